@@ -1,0 +1,37 @@
+"""The errors that callers may catch. They share one root."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class AnytimeError(Exception):
+    """The root of every error that the planner raises on purpose."""
+
+
+class Fault(NamedTuple):
+    """One mistake in an input: where it is, and what to do about it."""
+
+    place: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class InputError(AnytimeError):
+    """A file, a message or an option cannot be used. `faults` holds everything wrong with it."""
+
+    def __init__(self, source: str, faults: Iterable[Fault]) -> None:
+        self.source = source
+        self.faults = tuple(faults)
+        super().__init__(source, self.faults)
+
+    def lines(self) -> list[str]:
+        return [f"{self.source}: {fault}" for fault in self.faults]
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
+
+class InvalidPlan(AnytimeError):
+    """A plan breaks a required rule."""

@@ -1,0 +1,80 @@
+"""What a run tells its watchers. The library yields these structs, and the server sends them as JSON."""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from anytime.plan import Plan
+from anytime.priorities import Levels, Vector
+
+Reason = Literal["time_limit", "iterations", "stopped", "target", "stalled", "optimal", "failed"]
+
+
+class ControllerLoad(Struct, frozen=True):
+    controller: str
+    area: str
+    period: int
+    load: Decimal
+    capacity: Decimal
+    safety_margin: Decimal
+
+    @property
+    def share(self) -> float:
+        return float(self.load) / float(self.capacity) if self.capacity else 0.0
+
+
+class JobEvent(Struct, frozen=True, tag_field="type"):
+    job: str
+
+
+class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
+    """The first event. `levels` names the criteria behind each entry of a vector."""
+
+    levels: Levels
+    name: str
+    periods: int
+    method: str
+    time_limit: float | None
+
+
+class Incumbent(JobEvent, frozen=True, kw_only=True, tag="incumbent"):
+    """A plan that is strictly better than every one before it."""
+
+    seq: int
+    elapsed: float
+    iteration: int
+    source: str
+    violations: dict[str, int]
+    vector: Vector
+    plan: Plan
+    fullest: list[ControllerLoad]
+    warnings: list[str]
+
+
+class Progress(JobEvent, frozen=True, kw_only=True, tag="progress"):
+    """Totals so far, and whether each engine is starting, running or has ended."""
+
+    elapsed: float
+    iterations: int
+    moves: int
+    engines: dict[str, str]
+
+
+class Warned(JobEvent, frozen=True, kw_only=True, tag="warning"):
+    message: str
+
+
+class Finished(JobEvent, frozen=True, kw_only=True, tag="finished"):
+    """The last event, with the best plan."""
+
+    reason: Reason
+    elapsed: float
+    iterations: int
+    moves: int
+    violations: dict[str, int]
+    vector: Vector
+    plan: Plan
+
+
+Event = Started | Incumbent | Progress | Warned | Finished

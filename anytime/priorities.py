@@ -1,0 +1,26 @@
+"""The hierarchy of preferences, and the vectors that rank plans by it."""
+
+from collections.abc import Mapping, Sequence
+
+SERVICE = ("dropped", "unserved")
+PREFERENCES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
+CRITERIA = SERVICE + PREFERENCES
+
+Priorities = Sequence[str | Sequence[str]]
+Levels = list[list[str]]
+Vector = list[int]
+
+
+def levels_of(priorities: Priorities) -> Levels:
+    """The criteria on each level, most important first. Service always comes before the preferences."""
+    return [[level] if isinstance(level, str) else list(level) for level in (*SERVICE, *priorities)]
+
+
+def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
+    """The violations on each level. Python's ordering of lists is the paper's comparator (section 3.1)."""
+    return [sum(violations.get(criterion, 0) for criterion in level) for level in levels]
+
+
+def unranked(levels: Levels) -> list[str]:
+    """The criteria that are counted, but on no level."""
+    return [criterion for criterion in CRITERIA if not any(criterion in level for level in levels)]

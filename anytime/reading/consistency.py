@@ -1,0 +1,86 @@
+"""Faults that only show between fields: ids, references, horizons and priorities.
+
+These checks run on sifted data, where a value that is already reported as faulty is None or absent.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from anytime.errors import Fault
+from anytime.priorities import PREFERENCES, SERVICE
+from anytime.reading.hints import entry, show, suggest
+from anytime.reading.shape import Fields
+
+# Looking for a near match costs a pass over every id, so only the first unknown ids get one.
+_SUGGESTIONS = 20
+
+
+def problem_faults(problem: Fields) -> Iterator[Fault]:
+    yield from priority_faults(problem.get("priorities") or ())
+    yield from _wrong_lengths(problem, "", ("max_reconnections", "max_upgrades"), problem.get("periods"))
+    for table in ("sites", "controllers", "catalog", "transceivers"):
+        first_use: dict[str, int] = {}
+        for index, place, record in _records(problem, table):
+            name = record.get("id")
+            if name is not None and first_use.setdefault(name, index) != index:
+                message = f"duplicate id {show(name)}, also used by {table}[{first_use[name]}]; rename one"
+                yield Fault(f"{place}.id", message)
+            yield from _wrong_lengths(record, f"{place}.", ("release", "load"), problem.get("periods"))
+            yield from _out_of_range(record, place)
+    yield from _unknown_ids(problem, "site", "sites")
+    yield from _unknown_ids(problem, "controller", "controllers")
+
+
+def priority_faults(priorities: Iterable[Any]) -> Iterator[Fault]:
+    seen = set()
+    for index, level in enumerate(priorities):
+        place = f"priorities[{index}]"
+        if level == []:
+            yield Fault(place, "is an empty level; remove it")
+        for criterion in level if isinstance(level, list) else [level]:
+            if criterion is None:
+                continue
+            if criterion in SERVICE:
+                yield Fault(place, f"{show(criterion)} always comes first; leave it out")
+            elif criterion not in PREFERENCES:
+                yield Fault(place, f"unknown criterion {show(criterion)}; {suggest(criterion, PREFERENCES)}")
+            elif criterion in seen:
+                yield Fault(place, f"{show(criterion)} stands twice; keep one")
+            seen.add(criterion)
+
+
+def _records(problem: Fields, table: str) -> Iterator[tuple[int, str, Fields]]:
+    for index, record in enumerate(problem.get(table) or ()):
+        if record is not None:
+            yield index, entry(table, index, record), record
+
+
+def _wrong_lengths(record: Fields, prefix: str, names: Iterable[str], periods: int | None) -> Iterator[Fault]:
+    for name in names:
+        values = record.get(name)
+        if periods is not None and isinstance(values, list) and len(values) != periods:
+            message = f"is a list of {len(values)}; give one value, or a list of {periods} (one per period)"
+            yield Fault(prefix + name, message)
+
+
+def _out_of_range(record: Fields, place: str) -> Iterator[Fault]:
+    margin, first, last = record.get("safety_margin"), record.get("first_period"), record.get("last_period")
+    if margin is not None and margin > 1:
+        yield Fault(f"{place}.safety_margin", f"{margin} is above 1; give a share of capacity, as 0.9 for 90%")
+    if first is not None and last is not None and last < first:
+        yield Fault(f"{place}.last_period", f"{last} is before first_period {first}; correct one of them")
+
+
+def _unknown_ids(problem: Fields, field: str, table: str) -> Iterator[Fault]:
+    if problem.get(table, None if table == "sites" else []) is None:
+        return  # The table itself is faulty, and has been reported.
+    known = dict.fromkeys(record["id"] for _, _, record in _records(problem, table) if record.get("id"))
+    fixes: dict[str, str] = {}
+    for _, place, transceiver in _records(problem, "transceivers"):
+        name = transceiver.get(field)
+        if name is None or name in known:
+            continue
+        if name not in fixes:
+            candidates = known if len(fixes) < _SUGGESTIONS else ()
+            fixes[name] = suggest(name, candidates, otherwise=f'add it to "{table}", or correct the id')
+        yield Fault(f"{place}.{field}", f"unknown {field} {show(name)}; {fixes[name]}")

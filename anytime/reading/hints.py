@@ -1,0 +1,36 @@
+"""Phrases for error messages."""
+
+import json
+from collections.abc import Collection
+from difflib import get_close_matches
+
+
+def show(value: object) -> str:
+    """A value as it would stand in the file, cut short."""
+    if isinstance(value, dict):
+        return "an object"
+    if isinstance(value, list | tuple):
+        return "a list" if value else "an empty list"
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool | None) else str(value)
+    text = text.encode(errors="backslashreplace").decode()
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def nearest(word: str, known: Collection[str]) -> str | None:
+    by_folded = {name.casefold(): name for name in known}
+    matches = get_close_matches(word.casefold().strip(), by_folded, n=1)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggest(word: str, known: Collection[str], otherwise: str = "") -> str:
+    """The likely fix for a word that is not among those known."""
+    if (match := nearest(word, known)) is not None:
+        return f"did you mean {show(match)}?"
+    return otherwise or f"use one of {', '.join(known)}"
+
+
+def entry(place: str, index: int, item: object) -> str:
+    """The place of a list's item, with its id if it has one: `sites[3] (S4)`."""
+    name = item.get("id") if isinstance(item, dict) else None
+    label = f" ({show(name)[1:].removesuffix(chr(34))})" if isinstance(name, str) and name else ""
+    return f"{place}[{index}]{label}"

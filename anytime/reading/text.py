@@ -1,0 +1,69 @@
+"""From the bytes of a JSON file to plain data, with exact decimals."""
+
+import json
+import re
+from collections import Counter
+from decimal import Decimal
+from typing import Any
+
+from anytime.errors import Fault, InputError
+
+
+class Ambiguous(dict[str, Any]):
+    """An object in which some fields stand twice."""
+
+    repeated: list[str]
+
+
+def parse(content: bytes, source: str) -> Any:
+    """Parse JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+
+    The standard parser is used because it reads NaN and repeated fields, which can then be reported in place.
+    """
+    encoding = json.detect_encoding(content)
+    try:
+        text = content.decode(encoding).lstrip("\ufeff")
+        return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_object)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+        name = encoding.removesuffix("-sig").upper()
+        fault = Fault(f"line {line}", f"this is not {name} text; save the file as JSON in UTF-8")
+    except json.JSONDecodeError as error:
+        fault = Fault(f"line {error.lineno}, column {error.colno}", _advice(error))
+    except RecursionError:
+        fault = Fault("", "lists or objects are nested too deeply; check that this is the right file")
+    except (ValueError, ArithmeticError):
+        fault = Fault("", "a number is far too long to read; shorten it")
+    raise InputError(source, [fault])
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) == len(pairs):
+        return fields
+    ambiguous = Ambiguous(fields)
+    ambiguous.repeated = [name for name, times in Counter(name for name, _ in pairs).items() if times > 1]
+    return ambiguous
+
+
+def _advice(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if not before and not after:
+        return "the file is empty; it should hold a JSON object"
+    if not after or error.msg.startswith("Unterminated"):
+        fix = "it ends too early; look for a missing quote or bracket, or a file cut short"
+    elif after.startswith(("//", "/*", "#")):
+        fix = "remove the comment"
+    elif (before.endswith(",") and after[0] in "]}") or "trailing comma" in error.msg:
+        fix = "remove the comma before the closing bracket"
+    elif re.search(r"\d,$", before) and after[0].isdigit():
+        fix = "write decimals with a point, not a comma"
+    elif after[0] in "'\u2018\u2019\u201c\u201d":
+        fix = 'use straight double quotes (")'
+    elif after[0] in "\xa0\u202f\u200b" or error.doc[error.pos] in "\xa0\u202f":
+        fix = "replace the non-breaking or invisible space with a plain one"
+    elif after.startswith(("True", "False", "None")):
+        fix = "write true, false and null in lower case"
+    else:
+        fix = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
+    return f"not valid JSON: {fix}"
