@@ -1,0 +1,136 @@
+"""A problem as engines want it: positions for ids, and whole numbers for loads and releases.
+
+Every per-period list here has an entry for period 0, so that a period is its own index.
+"""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from anytime.priorities import levels_of
+from anytime.problem import Controller, Model, Problem, Transceiver, at, each, rank
+from anytime.rules import EXACT
+
+NONE = -1
+UNLIMITED = 2**30
+
+
+class Version(NamedTuple):
+    release: int
+    capacity: int
+    safe_load: int
+
+
+@dataclass(frozen=True, slots=True)
+class Ctr:
+    """A controller. One that is bought has a `model`, and is there from its earliest delivery on."""
+
+    area: int
+    provider: int
+    first: int
+    last: int
+    first_upgrade: int
+    versions: tuple[Version, ...]
+    model: int = NONE
+
+
+@dataclass(frozen=True, slots=True)
+class Trx:
+    """A transceiver. `unsafe_site` is NONE where safety cannot be violated."""
+
+    area: int
+    provider: int
+    unsafe_site: int
+    first: int
+    last: int
+    today: int
+    pinned: bool
+    loads: list[int]
+    releases: list[int]
+
+
+class Network:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.periods = problem.periods
+        self.levels = levels_of(problem.priorities)
+        self.max_reconnections = self._limits(problem.max_reconnections)
+        self.max_upgrades = self._limits(problem.max_upgrades)
+        self.areas = list(dict.fromkeys([s.area for s in problem.sites] + [c.area for c in problem.controllers]))
+        self.area_index = {name: n for n, name in enumerate(self.areas)}
+
+        hardware = [*problem.controllers, *problem.catalog]
+        loads = {load for t in problem.transceivers for load in each(t.load)}
+        releases = {rank(v.release) for unit in hardware for v in unit.versions()}
+        releases |= {rank(release) for t in problem.transceivers for release in each(t.release)}
+        self._places = max([0, *(-int(load.normalize(EXACT).as_tuple().exponent) for load in loads)])
+        self._loads = {load: self._whole(load) for load in loads}
+        self._releases = {release: n for n, release in enumerate(sorted(releases))}
+        self._providers: dict[str, int] = {}
+        self.release_count = len(releases)
+
+        self.controllers = [self._controller(c) for c in problem.controllers]
+        self.catalog = [self._model(n, model) for n, model in enumerate(problem.catalog)]
+        self.transceivers, self.unsafe_sites = self._transceivers()
+        self.groups: dict[tuple[int, int], list[int]] = {}  # The transceivers of each area and provider.
+        for t, trx in enumerate(self.transceivers):
+            self.groups.setdefault((trx.area, trx.provider), []).append(t)
+
+    def bought(self, model: int, area: int) -> Ctr:
+        return replace(self.catalog[model], area=area)
+
+    def _limits(self, limit: int | list[int | None] | None) -> list[int]:
+        given = [at(limit, period) for period in range(1, self.periods + 1)]
+        return [0] + [UNLIMITED if most is None else min(most, UNLIMITED) for most in given]
+
+    def _whole(self, amount: Decimal) -> int:
+        """Every load is whole at this scale, so rounding a capacity down loses nothing."""
+        return int(amount.scaleb(self._places, EXACT))
+
+    def _provider(self, name: str) -> int:
+        return self._providers.setdefault(name, len(self._providers))
+
+    def _service(self, unit: Controller | Transceiver) -> tuple[int, int]:
+        """The first and last period in service. The first is past the last if there is none."""
+        first = min(max(unit.first_period, 1), self.periods + 1)
+        return first, min(unit.last_period or self.periods, self.periods)
+
+    def _controller(self, c: Controller) -> Ctr:
+        versions = tuple(
+            Version(
+                self._releases[rank(v.release)],
+                self._whole(v.capacity),
+                self._whole(EXACT.multiply(v.capacity, c.safety_margin)),
+            )
+            for v in c.versions()
+        )
+        area, first_upgrade = self.area_index.get(c.area, NONE), min(c.first_period, self.periods) + 1
+        return Ctr(area, self._provider(c.provider), *self._service(c), first_upgrade, versions)
+
+    def _model(self, index: int, model: Model) -> Ctr:
+        return replace(self._controller(model.delivered(model.id, "", model.lead_time + 1)), model=index)
+
+    def _transceivers(self) -> tuple[list[Trx], list[list[int]]]:
+        """The transceivers, and those on each unsafe site."""
+        sites = {site.id: site for site in self.problem.sites}
+        unsafe = {name: n for n, name in enumerate(s.id for s in self.problem.sites if not s.safe)}
+        controllers = {c.id: n for n, c in enumerate(self.problem.controllers)}
+        horizon = [1, *range(1, self.periods + 1)]
+        transceivers = []
+        members: list[list[int]] = [[] for _ in unsafe]
+        for index, t in enumerate(self.problem.transceivers):
+            if t.site in unsafe:
+                members[unsafe[t.site]].append(index)
+            transceivers.append(
+                Trx(
+                    self.area_index[sites[t.site].area],
+                    self._provider(t.provider),
+                    unsafe.get(t.site, NONE),
+                    *self._service(t),
+                    today=NONE if t.controller is None else controllers[t.controller],
+                    pinned=t.pinned,
+                    loads=[self._loads[at(t.load, period)] for period in horizon],
+                    releases=[self._releases[rank(at(t.release, period))] for period in horizon],
+                )
+            )
+        return transceivers, members

@@ -1,0 +1,1 @@
+"""Constructive repair, after Boizumault, David and Djellab (section 5 of their paper)."""

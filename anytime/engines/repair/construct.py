@@ -1,0 +1,59 @@
+"""Section 5.1: build one plan period by period, repairing it on the way."""
+
+from collections.abc import Iterable, Sequence
+
+from anytime.engines.network import NONE, Network
+from anytime.engines.repair.draft import Draft
+from anytime.engines.repair.ladder import Rung
+from anytime.engines.repair.repairs import connect
+from anytime.priorities import vector_of
+
+
+def planify_from(network: Network, order: Sequence[int], ladder: Sequence[Rung]) -> Draft:
+    """The paper's `planifyFrom`. Buying is a rung of the ladder, so that priorities decide when to buy.
+
+    Whatever is left without a controller is "too late", and is tried again in the next period.
+    """
+    position = {t: n for n, t in enumerate(order)}
+    draft = Draft(network)
+    for _ in range(network.periods):
+        waiting = draft.carry_over()
+        # Dropping a transceiver is worse than making a new one wait.
+        waiting.sort(key=lambda t: (not draft.has_been_connected(t), position[t]))
+        draft.allocated.update(waiting)
+        fleet_size = len(draft.fleet)
+        without_controller = allocate(draft, waiting, ladder)
+        if bought := range(fleet_size, len(draft.fleet)):
+            allocate(draft, without_controller, ladder)
+            improve(draft, bought)
+    return draft
+
+
+def allocate(draft: Draft, transceivers: Iterable[int], ladder: Sequence[Rung]) -> list[int]:
+    """Give each transceiver a controller, by a repair if need be. Return those that got none."""
+    without_controller = []
+    hopeless = set()  # A newcomer just like one that failed is not worth the whole ladder again.
+    for t in transceivers:
+        trx = draft.transceivers[t]
+        kind = t if draft.has_been_connected(t) else (trx.area, trx.provider, draft.release[t], draft.load[t])
+        if kind in hopeless or not (connect(draft, t, frozenset()) or repair(draft, t, ladder)):
+            hopeless.add(kind)
+            without_controller.append(t)
+    return without_controller
+
+
+def repair(draft: Draft, t: int, ladder: Sequence[Rung]) -> Rung | None:
+    """Climb the ladder until a repair succeeds, and return its rung."""
+    return next((rung for rung in ladder if rung.function(draft, t, rung.may)), None)
+
+
+def improve(draft: Draft, bought: Iterable[int]) -> None:
+    """Footnote 8: move onto the new controllers every transceiver whose move lowers the vector."""
+    levels = draft.network.levels
+    no_change = vector_of(levels, {})
+    for c in bought:
+        for t in draft.network.groups[draft.fleet[c].area, draft.fleet[c].provider]:
+            if draft.active[t] and draft.link[t] not in (NONE, c) and draft.room(c) >= draft.load[t]:
+                effect = draft.effect([(t, c)])
+                if effect is not None and vector_of(levels, effect) < no_change:
+                    draft.commit([(t, c)])

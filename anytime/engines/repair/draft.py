@@ -1,0 +1,205 @@
+"""The partial plan that repairs work on: settled up to the period in hand, and open in it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from anytime.engines.network import NONE, Ctr, Network, Version
+from anytime.engines.schedule import Schedule
+
+Leeway = frozenset[str]  # The criteria that a change may violate.
+Moves = Sequence[tuple[int, int]]  # Each a transceiver, and the controller to put it on.
+
+
+class Upgrading(NamedTuple):
+    """Steps that could be taken, in `periods`, to bring a controller to `version`."""
+
+    controller: int
+    version: Version
+    periods: list[int]
+
+
+class Draft:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.transceivers = network.transceivers
+        self.schedule = Schedule.today(network)
+        self.fleet = self.schedule.fleet
+        self.period = 0
+        self.link = self.schedule.links[0]
+        self.version = [ctr.versions[0] for ctr in self.fleet]
+        self.allocated: set[int] = set()
+        self._last_link = list(self.link)
+        self._upgrades_left = list(network.max_upgrades)
+
+    def carry_over(self) -> list[int]:
+        """Open the next period, with each transceiver where it was. Return those that need a controller."""
+        period = self.period = self.period + 1
+        self._last_link = [last if c == NONE else c for c, last in zip(self.link, self._last_link, strict=True)]
+        self._before, self.link = self.link, list(self.link)
+        self.schedule.links.append(self.link)
+        self.load = [trx.loads[period] for trx in self.transceivers]
+        self.release = [trx.releases[period] for trx in self.transceivers]
+        self.active = [trx.first <= period <= trx.last for trx in self.transceivers]
+        self.reconnections_left = self.network.max_reconnections[period]
+        self.members: list[dict[int, None]] = [{} for _ in self.fleet]
+        self._carried = [0] * len(self.fleet)
+        self._in_service: dict[int, list[int]] = defaultdict(list)
+        self._in_area: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for c, ctr in enumerate(self.fleet):
+            if ctr.first <= period <= ctr.last:
+                self._in_service[ctr.provider].append(c)
+                self._in_area[ctr.provider, ctr.area].append(c)
+        for t, c in enumerate(self._before):
+            if c != NONE and self.active[t]:
+                self.link[t] = NONE
+                if self._serves(c, t) and self.release[t] <= self.version[c].release:
+                    self._put(t, c)
+        for c in range(len(self.fleet)):
+            self._shed_overload(c)
+        return [t for t, c in enumerate(self.link) if c == NONE and self.active[t]]
+
+    def room(self, c: int) -> int:
+        return self.version[c].capacity - self._carried[c]
+
+    def has_been_connected(self, t: int) -> bool:
+        return self._last_link[t] != NONE
+
+    def is_stuck(self, t: int) -> bool:
+        """Whether the transceiver can only be on the controller it last had."""
+        no_reconnection = self.reconnections_left == 0 and not self.reconnects(t, self.link[t])
+        return self.has_been_connected(t) and (self.transceivers[t].pinned or no_reconnection)
+
+    def reconnects(self, t: int, c: int) -> bool:
+        """Whether having this transceiver on this controller counts as a reconnection."""
+        return c != NONE and c != self._before[t] and self._last_link[t] != NONE
+
+    def within_reach(self, t: int, may: Leeway) -> list[int]:
+        """The controllers in service of the transceiver's provider: in its area, then elsewhere if it may."""
+        trx = self.transceivers[t]
+        local = self._in_area[trx.provider, trx.area]
+        if "locality" not in may:
+            return local
+        return local + [c for c in self._in_service[trx.provider] if self.fleet[c].area != trx.area]
+
+    def domain(self, t: int, may: Leeway) -> list[int]:
+        """The controllers to try for a transceiver, starting with the one it last had."""
+        reach, last = self.within_reach(t, may), self._last_link[t]
+        if last == NONE:
+            return reach
+        return [last] * (last in reach) + ([] if self.is_stuck(t) else [c for c in reach if c != last])
+
+    def upgradings(self, c: int) -> Iterator[Upgrading]:
+        """The ways to upgrade a controller by now, fewest steps first.
+
+        A step that this period has no place for goes into an earlier one. That leaves the settled periods
+        valid, provided that no step takes capacity or release away.
+        """
+        ctr, done = self.fleet[c], self.schedule.upgrades[c]
+        ahead = ctr.versions[len(done) + 1 :]
+        free = (p for p in range(self.period, ctr.first_upgrade - 1, -1) if self._upgrades_left[p] and p not in done)
+        periods: list[int] = []
+        for version, period in zip(ahead, free, strict=False):
+            periods = [*periods, period]
+            if period < self.period and not _only_gains(ctr):
+                return
+            if all(self.release[t] <= version.release for t in self.members[c]):
+                yield Upgrading(c, version, periods)
+
+    def buy(self, ctr: Ctr) -> int:
+        c = self.schedule.add(ctr)
+        self.version.append(ctr.versions[0])
+        self.members.append({})
+        self._carried.append(0)
+        self._in_service[ctr.provider].append(c)
+        self._in_area[ctr.provider, ctr.area].append(c)
+        return c
+
+    def cancel_last_purchase(self) -> None:
+        ctr = self.fleet.pop()
+        for listing in (self.schedule.upgrades, self.version, self.members, self._carried):
+            listing.pop()
+        self._in_service[ctr.provider].pop()
+        self._in_area[ctr.provider, ctr.area].pop()
+
+    def attempt(self, may: Leeway, moves: Moves, upgrading: Upgrading | None = None) -> bool:
+        """Make the change if the required rules allow it and it adds violations only where it may."""
+        effect = self.effect(moves, upgrading)
+        if effect is None or any(added > 0 and criterion not in may for criterion, added in effect.items()):
+            return False
+        self.commit(moves, upgrading)
+        return True
+
+    def effect(self, moves: Moves, upgrading: Upgrading | None = None) -> dict[str, int] | None:
+        """The violations that a change would add, or None if it would break a required rule."""
+        version = {upgrading.controller: upgrading.version} if upgrading else {}
+        shift: Counter[int] = Counter(dict.fromkeys(version, 0))
+        locality = reconnection = margin = 0
+        for t, c in moves:
+            trx, old = self.transceivers[t], self.link[t]
+            if self.release[t] > version.get(c, self.version[c]).release:
+                return None
+            if trx.pinned and self._last_link[t] not in (NONE, c):
+                return None
+            reconnection += self.reconnects(t, c) - self.reconnects(t, old)
+            locality += self.fleet[c].area != trx.area
+            shift[c] += self.load[t]
+            if old != NONE:
+                locality -= self.fleet[old].area != trx.area
+                shift[old] -= self.load[t]
+        if reconnection > self.reconnections_left:
+            return None
+        for c, added in shift.items():
+            carried, after = self._carried[c], version.get(c, self.version[c])
+            if carried + added > after.capacity:
+                return None
+            margin += (carried + added > after.safe_load) - (carried > self.version[c].safe_load)
+        sites = {self.transceivers[t].unsafe_site for t, _ in moves} - {NONE}
+        safety = sum(self._exposed(site, dict(moves)) - self._exposed(site, {}) for site in sites)
+        upgrade = len(upgrading.periods) if upgrading else 0
+        return dict(locality=locality, upgrade=upgrade, safety=safety, reconnection=reconnection, margin=margin)
+
+    def commit(self, moves: Moves, upgrading: Upgrading | None = None) -> None:
+        if upgrading:
+            c = upgrading.controller
+            self.version[c] = upgrading.version
+            self.schedule.upgrades[c] = sorted(self.schedule.upgrades[c] + upgrading.periods)
+            for period in upgrading.periods:
+                self._upgrades_left[period] -= 1
+        for t, c in moves:
+            self._put(t, c)
+
+    def _put(self, t: int, c: int) -> None:
+        old, self.link[t] = self.link[t], c
+        self.reconnections_left -= self.reconnects(t, c) - self.reconnects(t, old)
+        if old != NONE:
+            del self.members[old][t]
+            self._carried[old] -= self.load[t]
+        if c != NONE:
+            self.members[c][t] = None
+            self._carried[c] += self.load[t]
+
+    def _serves(self, c: int, t: int) -> bool:
+        ctr = self.fleet[c]
+        return ctr.first <= self.period <= ctr.last and ctr.provider == self.transceivers[t].provider
+
+    def _shed_overload(self, c: int) -> None:
+        """Release the lightest transceiver that is enough, or else the heaviest; pinned ones last."""
+
+        def reluctance(t: int) -> tuple[bool, bool, int]:
+            enough = self.load[t] >= -self.room(c)
+            return self.transceivers[t].pinned, not enough, self.load[t] if enough else -self.load[t]
+
+        while self.room(c) < 0:
+            self._put(min((t for t in self.members[c] if self.load[t]), key=reluctance), NONE)
+
+    def _exposed(self, site: int, moved: dict[int, int]) -> bool:
+        """Whether an unsafe site would have several connected transceivers, all on one controller."""
+        links = (moved.get(t, self.link[t]) for t in self.network.unsafe_sites[site] if self.active[t])
+        used = [c for c in links if c != NONE]
+        return len(used) > 1 and len(set(used)) == 1
+
+
+def _only_gains(ctr: Ctr) -> bool:
+    return all(a.release <= b.release and a.capacity <= b.capacity for a, b in pairwise(ctr.versions))

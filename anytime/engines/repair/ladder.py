@@ -1,0 +1,66 @@
+"""The ladder of repairs: those that violate the least important criteria come first."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from anytime.engines.repair import repairs
+from anytime.engines.repair.draft import Draft, Leeway
+from anytime.priorities import Levels, Vector, vector_of
+
+RepairFunction = Callable[[Draft, int, Leeway], bool]
+
+
+class Repair(NamedTuple):
+    """`violates` is the price of the repair. It `tolerates` other violations, if that is what it takes."""
+
+    name: str
+    function: RepairFunction
+    violates: tuple[str, ...]
+    tolerates: tuple[str, ...] = ()
+
+
+class Rung(NamedTuple):
+    name: str
+    function: RepairFunction
+    may: Leeway
+
+
+_MINOR = ("reconnection", "margin")
+
+REPAIRS = (
+    Repair("exceed the margin", repairs.connect, ("margin",)),
+    Repair("move a newcomer", repairs.reallocate, ("margin",)),
+    Repair("reconnect the transceiver itself", repairs.connect, ("reconnection",), ("margin",)),
+    Repair("reconnect a neighbour", repairs.reallocate, ("reconnection",), ("margin",)),
+    Repair("exchange two neighbours", repairs.exchange, ("reconnection",), ("margin",)),
+    Repair("reconnect a chain of two", repairs.chain, ("reconnection",), ("margin",)),
+    Repair("give up safety", repairs.connect, ("safety",), _MINOR),
+    Repair("reconnect, giving up safety", repairs.reallocate, ("safety", "reconnection"), ("margin",)),
+    Repair("upgrade, keeping safety", repairs.upgrade, ("upgrade",), _MINOR),
+    Repair("upgrade", repairs.upgrade, ("upgrade", "safety"), _MINOR),
+    Repair("upgrade and reconnect", repairs.upgrade_and_reconnect, ("upgrade",), ("safety", *_MINOR)),
+    Repair("buy", repairs.buy, ("purchase",), ("upgrade", *_MINOR)),
+    Repair("connect elsewhere", repairs.connect, ("locality",), ("safety", *_MINOR)),
+    Repair("reconnect elsewhere", repairs.reallocate, ("locality", "reconnection"), ("safety", "margin")),
+    Repair("upgrade elsewhere", repairs.upgrade, ("locality", "upgrade"), ("safety", *_MINOR)),
+)
+
+
+def ladder(levels: Levels) -> list[Rung]:
+    """The repairs in the order to try them, under these priorities.
+
+    Where the user ranks a tolerated criterion above a repair's price, the repair gets a lower rung too,
+    on which it must respect that criterion.
+    """
+
+    def gravity(*criteria: str) -> Vector:
+        return vector_of(levels, dict.fromkeys(criteria, 1))
+
+    rungs: dict[tuple[RepairFunction, Leeway], Rung] = {}
+    for repair in REPAIRS:
+        price = max(map(gravity, repair.violates))
+        graver = sorted((c for c in repair.tolerates if any(gravity(c)) and gravity(c) >= price), key=gravity)
+        for respected in range(len(graver) + 1):
+            may = frozenset(repair.violates + repair.tolerates).difference(graver[respected:])
+            rungs.setdefault((repair.function, may), Rung(repair.name, repair.function, may))
+    return sorted(rungs.values(), key=lambda rung: gravity(*rung.may))

@@ -1,0 +1,35 @@
+"""The paper's outer loop, as an anytime algorithm."""
+
+from collections.abc import Iterator
+from random import Random
+
+from anytime.engines.network import Network
+from anytime.engines.repair.construct import planify_from
+from anytime.engines.repair.ladder import ladder
+from anytime.engines.repair.orders import reorder, static_order
+from anytime.engines.tidy import tidy_plan
+from anytime.options import Options
+from anytime.plan import Plan
+from anytime.priorities import Vector
+from anytime.score import check
+
+
+def planify(network: Network, options: Options) -> Iterator[Plan | None]:
+    """Plan again and again in other orders. Each iteration yields its plan if it is the best yet, or None."""
+    rng = Random(options.seed)
+    rungs = ladder(network.levels)
+    order = static_order(network, options.order, rng)
+    best: Vector | None = None
+    while True:
+        draft = planify_from(network, order, rungs)
+        plan = tidy_plan(network, draft.schedule)
+        vector = check(network.problem, plan).vector
+        yield plan if best is None or vector < best else None
+        if best is None or vector <= best:  # Keeping ties lets the order drift across a plateau.
+            best, best_order, allocated = vector, order, draft.allocated
+        order = reorder(best_order, allocated, options.reordering, rng)
+
+
+def stopgap(network: Network) -> Plan:
+    """A valid plan with no repairs in it, for a run that ends before its first iteration does."""
+    return tidy_plan(network, planify_from(network, range(len(network.transceivers)), ()).schedule)

@@ -1,0 +1,79 @@
+"""A plan as engines hold it, and its conversion from and to a Plan."""
+
+from dataclasses import dataclass
+from itertools import count
+
+from anytime.engines.network import NONE, Ctr, Network
+from anytime.plan import Connection, Plan, Purchase, Upgrade
+
+
+@dataclass
+class Schedule:
+    """`fleet` is the problem's controllers, then others that count as bought if anything uses them.
+
+    `upgrades[c]` holds the periods of a controller's steps, in order. `links[p][t]` is a transceiver's
+    controller; it is today's before the transceiver's first period, and means nothing after its last.
+    """
+
+    fleet: list[Ctr]
+    upgrades: list[list[int]]
+    links: list[list[int]]
+
+    @classmethod
+    def today(cls, network: Network) -> "Schedule":
+        """Period 0 alone."""
+        fleet = list(network.controllers)
+        return cls(fleet, [[] for _ in fleet], [[trx.today for trx in network.transceivers]])
+
+    def add(self, ctr: Ctr) -> int:
+        self.fleet.append(ctr)
+        self.upgrades.append([])
+        return len(self.fleet) - 1
+
+
+def from_plan(network: Network, plan: Plan) -> Schedule:
+    """The schedule of a valid plan."""
+    problem = network.problem
+    schedule = Schedule.today(network)
+    models = {model.id: n for n, model in enumerate(problem.catalog)}
+    transceivers = {t.id: n for n, t in enumerate(problem.transceivers)}
+    controllers: dict[str | None, int] = {None: NONE} | {c.id: n for n, c in enumerate(problem.controllers)}
+    for purchase in plan.purchases:
+        ctr = network.bought(models[purchase.model], network.area_index[purchase.area])
+        controllers[purchase.id] = schedule.add(ctr)
+    for upgrade in sorted(plan.upgrades, key=lambda upgrade: upgrade.period):
+        schedule.upgrades[controllers[upgrade.controller]].append(upgrade.period)
+    schedule.links += [list(schedule.links[0]) for _ in range(network.periods)]
+    for change in sorted(plan.connections, key=lambda change: change.period):
+        for links in schedule.links[change.period :]:
+            links[transceivers[change.transceiver]] = controllers[change.controller]
+    return schedule
+
+
+def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int]) -> Plan:
+    """The plan that buys each controller of `deliveries` for the period given there."""
+    problem = network.problem
+    names: dict[int, str] = dict(enumerate(c.id for c in problem.controllers))
+    taken = set(names.values())
+    fresh_names = (name for n in count(1) if (name := f"new-{n}") not in taken)
+    purchases = []
+    for c in sorted(deliveries, key=lambda c: (deliveries[c], schedule.fleet[c].area)):
+        ctr, period = schedule.fleet[c], deliveries[c]
+        model, names[c] = problem.catalog[ctr.model], next(fresh_names)
+        purchases.append(Purchase(names[c], model.id, network.areas[ctr.area], period, period - model.lead_time))
+    upgrades = [Upgrade(names[c], period) for c in names for period in schedule.upgrades[c]]
+    connections = []
+    for t, trx in enumerate(network.transceivers):
+        link = previous = trx.today
+        for period in range(trx.first, trx.last + 1):
+            if schedule.links[period][t] != link:
+                link = schedule.links[period][t]
+                connections.append(
+                    Connection(problem.transceivers[t].id, period, names.get(link), names.get(previous))
+                )
+                previous = previous if link == NONE else link
+    return Plan(
+        purchases,
+        sorted(upgrades, key=lambda upgrade: upgrade.period),
+        sorted(connections, key=lambda change: change.period),
+    )
