@@ -1,0 +1,1 @@
+"""Local search over connections, upgrades and purchases, compiled with numba. See `docs/solver.md`."""

@@ -1,0 +1,66 @@
+"""The terms of the energy: weighted violations, plus a price on each broken rule."""
+
+from anytime.engines.network import NONE
+from anytime.engines.search.jit import hot, inner
+from anytime.engines.search.tables import State, Table
+
+
+@hot
+def slot_cost(s: State, slot: Table, load: int, misfits: int) -> float:
+    """The price of one controller's faults in one period, were this its load."""
+    overload = 0.5 + (load - slot.capacity) * s.walk[0].per_load if load > slot.capacity else 0.0
+    cost: float = slot.price * (misfits + overload)
+    return cost
+
+
+@hot
+def charge(s: State, criterion: int, change: int) -> float:
+    """The energy of this many more violations of a criterion."""
+    tally = s.criteria[criterion]
+    cost: float = tally.weight * change + tally.price * excess_change(tally, change)
+    return cost
+
+
+@hot
+def slot_faults(slot: Table) -> int:
+    return slot.misfits + (slot.load > slot.capacity)  # type: ignore[no-any-return]
+
+
+@hot
+def excess_change(quota: Table, change: int) -> int:
+    """How much further over its limit a quota or a criterion would be."""
+    return max(quota.count + change - quota.limit, 0) - max(quota.count - quota.limit, 0)  # type: ignore[no-any-return]
+
+
+@hot
+def exposure_change(site: Table, old: int, new: int) -> int:
+    """The change in safety violations if one of a site's transceivers went from `old` to `new`."""
+    connected = site.connected + (new != NONE) - (old != NONE)
+    total = site.total + (new + 1) - (old + 1)  # NONE + 1 is 0.
+    squares = site.squares + (new + 1) * (new + 1) - (old + 1) * (old + 1)
+    before = (site.connected > 1) & (site.connected * site.squares == site.total * site.total)
+    return int((connected > 1) & (connected * squares == total * total)) - int(before)
+
+
+@inner
+def history(s: State, t: int, first: int, last: int, c: int, sign: int) -> tuple[int, int, bool]:
+    """Go through a transceiver's life as if it were on `c` from `first` to `last`.
+
+    Adds `sign` to the pending reconnections wherever it has one. Returns its periods dropped and unserved,
+    and whether it ever changes from one controller to another.
+    """
+    dropped = unserved = 0
+    strays = False
+    before = latest = s.links[t, 0].controller
+    for period in range(s.transceivers[t].first, s.transceivers[t].last + 1):
+        now = c if first <= period <= last else s.links[t, period].controller
+        if now == NONE:
+            dropped += latest != NONE
+            unserved += latest == NONE
+        else:
+            if now != before and latest != NONE:
+                s.reconnections[period].pending += sign
+                strays |= now != latest
+            latest = now
+        before = now
+    return dropped, unserved, strays

@@ -1,0 +1,63 @@
+"""Keep the best plan that a walk passes through, and go back to it."""
+
+from anytime.engines.search.changes import connect, toggle_upgrade
+from anytime.engines.search.jit import inner, kernel
+from anytime.engines.search.tables import State
+
+
+@inner
+def _on_level(s: State, level: int) -> int:
+    total = 0
+    for criterion in range(len(s.criteria)):
+        if s.criteria[criterion].level == level:
+            total += s.criteria[criterion].count
+    return total
+
+
+@inner
+def keep_if_better(s: State, or_equal: bool) -> None:
+    """Compare exactly, level by level: the weights only steer the walk."""
+    walk = s.walk[0]
+    difference = walk.faults - walk.kept_faults
+    level = 0
+    while difference == 0 and level < len(s.kept_vector):
+        difference = _on_level(s, level) - s.kept_vector[level]
+        level += 1
+    if difference > 0 or (difference == 0 and not or_equal):
+        return
+    walk.kept_faults = walk.faults
+    for level in range(len(s.kept_vector)):
+        s.kept_vector[level] = _on_level(s, level)
+    for criterion in range(len(s.criteria)):
+        s.criteria[criterion].limit = s.criteria[criterion].count
+    for period in range(1, s.links.shape[1]):
+        for n in range(walk.mover_count):
+            link = s.links[s.movers[n], period]
+            link.kept = link.controller
+        for n in range(walk.target_count):
+            slot = s.slots[s.targets[n], period]
+            slot.kept = slot.upgraded
+
+
+@kernel
+def keep(s: State) -> None:
+    """Keep the present plan unless it is worse. Keeping ties lets the search drift across a plateau."""
+    keep_if_better(s, True)
+
+
+@kernel
+def restore_connections(s: State) -> None:
+    for n in range(s.walk[0].mover_count):
+        t = s.movers[n]
+        for period in range(s.transceivers[t].first, s.transceivers[t].last + 1):
+            if s.links[t, period].controller != s.links[t, period].kept:
+                connect(s, t, period, period, s.links[t, period].kept)
+
+
+@kernel
+def restore_upgrades(s: State) -> None:
+    for n in range(s.walk[0].target_count):
+        c = s.targets[n]
+        for period in range(1, s.slots.shape[1]):
+            if s.slots[c, period].upgraded != s.slots[c, period].kept:
+                toggle_upgrade(s, c, period)

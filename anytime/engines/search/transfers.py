@@ -1,0 +1,92 @@
+"""Moves on connections: put a transceiver on another controller for a span of periods, or exchange two."""
+
+from anytime.engines.network import NONE
+from anytime.engines.search.chance import accepts, below
+from anytime.engines.search.changes import connect
+from anytime.engines.search.deltas import Span, transfer_delta
+from anytime.engines.search.jit import hot, kernel
+from anytime.engines.search.memory import keep_if_better
+from anytime.engines.search.tables import State
+
+# How much of its stay on a controller a transceiver gives up, by a draw from 0 to 7.
+_FROM_NOW_ON, _UNTIL_NOW, _SHAPES = 4, 7, 8
+
+
+@kernel
+def try_transfers(s: State, count: int) -> None:
+    walk = s.walk[0]
+    for _ in range(count):
+        t = s.movers[below(walk, walk.mover_count)]
+        trx = s.transceivers[t]
+        period = trx.first + below(walk, trx.last - trx.first + 1)
+        shape = below(walk, _SHAPES)
+        a = s.links[t, period].controller
+        if below(walk, 8) < 3:
+            b, there, back = _exchange(s, t, period, shape)
+        else:
+            b, there, back = _reassignment(s, t, period, shape)
+        if a != b and there.first <= there.last:
+            walk.moves += 1
+            if accepts(walk, transfer_delta(s, a, b, there, back)):
+                connect(s, there.t, there.first, there.last, b)
+                if back.first <= back.last:
+                    connect(s, back.t, back.first, back.last, a)
+                if walk.faults <= walk.kept_faults:
+                    keep_if_better(s, False)
+
+
+@hot
+def _reassignment(s: State, t: int, period: int, shape: int) -> tuple[int, Span, Span]:
+    walk, trx = s.walk[0], s.transceivers[t]
+    stay = _stay(s, t, period, shape)
+    draw = below(walk, 16)
+    if draw < 10 and trx.targets:
+        c = s.targets[trx.first_target + below(walk, trx.targets)]
+    elif draw < 12:
+        c = s.targets[below(walk, walk.target_count)]
+    elif draw < 14:  # Undo a reconnection, or delay it.
+        c = s.links[t, _stay(s, t, period, 0).first - 1].controller
+    elif draw < 15:  # Bring one forward.
+        c = s.links[t, min(_stay(s, t, period, 0).last + 1, trx.last)].controller
+    else:
+        c = NONE
+    there = _servable(s, stay, c)
+    return c, there, Span(t, there.last + 1, there.last)
+
+
+@hot
+def _exchange(s: State, t: int, period: int, shape: int) -> tuple[int, Span, Span]:
+    walk, trx = s.walk[0], s.transceivers[t]
+    local = below(walk, 8) > 0
+    other = s.movers[trx.first_peer + below(walk, trx.peers) if local else below(walk, walk.mover_count)]
+    then = min(max(period, s.transceivers[other].first), s.transceivers[other].last)
+    a, b = s.links[t, period].controller, s.links[other, then].controller
+    if a == b or other == t:
+        return a, Span(t, 1, 0), Span(t, 1, 0)
+    there = _servable(s, _stay(s, t, period, shape), b)
+    back = _servable(s, _stay(s, other, then, shape if below(walk, 4) else below(walk, _SHAPES)), a)
+    return b, there, back
+
+
+@hot
+def _stay(s: State, t: int, period: int, shape: int) -> Span:
+    """The periods around this one in which the transceiver has the same controller, or a part of them."""
+    trx, c = s.transceivers[t], s.links[t, period].controller
+    first = last = period
+    if not _FROM_NOW_ON <= shape < _UNTIL_NOW:
+        while first > trx.first and s.links[t, first - 1].controller == c:
+            first -= 1
+    if shape != _UNTIL_NOW:
+        while last < trx.last and s.links[t, last + 1].controller == c:
+            last += 1
+    return Span(t, first, last)
+
+
+@hot
+def _servable(s: State, span: Span, c: int) -> Span:
+    """The part of a span in which the transceiver could be on this controller."""
+    if c == NONE:
+        return span
+    ctr = s.controllers[c]
+    last = min(span.last, ctr.last) if ctr.provider == s.transceivers[span.t].provider else 0
+    return Span(span.t, max(span.first, ctr.first), last)

@@ -1,0 +1,80 @@
+"""Moves on upgrades: add or remove one, shift one in time or to another controller, or trade two dates."""
+
+from anytime.engines.network import NONE
+from anytime.engines.search.chance import accepts, below
+from anytime.engines.search.changes import toggle_upgrade
+from anytime.engines.search.jit import inner, kernel
+from anytime.engines.search.memory import keep_if_better
+from anytime.engines.search.tables import State
+
+# Four pairs of a controller and a period whose upgrade is toggled. A period of NONE pads the move.
+Move = tuple[tuple[int, int], ...]
+
+
+@kernel
+def try_upgrades(s: State, count: int) -> None:
+    walk = s.walk[0]
+    for _ in range(count):
+        move = _draw_move(s)
+        if _in_time(s, move):
+            walk.moves += 1
+            delta = _toggle_all(s, move)
+            if _within_steps(s, move) and accepts(walk, delta):
+                keep_if_better(s, False)
+            else:
+                _toggle_all(s, move)
+
+
+@inner
+def _draw_move(s: State) -> Move:
+    walk = s.walk[0]
+    c, other = s.targets[below(walk, walk.target_count)], s.targets[below(walk, walk.target_count)]
+    own, others = _some_upgrade(s, c), _some_upgrade(s, other)
+    period, draw = 1 + below(walk, s.slots.shape[1] - 1), below(walk, 8)
+    pad = c, NONE
+    if own == NONE or draw == 0:
+        return (c, period), pad, pad, pad
+    if draw == 1:
+        return (c, own), pad, pad, pad
+    if draw < 4:
+        return (c, own), (c, period), pad, pad
+    if draw < 6 or others == NONE:
+        return (c, own), (other, own if draw == 4 else period), pad, pad
+    return (c, own), (c, others), (other, others), (other, own)
+
+
+@inner
+def _some_upgrade(s: State, c: int) -> int:
+    """The period of one of a controller's upgrades, or NONE."""
+    skip = below(s.walk[0], s.controllers[c].steps_taken)
+    for period in range(1, s.slots.shape[1]):
+        skip -= s.slots[c, period].upgraded
+        if skip < 0:
+            return period
+    return NONE
+
+
+@inner
+def _in_time(s: State, move: Move) -> bool:
+    possible = True
+    for c, period in move:
+        ctr = s.controllers[c]
+        possible &= period == NONE or (ctr.steps > 0 and ctr.first_upgrade <= period <= ctr.last)
+    return possible
+
+
+@inner
+def _within_steps(s: State, move: Move) -> bool:
+    possible = True
+    for c, _ in move:
+        possible &= s.controllers[c].steps_taken <= s.controllers[c].steps
+    return possible
+
+
+@inner
+def _toggle_all(s: State, move: Move) -> float:
+    delta = 0.0
+    for c, period in move:
+        if period != NONE:
+            delta += toggle_upgrade(s, c, period)
+    return delta
