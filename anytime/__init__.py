@@ -1,0 +1,50 @@
+"""Plan a mobile network's controllers, and watch the plan improve.
+
+What `__all__` lists is the public interface; the modules behind it may change.
+"""
+
+from typing import TYPE_CHECKING
+
+from anytime.errors import AnytimeError, InputError, InvalidPlan
+from anytime.events import Event, Finished, Incumbent, Progress, Started, Warned
+from anytime.files import load, load_plan, save_plan
+from anytime.plan import Plan
+from anytime.problem import Problem
+from anytime.score import Score, check
+
+if TYPE_CHECKING:
+    from anytime.running.run import Run, solve
+
+__all__ = [
+    "AnytimeError",
+    "Event",
+    "Finished",
+    "Incumbent",
+    "InputError",
+    "InvalidPlan",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Run",
+    "Score",
+    "Started",
+    "Warned",
+    "check",
+    "load",
+    "load_plan",
+    "save_plan",
+    "solve",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Import trio only for those who solve: an engine's process starts sooner without it."""
+        if name in ("Run", "solve"):
+            from anytime.running import run
+
+            return getattr(run, name)
+        raise AttributeError(f"module 'anytime' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

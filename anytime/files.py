@@ -54,9 +54,8 @@ def save_plan(plan: Plan, path: FilePath) -> None:
 
 def check_writable(path: FilePath) -> None:
     """Raise the InputError that `save_plan` would, and leave the file as it is."""
-    with _scratch_beside(path) as (scratch, _):
-        with scratch.open("xb") as file:
-            file.write(b"{}")
+    with _scratch_beside(path) as (scratch, _), scratch.open("xb") as file:
+        file.write(b"{}")
 
 
 def plain_data(value: object, source: str) -> Any:

@@ -32,7 +32,8 @@ def problem_warnings(problem: Problem) -> list[str]:
 
 def _releases(problem: Problem) -> dict[int | str, None]:
     labels = [v.release for unit in (*problem.controllers, *problem.catalog) for v in unit.versions()]
-    labels += [release for transceiver in problem.transceivers for release in each(transceiver.release)]
+    for transceiver in problem.transceivers:
+        labels += each(transceiver.release)
     return dict.fromkeys(labels)
 
 

@@ -68,9 +68,7 @@ def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int]) ->
         for period in range(trx.first, trx.last + 1):
             if schedule.links[period][t] != link:
                 link = schedule.links[period][t]
-                connections.append(
-                    Connection(problem.transceivers[t].id, period, names.get(link), names.get(previous))
-                )
+                connections.append(Connection(problem.transceivers[t].id, period, names.get(link), names.get(previous)))
                 previous = previous if link == NONE else link
     return Plan(
         purchases,

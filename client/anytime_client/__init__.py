@@ -1,0 +1,1 @@
+"""The `anytime` command and its dashboard. It reaches a solver only through the protocol."""

@@ -1,0 +1,1 @@
+"""The websocket server. Its public interface is the protocol, and the `anytime serve` command."""

@@ -1,6 +1,6 @@
 """Lay a schedule out in the search's tables, and read it back."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,16 @@ class Board:
     def vector(self) -> Vector:
         """The kept plan's vector."""
         return [int(count) for count in self.state.kept_vector[: len(self.network.levels)]]
+
+    def is_valid(self) -> bool:
+        """Whether the kept plan breaks no rule. Only rounded loads can make a valid plan seem to."""
+        return not self.state.walk["kept_faults"][0]
+
+    def take_moves(self) -> int:
+        """The moves evaluated since the last call."""
+        moves = self.state.walk["moves"]
+        taken, moves[0] = int(moves[0]), 0
+        return taken
 
     def schedule(self) -> Schedule:
         """The kept plan."""
@@ -88,11 +98,23 @@ class Board:
             targets=np.zeros(len(self.fleet), np.int64),
             walk=np.zeros(1, tables.WALK),
         )
-        state.reconnections["limit"], state.upgrades["limit"] = network.max_reconnections, network.max_upgrades
+        state.reconnections["limit"], state.upgrades["limit"] = (
+            network.max_reconnections,
+            network.max_upgrades,
+        )
         state.walk["random"], state.walk["kept_faults"] = seed, _LARGEST
         for n, level in enumerate(self.levels):
             state.criteria["level"][[CRITERIA.index(criterion) for criterion in level]] = n
-        _copy(network.transceivers, state.transceivers, "first", "last", "area", "provider", "unsafe_site", "pinned")
+        _copy(
+            network.transceivers,
+            state.transceivers,
+            "first",
+            "last",
+            "area",
+            "provider",
+            "unsafe_site",
+            "pinned",
+        )
         _copy(self.fleet, state.controllers, "first", "last", "first_upgrade", "area", "provider")
         _fill_amounts(network, self.fleet, state)
         return state

@@ -1,7 +1,14 @@
 """The two ways to change the state. Both keep every count up to date."""
 
 from anytime.engines.network import NONE
-from anytime.engines.search.costs import charge, excess_change, exposure_change, history, slot_cost, slot_faults
+from anytime.engines.search.costs import (
+    charge,
+    excess_change,
+    exposure_change,
+    history,
+    slot_cost,
+    slot_faults,
+)
 from anytime.engines.search.jit import hot, inner
 from anytime.engines.search.tables import (
     DROPPED,

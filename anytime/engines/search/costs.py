@@ -29,7 +29,7 @@ def slot_faults(slot: Table) -> int:
 @hot
 def excess_change(quota: Table, change: int) -> int:
     """How much further over its limit a quota or a criterion would be."""
-    return max(quota.count + change - quota.limit, 0) - max(quota.count - quota.limit, 0)  # type: ignore[no-any-return]
+    return max(quota.count + change - quota.limit, 0) - max(quota.count - quota.limit, 0)
 
 
 @hot

@@ -6,7 +6,16 @@ from typing import NamedTuple
 from anytime.engines.network import NONE
 from anytime.engines.search.costs import charge, excess_change, exposure_change, history, slot_cost
 from anytime.engines.search.jit import hot
-from anytime.engines.search.tables import DROPPED, LOCALITY, MARGIN, PURCHASE, RECONNECTION, SAFETY, UNSERVED, State
+from anytime.engines.search.tables import (
+    DROPPED,
+    LOCALITY,
+    MARGIN,
+    PURCHASE,
+    RECONNECTION,
+    SAFETY,
+    UNSERVED,
+    State,
+)
 
 
 class Span(NamedTuple):

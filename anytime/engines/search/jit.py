@@ -21,7 +21,11 @@ def _cache_folder() -> Path | None:
     here = Path(__file__).parent
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(here.glob("*.py")))).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), Path(user_cache, "anytime-planner"), here / "__pycache__"):
+    for root in (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        Path(user_cache, "anytime-planner"),
+        here / "__pycache__",
+    ):
         if root:
             with suppress(OSError):
                 folder = Path(root, f"search-{digest}")

@@ -1,0 +1,54 @@
+"""An engine's process: `python -m anytime.engines NAME`, started by the solver.
+
+It reads a Brief and then News on standard input, and writes Tallies on standard output. It ends the moment
+its input closes, which the system sees to even if the solver is killed.
+"""
+
+import os
+import sys
+import threading
+from importlib import import_module
+from queue import SimpleQueue
+from typing import BinaryIO
+
+import msgspec
+
+from anytime.engines.reports import Brief, News
+
+
+class Listener:
+    """Reads the solver's lines in a thread, so that it notices their end whatever the engine is doing."""
+
+    def __init__(self, lines: BinaryIO) -> None:
+        self.latest = News()
+        self.briefs: SimpleQueue[Brief] = SimpleQueue()
+        self._fresh = threading.Event()
+        threading.Thread(target=self._listen, args=(lines,), daemon=True).start()
+
+    def wait(self, seconds: float | None = None) -> None:
+        self._fresh.wait(seconds)
+        self._fresh.clear()
+
+    def _listen(self, lines: BinaryIO) -> None:
+        try:
+            self.briefs.put(msgspec.json.decode(lines.readline(), type=Brief))
+            for line in lines:
+                self.latest = msgspec.json.decode(line, type=News)
+                self._fresh.set()
+        finally:
+            os._exit(1)
+
+
+def main(name: str) -> None:
+    # Private copies of the pipes: a stray print then goes to standard error, and harms nothing.
+    with open(os.dup(1), "wb") as tallies:
+        os.dup2(2, 1)
+        listener = Listener(open(os.dup(0), "rb"))  # noqa: SIM115
+        engine = import_module(f"anytime.engines.{name}.engine")
+        for tally in engine.run(listener.briefs.get(), listener):
+            tallies.write(msgspec.json.encode(tally) + b"\n")
+            tallies.flush()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

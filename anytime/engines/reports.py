@@ -1,0 +1,44 @@
+"""What the solver and an engine's process say to each other, one JSON line at a time."""
+
+from typing import Protocol
+
+from msgspec import Struct
+
+from anytime.options import Options
+from anytime.plan import Plan
+from anytime.priorities import Vector
+from anytime.problem import Problem
+
+TALLY_INTERVAL = 0.1
+
+
+class Brief(Struct, frozen=True):
+    """The solver's first line."""
+
+    problem: Problem
+    options: Options
+
+
+class News(Struct, frozen=True):
+    """The incumbent, and whether this engine should leave most of its core to others."""
+
+    plan: Plan | None = None
+    vector: Vector | None = None
+    give_way: bool = False
+
+
+class Tally(Struct, frozen=True):
+    """The work done since the last tally, and the better plan that came of it, if any."""
+
+    iterations: int = 0
+    moves: int = 0
+    plan: Plan | None = None
+
+
+class Inbox(Protocol):
+    """An engine's view of the news."""
+
+    latest: News
+
+    def wait(self, seconds: float | None = None) -> None:
+        """Return when there is fresh news, or after this long."""

@@ -1,0 +1,47 @@
+"""One reader's queue of events."""
+
+from collections import deque
+
+import trio
+
+from anytime.events import Event, Finished, Incumbent, Progress
+
+BACKLOG = 64
+
+
+class Mailbox:
+    """The solver never waits for a reader, and a slow one must not fill the memory with plans.
+
+    So a reader that falls behind misses old progress reports and, past `BACKLOG`, the oldest incumbents.
+    """
+
+    def __init__(self) -> None:
+        self._events: deque[Event] = deque()
+        self._arrival = trio.Event()
+        self._closed = False
+
+    def put(self, event: Event) -> None:
+        if isinstance(event, Incumbent | Progress):
+            waiting = [n for n, other in enumerate(self._events) if type(other) is type(event)]
+            if len(waiting) >= (BACKLOG if isinstance(event, Incumbent) else 1):
+                del self._events[waiting[0]]
+        self._events.append(event)
+        self._closed |= isinstance(event, Finished)
+        self._arrival.set()
+
+    def close(self) -> None:
+        """End the iteration once it has caught up, as Finished does."""
+        self._closed = True
+        self._arrival.set()
+
+    def __aiter__(self) -> "Mailbox":
+        return self
+
+    async def __anext__(self) -> Event:
+        await trio.lowlevel.checkpoint()
+        while not self._events:
+            if self._closed:
+                raise StopAsyncIteration
+            self._arrival = trio.Event()
+            await self._arrival.wait()
+        return self._events.popleft()

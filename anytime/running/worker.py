@@ -1,0 +1,122 @@
+"""The solver's end of an engine's process."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from signal import strsignal
+
+import msgspec
+import trio
+
+from anytime.engines.reports import Brief, News, Tally
+from anytime.errors import AnytimeError
+from anytime.running.nursery import open_plain_nursery
+
+
+class EngineFailed(AnytimeError):
+    """An engine's process could not start, or ended before its work did."""
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def command(engine: str) -> list[str]:
+    # A fresh interpreter, not `multiprocessing`, which would run the user's script again.
+    return [sys.executable, "-P", "-m", "anytime.engines", engine]
+
+
+class Worker:
+    def __init__(self, engine: str, brief: Brief) -> None:
+        self.engine = engine
+        self.state = "starting"
+        self._brief = brief
+        self._news = News()
+        self._fresh = trio.Event()
+        self._last_words = b""
+
+    def tell(self, news: News) -> None:
+        """Pass on the news when the engine next listens, unless there is newer by then."""
+        if news != self._news:
+            self._news = news
+            self._fresh.set()
+
+    async def run(self, receive: Callable[["Worker", Tally], Awaitable[None]]) -> None:
+        """Run the engine until its work is done. However this ends, its process has ended too."""
+        try:
+            process = await self._spawn()
+            try:
+                await self._converse(process, receive)
+            finally:
+                await _end(process)
+        finally:
+            self.state = "ended"
+        if status := process.returncode:
+            lines = self._last_words.decode(errors="replace").strip().splitlines()
+            raise EngineFailed(strsignal(-status) if status < 0 else lines[-1] if lines else f"status {status}")
+
+    async def _spawn(self) -> trio.Process:
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),
+            "OPENBLAS_NUM_THREADS": "1",
+        }
+        try:
+            with trio.CancelScope(shield=True):
+                return await trio.lowlevel.open_process(
+                    command(self.engine),
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.PIPE,
+                    env=environment,
+                    start_new_session=True,  # Ctrl-C is for the solver to handle.
+                )
+        except OSError as error:
+            raise EngineFailed(f"it could not start: {error.strerror}") from error
+        raise AssertionError("a shielded scope is never cancelled")
+
+    async def _converse(self, process: trio.Process, receive: Callable[["Worker", Tally], Awaitable[None]]) -> None:
+        assert process.stdin and process.stdout and process.stderr  # noqa: PT018
+        async with open_plain_nursery() as listening:
+            listening.start_soon(self._note_last_words, process.stderr)
+            async with open_plain_nursery() as telling:
+                telling.start_soon(self._send, process.stdin)
+                line = bytearray()
+                async for chunk in process.stdout:
+                    *ends, rest = chunk.split(b"\n")
+                    for end in ends:
+                        self.state = "running"
+                        await receive(self, _decode(line + end))
+                        line.clear()
+                    line += rest
+                await process.wait()
+                telling.cancel_scope.cancel()
+
+    async def _send(self, pipe: trio.abc.SendStream) -> None:
+        with suppress(trio.BrokenResourceError):
+            await pipe.send_all(msgspec.json.encode(self._brief) + b"\n")
+            while True:
+                await self._fresh.wait()
+                self._fresh = trio.Event()
+                await pipe.send_all(msgspec.json.encode(self._news) + b"\n")
+
+    async def _note_last_words(self, pipe: trio.abc.ReceiveStream) -> None:
+        async for chunk in pipe:
+            self._last_words = (self._last_words + chunk)[-2000:]
+
+
+def _decode(line: bytearray) -> Tally:
+    try:
+        return msgspec.json.decode(line, type=Tally)
+    except msgspec.DecodeError as error:
+        raise EngineFailed(f"its output cannot be read: {error}") from error
+
+
+async def _end(process: trio.Process) -> None:
+    with trio.CancelScope(shield=True):
+        process.kill()
+        await process.wait()
+        for pipe in (process.stdin, process.stdout, process.stderr):
+            if pipe is not None:
+                await pipe.aclose()

@@ -1,0 +1,72 @@
+"""Keep the output file current."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+import trio
+
+from anytime.errors import Fault, InputError
+from anytime.files import check_writable, save_plan
+from anytime.plan import Plan
+
+
+def choose_output(problem: str, output: str | None) -> str:
+    """The path to save to, checked. By default a new file, so that no earlier plan is lost."""
+    if output is None:
+        names = (f"{Path(problem).stem}.plan{f'-{n}' if n > 1 else ''}.json" for n in count(1))
+        output = next(name for name in names if not os.path.lexists(name))
+    if os.path.exists(output) and os.path.samefile(output, problem):
+        raise InputError(output, [Fault("", "is the problem itself; choose another --output")])
+    if Path(output).suffix.lower() in (".csv", ".html", ".xlsx"):
+        raise InputError(output, [Fault("", "a plan is written as JSON; end the name with .json")])
+    check_writable(output)
+    return output
+
+
+class Autosave:
+    """Writes in a thread, and always the newest plan: a slow disk delays nothing else."""
+
+    def __init__(self, path: str, warn: Callable[[str], None]) -> None:
+        self._path = path
+        self._warn = warn
+        self._newest: Plan | None = None
+        self._saved: Plan | None = None
+        self._fresh = trio.Event()
+
+    def offer(self, plan: Plan) -> None:
+        self._newest = plan
+        self._fresh.set()
+
+    async def run(self) -> None:
+        warned = False
+        while True:
+            await self._fresh.wait()
+            self._fresh = trio.Event()
+            try:
+                await trio.to_thread.run_sync(self._save)
+            except InputError as error:
+                if not warned:
+                    self._warn(str(error))
+                warned = True
+
+    def close(self) -> None:
+        """Save the last plan. If the output has become unwritable, save it elsewhere before saying so."""
+        try:
+            self._save()
+        except InputError as error:
+            assert self._newest is not None
+            try:
+                rescue = Path(tempfile.mkdtemp(prefix="anytime-"), "plan.json")
+                save_plan(self._newest, rescue)
+            except (OSError, InputError):
+                raise error from None
+            raise InputError(self._path, [*error.faults, Fault("", f"the plan is in {rescue} instead")]) from None
+
+    def _save(self) -> None:
+        plan = self._newest
+        if plan is not None and plan != self._saved:
+            save_plan(plan, self._path)
+            self._saved = plan

@@ -1,0 +1,129 @@
+"""The parts of the dashboard. Each is a list of lines; a table's first line is its heading."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from anytime.events import ControllerLoad, Incumbent, Started
+from anytime.plan import Connection, Plan, Purchase
+from anytime.priorities import Vector
+from anytime_client.dashboard.canvas import Canvas
+from anytime_client.story import Story
+from anytime_client.text import counted, level_name
+
+HEADING = "bold underline"
+
+
+def header(canvas: Canvas, story: Story, started: Started, width: int) -> list[Text]:
+    progress, best = story.progress, story.best
+    elapsed = max(progress.elapsed if progress else 0, best.elapsed if best else 0)
+    clock = f"{elapsed:.1f} s" + ("" if started.time_limit is None else f" of {started.time_limit:g} s")
+    bar = width // 4 if started.time_limit and width >= 60 else 0
+    title = canvas.row(
+        (canvas.text(started.name or "Anytime planner", "bold"), max(width - len(clock) - 2 - (bar and bar + 2), 0)),
+        (canvas.bar(elapsed / (started.time_limit or 1), bar, "cyan"), bar),
+        (clock, len(clock)),
+    )
+    facts = [f"plan {best.seq} by {best.source} at {best.elapsed:.1f} s" if best else "no plan yet"]
+    facts.append(counted(max(progress.iterations if progress else 0, best.iteration if best else 0), "iteration"))
+    search = progress.engines.get("search") if progress else None
+    if search == "running":
+        facts.append(f"{story.moves_per_second / 1e6:.1f}M moves/s")
+    elif progress and search == "starting":
+        facts.append("search compiling (once)" if progress.elapsed > 2 else "search starting")
+    return [title, canvas.text("   ".join(facts))]
+
+
+def levels(canvas: Canvas, started: Started, history: list[Vector], width: int) -> list[Text]:
+    names = [level_name(level) for level in started.levels]
+    digits = max(5, *(len(str(count)) for count in history[0] + history[-1]))
+    name = max(min(max(map(len, names)), width - 2 * digits - 4), min(width - digits - 2, 8), 1)
+    first = digits if width >= name + 2 * digits + 4 else 0
+    plot = room if (room := width - name - 2 * digits - 6) >= len("History") else 0
+    lines = [canvas.row(("Level", name), ("Now", -digits), ("First", -first), ("History", plot), style=HEADING)]
+    for label, values in zip(names, zip(*history, strict=True), strict=True):
+        style = "bold green" if values[-1] < values[0] else "bold" if values[-1] else "dim"
+        lines.append(
+            canvas.row(
+                (label, name),
+                (canvas.text(str(values[-1]), style), -digits),
+                (canvas.text(str(values[0]), "dim"), -first),
+                (canvas.text(canvas.plot(values, plot), "cyan" if any(values) else "dim"), plot),
+            )
+        )
+    return lines
+
+
+def controllers(canvas: Canvas, fullest: list[ControllerLoad], width: int) -> list[Text]:
+    """A narrow table gives each one's share of its capacity; a wide one its area and figures too."""
+    wide = width >= 60
+    area, figures = (width // 5, 15) if wide else (0, 0)
+    name = max(width // 5 if wide else width - 16, 1)
+    bar = max(width - name - area - figures - 22, 0) if wide else 0
+
+    def row(*cells: str | Text, style: str = "") -> Text:
+        return canvas.row(*zip(cells, (name, area, -6, -figures, -6, bar), strict=True), style=style)
+
+    lines = [row("Fullest", "Area", "Period", "Load", "Used", "", style=HEADING)]
+    for c in fullest:
+        over = c.share > float(c.safety_margin)
+        style = "yellow" if over else "green"
+        used = canvas.text(f"{'!' * over}{c.share:.0%}", style)
+        load = f"{c.load:f} of {c.capacity:f}"
+        lines.append(row(c.controller, c.area, str(c.period), load, used, canvas.bar(c.share, bar, style)))
+    return lines
+
+
+def periods(canvas: Canvas, started: Started, plan: Plan, width: int) -> list[Text]:
+    """One line for each period."""
+    rest = max(width - 12, 3)
+    buy, upgrade = rest * 45 // 100, rest * 25 // 100
+    widths = (6, buy, upgrade, rest - buy - upgrade)
+    columns: dict[int, tuple[list[str], list[str], list[str]]] = defaultdict(lambda: ([], [], []))
+    for purchase in plan.purchases:
+        columns[purchase.period][0].append(f"{purchase.area} (order in {purchase.order_period})")
+    for step in plan.upgrades:
+        columns[step.period][1].append(step.controller)
+    for change in plan.connections:
+        if change.previous is not None and change.controller is not None:
+            columns[change.period][2].append(change.transceiver)
+    lines = [canvas.row(*zip(("Period", "Buy", "Upgrade", "Reconnect"), widths, strict=True), style=HEADING)]
+    for period in range(1, started.periods + 1):
+        cells = [f"{len(names)}: {', '.join(names[:width])}" if names else "-" for names in columns[period]]
+        lines.append(canvas.row(*zip((str(period), *cells), widths, strict=True)))
+    return lines
+
+
+def actions(canvas: Canvas, best: Incumbent) -> list[tuple[str, str]]:
+    """Everything to do, period by period, as text and style: a large plan is drawn one screen at a time."""
+    by_period: dict[int, list[tuple[str, str]]] = defaultdict(list)
+    for period, line, style in _actions(canvas, best.plan):
+        by_period[period].append((f"  {line}", style))
+    lines = []
+    for period in sorted(by_period):
+        lines += [(f"Period {period}" if period else "Today", "bold"), *by_period[period]]
+    return lines or [("Nothing needs to change.", "")]
+
+
+def _actions(canvas: Canvas, plan: Plan) -> Iterator[tuple[int, str, str]]:
+    for purchase in plan.purchases:
+        yield purchase.order_period or 0, f"order      {_bought(purchase)}, for period {purchase.period}", "magenta"
+    for purchase in plan.purchases:
+        yield purchase.period, f"install    {_bought(purchase)}, ordered in period {purchase.order_period}", "magenta"
+    for step in plan.upgrades:
+        yield step.period, f"upgrade    {step.controller}", "cyan"
+    for change in sorted(plan.connections, key=lambda change: change.previous is None):
+        yield change.period, *_change(change, canvas.glyphs.arrow)
+
+
+def _bought(purchase: Purchase) -> str:
+    return f"{purchase.id}: {purchase.model} in {purchase.area}"
+
+
+def _change(change: Connection, arrow: str) -> tuple[str, str]:
+    if change.controller is None:
+        return f"disconnect {change.transceiver} from {change.previous}", "red"
+    if change.previous is None:
+        return f"connect    {change.transceiver} to {change.controller}", ""
+    return f"reconnect  {change.transceiver}: {change.previous} {arrow} {change.controller}", "yellow"

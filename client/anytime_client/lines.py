@@ -1,0 +1,56 @@
+"""A run in plain lines: one for each event worth telling, and a summary."""
+
+from anytime.events import Event, Incumbent, Reason, Started, Warned
+from anytime.priorities import Levels, Vector, unranked
+from anytime_client.story import Story
+from anytime_client.text import counted, level_name
+
+_ENDINGS: dict[Reason, str] = {
+    "time_limit": "Reached the time limit",
+    "iterations": "Reached the iteration limit",
+    "stopped": "Stopped",
+    "target": "Reached the target",
+    "stalled": "Stalled",
+    "optimal": "Found an optimal plan",
+    "failed": "Every engine failed",
+}
+_WARNINGS_IN_SUMMARY = 5
+
+
+def event_lines(event: Event) -> list[str]:
+    match event:
+        case Started():
+            return [f"Planning {event.name or 'the network'}. Levels: {' '.join(map(level_name, event.levels))}"]
+        case Incumbent():
+            return [f"{event.elapsed:8.2f} s  plan {event.seq:<4} {event.source:<8} {event.vector}"]
+        case Warned():
+            return [f"warning: {event.message}"]
+    return []
+
+
+def summary(story: Story, with_warnings: bool) -> list[str]:
+    started, best, finished = story.started, story.best, story.finished
+    if started is None or best is None:
+        return []
+    lines = []
+    if finished is not None:
+        moves = f" and {counted(finished.moves, 'move')}" if finished.moves else ""
+        work = counted(finished.iterations, "iteration") + moves
+        lines.append(f"{_ENDINGS[finished.reason]} after {finished.elapsed:.1f} s, {work}.")
+    lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
+    lines += score_lines(started.levels, best.violations, best.vector, first=story.history[0])
+    warnings = story.warnings if with_warnings else []
+    lines += [f"warning: {message}" for message in warnings[:_WARNINGS_IN_SUMMARY]]
+    if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:
+        lines.append(f"... and {more:,} more; `anytime check PROBLEM PLAN` lists them.")
+    return lines
+
+
+def score_lines(levels: Levels, violations: dict[str, int], vector: Vector, first: Vector | None = None) -> list[str]:
+    rows = [
+        (level_name(level), now, f"  (first {was:,})" if was != now else "")
+        for level, now, was in zip(levels, vector, first or vector, strict=True)
+    ]
+    rows += [(criterion, violations[criterion], "  (not optimised)") for criterion in unranked(levels)]
+    width = max(len(name) for name, _, _ in rows)
+    return [f"  {name:<{width}} {count:>7,}{note}" for name, count, note in rows]

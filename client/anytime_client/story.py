@@ -1,0 +1,45 @@
+"""What a watcher knows of a job, from the events so far."""
+
+from collections import deque
+
+from anytime.events import Event, Finished, Incumbent, Progress, Started, Warned
+from anytime.priorities import Vector
+
+
+class Story:
+    def __init__(self) -> None:
+        self.started: Started | None = None
+        self.best: Incumbent | None = None
+        self.finished: Finished | None = None
+        self.history: list[Vector] = []
+        self._reports: deque[Progress] = deque(maxlen=5)
+        self._warnings: list[str] = []
+
+    def add(self, event: Event) -> None:
+        match event:
+            case Started():
+                self.started = event
+            case Incumbent():
+                self.best = event
+                self.history.append(event.vector)
+            case Progress():
+                self._reports.append(event)
+            case Warned():
+                self._warnings.append(event.message)
+            case Finished():
+                self.finished = event
+
+    @property
+    def progress(self) -> Progress | None:
+        return self._reports[-1] if self._reports else None
+
+    @property
+    def moves_per_second(self) -> float:
+        """Over the last second or so."""
+        seconds = self._reports[-1].elapsed - self._reports[0].elapsed if self._reports else 0
+        return (self._reports[-1].moves - self._reports[0].moves) / seconds if seconds else 0.0
+
+    @property
+    def warnings(self) -> list[str]:
+        """The run's, then the best plan's. The run repeats the last plan's when it finishes."""
+        return list(dict.fromkeys(self._warnings + (self.best.warnings if self.best else [])))

@@ -1,0 +1,39 @@
+"""Text on its way to a terminal or a pipe."""
+
+import os
+import select
+import sys
+import unicodedata
+from collections.abc import Iterable
+from typing import TextIO
+
+
+def printable(text: str, encoding: str) -> str:
+    """Spell out control characters and whatever the encoding lacks, so that users' text stays text."""
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def write_lines(lines: Iterable[str], stream: TextIO | None = None) -> None:
+    stream = stream or sys.stdout
+    write("".join(printable(line, stream.encoding) + "\n" for line in lines).encode(stream.encoding), stream)
+
+
+def write(data: bytes, stream: TextIO | None = None) -> None:
+    """Write past Python's buffer. A thread stuck on a full pipe then holds no lock that exiting needs."""
+    descriptor = (stream or sys.stdout).fileno()
+    left = memoryview(data)
+    while left:
+        try:
+            left = left[os.write(descriptor, left) :]
+        except BlockingIOError:
+            select.select([], [descriptor], [])
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def level_name(level: list[str]) -> str:
+    return "+".join(level)
