@@ -53,7 +53,7 @@ class Incumbent(JobEvent, frozen=True, kw_only=True, tag="incumbent"):
 
 
 class Progress(JobEvent, frozen=True, kw_only=True, tag="progress"):
-    """Totals so far, and whether each engine is starting, running or has ended."""
+    """Totals so far, and whether each engine is "starting", "running" or "dead"."""
 
     elapsed: float
     iterations: int

@@ -106,6 +106,7 @@ class Solver:
         try:
             await worker.run(self._receive)
         except (EngineFailed, InvalidPlan) as error:
+            worker.state = "dead"
             self._warn(f"a {worker.engine} engine died, and the run goes on without it: {error}")
             self._spread_news()
             return False
@@ -178,7 +179,7 @@ class Solver:
 
     def _report_progress(self) -> None:
         engines = {self._repair.engine: self._repair.state}
-        for state in ("ended", "starting", "running"):
+        for state in ("dead", "starting", "running"):
             if any(search.state == state for search in self._searches):
                 engines["search"] = state
         self._emit(

@@ -45,14 +45,11 @@ class Worker:
 
     async def run(self, receive: Callable[["Worker", Tally], Awaitable[None]]) -> None:
         """Run the engine until its work is done. However this ends, its process has ended too."""
+        process = await self._spawn()
         try:
-            process = await self._spawn()
-            try:
-                await self._converse(process, receive)
-            finally:
-                await _end(process)
+            await self._converse(process, receive)
         finally:
-            self.state = "ended"
+            await _end(process)
         if status := process.returncode:
             lines = self._last_words.decode(errors="replace").strip().splitlines()
             raise EngineFailed(strsignal(-status) if status < 0 else lines[-1] if lines else f"status {status}")
@@ -61,6 +58,7 @@ class Worker:
         environment = os.environ | {
             "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),
             "OPENBLAS_NUM_THREADS": "1",
+            "NUMBA_DISABLE_JIT": "0",  # The kernels do not run uncompiled.
         }
         try:
             with trio.CancelScope(shield=True):

@@ -1,6 +1,6 @@
 """The parts of the dashboard. Each is a list of lines; a table's first line is its heading."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from rich.text import Text
@@ -78,21 +78,35 @@ def controllers(canvas: Canvas, fullest: list[ControllerLoad], width: int) -> li
 def periods(canvas: Canvas, started: Started, plan: Plan, width: int) -> list[Text]:
     """One line for each period."""
     rest = max(width - 12, 3)
-    buy, upgrade = rest * 45 // 100, rest * 25 // 100
+    buy, upgrade = rest * 50 // 100, rest * 22 // 100
     widths = (6, buy, upgrade, rest - buy - upgrade)
-    columns: dict[int, tuple[list[str], list[str], list[str]]] = defaultdict(lambda: ([], [], []))
-    for purchase in plan.purchases:
-        columns[purchase.period][0].append(f"{purchase.area} (order in {purchase.order_period})")
-    for step in plan.upgrades:
-        columns[step.period][1].append(step.controller)
-    for change in plan.connections:
-        if change.previous is not None and change.controller is not None:
-            columns[change.period][2].append(change.transceiver)
+    reconnections = [change for change in plan.connections if change.previous and change.controller]
     lines = [canvas.row(*zip(("Period", "Buy", "Upgrade", "Reconnect"), widths, strict=True), style=HEADING)]
     for period in range(1, started.periods + 1):
-        cells = [f"{len(names)}: {', '.join(names[:width])}" if names else "-" for names in columns[period]]
-        lines.append(canvas.row(*zip((str(period), *cells), widths, strict=True)))
+        cells = (
+            str(period),
+            _orders([purchase for purchase in plan.purchases if purchase.period == period]),
+            _listing([step.controller for step in plan.upgrades if step.period == period]),
+            _listing([change.transceiver for change in reconnections if change.period == period]),
+        )
+        lines.append(canvas.row(*zip(cells, widths, strict=True)))
     return lines
+
+
+def _orders(purchases: list[Purchase]) -> str:
+    """Such as "3, order in 1: North x2, South"."""
+    areas: dict[int, Counter[str]] = defaultdict(Counter)
+    for purchase in purchases:
+        areas[purchase.order_period or 0][purchase.area] += 1
+    parts = [
+        f"order in {ordered}: " + ", ".join(area + f" x{n}" * (n > 1) for area, n in areas[ordered].items())
+        for ordered in sorted(areas)
+    ]
+    return f"{len(purchases)}, {'; '.join(parts)}" if purchases else "-"
+
+
+def _listing(names: list[str]) -> str:
+    return f"{len(names)}: {', '.join(names[:100])}" if names else "-"
 
 
 def actions(canvas: Canvas, best: Incumbent) -> list[tuple[str, str]]:
@@ -102,7 +116,7 @@ def actions(canvas: Canvas, best: Incumbent) -> list[tuple[str, str]]:
         by_period[period].append((f"  {line}", style))
     lines = []
     for period in sorted(by_period):
-        lines += [(f"Period {period}" if period else "Today", "bold"), *by_period[period]]
+        lines += [(f"Period {period}", "bold"), *by_period[period]]
     return lines or [("Nothing needs to change.", "")]
 
 
