@@ -1,0 +1,134 @@
+import json
+
+import pytest
+from websockets.exceptions import InvalidStatus
+from websockets.trio.client import connect
+
+import anytime
+from anytime.protocol import decode_reply, encode
+from anytime_server.endpoint import open_server
+from problems import WORKED_EXAMPLE, ctr, data, trx
+
+WORKED = json.loads(WORKED_EXAMPLE.read_text())
+ENDLESS = {"time_limit": None, "method": "paper"}
+
+
+def client(url, **options):
+    return connect(url, max_size=None, proxy=None, **options)
+
+
+async def ask(socket, message, until):
+    """Send a message, and return the replies up to the first of a type."""
+    if message is not None:
+        await socket.send(json.dumps(message) if isinstance(message, dict) else message)
+    replies = []
+    while not replies or replies[-1]["type"] not in (until, "error"):
+        frame = await socket.recv()
+        assert isinstance(frame, str)
+        replies.append(json.loads(frame))
+    return replies
+
+
+async def test_a_job_speaks_the_protocol():
+    async with open_server() as url, client(url) as socket:
+        assert url.startswith("ws://127.0.0.1:")
+        replies = await ask(socket, {"type": "solve", "problem": WORKED, "options": {"iterations": 2}}, "finished")
+    fields = {
+        "started": {"levels"},
+        "incumbent": {"seq", "elapsed", "iteration", "source", "violations", "vector", "plan"},
+        "progress": {"elapsed", "iterations", "moves"},
+        "finished": {"reason", "violations", "vector", "plan"},
+    }
+    assert {reply["type"] for reply in replies} == set(fields)
+    assert all(fields[reply["type"]] <= set(reply) and reply["job"] == replies[0]["job"] for reply in replies)
+    assert replies[-1]["plan"]["format"] == "anytime-plan/1"
+
+
+async def test_another_client_can_watch_and_stop_a_job():
+    async with open_server() as url, client(url) as owner, client(url) as other:
+        *_, incumbent = await ask(owner, {"type": "solve", "problem": WORKED, "options": ENDLESS}, "incumbent")
+        watch = {"type": "watch", "job": incumbent["job"]}
+        caught_up = await ask(other, watch, "incumbent")
+        assert (caught_up[0]["type"], caught_up[-1]) == ("started", incumbent)
+        await other.send(json.dumps(watch))  # Watching twice repeats nothing.
+        *between, finished = await ask(other, {"type": "stop", "job": incumbent["job"]}, "finished")
+        assert {reply["type"] for reply in between} == {"progress"}
+        assert (finished["reason"], finished["plan"]) == ("stopped", incumbent["plan"])
+        assert (await ask(owner, None, "finished"))[-1] == finished
+        async with client(url) as late:
+            assert (await ask(late, watch, "finished"))[-1] == finished
+
+
+async def test_a_job_goes_on_when_its_client_leaves():
+    async with open_server() as url:
+        async with client(url) as socket:
+            (started,) = await ask(socket, {"type": "solve", "problem": WORKED, "options": ENDLESS}, "started")
+        async with client(url) as socket:
+            replies = await ask(socket, {"type": "watch", "job": started["job"]}, "incumbent")
+            replies += await ask(socket, None, "progress") + await ask(socket, None, "progress")
+    assert "finished" not in [reply["type"] for reply in replies]
+
+
+async def test_problems_and_plans_over_a_mebibyte_pass():
+    big = data([ctr("c", 10**6)], [trx(f"{n:01000}", 1) for n in range(1200)])
+    async with open_server() as url, client(url) as socket:
+        *_, finished = await ask(socket, {"type": "solve", "problem": big}, "finished")
+    assert finished["reason"] == "optimal"
+    assert min(len(json.dumps(big)), len(json.dumps(finished["plan"]))) > 2**20
+
+
+async def test_decimals_cross_the_wire_exactly():
+    problem = json.dumps(data([ctr("c", 0.3)], [trx("t", 7)])).replace("7", "0.30000000000000000001")
+    async with open_server() as url, client(url) as socket:
+        replies = await ask(
+            socket, f'{{"type": "solve", "problem": {problem}, "options": {{"iterations": 1}}}}', "finished"
+        )
+    assert replies[-1]["violations"]["unserved"] == 1
+
+
+@pytest.mark.parametrize(
+    ("message", "code", "hint"),
+    [
+        ("hello", "bad_message", "send a JSON object"),
+        (b"\xff\x00", "bad_message", "send a JSON object"),
+        ('{"type": "stop", "x": ' + "[" * 100_000, "bad_message", "send a JSON object"),
+        ({"type": "slove"}, "bad_message", 'did you mean "solve"'),
+        ({"type": "watch"}, "bad_message", "job"),
+        ({"type": "watch", "job": "x"}, "unknown_job", '"x"'),
+        ({"type": "stop", "job": "x"}, "unknown_job", '"x"'),
+        ({"type": "solve", "problem": str(WORKED_EXAMPLE)}, "bad_problem", "expected an object"),
+        ({"type": "solve", "problem": WORKED | {"periods": -1}}, "bad_problem", "periods: -1 is negative"),
+        ({"type": "solve", "problem": WORKED, "options": {"sed": 1}}, "bad_options", 'did you mean "seed"'),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+async def test_a_faulty_request_gets_an_error_and_the_connection_goes_on(message, code, hint):
+    async with open_server() as url, client(url) as socket:
+        (error,) = await ask(socket, message, "error")
+        assert (error["code"], hint in error["message"]) == (code, True)
+        assert (await ask(socket, {"type": "solve", "problem": data()}, "started"))[-1]["type"] == "started"
+
+
+async def test_a_token_is_demanded_if_there_is_one_and_browsers_are_refused():
+    bearer = {"Authorization": "Bearer sesame"}
+    async with open_server(token="sesame") as url:
+        for options, status in [
+            ({}, "401"),
+            ({"additional_headers": {"Authorization": "Bearer barley"}}, "401"),
+            ({"additional_headers": bearer, "origin": "http://localhost"}, "403"),
+        ]:
+            with pytest.raises(InvalidStatus, match=status):
+                await client(url, **options).__aenter__()
+        async with client(url, additional_headers=bearer) as socket:
+            assert (await ask(socket, {"type": "stop", "job": "x"}, "error"))[0]["code"] == "unknown_job"
+
+
+async def test_it_does_not_listen_off_loopback_without_a_token():
+    with pytest.raises(anytime.InputError, match="set ANYTIME_TOKEN"):
+        await open_server(host="0.0.0.0").__aenter__()
+
+
+def test_a_client_ignores_what_a_newer_server_adds():
+    assert decode_reply('{"type": "novelty", "job": "j"}') is None
+    reply = decode_reply('{"type": "warning", "job": "j", "message": "m", "novelty": 1}')
+    assert json.loads(encode(reply)) == {"type": "warning", "job": "j", "message": "m"}
