@@ -23,7 +23,7 @@ def problem_warnings(problem: Problem) -> list[str]:
             warnings.append(f"{transceiver.id} is on {controller.id} today, but {reason}")
     for name, load in loads.items():
         if load > (capacity := controllers[name].capacity):
-            warnings.append(f"{name} is overloaded today: it carries {load:f}, and its capacity is {capacity:f}")
+            warnings.append(f"{name} is overloaded as it stands: {load:f} in period 1, on a capacity of {capacity:f}")
     for label in _releases(problem):
         if not rank(label):
             warnings.append(f'release "{label}" has no number in it, so it ranks below every numbered release')

@@ -162,6 +162,10 @@ def test_solving_on_a_server_with_a_token():
     with server(env=secret) as (serving, url):
         refused = command("demo", "--server", url)
         assert (refused.returncode, "put it in ANYTIME_TOKEN" in refused.stderr) == (3, True)
+        garbled = command("demo", "--server", url, env=os.environ | {"ANYTIME_TOKEN": "sésame"})
+        assert (garbled.returncode, "ASCII" in garbled.stderr, "sésame" in garbled.stderr) == (2, True, False)
+        secure = command("demo", "--server", url.replace("ws:", "wss:"))
+        assert (secure.returncode, "use ws://" in secure.stderr) == (3, True)
         taken = command("serve", "--port", url.rpartition(":")[2])
         assert (taken.returncode, "the port is in use" in taken.stderr) == (2, True)
         with solving(DEMO, "--server", url, env=secret) as process:

@@ -85,7 +85,7 @@ def test_scrolling_stops_at_the_ends(story):
 
 
 def test_the_plot_runs_from_the_first_value_to_the_last():
-    assert Canvas("utf-8").plot([7, 7, 1, 0], 9) == "██▂▁"
+    assert Canvas("utf-8").plot([7, 7, 1, 0], 9) == "▇▇▂▁"
     assert Canvas("ascii").plot(range(100, -1, -1), 3) == "#=_"
 
 

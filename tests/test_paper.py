@@ -5,7 +5,6 @@ from random import Random
 
 import pytest
 
-import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.orders import reorder, static_order
 from anytime.engines.repair.planify import planify, stopgap

@@ -117,7 +117,7 @@ def test_todays_faults_are_warnings():
     network = problem([ctr("c", 3), ctr("old", 9, release="legacy")], [trx("t", 4, "c"), trx("u", 1, "old")])
     assert problem_warnings(network) == [
         "u is on old today, but it needs release 1, and the controller has legacy",
-        "c is overloaded today: it carries 4, and its capacity is 3",
+        "c is overloaded as it stands: 4 in period 1, on a capacity of 3",
         'release "legacy" has no number in it, so it ranks below every numbered release',
     ]
 

@@ -21,7 +21,7 @@ from anytime.engines.tidy import tidy_plan
 from anytime.options import Options
 from anytime.priorities import CRITERIA
 from oracles import optimum, untidiness, vector
-from problems import ctr, model, problem, random_problem, tiny_problem, trx
+from problems import DEGENERATE, ctr, model, problem, random_problem, tiny_problem, trx
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -72,6 +72,15 @@ def test_tiny_problems_against_brute_force(seed):
     network = tiny_problem(seed)
     best = optimum(network)
     assert reaches(network, best, start=stopgap(Network(network))) == best
+
+
+@pytest.mark.parametrize("name", DEGENERATE)
+def test_degenerate_problems(name):
+    fields, service = DEGENERATE[name]
+    network = anytime.load(fields)
+    *_, board = boards(network, 1000)
+    assert vector(network, tidy_plan(board.network, board.schedule()))[:2] <= board.vector()[:2]
+    assert board.vector()[:2] == service
 
 
 def test_it_buys_as_many_controllers_as_it_takes():
@@ -162,10 +171,7 @@ def audit_deltas(seed, plant=lambda delta, safety_cost: delta):
         if rng.random() < 0.5:
             back, b = Span(there.t, there.last + 1, there.last), int(rng.integers(NONE, len(s.controllers)))
         before, exposed = energy(s), s.criteria["count"][SAFETY]
-        if a == b:
-            delta = make_toggle(s, max(a, 0), there.first)
-        else:
-            delta = make_transfer(s, a, b, there, back)
+        delta = make_toggle(s, max(a, 0), there.first) if a == b else make_transfer(s, a, b, there, back)
         delta = plant(delta, (s.criteria["count"][SAFETY] - exposed) * s.criteria["weight"][SAFETY])
         assert delta == np.inf or delta == pytest.approx(energy(s) - before, abs=1e-6), seed
 

@@ -22,7 +22,7 @@ from anytime.running.worker import EngineFailed, Worker, cores
 from anytime.score import Score, score
 
 PROGRESS_INTERVAL = 0.25
-FIRST_PLAN_GRACE = 2.0  # A run has this long for its first iteration, however short its time limit.
+FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
 FULLEST_COUNT = 40
 
 
@@ -122,7 +122,7 @@ class Solver:
         self._spread_news()
 
     async def _use_stopgap(self) -> None:
-        plan = await trio.to_thread.run_sync(lambda: stopgap(Network(self._problem)))
+        plan = await trio.to_thread.run_sync(lambda: stopgap(Network(self._problem)), abandon_on_cancel=True)
         await self._offer("repair", plan)
         self._spread_news()
 

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from http import HTTPStatus
 
+import trio
 from msgspec import Raw
 from websockets.exceptions import ConnectionClosed, InvalidStatus, InvalidURI, WebSocketException
 from websockets.trio.client import ClientConnection, connect
@@ -51,19 +52,25 @@ class Connection:
             await self._socket.send(encode(request), text=True)
 
 
+def users_token() -> str | None:
+    token = os.environ.get("ANYTIME_TOKEN", "").strip()
+    if not (token.isascii() and token.isprintable()):
+        raise InputError("ANYTIME_TOKEN", [Fault("", "cannot travel in a header; use printable ASCII only")])
+    return token or None
+
+
 @asynccontextmanager
 async def open_connection(url: str | None) -> AsyncIterator[Connection]:
     """Connect to the server at `url`, or to one of our own that lasts as long as the block."""
     async with AsyncExitStack() as stack:
-        token = os.environ.get("ANYTIME_TOKEN")
-        if url is None:
+        token = secrets.token_urlsafe() if url is None else users_token()
+        if url is None:  # It gets a token because other users of this machine can reach loopback too.
             from anytime_server.endpoint import open_server
 
-            token = secrets.token_urlsafe()  # Other users of this machine can reach loopback too.
             url = await stack.enter_async_context(open_server(token=token))
         try:
             socket = await stack.enter_async_context(_connect(url, token))
-        except (OSError, WebSocketException) as error:
+        except (OSError, UnicodeError, trio.BrokenResourceError, WebSocketException) as error:
             raise ServerError(f"{url}: {_why_not(error)}") from None
         yield Connection(socket, url)
 
@@ -86,6 +93,8 @@ def _connect(url: str, token: str | None) -> connect:
 def _why_not(error: Exception) -> str:
     if isinstance(error, InvalidStatus) and error.response.status_code == HTTPStatus.UNAUTHORIZED:
         return "the server wants its token; put it in ANYTIME_TOKEN"
+    if isinstance(error, trio.BrokenResourceError):
+        return f"TLS failed ({error.__cause__}); check its certificate, or use ws:// if it has none"
     while isinstance(cause := error.__cause__, ExceptionGroup):  # One error for each address tried.
         error = cause.exceptions[0]
     return f"cannot connect ({error}); check the URL, and that `anytime serve` is running there"

@@ -38,7 +38,7 @@ def summary(story: Story, with_warnings: bool) -> list[str]:
         work = counted(finished.iterations, "iteration") + moves
         lines.append(f"{_ENDINGS[finished.reason]} after {finished.elapsed:.1f} s, {work}.")
     if story.progress and story.progress.engines.get("search") == "starting":
-        lines.append("The search was not ready yet. It compiles once, in about 10 s, which several runs may share.")
+        lines.append("The search had not begun: it takes 1 s to load, or about 10 s until it has been compiled.")
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
     lines += score_lines(started.levels, best.violations, best.vector, first=story.history[0])
     warnings = story.warnings if with_warnings else []

@@ -55,8 +55,10 @@ def anneal(board: Board, rng: Random) -> Iterator[None]:
 
 def _some_groups(board: Board, rng: Random) -> list[Group]:
     """Half of the time, all of one provider: only those can share controllers."""
-    _, provider = rng.choice(board.groups)
-    groups = board.groups if rng.random() < 0.5 else [group for group in board.groups if group[1] == provider]
+    groups = board.groups
+    if groups and rng.random() < 0.5:
+        _, provider = rng.choice(groups)
+        groups = [group for group in groups if group[1] == provider]
     return rng.sample(groups, min(rng.choice(GROUPS_IN_FOCUS), len(groups)))
 
 

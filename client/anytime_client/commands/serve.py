@@ -1,11 +1,11 @@
 """`anytime serve`."""
 
 import logging
-import os
 from argparse import Namespace
 
 import trio
 
+from anytime_client.connection import users_token
 from anytime_client.terminal import stop_signals
 from anytime_client.text import write_lines
 from anytime_server.endpoint import open_server
@@ -20,6 +20,6 @@ def main(arguments: Namespace) -> int:
 
 async def _serve(host: str, port: int) -> None:
     with trio.open_signal_receiver(*stop_signals()) as signals:
-        async with open_server(host, port, os.environ.get("ANYTIME_TOKEN")) as url:
+        async with open_server(host, port, users_token()) as url:
             write_lines([url])
             await anext(signals)

@@ -16,7 +16,7 @@ class Glyphs(NamedTuple):
     arrow: str
 
 
-_UNICODE = Glyphs("▁▂▃▄▅▆▇█", "━", "─", "…", "→")
+_UNICODE = Glyphs("▁▂▃▄▅▆▇", "━", "─", "…", "→")  # No full block: it would touch the plot above.
 _ASCII = Glyphs("_.-=*#", "#", ".", "~", "->")
 
 Cell = tuple[str | Text, int]  # Content and width. A negative width aligns it to the right.

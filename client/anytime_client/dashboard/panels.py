@@ -67,7 +67,7 @@ def controllers(canvas: Canvas, fullest: list[ControllerLoad], width: int) -> li
 
     lines = [row("Fullest", "Area", "Period", "Load", "Used", "", style=HEADING)]
     for c in fullest:
-        over = c.share > float(c.safety_margin)
+        over = c.load > c.safety_margin * c.capacity
         style = "yellow" if over else "green"
         used = canvas.text(f"{'!' * over}{c.share:.0%}", style)
         load = f"{c.load:f} of {c.capacity:f}"
