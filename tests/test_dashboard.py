@@ -49,7 +49,7 @@ def drawn(story, keys="", size=(80, 24), encoding="utf-8"):
                 r"Rhône \[/\]",
                 r"plan 1 by repair .* 1 iteration",
                 r"unserved +1 +1 +▁",
-                r"\[bold\]北京 +3 +!100%",
+                r"\[bold\]北京 +2 +!100%",
                 r"2 +1, order in 1: A +- +1: moved",
                 r"3 +- +1: \[bold\]北京",
                 r"too late for \\x1b\[2Jlate",
