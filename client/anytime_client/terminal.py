@@ -1,4 +1,4 @@
-"""The keyboard and the signals. What the client needs from POSIX is here."""
+"""The keyboard and the signals."""
 
 import os
 import re

@@ -64,9 +64,10 @@ def upgrade(draft: Draft, t: int, may: Leeway) -> bool:
 
 def upgrade_and_reconnect(draft: Draft, t: int, may: Leeway) -> bool:
     """Upgrade one controller, and make room on another by moving a neighbour onto the first."""
+    hosts = _hosts(draft, t, may)
     for upgrading in _fewest_steps_first(draft, draft.within_reach(t, may))[:WIDTH]:
         refuge = upgrading.controller
-        for c in _hosts(draft, t, may):
+        for c in hosts:
             for neighbour in _neighbours(draft, c, draft.load[t], may) if c != refuge else ():
                 if draft.attempt(may, [(neighbour, refuge), (t, c)], upgrading):
                     return True

@@ -81,7 +81,7 @@ def _weigh(s: State, level: int, may_buy: bool) -> None:
     """Set the weights and the first prices of a level's stage."""
     levels, weights, prices = s.criteria["level"], s.criteria["weight"], s.criteria["price"]
     held = levels < level
-    adapt_prices(s, 0.0, 0.0, 0.0, FIRST_PRICE)
+    adapt_prices(s, 0.0, 0.0, 0.0, FIRST_PRICE)  # Factors of zero put every price at the floor.
     weights[:] = LOWER_LEVEL_WEIGHT ** np.maximum(levels - level, 0)
     if set(np.flatnonzero(levels == level).tolist()) <= {PURCHASE, UPGRADE}:
         weights[levels == level] = HARDWARE_WEIGHT

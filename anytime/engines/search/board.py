@@ -23,7 +23,7 @@ class Board:
 
     def __init__(self, network: Network, schedule: Schedule, seed: int) -> None:
         self.network = network
-        self.fleet = schedule.fleet + _spares(network, schedule)
+        self.fleet = schedule.fleet + _spares(network)
         self._spare_kinds = len({(ctr.area, ctr.model) for ctr in self.fleet if ctr.model != NONE})
         # Criteria that the user left out only break ties, which keeps pointless work out of the plan.
         self.levels = [level for level in (*network.levels, unranked(network.levels)) if level]
@@ -98,23 +98,12 @@ class Board:
             targets=np.zeros(len(self.fleet), np.int64),
             walk=np.zeros(1, tables.WALK),
         )
-        state.reconnections["limit"], state.upgrades["limit"] = (
-            network.max_reconnections,
-            network.max_upgrades,
-        )
+        state.reconnections["limit"] = network.max_reconnections
+        state.upgrades["limit"] = network.max_upgrades
         state.walk["random"], state.walk["kept_faults"] = seed, _LARGEST
         for n, level in enumerate(self.levels):
             state.criteria["level"][[CRITERIA.index(criterion) for criterion in level]] = n
-        _copy(
-            network.transceivers,
-            state.transceivers,
-            "first",
-            "last",
-            "area",
-            "provider",
-            "unsafe_site",
-            "pinned",
-        )
+        _copy(network.transceivers, state.transceivers, "first", "last", "area", "provider", "unsafe_site", "pinned")
         _copy(self.fleet, state.controllers, "first", "last", "first_upgrade", "area", "provider")
         _fill_amounts(network, self.fleet, state)
         return state
@@ -169,7 +158,7 @@ def _draws(network: Network, members: list[int]) -> list[int]:
     return [t for t, trx in in_service for _ in range(_NEWCOMER_DRAWS if trx.today == NONE else 1)]
 
 
-def _spares(network: Network, schedule: Schedule) -> list[Ctr]:
+def _spares(network: Network) -> list[Ctr]:
     """Controllers that the search may buy beyond the schedule's: two of each model wherever it is of use."""
     return [
         network.bought(model.model, area)
