@@ -11,7 +11,7 @@ import pytest
 
 import anytime
 from problems import DEMO, SHARED, WORKED_EXAMPLE, data, trx
-from programs import PATIENCE, command, events_until, running
+from programs import PATIENCE, command, engines, events_until, running
 
 
 def is_incumbent(event):
@@ -62,6 +62,14 @@ def test_each_signal_ends_with_one_plan(number, moment):
         events = events_until(process, lambda event: moment in event.items())
         os.killpg(process.pid, number)
         assert agree(process, events)[-1]["reason"] == "stopped"
+
+
+def test_a_run_whose_last_engine_dies_ends_with_one_plan():
+    with solving(DEMO, "--method", "paper") as process:
+        events = events_until(process, is_incumbent)
+        (engine,) = engines(parent=process.pid)
+        engine.kill()
+        assert agree(process, events)[-1]["reason"] == "failed"
 
 
 def test_a_plan_without_violations_ends_as_optimal():
