@@ -6,7 +6,7 @@ What `__all__` lists is the public interface; the modules behind it may change.
 from typing import TYPE_CHECKING
 
 from anytime.errors import AnytimeError, InputError, InvalidPlan
-from anytime.events import Event, Finished, Incumbent, Progress, Started, Warned
+from anytime.events import Bound, Event, Finished, Incumbent, Progress, Started, Warned
 from anytime.files import load, load_plan, save_plan
 from anytime.plan import Plan
 from anytime.problem import Problem
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AnytimeError",
+    "Bound",
     "Event",
     "Finished",
     "Incumbent",

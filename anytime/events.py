@@ -52,6 +52,13 @@ class Incumbent(JobEvent, frozen=True, kw_only=True, tag="incumbent"):
     warnings: list[str]
 
 
+class Bound(JobEvent, frozen=True, kw_only=True, tag="bound"):
+    """No valid plan has a lexicographically smaller vector. Each bound is above the one before."""
+
+    elapsed: float
+    vector: Vector
+
+
 class Progress(JobEvent, frozen=True, kw_only=True, tag="progress"):
     """Totals so far, and whether each engine is "starting", "running" or "dead"."""
 
@@ -66,7 +73,7 @@ class Warned(JobEvent, frozen=True, kw_only=True, tag="warning"):
 
 
 class Finished(JobEvent, frozen=True, kw_only=True, tag="finished"):
-    """The last event, with the best plan."""
+    """The last event, with the best plan and the last bound, if there was one."""
 
     reason: Reason
     elapsed: float
@@ -75,6 +82,7 @@ class Finished(JobEvent, frozen=True, kw_only=True, tag="finished"):
     violations: dict[str, int]
     vector: Vector
     plan: Plan
+    bound: Vector | None = None
 
 
-Event = Started | Incumbent | Progress | Warned | Finished
+Event = Started | Incumbent | Bound | Progress | Warned | Finished

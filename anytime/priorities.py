@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 SERVICE = ("dropped", "unserved")
 PREFERENCES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
 CRITERIA = SERVICE + PREFERENCES
+HARDWARE = frozenset({"purchase", "upgrade"})
 
 Priorities = Sequence[str | Sequence[str]]
 Levels = list[list[str]]
@@ -24,3 +25,8 @@ def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
 def unranked(levels: Levels) -> list[str]:
     """The criteria that are counted, but on no level."""
     return [criterion for criterion in CRITERIA if not any(criterion in level for level in levels)]
+
+
+def proven_levels(vector: Vector, bound: Vector) -> int:
+    """How many levels, from the top, a plan with this vector has at their best."""
+    return next((n for n, (count, least) in enumerate(zip(vector, bound, strict=True)) if count != least), len(vector))

@@ -1,3 +1,4 @@
+import copy
 import json
 import re
 import signal
@@ -9,6 +10,7 @@ import pytest
 import anytime
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.dashboard.view import View
+from anytime_client.lines import summary
 from anytime_client.story import Story
 from problems import DEMO, SHARED, WORKED_EXAMPLE, ctr, data, model, trx
 from programs import PATIENCE, Terminal
@@ -48,7 +50,9 @@ def drawn(story, keys="", size=(80, 24), encoding="utf-8"):
             [
                 r"Rhône \[/\]",
                 r"plan 1 by repair .* 1 iteration",
-                r"unserved +1 +1 +▁",
+                r"dropped +0 +proven +0 +▁",
+                r"unserved +1 +gap 1 +1 +▁",
+                r"purchase +1 +1 +▁",
                 r"\[bold\]北京 +2 +!100%",
                 r"2 +1, order in 1: A +- +1: moved",
                 r"3 +- +1: \[bold\]北京",
@@ -73,6 +77,17 @@ def test_every_tab_fits_every_size(story, encoding):
                 lines = drawn(told, keys, (width, height), encoding)
                 assert [line.cell_len for line in lines] == [width] * height
                 assert all(line.plain.encode(encoding) and line.plain.isprintable() for line in lines)
+
+
+def test_the_levels_that_meet_the_bound_are_marked_and_the_next_shows_its_gap(story):
+    bounded = copy.copy(story)
+    bounded.add(anytime.Bound(story.started.job, elapsed=1.0, vector=[0, 1, 0, 1, 1, 0, 1, 1]))
+    proofs = [re.findall(r"^\w+ +\d+ +(proven|gap \d+)", line.plain) for line in drawn(bounded)]
+    assert [proof for found in proofs for proof in found] == ["proven"] * 7 + ["gap 1"]
+    assert summary(bounded, with_warnings=False)[-2:] == [
+        "  reconnection       1  (proven)",
+        "  margin             2  (no plan has fewer than 1)",
+    ]
 
 
 def test_a_small_screen_keeps_the_score_and_the_way_out(story):

@@ -1,42 +1,34 @@
-from itertools import islice
-from random import Random
-from types import SimpleNamespace
-
 import numba
 import numpy as np
 import pytest
 from msgspec.structs import replace
 
 import anytime
+from anytime.engines.hardware.block import Block
 from anytime.engines.network import NONE, Network
 from anytime.engines.repair.planify import planify, stopgap
-from anytime.engines.reports import News
 from anytime.engines.schedule import Schedule, from_plan, to_plan
+from anytime.engines.search.anneal import weigh
+from anytime.engines.search.blame import blame
 from anytime.engines.search.board import Board
 from anytime.engines.search.changes import connect, toggle_upgrade
 from anytime.engines.search.deltas import Span, transfer_delta
-from anytime.engines.search.engine import search
-from anytime.engines.search.tables import SAFETY
+from anytime.engines.search.recipes import Recipe
+from anytime.engines.search.routes import route_delta, take_route
+from anytime.engines.search.stages import run_stage
+from anytime.engines.search.tables import PURCHASE, SAFETY
 from anytime.engines.tidy import tidy_plan
 from anytime.options import Options
 from anytime.priorities import CRITERIA
+from boards import ledger_of, scored, searched
 from oracles import optimum, untidiness, vector
 from problems import DEGENERATE, ctr, model, problem, random_problem, tiny_problem, trx
 
 pytestmark = pytest.mark.usefixtures("warm")
 
 
-def boards(network, batches, start=None):
-    indexed = Network(network)
-    inbox = SimpleNamespace(latest=News(start or next(planify(indexed, Options()))))
-    return islice(search(indexed, inbox, Random(0)), batches)
-
-
 def reaches(network, wanted, start=None):
-    for board in boards(network, 100_000, start):
-        if board.vector() <= wanted:
-            break
-    return vector(network, tidy_plan(board.network, board.schedule()))
+    return scored(searched(network, 1000, start, wanted))
 
 
 def recount(board):
@@ -51,14 +43,20 @@ def recount(board):
     return violations | {"purchase": len(used)}
 
 
-def audit(network, batches, plant=lambda state: None):
-    """Hold the incremental counts to a recount wherever the walk is on a valid plan."""
-    checked = 0
-    for n, board in enumerate(boards(network, batches)):
-        if n == 0:
-            plant(board.state)
-        if n % 10 == 0 and not board.state.walk["faults"][0]:
-            assert dict(zip(CRITERIA, board.state.criteria["count"].tolist(), strict=True)) == recount(board)
+def audit(network, walks, plant=lambda state: None):
+    """Hold the incremental counts, and the blame, to a recount wherever a short walk ends on a valid plan."""
+    board, checked = ledger_of(network).look(), 0
+    board.focus(board.groups)
+    plant(s := board.state)
+    recipe = Recipe(transfers=40, routes=20, upgrades=5, cooling=3, mending=20, may_buy=True)
+    for n in range(walks * board.has_moves()):
+        weigh(s, n % len(board.levels), recipe)
+        run_stage(s, recipe)
+        if not s.walk["faults"][0]:
+            counts = recount(board)
+            assert dict(zip(CRITERIA, s.criteria["count"].tolist(), strict=True)) == counts
+            assert {criterion: Block(board, board.groups).count(criterion) for criterion in CRITERIA} == counts
+            assert all(bool(blame(s, [criterion])) == bool(count) for criterion, count in counts.items())
             checked += 1
     return checked
 
@@ -78,8 +76,8 @@ def test_tiny_problems_against_brute_force(seed):
 def test_degenerate_problems(name):
     fields, service = DEGENERATE[name]
     network = anytime.load(fields)
-    *_, board = boards(network, 1000)
-    assert vector(network, tidy_plan(board.network, board.schedule()))[:2] <= board.vector()[:2]
+    board = searched(network, 20)
+    assert scored(board)[:2] <= board.vector()[:2]
     assert board.vector()[:2] == service
 
 
@@ -96,7 +94,7 @@ def test_it_empties_a_controller_that_the_repairs_bought():
 
 
 def test_incremental_counts_against_a_recount():
-    assert sum(audit(random_problem(seed), 400) for seed in range(120)) > 1000
+    assert sum(audit(random_problem(seed), 12) for seed in range(120)) > 1000
 
 
 @pytest.mark.parametrize(("table", "column"), [("sites", "connected"), ("slots", "safe_load")])
@@ -104,16 +102,16 @@ def test_the_recount_catches_a_planted_fault(worked, table, column):
     def plant(state):
         getattr(state, table)[column][0] -= 5
 
-    assert audit(worked, 2000)
+    assert audit(worked, 50)
     with pytest.raises(AssertionError):
-        audit(worked, 2000, plant)
+        audit(worked, 50, plant)
 
 
 @pytest.mark.parametrize("first_seed", range(0, 200, 50))
 def test_plans_for_random_problems_are_valid_tidy_and_as_counted(first_seed):
     for seed in range(first_seed, first_seed + 50):
         network = random_problem(seed)
-        *_, board = boards(network, 600)
+        board = searched(network, 3)
         plan = tidy_plan(board.network, board.schedule())
         assert vector(network, plan) <= board.vector(), seed
         assert untidiness(network, plan) is None, seed
@@ -122,7 +120,7 @@ def test_plans_for_random_problems_are_valid_tidy_and_as_counted(first_seed):
 def test_the_referee_accepts_plans_for_random_problems(referee):
     for seed in range(200, 300):
         network = random_problem(seed)
-        *_, board = boards(network, 300)
+        board = searched(network, 2)
         plan = tidy_plan(board.network, board.schedule())
         assert referee(network, plan) == anytime.check(network, plan).violations, seed
 
@@ -133,6 +131,14 @@ def make_transfer(s, a, b, there, back):
     if delta < np.inf:
         connect(s, there.t, there.first, there.last, b)
         connect(s, back.t, back.first, back.last, a)
+    return delta
+
+
+@numba.njit(_nrt=False)
+def make_route(s, t, other, first, last, trade):
+    delta = route_delta(s, t, other, first, last, trade)
+    if delta < np.inf:
+        take_route(s, t, other, first, last, trade)
     return delta
 
 
@@ -153,7 +159,8 @@ def energy(s):
 def audit_deltas(seed, plant=lambda delta, safety_cost: delta):
     """Make random changes at random prices, and hold each predicted delta to the change in energy."""
     network, rng = Network(random_problem(seed)), np.random.default_rng(seed)
-    s = Board(network, from_plan(network, stopgap(network)), seed).state
+    s = Board(network, from_plan(network, stopgap(network))).state
+    s.walk["overload_fee"] = 0.5
     for table in (s.slots, s.criteria, s.reconnections, s.upgrades):
         table["price"] = rng.random(table.shape)
     s.criteria["weight"] = rng.random(len(CRITERIA))
@@ -171,6 +178,14 @@ def audit_deltas(seed, plant=lambda delta, safety_cost: delta):
         if rng.random() < 0.5:
             back, b = Span(there.t, there.last + 1, there.last), int(rng.integers(NONE, len(s.controllers)))
         before, exposed = energy(s), s.criteria["count"][SAFETY]
+        both = s.transceivers[[there.t, back.t]]
+        if there.t != back.t and rng.random() < 0.5:
+            s.criteria["weight"][PURCHASE] = s.criteria["price"][PURCHASE] = 0  # A route's delta leaves them out.
+            before, shared = energy(s), (int(both["first"].max()), int(both["last"].min()))
+            delta = make_route(s, there.t, back.t, *shared, rng.random() < 0.5)
+            assert delta == np.inf or delta == pytest.approx(energy(s) - before, abs=1e-6), seed
+            s.criteria["weight"][PURCHASE], s.criteria["price"][PURCHASE] = rng.random(2)
+            continue
         delta = make_toggle(s, max(a, 0), there.first) if a == b else make_transfer(s, a, b, there, back)
         delta = plant(delta, (s.criteria["count"][SAFETY] - exposed) * s.criteria["weight"][SAFETY])
         assert delta == np.inf or delta == pytest.approx(energy(s) - before, abs=1e-6), seed

@@ -7,7 +7,7 @@ import trio
 from msgspec.structs import replace
 
 import anytime
-from anytime import Finished, Incumbent, Progress, Started, Warned
+from anytime import Bound, Finished, Incumbent, Progress, Started, Warned
 from anytime.running import worker
 from anytime.running.mailbox import BACKLOG, Mailbox
 from oracles import untidiness
@@ -28,6 +28,10 @@ def keeps_its_promises(network, events, run):
     for incumbent in incumbents:
         assert anytime.check(network, incumbent.plan).vector == incumbent.vector
         assert incumbent.plan.violations == incumbent.violations
+    bounds = [event.vector for event in of(Bound, events)]
+    assert all(a < b <= finished.vector for a, b in pairwise([[], *bounds]))
+    assert finished.bound == (bounds[-1] if bounds else None)
+    assert finished.reason != "optimal" or finished.vector == (finished.bound or [0] * len(finished.vector))
     assert untidiness(network, finished.plan) is None
     assert (finished.plan, finished.vector, run.best) == (run.best.plan, run.best.vector, incumbents[-1])
     assert engines() == []
@@ -45,20 +49,38 @@ async def solved(network, react=lambda run, event: None, **options):
 
 @pytest.mark.usefixtures("warm")
 async def test_the_worked_example_goes_from_the_papers_plan_to_the_optimum(worked):
-    events, finished = await solved(worked, target=[0, 0, 0, 0, 1, 0, 0, 0])
-    assert [(event.source, event.vector) for event in of(Incumbent, events)] == [
-        ("repair", [0, 0, 0, 0, 1, 0, 1, 0]),
-        ("search", [0, 0, 0, 0, 1, 0, 0, 0]),
+    events, finished = await solved(worked)
+    assert [(event.source == "repair", event.vector) for event in of(Incumbent, events)] == [
+        (True, [0, 0, 0, 0, 1, 0, 1, 0]),
+        (False, [0, 0, 0, 0, 1, 0, 0, 0]),
     ]
-    assert finished.reason == "target"
+    assert (finished.reason, finished.bound) == ("optimal", [0, 0, 0, 0, 1, 0, 0, 0])
     assert finished.moves > 0
-    assert finished.iterations > 1
+
+
+@pytest.mark.usefixtures("warm")
+@pytest.mark.parametrize("workers", [1, 2])
+async def test_the_demos_hardware_is_found_and_proven(demo, workers):
+    def stop_once_proven(run, event):
+        if isinstance(event, Bound) and event.vector[5]:  # Safety is bounded once the levels above it are met.
+            run.stop()
+
+    events, finished = await solved(demo, stop_once_proven, workers=workers)
+    assert finished.vector[:5] == finished.bound[:5] == [0, 0, 0, 6, 8]
+    assert "hardware" in {event.source for event in of(Incumbent, events)}
+
+
+@pytest.mark.usefixtures("warm")
+async def test_a_target_ends_the_run(demo):
+    _, finished = await solved(demo, target=[0, 0, 0, 6])
+    assert (finished.reason, finished.vector[:4]) == ("target", [0, 0, 0, 6])
 
 
 @pytest.mark.parametrize("method", ["auto", "paper"])
 @pytest.mark.parametrize(("limit", "done"), [(0, 1), (1, 1), (700, 700)])
-async def test_iterations_are_counted(worked, method, limit, done):
-    events, finished = await solved(worked, method=method, iterations=limit, time_limit=None)
+async def test_iterations_are_counted(method, limit, done):
+    unproven = problem([ctr("c", 10), ctr("d", 10)], [trx(f"t{n}", 6) for n in range(3)])
+    events, finished = await solved(unproven, method=method, iterations=limit, time_limit=None)
     assert (finished.reason, finished.iterations, of(Progress, events)[-1].iterations) == ("iterations", done, done)
 
 
@@ -86,7 +108,8 @@ async def test_degenerate_problems(name):
             run.stop()
 
     events, finished = await solved(anytime.load(fields), stop_once_searched)
-    assert (finished.vector[:2], finished.reason) == (service, "stopped" if any(finished.vector) else "optimal")
+    assert finished.vector[:2] == service
+    assert finished.reason in ("stopped", "optimal")
     assert not [event for event in of(Warned, events) if "died" in event.message]
 
 
@@ -172,6 +195,18 @@ async def test_the_others_go_on_when_an_engine_dies(demo, victim, survivor):
     assert finished.reason == "stopped"
     assert [event.message for event in of(Warned, events)] == [
         f"a {victim} engine died, and the run goes on without it: Killed"
+    ]
+
+
+@pytest.mark.usefixtures("warm")
+async def test_the_search_goes_on_when_highs_fails(demo, monkeypatch):
+    code = "import highspy, runpy; highspy.Highs = None; runpy.run_module('anytime.engines', run_name='__main__')"
+    monkeypatch.setattr(worker, "command", lambda engine: [sys.executable, "-c", code, engine])
+    events, finished = await solved(demo, target=[0, 0, 0])
+    assert (finished.reason, finished.bound) == ("target", None)
+    assert of(Progress, events)[-1].engines == {"repair": "running", "search": "running", "hardware": "dead"}
+    assert [event.message for event in of(Warned, events)] == [
+        "a hardware engine died, and the run goes on without it: TypeError: 'NoneType' object is not callable"
     ]
 
 

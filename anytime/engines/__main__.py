@@ -4,6 +4,7 @@ It reads a Brief and then News on standard input, and writes Tallies on standard
 its input closes, which the system sees to even if the solver is killed.
 """
 
+import gc
 import os
 import sys
 import threading
@@ -14,6 +15,8 @@ from typing import BinaryIO
 import msgspec
 
 from anytime.engines.reports import Brief, News
+
+_MODULES = {"repair": "anytime.engines.repair.engine", "search": "anytime.engines.crew"}
 
 
 class Listener:
@@ -40,11 +43,12 @@ class Listener:
 
 
 def main(name: str) -> None:
+    gc.set_threshold(100_000)  # A network is millions of objects that last, and few cycles.
     # Private copies of the pipes: a stray print then goes to standard error, and harms nothing.
     with open(os.dup(1), "wb") as tallies:
         os.dup2(2, 1)
         listener = Listener(open(os.dup(0), "rb"))  # noqa: SIM115
-        engine = import_module(f"anytime.engines.{name}.engine")
+        engine = import_module(_MODULES[name])
         for tally in engine.run(listener.briefs.get(), listener):
             tallies.write(msgspec.json.encode(tally) + b"\n")
             tallies.flush()

@@ -14,6 +14,8 @@ from anytime.rules import EXACT
 NONE = -1
 UNLIMITED = 2**30
 
+Group = tuple[int, int]  # An area and a provider.
+
 
 class Version(NamedTuple):
     release: int
@@ -72,9 +74,13 @@ class Network:
         self.controllers = [self._controller(c) for c in problem.controllers]
         self.catalog = [self._model(n, model) for n, model in enumerate(problem.catalog)]
         self.transceivers, self.unsafe_sites = self._transceivers()
-        self.groups: dict[tuple[int, int], list[int]] = {}  # The transceivers of each area and provider.
+        self.groups: dict[Group, list[int]] = {}  # The transceivers of each.
         for t, trx in enumerate(self.transceivers):
             self.groups.setdefault((trx.area, trx.provider), []).append(t)
+        self.controllers_of: dict[Group, list[int]] = {}
+        for c, ctr in enumerate(self.controllers):
+            self.controllers_of.setdefault((ctr.area, ctr.provider), []).append(c)
+        self.all_groups = list(dict.fromkeys([*self.groups, *self.controllers_of]))
 
     def bought(self, model: int, area: int) -> Ctr:
         return replace(self.catalog[model], area=area)
@@ -110,12 +116,15 @@ class Network:
     def _model(self, index: int, model: Model) -> Ctr:
         return replace(self._controller(model.delivered(model.id, "", model.lead_time + 1)), model=index)
 
+    def _by_period(self, values: list[int]) -> list[int]:
+        """From one value, or one for each period."""
+        return values[:1] * (self.periods + 1 - len(values)) + values
+
     def _transceivers(self) -> tuple[list[Trx], list[list[int]]]:
         """The transceivers, and those on each unsafe site."""
         sites = {site.id: site for site in self.problem.sites}
         unsafe = {name: n for n, name in enumerate(s.id for s in self.problem.sites if not s.safe)}
         controllers = {c.id: n for n, c in enumerate(self.problem.controllers)}
-        horizon = [1, *range(1, self.periods + 1)]
         transceivers = []
         members: list[list[int]] = [[] for _ in unsafe]
         for index, t in enumerate(self.problem.transceivers):
@@ -129,8 +138,8 @@ class Network:
                     *self._service(t),
                     today=NONE if t.controller is None else controllers[t.controller],
                     pinned=t.pinned,
-                    loads=[self._loads[at(t.load, period)] for period in horizon],
-                    releases=[self._releases[rank(at(t.release, period))] for period in horizon],
+                    loads=self._by_period([self._loads[load] for load in each(t.load)]),
+                    releases=self._by_period([self._releases[rank(release)] for release in each(t.release)]),
                 )
             )
         return transceivers, members

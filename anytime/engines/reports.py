@@ -20,11 +20,12 @@ class Brief(Struct, frozen=True):
 
 
 class News(Struct, frozen=True):
-    """The incumbent, and whether this engine should leave most of its core to others."""
+    """The best plan of the other process, and whether this engine should leave most of its core to others."""
 
     plan: Plan | None = None
     vector: Vector | None = None
     give_way: bool = False
+    deadline: float | None = None  # When the time limit runs out, by `time.time`.
 
 
 class Tally(Struct, frozen=True):
@@ -33,6 +34,9 @@ class Tally(Struct, frozen=True):
     iterations: int = 0
     moves: int = 0
     plan: Plan | None = None
+    source: str | None = None  # The engine behind the plan, if it is not the one that the process is named for.
+    bound: Vector | None = None
+    hardware_failure: str | None = None
 
 
 class Inbox(Protocol):

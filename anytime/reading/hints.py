@@ -1,8 +1,11 @@
 """Phrases for error messages."""
 
 import json
+import re
 from collections.abc import Collection
 from difflib import get_close_matches
+
+_PLAIN = re.compile(r"[\w .:/-]{1,58}")
 
 
 def show(value: object) -> str:
@@ -32,5 +35,7 @@ def suggest(word: str, known: Collection[str], otherwise: str = "") -> str:
 def entry(place: str, index: int, item: object) -> str:
     """The place of a list's item, with its id if it has one: `sites[3] (S4)`."""
     name = item.get("id") if isinstance(item, dict) else None
-    label = f" ({show(name)[1:].removesuffix(chr(34))})" if isinstance(name, str) and name else ""
-    return f"{place}[{index}]{label}"
+    if not (isinstance(name, str) and name):
+        return f"{place}[{index}]"
+    plain = _PLAIN.fullmatch(name)  # As most are, and `show` is slow.
+    return f"{place}[{index}] ({name if plain else show(name)[1:].removesuffix(chr(34))})"

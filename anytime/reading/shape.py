@@ -44,17 +44,24 @@ class Sifter:
 
     def __init__(self) -> None:
         self.faults: list[Fault] = []
+        self._passed: dict[tuple[int, int | str], Any] = {}  # A large file repeats a few values very often.
 
     def sift(self, kind: type[msgspec.Struct], data: object) -> Fields | None:
         fields: Fields | None = self._value(_info(kind), data, "")
         return fields
 
     def _value(self, expected: types.Type, value: Any, place: str) -> Any:
+        simple = type(value) in (int, str)
+        if simple and (id(expected), value) in self._passed:
+            return self._passed[id(expected), value]
         choices = expected.types if isinstance(expected, types.UnionType) else (expected,)
         try:
             for kind in choices:
                 if type(value) in _KINDS[type(kind)][1]:
-                    return self._as(kind, value, place, choices)
+                    sifted = self._as(kind, value, place, choices)
+                    if simple:
+                        self._passed[id(expected), value] = sifted
+                    return sifted
             raise _Refused(_wrong_kind(choices, value))
         except _Refused as refusal:
             self.faults.append(Fault(place, str(refusal)))

@@ -4,7 +4,7 @@ from collections import deque
 
 import trio
 
-from anytime.events import Event, Finished, Incumbent, Progress
+from anytime.events import Bound, Event, Finished, Incumbent, Progress
 
 BACKLOG = 64
 
@@ -12,7 +12,7 @@ BACKLOG = 64
 class Mailbox:
     """The solver never waits for a reader, and a slow one must not fill the memory with plans.
 
-    So a reader that falls behind misses old progress reports and, past `BACKLOG`, the oldest incumbents.
+    So a reader that falls behind misses old progress reports and, past `BACKLOG`, the oldest incumbents and bounds.
     """
 
     def __init__(self) -> None:
@@ -21,9 +21,9 @@ class Mailbox:
         self._closed = False
 
     def put(self, event: Event) -> None:
-        if isinstance(event, Incumbent | Progress):
+        if isinstance(event, Incumbent | Bound | Progress):
             waiting = [n for n, other in enumerate(self._events) if type(other) is type(event)]
-            if len(waiting) >= (BACKLOG if isinstance(event, Incumbent) else 1):
+            if len(waiting) >= (1 if isinstance(event, Progress) else BACKLOG):
                 del self._events[waiting[0]]
         self._events.append(event)
         self._closed |= isinstance(event, Finished)

@@ -1,6 +1,7 @@
 """The solver coroutine. It owns the best plan: engines offer plans, and it emits those that are better."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from anytime.engines.network import Network
 from anytime.engines.repair.planify import stopgap
 from anytime.engines.reports import Brief, News, Tally
 from anytime.errors import InvalidPlan
-from anytime.events import ControllerLoad, Event, Finished, Incumbent, Progress, Reason, Started, Warned
+from anytime.events import Bound, ControllerLoad, Event, Finished, Incumbent, Progress, Reason, Started, Warned
 from anytime.findings import fullest, problem_warnings, service_warnings
 from anytime.options import Options
 from anytime.plan import Plan
@@ -45,16 +46,14 @@ class Solver:
         self.best: Incumbent | None = None
         self._job, self._problem, self._options, self._emit = job, problem, options, emit
         self._repair = Worker("repair", Brief(problem, options))
-        searches = min(options.workers or cores(), cores()) if options.method == "auto" else 0
-        self._searches = [
-            Worker("search", Brief(problem, replace(options, seed=options.seed * searches + n)))
-            for n in range(searches)
-        ]
+        workers = min(options.workers or cores(), cores())
+        self._search = Worker("search", Brief(problem, replace(options, workers=workers)))
+        self._hardware_failed = False
+        self._bound = [0] * len(levels_of(problem.priorities))
         self._iterations = self._moves = 0
         self._reason: Reason | None = None
         self._working = trio.CancelScope()
         self._timer = trio.CancelScope()
-        self._search_is_warm = trio.Event()
 
     def stop(self, reason: Reason = "stopped") -> None:
         self._reason = self._reason or reason
@@ -63,6 +62,7 @@ class Solver:
     async def run(self) -> None:
         self._begun = trio.current_time()
         problem, options = self._problem, self._options
+        self._deadline = None if options.time_limit is None else time.time() + options.time_limit
         self._emit(
             Started(
                 self._job,
@@ -88,9 +88,8 @@ class Solver:
     async def _run_engines(self) -> None:
         async with trio.open_nursery() as nursery:
             nursery.start_soon(self._run_repair)
-            for search in self._searches:
-                nursery.start_soon(self._run_search, search)
-                await self._search_is_warm.wait()  # The first fills the compiler's cache for the others.
+            if self._options.method == "auto":
+                nursery.start_soon(self._run_engine, self._search)
 
     async def _run_repair(self) -> None:
         if await self._run_engine(self._repair):
@@ -98,33 +97,36 @@ class Solver:
         elif self.best is None:
             await self._use_stopgap()  # The search needs somewhere to start.
 
-    async def _run_search(self, search: Worker) -> None:
-        await self._run_engine(search)
-        self._search_is_warm.set()
-
     async def _run_engine(self, worker: Worker) -> bool:
         try:
             await worker.run(self._receive)
         except (EngineFailed, InvalidPlan) as error:
             worker.state = "dead"
-            self._warn(f"a {worker.engine} engine died, and the run goes on without it: {error}")
-            self._spread_news()
+            self._mourn(worker.engine, error)
+            self._pace_repair()
             return False
         return True
 
+    def _mourn(self, engine: str, cause: object) -> None:
+        self._warn(f"a {engine} engine died, and the run goes on without it: {cause}")
+
     async def _receive(self, worker: Worker, tally: Tally) -> None:
-        if worker in self._searches:
-            self._search_is_warm.set()
         self._iterations += tally.iterations
         self._moves += tally.moves
+        self._pace_repair()
+        if tally.hardware_failure is not None and not self._hardware_failed:
+            self._hardware_failed = True
+            self._mourn("hardware", tally.hardware_failure)
         if tally.plan is not None:
-            await self._offer(worker.engine, tally.plan)
-        self._spread_news()
+            await self._offer(tally.source or worker.engine, tally.plan)
+        if tally.bound is not None and tally.bound > self._bound:
+            self._bound = tally.bound
+            self._emit(Bound(self._job, elapsed=self._elapsed(), vector=tally.bound))
+            self._stop_if_done()
 
     async def _use_stopgap(self) -> None:
         plan = await trio.to_thread.run_sync(lambda: stopgap(Network(self._problem)), abandon_on_cancel=True)
         await self._offer("repair", plan)
-        self._spread_news()
 
     async def _offer(self, source: str, plan: Plan) -> None:
         verdict = await trio.to_thread.run_sync(judge, self._problem, plan, abandon_on_cancel=True)
@@ -144,19 +146,21 @@ class Solver:
             warnings=verdict.warnings,
         )
         self._emit(self.best)
-        target = self._options.target
-        if target is not None and vector[: len(target)] <= target:
-            self.stop("target")
-        elif not any(vector):
-            self.stop("optimal")
+        if source == "repair":
+            self._search.tell(News(plan, vector, deadline=self._deadline))
+        self._stop_if_done()
         self._timer.cancel()
 
-    def _spread_news(self) -> None:
-        searching = any(search.state == "running" for search in self._searches)
-        self._repair.tell(News(give_way=searching and self._options.iterations is None))
-        if self.best is not None:
-            for search in self._searches:
-                search.tell(News(self.best.plan, self.best.vector))
+    def _stop_if_done(self) -> None:
+        assert self.best is not None
+        target = self._options.target
+        if target is not None and self.best.vector[: len(target)] <= target:
+            self.stop("target")
+        elif self.best.vector == self._bound:
+            self.stop("optimal")
+
+    def _pace_repair(self) -> None:
+        self._repair.tell(News(give_way=self._search.state == "running" and self._options.iterations is None))
 
     async def _keep_time(self) -> None:
         """Report progress, and stop on the time limit or a stall. A new incumbent moves those deadlines."""
@@ -178,10 +182,10 @@ class Solver:
                 await trio.sleep(min(limit, stall, next_report) - now)
 
     def _report_progress(self) -> None:
-        engines = {self._repair.engine: self._repair.state}
-        for state in ("dead", "starting", "running"):
-            if any(search.state == state for search in self._searches):
-                engines["search"] = state
+        engines = {"repair": self._repair.state}
+        if self._options.method == "auto":
+            engines["search"] = self._search.state
+            engines["hardware"] = "dead" if self._hardware_failed else self._search.state
         self._emit(
             Progress(
                 self._job,
@@ -208,6 +212,7 @@ class Solver:
                 violations=self.best.violations,
                 vector=self.best.vector,
                 plan=self.best.plan,
+                bound=self._bound if any(self._bound) else None,
             )
         )
 

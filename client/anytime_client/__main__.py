@@ -1,5 +1,6 @@
 """The `anytime` command: run a subcommand, and turn errors into messages and exit statuses."""
 
+import gc
 import signal
 import sys
 from importlib import import_module
@@ -22,6 +23,7 @@ def _run() -> int:
     from anytime_client.arguments import parser
     from anytime_client.text import write_lines
 
+    gc.set_threshold(100_000)  # Otherwise the collector takes a third of the time to read a large problem.
     arguments = parser().parse_args()
     try:
         status: int = import_module(f"anytime_client.commands.{arguments.module}").main(arguments)

@@ -1,6 +1,9 @@
 """A run in plain lines: one for each event worth telling, and a summary."""
 
-from anytime.events import Event, Incumbent, Reason, Started, Warned
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from anytime.events import Bound, Event, Incumbent, Reason, Started, Warned
 from anytime.priorities import Levels, Vector, unranked
 from anytime_client.story import Story
 from anytime_client.text import counted, level_name
@@ -23,6 +26,8 @@ def event_lines(event: Event) -> list[str]:
             return [f"Planning {event.name or 'the network'}. Levels: {' '.join(map(level_name, event.levels))}"]
         case Incumbent():
             return [f"{event.elapsed:8.2f} s  plan {event.seq:<4} {event.source:<8} {event.vector}"]
+        case Bound():
+            return [f"{event.elapsed:8.2f} s  {'no plan beats':<18} {event.vector}"]
         case Warned():
             return [f"warning: {event.message}"]
     return []
@@ -40,7 +45,7 @@ def summary(story: Story, with_warnings: bool) -> list[str]:
     if story.progress and story.progress.engines.get("search") == "starting":
         lines.append("The search had not begun: it takes 1 s to load, or about 10 s until it has been compiled.")
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
-    lines += score_lines(started.levels, best.violations, best.vector, first=story.history[0])
+    lines += score_lines(started.levels, best.violations, best.vector, _remarks(story))
     warnings = story.warnings if with_warnings else []
     lines += [f"warning: {message}" for message in warnings[:_WARNINGS_IN_SUMMARY]]
     if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:
@@ -48,11 +53,21 @@ def summary(story: Story, with_warnings: bool) -> list[str]:
     return lines
 
 
-def score_lines(levels: Levels, violations: dict[str, int], vector: Vector, first: Vector | None = None) -> list[str]:
-    rows = [
-        (level_name(level), now, f"  (first {was:,})" if was != now else "")
-        for level, now, was in zip(levels, vector, first or vector, strict=True)
-    ]
-    rows += [(criterion, violations[criterion], "  (not optimised)") for criterion in unranked(levels)]
+def _remarks(story: Story) -> list[str]:
+    """For each level, what is proven, and the first plan's count if it was another."""
+    remarks = []
+    for now, first, gap in zip_longest(story.history[-1], story.history[0], story.gaps()):
+        proof = (
+            []
+            if gap is None or (gap and gap == now)
+            else [f"no plan has fewer than {now - gap:,}" if gap else "proven"]
+        )
+        remarks.append("; ".join(proof + [f"first {first:,}"] * (first != now)))
+    return remarks
+
+
+def score_lines(levels: Levels, violations: dict[str, int], vector: Vector, remarks: Sequence[str] = ()) -> list[str]:
+    rows = list(zip(map(level_name, levels), vector, remarks or [""] * len(vector), strict=True))
+    rows += [(criterion, violations[criterion], "not optimised") for criterion in unranked(levels)]
     width = max(len(name) for name, _, _ in rows)
-    return [f"  {name:<{width}} {count:>7,}{note}" for name, count, note in rows]
+    return [f"  {name:<{width}} {count:>7,}" + f"  ({remark})" * bool(remark) for name, count, remark in rows]

@@ -2,8 +2,8 @@
 
 from collections import deque
 
-from anytime.events import Event, Finished, Incumbent, Progress, Started, Warned
-from anytime.priorities import Vector
+from anytime.events import Bound, Event, Finished, Incumbent, Progress, Started, Warned
+from anytime.priorities import Vector, proven_levels
 
 
 class Story:
@@ -12,6 +12,7 @@ class Story:
         self.best: Incumbent | None = None
         self.finished: Finished | None = None
         self.history: list[Vector] = []
+        self._bound: Vector | None = None
         self._reports: deque[Progress] = deque(maxlen=5)
         self._warnings: list[str] = []
 
@@ -22,12 +23,20 @@ class Story:
             case Incumbent():
                 self.best = event
                 self.history.append(event.vector)
+            case Bound():
+                self._bound = event.vector
             case Progress():
                 self._reports.append(event)
             case Warned():
                 self._warnings.append(event.message)
             case Finished():
                 self.finished = event
+
+    def gaps(self) -> list[int]:
+        """How far the best plan may be from the optimum: 0 on each proven level, then on the first open one."""
+        vector = self.history[-1]
+        bound = self._bound or [0] * len(vector)
+        return [count - least for count, least in zip(vector, bound, strict=True)][: proven_levels(vector, bound) + 1]
 
     @property
     def progress(self) -> Progress | None:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import trio
 
-from anytime.events import Event, Finished, Incumbent, Progress
+from anytime.events import Bound, Event, Finished, Incumbent, Progress
 from anytime.options import Options
 from anytime.problem import Problem
 from anytime.running.mailbox import Mailbox
@@ -23,7 +23,7 @@ class Job:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.id = secrets.token_hex(6)
         self._solver: Solver | None = Solver(self.id, problem, options, self._publish)
-        self._story: list[Event] = []  # What a late watcher is told: all but outdated incumbents and progress.
+        self._story: list[Event] = []  # What a late watcher is told: all but what is outdated.
         self._mailboxes: set[Mailbox] = set()
 
     async def run(self) -> None:
@@ -47,7 +47,7 @@ class Job:
             self._mailboxes.remove(mailbox)
 
     def _publish(self, event: Event) -> None:
-        if isinstance(event, Incumbent | Progress):
+        if isinstance(event, Incumbent | Bound | Progress):
             self._story = [told for told in self._story if type(told) is not type(event)]
         self._story.append(event)
         for mailbox in self._mailboxes:

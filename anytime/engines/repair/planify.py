@@ -23,8 +23,11 @@ def planify(network: Network, options: Options) -> Iterator[Plan | None]:
     while True:
         draft = planify_from(network, order, rungs)
         plan = tidy_plan(network, draft.schedule)
+        if best is None:
+            yield plan  # Scoring a large plan takes a while, and the first needs no score to be the best.
         vector = check(network.problem, plan).vector
-        yield plan if best is None or vector < best else None
+        if best is not None:
+            yield plan if vector < best else None
         if best is None or vector <= best:  # Keeping ties lets the order drift across a plateau.
             best, best_order, allocated = vector, order, draft.allocated
         order = reorder(best_order, allocated, options.reordering, rng)

@@ -48,10 +48,12 @@ def chain(draft: Draft, t: int, may: Leeway) -> bool:
     for c in _hosts(draft, t, may, refuges[:2]):
         for first in _neighbours(draft, c, draft.load[t], may):
             for middle in refuges:
-                for second in _neighbours(draft, middle, draft.load[first], may) if middle != c else ():
-                    for end in _with_room(draft, refuges, draft.load[second]):
-                        moves = [(second, end), (first, middle), (t, c)]
-                        if end not in (c, middle) and draft.attempt(may, moves):
+                ends = [end for end in refuges if end not in (c, middle)]
+                if middle == c or not ends or draft.room(middle) + draft.room(ends[0]) < draft.load[first]:
+                    continue
+                for second in _neighbours(draft, middle, draft.load[first], may):
+                    for end in _with_room(draft, ends, draft.load[second]):
+                        if draft.attempt(may, [(second, end), (first, middle), (t, c)]):
                             return True
     return False
 

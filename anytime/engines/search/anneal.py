@@ -4,67 +4,94 @@ Weights far enough apart to be lexicographic would freeze the walk. So each stag
 of 1, and holds the levels above it to the kept plan's counts with prices that adapt.
 """
 
-from collections.abc import Generator, Iterator
 from random import Random
 
 import numpy as np
 
-from anytime.engines.search.board import Board, Group
+from anytime.engines.network import Group
+from anytime.engines.search.board import Board
 from anytime.engines.search.kicks import evacuate, force_upgrade
 from anytime.engines.search.memory import keep
 from anytime.engines.search.prices import FORBIDDEN, adapt_prices
+from anytime.engines.search.recipes import Recipe, draw_recipe
+from anytime.engines.search.stages import run_stage
 from anytime.engines.search.tables import PURCHASE, UPGRADE, State
-from anytime.engines.search.transfers import try_transfers
-from anytime.engines.search.upgrades import try_upgrades
 
-HOT, COLD = 0.5, 0.1
-COOLING_STEPS, SETTLING_STEPS = 100, 40
-FIRST_PRICE = 2.0
-LOWER_LEVEL_WEIGHT = 0.2  # Of the level above it.
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
-GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
+LOWER_EFFORT = 4  # The most, on the levels below the one that a round is for.
 
 
-def anneal(board: Board, rng: Random) -> Iterator[None]:
-    """Yields after each batch of moves. Ends with the kept plan in place, no worse than before."""
+def anneal(board: Board, groups: list[Group], top: int, effort: float, rng: Random) -> None:
+    """Try to improve on level `top`, or below it. The kept plan ends no worse."""
     s = board.state
-    board.focus(_some_groups(board, rng))
-    movers = int(s.walk["mover_count"][0])
-    violated = np.flatnonzero(s.kept_vector).tolist()
-    if not (movers and s.walk["target_count"][0] and violated):
-        return
-    (top,) = rng.choices(violated, [0.75**n for n in range(len(violated))])
-    batch = int(max(movers, 50) * 2 ** rng.uniform(-1, 3))
-    may_buy = rng.random() < 0.3
-    before = s.kept_vector.tolist()
-    kicked = _kick(s, board.levels[top], rng)
-    for level in range(top, len(board.levels)):
-        on_level = s.criteria["level"] == level
-        if board.levels[level] == ["purchase"] and not (kicked and level == top):
-            if level == top or s.criteria["count"][PURCHASE] > s.criteria["limit"][PURCHASE]:
-                break  # Only a kick undoes a purchase.
-        elif level == top or s.criteria["count"][on_level].any():
-            _weigh(s, level, may_buy)
-            sound = yield from _stage(s, batch)
-            if not sound or s.criteria["count"][on_level].sum() > s.kept_vector[level]:
-                if s.kept_vector.tolist()[: level + 1] == before[: level + 1]:
-                    break  # No work on the lower levels could make up for it.
+    may_buy = rng.random() < 0.5  # Where purchases are held, that means buying one in place of another.
+    board.focus(groups, without=() if may_buy else board.idle(groups))
+    if board.has_moves() and (_kick(board, board.levels[top], rng) or board.levels[top] != ["purchase"]):
+        before = s.kept_vector.tolist()
+        sound = _stage(s, top, draw_recipe(board, top, effort, rng)._replace(may_buy=may_buy))
+        follow_up(board, groups, top, sound, before, effort, rng)
+
+
+def follow_up(
+    board: Board, groups: list[Group], top: int, sound: bool, before: list[int], effort: float, rng: Random
+) -> None:
+    """A stage shuffles connections with little regard for the levels below it. Work on those, if that may pay."""
+    s = board.state
+    if s.kept_vector.tolist()[: top + 1] < before[: top + 1]:
+        board.restore()
+        for group in groups:  # One at a time, so that a failure in one takes nothing from the others.
+            board.focus([group], without=board.idle([group]))
+            if board.has_moves():
+                _descend(board, top + 1, 1, before, rng)
                 board.restore()
-    board.restore()
+    elif sound and _count(s, top) <= s.kept_vector[top]:
+        _descend(board, top + 1, min(effort, LOWER_EFFORT), before, rng)
 
 
-def _some_groups(board: Board, rng: Random) -> list[Group]:
-    """Half of the time, all of one provider: only those can share controllers."""
-    groups = board.groups
-    if groups and rng.random() < 0.5:
-        _, provider = rng.choice(groups)
-        groups = [group for group in groups if group[1] == provider]
-    return rng.sample(groups, min(rng.choice(GROUPS_IN_FOCUS), len(groups)))
+def weigh(s: State, level: int, recipe: Recipe) -> None:
+    """Set the weights and the first prices of a level's stage."""
+    levels, weights, prices = s.criteria["level"], s.criteria["weight"], s.criteria["price"]
+    held = levels < level
+    adapt_prices(s, 0.0, 0.0, 0.0, recipe.first_price)  # Factors of zero put every price at the floor.
+    weights[:] = recipe.lower_level_weight ** np.maximum(levels - level, 0)
+    if set(np.flatnonzero(levels == level).tolist()) <= {PURCHASE, UPGRADE}:
+        weights[levels == level] = HARDWARE_WEIGHT
+    prices[:] = np.where(held, np.where(s.criteria["limit"] == 0, FORBIDDEN, recipe.first_price), 0)
+    # The walk never empties a controller by itself, so it must not buy on a whim.
+    if held[PURCHASE] or (levels[PURCHASE] > level and not recipe.may_buy):
+        prices[PURCHASE] = FORBIDDEN
 
 
-def _kick(s: State, criteria: list[str], rng: Random) -> bool:
+def _descend(board: Board, top: int, effort: float, before: list[int], rng: Random) -> None:
+    """Run a stage for each level from `top` down, as long as the walk could still beat the vector of `before`."""
+    s = board.state
+    for level in range(top, len(board.levels)):
+        if board.levels[level] == ["purchase"]:  # Only a kick undoes a purchase.
+            if s.criteria["count"][PURCHASE] > s.criteria["limit"][PURCHASE]:
+                return
+        elif _count(s, level):
+            sound = _stage(s, level, draw_recipe(board, level, effort, rng))
+            if not sound or _count(s, level) > s.kept_vector[level]:
+                if s.kept_vector.tolist()[: level + 1] == before[: level + 1]:
+                    return  # No work on the lower levels could make up for it.
+                board.restore()
+
+
+def _stage(s: State, level: int, recipe: Recipe) -> bool:
+    """Returns whether the walk ends with no rule broken."""
+    weigh(s, level, recipe)
+    sound = run_stage(s, recipe)
+    keep(s)
+    return sound
+
+
+def _count(s: State, level: int) -> int:
+    return int(s.criteria["count"][s.criteria["level"] == level].sum())
+
+
+def _kick(board: Board, criteria: list[str], rng: Random) -> bool:
     """Perhaps take away a purchase or an upgrade, for the walk to do without it or put it elsewhere."""
-    targets = s.targets[: s.walk["target_count"][0]]
+    s, (_, targets) = board.state, board.in_focus()
     bought = targets[(s.controllers["spare"][targets] > 0) & (s.controllers["users"][targets] > 0)].tolist()
     upgrades = np.argwhere(s.slots["upgraded"][targets]).tolist()
     if bought and rng.random() < (1 if criteria == ["purchase"] else 0.5 if "purchase" in criteria else 0.15):
@@ -75,34 +102,3 @@ def _kick(s: State, criteria: list[str], rng: Random) -> bool:
         force_upgrade(s, int(targets[target]), period)
         return True
     return False
-
-
-def _weigh(s: State, level: int, may_buy: bool) -> None:
-    """Set the weights and the first prices of a level's stage."""
-    levels, weights, prices = s.criteria["level"], s.criteria["weight"], s.criteria["price"]
-    held = levels < level
-    adapt_prices(s, 0.0, 0.0, 0.0, FIRST_PRICE)  # Factors of zero put every price at the floor.
-    weights[:] = LOWER_LEVEL_WEIGHT ** np.maximum(levels - level, 0)
-    if set(np.flatnonzero(levels == level).tolist()) <= {PURCHASE, UPGRADE}:
-        weights[levels == level] = HARDWARE_WEIGHT
-    prices[:] = np.where(held, np.where(s.criteria["limit"] == 0, FORBIDDEN, FIRST_PRICE), 0)
-    # The walk never empties a controller by itself, so it must not buy on a whim.
-    if held[PURCHASE] or (levels[PURCHASE] > level and not may_buy):
-        prices[PURCHASE] = FORBIDDEN
-
-
-def _stage(s: State, batch: int) -> Generator[None, None, bool]:
-    """Cool down, then raise every price until no rule is broken. Returns whether that happened."""
-    temperature = s.walk["temperature"]
-    for step in range(COOLING_STEPS + SETTLING_STEPS):
-        cooling = step < COOLING_STEPS
-        temperature[0] = now = HOT * (COLD / HOT) ** min(step / COOLING_STEPS, 1)
-        try_transfers(s, batch)
-        try_upgrades(s, batch // 16)
-        broken, respected = (1.15, 1.0) if cooling else (1.3, 1.1)
-        sound = adapt_prices(s, broken, respected, 0.9, 2 * now)
-        yield
-        if sound and not cooling:
-            break
-    keep(s)
-    return sound

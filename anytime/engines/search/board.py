@@ -1,77 +1,104 @@
 """Lay a schedule out in the search's tables, and read it back."""
 
-from collections import defaultdict
+import copy
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from anytime.engines.network import NONE, Ctr, Network, Version
+from anytime.engines.network import NONE, Ctr, Group, Network, Version
 from anytime.engines.schedule import Schedule
 from anytime.engines.search import tables
 from anytime.engines.search.memory import keep, restore_connections, restore_upgrades
 from anytime.engines.search.tables import DROPPED, UNSERVED, State, Table
 from anytime.priorities import CRITERIA, Vector, unranked
 
-Group = tuple[int, int]  # An area and a provider.
+Stock = Mapping[tuple[Group, int], int]  # Numbers of controllers, by group and model.
+
+SPARES = 2  # Idle controllers of each model that the search may buy in an area.
 
 _NEWCOMER_DRAWS = 3  # A newcomer moves for free, so it is drawn this many times as often.
 _LARGEST = 2**61
 
 
 class Board:
-    """A State, with what Python needs to know about it."""
+    """A State, with what Python needs to know about it. Its fleet only grows, so positions stay good."""
 
-    def __init__(self, network: Network, schedule: Schedule, seed: int) -> None:
+    def __init__(self, network: Network, schedule: Schedule) -> None:
         self.network = network
-        self.fleet = schedule.fleet + _spares(network)
-        self._spare_kinds = len({(ctr.area, ctr.model) for ctr in self.fleet if ctr.model != NONE})
         # Criteria that the user left out only break ties, which keeps pointless work out of the plan.
         self.levels = [level for level in (*network.levels, unranked(network.levels)) if level]
-        self.controllers: dict[Group, list[int]] = defaultdict(list)
-        for c, ctr in enumerate(self.fleet):
-            if ctr.first <= ctr.last:
-                self.controllers[ctr.area, ctr.provider].append(c)
+        self.fleet: list[Ctr] = []
+        self.controllers: dict[Group, list[int]] = {}
         self.movers = {group: _draws(network, members) for group, members in network.groups.items()}
+        peaks = [max(trx.loads) for trx in network.transceivers]
+        # Loads too precise for 64 bits are rounded up, and capacities down: what fits here fits exactly too.
+        self.unit = sum(peaks) // _LARGEST + 1
+        self.state = self._empty_state()
+        self.state.walk["per_load"] = max(1, sum(map(bool, peaks))) * self.unit / max(1, sum(peaks))
+        self.enlarge(schedule.fleet)
         self.groups = list(dict.fromkeys([*self.movers, *self.controllers]))
-        self.state = self._empty_state(seed)
         self._lay_out(schedule)
+        self.stock(self.groups, {})
+
+    def fork(self) -> "Board":
+        twin = copy.copy(self)
+        # As bytes, because NumPy copies padded records one column at a time.
+        twin.state = State(*(table.view(np.uint8).copy().view(table.dtype) for table in self.state))
+        return twin
 
     def vector(self) -> Vector:
         """The kept plan's vector."""
         return [int(count) for count in self.state.kept_vector[: len(self.network.levels)]]
 
-    def is_valid(self) -> bool:
-        """Whether the kept plan breaks no rule. Only rounded loads can make a valid plan seem to."""
-        return not self.state.walk["kept_faults"][0]
-
-    def take_moves(self) -> int:
-        """The moves evaluated since the last call."""
-        moves = self.state.walk["moves"]
-        taken, moves[0] = int(moves[0]), 0
-        return taken
+    def rank(self) -> list[int]:
+        """What orders kept plans: their faults, then all their levels."""
+        return [int(self.state.walk["kept_faults"][0]), *self.state.kept_vector.tolist()]
 
     def schedule(self) -> Schedule:
         """The kept plan."""
-        upgrades = [np.flatnonzero(row).tolist() for row in self.state.slots["kept"]]
+        upgrades: list[list[int]] = [[] for _ in self.fleet]
+        for c, period in np.argwhere(self.state.slots["kept"]).tolist():
+            upgrades[c].append(period)
         return Schedule(self.fleet, upgrades, self.state.links["kept"].T.tolist())
 
-    def short_of_spares(self) -> bool:
-        """Whether the kept plan has bought every controller of some model that was laid out for an area."""
-        spares = np.flatnonzero(self.state.controllers["spare"] & (self.state.controllers["users"] == 0))
-        return len({(self.fleet[c].area, self.fleet[c].model) for c in spares}) < self._spare_kinds
+    def is_idle(self, c: int) -> bool:
+        """Whether this is a spare that the present plan neither uses nor upgrades."""
+        ctr = self.state.controllers[c]
+        return bool(ctr["spare"] and not ctr["users"] and not ctr["steps_taken"])
 
-    def focus(self, groups: list[Group]) -> None:
-        """Let moves touch only these groups' transceivers and controllers. The kept plan must be in place."""
+    def idle(self, groups: list[Group]) -> list[int]:
+        return [c for group in groups for c in self.controllers.get(group, []) if self.is_idle(c)]
+
+    def has_moves(self) -> bool:
+        return all(map(len, self.in_focus()))
+
+    def in_focus(self) -> tuple[Table, Table]:
+        """The movers and the targets."""
         s = self.state
+        return s.movers[: s.walk["mover_count"][0]], s.targets[: s.walk["target_count"][0]]
+
+    def focus(self, groups: list[Group], without: Iterable[int] = (), guests: Iterable[int] = ()) -> None:
+        """Let moves touch only these groups' transceivers and controllers, and some guests from other groups."""
+        s, barred = self.state, set(without)
         movers: list[int] = []
         targets: list[int] = []
         for group in groups:
-            peers, local = self.movers.get(group, []), self.controllers.get(group, [])
+            peers = self.movers.get(group, [])
+            local = [c for c in self.controllers.get(group, []) if c not in barred]
             s.transceivers["first_peer"][peers], s.transceivers["peers"][peers] = len(movers), len(peers)
             s.transceivers["first_target"][peers], s.transceivers["targets"][peers] = len(targets), len(local)
             movers += peers
             targets += local
-        targets += sorted(set(np.unique(s.links["kept"][movers]).tolist()) - {NONE, *targets})
+        for t in guests:
+            movers.append(t)
+            trx = s.transceivers[t]
+            trx["first_peer"], trx["peers"], trx["targets"] = 0, len(movers), 0
+        targets += sorted(set(np.unique(s.links["kept"][movers]).tolist()) - {NONE, *targets, *barred})
+        self.narrow(movers, targets)
+
+    def narrow(self, movers: Table, targets: Table) -> None:
+        s = self.state
         s.movers[: len(movers)], s.walk["mover_count"] = movers, len(movers)
         s.targets[: len(targets)], s.walk["target_count"] = targets, len(targets)
 
@@ -80,32 +107,68 @@ class Board:
         restore_connections(self.state)
         restore_upgrades(self.state)
 
-    def _empty_state(self, seed: int) -> State:
+    def stock(self, groups: Iterable[Group], at_least: Stock) -> None:
+        """See that each group has idle spares of each model that is of use to it, and `at_least` so many in all."""
+        network = self.network
+        wanted: list[Ctr] = []
+        for group in groups:
+            area, provider = group
+            for model in network.catalog if group in network.groups else ():
+                if model.provider == provider and model.first <= model.last:
+                    own = [c for c in self.controllers.get(group, []) if self.fleet[c].model == model.model]
+                    missing = max(
+                        SPARES - sum(map(self.is_idle, own)), at_least.get((group, model.model), 0) - len(own)
+                    )
+                    wanted += [network.bought(model.model, area)] * missing
+        if wanted:
+            self.enlarge(wanted)
+
+    def enlarge(self, fleet: list[Ctr]) -> None:
+        """Add idle controllers. Forks share the old lists, so those are replaced, not changed."""
+        s, self.controllers = self.state, dict(self.controllers)
+        for c, ctr in enumerate(fleet, len(self.fleet)):
+            if ctr.first <= ctr.last:
+                self.controllers[ctr.area, ctr.provider] = [*self.controllers.get((ctr.area, ctr.provider), []), c]
+        self.fleet = self.fleet + fleet
+        controllers, versions, slots = _hardware(fleet, self.network.periods + 1, self.unit)
+        controllers["first_version"] += len(s.versions)
+        self.state = s._replace(
+            controllers=np.concatenate([s.controllers, controllers], dtype=tables.CONTROLLER),
+            versions=np.concatenate([s.versions, versions], dtype=tables.VERSION),
+            slots=np.concatenate([s.slots, slots], dtype=tables.SLOT),
+            needs=np.pad(s.needs, [(0, len(fleet)), (0, 0), (0, 0)]),
+            targets=np.pad(s.targets, (0, len(fleet))),
+        )
+
+    def _empty_state(self) -> State:
         network, periods = self.network, self.network.periods + 1
+        draws = sum(map(len, self.movers.values()))
+        controllers, versions, slots = _hardware([], periods, self.unit)
         state = State(
             transceivers=np.zeros(len(network.transceivers), tables.TRANSCEIVER),
             links=np.zeros((len(network.transceivers), periods), tables.LINK),
-            controllers=np.zeros(len(self.fleet), tables.CONTROLLER),
-            versions=np.zeros(sum(len(ctr.versions) for ctr in self.fleet), tables.VERSION),
-            slots=np.zeros((len(self.fleet), periods), tables.SLOT),
-            needs=np.zeros((len(self.fleet), periods, network.release_count), np.int32),
+            controllers=controllers,
+            versions=versions,
+            slots=slots,
+            needs=np.zeros((0, periods, network.release_count), np.int32),
             sites=np.zeros((len(network.unsafe_sites), periods), tables.SITE),
             reconnections=np.zeros(periods, tables.QUOTA),
             upgrades=np.zeros(periods, tables.QUOTA),
             criteria=np.zeros(len(CRITERIA), tables.CRITERION),
             kept_vector=np.zeros(len(self.levels), np.int64),
-            movers=np.zeros(sum(map(len, self.movers.values())), np.int64),
-            targets=np.zeros(len(self.fleet), np.int64),
+            movers=np.zeros(draws, np.int64),
+            targets=np.zeros(0, np.int64),
+            suspects=np.zeros(draws, tables.SUSPECT),
             walk=np.zeros(1, tables.WALK),
         )
         state.reconnections["limit"] = network.max_reconnections
         state.upgrades["limit"] = network.max_upgrades
-        state.walk["random"], state.walk["kept_faults"] = seed, _LARGEST
+        state.walk["kept_faults"] = _LARGEST
         for n, level in enumerate(self.levels):
             state.criteria["level"][[CRITERIA.index(criterion) for criterion in level]] = n
         _copy(network.transceivers, state.transceivers, "first", "last", "area", "provider", "unsafe_site", "pinned")
-        _copy(self.fleet, state.controllers, "first", "last", "first_upgrade", "area", "provider")
-        _fill_amounts(network, self.fleet, state)
+        state.links["load"].flat = [-(-load // self.unit) for trx in network.transceivers for load in trx.loads]
+        state.links["release"].flat = [release for trx in network.transceivers for release in trx.releases]
         return state
 
     def _lay_out(self, schedule: Schedule) -> None:
@@ -129,41 +192,25 @@ def _copy(units: list[Any], table: Table, *columns: str) -> None:
         table[column] = [getattr(unit, column) for unit in units]
 
 
-def _fill_amounts(network: Network, fleet: list[Ctr], s: State) -> None:
-    """Loads, capacities and releases.
-
-    Loads too precise for 64 bits are rounded up, and capacities down: what fits here fits exactly too.
-    """
-    peaks = [max(trx.loads) for trx in network.transceivers]
-    unit = sum(peaks) // _LARGEST + 1
-    s.walk["per_load"] = max(1, sum(map(bool, peaks))) * unit / max(1, sum(peaks))
-    for t, trx in enumerate(network.transceivers):
-        s.links["load"][t] = [-(-load // unit) for load in trx.loads]
-        s.links["release"][t] = trx.releases
-    versions = [
+def _hardware(fleet: list[Ctr], periods: int, unit: int) -> tuple[Table, Table, Table]:
+    """The tables of controllers, versions and slots for a fleet that nothing uses yet."""
+    rounded = [
         Version(v.release, min(v.capacity // unit, 2 * _LARGEST), min(v.safe_load // unit, 2 * _LARGEST))
         for ctr in fleet
         for v in ctr.versions
     ]
-    _copy(versions, s.versions, *Version._fields)
+    controllers, versions = np.zeros(len(fleet), tables.CONTROLLER), np.zeros(len(rounded), tables.VERSION)
+    slots = np.zeros((len(fleet), periods), tables.SLOT)
+    _copy(fleet, controllers, "first", "last", "first_upgrade", "area", "provider")
+    _copy(rounded, versions, *Version._fields)
     counts = np.array([len(ctr.versions) for ctr in fleet], np.int32)
-    s.controllers["first_version"], s.controllers["steps"] = counts.cumsum() - counts, counts - 1
-    s.controllers["spare"] = [ctr.model != NONE for ctr in fleet]
+    controllers["first_version"], controllers["steps"] = counts.cumsum() - counts, counts - 1
+    controllers["spare"] = [ctr.model != NONE for ctr in fleet]
     for column in Version._fields:
-        s.slots[column] = s.versions[column][s.controllers["first_version"], None]
+        slots[column] = versions[column][controllers["first_version"], None]
+    return controllers, versions, slots
 
 
 def _draws(network: Network, members: list[int]) -> list[int]:
     in_service = [(t, trx) for t in members if (trx := network.transceivers[t]).first <= trx.last]
     return [t for t, trx in in_service for _ in range(_NEWCOMER_DRAWS if trx.today == NONE else 1)]
-
-
-def _spares(network: Network) -> list[Ctr]:
-    """Controllers that the search may buy beyond the schedule's: two of each model wherever it is of use."""
-    return [
-        network.bought(model.model, area)
-        for area, provider in network.groups
-        for model in network.catalog
-        if model.provider == provider and model.first <= model.last
-        for _ in range(2)
-    ]

@@ -1,4 +1,4 @@
-"""Random numbers, from a generator (SplitMix64) that lives in the state."""
+"""Random numbers, from a linear congruential generator (Steele and Vigna's multiplier) in the state."""
 
 import math
 
@@ -11,10 +11,8 @@ from anytime.engines.search.tables import Table
 @hot
 def _draw(walk: Table) -> int:
     """Thirty-one random bits."""
-    walk.random += np.uint64(0x9E3779B97F4A7C15)
-    mixed = (walk.random ^ (walk.random >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(mixed >> np.uint64(33))  # type: ignore[return-value]
+    walk.random = walk.random * np.uint64(0xD1342543DE82EF95) + np.uint64(1)
+    return np.int64(walk.random >> np.uint64(33))  # type: ignore[return-value]
 
 
 @hot

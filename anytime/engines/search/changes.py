@@ -61,8 +61,8 @@ def toggle_upgrade(s: State, c: int, period: int) -> float:
 
 @inner
 def _recount_history(s: State, t: int, first: int, last: int, c: int) -> None:
-    dropped, unserved, _ = history(s, t, first, last, c, +1)
-    was_dropped, was_unserved, _ = history(s, t, first, first - 1, c, -1)
+    dropped, unserved, _ = history(s, t, first, last, c, NONE, +1)
+    was_dropped, was_unserved, _ = history(s, t, first, last, NONE, t, -1)
     s.criteria[DROPPED].count += dropped - was_dropped
     s.criteria[UNSERVED].count += unserved - was_unserved
     for period in range(1, len(s.reconnections)):

@@ -2,13 +2,13 @@
 
 from anytime.engines.network import NONE
 from anytime.engines.search.jit import hot, inner
-from anytime.engines.search.tables import State, Table
+from anytime.engines.search.tables import RECONNECTION, State, Table
 
 
 @hot
 def slot_cost(s: State, slot: Table, load: int, misfits: int) -> float:
     """The price of one controller's faults in one period, were this its load."""
-    overload = 0.5 + (load - slot.capacity) * s.walk[0].per_load if load > slot.capacity else 0.0
+    overload = s.walk[0].overload_fee + (load - slot.capacity) * s.walk[0].per_load if load > slot.capacity else 0.0
     cost: float = slot.price * (misfits + overload)
     return cost
 
@@ -43,8 +43,8 @@ def exposure_change(site: Table, old: int, new: int) -> int:
 
 
 @inner
-def history(s: State, t: int, first: int, last: int, c: int, sign: int) -> tuple[int, int, bool]:
-    """Go through a transceiver's life as if it were on `c` from `first` to `last`.
+def history(s: State, t: int, first: int, last: int, c: int, giver: int, sign: int) -> tuple[int, int, bool]:
+    """Go through a transceiver's life as if from `first` to `last` it had the giver's route, or if NONE were on `c`.
 
     Adds `sign` to the pending reconnections wherever it has one. Returns its periods dropped and unserved,
     and whether it ever changes from one controller to another.
@@ -53,7 +53,9 @@ def history(s: State, t: int, first: int, last: int, c: int, sign: int) -> tuple
     strays = False
     before = latest = s.links[t, 0].controller
     for period in range(s.transceivers[t].first, s.transceivers[t].last + 1):
-        now = c if first <= period <= last else s.links[t, period].controller
+        now = s.links[t, period].controller
+        if first <= period <= last:
+            now = c if giver == NONE else s.links[giver, period].controller
         if now == NONE:
             dropped += latest != NONE
             unserved += latest == NONE
@@ -64,3 +66,15 @@ def history(s: State, t: int, first: int, last: int, c: int, sign: int) -> tuple
             latest = now
         before = now
     return dropped, unserved, strays
+
+
+@hot
+def settle_reconnections(s: State) -> float:
+    """The energy of the pending reconnections, which are then forgotten."""
+    delta, change = 0.0, 0
+    for period in range(1, len(s.reconnections)):
+        quota = s.reconnections[period]
+        change += quota.pending
+        delta += quota.price * excess_change(quota, quota.pending)
+        quota.pending = 0
+    return delta + charge(s, RECONNECTION, change)

@@ -4,14 +4,13 @@ import math
 from typing import NamedTuple
 
 from anytime.engines.network import NONE
-from anytime.engines.search.costs import charge, excess_change, exposure_change, history, slot_cost
+from anytime.engines.search.costs import charge, exposure_change, history, settle_reconnections, slot_cost
 from anytime.engines.search.jit import hot
 from anytime.engines.search.tables import (
     DROPPED,
     LOCALITY,
     MARGIN,
     PURCHASE,
-    RECONNECTION,
     SAFETY,
     UNSERVED,
     State,
@@ -34,7 +33,7 @@ def transfer_delta(s: State, a: int, b: int, there: Span, back: Span) -> float:
     """
     dropped, unserved, unpins = _service(s, there, a, b)
     also_dropped, also_unserved, also_unpins = _service(s, back, b, a)
-    delta = _settle_reconnections(s)
+    delta = settle_reconnections(s)
     if unpins or also_unpins:
         return math.inf
     if a == NONE or b == NONE:
@@ -55,8 +54,8 @@ def _service(s: State, span: Span, old: int, new: int) -> tuple[int, int, bool]:
     if first > last:
         return 0, 0, False
     if old == NONE or new == NONE or trx.pinned:
-        dropped, unserved, strays = history(s, t, first, last, new, +1)
-        was_dropped, was_unserved, _ = history(s, t, first, last, old, -1)
+        dropped, unserved, strays = history(s, t, first, last, new, NONE, +1)
+        was_dropped, was_unserved, _ = history(s, t, first, last, old, NONE, -1)
         return dropped - was_dropped, unserved - was_unserved, strays and trx.pinned > 0
     # It stays connected, so only the two ends of the span can gain or lose a reconnection.
     before = s.links[t, first - 1].controller
@@ -65,18 +64,6 @@ def _service(s: State, span: Span, old: int, new: int) -> tuple[int, int, bool]:
         after = s.links[t, last + 1].controller
         s.reconnections[last + 1].pending += int(after == old) - int(after == new)
     return 0, 0, False
-
-
-@hot
-def _settle_reconnections(s: State) -> float:
-    """The energy of the pending reconnections, which are then forgotten."""
-    delta, change = 0.0, 0
-    for period in range(1, len(s.reconnections)):
-        quota = s.reconnections[period]
-        change += quota.pending
-        delta += quota.price * excess_change(quota, quota.pending)
-        quota.pending = 0
-    return delta + charge(s, RECONNECTION, change)
 
 
 @hot

@@ -36,6 +36,7 @@ def _cache_folder() -> Path | None:
 
 
 _CACHE = _cache_folder()
+numba.config.LOOP_VECTORIZE = 0  # Loops run over a few periods: too short for vectors to pay.
 
 
 def _compiled(function: F, **options: bool) -> F:
@@ -62,9 +63,9 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls.
 
     Each function is cached as soon as it is compiled. Keep them small: a run that is stopped early then
-    loses little, and the next one carries on from there.
+    loses little, and the next one carries on from there. Other threads run meanwhile.
     """
-    return _compiled(function)
+    return _compiled(function, nogil=True)
 
 
 def inner(function: F) -> F:

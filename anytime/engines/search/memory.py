@@ -1,11 +1,11 @@
 """Keep the best plan that a walk passes through, and go back to it."""
 
 from anytime.engines.search.changes import connect, toggle_upgrade
-from anytime.engines.search.jit import inner, kernel
+from anytime.engines.search.jit import hot, inner, kernel
 from anytime.engines.search.tables import State
 
 
-@inner
+@hot
 def _on_level(s: State, level: int) -> int:
     total = 0
     for criterion in range(len(s.criteria)):
@@ -15,7 +15,7 @@ def _on_level(s: State, level: int) -> int:
 
 
 @inner
-def keep_if_better(s: State, or_equal: bool) -> None:
+def keep_if_better(s: State, or_equal: bool) -> bool:
     """Compare exactly, level by level: the weights only steer the walk."""
     walk = s.walk[0]
     difference = walk.faults - walk.kept_faults
@@ -24,7 +24,7 @@ def keep_if_better(s: State, or_equal: bool) -> None:
         difference = _on_level(s, level) - s.kept_vector[level]
         level += 1
     if difference > 0 or (difference == 0 and not or_equal):
-        return
+        return False
     walk.kept_faults = walk.faults
     for level in range(len(s.kept_vector)):
         s.kept_vector[level] = _on_level(s, level)
@@ -37,12 +37,13 @@ def keep_if_better(s: State, or_equal: bool) -> None:
         for n in range(walk.target_count):
             slot = s.slots[s.targets[n], period]
             slot.kept = slot.upgraded
+    return True
 
 
 @kernel
-def keep(s: State) -> None:
+def keep(s: State) -> bool:
     """Keep the present plan unless it is worse. Keeping ties lets the search drift across a plateau."""
-    keep_if_better(s, True)
+    return keep_if_better(s, True)
 
 
 @kernel

@@ -59,15 +59,18 @@ SITE = _record(connected=_large, total=_large, squares=_large)
 QUOTA = _record(count=_small, limit=_small, pending=_small, price=_real)
 # A criterion's limit is its count in the kept plan. Exceeding it has a price where the criterion is held.
 CRITERION = _record(count=_large, limit=_large, weight=_real, price=_real, level=_small)
+SUSPECT = _record(t=_small, period=_small)
 WALK = _record(
     random=np.uint64,
     temperature=_real,
     per_load=_real,  # One over a typical load.
+    overload_fee=_real,  # What any overload costs besides its size, in typical loads.
     faults=_large,  # Overloaded slots, misfits and exceeded quotas. A plan is valid when there are none.
     kept_faults=_large,
     moves=_large,
     mover_count=_small,
     target_count=_small,
+    suspect_count=_small,
 )
 
 
@@ -85,4 +88,5 @@ class State(NamedTuple):
     kept_vector: Table  # The vector of the plan in the `kept` columns: the best of the walk.
     movers: Table  # The transceivers in focus; one may stand several times, to be drawn more often.
     targets: Table  # The controllers in focus.
+    suspects: Table  # Movers that were lately on a controller with a fault, each with a period of that fault.
     walk: Table  # One record.

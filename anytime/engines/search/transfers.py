@@ -3,42 +3,81 @@
 from anytime.engines.network import NONE
 from anytime.engines.search.chance import accepts, below
 from anytime.engines.search.changes import connect
+from anytime.engines.search.costs import slot_faults
 from anytime.engines.search.deltas import Span, transfer_delta
-from anytime.engines.search.jit import hot, kernel
+from anytime.engines.search.jit import hot, inner
 from anytime.engines.search.memory import keep_if_better
 from anytime.engines.search.tables import State
 
 # How much of its stay on a controller a transceiver gives up, by a draw from 0 to 7.
 _FROM_NOW_ON, _UNTIL_NOW, _SHAPES = 4, 7, 8
+# A stay is tried in several places before the next is drawn. Drawing is a third of the work, and a processor
+# predicts the loops over one stay far better than those over a new one.
+_REASSIGNMENTS, _EXCHANGES = 4, 8
 
 
-@kernel
+@inner
 def try_transfers(s: State, count: int) -> None:
     walk = s.walk[0]
-    for _ in range(count):
-        t = s.movers[below(walk, walk.mover_count)]
-        trx = s.transceivers[t]
-        period = trx.first + below(walk, trx.last - trx.first + 1)
-        shape = below(walk, _SHAPES)
-        a = s.links[t, period].controller
-        if below(walk, 8) < 3:
-            b, there, back = _exchange(s, t, period, shape)
-        else:
-            b, there, back = _reassignment(s, t, period, shape)
-        if a != b and there.first <= there.last:
-            walk.moves += 1
-            if accepts(walk, transfer_delta(s, a, b, there, back)):
-                connect(s, there.t, there.first, there.last, b)
-                if back.first <= back.last:
-                    connect(s, back.t, back.first, back.last, a)
-                if walk.faults <= walk.kept_faults:
-                    keep_if_better(s, False)
+    until_listing = 0
+    while count > 0:
+        if until_listing <= 0:
+            _list_suspects(s)
+            until_listing = 2 * walk.mover_count
+        t, period = _mover(s)
+        shape, exchange = below(walk, _SHAPES), below(walk, 4) == 0
+        a, stay = s.links[t, period].controller, _stay(s, t, period, shape)
+        for _ in range(_EXCHANGES if exchange else _REASSIGNMENTS):
+            count, until_listing = count - 1, until_listing - 1
+            b, there, back = _exchange(s, stay, period, shape) if exchange else _reassignment(s, stay, period)
+            if a != b and there.first <= there.last:
+                walk.moves += 1
+                if accepts(walk, transfer_delta(s, a, b, there, back)):
+                    _make(s, a, b, there, back)
+                    break
 
 
 @hot
-def _reassignment(s: State, t: int, period: int, shape: int) -> tuple[int, Span, Span]:
+def _make(s: State, a: int, b: int, there: Span, back: Span) -> None:
+    connect(s, there.t, there.first, there.last, b)
+    if back.first <= back.last:
+        connect(s, back.t, back.first, back.last, a)
+    if s.walk[0].faults <= s.walk[0].kept_faults:
+        keep_if_better(s, False)
+
+
+@inner
+def _list_suspects(s: State) -> None:
+    """Note who is on a controller with a fault. On a large network, blind draws would seldom meet them."""
+    walk = s.walk[0]
+    walk.suspect_count = 0
+    for n in range(walk.mover_count if walk.faults else 0):
+        t = s.movers[n]
+        trx = s.transceivers[t]
+        period = trx.first + below(walk, trx.last - trx.first + 1)
+        c = s.links[t, period].controller
+        if c != NONE and slot_faults(s.slots[c, period]):
+            suspect = s.suspects[walk.suspect_count]
+            suspect.t, suspect.period = t, period
+            walk.suspect_count += 1
+
+
+@hot
+def _mover(s: State) -> tuple[int, int]:
+    """A transceiver, and a period in which it is in service."""
+    walk = s.walk[0]
+    if walk.suspect_count and below(walk, 2):
+        suspect = s.suspects[below(walk, walk.suspect_count)]
+        return suspect.t, suspect.period
+    t = s.movers[below(walk, walk.mover_count)]
+    trx = s.transceivers[t]
+    return t, trx.first + below(walk, trx.last - trx.first + 1)
+
+
+@hot
+def _reassignment(s: State, stay: Span, period: int) -> tuple[int, Span, Span]:
+    t = stay.t
     walk, trx = s.walk[0], s.transceivers[t]
-    stay = _stay(s, t, period, shape)
     draw = below(walk, 16)
     if draw < 10 and trx.targets:
         c = s.targets[trx.first_target + below(walk, trx.targets)]
@@ -55,7 +94,8 @@ def _reassignment(s: State, t: int, period: int, shape: int) -> tuple[int, Span,
 
 
 @hot
-def _exchange(s: State, t: int, period: int, shape: int) -> tuple[int, Span, Span]:
+def _exchange(s: State, stay: Span, period: int, shape: int) -> tuple[int, Span, Span]:
+    t = stay.t
     walk, trx = s.walk[0], s.transceivers[t]
     local = below(walk, 8) > 0
     other = s.movers[trx.first_peer + below(walk, trx.peers) if local else below(walk, walk.mover_count)]
@@ -63,7 +103,7 @@ def _exchange(s: State, t: int, period: int, shape: int) -> tuple[int, Span, Spa
     a, b = s.links[t, period].controller, s.links[other, then].controller
     if a == b or other == t:
         return a, Span(t, 1, 0), Span(t, 1, 0)
-    there = _servable(s, _stay(s, t, period, shape), b)
+    there = _servable(s, stay, b)
     back = _servable(s, _stay(s, other, then, shape if below(walk, 4) else below(walk, _SHAPES)), a)
     return b, there, back
 

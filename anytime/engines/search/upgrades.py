@@ -3,7 +3,7 @@
 from anytime.engines.network import NONE
 from anytime.engines.search.chance import accepts, below
 from anytime.engines.search.changes import toggle_upgrade
-from anytime.engines.search.jit import inner, kernel
+from anytime.engines.search.jit import inner
 from anytime.engines.search.memory import keep_if_better
 from anytime.engines.search.tables import State
 
@@ -11,7 +11,7 @@ from anytime.engines.search.tables import State
 Move = tuple[tuple[int, int], ...]
 
 
-@kernel
+@inner
 def try_upgrades(s: State, count: int) -> None:
     walk = s.walk[0]
     for _ in range(count):

@@ -7,7 +7,6 @@ from rich.text import Text
 
 from anytime.events import ControllerLoad, Incumbent, Started
 from anytime.plan import Connection, Plan, Purchase
-from anytime.priorities import Vector
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.story import Story
 from anytime_client.text import counted, level_name
@@ -35,23 +34,24 @@ def header(canvas: Canvas, story: Story, started: Started, width: int) -> list[T
     return [title, canvas.text("   ".join(facts))]
 
 
-def levels(canvas: Canvas, started: Started, history: list[Vector], width: int) -> list[Text]:
-    names = [level_name(level) for level in started.levels]
+def levels(canvas: Canvas, started: Started, story: Story, width: int) -> list[Text]:
+    """A narrow table does without the history, then the first values, then the proof."""
+    names, history = [level_name(level) for level in started.levels], story.history
     digits = max(5, *(len(str(count)) for count in history[0] + history[-1]))
-    name = max(min(max(map(len, names)), width - 2 * digits - 4), min(width - digits - 2, 8), 1)
-    first = digits if width >= name + 2 * digits + 4 else 0
-    plot = room if (room := width - name - 2 * digits - 6) >= len("History") else 0
-    lines = [canvas.row(("Level", name), ("Now", -digits), ("First", -first), ("History", plot), style=HEADING)]
-    for label, values in zip(names, zip(*history, strict=True), strict=True):
+    proofs = [canvas.text(f"gap {gap}", "yellow") if gap else canvas.text("proven", "green") for gap in story.gaps()]
+    marks = max(len("proven"), proofs[-1].cell_len)
+    name = max(min(max(map(len, names)), width - digits - marks - 4), min(width - digits - 2, 8), 1)
+    columns, room = [name, -digits], width - name - digits - 2
+    for wanted in (marks, -digits, max(room - marks - digits - 6, len("History"))):
+        room -= abs(wanted) + 2
+        columns.append(wanted if room >= 0 else 0)
+    lines = [canvas.row(*zip(("Level", "Now", "Proof", "First", "History"), columns, strict=True), style=HEADING)]
+    proofs += [Text()] * (len(names) - len(proofs))
+    for label, values, proof in zip(names, zip(*history, strict=True), proofs, strict=True):
         style = "bold green" if values[-1] < values[0] else "bold" if values[-1] else "dim"
-        lines.append(
-            canvas.row(
-                (label, name),
-                (canvas.text(str(values[-1]), style), -digits),
-                (canvas.text(str(values[0]), "dim"), -first),
-                (canvas.text(canvas.plot(values, plot), "cyan" if any(values) else "dim"), plot),
-            )
-        )
+        plot = canvas.text(canvas.plot(values, columns[-1]), "cyan" if any(values) else "dim")
+        cells = canvas.text(label), canvas.text(str(values[-1]), style), proof, canvas.text(str(values[0]), "dim"), plot
+        lines.append(canvas.row(*zip(cells, columns, strict=True)))
     return lines
 
 

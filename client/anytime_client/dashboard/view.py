@@ -66,7 +66,7 @@ class View:
         canvas = self._canvas
         side = max(width // 3, 28) if width >= _SIDE_BY_SIDE else 0
         main = width - side - 3 if side else width
-        lines = panels.levels(canvas, started, self._story.history, main)
+        lines = panels.levels(canvas, started, self._story, main)
         if room < len(lines) - 1:
             return [canvas.text(part, "bold") for part in textwrap.wrap(" ".join(map(str, best.vector)), width)]
         if side:

@@ -1,0 +1,113 @@
+"""The `search` and `hardware` engines: a thread for each core, all improving the plan in one ledger.
+
+Kernels and HiGHS release the interpreter's lock, so threads run side by side, and share one copy of the network.
+"""
+
+import math
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from queue import SimpleQueue
+from random import Random
+
+from anytime.engines.hardware.campaign import LARGEST_BLOCK, Campaign
+from anytime.engines.hardware.demand import Demands
+from anytime.engines.hardware.proof import Proof
+from anytime.engines.network import Group, Network
+from anytime.engines.reports import TALLY_INTERVAL, Brief, Inbox, Tally
+from anytime.engines.schedule import from_plan
+from anytime.engines.search.board import Board
+from anytime.engines.search.ledger import Ledger
+from anytime.engines.search.rounds import rounds
+from anytime.engines.search.warm import warm_up
+from anytime.engines.tidy import tidy_plan
+from anytime.priorities import proven_levels
+
+_SEARCH_PER_REPORT = 15  # A large plan is slow to write out, and four times as slow to score.
+_WRITINGS_TO_DEADLINE = 6
+_SWITCH_INTERVAL = 0.0005  # Seconds that a thread back from a kernel may wait for one that is in Python.
+
+
+@dataclass
+class Duty:
+    """Work for HiGHS that a thread does between rounds. It returns how long to leave it, in multiples of its time."""
+
+    work: Callable[[], float]
+    due: float = 0.0
+
+
+class Crew:
+    def __init__(self, ledger: Ledger, workers: int, rng: Random) -> None:
+        self.errors: SimpleQueue[Exception] = SimpleQueue()  # Any one ends the process.
+        self.hardware_failure: str | None = None
+        self._ledger = ledger
+        demands = Demands(ledger.network)
+        self.proof = Proof(demands)
+        duties: list[list[Duty]] = [[] for _ in range(workers)]
+        visits: Counter[Group] = Counter()
+        for own in duties[: len(ledger.groups) // LARGEST_BLOCK + 1]:
+            own.append(Duty(Campaign(demands, ledger, visits, Random(rng.getrandbits(64))).attempt))
+        duties[-1].append(Duty(self._prove))
+        for own in duties:
+            threading.Thread(target=self._work, args=(own, Random(rng.getrandbits(64))), daemon=True).start()
+
+    def _work(self, duties: list[Duty], rng: Random) -> None:
+        try:
+            for _ in rounds(self._ledger, rng):
+                for duty in duties:
+                    if self.hardware_failure is None and time.monotonic() >= duty.due:
+                        self._carry_out(duty)
+        except Exception as error:
+            self.errors.put(error)
+
+    def _carry_out(self, duty: Duty) -> None:
+        begun = time.monotonic()
+        try:
+            rest = duty.work()
+        except Exception as error:  # The search can go on alone: a fork that fails is never merged.
+            self.hardware_failure = f"{type(error).__name__}: {error}"
+        else:
+            duty.due = (now := time.monotonic()) + rest * (now - begun)
+
+    def _prove(self) -> float:
+        rest = self.proof.advance(self._ledger.vector)
+        self._ledger.proven = proven_levels(self._ledger.vector, self.proof.bound)
+        return rest
+
+
+def run(brief: Brief, inbox: Inbox) -> Iterator[Tally]:
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    warm_up()
+    yield Tally()
+    network = Network(brief.problem)
+    while (adopted := inbox.latest).plan is None:
+        inbox.wait()
+    ledger = Ledger(Board(network, from_plan(network, adopted.plan)))
+    offered, reported_moves, due = ledger.vector, 0, 0.0  # Before any thread can improve on it.
+    crew = Crew(ledger, brief.options.workers or 1, Random(brief.options.seed))
+    while crew.errors.empty():
+        news = inbox.latest
+        if news is not adopted and news.plan and news.vector and news.vector < ledger.vector:
+            adopted = news
+            ledger.replace(Board(network, from_plan(network, news.plan)))
+        plan, source, moves = None, None, ledger.moves
+        ledger.improved.clear()
+        if ledger.vector != offered and (begun := time.monotonic()) >= due:
+            board, source = ledger.take()
+            # Only rounded loads can make a valid plan seem to have faults.
+            plan, offered = None if board.rank()[0] else tidy_plan(network, board.schedule()), board.vector()
+            due = time.monotonic() + _pause(time.monotonic() - begun, news.deadline)
+        bound, failure = crew.proof.bound, crew.hardware_failure
+        yield Tally(moves=moves - reported_moves, plan=plan, source=source, bound=bound, hardware_failure=failure)
+        reported_moves = moves
+        ledger.improved.wait(TALLY_INTERVAL)
+    raise crew.errors.get()
+
+
+def _pause(writing: float, deadline: float | None) -> float:
+    """How long to wait after a plan that took this long to write out. One more should just beat the deadline."""
+    last_call = math.inf if deadline is None else deadline - time.time() - _WRITINGS_TO_DEADLINE * writing
+    return min(_SEARCH_PER_REPORT * writing, last_call if last_call > _WRITINGS_TO_DEADLINE * writing else math.inf)

@@ -1,0 +1,78 @@
+"""Cut a few groups out of a plan, to plan their hardware afresh while the rest stays as it is."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from anytime.engines.hardware.demand import Demands, Item
+from anytime.engines.hardware.relaxation import Scope, Slack
+from anytime.engines.hardware.units import Unit
+from anytime.engines.network import NONE, Group
+from anytime.engines.search.blame import by_controller, by_transceiver, exposed_sites
+from anytime.engines.search.board import Board
+from anytime.engines.search.tables import Table
+
+
+class Block:
+    """Reads the board's present plan, so it follows the board as that changes."""
+
+    def __init__(self, board: Board, groups: list[Group]) -> None:
+        self.board, self.groups = board, groups
+        self._members = np.array([t for group in groups for t in board.network.groups.get(group, [])], np.int64)
+        self._controllers = np.array([c for group in groups for c in board.controllers.get(group, [])], np.int64)
+
+    def count(self, criterion: str) -> int:
+        s = self.board.state
+        if criterion in ("purchase", "upgrade", "margin"):
+            return int(by_controller(s, criterion)[self._controllers].sum())
+        if criterion == "safety":
+            return int(exposed_sites(s)[np.unique(s.transceivers["unsafe_site"][self._members])].sum())
+        return int(by_transceiver(s, criterion, self._members).sum())
+
+    def scope(self, demands: Demands, slack: Slack) -> Scope:
+        s, fleet, transceivers = self.board.state, self.board.fleet, self.board.network.transceivers
+        guests, lodging = defaultdict(list), defaultdict(list)
+        for t, period in self._crossings():
+            host, trx = fleet[s.links["controller"][t, period]], transceivers[t]
+            item = Item(demands.scaled(trx.loads[period]), trx.releases[period])
+            if (trx.area, trx.provider) in self.groups:
+                lodging[trx.provider, period].append(item)
+            else:
+                guests[(host.area, host.provider), period].append(item)
+        upgrades = _left(s.upgrades, by_controller(s, "upgrade")[self._controllers])
+        reconnections = _left(s.reconnections, by_transceiver(s, "reconnection", self._members))
+        return Scope(self.groups, upgrades, reconnections, guests, lodging, slack)
+
+    def guests(self) -> list[int]:
+        """Other groups' transceivers on the block's controllers."""
+        return sorted({t for t, _ in self._crossings()}.difference(self._members.tolist()))
+
+    def controllers_of(self, unit: Unit) -> list[int]:
+        """Those that a unit stands for: first the ones in use, the best equipped and fullest ahead."""
+        if unit.c != NONE:
+            return [unit.c]
+        board, s = self.board, self.board.state
+        kind = [c for c in board.controllers.get(unit.group, []) if board.fleet[c].model == unit.ctr.model]
+        return sorted(
+            kind, key=lambda c: (board.is_idle(c), -s.controllers["steps_taken"][c], -s.slots["load"][c].sum())
+        )
+
+    def schedules(self, unit: Unit) -> list[list[int]]:
+        """The periods of the upgrades of each controller that a unit now stands for."""
+        upgraded = self.board.state.slots["upgraded"]
+        return [np.flatnonzero(upgraded[c]).tolist() for c in self.controllers_of(unit) if not self.board.is_idle(c)]
+
+    def _crossings(self) -> list[list[int]]:
+        """Each transceiver and period with a connection between the block and the rest."""
+        s = self.board.state
+        member, host = np.zeros(len(s.transceivers), bool), np.zeros(len(s.controllers) + 1, bool)
+        member[self._members] = host[self._controllers] = True
+        away = by_transceiver(s, "locality", slice(None))
+        crossings: list[list[int]] = np.argwhere(away & (member[:, None] != host[s.links["controller"]])).tolist()
+        return crossings
+
+
+def _left(quotas: Table, own: Table) -> list[int]:
+    """What the rest of the network leaves of each period's limit."""
+    left: list[int] = (quotas["limit"] - quotas["count"] + own.sum(axis=0)).tolist()
+    return left

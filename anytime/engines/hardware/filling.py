@@ -1,0 +1,79 @@
+"""Put a proposal's hardware on the board, and let the search fill in the connections."""
+
+from collections import Counter
+from random import Random
+
+import numpy as np
+
+from anytime.engines.hardware.block import Block
+from anytime.engines.hardware.proposal import Absences, Proposal
+from anytime.engines.network import Group
+from anytime.engines.search.anneal import follow_up, weigh
+from anytime.engines.search.blame import ABSENCES, by_transceiver
+from anytime.engines.search.kicks import evacuate, force_upgrade
+from anytime.engines.search.memory import keep
+from anytime.engines.search.recipes import draw_recipe
+from anytime.engines.search.stages import run_stage
+from anytime.engines.search.tables import PURCHASE, UPGRADE
+
+
+def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tuple[Group, int]]:
+    """Returns the groups and periods in which the connections fell short. The kept plan ends no worse."""
+    board, s, level = block.board, block.board.state, proposal.level
+    before = s.kept_vector.tolist()
+    groups = _install(block, proposal)
+    if not board.has_moves():
+        return set()
+    recipe = draw_recipe(board, level, effort, rng)._replace(may_buy=True)
+    weigh(s, level, recipe)
+    s.criteria["weight"][[PURCHASE, UPGRADE]] = 0  # The hardware is there to be used.
+    sound = run_stage(s, recipe._replace(upgrades=0))
+    unkept = {key[1:] for key, count in _absences(block).items() if count > proposal.absent.get(key, count)}
+    shortfalls = _faulty(block) | unkept
+    if not sound:  # One upgrade more, or one elsewhere, may be all that it lacks.
+        s.criteria["weight"][UPGRADE] = 1
+        sound = run_stage(s, recipe._replace(cooling=0))
+    keep(s)
+    follow_up(board, groups, level, sound, before, effort, rng)
+    return shortfalls
+
+
+def _install(block: Block, proposal: Proposal) -> list[Group]:
+    """Set the upgrades, empty what is not to be bought, and focus on the groups concerned, which are returned."""
+    board, s = block.board, block.board.state
+    wanted: dict[int, list[int]] = {}
+    unwanted: list[int] = []
+    changed = set()
+    for unit, schedules in proposal.schedules.items():
+        controllers = block.controllers_of(unit)
+        unwanted += controllers[len(schedules) :]
+        if sorted(schedules) != sorted(block.schedules(unit)):
+            changed.add(unit.group)
+            wanted |= {c: [] for c in controllers} | dict(zip(controllers, schedules, strict=False))
+    sharing = {provider for _, (_, provider), _ in _absences(block) + proposal.absent}
+    groups = [group for group in block.groups if group in changed or group[1] in sharing]
+    board.focus(groups, without=filter(board.is_idle, unwanted), guests=block.guests())
+    for c, periods in wanted.items():
+        for period in set(np.flatnonzero(s.slots["upgraded"][c]).tolist()).symmetric_difference(periods):
+            force_upgrade(s, c, period)
+    s.controllers["last"][unwanted] = 0  # No move goes to a controller that is out of service.
+    for c in unwanted:
+        if s.controllers["users"][c]:
+            evacuate(s, c)
+    return groups
+
+
+def _faulty(block: Block) -> set[tuple[Group, int]]:
+    s, fleet = block.board.state, block.board.fleet
+    faulty = np.argwhere((s.slots["load"] > s.slots["capacity"]) | (s.slots["misfits"] > 0)).tolist()
+    return {((fleet[c].area, fleet[c].provider), period) for c, period in faulty}
+
+
+def _absences(block: Block) -> Absences:
+    counts: Absences = Counter()
+    for group in block.groups:
+        members = block.board.network.groups.get(group, [])
+        for criterion in ABSENCES:
+            periods = np.nonzero(by_transceiver(block.board.state, criterion, members))[1]
+            counts.update((criterion, group, period) for period in periods.tolist())
+    return counts

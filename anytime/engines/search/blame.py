@@ -1,0 +1,53 @@
+"""Where a plan's violations are."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from anytime.engines.network import NONE, Group
+from anytime.engines.search.tables import State, Table
+
+ABSENCES = ("dropped", "unserved", "locality")  # The ways to have no controller in one's own area.
+
+
+def blame(s: State, criteria: Iterable[str]) -> Counter[Group]:
+    """The present plan's violations of these criteria, in each group that has any. A site counts once a member."""
+    counts: Counter[Group] = Counter()
+    for criterion in criteria:
+        units, culprits = (
+            (s.controllers, by_controller(s, criterion))
+            if criterion in ("purchase", "upgrade", "margin")
+            else (s.transceivers, by_transceiver(s, criterion, slice(None)))
+        )
+        rows = np.nonzero(culprits)[0]
+        counts.update(zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True))
+    return counts
+
+
+def by_controller(s: State, criterion: str) -> Table:
+    if criterion == "purchase":
+        return (s.controllers["spare"] > 0) & (s.controllers["users"] > 0)
+    return s.slots["upgraded"] > 0 if criterion == "upgrade" else s.slots["load"] > s.slots["safe_load"]
+
+
+def by_transceiver(s: State, criterion: str, which: Table) -> Table:
+    """For each of these transceivers and each period, whether it violates the criterion."""
+    transceivers, links = s.transceivers[which], s.links["controller"][which]
+    period = np.arange(links.shape[1])
+    active = (transceivers["first"][:, None] <= period) & (period <= transceivers["last"][:, None])
+    connected = links != NONE
+    if criterion == "locality":
+        return active & connected & (np.append(s.controllers["area"], NONE)[links] != transceivers["area"][:, None])
+    if criterion == "safety":
+        return active & connected & exposed_sites(s)[transceivers["unsafe_site"]]
+    had_one = np.roll(np.logical_or.accumulate(connected, axis=1), 1, axis=1)  # Period 0 is never active.
+    if criterion == "reconnection":
+        return active & connected & had_one & (links != np.roll(links, 1, axis=1))
+    return active & ~connected & (had_one if criterion == "dropped" else ~had_one)
+
+
+def exposed_sites(s: State) -> Table:
+    """By unsafe site and period. A last row, of none, stands for the site NONE."""
+    exposed = (s.sites["connected"] > 1) & (s.sites["connected"] * s.sites["squares"] == s.sites["total"] ** 2)
+    return np.pad(exposed, [(0, 1), (0, 0)])

@@ -1,0 +1,57 @@
+"""How a stage anneals. The figures were tuned on generated networks."""
+
+from random import Random
+from typing import NamedTuple
+
+from anytime.engines.search.blame import ABSENCES, by_transceiver
+from anytime.engines.search.board import Board
+from anytime.priorities import HARDWARE
+
+TRANSFERS_PER_UPGRADE = 32
+
+
+class Recipe(NamedTuple):
+    # The moves of each kind to try in each step.
+    transfers: int = 0
+    routes: int = 0
+    upgrades: int = 0
+    # The steps of each half.
+    cooling: int = 100
+    mending: int = 40
+    hot: float = 0.3
+    cold: float = 0.1
+    first_price: float = 2.0
+    # What each step of cooling multiplies a price by, if its rule is broken and if it is not.
+    broken: float = 1.15
+    respected: float = 1.0
+    overload_fee: float = 0.5
+    lower_level_weight: float = 0.2  # Of the level above.
+    may_buy: bool = False
+
+
+# Each overload has a fee, and prices rise fast where rules are broken: the walk stays near valid plans.
+BRISK = Recipe()
+# Low prices that rise slowly, for when many transceivers compete for too little room.
+PATIENT = Recipe(hot=0.25, cold=0.06, first_price=0.6, broken=1.05)
+# Overloads cost their size alone, at prices that rise everywhere: this finds exact fits.
+SQUEEZING = Recipe(first_price=3.0, broken=1.06, respected=1.02, overload_fee=0.0)
+# High prices from the start, so as not to lose a tight packing that a level above depends on.
+CAREFUL = Recipe(hot=0.5, first_price=20.0)
+
+
+def draw_recipe(board: Board, level: int, effort: float, rng: Random) -> Recipe:
+    """`effort` is the number of transfers in each step, for each mover in focus."""
+    movers, _ = board.in_focus()
+    criteria = set(board.levels[level])
+    absent = {criterion for criterion in ABSENCES if by_transceiver(board.state, criterion, movers).any()}
+    if any(absent.intersection(above) for above in board.levels[:level]) and rng.random() < 0.7:
+        recipe = CAREFUL
+    elif criteria.intersection(ABSENCES):
+        recipe = PATIENT._replace(lower_level_weight=rng.choice((0.02, 0.05, 0.2)))
+    elif criteria <= HARDWARE and rng.random() < 0.7:
+        recipe = SQUEEZING._replace(lower_level_weight=0.04)
+    else:
+        recipe = BRISK._replace(lower_level_weight=rng.choice((0.04, 0.2, 0.2)))
+    transfers = int(max(len(movers), 50) * effort)
+    routes = transfers if absent else 0
+    return recipe._replace(transfers=transfers, routes=routes, upgrades=transfers // TRANSFERS_PER_UPGRADE)

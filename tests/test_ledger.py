@@ -1,0 +1,62 @@
+from contextlib import ExitStack
+from random import Random
+
+import pytest
+
+from anytime.engines.network import Network
+from anytime.engines.repair.planify import stopgap
+from anytime.engines.search.anneal import anneal
+from boards import ledger_of, scored
+from problems import ctr, model, problem, random_problem, trx
+
+pytestmark = pytest.mark.usefixtures("warm")
+
+A, B = (0, 0), (1, 0)
+
+
+def side_by_side(ledger, choices, rng, level=1):
+    """Rounds that all start from the same plan, as they do in threads."""
+    with ExitStack() as stack:
+        for groups in choices:
+            anneal(stack.enter_context(ledger.lend(groups, "search", rng)), groups, level, 2, rng)
+
+
+def two_areas(**limits):
+    """Each needs an upgrade for its transceiver; the one in B would be served for longer."""
+    controllers = [ctr("c", 1, 9), ctr("d", 1, 9, area="B")]
+    network = problem(controllers, [trx("a", 5, last_period=1), trx("b", 5, site="far")], periods=2, **limits)
+    return ledger_of(network, stopgap(Network(network)))
+
+
+def test_rounds_in_different_areas_add_up():
+    ledger = two_areas()
+    side_by_side(ledger, [[A], [B]], Random(0))
+    assert scored(ledger.look()) == ledger.vector == [0, 0, 0, 0, 2, 0, 0, 0]
+
+
+@pytest.mark.parametrize("choices", [[[A], [B]], [[B], [A]]])
+def test_of_two_rounds_that_want_the_last_upgrade_the_better_one_gets_it(choices):
+    ledger = two_areas(max_upgrades=[1, 0])
+    side_by_side(ledger, choices, Random(0))
+    assert scored(ledger.look()) == ledger.vector == [0, 1, 0, 0, 1, 0, 0, 0]
+
+
+def test_a_better_plan_from_elsewhere_replaces_the_work_in_hand():
+    network = problem([], [trx(f"t{n}", 5) for n in range(20)], catalog=[model("m", 10)])
+    ledger, better = ledger_of(network, stopgap(Network(network))), ledger_of(network).look()
+    with ledger.lend([A], "search", Random(0)) as board:
+        anneal(board, [A], 1, 2, Random(0))
+        ledger.replace(better)
+    ledger.replace(ledger_of(network, stopgap(Network(network))).look())
+    assert scored(ledger.look()) == ledger.vector == [0, 0, 0, 10, 0, 0, 0, 0]
+
+
+def test_clashing_rounds_on_random_problems_leave_a_valid_plan_no_worse():
+    for seed in range(100):
+        network, rng = random_problem(seed), Random(seed)
+        ledger = ledger_of(network, stopgap(Network(network)))
+        for _ in range(3 * bool(ledger.groups)):
+            before = ledger.vector
+            choices = [rng.sample(ledger.groups, rng.randint(1, len(ledger.groups))) for _ in range(3)]
+            side_by_side(ledger, choices, rng, rng.randrange(len(ledger.levels)))
+            assert scored(ledger.look()) <= ledger.vector == ledger.look().vector() <= before, seed
