@@ -6,7 +6,9 @@ from anytime.engines.repair import repairs
 from anytime.engines.repair.construct import allocate, repair
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.ladder import REPAIRS, ladder
+from anytime.engines.repair.planify import planify
 from anytime.engines.tidy import tidy_plan
+from anytime.options import Options
 from anytime.priorities import PREFERENCES, levels_of
 from problems import ctr, model, problem, trx
 
@@ -108,3 +110,10 @@ def test_the_ladder_follows_the_priorities(cheapest):
 def test_no_repair_breaks_a_pin_or_a_limit(a, limit):
     network = problem([ctr("c", 6, 9), ctr("d", 3)], [a, trx("new", 6)], max_reconnections=limit, max_upgrades=0)
     assert place_the_last(network) == (None, {"unserved": 1})
+
+
+def test_in_a_large_fleet_repairs_still_find_the_room_and_the_upgrade_in_another_area():
+    fleet = [ctr(f"c{n}", 1, area="B") for n in range(300)]
+    fleet += [ctr(f"roomy{n}", 5, area="B") for n in range(40)] + [ctr("growing", 0, 9, area="B")]
+    network = Network(problem(fleet, [*(trx(f"t{n}", 5) for n in range(40)), trx("last", 9)]))
+    assert anytime.check(network.problem, next(planify(network, Options()))).vector[:5] == [0, 0, 41, 0, 1]

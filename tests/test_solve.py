@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 import anytime
 from anytime import Bound, Finished, Incumbent, Progress, Started, Warned
-from anytime.running import worker
+from anytime.running import solver, worker
 from anytime.running.mailbox import BACKLOG, Mailbox
 from oracles import untidiness
 from problems import DEGENERATE, ctr, model, problem, trx
@@ -96,6 +96,12 @@ async def test_a_stop_before_the_first_plan_gives_a_valid_plan(demo):
         events = [event async for event in run]
     assert keeps_its_promises(demo, events, run).reason == "stopped"
     assert "before its first iteration" in of(Warned, events)[0].message
+
+
+async def test_an_early_stop_of_a_large_run_waits_for_the_first_iteration(demo, monkeypatch):
+    monkeypatch.setattr(solver, "GRACE_PER_CONNECTION", 1.0)
+    events, finished = await solved(demo, lambda run, event: isinstance(event, Started) and run.stop())
+    assert (finished.reason, finished.iterations > 0, of(Warned, events)) == ("stopped", True, [])
 
 
 @pytest.mark.usefixtures("warm")

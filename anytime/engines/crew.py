@@ -44,6 +44,7 @@ class Crew:
         self.errors: SimpleQueue[Exception] = SimpleQueue()  # Any one ends the process.
         self.hardware_failure: str | None = None
         self._ledger = ledger
+        self._least_rest = 0.5 if workers == 1 else 0  # A lone thread must find time to search too.
         demands = Demands(ledger.network)
         self.proof = Proof(demands)
         duties: list[list[Duty]] = [[] for _ in range(workers)]
@@ -70,7 +71,7 @@ class Crew:
         except Exception as error:  # The search can go on alone: a fork that fails is never merged.
             self.hardware_failure = f"{type(error).__name__}: {error}"
         else:
-            duty.due = (now := time.monotonic()) + rest * (now - begun)
+            duty.due = (now := time.monotonic()) + max(rest, self._least_rest) * (now - begun)
 
     def _prove(self) -> float:
         rest = self.proof.advance(self._ledger.vector)

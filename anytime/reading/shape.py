@@ -86,7 +86,7 @@ class Sifter:
 
     def _record(self, kind: types.StructType, given: Fields, place: str) -> Fields:
         prefix = f"{place}." if place else ""
-        names = [field.name for field in kind.fields]
+        names = kind.cls.__struct_fields__
         meant = set()
         for name in getattr(given, "repeated", ()):
             self.faults.append(Fault(prefix + name, "stands twice; keep one"))

@@ -34,6 +34,11 @@ class Mailbox:
         self._closed = True
         self._arrival.set()
 
+    def drain(self) -> list[Event]:
+        """Take all that is waiting."""
+        events, self._events = list(self._events), deque()
+        return events
+
     def __aiter__(self) -> "Mailbox":
         return self
 

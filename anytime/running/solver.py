@@ -24,6 +24,8 @@ from anytime.score import Score, score
 
 PROGRESS_INTERVAL = 0.25
 FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
+# A stop waits for it too, this long for each transceiver and period: on a large network, a stopgap is no quicker.
+GRACE_PER_CONNECTION = 3e-5
 FULLEST_COUNT = 40
 
 
@@ -54,14 +56,20 @@ class Solver:
         self._reason: Reason | None = None
         self._working = trio.CancelScope()
         self._timer = trio.CancelScope()
+        self._first_plan_due = -math.inf
 
     def stop(self, reason: Reason = "stopped") -> None:
         self._reason = self._reason or reason
-        self._working.cancel()
+        if self.best is None and reason == "stopped":
+            self._working.deadline = self._first_plan_due
+        else:
+            self._working.cancel()
 
     async def run(self) -> None:
         self._begun = trio.current_time()
         problem, options = self._problem, self._options
+        size = len(problem.transceivers) * problem.periods
+        self._first_plan_due = self._begun + min(size * GRACE_PER_CONNECTION, FIRST_PLAN_GRACE)
         self._deadline = None if options.time_limit is None else time.time() + options.time_limit
         self._emit(
             Started(
@@ -154,7 +162,9 @@ class Solver:
     def _stop_if_done(self) -> None:
         assert self.best is not None
         target = self._options.target
-        if target is not None and self.best.vector[: len(target)] <= target:
+        if self._reason is not None:
+            self.stop()
+        elif target is not None and self.best.vector[: len(target)] <= target:
             self.stop("target")
         elif self.best.vector == self._bound:
             self.stop("optimal")

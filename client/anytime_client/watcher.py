@@ -106,12 +106,12 @@ class Watcher:
         try:
             async for event in self._mailbox:
                 # In a thread, so that a reader that pauses holds up neither the solver nor the saving.
-                await trio.to_thread.run_sync(self._print, event, abandon_on_cancel=True)
+                await trio.to_thread.run_sync(self._print, [event, *self._mailbox.drain()], abandon_on_cancel=True)
         except OSError:
             self.stop()  # Nobody is reading any more, as after `| head`.
 
-    def _print(self, event: Event) -> None:
+    def _print(self, events: list[Event]) -> None:
         if self._display == "json":
-            write(encode(event) + b"\n")
+            write(b"".join(encode(event) + b"\n" for event in events))
         else:
-            write_lines(event_lines(event))
+            write_lines(line for event in events for line in event_lines(event))

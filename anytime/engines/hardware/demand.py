@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from anytime.engines.network import NONE, Ctr, Group, Network
+from anytime.engines.network import NONE, Ctr, Group, Network, Trx
 
 _LARGEST = 10**5  # No load or capacity is above this, so that the solver's tolerances stay far below one unit.
 
@@ -61,7 +61,6 @@ class Demands:
 
     def _gather(self, group: Group, period: int) -> Demand:
         network = self.network
-        own = network.controllers_of.get(group, [])
         items: list[Item] = []
         arrivals: list[Item] = []
         latecomers: list[Item] = []
@@ -77,7 +76,7 @@ class Demands:
                 sites.add(trx.unsafe_site)
                 if trx.today == NONE:
                     (arrivals if trx.first == period else latecomers).append(item)
-                elif trx.today in own:
+                elif self._is_resident(trx):
                     residents[trx.today].append(item)
         kinds = Counter(self._site_kind(site, group, period) for site in sites - {NONE})
         unsafe, exposed = kinds["unsafe"] + kinds["exposed"], kinds["exposed"]
@@ -88,8 +87,11 @@ class Demands:
         active = [trx for trx in everyone if trx.first <= period <= trx.last]
         if len(active) < 2 or any((trx.area, trx.provider) != group for trx in active):
             return "other"
-        today, *others = {trx.today for trx in active}
-        return "exposed" if not others and today in self.network.controllers_of.get(group, []) else "unsafe"
+        return "exposed" if len({trx.today for trx in active}) == 1 and self._is_resident(active[0]) else "unsafe"
+
+    def _is_resident(self, trx: Trx) -> bool:
+        today = None if trx.today == NONE else self.network.controllers[trx.today]
+        return today is not None and (today.area, today.provider) == (trx.area, trx.provider)
 
     def _largest_capacity(self, provider: int, release: int, period: int) -> int:
         """Or -1, if no controller could have this release by then."""

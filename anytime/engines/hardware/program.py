@@ -21,7 +21,6 @@ _OPTIONS: dict[str, bool | int | float] = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 100,
-    "mip_rel_gap": 0.0,
     "mip_abs_gap": 1 - 2 * _TOLERANCE,
 }
 
@@ -48,7 +47,9 @@ def value(terms: Terms, values: list[float]) -> int:
 
 
 class Program:
-    def __init__(self) -> None:
+    def __init__(self, gap: float = 0.0) -> None:
+        """A solution is good enough within this share of the optimum."""
+        self._gap = gap
         self._upper: list[float] = [1]
         self._whole = [False]
         self._starts = [0]
@@ -82,7 +83,7 @@ class Program:
     def minimise(self, objective: Terms, most: float, seconds: float, start: list[float] | None = None) -> Outcome:
         """Among solutions whose objective is at `most` this. The objective counts something, so it is whole."""
         highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, setting in (_OPTIONS | {"time_limit": seconds}).items():
+        for option, setting in (_OPTIONS | {"time_limit": seconds, "mip_rel_gap": self._gap}).items():
             highs.setOptionValue(option, setting)
         highs.passModel(self._model(objective, most))
         if start is not None:  # HiGHS completes it, if variables have been added since.

@@ -16,6 +16,8 @@ from anytime.priorities import HARDWARE, Levels, Vector
 
 Absences = Counter[tuple[str, Group, int]]  # Violations by criterion, group and period.
 
+MANY_ABSENCES = 40  # From here on, half a transceiver matters less than the time that whole ones take.
+
 
 class Request(NamedTuple):
     first_level: int  # Those above it are only held to their present counts.
@@ -35,7 +37,9 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
     present = [sum(map(block.count, criteria)) for criteria in levels]
     clean = next((level for level, count in enumerate(present) if count), len(levels))
     ruled_out = [criterion for criteria in levels[:clean] for criterion in criteria]
-    model = Relaxation(demands, block.scope(demands, request.slack), ruled_out)
+    model = Relaxation(
+        demands, block.scope(demands, request.slack), ruled_out, rough=sum(map(block.count, ABSENCES)) >= MANY_ABSENCES
+    )
     # The levels below the hardware are the search's business, unless the request is for one of them.
     depth = max((n + 1 for n, criteria in enumerate(levels) if HARDWARE.intersection(criteria)), default=2)
     levels = levels[:depth] if request.first_level < depth else levels

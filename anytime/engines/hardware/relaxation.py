@@ -17,6 +17,7 @@ from anytime.engines.network import UNLIMITED, Group, Version
 Slack = Counter[tuple[Group, int]]  # Capacity to leave unused, by group and period.
 
 _TANGENTS = 3
+_ROUGH_GAP = 0.05
 
 
 @dataclass
@@ -48,9 +49,13 @@ class Cell:
 
 
 class Relaxation:
-    def __init__(self, demands: Demands, scope: Scope, ruled_out: Collection[str] = ()) -> None:
-        """Plans that violate a criterion that is `ruled_out` are left out, which makes the model smaller."""
-        self.program = Program()
+    def __init__(self, demands: Demands, scope: Scope, ruled_out: Collection[str] = (), rough: bool = False) -> None:
+        """Plans that violate a criterion that is `ruled_out` are left out, which makes the model smaller.
+
+        A `rough` model counts transceivers in fractions, and is not solved to the end.
+        """
+        self.program = Program(_ROUGH_GAP if rough else 0.0)
+        self._number = self.program.amount if rough else self.program.count
         self._demands, self._scope, self._ruled_out = demands, scope, ruled_out
         self._periods = range(1, demands.network.periods + 1)
         self._counts: dict[str, Terms] = defaultdict(list)
@@ -112,7 +117,7 @@ class Relaxation:
         """How many of these violate the criterion. They weigh no more than as many of the heaviest."""
         if not candidates or criterion in self._ruled_out:
             return []
-        number = total([self.program.count(len(candidates))])
+        number = total([self._number(len(candidates))])
         cell.absent[criterion] += number
         self._counts[criterion] += number
         this_or_newer: Terms = []
@@ -174,17 +179,20 @@ class Relaxation:
 
     def _limit_reconnections(self) -> None:
         """A resident that has departed was reconnected by now, and one that comes home in this period; or dropped."""
-        moves = {key: self.program.amount() for key in self.cells}
+        made: dict[int, Terms] = defaultdict(list)
+        so_far: dict[Group, Terms] = defaultdict(list)
         for (group, period), cell in self.cells.items():
-            so_far = total(moves[group, p] for p in range(1, period + 1))
-            self.program.require(_departures(cell), so_far + cell.absent["dropped"])
+            earlier, so_far[group] = so_far[group], total([self.program.amount()])
+            moves = so_far[group] + times(-1, earlier)
+            made[period] += moves
+            self.program.require([], moves)
+            self.program.require(_departures(cell), so_far[group] + cell.absent["dropped"])
             if before := self.cells.get((group, period - 1)):
-                causes = [(moves[group, period], 1), (ONE, cell.demand.leavers), *cell.absent["dropped"]]
+                causes = [*moves, (ONE, cell.demand.leavers), *cell.absent["dropped"]]
                 self.program.require(before.absent["locality"], cell.absent["locality"] + causes)
-        self._counts["reconnection"] = total(moves.values())
-        for period in self._periods:
-            made = total(moves[group, period] for group in self.units)
-            self._limit(made, self._scope.max_reconnections[period])
+        for period, moves in made.items():
+            self._counts["reconnection"] += moves
+            self._limit(moves, self._scope.max_reconnections[period])
 
     def _limit(self, used: Terms, limit: int) -> None:
         if limit < UNLIMITED // 2:

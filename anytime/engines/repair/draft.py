@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from anytime.engines.network import NONE, Ctr, Network, Version
+from anytime.engines.repair.shortlist import Shortlist
 from anytime.engines.schedule import Schedule
 
 Leeway = frozenset[str]  # The criteria that a change may violate.
@@ -45,11 +46,11 @@ class Draft:
         self.reconnections_left = self.network.max_reconnections[period]
         self.members: list[dict[int, None]] = [{} for _ in self.fleet]
         self._carried = [0] * len(self.fleet)
-        self._in_service: dict[int, list[int]] = defaultdict(list)
+        self._shortlists: dict[int, Shortlist] = defaultdict(lambda: Shortlist(self.room, self._versions_ahead))
         self._in_area: dict[tuple[int, int], list[int]] = defaultdict(list)
         for c, ctr in enumerate(self.fleet):
             if ctr.first <= period <= ctr.last:
-                self._in_service[ctr.provider].append(c)
+                self._shortlists[ctr.provider].add(c)
                 self._in_area[ctr.provider, ctr.area].append(c)
         for t, c in enumerate(self._before):
             if c != NONE and self.active[t]:
@@ -81,14 +82,15 @@ class Draft:
         local = self._in_area[trx.provider, trx.area]
         if "locality" not in may:
             return local
-        return local + [c for c in self._in_service[trx.provider] if self.fleet[c].area != trx.area]
+        return local + [c for c in self._shortlists[trx.provider].controllers() if self.fleet[c].area != trx.area]
 
     def domain(self, t: int, may: Leeway) -> list[int]:
         """The controllers to try for a transceiver, starting with the one it last had."""
         reach, last = self.within_reach(t, may), self._last_link[t]
         if last == NONE:
             return reach
-        return [last] * (last in reach) + ([] if self.is_stuck(t) else [c for c in reach if c != last])
+        may_stay = last in reach or ("locality" in may and self._serves(last, t))
+        return [last] * may_stay + ([] if self.is_stuck(t) else [c for c in reach if c != last])
 
     def upgradings(self, c: int) -> Iterator[Upgrading]:
         """The ways to upgrade a controller by now, fewest steps first.
@@ -97,7 +99,7 @@ class Draft:
         valid, provided that no step takes capacity or release away.
         """
         ctr, done = self.fleet[c], self.schedule.upgrades[c]
-        ahead = ctr.versions[len(done) + 1 :]
+        ahead = self._versions_ahead(c)[1:]
         free = (p for p in range(self.period, ctr.first_upgrade - 1, -1) if self._upgrades_left[p] and p not in done)
         periods: list[int] = []
         for version, period in zip(ahead, free, strict=False):
@@ -112,7 +114,7 @@ class Draft:
         self.version.append(ctr.versions[0])
         self.members.append({})
         self._carried.append(0)
-        self._in_service[ctr.provider].append(c)
+        self._shortlists[ctr.provider].add(c)
         self._in_area[ctr.provider, ctr.area].append(c)
         return c
 
@@ -120,7 +122,7 @@ class Draft:
         ctr = self.fleet.pop()
         for listing in (self.schedule.upgrades, self.version, self.members, self._carried):
             listing.pop()
-        self._in_service[ctr.provider].pop()
+        self._shortlists[ctr.provider].remove_last()
         self._in_area[ctr.provider, ctr.area].pop()
 
     def attempt(self, may: Leeway, moves: Moves, upgrading: Upgrading | None = None) -> bool:
@@ -169,6 +171,11 @@ class Draft:
                 self._upgrades_left[period] -= 1
         for t, c in moves:
             self._put(t, c)
+            self._shortlists[self.fleet[c].provider].note_change(c)
+
+    def _versions_ahead(self, c: int) -> tuple[Version, ...]:
+        """The one that a controller has, then those that it could be upgraded to."""
+        return self.fleet[c].versions[len(self.schedule.upgrades[c]) :]
 
     def _put(self, t: int, c: int) -> None:
         old, self.link[t] = self.link[t], c
