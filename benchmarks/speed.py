@@ -1,11 +1,5 @@
-"""Measure the search beside the plain scorer, and how soon the dashboard starts and stops.
+"""The search's moves beside the plain scorer, and how soon the dashboard starts and stops."""
 
-    python benchmarks/speed.py [PROBLEM ...]
-
-Prints Markdown tables. Run nothing else meanwhile.
-"""
-
-import argparse
 import os
 import pty
 import select
@@ -22,26 +16,29 @@ from random import Random
 import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
-from anytime.engines.reports import News
-from anytime.engines.search.engine import search
-from anytime.engines.search.warm import warm_up
+from anytime.engines.schedule import from_plan
+from anytime.engines.search.board import Board
+from anytime.engines.search.ledger import Ledger
+from anytime.engines.search.rounds import rounds
 from anytime.options import Options
 from anytime_client.arguments import DEMO
+from benchmarks.setting import Setting, table
 
 STOPS: dict[str, Callable[[int, int], object]] = {
     "q": lambda _, terminal: os.write(terminal, b"q"),
     "Ctrl-C": lambda _, terminal: os.write(terminal, b"\x03"),
     "SIGTERM": lambda process, _: os.kill(process, signal.SIGTERM),
 }
+SECONDS = 10
 LAUNCHES = 3  # For each way of stopping.
 
 
-class FixedNews:
-    def __init__(self, plan: anytime.Plan) -> None:
-        self.latest = News(plan)
-
-    def wait(self, seconds: float | None = None) -> None:
-        raise AssertionError("the search has its plan already")
+def run(setting: Setting) -> None:
+    paths = list(setting.best_known())
+    headings = ["network", "transceivers", "search: moves/s", "scorer: plans/s"]
+    table(headings, ([path.stem, *throughput(path, SECONDS * setting.share)] for path in paths))
+    table(["network", "first plan on screen", *STOPS], [[DEMO.stem, *responsiveness(DEMO)]])
+    print("The search is ready in {:.1f} s with an empty cache, and {:.1f} s after that.".format(*compile_times()))
 
 
 def throughput(path: Path, seconds: float) -> list[str]:
@@ -51,15 +48,13 @@ def throughput(path: Path, seconds: float) -> list[str]:
     assert plan is not None
     scorings, end = 0, time.perf_counter() + 1
     while time.perf_counter() < end:
-        first = anytime.check(network.problem, plan).vector
+        anytime.check(network.problem, plan)
         scorings += 1
-    moves, end = 0, time.perf_counter() + seconds
-    for board in search(network, FixedNews(plan), Random(0)):
-        moves += board.take_moves()
-        if time.perf_counter() >= end:
+    ledger, begun = Ledger(Board(network, from_plan(network, plan))), time.perf_counter()
+    for _ in rounds(ledger, Random(0)):
+        if (elapsed := time.perf_counter() - begun) >= seconds:
             break
-    vectors = (" ".join(map(str, vector)) for vector in (first, board.vector()))
-    return [f"{len(network.transceivers):,}", f"{moves / seconds / 1e6:.1f} million", f"{scorings:,}", *vectors]
+    return [f"{len(network.transceivers):,}", f"{ledger.moves / elapsed / 1e6:.1f} million", f"{scorings:,}"]
 
 
 def responsiveness(path: Path) -> list[str]:
@@ -106,27 +101,3 @@ def compile_times() -> list[float]:
             subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
             times.append(time.perf_counter() - begun)
     return times
-
-
-def table(headings: list[str], paths: list[Path], measure: Callable[[Path], list[str]]) -> None:
-    print(f"| network | {' | '.join(headings)} |\n|{'---|' * (len(headings) + 1)}")
-    for path in paths:
-        print(f"| {path.stem} | {' | '.join(measure(path))} |", flush=True)
-    print()
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("problems", nargs="*", type=Path, help="to measure besides the demo network")
-    parser.add_argument("--seconds", type=float, default=10, help="of search on each (default: 10)")
-    arguments = parser.parse_args()
-    paths = [DEMO, *arguments.problems]
-    warm_up()
-    headings = ["transceivers", "search: moves/s", "scorer: plans/s", "first plan", f"after {arguments.seconds:g} s"]
-    table(headings, paths, lambda path: throughput(path, arguments.seconds))
-    table(["first plan on screen", *STOPS], paths, responsiveness)
-    print("The search is ready in {:.1f} s with an empty cache, and {:.1f} s after that.".format(*compile_times()))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,36 @@
+"""Run benchmarks, and print their tables in Markdown. Run nothing else meanwhile."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from anytime.engines.search.warm import warm_up
+from benchmarks import orders, packing, quality, scale, speed
+from benchmarks.setting import Setting
+
+BENCHMARKS = {"quality": quality, "scale": scale, "packing": packing, "orders": orders, "speed": speed}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)} (default: quality)")
+    parser.add_argument(
+        "--data", type=Path, default=Path("../shared"), help="the networks, generator, referee and peer"
+    )
+    parser.add_argument("--plot", type=Path, default=Path("docs/quality.svg"), help="default: docs/quality.svg")
+    parser.add_argument("--seeds", type=int, default=3, help="of the default method (default: 3)")
+    parser.add_argument("--share", type=float, default=1, help="of each time or iteration limit, for a quick look")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark {unknown.pop()}; use one of {', '.join(BENCHMARKS)}")
+    if not (arguments.data / "generate.py").exists():
+        parser.error(f"{arguments.data} has no generate.py; name the folder of benchmark data with --data")
+    warm_up()
+    with tempfile.TemporaryDirectory() as scratch:
+        setting = Setting(arguments.data, Path(scratch), arguments.plot, range(arguments.seeds), arguments.share)
+        for name in arguments.names or ["quality"]:
+            BENCHMARKS[name].run(setting)
+
+
+if __name__ == "__main__":
+    main()
