@@ -86,7 +86,7 @@ def test_the_levels_that_meet_the_bound_are_marked_and_the_next_shows_its_gap(st
     assert [proof for found in proofs for proof in found] == ["proven"] * 7 + ["gap 1"]
     assert summary(bounded, with_warnings=False)[-2:] == [
         "  reconnection       1  (proven)",
-        "  margin             2  (no plan has fewer than 1)",
+        "  margin             2  (at best 1)",
     ]
 
 

@@ -60,7 +60,7 @@ def _remarks(story: Story) -> list[str]:
         proof = (
             []
             if gap is None or (gap and gap == now)
-            else [f"no plan has fewer than {now - gap:,}" if gap else "proven"]
+            else [f"at best {now - gap:,}" if gap else "proven"]
         )
         remarks.append("; ".join(proof + [f"first {first:,}"] * (first != now)))
     return remarks
