@@ -124,6 +124,15 @@ def test_the_limits_couple_the_areas():
     assert boldest_bound(network)[0] == 1
 
 
+def test_a_bound_that_rises_withdraws_those_below_it():
+    network = problem([], [trx("a", 5), trx("b", 5), trx("huge", 9)], catalog=[model("m", 5)])
+    prover = Proof(Demands(Network(network)))
+    prover.advance([0, 0, 0, 9, 0, 0, 0, 0])  # No such plan exists, so under it anything can be proven.
+    assert prover.bound[3] == 9
+    prover.advance([0, 1, 0, 2, 0, 0, 0, 0])
+    assert prover.bound == [0, 1, 0, 0, 0, 0, 0, 0]
+
+
 def test_a_time_out_proves_nothing(demo, monkeypatch):
     monkeypatch.setattr(proof, "FIRST_SECONDS", 0.0)
     prover = Proof(Demands(Network(demo)))

@@ -64,6 +64,13 @@ def test_each_signal_ends_with_one_plan(number, moment):
         assert agree(process, events)[-1]["reason"] == "stopped"
 
 
+@pytest.mark.usefixtures("warm")
+def test_a_proven_plan_ends_the_run_and_says_so():
+    output = command("solve", WORKED_EXAMPLE).stdout
+    assert re.search(r"no plan beats +\[0, 0, 0, 0, 1, 0, 0, 0\]\n(.*\n)*Found an optimal plan", output)
+    assert output.count("(proven") == 8
+
+
 def test_a_run_whose_last_engine_dies_ends_with_one_plan():
     with solving(DEMO, "--method", "paper") as process:
         events = events_until(process, is_incumbent)

@@ -59,6 +59,15 @@ async def test_another_client_can_watch_and_stop_a_job():
             assert (await ask(late, watch, "finished"))[-1] == finished
 
 
+@pytest.mark.usefixtures("warm")
+async def test_a_late_watcher_is_told_the_bound():
+    async with open_server() as url, client(url) as socket:
+        *_, finished = await ask(socket, {"type": "solve", "problem": WORKED}, "finished")
+        replies = await ask(socket, {"type": "watch", "job": finished["job"]}, "finished")
+    assert [reply["vector"] for reply in replies if reply["type"] == "bound"] == [[0, 0, 0, 0, 1, 0, 0, 0]]
+    assert (finished["reason"], finished["bound"]) == ("optimal", finished["vector"])
+
+
 async def test_a_job_goes_on_when_its_client_leaves():
     async with open_server() as url:
         async with client(url) as socket:

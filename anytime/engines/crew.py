@@ -27,7 +27,7 @@ from anytime.engines.tidy import tidy_plan
 from anytime.priorities import proven_levels
 
 _SEARCH_PER_REPORT = 15  # A large plan is slow to write out, and four times as slow to score.
-_WRITINGS_TO_DEADLINE = 6
+_WRITINGS_TO_DEADLINE = 6  # Time for it to be written out, passed on and scored.
 _SWITCH_INTERVAL = 0.0005  # Seconds that a thread back from a kernel may wait for one that is in Python.
 
 

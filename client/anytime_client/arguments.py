@@ -69,9 +69,9 @@ def _add_solve_flags(sub: ArgumentParser) -> None:
     stop("--stall", type=_seconds, metavar="S", help="after S seconds without a better plan")
 
     how = sub.add_argument_group("how to solve", argument_default=SUPPRESS).add_argument
-    how("--method", choices=get_args(Method), help="auto (default) adds local search to the paper's method")
+    how("--method", choices=get_args(Method), help="auto (default) adds local search and a MIP to the paper's method")
     how("--seed", type=int, metavar="N", help="default: 0")
-    how("--workers", type=int, metavar="N", help="search processes (default and most: one for each core)")
+    how("--workers", type=int, metavar="N", help="search threads (default and most: one for each core)")
     how("--order", choices=get_args(Order), help="the first iteration's order (default: highest-load)")
     how("--reordering", choices=get_args(Reordering), help="how iterations change that order (default: swap)")
     _add_priorities(sub)

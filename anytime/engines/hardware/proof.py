@@ -69,7 +69,11 @@ class Proof:
         for criteria, count in held:
             model.program.require(model.count(criteria), [(ONE, count)])
         outcome = model.program.minimise(model.count(levels[level]), most, part.seconds)
-        part.bound[level] = max(part.bound[level], int(min(outcome.bound, most + 1)))
+        if (least := int(min(outcome.bound, most + 1))) > part.bound[level]:
+            part.bound[level] = least
+            for each in self._parts:  # Whatever was proven below this level took the old figure for granted.
+                each.bound[level + 1 :] = [0] * (len(best) - level - 1)
+                each.exhausted.difference_update(range(level + 1, len(best)))
         if outcome.finished:
             part.exhausted.add(level)
             return 1 if len(self._parts) == 1 else 6

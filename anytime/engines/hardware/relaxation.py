@@ -16,7 +16,7 @@ from anytime.engines.network import UNLIMITED, Group, Version
 
 Slack = Counter[tuple[Group, int]]  # Capacity to leave unused, by group and period.
 
-_TANGENTS = 3
+_TANGENTS = 3  # Lines that bound the load of a number of transceivers.
 _ROUGH_GAP = 0.05
 
 
@@ -147,13 +147,10 @@ class Relaxation:
                 cell.departed[unit.c] = departed = total([self.program.amount(len(residents))])
                 heaviest[unit.c] = max(item.load for item in residents)
                 for release in {item.release for item in residents}:
-                    room = unit.sum(cell.period, partial(self._room, release, 0))
-                    if (
-                        _load(residents, release) > min(self._room(release, 0, v) for v in unit.ctr.versions)
-                        or not room
-                    ):
-                        freed = times(heaviest[unit.c], departed)
-                        self.program.require([(ONE, _load(residents, release))], room + freed)
+                    load, room_of = _load(residents, release), partial(self._room, release, 0)
+                    room = unit.sum(cell.period, room_of)
+                    if not room or load > min(map(room_of, unit.ctr.versions)):
+                        self.program.require([(ONE, load)], room + times(heaviest[unit.c], departed))
         for release in sorted(cell.carried)[1:]:
             left: Terms = []
             for unit in cell.units:

@@ -96,8 +96,8 @@ class Ledger:
 
     def _note_gain(self, before: list[int], source: str) -> None:
         changed = [level for level, (was, now) in enumerate(zip(before, self._board.rank(), strict=True)) if was != now]
-        if changed and changed[0] <= self._gain:
-            self._gain, self.source = changed[0], source
         if changed:
+            if changed[0] <= self._gain:
+                self._gain, self.source = changed[0], source
             self._counts = self._board.rank()[1:]
             self.improved.set()
