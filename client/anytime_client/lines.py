@@ -57,11 +57,7 @@ def _remarks(story: Story) -> list[str]:
     """For each level, what is proven, and the first plan's count if it was another."""
     remarks = []
     for now, first, gap in zip_longest(story.history[-1], story.history[0], story.gaps()):
-        proof = (
-            []
-            if gap is None or (gap and gap == now)
-            else [f"at best {now - gap:,}" if gap else "proven"]
-        )
+        proof = [] if gap is None or (gap and gap == now) else [f"at best {now - gap:,}" if gap else "proven"]
         remarks.append("; ".join(proof + [f"first {first:,}"] * (first != now)))
     return remarks
 
