@@ -85,6 +85,15 @@ class Network:
     def bought(self, model: int, area: int) -> Ctr:
         return replace(self.catalog[model], area=area)
 
+    def on_sale(self, group: Group) -> list[Ctr]:
+        """What is worth buying for a group: its provider's models that can arrive in time.
+
+        A purchase in an area where its provider has no transceiver would do as well in one where it has.
+        """
+        area, provider = group
+        models = self.catalog if group in self.groups else []
+        return [self.bought(m.model, area) for m in models if m.provider == provider and m.first <= m.last]
+
     def _limits(self, limit: int | list[int | None] | None) -> list[int]:
         given = [at(limit, period) for period in range(1, self.periods + 1)]
         return [0] + [UNLIMITED if most is None else min(most, UNLIMITED) for most in given]

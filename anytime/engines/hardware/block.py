@@ -8,7 +8,7 @@ from anytime.engines.hardware.demand import Demands, Item
 from anytime.engines.hardware.relaxation import Scope, Slack
 from anytime.engines.hardware.units import Unit
 from anytime.engines.network import NONE, Group
-from anytime.engines.search.blame import by_controller, by_transceiver, exposed_sites
+from anytime.engines.search.blame import OF_CONTROLLERS, by_controller, by_transceiver, exposed_sites
 from anytime.engines.search.board import Board
 from anytime.engines.search.tables import Table
 
@@ -23,7 +23,7 @@ class Block:
 
     def count(self, criterion: str) -> int:
         s = self.board.state
-        if criterion in ("purchase", "upgrade", "margin"):
+        if criterion in OF_CONTROLLERS:
             return int(by_controller(s, criterion)[self._controllers].sum())
         if criterion == "safety":
             return int(exposed_sites(s)[np.unique(s.transceivers["unsafe_site"][self._members])].sum())

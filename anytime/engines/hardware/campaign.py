@@ -36,7 +36,7 @@ class Campaign:
         weights = [NEXT_LEVEL_SHARE**n / (1 + self._failures[level]) for n, level in enumerate(levels)]
         (level,) = rng.choices(levels, weights) if self._failures[levels[0]] else levels[:1]
         failures = self._failures[level]
-        groups = self._block(list(blame(board.state, board.levels[level])), failures)
+        groups = self._block(blame(board.state, board.levels[level]), failures)
         request = Request(level, min(1 + failures / 2, 4), self.slack, restless=failures > 1 and rng.random() < 0.5)
         proposal = propose(self._demands, Block(board, groups), request, rng)
         if proposal is None:  # Perhaps for the slack: with more effort, the search may do without some.

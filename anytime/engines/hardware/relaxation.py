@@ -83,15 +83,13 @@ class Relaxation:
         return [term for criterion in criteria for term in self._counts[criterion]]
 
     def _units(self, group: Group) -> Iterator[Unit]:
-        network, (area, provider) = self._demands.network, group
+        network = self._demands.network
         for c in network.controllers_of.get(group, []):
             yield Unit(self.program, network.controllers[c], c)
-        # A purchase in an area where its provider has no transceiver would do as well in one where it has.
-        for model in network.catalog if group in network.groups else ():
-            if model.provider == provider and model.first <= model.last:
-                unit = Unit(self.program, network.bought(model.model, area))
-                self._counts["purchase"] += total([unit.number])
-                yield unit
+        for ctr in network.on_sale(group):
+            unit = Unit(self.program, ctr)
+            self._counts["purchase"] += total([unit.number])
+            yield unit
 
     def _pour(self, cell: Cell) -> None:
         """A group carries its own load, less that of transceivers without a controller or away, plus guests'."""

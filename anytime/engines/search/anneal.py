@@ -9,6 +9,7 @@ from random import Random
 import numpy as np
 
 from anytime.engines.network import Group
+from anytime.engines.search.blame import by_controller
 from anytime.engines.search.board import Board
 from anytime.engines.search.kicks import evacuate, force_upgrade
 from anytime.engines.search.memory import keep
@@ -92,7 +93,7 @@ def _count(s: State, level: int) -> int:
 def _kick(board: Board, criteria: list[str], rng: Random) -> bool:
     """Perhaps take away a purchase or an upgrade, for the walk to do without it or put it elsewhere."""
     s, (_, targets) = board.state, board.in_focus()
-    bought = targets[(s.controllers["spare"][targets] > 0) & (s.controllers["users"][targets] > 0)].tolist()
+    bought = targets[by_controller(s, "purchase")[targets]].tolist()
     upgrades = np.argwhere(s.slots["upgraded"][targets]).tolist()
     if bought and rng.random() < (1 if criteria == ["purchase"] else 0.5 if "purchase" in criteria else 0.15):
         evacuate(s, rng.choice(bought))

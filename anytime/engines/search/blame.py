@@ -1,6 +1,5 @@
 """Where a plan's violations are."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,20 +8,21 @@ from anytime.engines.network import NONE, Group
 from anytime.engines.search.tables import State, Table
 
 ABSENCES = ("dropped", "unserved", "locality")  # The ways to have no controller in one's own area.
+OF_CONTROLLERS = ("purchase", "upgrade", "margin")
 
 
-def blame(s: State, criteria: Iterable[str]) -> Counter[Group]:
-    """The present plan's violations of these criteria, in each group that has any. A site counts once a member."""
-    counts: Counter[Group] = Counter()
+def blame(s: State, criteria: Iterable[str]) -> list[Group]:
+    """The groups in which the present plan violates any of these criteria."""
+    groups: list[Group] = []
     for criterion in criteria:
         units, culprits = (
             (s.controllers, by_controller(s, criterion))
-            if criterion in ("purchase", "upgrade", "margin")
+            if criterion in OF_CONTROLLERS
             else (s.transceivers, by_transceiver(s, criterion, slice(None)))
         )
         rows = np.nonzero(culprits)[0]
-        counts.update(zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True))
-    return counts
+        groups += zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True)
+    return list(dict.fromkeys(groups))
 
 
 def by_controller(s: State, criterion: str) -> Table:

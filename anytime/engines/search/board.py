@@ -109,17 +109,12 @@ class Board:
 
     def stock(self, groups: Iterable[Group], at_least: Stock) -> None:
         """See that each group has idle spares of each model that is of use to it, and `at_least` so many in all."""
-        network = self.network
         wanted: list[Ctr] = []
         for group in groups:
-            area, provider = group
-            for model in network.catalog if group in network.groups else ():
-                if model.provider == provider and model.first <= model.last:
-                    own = [c for c in self.controllers.get(group, []) if self.fleet[c].model == model.model]
-                    missing = max(
-                        SPARES - sum(map(self.is_idle, own)), at_least.get((group, model.model), 0) - len(own)
-                    )
-                    wanted += [network.bought(model.model, area)] * missing
+            for ctr in self.network.on_sale(group):
+                own = [c for c in self.controllers.get(group, []) if self.fleet[c].model == ctr.model]
+                idle = sum(map(self.is_idle, own))
+                wanted += [ctr] * max(SPARES - idle, at_least.get((group, ctr.model), 0) - len(own))
         if wanted:
             self.enlarge(wanted)
 
