@@ -5,7 +5,7 @@ from anytime.engines.search.costs import (
     charge,
     excess_change,
     exposure_change,
-    history,
+    service_change,
     slot_cost,
     slot_faults,
 )
@@ -61,10 +61,9 @@ def toggle_upgrade(s: State, c: int, period: int) -> float:
 
 @inner
 def _recount_history(s: State, t: int, first: int, last: int, c: int) -> None:
-    dropped, unserved, _ = history(s, t, first, last, c, NONE, +1)
-    was_dropped, was_unserved, _ = history(s, t, first, last, NONE, t, -1)
-    s.criteria[DROPPED].count += dropped - was_dropped
-    s.criteria[UNSERVED].count += unserved - was_unserved
+    dropped, unserved, _ = service_change(s, t, first, last, c, NONE)
+    s.criteria[DROPPED].count += dropped
+    s.criteria[UNSERVED].count += unserved
     for period in range(1, len(s.reconnections)):
         quota = s.reconnections[period]
         s.criteria[RECONNECTION].count += quota.pending

@@ -43,29 +43,29 @@ def exposure_change(site: Table, old: int, new: int) -> int:
 
 
 @inner
-def history(s: State, t: int, first: int, last: int, c: int, giver: int, sign: int) -> tuple[int, int, bool]:
-    """Go through a transceiver's life as if from `first` to `last` it had the giver's route, or if NONE were on `c`.
+def service_change(s: State, t: int, first: int, last: int, c: int, giver: int) -> tuple[int, int, bool]:
+    """What would change if from `first` to `last` a transceiver had the giver's route, or if NONE were on `c`.
 
-    Adds `sign` to the pending reconnections wherever it has one. Returns its periods dropped and unserved,
-    and whether it ever changes from one controller to another.
+    Returns how many more periods it is dropped and unserved, and whether a pin breaks. Leaves the reconnections
+    pending. The loop has no branch on a controller, which a processor could not predict.
     """
-    dropped = unserved = 0
+    trx = s.transceivers[t]
+    absent = dropped = 0
     strays = False
-    before = latest = s.links[t, 0].controller
-    for period in range(s.transceivers[t].first, s.transceivers[t].last + 1):
-        now = s.links[t, period].controller
-        if first <= period <= last:
-            now = c if giver == NONE else s.links[giver, period].controller
-        if now == NONE:
-            dropped += latest != NONE
-            unserved += latest == NONE
-        else:
-            if now != before and latest != NONE:
-                s.reconnections[period].pending += sign
-                strays |= now != latest
-            latest = now
-        before = now
-    return dropped, unserved, strays
+    old_before = old_latest = before = latest = s.links[t, 0].controller
+    for period in range(trx.first, trx.last + 1):
+        old = s.links[t, period].controller
+        offered = c if giver == NONE else s.links[giver, period].controller
+        new = offered if (first <= period) & (period <= last) else old
+        absent += int(new == NONE) - int(old == NONE)
+        dropped += int((new == NONE) & (latest != NONE)) - int((old == NONE) & (old_latest != NONE))
+        reconnects = (new != NONE) & (new != before) & (latest != NONE)
+        reconnected = (old != NONE) & (old != old_before) & (old_latest != NONE)
+        s.reconnections[period].pending += int(reconnects) - int(reconnected)
+        strays |= reconnects & (new != latest)
+        before, latest = new, latest if new == NONE else new
+        old_before, old_latest = old, old_latest if old == NONE else old
+    return dropped, absent - dropped, strays & (trx.pinned > 0)
 
 
 @hot

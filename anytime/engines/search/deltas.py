@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from anytime.engines.network import NONE
-from anytime.engines.search.costs import charge, exposure_change, history, settle_reconnections, slot_cost
+from anytime.engines.search.costs import charge, exposure_change, service_change, settle_reconnections, slot_cost
 from anytime.engines.search.jit import hot
 from anytime.engines.search.tables import (
     DROPPED,
@@ -54,9 +54,7 @@ def _service(s: State, span: Span, old: int, new: int) -> tuple[int, int, bool]:
     if first > last:
         return 0, 0, False
     if old == NONE or new == NONE or trx.pinned:
-        dropped, unserved, strays = history(s, t, first, last, new, NONE, +1)
-        was_dropped, was_unserved, _ = history(s, t, first, last, old, NONE, -1)
-        return dropped - was_dropped, unserved - was_unserved, strays and trx.pinned > 0
+        return service_change(s, t, first, last, new, NONE)
     # It stays connected, so only the two ends of the span can gain or lose a reconnection.
     before = s.links[t, first - 1].controller
     s.reconnections[first].pending += int(before == old) - int(before == new)

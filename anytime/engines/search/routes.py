@@ -9,7 +9,7 @@ import math
 from anytime.engines.network import NONE
 from anytime.engines.search.chance import accepts, below
 from anytime.engines.search.changes import connect
-from anytime.engines.search.costs import charge, exposure_change, history, settle_reconnections, slot_cost
+from anytime.engines.search.costs import charge, exposure_change, service_change, settle_reconnections, slot_cost
 from anytime.engines.search.jit import hot, inner
 from anytime.engines.search.memory import keep_if_better
 from anytime.engines.search.tables import DROPPED, LOCALITY, MARGIN, SAFETY, UNSERVED, State
@@ -74,9 +74,9 @@ def take_route(s: State, t: int, other: int, first: int, last: int, trade: bool)
 @hot
 def route_delta(s: State, t: int, other: int, first: int, last: int, trade: bool) -> float:
     """The change in energy from `take_route`, but for the gain if that happens to empty a purchase."""
-    dropped, unserved, unpins = _service(s, t, other, first, last)
+    dropped, unserved, unpins = service_change(s, t, first, last, NONE, other)
     if trade:
-        also_dropped, also_unserved, also_unpins = _service(s, other, t, first, last)
+        also_dropped, also_unserved, also_unpins = service_change(s, other, first, last, NONE, t)
         dropped, unserved, unpins = dropped + also_dropped, unserved + also_unserved, unpins or also_unpins
     delta = settle_reconnections(s) + charge(s, DROPPED, dropped) + charge(s, UNSERVED, unserved)
     site, other_site = s.transceivers[t].unsafe_site, s.transceivers[other].unsafe_site
@@ -93,14 +93,6 @@ def route_delta(s: State, t: int, other: int, first: int, last: int, trade: bool
                 safety += exposure_change(s.sites[other_site, period], b, a)
     delta += charge(s, LOCALITY, locality) + charge(s, SAFETY, safety) + charge(s, MARGIN, margin)
     return math.inf if unpins else delta
-
-
-@hot
-def _service(s: State, t: int, giver: int, first: int, last: int) -> tuple[int, int, bool]:
-    """More periods dropped and unserved, and whether a pin breaks. Leaves the reconnections pending."""
-    dropped, unserved, strays = history(s, t, first, last, NONE, giver, +1)
-    was_dropped, was_unserved, _ = history(s, t, first, last, NONE, t, -1)
-    return dropped - was_dropped, unserved - was_unserved, strays and s.transceivers[t].pinned > 0
 
 
 @hot
