@@ -1,14 +1,14 @@
 """The terms of the energy: weighted violations, plus a price on each broken rule."""
 
 from anytime.engines.network import NONE
-from anytime.engines.search.jit import hot, inner
+from anytime.engines.search.jit import hot
 from anytime.engines.search.tables import RECONNECTION, State, Table
 
 
 @hot
 def slot_cost(s: State, slot: Table, load: int, misfits: int) -> float:
     """The price of one controller's faults in one period, were this its load."""
-    overload = s.walk[0].overload_fee + (load - slot.capacity) * s.walk[0].per_load if load > slot.capacity else 0.0
+    overload = (load > slot.capacity) * (s.walk[0].overload_fee + (load - slot.capacity) * s.walk[0].per_load)
     cost: float = slot.price * (misfits + overload)
     return cost
 
@@ -42,7 +42,7 @@ def exposure_change(site: Table, old: int, new: int) -> int:
     return int((connected > 1) & (connected * squares == total * total)) - int(before)
 
 
-@inner
+@hot
 def service_change(s: State, t: int, first: int, last: int, c: int, giver: int) -> tuple[int, int, bool]:
     """What would change if from `first` to `last` a transceiver had the giver's route, or if NONE were on `c`.
 
