@@ -6,7 +6,7 @@ What `__all__` lists is the public interface; the modules behind it may change.
 from typing import TYPE_CHECKING
 
 from anytime.errors import AnytimeError, InputError, InvalidPlan
-from anytime.events import Bound, Event, Finished, Incumbent, Progress, Started, Warned
+from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
 from anytime.files import load, load_plan, save_plan
 from anytime.plan import Plan
 from anytime.problem import Problem
@@ -20,12 +20,14 @@ __all__ = [
     "Bound",
     "Event",
     "Finished",
+    "Improvement",
     "Incumbent",
     "InputError",
     "InvalidPlan",
     "Plan",
     "Problem",
     "Progress",
+    "Queued",
     "Run",
     "Score",
     "Started",

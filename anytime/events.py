@@ -24,8 +24,9 @@ class ControllerLoad(Struct, frozen=True):
         return float(self.load) / float(self.capacity) if self.capacity else 0.0
 
 
-class JobEvent(Struct, frozen=True, tag_field="type"):
+class JobEvent(Struct, frozen=True, omit_defaults=True, tag_field="type"):
     job: str
+    serial: int = 0  # A server numbers the events that it stores, so that a watcher can go on where it left off.
 
 
 class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
@@ -38,8 +39,14 @@ class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
     time_limit: float | None
 
 
-class Incumbent(JobEvent, frozen=True, kw_only=True, tag="incumbent"):
-    """A plan that is strictly better than every one before it."""
+class Queued(JobEvent, frozen=True, kw_only=True, tag="queued"):
+    """The job waits for its turn on a server. At `position` 1 it is next."""
+
+    position: int
+
+
+class Improvement(JobEvent, frozen=True, kw_only=True, tag="improvement"):
+    """The score of a better plan. A server sends it in place of an incumbent whose plan it leaves out."""
 
     seq: int
     elapsed: float
@@ -47,6 +54,11 @@ class Incumbent(JobEvent, frozen=True, kw_only=True, tag="incumbent"):
     source: str
     violations: dict[str, int]
     vector: Vector
+
+
+class Incumbent(Improvement, frozen=True, kw_only=True, tag="incumbent"):
+    """A plan that is strictly better than every one before it."""
+
     plan: Plan
     fullest: list[ControllerLoad]
     warnings: list[str]
@@ -72,7 +84,7 @@ class Warned(JobEvent, frozen=True, kw_only=True, tag="warning"):
     message: str
 
 
-class Finished(JobEvent, frozen=True, kw_only=True, tag="finished"):
+class Finished(JobEvent, frozen=True, kw_only=True, omit_defaults=False, tag="finished"):
     """The last event, with the best plan and the last bound, if there was one."""
 
     reason: Reason
@@ -85,4 +97,4 @@ class Finished(JobEvent, frozen=True, kw_only=True, tag="finished"):
     bound: Vector | None = None
 
 
-Event = Started | Incumbent | Bound | Progress | Warned | Finished
+Event = Started | Queued | Improvement | Incumbent | Bound | Progress | Warned | Finished

@@ -12,6 +12,7 @@ from anytime.priorities import PREFERENCES
 # Limits on the digits of a load or capacity, so that sums and products of them can be exact.
 WHOLE_DIGITS = 18
 DECIMAL_PLACES = 30
+MAX_PERIODS = 1000
 
 Name = Annotated[str, Meta(min_length=1)]
 Count = Annotated[int, Meta(ge=0)]
@@ -91,7 +92,7 @@ class Transceiver(Record, frozen=True, kw_only=True):
 
 class Problem(Record, frozen=True, kw_only=True, tag_field="format", tag="anytime-problem/1"):
     name: str = ""
-    periods: Annotated[int, Meta(ge=1, le=1000)]
+    periods: Annotated[int, Meta(ge=1, le=MAX_PERIODS)]
     priorities: list[str | list[str]] = field(default_factory=lambda: list(PREFERENCES))
     max_reconnections: Count | list[Count | None] | None = None
     max_upgrades: Count | list[Count | None] | None = None

@@ -1,51 +1,124 @@
 """The messages between a client and a server, free of I/O. `docs/protocol.md` describes them."""
 
-from typing import Literal, get_args
+from datetime import datetime
+from typing import Annotated, Literal, get_args
 
 import msgspec
-from msgspec import Raw, Struct
+from msgspec import Meta, Raw, Struct
 
 from anytime.errors import Fault, InputError
-from anytime.events import Event
+from anytime.events import Event, Incumbent, Reason
+from anytime.priorities import Levels, Vector
+from anytime.problem import Count
 from anytime.reading.hints import show, suggest
 
+VERSION = 1  # It rises only with a change that an older client could not ignore.
 MAX_MESSAGE_BYTES = 256 * 2**20
 
-ErrorCode = Literal["bad_message", "bad_problem", "bad_options", "unknown_job"]
+ErrorCode = Literal[
+    "bad_message",
+    "bad_problem",
+    "bad_options",
+    "unknown_job",
+    "no_plan",
+    "unfinished",
+    "too_large",
+    "busy",
+    "storage",
+    "internal",
+]
+State = Literal["queued", "running", "finished", "broken"]
 
 
-class Message(Struct, frozen=True, tag_field="type"):
+class Message(Struct, frozen=True, omit_defaults=True, tag_field="type"):
     pass
 
 
 class Solve(Message, frozen=True, tag="solve"):
-    """The two fields stay raw, so that the readers can report all their faults, and keep decimals exact."""
+    """Start a job, and watch it. A repeat with the same `key` watches the job that the first one started."""
 
+    # These two stay raw, so that the readers can report all their faults, and keep decimals exact.
     problem: Raw
     options: Raw = Raw(b"null")
+    plans: bool = True
+    key: Annotated[str, Meta(min_length=1, max_length=200)] | None = None
 
 
 class Watch(Message, frozen=True, tag="watch"):
+    """Get a job's events: all that still matter, or those whose serial is above `after`."""
+
     job: str
+    plans: bool = True
+    after: Count = 0
 
 
 class Stop(Message, frozen=True, tag="stop"):
+    """End a job. Its watchers get `finished`."""
+
+    job: str
+
+
+class Fetch(Message, frozen=True, tag="fetch"):
+    """Ask for a job's best plan so far."""
+
+    job: str
+
+
+class ListJobs(Message, frozen=True, tag="jobs"):
+    """Ask what jobs the server has."""
+
+
+class Remove(Message, frozen=True, tag="remove"):
+    """Delete a job that has ended."""
+
+    job: str
+
+
+class Fetched(Message, frozen=True, tag="fetched"):
+    job: str
+    incumbent: Incumbent
+
+
+class JobSummary(Struct, frozen=True, kw_only=True):
+    """Where a job stands. One that is `broken` cannot go on: the server's log says why."""
+
+    job: str
+    name: str
+    state: State
+    position: int | None  # In the queue.
+    reason: Reason | None
+    submitted: datetime
+    ended: datetime | None
+    elapsed: float
+    time_limit: float | None
+    levels: Levels
+    vector: Vector | None
+
+
+class JobList(Message, frozen=True, tag="job_list"):
+    """Oldest first."""
+
+    jobs: list[JobSummary]
+
+
+class Removed(Message, frozen=True, tag="removed"):
     job: str
 
 
 class Error(Message, frozen=True, tag="error"):
-    """A refusal of one request. `code` is an ErrorCode, or a newer one."""
+    """A refusal of one request, or the end of a watch that cannot go on. A newer server may have more codes."""
 
     code: str
     message: str
+    job: str | None = None
 
 
 class _Envelope(Struct):
     type: str
 
 
-Request = Solve | Watch | Stop
-Reply = Event | Error
+Request = Solve | Watch | Stop | Fetch | ListJobs | Remove
+Reply = Event | Fetched | JobList | Removed | Error
 
 _REQUEST_TYPES = [kind.__struct_config__.tag for kind in get_args(Request)]
 _REPLY_TYPES = [kind.__struct_config__.tag for kind in get_args(Reply)]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 from difflib import get_close_matches
 
+_LONGEST_WORD = 1000  # Matching is slow, and a word may be as long as its file.
 _PLAIN = re.compile(r"[\w .:/-]{1,58}")
 
 
@@ -21,7 +22,7 @@ def show(value: object) -> str:
 
 def nearest(word: str, known: Collection[str]) -> str | None:
     by_folded = {name.casefold(): name for name in known}
-    matches = get_close_matches(word.casefold().strip(), by_folded, n=1)
+    matches = get_close_matches(word[:_LONGEST_WORD].casefold().strip(), by_folded, n=1)
     return by_folded[matches[0]] if matches else None
 
 

@@ -19,6 +19,7 @@ class Mailbox:
         self._events: deque[Event] = deque()
         self._arrival = trio.Event()
         self._closed = False
+        self._failure: Exception | None = None
 
     def put(self, event: Event) -> None:
         if isinstance(event, Incumbent | Bound | Progress):
@@ -29,10 +30,16 @@ class Mailbox:
         self._closed |= isinstance(event, Finished)
         self._arrival.set()
 
-    def close(self) -> None:
-        """End the iteration once it has caught up, as Finished does."""
-        self._closed = True
+    def close(self, failure: Exception | None = None) -> None:
+        """End the iteration once it has caught up, as Finished does, or with this error."""
+        self._closed, self._failure = True, failure
         self._arrival.set()
+
+    def raise_failure(self) -> None:
+        """Raise the error that ended the events, unless the reader has had it."""
+        failure, self._failure = self._failure, None
+        if failure is not None:
+            raise failure
 
     def drain(self) -> list[Event]:
         """Take all that is waiting."""
@@ -46,6 +53,7 @@ class Mailbox:
         await trio.lowlevel.checkpoint()
         while not self._events:
             if self._closed:
+                self.raise_failure()
                 raise StopAsyncIteration
             self._arrival = trio.Event()
             await self._arrival.wait()

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 import trio
 from msgspec.structs import replace
@@ -12,47 +11,47 @@ from anytime.engines.network import Network
 from anytime.engines.repair.planify import stopgap
 from anytime.engines.reports import Brief, News, Tally
 from anytime.errors import InvalidPlan
-from anytime.events import Bound, ControllerLoad, Event, Finished, Incumbent, Progress, Reason, Started, Warned
-from anytime.findings import fullest, problem_warnings, service_warnings
+from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
+from anytime.findings import problem_warnings
 from anytime.options import Options
 from anytime.plan import Plan
 from anytime.priorities import levels_of
 from anytime.problem import Problem
-from anytime.rules import Replay
+from anytime.running.checkpoint import FRESH, Checkpoint
+from anytime.running.verdict import judge
 from anytime.running.worker import EngineFailed, Worker, cores
-from anytime.score import Score, score
 
 PROGRESS_INTERVAL = 0.25
 FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
 # A stop waits for it too, this long for each transceiver and period: on a large network, a stopgap is no quicker.
 GRACE_PER_CONNECTION = 3e-5
-FULLEST_COUNT = 40
 
 
-class Verdict(NamedTuple):
-    plan: Plan
-    score: Score
-    fullest: list[ControllerLoad]
-    warnings: list[str]
-
-
-def judge(problem: Problem, plan: Plan) -> Verdict:
-    replay = Replay(problem, plan)
-    counted = score(replay)
-    plan = replace(plan, violations=counted.violations)
-    return Verdict(plan, counted, fullest(replay, FULLEST_COUNT), service_warnings(replay))
+def opening(job: str, problem: Problem, options: Options) -> list[Event]:
+    """A job's first events, which need no solver: a server sends them while the job waits for one."""
+    started = Started(
+        job,
+        levels=levels_of(problem.priorities),
+        name=problem.name,
+        periods=problem.periods,
+        method=options.method,
+        time_limit=options.time_limit,
+    )
+    return [started, *(Warned(job, message=message) for message in problem_warnings(problem))]
 
 
 class Solver:
-    def __init__(self, job: str, problem: Problem, options: Options, emit: Callable[[Event], None]) -> None:
-        self.best: Incumbent | None = None
+    def __init__(
+        self, job: str, problem: Problem, options: Options, emit: Callable[[Event], None], past: Checkpoint = FRESH
+    ) -> None:
+        self.best = past.best
         self._job, self._problem, self._options, self._emit = job, problem, options, emit
-        self._repair = Worker("repair", Brief(problem, options))
-        workers = min(options.workers or cores(), cores())
-        self._search = Worker("search", Brief(problem, replace(options, workers=workers)))
+        left = past.remainder(options)
+        self._repair = Worker("repair", Brief(problem, left))
+        self._search = Worker("search", Brief(problem, replace(left, workers=min(left.workers or cores(), cores()))))
         self._hardware_failed = False
-        self._bound = [0] * len(levels_of(problem.priorities))
-        self._iterations = self._moves = 0
+        self._bound = past.bound or [0] * len(levels_of(problem.priorities))
+        self._spent, self._iterations, self._moves = past.elapsed, past.iterations, past.moves
         self._reason: Reason | None = None
         self._working = trio.CancelScope()
         self._timer = trio.CancelScope()
@@ -65,24 +64,18 @@ class Solver:
         else:
             self._working.cancel()
 
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self.best, self._bound, self._elapsed(), self._iterations, self._moves)
+
     async def run(self) -> None:
-        self._begun = trio.current_time()
-        problem, options = self._problem, self._options
-        size = len(problem.transceivers) * problem.periods
-        self._first_plan_due = self._begun + min(size * GRACE_PER_CONNECTION, FIRST_PLAN_GRACE)
-        self._deadline = None if options.time_limit is None else time.time() + options.time_limit
-        self._emit(
-            Started(
-                self._job,
-                levels=levels_of(problem.priorities),
-                name=problem.name,
-                periods=problem.periods,
-                method=options.method,
-                time_limit=options.time_limit,
-            )
-        )
-        for message in problem_warnings(problem):
-            self._warn(message)
+        """Emit every event that follows the `opening`."""
+        now, limit = trio.current_time(), self._options.time_limit
+        size = len(self._problem.transceivers) * self._problem.periods
+        self._begun = now - self._spent
+        self._first_plan_due = now + min(size * GRACE_PER_CONNECTION, FIRST_PLAN_GRACE)
+        self._deadline = None if limit is None else time.time() + limit - self._spent
+        if self.best is not None:
+            self._resume(self.best)
         with self._working:
             async with trio.open_nursery() as nursery:
                 nursery.start_soon(self._keep_time)
@@ -92,6 +85,12 @@ class Solver:
             self._warn("the run ended before its first iteration, so the plan has no repairs in it")
             await self._use_stopgap()
         self._finish()
+
+    def _resume(self, best: Incumbent) -> None:
+        self._search.tell(News(best.plan, best.vector, deadline=self._deadline))
+        self._stop_if_done()
+        if self._options.iterations is not None and self._iterations >= self._options.iterations:
+            self.stop("iterations")
 
     async def _run_engines(self) -> None:
         async with trio.open_nursery() as nursery:
@@ -174,12 +173,12 @@ class Solver:
 
     async def _keep_time(self) -> None:
         """Report progress, and stop on the time limit or a stall. A new incumbent moves those deadlines."""
-        next_report = PROGRESS_INTERVAL
+        next_report = self._spent + PROGRESS_INTERVAL
         while True:
             limit = math.inf if self._options.time_limit is None else self._options.time_limit
             stall = math.inf
             if self.best is None:
-                limit = max(limit, FIRST_PLAN_GRACE)
+                limit = max(limit, self._spent + FIRST_PLAN_GRACE)
             elif self._options.stall is not None:
                 stall = self.best.elapsed + self._options.stall
             now = trio.current_time() - self._begun
@@ -212,19 +211,7 @@ class Solver:
         for message in self.best.warnings:
             self._warn(message)
         self._report_progress()
-        self._emit(
-            Finished(
-                self._job,
-                reason=self._reason,
-                elapsed=self._elapsed(),
-                iterations=self._iterations,
-                moves=self._moves,
-                violations=self.best.violations,
-                vector=self.best.vector,
-                plan=self.best.plan,
-                bound=self._bound if any(self._bound) else None,
-            )
-        )
+        self._emit(self.checkpoint().finished(self._reason))
 
     def _warn(self, message: str) -> None:
         self._emit(Warned(self._job, message=message))

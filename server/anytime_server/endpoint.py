@@ -1,83 +1,92 @@
-"""Listen for websocket connections."""
+"""Put a server together, and take it down in order."""
 
-import errno
-import hmac
-import ipaddress
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+import logging
+import ssl
+from collections.abc import AsyncIterator, Collection
+from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
-from http import HTTPStatus
+from pathlib import Path
 
 import trio
-from websockets.http11 import Request, Response
 from websockets.trio.server import ServerConnection, serve
 
 from anytime.errors import Fault, InputError
-from anytime.protocol import MAX_MESSAGE_BYTES
 from anytime.running.nursery import open_plain_nursery
+from anytime_server.database import StorageError, open_database
+from anytime_server.gate import Gate, select_subprotocol
 from anytime_server.jobs import Jobs
+from anytime_server.limits import Limits
+from anytime_server.listener import listen
 from anytime_server.session import Session
+from anytime_server.store import Store
 
 FAREWELL_SECONDS = 3.0
+STOPPING_SECONDS = 15.0  # A large job that has no plan yet may take this long to make one.
+LARGE_READS = 2  # At once. Reading a problem takes many times its size in memory.
 
 
 @asynccontextmanager
-async def open_server(host: str = "127.0.0.1", port: int = 0, token: str | None = None) -> AsyncIterator[str]:
-    """Serve for the length of the block, and yield the URL. On the way out, watchers get their best plans."""
-    listener = await _listen(host, port, token)
+async def open_server(
+    host: str = "127.0.0.1",
+    port: int = 0,
+    token: str | None = None,
+    *,
+    state: Path | None = None,
+    origins: Collection[str] = (),
+    tls: ssl.SSLContext | None = None,
+    limits: Limits | None = None,
+) -> AsyncIterator[str]:
+    """Serve for the length of the block, and yield the URL. On the way out, watchers get all that is stored."""
+    limits = limits or Limits()
     sessions: set[Session] = set()
+    large_reads = trio.Semaphore(LARGE_READS)
 
     async def handle(socket: ServerConnection) -> None:
-        sessions.add(session := Session(socket, jobs))
+        sessions.add(session := Session(socket, jobs, limits, large_reads))
         try:
             await session.run()
         finally:
             sessions.remove(session)
 
-    async with open_plain_nursery() as nursery:
-        jobs = Jobs(nursery)
+    async with AsyncExitStack() as stack:
+        listener = await stack.enter_async_context(await listen(host, port, token))
+        store = Store(stack.enter_context(open_database(state)))
+        nursery = await stack.enter_async_context(open_plain_nursery())
+        jobs = Jobs(nursery, store, limits, durable=state is not None)
+        try:
+            await jobs.resume()
+        except StorageError as error:
+            raise InputError(str(state), [Fault("", str(error))]) from None
         server = await nursery.start(
             partial(
                 serve,
                 handle,
                 listeners=[listener],
-                process_request=partial(_admit, token),
-                origins=[None],  # Any web page could otherwise reach a server on loopback.
-                compression=None,
-                max_size=MAX_MESSAGE_BYTES,
+                ssl=tls,
+                process_request=Gate(jobs, token, origins, limits.connections).admit,
+                select_subprotocol=select_subprotocol,
+                server_header=None,
+                compression=None,  # It would cost time and memory for each watcher.
+                max_size=limits.message_bytes,
+                max_queue=1,
                 ping_timeout=None,  # A script may think for minutes between two reads.
+                logger=_wire_logger(),
             )
         )
         address, port = listener.socket.getsockname()[:2]
-        yield f"ws://[{address}]:{port}" if ":" in address else f"ws://{address}:{port}"
-        jobs.close()
+        yield f"{'wss' if tls else 'ws'}://{f'[{address}]' if ':' in address else address}:{port}"
+        with trio.move_on_after(STOPPING_SECONDS):
+            await jobs.close()
         with trio.move_on_after(FAREWELL_SECONDS):
-            for session in list(sessions):
-                await session.drain()
+            async with trio.open_nursery() as farewells:
+                for session in sessions:
+                    farewells.start_soon(session.end)
             await server.aclose()
         nursery.cancel_scope.cancel()
 
 
-async def _listen(host: str, port: int, token: str | None) -> trio.SocketListener:
-    """One socket, so that one URL says it all; IPv4 if the host has both kinds of address."""
-    try:
-        found = await trio.socket.getaddrinfo(host, port, type=trio.socket.SOCK_STREAM)
-        address = str(min(found, key=lambda entry: entry[0])[4][0])
-        if not token and not ipaddress.ip_address(address).is_loopback:
-            message = "other machines could reach this address; set ANYTIME_TOKEN to a secret for them to present"
-            raise InputError(f"{host}:{port}", [Fault("", message)])
-        (listener,) = await trio.open_tcp_listeners(port, host=address)
-    except (OSError, UnicodeError) as error:
-        if getattr(error, "errno", None) == errno.EADDRINUSE:
-            message = "the port is in use; choose another with --port, or 0 for any free one"
-        else:
-            message = f"cannot listen there: {getattr(error, 'strerror', error)}; check --host and --port"
-        raise InputError(f"{host}:{port}", [Fault("", message)]) from None
-    return listener
-
-
-def _admit(token: str | None, socket: ServerConnection, request: Request) -> Response | None:
-    presented = " ".join(request.headers.get_all("Authorization")).encode(errors="replace")
-    if token and not hmac.compare_digest(presented, f"Bearer {token}".encode(errors="replace")):
-        return socket.respond(HTTPStatus.UNAUTHORIZED, "Send the token as `Authorization: Bearer TOKEN`.\n")
-    return None
+def _wire_logger() -> logging.Logger:
+    """At the debug level, websockets would log every header, and so the token."""
+    logger = logging.getLogger("anytime_server.websockets")
+    logger.setLevel(logging.WARNING)
+    return logger

@@ -1,90 +1,138 @@
-"""Jobs: runs of the solver that any number of connections may watch."""
+"""A server's jobs: take them in, give them their turns, find them, and remove them."""
 
 import logging
 import secrets
-from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
+from weakref import WeakValueDictionary
 
 import trio
+from msgspec.structs import replace
 
-from anytime.events import Bound, Event, Finished, Incumbent, Progress
 from anytime.options import Options
 from anytime.problem import Problem
-from anytime.running.mailbox import Mailbox
-from anytime.running.solver import Solver
+from anytime.protocol import Error, JobSummary
+from anytime.reading.hints import show
+from anytime.running.solver import opening
+from anytime_server.database import StorageError
+from anytime_server.entries import Entry, entries_of
+from anytime_server.job import Job
+from anytime_server.journal import Journal
+from anytime_server.limits import Limits
+from anytime_server.recorder import Recorder
+from anytime_server.refusal import Refusal
+from anytime_server.store import Store, pack_inputs
+from anytime_server.turns import Turns
 
-FINISHED_JOBS_KEPT = 100
+FINISHED_JOBS_IN_MEMORY = 100
 
 logger = logging.getLogger(__name__)
 
 
-class Job:
-    def __init__(self, problem: Problem, options: Options) -> None:
-        self.id = secrets.token_hex(6)
-        self._solver: Solver | None = Solver(self.id, problem, options, self._publish)
-        self._story: list[Event] = []  # What a late watcher is told: all but what is outdated.
-        self._mailboxes: set[Mailbox] = set()
-
-    async def run(self) -> None:
-        assert self._solver is not None
-        await self._solver.run()
-        self._solver = None  # A finished job keeps its story, not its problem.
-
-    def stop(self) -> None:
-        if self._solver is not None:
-            self._solver.stop()
-
-    @contextmanager
-    def watch(self) -> Iterator[Mailbox]:
-        mailbox = Mailbox()
-        for event in self._story:
-            mailbox.put(event)
-        self._mailboxes.add(mailbox)
-        try:
-            yield mailbox
-        finally:
-            self._mailboxes.remove(mailbox)
-
-    def _publish(self, event: Event) -> None:
-        if isinstance(event, Incumbent | Bound | Progress):
-            self._story = [told for told in self._story if type(told) is not type(event)]
-        self._story.append(event)
-        for mailbox in self._mailboxes:
-            mailbox.put(event)
-        if isinstance(event, Finished):
-            logger.info("job %s finished (%s): %s", self.id, event.reason, event.vector)
-
-
 class Jobs:
-    """The running jobs, and the latest finished ones."""
+    def __init__(self, nursery: trio.Nursery, store: Store, limits: Limits, durable: bool) -> None:
+        self.recorder = Recorder(store, self._retire)
+        self.turns = Turns(nursery, limits.running, self._run)
+        self._store, self._limits, self._durable = store, limits, durable
+        self._live: dict[str, Job] = {}  # Until `finished` is stored.
+        self._journals: WeakValueDictionary[str, Journal] = WeakValueDictionary()  # Until the last watcher leaves.
+        self._adding = trio.Lock()
+        nursery.start_soon(self.recorder.run)
 
-    def __init__(self, nursery: trio.Nursery) -> None:
-        self._nursery = nursery
-        self._jobs: dict[str, Job] = {}
-        self._finished: deque[str] = deque()
-        self._closing = False
+    async def resume(self) -> None:
+        """Take up the jobs that an earlier server left unfinished, in their order."""
+        for name in await self._store.unfinished():
+            try:
+                self._enter(Journal(name, await self._store.entries(name)))
+                logger.info("job %s is taken up again", name)
+            except StorageError as error:
+                logger.error("job %s cannot be taken up again: %s", name, error)
 
-    def get(self, name: str) -> Job | None:
-        return self._jobs.get(name)
+    def check_room(self) -> None:
+        if len(self._live) >= self._limits.jobs:
+            message = f"this server takes {self._limits.jobs:,} unfinished jobs; wait for one to finish, or stop one"
+            raise Refusal("busy", message)
 
-    def start(self, problem: Problem, options: Options) -> Job:
-        job = Job(problem, options)
-        self._jobs[job.id] = job
-        self._nursery.start_soon(self._run, job)
-        logger.info("job %s started: %d transceivers", job.id, len(problem.transceivers))
-        if self._closing:
-            job.stop()
-        return job
+    async def submit(self, problem: Problem, options: Options, key: str | None, client: str) -> Journal:
+        name = secrets.token_hex(6)
+        inputs, entries = await trio.to_thread.run_sync(_prepare, name, problem, options, abandon_on_cancel=True)
+        async with self._adding:
+            self.check_room()
+            if (stored := await self._store.add(name, key, inputs, entries)) != name:
+                return await self.journal(stored)
+            size = f"{len(problem.transceivers):,} transceivers, {problem.periods} periods"
+            logger.info("job %s submitted by %s: %s, %s", name, client, show(problem.name), size)
+            return self._enter(Journal(name, entries))
 
-    def close(self) -> None:
-        """Stop every job, and any that is still on its way in."""
-        self._closing = True
-        for job in self._jobs.values():
-            job.stop()
+    async def journal(self, name: str) -> Journal:
+        if (journal := self._journals.get(name)) is not None:
+            return journal
+        if not (entries := await self._store.entries(name)):
+            raise _unknown(name)
+        journal = Journal(name, entries)
+        if not journal.closed:
+            journal.report(None, _broken(name))
+        return self._journals.setdefault(name, journal)
+
+    async def stop(self, name: str) -> None:
+        if (job := self._live.get(name)) is None:
+            await self.journal(name)  # Stopping a finished job is no mistake, but stopping an unknown one is.
+        else:
+            self.turns.stop(job)
+
+    async def remove(self, name: str) -> None:
+        if name in self._live:
+            raise Refusal("unfinished", f"job {name} has not finished; stop it first", name)
+        if not await self._store.remove(name):
+            raise _unknown(name)
+        self._journals.pop(name, None)
+
+    async def summaries(self) -> list[JobSummary]:
+        live = dict(self._live)  # Some may finish, and others arrive, while the store is read.
+        summaries = await self._store.summaries()
+        live |= self._live
+        return [
+            summary
+            if (job := live.get(summary.job)) is None or summary.state == "finished"
+            else replace(summary, state="running" if job.position is None else "queued", position=job.position)
+            for summary in summaries
+        ]
+
+    async def close(self) -> None:
+        """Jobs that a later server can take up are paused. Others are stopped, so that their watchers get a plan."""
+        await self.turns.close(pause=self._durable)
+        await self.recorder.flush()
+        for job in self._live.values():
+            job.journal.close()
+
+    def _enter(self, journal: Journal) -> Journal:
+        self._live[journal.job] = job = Job(journal, self.recorder.note)
+        self._journals[journal.job] = journal
+        self.turns.add(job)
+        return journal
 
     async def _run(self, job: Job) -> None:
-        await job.run()
-        self._finished.append(job.id)
-        if len(self._finished) > FINISHED_JOBS_KEPT:
-            del self._jobs[self._finished.popleft()]
+        if not await job.run(self._store):
+            await self.recorder.flush()
+            self.recorder.forget(job)
+            del self._live[job.id]
+            job.journal.report(None, _broken(job.id))
+
+    async def _retire(self, job: Job) -> None:
+        del self._live[job.id]
+        if not self._durable:
+            with suppress(StorageError):
+                for name in await self._store.keep_newest(FINISHED_JOBS_IN_MEMORY):
+                    self._journals.pop(name, None)
+
+
+def _prepare(name: str, problem: Problem, options: Options) -> tuple[dict[str, bytes], list[Entry]]:
+    events = enumerate(opening(name, problem, options), 1)
+    return pack_inputs(problem, options), [entry for serial, event in events for entry in entries_of(event, serial)]
+
+
+def _unknown(name: str) -> Refusal:
+    return Refusal("unknown_job", f"this server has no job {show(name)}; `anytime jobs` lists those it has", name[:200])
+
+
+def _broken(name: str) -> Error:
+    return Error("internal", f"job {name} cannot go on; the server's log says why, and a restart tries it again", name)

@@ -1,74 +1,132 @@
 """One client's connection: its requests, and the events of the jobs that it watches."""
 
-from contextlib import suppress
+import logging
+from collections.abc import Callable
+from typing import TypeVar
 
 import trio
 from websockets.exceptions import ConnectionClosed
+from websockets.frames import CloseCode
 from websockets.trio.server import ServerConnection
 
-from anytime.errors import InputError
-from anytime.options import Options
-from anytime.problem import Problem
-from anytime.protocol import Error, ErrorCode, Reply, Solve, Stop, decode_request, encode
-from anytime.reading import read_options, read_problem
-from anytime.reading.hints import show
-from anytime.reading.text import parse
-from anytime_server.jobs import Job, Jobs
+from anytime.protocol import (
+    Error,
+    Fetch,
+    Fetched,
+    JobList,
+    ListJobs,
+    Remove,
+    Removed,
+    Reply,
+    Request,
+    Solve,
+    Stop,
+    Watch,
+    encode,
+)
+from anytime_server.database import StorageError
+from anytime_server.gate import peer
+from anytime_server.intake import read_job, read_request
+from anytime_server.jobs import Jobs
+from anytime_server.journal import Journal, Reader
+from anytime_server.limits import Limits
+from anytime_server.refusal import Refusal
 
-_CODES: dict[str, ErrorCode] = {"message": "bad_message", "problem": "bad_problem", "options": "bad_options"}
+SMALL_BYTES = 2**16
+
+A = TypeVar("A")
+T = TypeVar("T")
+
+logger = logging.getLogger(__name__)
 
 
 class Session:
-    def __init__(self, socket: ServerConnection, jobs: Jobs) -> None:
-        self._socket = socket
-        self._jobs = jobs
-        self._watching: dict[Job, trio.Event] = {}
+    def __init__(self, socket: ServerConnection, jobs: Jobs, limits: Limits, large_reads: trio.Semaphore) -> None:
+        self._socket, self._jobs, self._limits, self._large_reads = socket, jobs, limits, large_reads
+        self._client = peer(socket)
+        self._watching: set[str] = set()
+        self._watch_ended = trio.Event()
 
     async def run(self) -> None:
         """Serve the client until it leaves. Its jobs go on."""
-        async with trio.open_nursery() as nursery:
-            with suppress(ConnectionClosed):
-                async for frame in self._socket:
-                    try:
-                        await self._handle(frame, nursery)
-                    except InputError as error:
-                        await self._send(Error(_CODES[error.source], str(error)))
-            nursery.cancel_scope.cancel()
+        async with trio.open_nursery() as self._streams:
+            try:
+                while True:
+                    if (reply := await self._answer(await self._socket.recv(decode=False))) is not None:
+                        await self._socket.send(encode(reply), text=True)
+            except ConnectionClosed as closed:
+                if closed.sent and closed.sent.code == CloseCode.MESSAGE_TOO_BIG:
+                    logger.info("%s was cut off: %s", self._client, closed.sent.reason)
+            self._streams.cancel_scope.cancel()
 
-    async def drain(self) -> None:
-        """Wait until the client has been told the end of each job that it watches."""
-        for told in list(self._watching.values()):
-            await told.wait()
+    async def end(self) -> None:
+        """Close the connection once each of its watches has ended."""
+        while self._streams.child_tasks:
+            self._watch_ended = trio.Event()
+            await self._watch_ended.wait()
+        await self._socket.aclose(CloseCode.GOING_AWAY, "the server is shutting down")
 
-    async def _handle(self, frame: str | bytes, nursery: trio.Nursery) -> None:
-        request = decode_request(frame)
-        if isinstance(request, Solve):
-            job = self._jobs.start(*await trio.to_thread.run_sync(_read, request, abandon_on_cancel=True))
-        elif (known := self._jobs.get(request.job)) is not None:
-            job = known
-        else:
-            return await self._send(Error("unknown_job", f"this server has no job {show(request.job)}"))
-        if isinstance(request, Stop):
-            job.stop()
-        elif job not in self._watching:
-            self._watching[job] = trio.Event()
-            await nursery.start(self._stream, job)
+    async def _answer(self, frame: bytes) -> Reply | None:
+        try:
+            if len(frame) <= SMALL_BYTES:
+                return await self._handle(read_request(frame, self._limits))
+            async with self._large_reads:
+                return await self._handle(await _aside(read_request, frame, self._limits))
+        except Refusal as refusal:
+            logger.info("%s was refused (%s)", self._client, refusal.reply.code)
+            return refusal.reply
+        except StorageError as error:
+            logger.error("%s was refused (storage): %s", self._client, error)
+            return Error("storage", f"the server cannot use its state directory: {error}")
+        except Exception:
+            logger.exception("a request from %s met an error", self._client)
+            return Error("internal", "the request met an error in the server, whose log says more")
+
+    async def _handle(self, request: Request) -> Reply | None:
+        match request:
+            case Solve():
+                self._jobs.check_room()
+                problem, options = await _aside(read_job, request, self._limits)
+                self._watch(await self._jobs.submit(problem, options, request.key, self._client), 0, request.plans)
+            case Watch():
+                self._watch(await self._jobs.journal(request.job), request.after, request.plans)
+            case Stop():
+                await self._jobs.stop(request.job)
+                logger.info("job %s was asked to stop by %s", request.job, self._client)
+            case Fetch():
+                if (best := (await self._jobs.journal(request.job)).checkpoint().best) is None:
+                    raise Refusal("no_plan", f"job {request.job} has no plan yet; watch it for the first", request.job)
+                return Fetched(request.job, best)
+            case ListJobs():
+                return JobList(await self._jobs.summaries())
+            case Remove():
+                await self._jobs.remove(request.job)
+                logger.info("job %s was removed by %s", request.job, self._client)
+                return Removed(request.job)
         return None
 
-    async def _stream(self, job: Job, task_status: trio.TaskStatus[None]) -> None:
+    def _watch(self, journal: Journal, after: int, plans: bool) -> None:
+        if after > journal.serial:
+            message = f"message: after: {after} is past the job's last event, {journal.serial}; leave it out"
+            raise Refusal("bad_message", message, journal.job)
+        if journal.job not in self._watching:
+            self._watching.add(journal.job)
+            self._streams.start_soon(self._stream, journal.job, Reader(journal, after, plans))
+
+    async def _stream(self, job: str, reader: Reader) -> None:
+        """The watch is over before its last frame leaves, so a client that has that frame may watch again at once."""
         try:
-            with job.watch() as mailbox, suppress(ConnectionClosed):
-                task_status.started()
-                async for event in mailbox:
-                    await self._send(event)
+            while not reader.ended:
+                frame = await reader.next_frame()
+                if reader.ended:
+                    self._watching.remove(job)
+                if frame is not None:
+                    await self._socket.send(frame, text=True)
+        except ConnectionClosed:
+            pass
         finally:
-            self._watching.pop(job).set()
-
-    async def _send(self, reply: Reply) -> None:
-        await self._socket.send(encode(reply), text=True)
+            self._watch_ended.set()
 
 
-def _read(request: Solve) -> tuple[Problem, Options]:
-    problem = read_problem(parse(bytes(request.problem), "problem"), "problem")
-    options = parse(bytes(request.options), "options")
-    return read_options({} if options is None else options, problem)
+async def _aside(read: Callable[[A, Limits], T], given: A, limits: Limits) -> T:
+    return await trio.to_thread.run_sync(read, given, limits, abandon_on_cancel=True)

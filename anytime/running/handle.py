@@ -1,0 +1,96 @@
+"""What users hold of a run, here or on a server: a block to enter and events to loop over, async or blocking."""
+
+from abc import ABC, abstractmethod
+from collections.abc import AsyncIterator, Iterator
+from contextlib import AbstractAsyncContextManager, suppress
+from types import TracebackType
+from typing import Self
+
+import trio
+
+from anytime.events import Event, Incumbent
+from anytime.running.mailbox import Mailbox
+from anytime.running.threads import TrioThread, require_trio
+
+
+class Handle(ABC):
+    def __init__(self) -> None:
+        self._mailbox = Mailbox()
+        self._best: Incumbent | None = None
+        self._trio: trio.lowlevel.TrioToken | None = None
+
+    @abstractmethod
+    def _running(self) -> AbstractAsyncContextManager[None]:
+        """Deliver the events for the length of a block."""
+
+    @abstractmethod
+    def _stop(self) -> None:
+        """As `stop`, in trio's own thread."""
+
+    def _deliver(self, event: Event) -> None:
+        if isinstance(event, Incumbent):
+            self._best = event
+        self._mailbox.put(event)
+
+    @property
+    def best(self) -> Incumbent:
+        """The best plan so far. There is one from the first Incumbent event on, and always after Finished."""
+        if self._best is None:
+            raise RuntimeError("there is no plan yet; wait for an Incumbent event, or for the end of the run")
+        return self._best
+
+    def stop(self) -> None:
+        """Ask the run to end; its events go on until Finished. Any thread may call this."""
+        if self._trio is None:
+            self._stop()
+        else:
+            with suppress(trio.RunFinishedError):
+                self._trio.run_sync_soon(self._stop)
+
+    async def __aenter__(self) -> Self:
+        require_trio("`with` and `for`")
+        if self._trio is not None:
+            raise RuntimeError("a run can be started only once; call solve again")
+        self._trio = trio.lowlevel.current_trio_token()
+        self._context = self._running()
+        await self._context.__aenter__()
+        return self
+
+    async def __aexit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> bool | None:
+        return await self._context.__aexit__(kind, error, trace)
+
+    def __aiter__(self) -> AsyncIterator[Event]:
+        self._require_started()
+        return self._mailbox
+
+    def __enter__(self) -> Self:
+        self._leaving = trio.Event()
+
+        async def host() -> None:
+            async with self:
+                self._thread.ready()
+                await self._leaving.wait()
+
+        self._thread = TrioThread(host)
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        assert self._trio is not None
+        with suppress(trio.RunFinishedError):
+            self._trio.run_sync_soon(self._leaving.set)
+        self._thread.result()
+
+    def __iter__(self) -> Iterator[Event]:
+        self._require_started()
+        while True:
+            try:
+                yield trio.from_thread.run(self._mailbox.__anext__, trio_token=self._trio)
+            except (StopAsyncIteration, trio.RunFinishedError, trio.Cancelled):
+                return  # If the solver failed, leaving the block raises its error.
+
+    def _require_started(self) -> None:
+        if self._trio is None:
+            raise RuntimeError("start the run first: `with anytime.solve(...) as run:`, or `async with`")
