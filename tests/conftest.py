@@ -54,3 +54,4 @@ def referee():
 def _scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("ANYTIME_TOKEN", raising=False)
+    monkeypatch.delenv("ANYTIME_SERVER", raising=False)

@@ -193,7 +193,7 @@ def test_solving_on_a_server_with_a_token():
 
 @pytest.mark.parametrize(("fate", "message"), [(signal.SIGKILL, "connection was lost"), (signal.SIGSTOP, "gave up")])
 def test_a_server_that_dies_or_freezes_costs_no_plan(demo, fate, message):
-    with server() as (serving, url), solving(DEMO, "--server", url) as process:
+    with server() as (serving, url), solving(DEMO, "--server", url, "--reconnect", 0.3) as process:
         first = events_until(process, is_incumbent)[-1]
         serving.send_signal(fate)
         if fate == signal.SIGSTOP:

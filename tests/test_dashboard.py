@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import anytime
+from anytime_client.controls import Controls
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.dashboard.view import View
 from anytime_client.lines import summary
@@ -36,7 +37,7 @@ def story():
 
 
 def drawn(story, keys="", size=(80, 24), encoding="utf-8"):
-    view = View(story, encoding)
+    view = View(story, Controls(stop=print), encoding)
     for key in keys:
         view.press(key)
     return view.draw(*size)

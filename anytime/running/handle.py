@@ -93,4 +93,4 @@ class Handle(ABC):
 
     def _require_started(self) -> None:
         if self._trio is None:
-            raise RuntimeError("start the run first: `with anytime.solve(...) as run:`, or `async with`")
+            raise RuntimeError("start the run first: enter its block with `with ... as run:`, or `async with`")

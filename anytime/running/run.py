@@ -19,7 +19,12 @@ def solve(problem: Problem, **options: Unpack[OptionKeywords]) -> "Run":
 
     Raises InputError if the problem or an option is faulty.
     """
-    return Run(*read_options(plain_data(options, "options"), load(problem)))
+    return Run(*prepare(problem, options))
+
+
+def prepare(problem: Problem, options: OptionKeywords) -> tuple[Problem, Options]:
+    """Check a script's arguments."""
+    return read_options(plain_data(options, "options"), load(problem))
 
 
 class Run(Handle):

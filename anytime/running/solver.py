@@ -56,6 +56,7 @@ class Solver:
         self._working = trio.CancelScope()
         self._timer = trio.CancelScope()
         self._first_plan_due = -math.inf
+        self._begun = math.inf
 
     def stop(self, reason: Reason = "stopped") -> None:
         self._reason = self._reason or reason
@@ -217,4 +218,4 @@ class Solver:
         self._emit(Warned(self._job, message=message))
 
     def _elapsed(self) -> float:
-        return round(trio.current_time() - self._begun, 3)
+        return round(max(trio.current_time() - self._begun, self._spent), 3)

@@ -20,10 +20,22 @@ def choose_output(problem: str, output: str | None) -> str:
         output = next(name for name in names if not os.path.lexists(name))
     if os.path.exists(output) and os.path.samefile(output, problem):
         raise InputError(output, [Fault("", "is the problem itself; choose another --output")])
+    _check(output)
+    return output
+
+
+def given_output(output: str | None) -> str | None:
+    """The path to save to, checked, for a command that saves only when asked."""
+    if output is None or output == os.devnull:
+        return None
+    _check(output)
+    return output
+
+
+def _check(output: str) -> None:
     if Path(output).suffix.lower() in (".csv", ".html", ".xlsx"):
         raise InputError(output, [Fault("", "a plan is written as JSON; end the name with .json")])
     check_writable(output)
-    return output
 
 
 class Autosave:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from anytime.events import Bound, Event, Incumbent, Reason, Started, Warned
+from anytime.events import Bound, Event, Improvement, Queued, Reason, Started, Warned
 from anytime.priorities import Levels, Vector, unranked
 from anytime_client.story import Story
 from anytime_client.text import counted, level_name
@@ -24,7 +24,9 @@ def event_lines(event: Event) -> list[str]:
     match event:
         case Started():
             return [f"Planning {event.name or 'the network'}. Levels: {' '.join(map(level_name, event.levels))}"]
-        case Incumbent():
+        case Queued():
+            return [queue_line(event.position)]
+        case Improvement():
             return [f"{event.elapsed:8.2f} s  plan {event.seq:<4} {event.source:<8} {event.vector}"]
         case Bound():
             return [f"{event.elapsed:8.2f} s  {'no plan beats':<18} {event.vector}"]
@@ -33,8 +35,12 @@ def event_lines(event: Event) -> list[str]:
     return []
 
 
+def queue_line(position: int) -> str:
+    return f"Waiting for the server: {'next' if position == 1 else f'number {position:,}'} in its queue"
+
+
 def summary(story: Story, with_warnings: bool) -> list[str]:
-    started, best, finished = story.started, story.best, story.finished
+    started, best, finished = story.started, story.score, story.finished
     if started is None or best is None:
         return []
     lines = []

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from anytime.events import Bound, Event, Finished, Incumbent, Progress, Started, Warned
+from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
 from anytime.priorities import Vector, proven_levels
 
 
@@ -10,18 +10,23 @@ class Story:
     def __init__(self) -> None:
         self.started: Started | None = None
         self.best: Incumbent | None = None
+        self.score: Improvement | None = None  # The newest, which may have come without its plan.
         self.finished: Finished | None = None
+        self.position: int | None = None  # In the server's queue.
+        self.offline = False
         self.history: list[Vector] = []
         self._bound: Vector | None = None
         self._reports: deque[Progress] = deque(maxlen=5)
         self._warnings: list[str] = []
 
     def add(self, event: Event) -> None:
+        if not isinstance(event, Warned):
+            self.position = event.position if isinstance(event, Queued) else None
         match event:
             case Started():
                 self.started = event
-            case Incumbent():
-                self.best = event
+            case Improvement():
+                self.score, self.best = event, event if isinstance(event, Incumbent) else self.best
                 self.history.append(event.vector)
             case Bound():
                 self._bound = event.vector

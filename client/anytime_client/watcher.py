@@ -1,44 +1,55 @@
-"""Follow one job to its end: show it, keep its best plan, and stop it when the user says so."""
+"""Follow one job: show it, keep its best plan, and stop it or leave it when the user says so."""
 
 import math
+import secrets
+import sys
 from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from typing import Literal
 
 import trio
 
 from anytime.events import Event, Finished, Incumbent, Warned
-from anytime.options import Options
-from anytime.problem import Problem
-from anytime.protocol import encode
+from anytime.protocol import Solve, Watch, encode
 from anytime.running.mailbox import Mailbox
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.autosave import Autosave
-from anytime_client.connection import Connection, ServerError, open_connection
+from anytime_client.controls import Controls
 from anytime_client.lines import event_lines
+from anytime_client.remote.address import Address
+from anytime_client.remote.connection import ServerError
+from anytime_client.remote.follower import Follower
 from anytime_client.story import Story
 from anytime_client.terminal import stop_signals
 from anytime_client.text import write, write_lines
 
 Display = Literal["dashboard", "lines", "json"]
 
-INSISTING_AFTER = 1.0  # A second request to stop that comes sooner is a key held down, or an echoed signal.
+INSISTING_AFTER = 1.0  # A second request to end that comes sooner is a key held down, or an echoed signal.
 REMOTE_PATIENCE = 3.0
 
 
 class Watcher:
-    def __init__(self, display: Display, output: str | None) -> None:
+    def __init__(
+        self, request: Solve | Watch, address: Address | None, reconnect: float, display: Display, output: str | None
+    ) -> None:
+        """Without an address, it starts a server of its own."""
         self.story = Story()
         self.autosave = Autosave(output, self._warn) if output else None
-        self._display = display
+        self.controls = Controls(self._stop, self._leave if address else None, owner=isinstance(request, Solve))
+        self._address, self._display = address, display
+        self._follower = Follower(request, reconnect if address else 0, self._note_link)
         self._mailbox = Mailbox()
-        self._started = trio.Event()
-        self._stopping = trio.Event()
-        self._stop_time = math.inf
-        self._patience = math.inf
+        self._leaving = trio.Event()
+        self._asked_at = math.inf
         self._waiting = trio.CancelScope()
 
-    async def solve(self, problem: Problem, options: Options, server: str | None) -> None:
-        self._patience = REMOTE_PATIENCE if server else math.inf
+    @property
+    def left(self) -> bool:
+        """Whether the user went, and the job goes on."""
+        return self._leaving.is_set() and self.story.finished is None
+
+    async def run(self) -> None:
         failure = None
         with trio.open_signal_receiver(*stop_signals()) as signals, self._waiting:
             async with open_plain_nursery() as background:
@@ -48,7 +59,7 @@ class Watcher:
                 async with open_plain_nursery() as showing:
                     showing.start_soon(self._show)
                     try:
-                        await self._follow(problem, options, server)
+                        await self._follow()
                     except ServerError as error:
                         failure = error
                     if self._display == "dashboard":
@@ -56,62 +67,89 @@ class Watcher:
                     self._mailbox.close()
                     self._waiting.deadline = math.inf  # A slow reader of our output may take its time.
                 background.cancel_scope.cancel()
-        if self.story.finished is None:
-            raise failure or ServerError(f"{server or 'the solver'}: gave up waiting for it to stop")
+        if self.story.finished is None and (failure or not self.left):
+            who = self._address.url if self._address else "the solver"
+            raise failure or ServerError(f"{who}: gave up waiting for it to stop")
 
-    def stop(self) -> None:
-        """Ask the job to stop. Asked again later, give up waiting for it."""
-        if not self._stopping.is_set():
-            self._stopping.set()
-            self._stop_time = trio.current_time()
-            self._waiting.deadline = self._stop_time + self._patience
-        elif trio.current_time() > self._stop_time + INSISTING_AFTER:
+    def _stop(self) -> None:
+        if self._is_first_request():
+            self.controls.stopping = True
+            self._follower.stop()
+
+    def _leave(self) -> None:
+        if self._is_first_request():
+            self._leaving.set()
+
+    def _is_first_request(self) -> bool:
+        """Asked to end again later, give up waiting."""
+        if first := self._asked_at == math.inf:
+            self._asked_at = trio.current_time()
+            self._waiting.deadline = self._asked_at + (REMOTE_PATIENCE if self._address else math.inf)
+        elif trio.current_time() > self._asked_at + INSISTING_AFTER:
             self._waiting.cancel()
+        return first
 
-    async def _follow(self, problem: Problem, options: Options, server: str | None) -> None:
-        async with open_connection(server) as connection, open_plain_nursery() as nursery:
-            nursery.start_soon(self._pass_on_stop, connection)
-            await connection.solve(problem, options)
-            while self.story.finished is None:
-                self._note(await connection.next_event())
+    async def _follow(self) -> None:
+        async with _server(self._address) as address, open_plain_nursery() as nursery:
+            nursery.start_soon(self._cancel_on_leaving, nursery.cancel_scope)
+            await self._follower.run(address, self._note)
             nursery.cancel_scope.cancel()
+
+    async def _cancel_on_leaving(self, scope: trio.CancelScope) -> None:
+        await self._leaving.wait()
+        if self.controls.owner:
+            await self._follower.started.wait()  # The user needs the job's id to come back.
+        scope.cancel()
 
     def _note(self, event: Event) -> None:
         self.story.add(event)
-        self._started.set()
         if self._display != "dashboard":
             self._mailbox.put(event)
         if self.autosave and isinstance(event, Incumbent | Finished):
             self.autosave.offer(event.plan)
 
+    def _note_link(self, trouble: str | None) -> None:
+        self.story.offline = trouble is not None
+        if self._display != "dashboard":
+            with suppress(OSError):
+                write_lines([f"{trouble}; reconnecting" if trouble else "reconnected"], sys.stderr)
+
     def _warn(self, message: str) -> None:
         if self.story.started and not self.story.finished:
             self._note(Warned(self.story.started.job, message=message))
 
-    async def _pass_on_stop(self, connection: Connection) -> None:
-        await self._stopping.wait()
-        await self._started.wait()
-        if self.story.started:
-            await connection.stop(self.story.started.job)
-
     async def _hear(self, signals: AsyncIterator[int]) -> None:
         async for _ in signals:
-            self.stop()
+            self.controls.quit()
 
     async def _show(self) -> None:
         if self._display == "dashboard":
             from anytime_client.dashboard.screen import show
 
-            return await show(self.story, self.stop, self._stopping)
+            return await show(self.story, self.controls)
         try:
             async for event in self._mailbox:
                 # In a thread, so that a reader that pauses holds up neither the solver nor the saving.
                 await trio.to_thread.run_sync(self._print, [event, *self._mailbox.drain()], abandon_on_cancel=True)
         except OSError:
-            self.stop()  # Nobody is reading any more, as after `| head`.
+            self.controls.quit()  # Nobody is reading any more, as after `| head`.
 
     def _print(self, events: list[Event]) -> None:
         if self._display == "json":
             write(b"".join(encode(event) + b"\n" for event in events))
         else:
             write_lines(line for event in events for line in event_lines(event))
+
+
+@asynccontextmanager
+async def _server(address: Address | None) -> AsyncIterator[Address]:
+    """That server, or one of our own that lasts as long as the block."""
+    if address is not None:
+        yield address
+        return
+    from anytime_server.endpoint import open_server
+    from anytime_server.limits import PRIVATE
+
+    token = secrets.token_urlsafe()  # Other users of this machine can reach loopback too.
+    async with open_server(token=token, limits=PRIVATE) as url:
+        yield Address(url, token)

@@ -16,13 +16,15 @@ from anytime_server.database import StorageError, open_database
 from anytime_server.gate import Gate, select_subprotocol
 from anytime_server.jobs import Jobs
 from anytime_server.limits import Limits
-from anytime_server.listener import listen
+from anytime_server.listener import is_loopback, listen
 from anytime_server.session import Session
 from anytime_server.store import Store
 
 FAREWELL_SECONDS = 3.0
 STOPPING_SECONDS = 15.0  # A large job that has no plan yet may take this long to make one.
 LARGE_READS = 2  # At once. Reading a problem takes many times its size in memory.
+
+logger = logging.getLogger(__name__)
 
 
 @asynccontextmanager
@@ -74,7 +76,13 @@ async def open_server(
             )
         )
         address, port = listener.socket.getsockname()[:2]
-        yield f"{'wss' if tls else 'ws'}://{f'[{address}]' if ':' in address else address}:{port}"
+        url = f"{'wss' if tls else 'ws'}://{f'[{address}]' if ':' in address else address}:{port}"
+        kept = f"in {state}" if state else "in memory only"
+        logger.info("listening on %s; jobs run %d at a time, and are kept %s", url, limits.running, kept)
+        if not (tls or is_loopback(address)):
+            logger.warning("without TLS, the token and the plans cross the network in the clear; see --tls-cert")
+        yield url
+        logger.info("shutting down")
         with trio.move_on_after(STOPPING_SECONDS):
             await jobs.close()
         with trio.move_on_after(FAREWELL_SECONDS):
@@ -87,6 +95,6 @@ async def open_server(
 
 def _wire_logger() -> logging.Logger:
     """At the debug level, websockets would log every header, and so the token."""
-    logger = logging.getLogger("anytime_server.websockets")
-    logger.setLevel(logging.WARNING)
-    return logger
+    wire = logging.getLogger("anytime_server.websockets")
+    wire.setLevel(logging.WARNING)
+    return wire

@@ -70,7 +70,7 @@ def _check_size(problem: Raw, limits: Limits) -> None:
     units = len(outline.transceivers or ()) + len(outline.controllers or ())
     rows = units + len(outline.sites or ()) + len(outline.catalog or ())
     _within(rows, limits.rows, "sites, controllers, models and transceivers")
-    if periods <= MAX_PERIODS:  # More is a fault of the problem on any server.
+    if 1 <= periods <= MAX_PERIODS:  # Anything else is a fault of the problem on any server.
         _within(units * int(periods), limits.cells, "transceivers and controllers, times periods")
 
 

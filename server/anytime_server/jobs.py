@@ -52,13 +52,19 @@ class Jobs:
             message = f"this server takes {self._limits.jobs:,} unfinished jobs; wait for one to finish, or stop one"
             raise Refusal("busy", message)
 
+    async def earlier(self, key: str | None) -> Journal | None:
+        """The job that was submitted with this key."""
+        async with self._adding:
+            return await self._with_key(key)
+
     async def submit(self, problem: Problem, options: Options, key: str | None, client: str) -> Journal:
         name = secrets.token_hex(6)
         inputs, entries = await trio.to_thread.run_sync(_prepare, name, problem, options, abandon_on_cancel=True)
         async with self._adding:
+            if (journal := await self._with_key(key)) is not None:
+                return journal
             self.check_room()
-            if (stored := await self._store.add(name, key, inputs, entries)) != name:
-                return await self.journal(stored)
+            await self._store.add(name, key, inputs, entries)
             size = f"{len(problem.transceivers):,} transceivers, {problem.periods} periods"
             logger.info("job %s submitted by %s: %s, %s", name, client, show(problem.name), size)
             return self._enter(Journal(name, entries))
@@ -103,6 +109,10 @@ class Jobs:
         await self.recorder.flush()
         for job in self._live.values():
             job.journal.close()
+
+    async def _with_key(self, key: str | None) -> Journal | None:
+        name = None if key is None else await self._store.find(key)
+        return None if name is None else await self.journal(name)
 
     def _enter(self, journal: Journal) -> Journal:
         self._live[journal.job] = job = Job(journal, self.recorder.note)

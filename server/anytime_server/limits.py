@@ -1,5 +1,6 @@
 """What a server takes on. `docs/server.md` states these figures."""
 
+import sys
 from dataclasses import dataclass, field
 
 from anytime.protocol import MAX_MESSAGE_BYTES
@@ -16,3 +17,6 @@ class Limits:
     running: int = field(default_factory=cores)
     jobs: int = 1_000  # Queued or running.
     connections: int = 1_000
+
+
+PRIVATE = Limits(values=sys.maxsize, rows=sys.maxsize, cells=sys.maxsize)  # For the server inside a user's command.

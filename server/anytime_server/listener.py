@@ -3,6 +3,7 @@
 import errno
 import ipaddress
 import ssl
+from pathlib import Path
 from typing import NoReturn
 
 import trio
@@ -15,7 +16,7 @@ async def listen(host: str, port: int, token: str | None) -> trio.SocketListener
     try:
         found = await trio.socket.getaddrinfo(host, port, type=trio.socket.SOCK_STREAM)
         address = str(min(found, key=lambda entry: entry[0])[4][0])
-        if not token and not ipaddress.ip_address(address).is_loopback:
+        if not token and not is_loopback(address):
             message = "other machines could reach this address; set ANYTIME_TOKEN to a secret for them to present"
             raise InputError(f"{host}:{port}", [Fault("", message)])
         (listener,) = await trio.open_tcp_listeners(port, host=address)
@@ -28,11 +29,15 @@ async def listen(host: str, port: int, token: str | None) -> trio.SocketListener
     return listener
 
 
-def tls_context(certificate: str, key: str | None) -> ssl.SSLContext:
+def is_loopback(address: str) -> bool:
+    return ipaddress.ip_address(address).is_loopback
+
+
+def tls_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
     """`key` is None if the certificate's file holds it too."""
 
-    def refuse(path: str, message: str) -> NoReturn:
-        raise InputError(path, [Fault("", message)]) from None
+    def refuse(path: Path, message: str) -> NoReturn:
+        raise InputError(str(path), [Fault("", message)]) from None
 
     for path in filter(None, (certificate, key)):
         try:

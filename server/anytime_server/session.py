@@ -45,6 +45,7 @@ class Session:
         self._socket, self._jobs, self._limits, self._large_reads = socket, jobs, limits, large_reads
         self._client = peer(socket)
         self._watching: set[str] = set()
+        self._open_streams = 0
         self._watch_ended = trio.Event()
 
     async def run(self) -> None:
@@ -61,7 +62,7 @@ class Session:
 
     async def end(self) -> None:
         """Close the connection once each of its watches has ended."""
-        while self._streams.child_tasks:
+        while self._open_streams:
             self._watch_ended = trio.Event()
             await self._watch_ended.wait()
         await self._socket.aclose(CloseCode.GOING_AWAY, "the server is shutting down")
@@ -77,7 +78,7 @@ class Session:
             return refusal.reply
         except StorageError as error:
             logger.error("%s was refused (storage): %s", self._client, error)
-            return Error("storage", f"the server cannot use its state directory: {error}")
+            return Error("storage", f"on the server, {error}")
         except Exception:
             logger.exception("a request from %s met an error", self._client)
             return Error("internal", "the request met an error in the server, whose log says more")
@@ -85,9 +86,11 @@ class Session:
     async def _handle(self, request: Request) -> Reply | None:
         match request:
             case Solve():
-                self._jobs.check_room()
-                problem, options = await _aside(read_job, request, self._limits)
-                self._watch(await self._jobs.submit(problem, options, request.key, self._client), 0, request.plans)
+                if (journal := await self._jobs.earlier(request.key)) is None:
+                    self._jobs.check_room()
+                    problem, options = await _aside(read_job, request, self._limits)
+                    journal = await self._jobs.submit(problem, options, request.key, self._client)
+                self._watch(journal, 0, request.plans)
             case Watch():
                 self._watch(await self._jobs.journal(request.job), request.after, request.plans)
             case Stop():
@@ -111,6 +114,7 @@ class Session:
             raise Refusal("bad_message", message, journal.job)
         if journal.job not in self._watching:
             self._watching.add(journal.job)
+            self._open_streams += 1
             self._streams.start_soon(self._stream, journal.job, Reader(journal, after, plans))
 
     async def _stream(self, job: str, reader: Reader) -> None:
@@ -125,6 +129,7 @@ class Session:
         except ConnectionClosed:
             pass
         finally:
+            self._open_streams -= 1
             self._watch_ended.set()
 
 

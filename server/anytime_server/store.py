@@ -50,15 +50,15 @@ class Store:
         self._turn = trio.CapacityLimiter(1)
 
     @_transaction
-    def add(self, job: str, key: str | None, inputs: Mapping[str, bytes], entries: Sequence[Entry]) -> str:
-        """Returns the job, or the earlier one that has this key."""
-        for (earlier,) in self._run("SELECT id FROM jobs WHERE key = ?", [key]):
-            return str(earlier)
+    def find(self, key: str) -> str | None:
+        return next((job for (job,) in self._run("SELECT id FROM jobs WHERE key = ?", [key]).fetchall()), None)
+
+    @_transaction
+    def add(self, job: str, key: str | None, inputs: Mapping[str, bytes], entries: Sequence[Entry]) -> None:
         self._run("INSERT INTO jobs (id, key, submitted) VALUES (?, ?, ?)", [job, key, time.time()])
         for name, body in inputs.items():
             self._run("INSERT INTO inputs VALUES (?, ?, ?)", [job, name, body])
         self._insert(job, entries)
-        return job
 
     @_transaction
     def append(self, batches: Mapping[str, Sequence[Entry]]) -> None:

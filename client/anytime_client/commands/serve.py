@@ -1,25 +1,55 @@
 """`anytime serve`."""
 
-import logging
+import resource
+import sys
 from argparse import Namespace
+from contextlib import suppress
+from dataclasses import replace
 
 import trio
 
-from anytime_client.connection import users_token
+from anytime.errors import Fault, InputError
+from anytime_client.environment import users_token
+from anytime_client.log import logging_to_stderr
 from anytime_client.terminal import stop_signals
 from anytime_client.text import write_lines
 from anytime_server.endpoint import open_server
+from anytime_server.limits import Limits
+from anytime_server.listener import tls_context
+
+SWITCH_SECONDS = 0.0005  # At Python's 5 ms, a thread that reads a problem delays each frame to each watcher that long.
 
 
 def main(arguments: Namespace) -> int:
-    logging.basicConfig(format="%(asctime)s %(message)s")
-    logging.getLogger("anytime_server").setLevel(logging.INFO)
-    trio.run(_serve, arguments.host, arguments.port)
+    if arguments.tls_key and not arguments.tls_cert:
+        raise InputError("anytime", [Fault("--tls-key", "needs its certificate; add --tls-cert")])
+    sys.setswitchinterval(SWITCH_SECONDS)
+    with logging_to_stderr():
+        trio.run(_serve, arguments)
     return 0
 
 
-async def _serve(host: str, port: int) -> None:
+async def _serve(arguments: Namespace) -> None:
+    limits = Limits() if arguments.max_running is None else replace(Limits(), running=arguments.max_running)
+    _allow_open_files(4 * limits.connections)
+    server = open_server(
+        arguments.host,
+        arguments.port,
+        users_token(),
+        state=arguments.state,
+        origins=arguments.allow_origin,
+        tls=tls_context(arguments.tls_cert, arguments.tls_key) if arguments.tls_cert else None,
+        limits=limits,
+    )
     with trio.open_signal_receiver(*stop_signals()) as signals:
-        async with open_server(host, port, users_token()) as url:
+        async with server as url:
             write_lines([url])
             await anext(signals)
+
+
+def _allow_open_files(count: int) -> None:
+    """The usual 1,024 would run out at about the connection limit, and leave none for the jobs."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < count:
+        with suppress(OSError, ValueError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))

@@ -1,35 +1,49 @@
 """`anytime solve` and `anytime demo`."""
 
 import os
+import sys
 from argparse import Namespace
-from contextlib import suppress
 
 import trio
 
+from anytime.errors import Fault, InputError
 from anytime.files import load
+from anytime.protocol import Solve, encode
 from anytime_client.arguments import chosen_options
 from anytime_client.autosave import choose_output
-from anytime_client.lines import summary
-from anytime_client.terminal import has_screen
-from anytime_client.text import write_lines
-from anytime_client.watcher import Display, Watcher
+from anytime_client.commands.following import follow, way_back
+from anytime_client.environment import DEFAULT_URL
+from anytime_client.remote.address import address_of
+from anytime_client.remote.follower import Follower, solve_request
+from anytime_client.text import write, write_lines
 
 
 def main(arguments: Namespace) -> int:
-    problem, options = chosen_options(arguments, load(arguments.problem))
-    unsaved = arguments.output == os.devnull or (arguments.json and arguments.output is None)
-    output = None if unsaved else choose_output(arguments.problem, arguments.output)
-    display: Display = "json" if arguments.json else "dashboard" if has_screen() else "lines"
-    watcher = Watcher(display, output)
-    try:
-        trio.run(watcher.solve, problem, options, arguments.server)
-    finally:
-        lines = summary(watcher.story, with_warnings=display == "dashboard")
-        try:
-            if watcher.autosave and watcher.story.best:
-                watcher.autosave.close()
-                lines.append(f"Saved in {output}")
-        finally:
-            with suppress(OSError):  # The reader or the terminal may be gone.
-                write_lines([] if display == "json" else lines)
+    if arguments.detach and (message := _why_not_detach(arguments)):
+        raise InputError("anytime", [Fault("--detach", message)])
+    request = solve_request(*chosen_options(arguments, load(arguments.problem)), plans=not arguments.detach)
+    if arguments.detach:
+        _detach(request, arguments)
+    else:
+        unsaved = arguments.output == os.devnull or (arguments.json and arguments.output is None)
+        follow(request, arguments, None if unsaved else choose_output(arguments.problem, arguments.output))
     return 0
+
+
+def _why_not_detach(arguments: Namespace) -> str | None:
+    if arguments.server is None:
+        return f"needs a server that outlives this command; run `anytime serve`, and add --server {DEFAULT_URL}"
+    if arguments.output is not None:
+        return "saves no plan; leave --output out, and give it to `anytime watch` or `anytime stop` later"
+    return None
+
+
+def _detach(request: Solve, arguments: Namespace) -> None:
+    address = address_of(arguments.server, ca=arguments.tls_ca)
+    started = trio.run(Follower(request, arguments.reconnect).until_started, address)
+    if arguments.json:
+        return write(encode(started) + b"\n")
+    write_lines([started.job])
+    if sys.stdout.isatty():
+        write_lines([way_back(started.job, arguments)], sys.stderr)
+    return None

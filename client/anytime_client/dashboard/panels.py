@@ -8,6 +8,7 @@ from rich.text import Text
 from anytime.events import ControllerLoad, Incumbent, Started
 from anytime.plan import Connection, Plan, Purchase
 from anytime_client.dashboard.canvas import Canvas
+from anytime_client.lines import queue_line
 from anytime_client.story import Story
 from anytime_client.text import counted, level_name
 
@@ -31,6 +32,10 @@ def header(canvas: Canvas, story: Story, started: Started, width: int) -> list[T
         facts.append(f"{story.moves_per_second / 1e6:.1f}M moves/s")
     elif progress and search == "starting":
         facts.append("search compiling (once)" if progress.elapsed > 2 else "search starting")
+    if story.offline:
+        return [title, canvas.text("The connection was lost. Reconnecting...", "bold yellow")]
+    if story.position is not None:
+        return [title, canvas.text(queue_line(story.position), "yellow")]
     return [title, canvas.text("   ".join(facts))]
 
 

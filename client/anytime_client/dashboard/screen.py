@@ -2,7 +2,6 @@
 
 import os
 import sys
-from collections.abc import Callable
 from contextlib import suppress
 
 import trio
@@ -10,6 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from anytime.running.nursery import open_plain_nursery
+from anytime_client.controls import Controls
 from anytime_client.dashboard.view import View
 from anytime_client.story import Story
 from anytime_client.terminal import read_keys, single_keys
@@ -17,15 +17,14 @@ from anytime_client.terminal import read_keys, single_keys
 FRAME_SECONDS = 0.1
 
 
-async def show(story: Story, stop: Callable[[], None], stopping: trio.Event) -> None:
+async def show(story: Story, controls: Controls) -> None:
     """Show the dashboard until cancelled, then put the terminal back as it was."""
     console = Console(force_terminal=True, highlight=False)
-    view = View(story, sys.stdout.encoding)
+    view = View(story, controls, sys.stdout.encoding)
     pause = trio.CancelScope()
 
     def press(key: str) -> None:
-        if key in ("q", "Q"):
-            stop()
+        controls.press(key)
         view.press(key)
         pause.cancel()
 
@@ -35,9 +34,8 @@ async def show(story: Story, stop: Callable[[], None], stopping: trio.Event) -> 
             while True:
                 size = os.get_terminal_size()
                 console.size = size.columns or 80, size.lines or 24
-                view.stopping = stopping.is_set()
                 with trio.CancelScope() as pause:
                     frame = Text("\n", no_wrap=True, overflow="crop").join(view.draw(*console.size))
                     await trio.to_thread.run_sync(screen.update, frame)  # A slow terminal must not stall the run.
                     await trio.sleep(FRAME_SECONDS)
-    stop()  # Only a terminal that has gone away leads here.
+    controls.quit()  # Only a terminal that has gone away leads here.

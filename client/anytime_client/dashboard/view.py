@@ -6,6 +6,7 @@ from itertools import zip_longest
 from rich.text import Text
 
 from anytime.events import Incumbent, Started
+from anytime_client.controls import Controls
 from anytime_client.dashboard import panels
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.story import Story
@@ -16,9 +17,8 @@ _SIDE_BY_SIDE = 72  # Columns from which the fullest controllers stand beside th
 
 
 class View:
-    def __init__(self, story: Story, encoding: str) -> None:
-        self.stopping = False
-        self._story = story
+    def __init__(self, story: Story, controls: Controls, encoding: str) -> None:
+        self._story, self._controls = story, controls
         self._canvas = Canvas(encoding)
         self._tab = 0
         self._scroll = 0
@@ -84,11 +84,12 @@ class View:
         return lines
 
     def _footer(self, width: int) -> Text:
-        if self.stopping:
+        if self._controls.stopping:
             return Text("Stopping...", "bold")
+        hints = self._controls.hints(short=width < 76)
         if width < 76:
-            return Text(f"q stop  tab {TABS[(self._tab + 1) % len(TABS)]}", "dim")
-        footer = Text.assemble(("q", "bold"), " stop and save ")
+            return Text("  ".join(map(" ".join, [*hints, ("tab", TABS[(self._tab + 1) % len(TABS)])])), "dim")
+        footer = Text(" ").join(Text.assemble((key, "bold"), f" {action} ") for key, action in hints)
         for n, tab in enumerate(TABS):
             footer.append(f"[{n + 1} {tab}]" if n == self._tab else f" {n + 1} {tab} ", "bold" * (n == self._tab))
         return footer.append(" j/k scroll" * bool(self._tab), "dim")

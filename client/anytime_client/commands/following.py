@@ -1,0 +1,42 @@
+"""What `solve` and `watch` share: run a watcher, and sum up however it ends."""
+
+import shlex
+from argparse import Namespace
+from contextlib import suppress
+
+import trio
+
+from anytime.protocol import Solve, Watch
+from anytime_client.environment import DEFAULT_URL, users_server
+from anytime_client.lines import summary
+from anytime_client.remote.address import address_of
+from anytime_client.terminal import has_screen
+from anytime_client.text import write_lines
+from anytime_client.watcher import Display, Watcher
+
+
+def follow(request: Solve | Watch, arguments: Namespace, output: str | None) -> None:
+    address = None if arguments.server is None else address_of(arguments.server, ca=arguments.tls_ca)
+    display: Display = "json" if arguments.json else "dashboard" if has_screen() and request.plans else "lines"
+    watcher = Watcher(request, address, arguments.reconnect, display, output)
+    story = watcher.story
+    try:
+        trio.run(watcher.run)
+    finally:
+        lines = summary(story, with_warnings=display == "dashboard")
+        try:
+            if watcher.autosave and (story.best or story.finished):
+                watcher.autosave.close()
+                lines.append(f"Saved in {output}")
+        finally:
+            if watcher.left and story.started:
+                lines.append(way_back(story.started.job, arguments))
+            with suppress(OSError):  # The reader or the terminal may be gone.
+                write_lines([] if display == "json" else lines)
+
+
+def way_back(job: str, arguments: Namespace) -> str:
+    words = ["anytime", "watch", job]
+    words += ["--server", arguments.server] if arguments.server != (users_server() or DEFAULT_URL) else []
+    words += ["--tls-ca", arguments.tls_ca] if arguments.tls_ca else []
+    return f"The job goes on. To see it: {shlex.join(words)}"

@@ -1,0 +1,38 @@
+"""`anytime remove`."""
+
+from argparse import Namespace
+from datetime import UTC, datetime
+
+from anytime.errors import Fault, InputError
+from anytime.protocol import Removed, encode
+from anytime_client.remote.client import Client
+from anytime_client.remote.connection import ServerError
+from anytime_client.text import write, write_lines
+
+_DAY = 24 * 3600
+
+
+def main(arguments: Namespace) -> int:
+    if bool(arguments.jobs) == (arguments.older_than is not None):
+        raise InputError("anytime", [Fault("remove", "name the jobs, or give --older-than DAYS, but not both")])
+    client, now = Client(arguments.server, ca=arguments.tls_ca), datetime.now(UTC)
+    jobs = arguments.jobs or [
+        job.job
+        for job in client.jobs()
+        if job.ended and (now - job.ended).total_seconds() >= arguments.older_than * _DAY
+    ]
+    if not (jobs or arguments.json):
+        write_lines(["No finished job is that old."])
+    refusals = []
+    for job in dict.fromkeys(jobs):
+        try:
+            client.remove(job)
+        except ServerError as error:
+            refusals.append(str(error))
+            if error.code not in ("unknown_job", "unfinished"):
+                break
+        else:
+            write(encode(Removed(job)) + b"\n") if arguments.json else write_lines([f"Removed {job}"])
+    if refusals:
+        raise ServerError("\n".join(refusals))
+    return 0

@@ -1,0 +1,28 @@
+"""`anytime stop`."""
+
+from argparse import Namespace
+
+import trio
+
+from anytime.files import save_plan
+from anytime.protocol import Watch, encode
+from anytime_client.autosave import given_output
+from anytime_client.lines import summary
+from anytime_client.remote.address import address_of
+from anytime_client.remote.follower import Follower
+from anytime_client.story import Story
+from anytime_client.text import write, write_lines
+
+
+def main(arguments: Namespace) -> int:
+    output = given_output(arguments.output)
+    story, follower = Story(), Follower(Watch(arguments.job, plans=False), arguments.reconnect)
+    follower.stop()
+    finished = trio.run(follower.run, address_of(arguments.server, ca=arguments.tls_ca), story.add)
+    if output:
+        save_plan(finished.plan, output)
+    if arguments.json:
+        write(encode(finished) + b"\n")
+    else:
+        write_lines(summary(story, with_warnings=True) + [f"Saved in {output}"] * bool(output))
+    return 0

@@ -1,0 +1,113 @@
+"""`Client` and `AsyncClient`. They hold no connection: each call and each run makes its own."""
+
+from functools import partial
+from typing import TypeVar, Unpack
+
+from anytime.events import Finished, Incumbent
+from anytime.files import FilePath
+from anytime.options import OptionKeywords
+from anytime.problem import Problem
+from anytime.protocol import Fetch, Fetched, JobList, JobSummary, ListJobs, Remove, Removed, Request, Watch
+from anytime.running.run import prepare
+from anytime.running.threads import blocking, require_trio
+from anytime_client.environment import DEFAULT_URL, RECONNECT_SECONDS, users_server
+from anytime_client.remote.address import address_of
+from anytime_client.remote.connection import ServerError, open_connection
+from anytime_client.remote.follower import Follower, solve_request
+from anytime_client.remote.run import Run, stop_job
+
+__all__ = ["AsyncClient", "Client", "JobSummary", "Run", "ServerError"]
+
+T = TypeVar("T")
+
+
+class _Base:
+    def __init__(
+        self,
+        url: str | None = None,
+        *,
+        token: str | None = None,
+        ca: FilePath | None = None,
+        reconnect: float = RECONNECT_SECONDS,
+    ) -> None:
+        """The defaults are ANYTIME_SERVER, or else ws://127.0.0.1:8765, and ANYTIME_TOKEN.
+
+        `ca` is a certificate to trust. A run that loses its connection tries for `reconnect` seconds to get it back.
+        """
+        self._address = address_of(url or users_server() or DEFAULT_URL, token, ca)
+        self._patience = reconnect
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._address.url!r})"
+
+    def solve(self, problem: Problem, *, plans: bool = True, **options: Unpack[OptionKeywords]) -> Run:
+        """As `anytime.solve`, on the server. Without `plans`, each better plan comes as a bare Improvement."""
+        return Run(self._address, solve_request(*prepare(problem, options), plans), self._patience)
+
+    def watch(self, job: str, *, plans: bool = True) -> Run:
+        """A job's history, and then its events as they come. Leaving the block lets the job go on."""
+        return Run(self._address, Watch(job, plans), self._patience)
+
+    async def _submit(self, problem: Problem, options: OptionKeywords) -> str:
+        follower = Follower(solve_request(*prepare(problem, options), plans=False), self._patience)
+        return (await follower.until_started(self._address)).job
+
+    async def _ask(self, request: Request, kind: type[T]) -> T:
+        async with open_connection(self._address) as connection:
+            await connection.send(request)
+            while not isinstance(reply := await connection.receive(), kind):
+                pass
+        return reply
+
+
+class AsyncClient(_Base):
+    """A planning server, for programs under trio."""
+
+    async def submit(self, problem: Problem, **options: Unpack[OptionKeywords]) -> str:
+        """Start a job that goes on by itself, and return its id."""
+        require_trio("Client")
+        return await self._submit(problem, options)
+
+    async def jobs(self) -> list[JobSummary]:
+        """Oldest first."""
+        require_trio("Client")
+        return (await self._ask(ListJobs(), JobList)).jobs
+
+    async def best(self, job: str) -> Incumbent:
+        """Fetch a job's best plan so far."""
+        require_trio("Client")
+        return (await self._ask(Fetch(job), Fetched)).incumbent
+
+    async def stop(self, job: str) -> Finished:
+        """End a job, and wait for its last event."""
+        require_trio("Client")
+        return await stop_job(self._address, job, self._patience)
+
+    async def remove(self, job: str) -> None:
+        """Delete a job that has ended."""
+        require_trio("Client")
+        await self._ask(Remove(job), Removed)
+
+
+class Client(_Base):
+    """A planning server, with calls that block. They work anywhere, a notebook's running loop included."""
+
+    def submit(self, problem: Problem, **options: Unpack[OptionKeywords]) -> str:
+        """Start a job that goes on by itself, and return its id."""
+        return blocking(partial(self._submit, problem, options))
+
+    def jobs(self) -> list[JobSummary]:
+        """Oldest first."""
+        return blocking(lambda: self._ask(ListJobs(), JobList)).jobs
+
+    def best(self, job: str) -> Incumbent:
+        """Fetch a job's best plan so far."""
+        return blocking(lambda: self._ask(Fetch(job), Fetched)).incumbent
+
+    def stop(self, job: str) -> Finished:
+        """End a job, and wait for its last event."""
+        return blocking(partial(stop_job, self._address, job, self._patience))
+
+    def remove(self, job: str) -> None:
+        """Delete a job that has ended."""
+        blocking(lambda: self._ask(Remove(job), Removed))

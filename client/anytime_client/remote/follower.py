@@ -1,0 +1,126 @@
+"""Follow one job across as many connections as it takes, and deliver each event once."""
+
+import math
+import random
+import secrets
+from collections.abc import Callable, Iterator
+
+import trio
+from msgspec import Raw
+
+from anytime.events import Event, Finished
+from anytime.options import Options
+from anytime.problem import Problem
+from anytime.protocol import Solve, Stop, Watch, encode
+from anytime.running.nursery import open_plain_nursery
+from anytime_client.remote.address import Address
+from anytime_client.remote.connection import UNREACHABLE, Connection, ServerError, open_connection
+
+FIRST_PAUSE, LONGEST_PAUSE = 0.1, 5.0
+
+
+def solve_request(problem: Problem, options: Options, plans: bool = True) -> Solve:
+    """Its key makes it safe to send again, when it is unknown whether it arrived."""
+    return Solve(Raw(encode(problem)), Raw(encode(options)), plans, key=secrets.token_hex(16))
+
+
+def pauses() -> Iterator[float]:
+    """Twice as long each time, and uneven, so that a restarted server does not get all its clients at once."""
+    pause, chance = FIRST_PAUSE, random.Random()
+    while True:
+        yield pause * chance.uniform(0.5, 1)
+        pause = min(pause * 2, LONGEST_PAUSE)
+
+
+class Follower:
+    def __init__(self, request: Solve | Watch, patience: float, on_link: Callable[[str | None], None] | None = None):
+        """`on_link` is told why the connection is down, and then None when it is back."""
+        self.job = request.job if isinstance(request, Watch) else None
+        self.finished: Finished | None = None
+        self.started = trio.Event()
+        self._request, self._patience, self._on_link = request, patience, on_link
+        self._stopping = trio.Event()
+        self._unnumbered: Event | None = None
+        self._connected = self._down = False
+        self._give_up_at, self._pauses = math.inf, pauses()
+
+    def stop(self) -> None:
+        """Ask the job to stop, now or as soon as it can be reached."""
+        self._stopping.set()
+
+    async def run(self, address: Address, deliver: Callable[[Event], None]) -> Finished:
+        """Raises ServerError: at once if there was no first connection, as the URL is then likely wrong."""
+        while self.finished is None:
+            try:
+                async with open_connection(address) as connection:
+                    await self._listen(connection, deliver)
+            except ServerError as error:
+                if error.code == "unknown_job" and self.started.is_set():
+                    hint = "It was removed, or the server restarted without `--state`."
+                    raise ServerError(f"{address.url}: job {self.job} is gone. {hint}", error.code) from None
+                if error.code != UNREACHABLE or not self._connected:
+                    raise
+                await self._back_off(error)
+        return self.finished
+
+    async def until_started(self, address: Address) -> Event:
+        """Return the first event, and leave the job to itself."""
+        events: list[Event] = []
+        async with open_plain_nursery() as nursery:
+            nursery.start_soon(self.run, address, events.append)
+            await self.started.wait()
+            nursery.cancel_scope.cancel()
+        return events[0]
+
+    async def _listen(self, connection: Connection, deliver: Callable[[Event], None]) -> None:
+        self._connected = True
+        await connection.send(self._request)
+        async with open_plain_nursery() as nursery:
+            nursery.start_soon(self._pass_on_stop, connection)
+            if self.started.is_set():  # A queued job may have nothing new to say for hours.
+                nursery.start_soon(self._recover_if_steady)
+            while self.finished is None:
+                if isinstance(event := await connection.receive(), Event):
+                    self._recover()
+                    if self._is_new(event):
+                        deliver(event)
+                        self.started.set()
+            nursery.cancel_scope.cancel()
+
+    def _is_new(self, event: Event) -> bool:
+        """Note the event as the place to go on from."""
+        if event == self._unnumbered:
+            return False
+        self.job, self._unnumbered = event.job, None if event.serial else event
+        if event.serial or not self.started.is_set():
+            self._request = Watch(event.job, self._request.plans, after=event.serial)
+        if isinstance(event, Finished):
+            self.finished = event
+        return True
+
+    async def _pass_on_stop(self, connection: Connection) -> None:
+        await self._stopping.wait()
+        await self.started.wait()
+        assert self.job is not None
+        await connection.send(Stop(self.job))
+
+    async def _recover_if_steady(self) -> None:
+        await trio.sleep(LONGEST_PAUSE)
+        self._recover()
+
+    def _recover(self) -> None:
+        if self._down:
+            self._down, self._pauses = False, pauses()
+            if self._on_link:
+                self._on_link(None)
+
+    async def _back_off(self, error: ServerError) -> None:
+        if not self._down:
+            self._down, self._loss, self._give_up_at = True, error, trio.current_time() + self._patience
+            if self._on_link and self._patience:
+                self._on_link(str(error))
+        if trio.current_time() >= self._give_up_at:
+            tried = f", and {self._patience:g} s of trying did not bring it back" if self._patience else ""
+            later = f"; job {self.job} may go on there, so watch it again later" if self.job else ""
+            raise ServerError(f"{self._loss}{tried}{later}") from None
+        await trio.sleep_until(min(trio.current_time() + next(self._pauses), self._give_up_at))

@@ -1,0 +1,84 @@
+"""A job on a server, held as the library's runs are."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+
+import trio
+from msgspec.structs import asdict
+
+from anytime.events import Event, Finished, Improvement, Incumbent
+from anytime.protocol import Solve, Watch
+from anytime.running.handle import Handle
+from anytime.running.nursery import open_plain_nursery
+from anytime_client.remote.address import Address
+from anytime_client.remote.connection import ServerError
+from anytime_client.remote.follower import Follower
+
+LAST_WORD_SECONDS = 3.0
+
+
+async def stop_job(address: Address, job: str, patience: float) -> Finished:
+    follower = Follower(Watch(job, plans=False), patience)
+    follower.stop()
+    return await follower.run(address, lambda _: None)
+
+
+class Run(Handle):
+    """Made by a client's `solve` or `watch`. Leaving the block stops a `solve`'s job, but not a `watch`'s."""
+
+    def __init__(self, address: Address, request: Solve | Watch, patience: float) -> None:
+        super().__init__()
+        self._address, self._owned = address, isinstance(request, Solve)
+        self._follower = Follower(request, patience)
+        self._score: Improvement | None = None  # The newest, if it came without its plan.
+        self._begun = trio.Event()
+
+    @property
+    def job(self) -> str:
+        """The job's id on the server."""
+        if self._follower.job is None:
+            raise RuntimeError("the job has no id yet; enter its block first")
+        return self._follower.job
+
+    def _stop(self) -> None:
+        self._follower.stop()
+
+    def _deliver(self, event: Event) -> None:
+        if isinstance(event, Improvement):
+            self._score = None if isinstance(event, Incumbent) else event
+        elif isinstance(event, Finished) and self._score is not None:
+            self._best = Incumbent(**asdict(self._score), plan=event.plan, fullest=[], warnings=[])
+        super()._deliver(event)
+        self._begun.set()
+
+    @asynccontextmanager
+    async def _running(self) -> AsyncIterator[None]:
+        try:
+            async with open_plain_nursery() as nursery:
+                nursery.start_soon(self._follow)
+                await self._begun.wait()
+                if not self._follower.started.is_set():
+                    self._mailbox.raise_failure()
+                yield
+                if self._owned:
+                    self._stop()
+                else:
+                    nursery.cancel_scope.cancel()
+        except BaseException as error:
+            if self._owned and self._follower.job and not (self._follower.finished or isinstance(error, ServerError)):
+                with trio.move_on_after(LAST_WORD_SECONDS, shield=True), suppress(ServerError):
+                    await stop_job(self._address, self._follower.job, 0)
+            raise
+        if self._owned:
+            self._mailbox.raise_failure()
+
+    async def _follow(self) -> None:
+        """A failure waits behind the events that came before it, so that the script gets them all."""
+        failure = None
+        try:
+            await self._follower.run(self._address, self._deliver)
+        except ServerError as error:
+            failure = error
+        finally:
+            self._mailbox.close(failure)
+            self._begun.set()
