@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test lint bench
+.PHONY: demo install test lint bench schemas
 
 demo: install
 	$(BIN)/anytime demo $(FLAGS)
@@ -18,6 +18,9 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks $(FLAGS)
+
+schemas: install
+	$(BIN)/python -m anytime.schemas docs/schemas
 
 .venv/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11")'

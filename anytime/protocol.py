@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Annotated, Literal, get_args
 
 import msgspec
-from msgspec import Meta, Raw, Struct
+from msgspec import Meta, Raw, Struct, field
 
 from anytime.errors import Fault, InputError
 from anytime.events import Event, Incumbent, Reason
@@ -39,7 +39,7 @@ class Solve(Message, frozen=True, tag="solve"):
 
     # These two stay raw, so that the readers can report all their faults, and keep decimals exact.
     problem: Raw
-    options: Raw = Raw(b"null")
+    options: Raw = field(default_factory=lambda: Raw(b"null"))
     plans: bool = True
     key: Annotated[str, Meta(min_length=1, max_length=200)] | None = None
 

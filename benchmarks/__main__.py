@@ -5,10 +5,10 @@ import tempfile
 from pathlib import Path
 
 from anytime.engines.search.warm import warm_up
-from benchmarks import orders, packing, quality, scale, speed
+from benchmarks import orders, packing, quality, scale, speed, watchers
 from benchmarks.setting import Setting
 
-BENCHMARKS = {"quality": quality, "scale": scale, "packing": packing, "orders": orders, "speed": speed}
+BENCHMARKS = {each.__name__.rpartition(".")[2]: each for each in (quality, scale, packing, orders, speed, watchers)}
 
 
 def main() -> None:

@@ -8,7 +8,8 @@ import struct
 import subprocess
 import sys
 import termios
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
 from pathlib import Path
 
 import psutil
@@ -30,6 +31,33 @@ def running(*arguments, program=ANYTIME, **options):
             yield process
         finally:
             process.kill()
+
+
+@contextmanager
+def server(*flags, **options):
+    """A server's process and its URL. A `--port` among the flags replaces the free one."""
+    with running("serve", "--port", 0, *flags, **options) as process:
+        url = process.stdout.readline().strip()
+        assert url, process.stderr.read()
+        yield process, url
+
+
+def health(url, headers=None):
+    """The status and the body of a server's health route."""
+    with closing(HTTPConnection(url.removeprefix("ws://"), timeout=PATIENCE)) as connection:
+        connection.request("GET", "/health", headers=headers or {})
+        response = connection.getresponse()
+        return response.status, json.load(response)
+
+
+def log_until(process, phrase):
+    """A process's standard error, up to the first line with this phrase."""
+    lines = []
+    for line in process.stderr:
+        lines.append(line)
+        if phrase in line:
+            return "".join(lines)
+    raise AssertionError(f"the log ended: {lines}")
 
 
 def events_until(process, wanted):

@@ -4,14 +4,13 @@ import re
 import shutil
 import signal
 import socket
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 import anytime
 from problems import DEMO, SHARED, WORKED_EXAMPLE, data, trx
-from programs import PATIENCE, command, engines, events_until, running
+from programs import PATIENCE, command, engines, events_until, running, server
 
 
 def is_incumbent(event):
@@ -31,12 +30,6 @@ def agree(process, events=()):
 
 def solving(problem, *flags, **options):
     return running("solve", problem, "--json", "--output", "plan.json", *flags, **options)
-
-
-@contextmanager
-def server(**options):
-    with running("serve", "--port", 0, **options) as process:
-        yield process, process.stdout.readline().strip()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from problems import ROOT
-from programs import PATIENCE, running
+from programs import PATIENCE, server
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SAMPLES = [sample for page in PAGES for sample in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)]
@@ -16,8 +16,8 @@ SAMPLES = [sample for page in PAGES for sample in re.findall(r"```python\n(.*?)`
 @pytest.mark.parametrize("sample", SAMPLES, ids=range(len(SAMPLES)))
 def test_each_sample_prints_what_its_comments_say(sample):
     shutil.copytree(ROOT / "examples", "examples")
-    with running("serve", "--port", 0) as server:
-        arguments = [sys.executable, "-c", sample, server.stdout.readline().strip()]
+    with server() as (_, url):
+        arguments = [sys.executable, "-c", sample, url]
         result = subprocess.run(arguments, capture_output=True, text=True, timeout=PATIENCE)
     assert (result.returncode, result.stderr) == (0, "")
     (promised,) = re.findall(r"print\(.*\)  # (.*)", sample)

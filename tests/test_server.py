@@ -1,32 +1,11 @@
 import json
 
 import pytest
-from websockets.exceptions import InvalidStatus
-from websockets.trio.client import connect
 
-import anytime
 from anytime.protocol import decode_reply, encode
 from anytime_server.endpoint import open_server
 from problems import WORKED_EXAMPLE, ctr, data, trx
-
-WORKED = json.loads(WORKED_EXAMPLE.read_text())
-ENDLESS = {"time_limit": None, "method": "paper"}
-
-
-def client(url, **options):
-    return connect(url, max_size=None, proxy=None, **options)
-
-
-async def ask(socket, message, until):
-    """Send a message, and return the replies up to the first of a type."""
-    if message is not None:
-        await socket.send(json.dumps(message) if isinstance(message, dict) else message)
-    replies = []
-    while not replies or replies[-1]["type"] not in (until, "error"):
-        frame = await socket.recv()
-        assert isinstance(frame, str)
-        replies.append(json.loads(frame))
-    return replies
+from wire import ENDLESS, WORKED, ask, client
 
 
 async def test_a_job_speaks_the_protocol():
@@ -78,14 +57,6 @@ async def test_a_job_goes_on_when_its_client_leaves():
     assert "finished" not in [reply["type"] for reply in replies]
 
 
-async def test_problems_and_plans_over_a_mebibyte_pass():
-    big = data([ctr("c", 10**6)], [trx(f"{n:01000}", 1) for n in range(1200)])
-    async with open_server() as url, client(url) as socket:
-        *_, finished = await ask(socket, {"type": "solve", "problem": big}, "finished")
-    assert finished["reason"] == "optimal"
-    assert min(len(json.dumps(big)), len(json.dumps(finished["plan"]))) > 2**20
-
-
 async def test_decimals_cross_the_wire_exactly():
     problem = json.dumps(data([ctr("c", 0.3)], [trx("t", 7)])).replace("7", "0.30000000000000000001")
     async with open_server() as url, client(url) as socket:
@@ -116,25 +87,6 @@ async def test_a_faulty_request_gets_an_error_and_the_connection_goes_on(message
         (error,) = await ask(socket, message, "error")
         assert (error["code"], hint in error["message"]) == (code, True)
         assert (await ask(socket, {"type": "solve", "problem": data()}, "started"))[-1]["type"] == "started"
-
-
-async def test_a_token_is_demanded_if_there_is_one_and_browsers_are_refused():
-    bearer = {"Authorization": "Bearer sesame"}
-    async with open_server(token="sesame") as url:
-        for options, status in [
-            ({}, "401"),
-            ({"additional_headers": {"Authorization": "Bearer barley"}}, "401"),
-            ({"additional_headers": bearer, "origin": "http://localhost"}, "403"),
-        ]:
-            with pytest.raises(InvalidStatus, match=status):
-                await client(url, **options).__aenter__()
-        async with client(url, additional_headers=bearer) as socket:
-            assert (await ask(socket, {"type": "stop", "job": "x"}, "error"))[0]["code"] == "unknown_job"
-
-
-async def test_it_does_not_listen_off_loopback_without_a_token():
-    with pytest.raises(anytime.InputError, match="set ANYTIME_TOKEN"):
-        await open_server(host="0.0.0.0").__aenter__()
 
 
 def test_a_client_ignores_what_a_newer_server_adds():

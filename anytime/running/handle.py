@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractAsyncContextManager, suppress
 from types import TracebackType
 from typing import Self
@@ -87,9 +88,18 @@ class Handle(ABC):
         self._require_started()
         while True:
             try:
-                yield trio.from_thread.run(self._mailbox.__anext__, trio_token=self._trio)
+                yield self._next()
             except (StopAsyncIteration, trio.RunFinishedError, trio.Cancelled):
                 return  # If the solver failed, leaving the block raises its error.
+
+    def _next(self) -> Event:
+        assert self._trio is not None
+        if not trio.lowlevel.in_trio_task():
+            return trio.from_thread.run(self._mailbox.__anext__, trio_token=self._trio)
+        if trio.lowlevel.current_trio_token() is self._trio:
+            raise RuntimeError("this run was entered with `async with`, so loop over it with `async for`")
+        with ThreadPoolExecutor(1) as helper:  # Trio lets none of its threads wait, even for another's loop.
+            return helper.submit(self._next).result()
 
     def _require_started(self) -> None:
         if self._trio is None:

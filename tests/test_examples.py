@@ -1,0 +1,61 @@
+import csv
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import anytime
+from anytime_client import Client
+from problems import DEMO, ROOT, WORKED_EXAMPLE
+from programs import PATIENCE, server
+
+pytestmark = pytest.mark.usefixtures("warm")
+
+
+@pytest.fixture(scope="module")
+def url():
+    with server(env=os.environ | {"ANYTIME_TOKEN": "sesame"}) as (_, url):
+        yield url
+
+
+def example(name, *arguments, status=0):
+    words = [sys.executable, ROOT / "examples" / f"{name}.py", *map(str, arguments)]
+    environment = os.environ | {"ANYTIME_TOKEN": "sesame"}
+    result = subprocess.run(words, capture_output=True, text=True, timeout=PATIENCE, env=environment)
+    assert (result.returncode, "Traceback" in result.stderr) == (status, False), result.stderr
+    return result.stdout + result.stderr
+
+
+def test_stop_within_budget(url, demo):
+    assert "buys 6 of 6" in example("stop_within_budget", url, DEMO, 6)
+    assert anytime.check(demo, anytime.load_plan("within-budget.plan.json")).violations["purchase"] == 6
+    assert Client(url, token="sesame").jobs()[-1].reason == "stopped"
+    assert "No plan fits" in example("stop_within_budget", url, WORKED_EXAMPLE, -1, status=1)
+
+
+def test_log_and_plot(url, demo):
+    planner = Client(url, token="sesame")
+    job = planner.submit(demo, method="paper", iterations=20)
+    example("log_and_plot", url, job)
+    heading, *rows = csv.reader(Path(f"{job}.csv").read_text().splitlines())
+    best = planner.best(job)
+    assert (heading[:3], len(rows)) == (["seconds", "source", "dropped"], best.seq)
+    assert list(map(int, rows[-1][2:])) == best.vector
+    assert Path(f"{job}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_race_priorities(url):
+    output = example("race_priorities", url, WORKED_EXAMPLE, 10)
+    assert re.search(r"buy least +move least\n(.*\n)*upgrade +1 +1\n", output)
+    rivals = Client(url, token="sesame").jobs()[-2:]
+    assert {job.levels[2][0] for job in rivals} == {"purchase", "reconnection"}
+
+
+def test_bare_websocket(url):
+    assert "[0, 0, 0, 0, 1, 0, 0, 0]\nThe best plan has 0 purchases" in example(
+        "bare_websocket", url, WORKED_EXAMPLE, 60
+    )
+    assert not re.search(r"(import|from) anytime", (ROOT / "examples" / "bare_websocket.py").read_text())
