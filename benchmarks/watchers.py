@@ -82,15 +82,19 @@ async def _round(
             client = AsyncClient(url)
             ahead = await client.submit(problem, method="paper", time_limit=None)
             job = await client.submit(problem, time_limit=seconds, seed=seed)
-            async with AsyncExitStack() as stack, trio.open_nursery() as nursery:
-                for n in range(watchers + frozen):
-                    opening = connect(url, max_size=None, proxy=None, close_timeout=0)
-                    socket = await stack.enter_async_context(opening)
-                    await socket.send(json.dumps({"type": "watch", "job": job, "plans": plans}))
-                    if n < watchers:
+            async with AsyncExitStack() as stack:
+                sockets = []
+                for _ in range(watchers + frozen):
+                    opening = connect(url, max_size=None, max_queue=1, proxy=None, close_timeout=0)
+                    sockets.append(await stack.enter_async_context(opening))
+                    await sockets[-1].send(json.dumps({"type": "watch", "job": job, "plans": plans}))
+                async with trio.open_nursery() as nursery:
+                    for socket in sockets[:watchers]:
                         nursery.start_soon(_watch, socket, plans, result)
-                await client.stop(ahead)
-            result.memory = psutil.Process(server.pid).memory_info().rss
+                    await client.stop(ahead)
+                result.memory = psutil.Process(server.pid).memory_info().rss
+                for socket in sockets[watchers:]:
+                    await _watch(socket, plans, Round())  # A connection closes only once it has been read.
             finished = await client.stop(job)
         finally:
             server.kill()
@@ -100,7 +104,7 @@ async def _round(
 
 
 async def _watch(socket: ClientConnection, plans: bool, result: Round) -> None:
-    """An event's arrival, less its `elapsed`, is the job's start plus its delay. The least of them stands for the start."""
+    """An event's arrival, less its `elapsed`, is the job's start plus its delay. The least stands for the start."""
     while True:
         head = _HEAD.match(await socket.recv(decode=False), 0, 200)
         assert head is not None

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+import trio.testing
 
 from anytime.protocol import decode_reply, encode
 from anytime_server.endpoint import open_server
@@ -93,3 +94,21 @@ def test_a_client_ignores_what_a_newer_server_adds():
     assert decode_reply('{"type": "novelty", "job": "j"}') is None
     reply = decode_reply('{"type": "warning", "job": "j", "message": "m", "novelty": 1}')
     assert json.loads(encode(reply)) == {"type": "warning", "job": "j", "message": "m"}
+
+
+async def test_a_client_that_vanishes_with_requests_unanswered_leaves_nothing_behind():
+    def tasks(task):
+        return 1 + sum(tasks(child) for nursery in task.child_nurseries for child in nursery.child_tasks)
+
+    async with open_server() as url:
+        await trio.testing.wait_all_tasks_blocked()
+        before = tasks(trio.lowlevel.current_root_task())
+        async with client(url) as socket:
+            for _ in range(50):
+                socket.protocol.send_text(b'{"type": "jobs"}')
+            await socket.stream.send_all(b"".join(socket.protocol.data_to_send()))
+            await socket.stream.aclose()
+        with trio.fail_after(10):
+            while tasks(trio.lowlevel.current_root_task()) > before:
+                await trio.testing.wait_all_tasks_blocked(0.01)
+        assert tasks(trio.lowlevel.current_root_task()) == before

@@ -1,6 +1,7 @@
 """Put a server together, and take it down in order."""
 
 import logging
+import math
 import ssl
 from collections.abc import AsyncIterator, Collection
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -49,6 +50,8 @@ async def open_server(
             await session.run()
         finally:
             sessions.remove(session)
+        # If frames were left unread, websockets' own reading task would wait for ever, and hold on to them.
+        socket.nursery.cancel_scope.cancel()
 
     async with AsyncExitStack() as stack:
         listener = await stack.enter_async_context(await listen(host, port, token))
@@ -71,7 +74,7 @@ async def open_server(
                 compression=None,  # It would cost time and memory for each watcher.
                 max_size=limits.message_bytes,
                 max_queue=1,
-                ping_timeout=None,  # A script may think for minutes between two reads.
+                ping_timeout=math.inf,  # A script may think for long. With None, unanswered pings would pile up.
                 logger=_wire_logger(),
             )
         )
