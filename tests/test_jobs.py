@@ -1,6 +1,7 @@
 """A job's life on a server: its turn, its watchers, and its removal."""
 
 import json
+import os
 import tracemalloc
 
 import pytest
@@ -15,6 +16,7 @@ from anytime_server import jobs
 from anytime_server.endpoint import open_server
 from anytime_server.limits import Limits
 from problems import ctr, data, trx
+from programs import engines
 from wire import ENDLESS, WORKED, ask, client, next_of
 
 
@@ -46,6 +48,14 @@ async def test_a_queued_job_has_no_plan_yet_but_ends_with_one_when_stopped(worke
         assert await states(planner) == [("running", None), ("finished", None)]
     assert (refusal.value.code, finished.reason) == ("no_plan", "stopped")
     assert anytime.check(worked, finished.plan).vector == finished.vector
+
+
+async def test_a_servers_engines_give_way_to_its_watchers(worked):
+    async with open_server() as url, AsyncClient(url).solve(worked, **ENDLESS) as run:
+        await next_of(run, anytime.Incumbent)
+        (engine,) = engines()
+        assert engine.nice() == min(os.nice(0) + 10, 19)
+        assert (os.getsid(engine.pid), os.getpgid(engine.pid)) == (os.getsid(0), engine.pid)
 
 
 async def test_a_late_watcher_gets_every_vector_and_the_best_plan(demo):

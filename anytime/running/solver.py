@@ -42,13 +42,20 @@ def opening(job: str, problem: Problem, options: Options) -> list[Event]:
 
 class Solver:
     def __init__(
-        self, job: str, problem: Problem, options: Options, emit: Callable[[Event], None], past: Checkpoint = FRESH
+        self,
+        job: str,
+        problem: Problem,
+        options: Options,
+        emit: Callable[[Event], None],
+        past: Checkpoint = FRESH,
+        niceness: int = 0,
     ) -> None:
         self.best = past.best
         self._job, self._problem, self._options, self._emit = job, problem, options, emit
         left = past.remainder(options)
-        self._repair = Worker("repair", Brief(problem, left))
-        self._search = Worker("search", Brief(problem, replace(left, workers=min(left.workers or cores(), cores()))))
+        self._repair = Worker("repair", Brief(problem, left), niceness)
+        threads = min(left.workers or cores(), cores())
+        self._search = Worker("search", Brief(problem, replace(left, workers=threads)), niceness)
         self._hardware_failed = False
         self._bound = past.bound or [0] * len(levels_of(problem.priorities))
         self._spent, self._iterations, self._moves = past.elapsed, past.iterations, past.moves

@@ -29,10 +29,10 @@ def command(engine: str) -> list[str]:
 
 
 class Worker:
-    def __init__(self, engine: str, brief: Brief) -> None:
+    def __init__(self, engine: str, brief: Brief, niceness: int = 0) -> None:
         self.engine = engine
         self.state = "starting"
-        self._brief = brief
+        self._brief, self._niceness = brief, niceness
         self._news = News()
         self._fresh = trio.Event()
         self._last_words = b""
@@ -47,6 +47,9 @@ class Worker:
         """Run the engine until its work is done. However this ends, its process has ended too."""
         process = await self._spawn()
         try:
+            if self._niceness:
+                with suppress(OSError):  # It has no threads yet, so they will all inherit this.
+                    os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + self._niceness)
             await self._converse(process, receive)
         finally:
             await _end(process)
@@ -68,7 +71,9 @@ class Worker:
                     stdout=subprocess.PIPE,
                     stderr=subprocess.PIPE,
                     env=environment,
-                    start_new_session=True,  # Ctrl-C is for the solver to handle.
+                    # Either keeps Ctrl-C for the solver to handle. On Linux, niceness counts only within a session.
+                    start_new_session=not self._niceness,
+                    process_group=0 if self._niceness else None,
                 )
         except OSError as error:
             raise EngineFailed(f"it could not start: {error.strerror}") from error

@@ -36,13 +36,13 @@ class Job:
         if self._solver is not None:
             self._solver.stop()
 
-    async def run(self, store: Store) -> bool:
+    async def run(self, store: Store, niceness: int) -> bool:
         """Solve from wherever the job had come to. An error ends it with its best plan; False if it has none."""
         past = FRESH
         try:
             past = self.journal.checkpoint()
             problem, options = await store.inputs(self.id)
-            self._solver = Solver(self.id, problem, options, self._emit, past)
+            self._solver = Solver(self.id, problem, options, self._emit, past, niceness)
             if past.best is not None:
                 self._warn(
                     f"the server restarted, and the job goes on from plan {past.best.seq} at {past.elapsed:.1f} s"

@@ -121,7 +121,7 @@ class Jobs:
         return journal
 
     async def _run(self, job: Job) -> None:
-        if not await job.run(self._store):
+        if not await job.run(self._store, self._limits.niceness):
             await self.recorder.flush()
             self.recorder.forget(job)
             del self._live[job.id]

@@ -17,6 +17,8 @@ class Limits:
     running: int = field(default_factory=cores)
     jobs: int = 1_000  # Queued or running.
     connections: int = 1_000
+    niceness: int = 10  # Of the engines. They would take every core, and watchers would wait for one.
 
 
-PRIVATE = Limits(values=sys.maxsize, rows=sys.maxsize, cells=sys.maxsize)  # For the server inside a user's command.
+# For the server inside a user's own command.
+PRIVATE = Limits(values=sys.maxsize, rows=sys.maxsize, cells=sys.maxsize, niceness=0)
