@@ -50,6 +50,14 @@ async def test_a_queued_job_has_no_plan_yet_but_ends_with_one_when_stopped(worke
     assert anytime.check(worked, finished.plan).vector == finished.vector
 
 
+async def test_stopping_a_long_queue_starts_no_engines(worked, monkeypatch):
+    async with open_server(limits=Limits(running=0)) as url:
+        planner, started = AsyncClient(url), []
+        monkeypatch.setattr("anytime.running.worker.command", started.append)
+        reasons = [(await planner.stop(await planner.submit(worked))).reason for _ in range(3)]
+    assert (reasons, started) == (["stopped"] * 3, [])
+
+
 async def test_a_servers_engines_give_way_to_its_watchers(worked):
     async with open_server() as url, AsyncClient(url).solve(worked, **ENDLESS) as run:
         await next_of(run, anytime.Incumbent)

@@ -45,6 +45,7 @@ class Worker:
 
     async def run(self, receive: Callable[["Worker", Tally], Awaitable[None]]) -> None:
         """Run the engine until its work is done. However this ends, its process has ended too."""
+        await trio.lowlevel.checkpoint()  # A run that has been stopped already starts no process.
         process = await self._spawn()
         try:
             if self._niceness:

@@ -19,6 +19,8 @@ _ENDINGS: dict[Reason, str] = {
 }
 _WARNINGS_IN_SUMMARY = 5
 
+HOW_TO_SAVE = "To save the plan, repeat the command with --output PLAN."
+
 
 def event_lines(event: Event) -> list[str]:
     match event:

@@ -69,7 +69,9 @@ class Watcher:
                 background.cancel_scope.cancel()
         if self.story.finished is None and (failure or not self.left):
             who = self._address.url if self._address else "the solver"
-            raise failure or ServerError(f"{who}: gave up waiting for it to stop")
+            job = self._address and self._follower.job
+            hint = f"; if job {job} goes on there, `anytime stop {job}` ends it" if job else ""
+            raise failure or ServerError(f"{who}: gave up waiting for it to stop{hint}")
 
     def _stop(self) -> None:
         if self._is_first_request():

@@ -42,8 +42,9 @@ class Jobs:
         """Take up the jobs that an earlier server left unfinished, in their order."""
         for name in await self._store.unfinished():
             try:
-                self._enter(Journal(name, await self._store.entries(name)))
+                journal = Journal(name, await self._store.entries(name))
                 logger.info("job %s is taken up again", name)
+                self._enter(journal)
             except StorageError as error:
                 logger.error("job %s cannot be taken up again: %s", name, error)
 

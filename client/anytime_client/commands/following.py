@@ -8,7 +8,7 @@ import trio
 
 from anytime.protocol import Solve, Watch
 from anytime_client.environment import DEFAULT_URL, users_server
-from anytime_client.lines import summary
+from anytime_client.lines import HOW_TO_SAVE, summary
 from anytime_client.remote.address import address_of
 from anytime_client.terminal import has_screen
 from anytime_client.text import write_lines
@@ -28,6 +28,8 @@ def follow(request: Solve | Watch, arguments: Namespace, output: str | None) -> 
             if watcher.autosave and (story.best or story.finished):
                 watcher.autosave.close()
                 lines.append(f"Saved in {output}")
+            elif story.finished and not watcher.controls.owner:
+                lines.append(HOW_TO_SAVE)
         finally:
             if watcher.left and story.started:
                 lines.append(way_back(story.started.job, arguments))

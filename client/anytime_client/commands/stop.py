@@ -7,7 +7,7 @@ import trio
 from anytime.files import save_plan
 from anytime.protocol import Watch, encode
 from anytime_client.autosave import given_output
-from anytime_client.lines import summary
+from anytime_client.lines import HOW_TO_SAVE, summary
 from anytime_client.remote.address import address_of
 from anytime_client.remote.follower import Follower
 from anytime_client.story import Story
@@ -24,5 +24,5 @@ def main(arguments: Namespace) -> int:
     if arguments.json:
         write(encode(finished) + b"\n")
     else:
-        write_lines(summary(story, with_warnings=True) + [f"Saved in {output}"] * bool(output))
+        write_lines([*summary(story, with_warnings=True), f"Saved in {output}" if output else HOW_TO_SAVE])
     return 0
