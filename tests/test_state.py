@@ -224,3 +224,13 @@ def test_old_jobs_can_be_removed_for_good():
     with closing(sqlite3.connect(DATABASE)) as database:
         left = database.execute("SELECT id FROM jobs UNION SELECT job FROM events UNION SELECT job FROM inputs")
         assert {job for (job,) in left} == set(others)
+
+
+def test_a_disk_that_is_full_at_the_start_is_explained_and_harms_nothing():
+    copy_of_version(1)
+    for folder, count in [("state", 3), ("new", 0)]:
+        flags = ("serve", "--port", 0, "--state", folder)
+        result = command(*flags, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)))
+        assert (result.returncode, result.stderr.startswith(f"{folder}: the disk is full")) == (2, True)
+        with server("--state", folder) as (_, url):
+            assert len(Client(url).jobs()) == count
