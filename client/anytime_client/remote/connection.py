@@ -70,7 +70,7 @@ async def open_connection(address: Address) -> AsyncIterator[Connection]:
         additional_headers={"Authorization": f"Bearer {address.token}"} if address.token else None,
         proxy=None if address.local else True,
         compression=None,
-        max_size=None,  # A plan may be larger than its problem.
+        max_size=MAX_MESSAGE_BYTES,
         ping_interval=PING_SECONDS,
         ping_timeout=SILENCE_SECONDS,
         close_timeout=0.25,
