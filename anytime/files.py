@@ -66,6 +66,10 @@ def plain_data(value: object, source: str) -> Any:
         raise InputError(source, [Fault("", str(error))]) from None
 
 
+def unreadable(error: OSError) -> str:
+    return f"cannot be read: {error.strerror}; check the path and its permissions"
+
+
 def _unwrap(value: Any) -> Any:
     if isinstance(value, Mapping):
         return dict(value)
@@ -88,7 +92,7 @@ def _read(path: FilePath) -> Any:
     except IsADirectoryError:
         message = "is a folder; name a JSON file"
     except OSError as error:
-        message = f"cannot be read: {error.strerror}; check the path and its permissions"
+        message = unreadable(error)
     raise InputError(os.fspath(path), [Fault("", message)])
 
 

@@ -26,7 +26,9 @@ class Story:
             case Started():
                 self.started = event
             case Improvement():
-                self.score, self.best = event, event if isinstance(event, Incumbent) else self.best
+                self.score = event
+                if isinstance(event, Incumbent):
+                    self.best = event
                 self.history.append(event.vector)
             case Bound():
                 self._bound = event.vector

@@ -19,7 +19,6 @@ class Job:
         self.id = journal.job
         self.journal = journal
         self.position: int | None = None  # In the queue.
-        self.ended = False  # It has emitted `finished`, which may not be stored yet.
         self.unstored: list[Entry] = []
         self._on_event = on_event
         self._serial = journal.serial
@@ -68,6 +67,5 @@ class Job:
         self._serial += 1
         self.unstored += entries_of(event, self._serial)
         if isinstance(event, Finished):
-            self.ended = True
             logger.info("job %s finished (%s) after %.1f s: %s", self.id, event.reason, event.elapsed, event.vector)
         self._on_event(self)

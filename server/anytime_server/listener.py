@@ -9,6 +9,7 @@ from typing import NoReturn
 import trio
 
 from anytime.errors import Fault, InputError
+from anytime.files import unreadable
 
 
 async def listen(host: str, port: int, token: str | None) -> trio.SocketListener:
@@ -43,7 +44,7 @@ def tls_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
         try:
             open(path, "rb").close()
         except OSError as error:
-            refuse(path, f"cannot be read: {error.strerror}; check the path and its permissions")
+            refuse(path, unreadable(error))
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
         context.load_cert_chain(

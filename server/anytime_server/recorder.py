@@ -34,7 +34,7 @@ class Recorder:
         self._fresh.set()
 
     def forget(self, job: Job) -> None:
-        """Drop a job's events, as it is about to be removed."""
+        """Clear the events that the job has waiting."""
         job.unstored = []
         self._waiting.pop(job, None)
 
@@ -73,9 +73,8 @@ class Recorder:
         self.note(job)
         cause = f"the server cannot store this job ({self.trouble})"
         ending = Error("storage", f"{cause}. It has ended, and its last plan waits; watch it again later", job.id)
-        job.journal.report(
-            f"{cause}. It goes on, and its plans are held back until then", ending if job.ended else None
-        )
+        ended = any(entry.type == "finished" for entry in job.unstored)
+        job.journal.report(f"{cause}. It goes on, and its plans are held back until then", ending if ended else None)
 
     def _set_trouble(self, trouble: str | None) -> None:
         if trouble is not None and trouble != self.trouble:

@@ -4,7 +4,6 @@ import resource
 import sys
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import replace
 
 import trio
 
@@ -30,7 +29,7 @@ def main(arguments: Namespace) -> int:
 
 
 async def _serve(arguments: Namespace) -> None:
-    limits = Limits() if arguments.max_running is None else replace(Limits(), running=arguments.max_running)
+    limits = Limits() if arguments.max_running is None else Limits(running=arguments.max_running)
     _allow_open_files(4 * limits.connections)
     server = open_server(
         arguments.host,

@@ -5,20 +5,19 @@ from argparse import Namespace
 import trio
 
 from anytime.files import save_plan
-from anytime.protocol import Watch, encode
+from anytime.protocol import encode
 from anytime_client.autosave import given_output
 from anytime_client.lines import HOW_TO_SAVE, summary
 from anytime_client.remote.address import address_of
-from anytime_client.remote.follower import Follower
+from anytime_client.remote.run import stop_job
 from anytime_client.story import Story
 from anytime_client.text import write, write_lines
 
 
 def main(arguments: Namespace) -> int:
     output = given_output(arguments.output)
-    story, follower = Story(), Follower(Watch(arguments.job, plans=False), arguments.reconnect)
-    follower.stop()
-    finished = trio.run(follower.run, address_of(arguments.server, ca=arguments.tls_ca), story.add)
+    story, address = Story(), address_of(arguments.server, ca=arguments.tls_ca)
+    finished = trio.run(stop_job, address, arguments.job, arguments.reconnect, story.add)
     if output:
         save_plan(finished.plan, output)
     if arguments.json:

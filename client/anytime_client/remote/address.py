@@ -8,7 +8,7 @@ from websockets.exceptions import InvalidURI
 from websockets.uri import parse_uri
 
 from anytime.errors import Fault, InputError
-from anytime.files import FilePath
+from anytime.files import FilePath, unreadable
 from anytime_client.environment import check_token, users_token
 
 
@@ -43,7 +43,7 @@ def _trusting(path: str) -> ssl.SSLContext:
     except ssl.SSLError:
         message = "holds no certificate; give the server's, or its issuer's, in PEM form"
     except OSError as error:
-        message = f"cannot be read: {error.strerror}; check the path and its permissions"
+        message = unreadable(error)
     else:
         return context
     raise InputError(path, [Fault("", message)])

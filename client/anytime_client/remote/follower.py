@@ -41,7 +41,8 @@ class Follower:
         self._request, self._patience, self._on_link = request, patience, on_link
         self._stopping = trio.Event()
         self._unnumbered: Event | None = None
-        self._connected = self._down = False
+        self._connected = False
+        self._loss: ServerError | None = None  # What took the connection down, until it is back.
         self._give_up_at, self._pauses = math.inf, pauses()
 
     def stop(self) -> None:
@@ -109,14 +110,14 @@ class Follower:
         self._recover()
 
     def _recover(self) -> None:
-        if self._down:
-            self._down, self._pauses = False, pauses()
+        if self._loss is not None:
+            self._loss, self._pauses = None, pauses()
             if self._on_link:
                 self._on_link(None)
 
     async def _back_off(self, error: ServerError) -> None:
-        if not self._down:
-            self._down, self._loss, self._give_up_at = True, error, trio.current_time() + self._patience
+        if self._loss is None:
+            self._loss, self._give_up_at = error, trio.current_time() + self._patience
             if self._on_link and self._patience:
                 self._on_link(str(error))
         if trio.current_time() >= self._give_up_at:

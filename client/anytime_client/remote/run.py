@@ -1,6 +1,6 @@
 """A job on a server, held as the library's runs are."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
 import trio
@@ -17,10 +17,12 @@ from anytime_client.remote.follower import Follower
 LAST_WORD_SECONDS = 3.0
 
 
-async def stop_job(address: Address, job: str, patience: float) -> Finished:
+async def stop_job(
+    address: Address, job: str, patience: float, deliver: Callable[[Event], None] = lambda _: None
+) -> Finished:
     follower = Follower(Watch(job, plans=False), patience)
     follower.stop()
-    return await follower.run(address, lambda _: None)
+    return await follower.run(address, deliver)
 
 
 class Run(Handle):
