@@ -5,9 +5,13 @@ What `__all__` lists is the public interface; the modules behind it may change.
 
 from typing import TYPE_CHECKING
 
+from anytime.advancing import advance
+from anytime.criteria import Criterion, Link
 from anytime.errors import AnytimeError, InputError, InvalidPlan
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
-from anytime.files import load, load_plan, save_plan
+from anytime.explaining import explain
+from anytime.explaining.explanation import Explanation
+from anytime.files import load, load_plan, save_plan, save_problem
 from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.score import Score, check
@@ -18,12 +22,15 @@ if TYPE_CHECKING:
 __all__ = [
     "AnytimeError",
     "Bound",
+    "Criterion",
     "Event",
+    "Explanation",
     "Finished",
     "Improvement",
     "Incumbent",
     "InputError",
     "InvalidPlan",
+    "Link",
     "Plan",
     "Problem",
     "Progress",
@@ -32,10 +39,13 @@ __all__ = [
     "Score",
     "Started",
     "Warned",
+    "advance",
     "check",
+    "explain",
     "load",
     "load_plan",
     "save_plan",
+    "save_problem",
     "solve",
 ]
 

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from anytime.plan import Plan
 from anytime.priorities import Levels, Vector
@@ -30,13 +30,18 @@ class JobEvent(Struct, frozen=True, omit_defaults=True, tag_field="type"):
 
 
 class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
-    """The first event. `levels` names the criteria behind each entry of a vector."""
+    """The first event, and the first after each change of priorities, which withdraws every bound before it.
+
+    `levels` names the criteria behind each entry of a vector.
+    """
 
     levels: Levels
     name: str
     periods: int
     method: str
     time_limit: float | None
+    criteria: list[str] = field(default_factory=list)  # Those of the user's that the job counts.
+    revision: int = 0  # How often its priorities have been changed.
 
 
 class Queued(JobEvent, frozen=True, kw_only=True, tag="queued"):
@@ -57,7 +62,7 @@ class Improvement(JobEvent, frozen=True, kw_only=True, tag="improvement"):
 
 
 class Incumbent(Improvement, frozen=True, kw_only=True, tag="incumbent"):
-    """A plan that is strictly better than every one before it."""
+    """A plan that is strictly better than every one since `started`."""
 
     plan: Plan
     fullest: list[ControllerLoad]
@@ -65,7 +70,7 @@ class Incumbent(Improvement, frozen=True, kw_only=True, tag="incumbent"):
 
 
 class Bound(JobEvent, frozen=True, kw_only=True, tag="bound"):
-    """No valid plan has a lexicographically smaller vector. Each bound is above the one before."""
+    """No valid plan has a lexicographically smaller vector. Each bound since `started` is above the one before."""
 
     elapsed: float
     vector: Vector

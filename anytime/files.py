@@ -4,7 +4,7 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
@@ -12,33 +12,44 @@ from typing import Any
 
 import msgspec
 
+from anytime.criteria import Criterion, names_of
 from anytime.errors import Fault, InputError
 from anytime.plan import Plan
 from anytime.problem import Problem
+from anytime.protocol import encode
 from anytime.reading import read_plan, read_problem
-from anytime.reading.hints import suggest
-from anytime.reading.text import parse
+from anytime.reading.hints import suggest, unreadable
+from anytime.reading.text import parse_json
 
 FilePath = str | os.PathLike[str]
 
 
-def load(source: FilePath | Mapping[str, Any] | Problem) -> Problem:
-    """Read and validate a problem, from a file or from data in the file's layout."""
+def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[Criterion | str] = ()) -> Problem:
+    """Read and validate a problem, from a file or from data in the file's layout. It may rank these `criteria`."""
     if isinstance(source, str | os.PathLike):
-        return read_problem(_read(source), os.fspath(source))
-    return read_problem(plain_data(source, "problem"), "problem")
+        return read_problem(read_data(source), os.fspath(source), names_of(criteria))
+    return read_problem(plain_data(source, "problem"), "problem", names_of(criteria))
 
 
 def load_plan(path: FilePath) -> Plan:
     """Read a plan. Only `check` can tell whether it is valid for a problem."""
-    return read_plan(_read(path), os.fspath(path))
+    return read_plan(read_data(path), os.fspath(path))
 
 
 def save_plan(plan: Plan, path: FilePath) -> None:
     """Write a plan, one action a line. Readers see the old file or the new one, never a part."""
+    save_record(plan, path)
+
+
+def save_problem(problem: Problem, path: FilePath) -> None:
+    """As `save_plan`, for a problem."""
+    save_record(problem, path)
+
+
+def save_record(record: msgspec.Struct, path: FilePath) -> None:
     fields = []
-    for name, value in msgspec.to_builtins(plan).items():
-        if isinstance(value, list) and value:
+    for name, value in msgspec.to_builtins(record, builtin_types=(Decimal,)).items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
             fields.append(f' "{name}": [\n' + ",\n".join(f"  {_line(item)}" for item in value) + "\n ]")
         else:
             fields.append(f' "{name}": {_line(value)}')
@@ -66,10 +77,6 @@ def plain_data(value: object, source: str) -> Any:
         raise InputError(source, [Fault("", str(error))]) from None
 
 
-def unreadable(error: OSError) -> str:
-    return f"cannot be read: {error.strerror}; check the path and its permissions"
-
-
 def _unwrap(value: Any) -> Any:
     if isinstance(value, Mapping):
         return dict(value)
@@ -79,18 +86,18 @@ def _unwrap(value: Any) -> Any:
 
 
 def _line(value: object) -> str:
-    return msgspec.json.format(msgspec.json.encode(value), indent=0).decode()
+    return msgspec.json.format(encode(value), indent=0).decode()
 
 
-def _read(path: FilePath) -> Any:
+def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:
     file = Path(path)
     try:
         return parse(file.read_bytes(), os.fspath(path))
     except FileNotFoundError:
-        neighbours = [other.name for other in file.parent.glob("*.json")]
+        neighbours = [other.name for other in file.parent.glob("*") if other.suffix in (".json", ".toml")]
         message = f"no such file; {suggest(file.name, neighbours, otherwise='check the path')}"
     except IsADirectoryError:
-        message = "is a folder; name a JSON file"
+        message = "is a folder; name a file"
     except OSError as error:
         message = unreadable(error)
     raise InputError(os.fspath(path), [Fault("", message)])

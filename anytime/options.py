@@ -4,6 +4,7 @@ from typing import Annotated, Literal, TypedDict
 
 from msgspec import Meta, Struct
 
+from anytime.plan import Plan
 from anytime.priorities import Priorities
 from anytime.problem import Count
 
@@ -24,6 +25,7 @@ class Options(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     order: Order = "highest-load"
     reordering: Reordering = "swap"
     priorities: list[str | list[str]] | None = None
+    start: Plan | None = None
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -39,3 +41,4 @@ class OptionKeywords(TypedDict, total=False):
     order: Order
     reordering: Reordering
     priorities: Priorities | None
+    start: Plan | None

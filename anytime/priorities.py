@@ -1,6 +1,6 @@
 """The hierarchy of preferences, and the vectors that rank plans by it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 SERVICE = ("dropped", "unserved")
 PREFERENCES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
@@ -17,16 +17,25 @@ def levels_of(priorities: Priorities) -> Levels:
     return [[level] if isinstance(level, str) else list(level) for level in (*SERVICE, *priorities)]
 
 
+def priorities_of(levels: Levels) -> list[str | list[str]]:
+    return [level[0] if len(level) == 1 else level for level in levels[len(SERVICE) :]]
+
+
 def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
     """The violations on each level. Python's ordering of lists is the paper's comparator (section 3.1)."""
     return [sum(violations.get(criterion, 0) for criterion in level) for level in levels]
 
 
-def unranked(levels: Levels) -> list[str]:
+def unranked(levels: Levels, criteria: Iterable[str] = CRITERIA) -> list[str]:
     """The criteria that are counted, but on no level."""
-    return [criterion for criterion in CRITERIA if not any(criterion in level for level in levels)]
+    return [criterion for criterion in criteria if not any(criterion in level for level in levels)]
 
 
 def proven_levels(vector: Vector, bound: Vector) -> int:
     """How many levels, from the top, a plan with this vector has at their best."""
-    return next((n for n, (count, least) in enumerate(zip(vector, bound, strict=True)) if count != least), len(vector))
+    return first_difference(vector, bound)
+
+
+def first_difference(one: Sequence[object], other: Sequence[object]) -> int:
+    """How many leading entries the two share."""
+    return next((n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other)))

@@ -22,6 +22,7 @@ ErrorCode = Literal[
     "unknown_job",
     "no_plan",
     "unfinished",
+    "finished",
     "too_large",
     "busy",
     "storage",
@@ -56,6 +57,17 @@ class Stop(Message, frozen=True, tag="stop"):
     """End a job. Its watchers get `finished`."""
 
     job: str
+
+
+class Reprioritize(Message, frozen=True, tag="reprioritize"):
+    """Give a job other priorities. Its watchers get `started` again."""
+
+    job: str
+    priorities: list[str | list[str]]
+
+
+class ListCriteria(Message, frozen=True, tag="criteria"):
+    """Ask what criteria the server has besides the built-in ones."""
 
 
 class Fetch(Message, frozen=True, tag="fetch"):
@@ -101,6 +113,10 @@ class JobList(Message, frozen=True, tag="job_list"):
     jobs: list[JobSummary]
 
 
+class CriteriaList(Message, frozen=True, tag="criteria_list"):
+    criteria: list[str]
+
+
 class Removed(Message, frozen=True, tag="removed"):
     job: str
 
@@ -117,8 +133,8 @@ class _Envelope(Struct):
     type: str
 
 
-Request = Solve | Watch | Stop | Fetch | ListJobs | Remove
-Reply = Event | Fetched | JobList | Removed | Error
+Request = Solve | Watch | Stop | Reprioritize | Fetch | ListJobs | ListCriteria | Remove
+Reply = Event | Fetched | JobList | CriteriaList | Removed | Error
 
 _REQUEST_TYPES = [kind.__struct_config__.tag for kind in get_args(Request)]
 _REPLY_TYPES = [kind.__struct_config__.tag for kind in get_args(Reply)]

@@ -46,7 +46,7 @@ class Replay:
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem = problem
         self.plan = plan
-        self.controllers = _fleet(problem, plan)
+        self.controllers = fleet_of(problem, plan)
         self._transceivers = {t.id: t for t in problem.transceivers}
         self._steps_taken = dict.fromkeys(self.controllers, 0)
         self._versions = {name: c.versions()[0] for name, c in self.controllers.items()}
@@ -134,7 +134,7 @@ def mismatch(transceiver: Transceiver, controller: Controller, version: Step, pe
     return None
 
 
-def _fleet(problem: Problem, plan: Plan) -> dict[str, Controller]:
+def fleet_of(problem: Problem, plan: Plan) -> dict[str, Controller]:
     """Existing and purchased controllers, by id."""
     controllers = {c.id: c for c in problem.controllers}
     catalog = {model.id: model for model in problem.catalog}

@@ -37,7 +37,7 @@ def story():
 
 
 def drawn(story, keys="", size=(80, 24), encoding="utf-8"):
-    view = View(story, Controls(stop=print), encoding)
+    view = View(story, Controls(stop=print, reprioritize=print), encoding)
     for key in keys:
         view.press(key)
     return view.draw(*size)

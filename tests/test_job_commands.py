@@ -77,7 +77,7 @@ def test_leaving_and_stopping_are_different_keys(url, worked, verb, key, state):
     with Terminal(verb, *arguments, "--output", "plan.json") as terminal:
         terminal.wait_for("by repair", "q stop  d leave" if verb == "solve" else "q leave  s stop")
         terminal.type("2")
-        terminal.wait_for("4 warnings  j/k scroll")
+        terminal.wait_for("4 warnings  j/k")
         terminal.type(key)
         (job,) = Client(url).jobs()
         terminal.wait_for("Saved in plan.json", f"anytime watch {job.job}" if state == "running" else "Stopped after")

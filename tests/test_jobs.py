@@ -9,7 +9,6 @@ import trio
 from msgspec.structs import replace
 
 import anytime
-from anytime.running.checkpoint import Checkpoint
 from anytime.running.solver import Solver
 from anytime_client import AsyncClient, ServerError
 from anytime_server import jobs
@@ -147,8 +146,8 @@ async def test_a_frozen_watcher_holds_up_nobody_costs_no_memory_and_skips_plans(
     async def flood(solver):
         for seq in range(1, count + 1):
             await go.acquire()
-            solver._emit(best := replace(run.best, job=solver._job, seq=seq, warnings=["x" * size]))
-        solver._emit(Checkpoint(best).finished("stopped"))
+            solver._emit(replace(run.best, job=solver._job, seq=seq, warnings=["x" * size]))
+        solver._emit(solver._state.finished("stopped"))
 
     monkeypatch.setattr(Solver, "run", flood)
     async with open_server() as url, client(url, max_queue=1) as frozen, client(url) as brisk:

@@ -16,12 +16,13 @@ from random import Random
 from anytime.engines.hardware.campaign import LARGEST_BLOCK, Campaign
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.proof import Proof
-from anytime.engines.network import Group, Network
+from anytime.engines.network import Group
 from anytime.engines.reports import TALLY_INTERVAL, Brief, Inbox, Tally
 from anytime.engines.schedule import from_plan
 from anytime.engines.search.board import Board
 from anytime.engines.search.ledger import Ledger
 from anytime.engines.search.rounds import rounds
+from anytime.engines.search.tether import Tether
 from anytime.engines.search.warm import warm_up
 from anytime.engines.tidy import tidy_plan
 from anytime.priorities import proven_levels
@@ -83,12 +84,13 @@ def run(brief: Brief, inbox: Inbox) -> Iterator[Tally]:
     sys.setswitchinterval(_SWITCH_INTERVAL)
     warm_up()
     yield Tally()
-    network = Network(brief.problem)
+    network = brief.network()
     while (adopted := inbox.latest).plan is None:
         inbox.wait()
     ledger = Ledger(Board(network, from_plan(network, adopted.plan)))
     offered, reported_moves, due = ledger.vector, 0, 0.0  # Before any thread can improve on it.
     crew = Crew(ledger, brief.options.workers or 1, Random(brief.options.seed))
+    tether = network.start and Tether(ledger, Random(brief.options.seed))
     while crew.errors.empty():
         news = inbox.latest
         if news is not adopted and news.plan and news.vector and news.vector < ledger.vector:
@@ -96,8 +98,9 @@ def run(brief: Brief, inbox: Inbox) -> Iterator[Tally]:
             ledger.replace(Board(network, from_plan(network, news.plan)))
         plan, source, moves = None, None, ledger.moves
         ledger.improved.clear()
-        if ledger.vector != offered and (begun := time.monotonic()) >= due:
+        if ledger.vector != offered and time.monotonic() >= due:
             board, source = ledger.take()
+            board, begun = tether.draw_in() if tether else board, time.monotonic()
             # Only rounded loads can make a valid plan seem to have faults.
             plan, offered = None if board.rank()[0] else tidy_plan(network, board.schedule()), board.vector()
             due = time.monotonic() + _pause(time.monotonic() - begun, news.deadline)

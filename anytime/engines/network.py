@@ -3,13 +3,17 @@
 Every per-period list here has an entry for period 0, so that a period is its own index.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
+from anytime.criteria import Criterion
+from anytime.plan import Plan
 from anytime.priorities import levels_of
 from anytime.problem import Controller, Model, Problem, Transceiver, at, each, rank
 from anytime.rules import EXACT
+from anytime.starting import Outset
 
 NONE = -1
 UNLIMITED = 2**30
@@ -34,6 +38,7 @@ class Ctr:
     first_upgrade: int
     versions: tuple[Version, ...]
     model: int = NONE
+    name: str = ""  # A purchase has one only if it is the start plan's.
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,10 +57,12 @@ class Trx:
 
 
 class Network:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, criteria: Sequence[Criterion] = (), start: Plan | None = None) -> None:
         self.problem = problem
         self.periods = problem.periods
         self.levels = levels_of(problem.priorities)
+        self.criteria = [c for c in criteria if any(c.name in level for level in self.levels)]
+        self.start = None if start is None else Outset(problem, start).plan
         self.max_reconnections = self._limits(problem.max_reconnections)
         self.max_upgrades = self._limits(problem.max_upgrades)
         self.areas = list(dict.fromkeys([s.area for s in problem.sites] + [c.area for c in problem.controllers]))
@@ -73,6 +80,12 @@ class Network:
 
         self.controllers = [self._controller(c) for c in problem.controllers]
         self.catalog = [self._model(n, model) for n, model in enumerate(problem.catalog)]
+        self.model_index = {model.id: n for n, model in enumerate(problem.catalog)}
+        self.promised = [  # The start plan's purchases. Every fleet has them after the problem's controllers.
+            replace(self.bought(self.model_index[purchase.model], self.area_index[purchase.area]), name=purchase.id)
+            for purchase in (self.start.purchases if self.start else ())
+        ]
+        self.transceiver_index = {t.id: n for n, t in enumerate(problem.transceivers)}
         self.transceivers, self.unsafe_sites = self._transceivers()
         self.groups: dict[Group, list[int]] = {}  # The transceivers of each.
         for t, trx in enumerate(self.transceivers):
@@ -120,10 +133,10 @@ class Network:
             for v in c.versions()
         )
         area, first_upgrade = self.area_index.get(c.area, NONE), min(c.first_period, self.periods) + 1
-        return Ctr(area, self._provider(c.provider), *self._service(c), first_upgrade, versions)
+        return Ctr(area, self._provider(c.provider), *self._service(c), first_upgrade, versions, name=c.id)
 
     def _model(self, index: int, model: Model) -> Ctr:
-        return replace(self._controller(model.delivered(model.id, "", model.lead_time + 1)), model=index)
+        return replace(self._controller(model.delivered(model.id, "", model.lead_time + 1)), model=index, name="")
 
     def _by_period(self, values: list[int]) -> list[int]:
         """From one value, or one for each period."""

@@ -1,9 +1,11 @@
 """What the solver and an engine's process say to each other, one JSON line at a time."""
 
+import pickle
 from typing import Protocol
 
 from msgspec import Struct
 
+from anytime.engines.network import Network
 from anytime.options import Options
 from anytime.plan import Plan
 from anytime.priorities import Vector
@@ -17,6 +19,11 @@ class Brief(Struct, frozen=True):
 
     problem: Problem
     options: Options
+    criteria: bytes = b""  # Pickled. Only a solver writes a brief, so no message can reach this.
+    best: Plan | None = None  # That of a run which has been going on.
+
+    def network(self) -> Network:
+        return Network(self.problem, pickle.loads(self.criteria) if self.criteria else (), self.options.start)
 
 
 class News(Struct, frozen=True):

@@ -22,7 +22,7 @@ class Schedule:
     @classmethod
     def today(cls, network: Network) -> "Schedule":
         """Period 0 alone."""
-        fleet = list(network.controllers)
+        fleet = [*network.controllers, *network.promised]
         return cls(fleet, [[] for _ in fleet], [[trx.today for trx in network.transceivers]])
 
     def add(self, ctr: Ctr) -> int:
@@ -32,21 +32,19 @@ class Schedule:
 
 
 def from_plan(network: Network, plan: Plan) -> Schedule:
-    """The schedule of a valid plan."""
-    problem = network.problem
+    """The schedule of a plan whose hardware is valid."""
     schedule = Schedule.today(network)
-    models = {model.id: n for n, model in enumerate(problem.catalog)}
-    transceivers = {t.id: n for n, t in enumerate(problem.transceivers)}
-    controllers: dict[str | None, int] = {None: NONE} | {c.id: n for n, c in enumerate(problem.controllers)}
+    controllers: dict[str | None, int] = {None: NONE} | {ctr.name: c for c, ctr in enumerate(schedule.fleet)}
     for purchase in plan.purchases:
-        ctr = network.bought(models[purchase.model], network.area_index[purchase.area])
-        controllers[purchase.id] = schedule.add(ctr)
+        if purchase.id not in controllers:
+            ctr = network.bought(network.model_index[purchase.model], network.area_index[purchase.area])
+            controllers[purchase.id] = schedule.add(ctr)
     for upgrade in sorted(plan.upgrades, key=lambda upgrade: upgrade.period):
         schedule.upgrades[controllers[upgrade.controller]].append(upgrade.period)
     schedule.links += [list(schedule.links[0]) for _ in range(network.periods)]
     for change in sorted(plan.connections, key=lambda change: change.period):
         for links in schedule.links[change.period :]:
-            links[transceivers[change.transceiver]] = controllers[change.controller]
+            links[network.transceiver_index[change.transceiver]] = controllers[change.controller]
     return schedule
 
 
@@ -54,12 +52,12 @@ def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int]) ->
     """The plan that buys each controller of `deliveries` for the period given there."""
     problem = network.problem
     names: dict[int, str] = dict(enumerate(c.id for c in problem.controllers))
-    taken = set(names.values())
+    taken = {ctr.name for ctr in schedule.fleet}
     fresh_names = (name for n in count(1) if (name := f"new-{n}") not in taken)
     purchases = []
     for c in sorted(deliveries, key=lambda c: (deliveries[c], schedule.fleet[c].area)):
         ctr, period = schedule.fleet[c], deliveries[c]
-        model, names[c] = problem.catalog[ctr.model], next(fresh_names)
+        model, names[c] = problem.catalog[ctr.model], ctr.name or next(fresh_names)
         purchases.append(Purchase(names[c], model.id, network.areas[ctr.area], period, period - model.lead_time))
     upgrades = [Upgrade(names[c], period) for c in names for period in schedule.upgrades[c]]
     connections = []

@@ -1,7 +1,7 @@
 """Turn untrusted data into structs, or into one InputError that lists every fault."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import msgspec
@@ -9,7 +9,7 @@ import msgspec
 from anytime.errors import Fault, InputError
 from anytime.options import Options
 from anytime.plan import Plan
-from anytime.priorities import levels_of
+from anytime.priorities import Levels, levels_of
 from anytime.problem import Problem
 from anytime.reading.consistency import priority_faults, problem_faults
 from anytime.reading.hints import show
@@ -18,27 +18,45 @@ from anytime.reading.shape import Fields, Sifter
 S = TypeVar("S", bound=msgspec.Struct)
 
 
-def read_problem(data: object, source: str) -> Problem:
-    return _read(Problem, data, source, problem_faults)
+def read_problem(data: object, source: str, custom: Sequence[str] = ()) -> Problem:
+    """Here and below, `custom` names the criteria that there are besides the built-in ones."""
+    return read_record(Problem, data, source, lambda fields: problem_faults(fields, custom))
 
 
 def read_plan(data: object, source: str) -> Plan:
-    return _read(Plan, data, source, lambda _: ())
+    return read_record(Plan, data, source, lambda _: ())
 
 
-def read_options(data: object, problem: Problem, source: str = "options") -> tuple[Problem, Options]:
+def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> tuple[Problem, Options]:
     """The options of a run, and the problem under the priorities that they ask for."""
-    options = _read(Options, data, source, lambda fields: priority_faults(fields.get("priorities") or ()))
+    options = _read_options(data, custom)
     if options.priorities is not None:
         problem = msgspec.structs.replace(problem, priorities=options.priorities)
     levels = len(levels_of(problem.priorities))
     if options.target and len(options.target) > levels:
         message = f"has {len(options.target)} entries; give at most {levels}, one for each level"
-        raise InputError(source, [Fault("target", message)])
+        raise InputError("options", [Fault("target", message)])
     return problem, options
 
 
-def _read(kind: type[S], data: Any, source: str, cross_check: Callable[[Fields], Iterable[Fault]]) -> S:
+def read_priorities(data: object, custom: Sequence[str]) -> Levels:
+    """The levels of a new order for a run."""
+    priorities = _read_options({"priorities": data}, custom).priorities
+    if priorities is None:
+        raise InputError("options", [Fault("priorities", "is missing; give a list, most important first")])
+    return levels_of(priorities)
+
+
+def _read_options(data: object, custom: Sequence[str]) -> Options:
+    def faults(fields: Fields) -> Iterable[Fault]:
+        yield from priority_faults(fields.get("priorities") or (), custom)
+        if isinstance(data, dict):
+            yield from (Fault("start", str(fault)) for fault in _format_faults(Plan, data.get("start"), "start"))
+
+    return read_record(Options, data, "options", faults)
+
+
+def read_record(kind: type[S], data: Any, source: str, cross_check: Callable[[Fields], Iterable[Fault]]) -> S:
     faults = _format_faults(kind, data, source)
     sifter = Sifter()
     fields = sifter.sift(kind, data)
@@ -57,7 +75,7 @@ def _format_faults(kind: type[msgspec.Struct], data: object, source: str) -> lis
         return [Fault("", f'"format" is missing; add "format": "{tag}"')]
     message = f'is {show(data["format"])}, where "{tag}" is expected'
     family, version = tag.split("/")
-    found = re.fullmatch(r"(anytime-(?:problem|plan))/(\d{1,9})", str(data["format"]))
+    found = re.fullmatch(r"(anytime-(?:problem|plan|scenarios|result))/(\d{1,9})", str(data["format"]))
     if found and found[1] != family:
         raise InputError(source, [Fault("format", f"{message}; check the order of the files")])
     if found and int(found[2]) > int(version):

@@ -3,7 +3,7 @@
 These checks run on sifted data, where a value that is already reported as faulty is None or absent.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from anytime.errors import Fault
@@ -15,13 +15,13 @@ from anytime.reading.shape import Fields
 _SUGGESTIONS = 20
 
 
-def problem_faults(problem: Fields) -> Iterator[Fault]:
-    yield from priority_faults(problem.get("priorities") or ())
-    yield from _wrong_lengths(problem, ("max_reconnections", "max_upgrades"), problem.get("periods"))
+def problem_faults(problem: Fields, custom: Sequence[str]) -> Iterator[Fault]:
+    yield from priority_faults(problem.get("priorities") or (), custom)
+    yield from wrong_lengths(problem, ("max_reconnections", "max_upgrades"), problem.get("periods"))
     for table in ("sites", "controllers", "catalog", "transceivers"):
         first_use: dict[str, int] = {}
         for index, record in _records(problem, table):
-            faults = [*_wrong_lengths(record, ("release", "load"), problem.get("periods")), *_out_of_range(record)]
+            faults = [*wrong_lengths(record, ("release", "load"), problem.get("periods")), *_out_of_range(record)]
             name = record.get("id")
             if name is not None and first_use.setdefault(name, index) != index:
                 message = f"duplicate id {show(name)}, also used by {table}[{first_use[name]}]; rename one"
@@ -32,8 +32,9 @@ def problem_faults(problem: Fields) -> Iterator[Fault]:
     yield from _unknown_ids(problem, "controller", "controllers")
 
 
-def priority_faults(priorities: Iterable[Any]) -> Iterator[Fault]:
-    seen = set()
+def priority_faults(priorities: Iterable[Any], custom: Sequence[str]) -> Iterator[Fault]:
+    """`custom` names the criteria that there are besides the built-in ones."""
+    known, seen = (*PREFERENCES, *custom), set()
     for index, level in enumerate(priorities):
         place = f"priorities[{index}]"
         if level == []:
@@ -43,8 +44,9 @@ def priority_faults(priorities: Iterable[Any]) -> Iterator[Fault]:
                 continue
             if criterion in SERVICE:
                 yield Fault(place, f"{show(criterion)} always comes first; leave it out")
-            elif criterion not in PREFERENCES:
-                yield Fault(place, f"unknown criterion {show(criterion)}; {suggest(criterion, PREFERENCES)}")
+            elif criterion not in known:
+                otherwise = f"use one of {', '.join(known)}, or load your own as `criteria`"
+                yield Fault(place, f"unknown criterion {show(criterion)}; {suggest(criterion, known, otherwise)}")
             elif criterion in seen:
                 yield Fault(place, f"{show(criterion)} stands twice; keep one")
             seen.add(criterion)
@@ -56,7 +58,7 @@ def _records(problem: Fields, table: str) -> Iterator[tuple[int, Fields]]:
             yield index, record
 
 
-def _wrong_lengths(record: Fields, names: Iterable[str], periods: int | None) -> Iterator[Fault]:
+def wrong_lengths(record: Fields, names: Iterable[str], periods: int | None) -> Iterator[Fault]:
     for name in names:
         values = record.get(name)
         if periods is not None and isinstance(values, list) and len(values) != periods:

@@ -33,9 +33,13 @@ def suggest(word: str, known: Collection[str], otherwise: str = "") -> str:
     return otherwise or f"use one of {', '.join(known)}"
 
 
+def unreadable(error: OSError) -> str:
+    return f"cannot be read: {error.strerror}; check the path and its permissions"
+
+
 def entry(place: str, index: int, item: object) -> str:
-    """The place of a list's item, with its id if it has one: `sites[3] (S4)`."""
-    name = item.get("id") if isinstance(item, dict) else None
+    """The place of a list's item, with its id or name if it has one: `sites[3] (S4)`."""
+    name = item.get("id", item.get("name")) if isinstance(item, dict) else None
     if not (isinstance(name, str) and name):
         return f"{place}[{index}]"
     plain = _PLAIN.fullmatch(name)  # As most are, and `show` is slow.

@@ -1,8 +1,10 @@
-"""From the bytes of a JSON file to plain data, with exact decimals."""
+"""From the bytes of a JSON or TOML file to plain data, with exact decimals."""
 
 import json
 import re
+import tomllib
 from collections import Counter
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -15,21 +17,40 @@ class Ambiguous(dict[str, Any]):
     repeated: list[str]
 
 
-def parse(content: bytes, source: str) -> Any:
+def parse_json(content: bytes, source: str) -> Any:
     """Parse JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
 
     The standard parser is used because it reads NaN and repeated fields, which can then be reported in place.
     """
+    return _parse(content, source, _json)
+
+
+def parse_json_or_toml(content: bytes, source: str) -> Any:
+    """Likewise. No TOML file begins with a brace."""
+    return _parse(content, source, lambda text: _json(text) if text.lstrip().startswith("{") else _toml(text))
+
+
+def _json(text: str) -> Any:
+    return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_object)
+
+
+def _toml(text: str) -> Any:
+    return tomllib.loads("\n".join(re.split(r"\r\n?", text)), parse_float=Decimal)
+
+
+def _parse(content: bytes, source: str, loads: Callable[[str], Any]) -> Any:
     encoding = json.detect_encoding(content)
     try:
         text = content.decode(encoding).lstrip("\ufeff")
-        return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_object)
+        return loads(text)
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         name = encoding.removesuffix("-sig").upper()
-        fault = Fault(f"line {line}", f"this is not {name} text; save the file as JSON in UTF-8")
+        fault = Fault(f"line {line}", f"this is not {name} text; save the file in UTF-8")
     except json.JSONDecodeError as error:
         fault = Fault(f"line {error.lineno}, column {error.colno}", _advice(error))
+    except tomllib.TOMLDecodeError as error:
+        fault = _toml_fault(str(error), text)
     except RecursionError:
         fault = Fault("", "lists or objects are nested too deeply; check that this is the right file")
     except (ValueError, ArithmeticError):
@@ -44,6 +65,21 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     ambiguous = Ambiguous(fields)
     ambiguous.repeated = [name for name, times in Counter(name for name, _ in pairs).items() if times > 1]
     return ambiguous
+
+
+def _toml_fault(message: str, text: str) -> Fault:
+    found = re.fullmatch(r"(.*) \(at (line (\d+), column \d+|end of document)\)", message, re.DOTALL)
+    cause, place = (found[1], found[2]) if found else (message, "")
+    line = re.split(r"\r\n?|\n", text)[int(found[3]) - 1 if found and found[3] else -1]
+    if re.search("[\u2018\u2019\u201c\u201d]", line):
+        fix = 'use straight double quotes (")'
+    elif re.search("[\xa0\u202f\u200b]", line):
+        fix = "replace the non-breaking or invisible space with a plain one"
+    elif "overwrite" in cause or "twice" in cause:
+        fix = "this stands twice; begin each scenario with [[scenarios]], in double brackets"
+    else:
+        fix = f'{cause[0].lower()}{cause[1:]}; write each line like name = "text", with text in quotes'
+    return Fault(place, f"not valid TOML: {fix}")
 
 
 def _advice(error: json.JSONDecodeError) -> str:

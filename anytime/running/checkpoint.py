@@ -1,35 +1,60 @@
-"""How far a job has come: all that a solver needs to take it up again, or to end it."""
+"""How far a job has come: all that a solver needs to take it up again, to change its priorities, or to end it."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from anytime.events import Bound, Event, Finished, Incumbent, Progress, Reason
+from anytime.events import Bound, Event, Finished, Incumbent, Progress, Reason, Started
 from anytime.options import Options
-from anytime.priorities import Vector
+from anytime.priorities import Levels, Vector, first_difference, vector_of
+from anytime.running.archive import Archive
 
 
-class Checkpoint(NamedTuple):
-    best: Incumbent | None = None
-    bound: Vector | None = None
-    elapsed: float = 0.0
-    iterations: int = 0
-    moves: int = 0
+class Checkpoint:
+    started: Started
 
-    @classmethod
-    def after(cls, events: Iterable[Event]) -> "Checkpoint":
-        """From a job's events, in the order in which they came."""
-        past = cls()
+    def __init__(self, events: Iterable[Event]) -> None:
+        """From a job's events, in the order in which they came. The first is `started`."""
+        self.best: Incumbent | None = None
+        self.elapsed = 0.0
+        self.iterations = self.moves = 0
+        self._archive = Archive()
+        self._bounds: dict[str, tuple[Levels, Vector]] = {}  # Under each order that the job has had.
         for event in events:
-            match event:
-                case Incumbent():
-                    past = past._replace(best=event, elapsed=event.elapsed, iterations=event.iteration)
-                case Bound():
-                    past = past._replace(bound=event.vector, elapsed=event.elapsed)
-                case Progress():
-                    past = past._replace(elapsed=event.elapsed, iterations=event.iterations, moves=event.moves)
-        return past
+            self.note(event)
+
+    @property
+    def levels(self) -> Levels:
+        return self.started.levels
+
+    @property
+    def bound(self) -> Vector:
+        return self._bounds[str(self.levels)][1]
+
+    def note(self, event: Event) -> None:
+        match event:
+            case Started():
+                self.started = event
+                self._bounds.setdefault(str(event.levels), (event.levels, [0] * len(event.levels)))
+            case Incumbent():
+                self.best, self.elapsed, self.iterations = event, event.elapsed, event.iteration
+                self._archive.add(event, [levels for levels, _ in self._bounds.values()])
+            case Bound():
+                self._bounds[str(self.levels)], self.elapsed = (self.levels, event.vector), event.elapsed
+            case Progress():
+                self.elapsed, self.iterations, self.moves = event.elapsed, event.iterations, event.moves
+
+    def reordering(self, levels: Levels) -> list[Event]:
+        """The events that bring in other priorities: with the best plan known under them, and what is still proven."""
+        events: list[Event] = [replace(self.started, serial=0, levels=levels, revision=self.started.revision + 1)]
+        if self.best is not None and (known := self._archive.best_under(levels)) is not None:
+            vector, seq = vector_of(levels, known.violations), self.best.seq + 1
+            events.append(
+                replace(known, serial=0, seq=seq, elapsed=self.elapsed, iteration=self.iterations, vector=vector)
+            )
+        if any(bound := self._bound_under(levels)):
+            events.append(Bound(self.started.job, elapsed=self.elapsed, vector=bound))
+        return events
 
     def remainder(self, options: Options) -> Options:
         """The options for engines that start here. Under the old seed, they would only retrace their steps."""
@@ -47,8 +72,10 @@ class Checkpoint(NamedTuple):
             violations=self.best.violations,
             vector=self.best.vector,
             plan=self.best.plan,
-            bound=self.bound if any(self.bound or ()) else None,
+            bound=self.bound if any(self.bound) else None,
         )
 
-
-FRESH = Checkpoint()
+    def _bound_under(self, levels: Levels) -> Vector:
+        """A bound holds for another order on the leading levels that the two share."""
+        shared = (bound[: first_difference(old, levels)] for old, bound in self._bounds.values())
+        return max(leading + [0] * (len(levels) - len(leading)) for leading in shared)

@@ -1,7 +1,7 @@
 """What users hold of a run, here or on a server: a block to enter and events to loop over, async or blocking."""
 
 from abc import ABC, abstractmethod
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractAsyncContextManager, suppress
 from types import TracebackType
@@ -9,7 +9,10 @@ from typing import Self
 
 import trio
 
-from anytime.events import Event, Incumbent
+from anytime.events import Event, Incumbent, Started
+from anytime.files import plain_data
+from anytime.priorities import Levels, Priorities
+from anytime.reading import read_priorities
 from anytime.running.mailbox import Mailbox
 from anytime.running.threads import TrioThread, require_trio
 
@@ -18,6 +21,7 @@ class Handle(ABC):
     def __init__(self) -> None:
         self._mailbox = Mailbox()
         self._best: Incumbent | None = None
+        self._custom: list[str] = []
         self._trio: trio.lowlevel.TrioToken | None = None
 
     @abstractmethod
@@ -28,7 +32,13 @@ class Handle(ABC):
     def _stop(self) -> None:
         """As `stop`, in trio's own thread."""
 
+    @abstractmethod
+    def _reprioritize(self, levels: Levels) -> None:
+        """As `reprioritize`, in trio's own thread."""
+
     def _deliver(self, event: Event) -> None:
+        if isinstance(event, Started):
+            self._custom = event.criteria
         if isinstance(event, Incumbent):
             self._best = event
         self._mailbox.put(event)
@@ -42,11 +52,22 @@ class Handle(ABC):
 
     def stop(self) -> None:
         """Ask the run to end; its events go on until Finished. Any thread may call this."""
+        self._soon(self._stop)
+
+    def reprioritize(self, priorities: Priorities) -> None:
+        """Go on under other priorities, from the next Started event on. Any thread may call this.
+
+        Raises InputError if they are faulty. A run that is ending stays as it is.
+        """
+        levels = read_priorities(plain_data(priorities, "options"), self._custom)
+        self._soon(lambda: self._reprioritize(levels))
+
+    def _soon(self, action: Callable[[], None]) -> None:
         if self._trio is None:
-            self._stop()
+            action()
         else:
             with suppress(trio.RunFinishedError):
-                self._trio.run_sync_soon(self._stop)
+                self._trio.run_sync_soon(action)
 
     async def __aenter__(self) -> Self:
         require_trio("`with` and `for`")

@@ -1,44 +1,52 @@
 """`solve`, and the run that it returns."""
 
 import secrets
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
 from typing import Unpack
 
+from anytime.criteria import Criterion, checked, names_of
 from anytime.files import load, plain_data
 from anytime.options import OptionKeywords, Options
+from anytime.priorities import Levels
 from anytime.problem import Problem
 from anytime.reading import read_options
+from anytime.running.checkpoint import Checkpoint
 from anytime.running.handle import Handle
 from anytime.running.nursery import open_plain_nursery
 from anytime.running.solver import Solver, opening
 
 
-def solve(problem: Problem, **options: Unpack[OptionKeywords]) -> "Run":
+def solve(problem: Problem, *, criteria: Iterable[Criterion] = (), **options: Unpack[OptionKeywords]) -> "Run":
     """Prepare a run. Start it with `async with` under trio, or `with` anywhere else, and loop over its events.
 
     Raises InputError if the problem or an option is faulty.
     """
-    return Run(*prepare(problem, options))
+    criteria = checked(criteria)
+    return Run(*prepare(problem, options, criteria), criteria)
 
 
-def prepare(problem: Problem, options: OptionKeywords) -> tuple[Problem, Options]:
+def prepare(problem: Problem, options: OptionKeywords, criteria: Iterable[Criterion | str]) -> tuple[Problem, Options]:
     """Check a script's arguments."""
-    return read_options(plain_data(options, "options"), load(problem))
+    names = names_of(criteria)
+    return read_options(plain_data(options, "options"), load(problem, criteria=names), names)
 
 
 class Run(Handle):
     """A run of the solver, made by `solve`. Leaving its block stops it, and waits for its best plan."""
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, criteria: Sequence[Criterion] = ()) -> None:
         super().__init__()
-        job = secrets.token_hex(4)
-        for event in opening(job, problem, options):
+        events = opening(secrets.token_hex(4), problem, options, criteria)
+        for event in events:
             self._deliver(event)
-        self._solver = Solver(job, problem, options, self._deliver)
+        self._solver = Solver(problem, options, criteria, Checkpoint(events), self._deliver)
 
     def _stop(self) -> None:
         self._solver.stop()
+
+    def _reprioritize(self, levels: Levels) -> None:
+        self._solver.reprioritize(levels)
 
     @asynccontextmanager
     async def _running(self) -> AsyncIterator[None]:

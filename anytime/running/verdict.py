@@ -1,28 +1,30 @@
 """The plain scorer's word on a plan that an engine offers."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from anytime.criteria import Criterion
 from anytime.events import ControllerLoad
 from anytime.findings import fullest, service_warnings
 from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.rules import Replay
-from anytime.score import Score, score
+from anytime.score import score
 
 FULLEST_COUNT = 40
 
 
 class Verdict(NamedTuple):
     plan: Plan
-    score: Score
+    violations: dict[str, int]
     fullest: list[ControllerLoad]
     warnings: list[str]
 
 
-def judge(problem: Problem, plan: Plan) -> Verdict:
+def judge(problem: Problem, plan: Plan, criteria: Sequence[Criterion]) -> Verdict:
     replay = Replay(problem, plan)
-    counted = score(replay)
-    plan = replace(plan, violations=counted.violations)
-    return Verdict(plan, counted, fullest(replay, FULLEST_COUNT), service_warnings(replay))
+    violations = score(replay, criteria).violations
+    plan = replace(plan, violations=violations)
+    return Verdict(plan, violations, fullest(replay, FULLEST_COUNT), service_warnings(replay))

@@ -1,41 +1,14 @@
 """Keep the output file current."""
 
-import os
 import tempfile
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 
 import trio
 
 from anytime.errors import Fault, InputError
-from anytime.files import check_writable, save_plan
+from anytime.files import save_plan
 from anytime.plan import Plan
-
-
-def choose_output(problem: str, output: str | None) -> str:
-    """The path to save to, checked. By default a new file, so that no earlier plan is lost."""
-    if output is None:
-        names = (f"{Path(problem).stem}.plan{f'-{n}' if n > 1 else ''}.json" for n in count(1))
-        output = next(name for name in names if not os.path.lexists(name))
-    if os.path.exists(output) and os.path.samefile(output, problem):
-        raise InputError(output, [Fault("", "is the problem itself; choose another --output")])
-    _check(output)
-    return output
-
-
-def given_output(output: str | None) -> str | None:
-    """The path to save to, checked, for a command that saves only when asked."""
-    if output is None or output == os.devnull:
-        return None
-    _check(output)
-    return output
-
-
-def _check(output: str) -> None:
-    if Path(output).suffix.lower() in (".csv", ".html", ".xlsx"):
-        raise InputError(output, [Fault("", "a plan is written as JSON; end the name with .json")])
-    check_writable(output)
 
 
 class Autosave:

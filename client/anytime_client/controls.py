@@ -1,12 +1,15 @@
-"""The ways to end a watch, and their keys."""
+"""What a watcher can do to a job, and the keys that end a watch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+
+from anytime.priorities import Levels
 
 
 @dataclass
 class Controls:
     stop: Callable[[], None]
+    reprioritize: Callable[[Levels], None]
     leave: Callable[[], None] | None = None  # A job on the command's own server cannot outlive it.
     owner: bool = True  # This command started the job.
     stopping: bool = False

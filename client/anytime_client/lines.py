@@ -1,12 +1,14 @@
 """A run in plain lines: one for each event worth telling, and a summary."""
 
+import shlex
 from collections.abc import Sequence
 from itertools import zip_longest
 
 from anytime.events import Bound, Event, Improvement, Queued, Reason, Started, Warned
-from anytime.priorities import Levels, Vector, unranked
+from anytime.priorities import SERVICE, Levels, Vector, unranked
+from anytime.words import counted
 from anytime_client.story import Story
-from anytime_client.text import counted, level_name
+from anytime_client.text import level_name
 
 _ENDINGS: dict[Reason, str] = {
     "time_limit": "Reached the time limit",
@@ -15,7 +17,7 @@ _ENDINGS: dict[Reason, str] = {
     "target": "Reached the target",
     "stalled": "Stalled",
     "optimal": "Found an optimal plan",
-    "failed": "Every engine failed",
+    "failed": "Could not go on",
 }
 _WARNINGS_IN_SUMMARY = 5
 
@@ -24,6 +26,8 @@ HOW_TO_SAVE = "To save the plan, repeat the command with --output PLAN."
 
 def event_lines(event: Event) -> list[str]:
     match event:
+        case Started() if event.revision:
+            return [f"The priorities have changed. Levels: {' '.join(map(level_name, event.levels))}"]
         case Started():
             return [f"Planning {event.name or 'the network'}. Levels: {' '.join(map(level_name, event.levels))}"]
         case Queued():
@@ -53,7 +57,10 @@ def summary(story: Story, with_warnings: bool) -> list[str]:
     if story.progress and story.progress.engines.get("search") == "starting":
         lines.append("The search had not begun: it takes 1 s to load, or 10 to 20 s until it has been compiled.")
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
-    lines += score_lines(started.levels, best.violations, best.vector, _remarks(story))
+    lines += score_lines(started.levels, best.violations, story.history[-1], _remarks(story))
+    if started.revision:
+        flag = ",".join(map(level_name, started.levels[len(SERVICE) :]))
+        lines.append(f"To have these priorities again, add --priorities {shlex.quote(flag)}")
     warnings = story.warnings if with_warnings else []
     lines += [f"warning: {message}" for message in warnings[:_WARNINGS_IN_SUMMARY]]
     if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:
@@ -72,6 +79,6 @@ def _remarks(story: Story) -> list[str]:
 
 def score_lines(levels: Levels, violations: dict[str, int], vector: Vector, remarks: Sequence[str] = ()) -> list[str]:
     rows = list(zip(map(level_name, levels), vector, remarks or [""] * len(vector), strict=True))
-    rows += [(criterion, violations[criterion], "not optimised") for criterion in unranked(levels)]
+    rows += [(criterion, violations[criterion], "not optimised") for criterion in unranked(levels, violations)]
     width = max(len(name) for name, _, _ in rows)
     return [f"  {name:<{width}} {count:>7,}" + f"  ({remark})" * bool(remark) for name, count, remark in rows]

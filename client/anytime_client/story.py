@@ -3,7 +3,7 @@
 from collections import deque
 
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
-from anytime.priorities import Vector, proven_levels
+from anytime.priorities import Levels, Vector, proven_levels, vector_of
 
 
 class Story:
@@ -14,7 +14,9 @@ class Story:
         self.finished: Finished | None = None
         self.position: int | None = None  # In the server's queue.
         self.offline = False
-        self.history: list[Vector] = []
+        self.history: list[Vector] = []  # Of every plan, under the present priorities.
+        self.orders: list[Levels] = []  # Each that the job has had, with the present one last.
+        self._counts: list[dict[str, int]] = []
         self._bound: Vector | None = None
         self._reports: deque[Progress] = deque(maxlen=5)
         self._warnings: list[str] = []
@@ -24,12 +26,15 @@ class Story:
             self.position = event.position if isinstance(event, Queued) else None
         match event:
             case Started():
-                self.started = event
+                self.started, self._bound = event, None
+                self.history = [vector_of(event.levels, counts) for counts in self._counts]
+                self.orders = [*(levels for levels in self.orders if levels != event.levels), event.levels]
             case Improvement():
                 self.score = event
                 if isinstance(event, Incumbent):
                     self.best = event
                 self.history.append(event.vector)
+                self._counts.append(event.violations)
             case Bound():
                 self._bound = event.vector
             case Progress():

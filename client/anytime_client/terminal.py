@@ -19,6 +19,8 @@ _NAMES = {
     "H": "home",
     "F": "end",
     "Z": "left",
+    "1;2A": "shift up",
+    "1;2B": "shift down",
     "1~": "home",
     "4~": "end",
     "5~": "page up",

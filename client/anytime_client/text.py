@@ -31,9 +31,5 @@ def write(data: bytes, stream: TextIO | None = None) -> None:
             select.select([], [descriptor], [])
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def level_name(level: list[str]) -> str:
     return "+".join(level)

@@ -3,12 +3,13 @@
 import math
 import secrets
 import sys
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import Literal
 
 import trio
 
+from anytime.criteria import Criterion
 from anytime.events import Event, Finished, Incumbent, Warned
 from anytime.protocol import Solve, Watch, encode
 from anytime.running.mailbox import Mailbox
@@ -31,14 +32,21 @@ REMOTE_PATIENCE = 3.0
 
 class Watcher:
     def __init__(
-        self, request: Solve | Watch, address: Address | None, reconnect: float, display: Display, output: str | None
+        self,
+        request: Solve | Watch,
+        address: Address | None,
+        reconnect: float,
+        display: Display,
+        output: str | None,
+        criteria: Sequence[Criterion],
     ) -> None:
-        """Without an address, it starts a server of its own."""
+        """Without an address, it starts a server of its own, with these criteria."""
         self.story = Story()
         self.autosave = Autosave(output, self._warn) if output else None
-        self.controls = Controls(self._stop, self._leave if address else None, owner=isinstance(request, Solve))
-        self._address, self._display = address, display
         self._follower = Follower(request, reconnect if address else 0, self._note_link)
+        leave = self._leave if address else None
+        self.controls = Controls(self._stop, self._follower.reprioritize, leave, owner=isinstance(request, Solve))
+        self._address, self._display, self._criteria = address, display, criteria
         self._mailbox = Mailbox()
         self._leaving = trio.Event()
         self._asked_at = math.inf
@@ -92,7 +100,7 @@ class Watcher:
         return first
 
     async def _follow(self) -> None:
-        async with _server(self._address) as address, open_plain_nursery() as nursery:
+        async with _server(self._address, self._criteria) as address, open_plain_nursery() as nursery:
             nursery.start_soon(self._cancel_on_leaving, nursery.cancel_scope)
             await self._follower.run(address, self._note)
             nursery.cancel_scope.cancel()
@@ -144,7 +152,7 @@ class Watcher:
 
 
 @asynccontextmanager
-async def _server(address: Address | None) -> AsyncIterator[Address]:
+async def _server(address: Address | None, criteria: Sequence[Criterion]) -> AsyncIterator[Address]:
     """That server, or one of our own that lasts as long as the block."""
     if address is not None:
         yield address
@@ -153,5 +161,5 @@ async def _server(address: Address | None) -> AsyncIterator[Address]:
     from anytime_server.limits import PRIVATE
 
     token = secrets.token_urlsafe()  # Other users of this machine can reach loopback too.
-    async with open_server(token=token, limits=PRIVATE) as url:
+    async with open_server(token=token, limits=PRIVATE, criteria=criteria) as url:
         yield Address(url, token)

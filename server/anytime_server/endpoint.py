@@ -3,7 +3,7 @@
 import logging
 import math
 import ssl
-from collections.abc import AsyncIterator, Collection
+from collections.abc import AsyncIterator, Collection, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
 from pathlib import Path
@@ -11,6 +11,7 @@ from pathlib import Path
 import trio
 from websockets.trio.server import ServerConnection, serve
 
+from anytime.criteria import Criterion
 from anytime.errors import Fault, InputError
 from anytime.running.nursery import open_plain_nursery
 from anytime_server.database import StorageError, open_database
@@ -38,6 +39,7 @@ async def open_server(
     origins: Collection[str] = (),
     tls: ssl.SSLContext | None = None,
     limits: Limits | None = None,
+    criteria: Sequence[Criterion] = (),
 ) -> AsyncIterator[str]:
     """Serve for the length of the block, and yield the URL. On the way out, watchers get all that is stored."""
     limits = limits or Limits()
@@ -57,7 +59,7 @@ async def open_server(
         listener = await stack.enter_async_context(await listen(host, port, token))
         store = Store(stack.enter_context(open_database(state)))
         nursery = await stack.enter_async_context(open_plain_nursery())
-        jobs = Jobs(nursery, store, limits, durable=state is not None)
+        jobs = Jobs(nursery, store, limits, durable=state is not None, criteria=criteria)
         try:
             await jobs.resume()
         except StorageError as error:

@@ -9,7 +9,8 @@ from anytime.events import Event, Finished, Improvement, Incumbent, Reason
 from anytime.protocol import encode
 
 STATUS = ("queued", "progress")
-REPLACED = ("incumbent", *STATUS)  # Of these types, the store keeps only a job's newest.
+# Of these types, the store keeps only a job's newest; and the last incumbent before each change of priorities.
+REPLACED = ("incumbent", *STATUS)
 
 
 class Entry(NamedTuple):
@@ -31,5 +32,12 @@ def entries_of(event: Event, serial: int) -> list[Entry]:
 
 def current(entries: Sequence[Entry]) -> list[Entry]:
     """Those that no later one replaces."""
-    newest = {entry.type: entry.serial for entry in entries}
-    return [entry for entry in entries if entry.type not in REPLACED or entry.serial == newest[entry.type]]
+    kept, later = [], set()
+    for entry in reversed(entries):
+        if entry.type not in later:
+            kept.append(entry)
+        if entry.type in REPLACED:
+            later.add(entry.type)
+        elif entry.type == "started":
+            later.discard("incumbent")
+    return kept[::-1]

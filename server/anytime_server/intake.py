@@ -1,7 +1,7 @@
 """From a frame to a request, and from a request to a problem. The cheap checks come first."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import msgspec
@@ -9,10 +9,11 @@ from msgspec import Raw, Struct
 
 from anytime.errors import InputError
 from anytime.options import Options
+from anytime.priorities import Levels
 from anytime.problem import MAX_PERIODS, Problem
-from anytime.protocol import ErrorCode, Request, Solve, decode_request
-from anytime.reading import read_options, read_problem
-from anytime.reading.text import parse
+from anytime.protocol import ErrorCode, Reprioritize, Request, Solve, decode_request
+from anytime.reading import read_options, read_priorities, read_problem
+from anytime.reading.text import parse_json
 from anytime_server.limits import Limits
 from anytime_server.refusal import Refusal
 
@@ -39,13 +40,18 @@ def read_request(frame: bytes, limits: Limits) -> Request:
         return decode_request(frame)
 
 
-def read_job(request: Solve, limits: Limits) -> tuple[Problem, Options]:
+def read_job(request: Solve, limits: Limits, custom: Sequence[str]) -> tuple[Problem, Options]:
     _check_size(request.problem, limits)
     with _refusing("bad_problem"):
-        problem = read_problem(parse(bytes(request.problem), "problem"), "problem")
+        problem = read_problem(parse_json(bytes(request.problem), "problem"), "problem", custom)
     with _refusing("bad_options"):
-        options = parse(bytes(request.options), "options")
-        return read_options({} if options is None else options, problem)
+        options = parse_json(bytes(request.options), "options")
+        return read_options({} if options is None else options, problem, custom)
+
+
+def read_levels(request: Reprioritize, custom: Sequence[str]) -> Levels:
+    with _refusing("bad_options", request.job):
+        return read_priorities(request.priorities, custom)
 
 
 def _check_shape(frame: bytes, limits: Limits) -> None:
@@ -81,11 +87,11 @@ def _within(count: int, limit: int, what: str) -> None:
 
 
 @contextmanager
-def _refusing(code: ErrorCode) -> Iterator[None]:
+def _refusing(code: ErrorCode, job: str | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         lines = error.lines()
         if (more := len(lines) - FAULTS_LISTED) > 0:
             lines[FAULTS_LISTED:] = [f"... and {more:,} more; `anytime check` lists them all"]
-        raise Refusal(code, "\n".join(lines)) from None
+        raise Refusal(code, "\n".join(lines), job) from None

@@ -1,15 +1,21 @@
 """A job that has not finished: its turn in the queue, its solver, and its events on their way to the store."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
+from anytime.criteria import Criterion
+from anytime.errors import InputError
 from anytime.events import Event, Finished, Queued, Warned
-from anytime.running.checkpoint import FRESH
+from anytime.priorities import Levels
+from anytime.running.checkpoint import Checkpoint
 from anytime.running.solver import Solver
 from anytime_server.database import StorageError
 from anytime_server.entries import Entry, entries_of
 from anytime_server.journal import Journal
 from anytime_server.store import Store
+
+SEE_THE_LOG = "the server's log says why, and a restart tries it again"
 
 logger = logging.getLogger(__name__)
 
@@ -23,7 +29,11 @@ class Job:
         self._on_event = on_event
         self._serial = journal.serial
         self._solver: Solver | None = None
-        self._stopped = False
+        self._ending = False
+
+    @cached_property
+    def state(self) -> Checkpoint:
+        return self.journal.checkpoint()
 
     def wait_at(self, position: int) -> None:
         if position != self.position:
@@ -31,34 +41,53 @@ class Job:
             self._emit(Queued(self.id, position=position))
 
     def stop(self) -> None:
-        self._stopped = True
+        self._ending = True
         if self._solver is not None:
             self._solver.stop()
 
-    async def run(self, store: Store, niceness: int) -> bool:
-        """Solve from wherever the job had come to. An error ends it with its best plan; False if it has none."""
-        past = FRESH
+    def reprioritize(self, levels: Levels) -> bool:
+        """False if the job is ending."""
+        if self._ending:
+            return False
+        if self._solver is not None:
+            return self._solver.reprioritize(levels)
+        for event in self.state.reordering(levels):
+            self.state.note(event)
+            self._emit(event)
+        if self.position is not None:
+            self._emit(Queued(self.id, position=self.position))
+        return True
+
+    async def run(self, store: Store, criteria: Sequence[Criterion], niceness: int) -> str | None:
+        """Solve from wherever the job had come to. An error ends it with its best plan.
+
+        Returns why the job cannot go on, if it has no plan, or if another server could do what this one cannot.
+        """
+        state = None
         try:
-            past = self.journal.checkpoint()
+            state, by_name = self.state, {criterion.name: criterion for criterion in criteria}
+            if missing := ", ".join(name for name in state.started.criteria if name not in by_name):
+                logger.error("job %s cannot go on without its criteria: %s", self.id, missing)
+                return f"it needs the server to be started with --criteria that define {missing}"
             problem, options = await store.inputs(self.id)
-            self._solver = Solver(self.id, problem, options, self._emit, past, niceness)
-            if past.best is not None:
+            own = [by_name[name] for name in state.started.criteria]
+            self._solver = Solver(problem, options, own, state, self._emit, niceness)
+            if state.best is not None:
                 self._warn(
-                    f"the server restarted, and the job goes on from plan {past.best.seq} at {past.elapsed:.1f} s"
+                    f"the server restarted, and the job goes on from plan {state.best.seq} at {state.elapsed:.1f} s"
                 )
-            if self._stopped:
+            if self._ending:
                 self._solver.stop()
             await self._solver.run()
         except Exception as error:
             logger.error("job %s failed: %s", self.id, error, exc_info=not isinstance(error, StorageError))
-            past = past if self._solver is None else self._solver.checkpoint()
-            if past.best is None:
-                return False
+            if state is None or state.best is None:
+                return str(error) if isinstance(error, InputError) else SEE_THE_LOG
             self._warn("the job met an error in the server, whose log says more; its best plan stands")
-            self._emit(past.finished("failed"))
+            self._emit(state.finished("failed"))
         finally:
-            self._solver = None
-        return True
+            self._solver, self._ending = None, True
+        return None
 
     def _warn(self, message: str) -> None:
         self._emit(Warned(self.id, message=message))

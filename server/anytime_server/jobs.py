@@ -2,20 +2,23 @@
 
 import logging
 import secrets
+from collections.abc import Sequence
 from contextlib import suppress
 from weakref import WeakValueDictionary
 
 import trio
 from msgspec.structs import replace
 
+from anytime.criteria import Criterion
 from anytime.options import Options
 from anytime.problem import Problem
-from anytime.protocol import Error, JobSummary
+from anytime.protocol import Error, JobSummary, Reprioritize
 from anytime.reading.hints import show
 from anytime.running.solver import opening
 from anytime_server.database import StorageError
 from anytime_server.entries import Entry, entries_of
-from anytime_server.job import Job
+from anytime_server.intake import read_levels
+from anytime_server.job import SEE_THE_LOG, Job
 from anytime_server.journal import Journal
 from anytime_server.limits import Limits
 from anytime_server.recorder import Recorder
@@ -29,7 +32,10 @@ logger = logging.getLogger(__name__)
 
 
 class Jobs:
-    def __init__(self, nursery: trio.Nursery, store: Store, limits: Limits, durable: bool) -> None:
+    def __init__(
+        self, nursery: trio.Nursery, store: Store, limits: Limits, durable: bool, criteria: Sequence[Criterion]
+    ) -> None:
+        self.criteria = criteria
         self.recorder = Recorder(store, self._retire)
         self.turns = Turns(nursery, limits.running, self._run)
         self._store, self._limits, self._durable = store, limits, durable
@@ -60,7 +66,7 @@ class Jobs:
 
     async def submit(self, problem: Problem, options: Options, key: str | None, client: str) -> Journal:
         name = secrets.token_hex(6)
-        inputs, entries = await trio.to_thread.run_sync(_prepare, name, problem, options, abandon_on_cancel=True)
+        inputs, entries = await trio.to_thread.run_sync(self._prepare, name, problem, options, abandon_on_cancel=True)
         async with self._adding:
             if (journal := await self._with_key(key)) is not None:
                 return journal
@@ -77,7 +83,7 @@ class Jobs:
             raise _unknown(name)
         journal = Journal(name, entries)
         if not journal.closed:
-            journal.report(None, _broken(name))
+            journal.report(None, _broken(name, SEE_THE_LOG))
         return self._journals.setdefault(name, journal)
 
     async def stop(self, name: str) -> None:
@@ -85,6 +91,15 @@ class Jobs:
             await self.journal(name)  # Stopping a finished job is no mistake, but stopping an unknown one is.
         else:
             self.turns.stop(job)
+
+    async def reprioritize(self, request: Reprioritize) -> None:
+        """Returns once the change is stored, so that the client's next request meets it."""
+        if (job := self._live.get(request.job)) is None:
+            await self.journal(request.job)
+        elif job.reprioritize(read_levels(request, job.state.started.criteria)):
+            return await self.recorder.flush()
+        message = f"job {request.job} has ended, so its priorities stay; solve again, with its plan as the start"
+        raise Refusal("finished", message, request.job)
 
     async def remove(self, name: str) -> None:
         if name in self._live:
@@ -115,6 +130,10 @@ class Jobs:
         name = None if key is None else await self._store.find(key)
         return None if name is None else await self.journal(name)
 
+    def _prepare(self, name: str, problem: Problem, options: Options) -> tuple[dict[str, bytes], list[Entry]]:
+        events = enumerate(opening(name, problem, options, self.criteria), 1)
+        return pack_inputs(problem, options), [entry for serial, event in events for entry in entries_of(event, serial)]
+
     def _enter(self, journal: Journal) -> Journal:
         self._live[journal.job] = job = Job(journal, self.recorder.note)
         self._journals[journal.job] = journal
@@ -122,11 +141,11 @@ class Jobs:
         return journal
 
     async def _run(self, job: Job) -> None:
-        if not await job.run(self._store, self._limits.niceness):
+        if (obstacle := await job.run(self._store, self.criteria, self._limits.niceness)) is not None:
             await self.recorder.flush()
             self.recorder.forget(job)
             del self._live[job.id]
-            job.journal.report(None, _broken(job.id))
+            job.journal.report(None, _broken(job.id, obstacle))
 
     async def _retire(self, job: Job) -> None:
         del self._live[job.id]
@@ -136,14 +155,9 @@ class Jobs:
                     self._journals.pop(name, None)
 
 
-def _prepare(name: str, problem: Problem, options: Options) -> tuple[dict[str, bytes], list[Entry]]:
-    events = enumerate(opening(name, problem, options), 1)
-    return pack_inputs(problem, options), [entry for serial, event in events for entry in entries_of(event, serial)]
-
-
 def _unknown(name: str) -> Refusal:
     return Refusal("unknown_job", f"this server has no job {show(name)}; `anytime jobs` lists those it has", name[:200])
 
 
-def _broken(name: str) -> Error:
-    return Error("internal", f"job {name} cannot go on; the server's log says why, and a restart tries it again", name)
+def _broken(name: str, obstacle: str) -> Error:
+    return Error("internal", f"job {name} cannot go on; {obstacle}", name)

@@ -10,7 +10,7 @@ from operator import attrgetter
 
 import trio
 
-from anytime.events import Event, Warned
+from anytime.events import Event, Incumbent, Warned
 from anytime.protocol import Error, decode_reply, encode
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.mailbox import BACKLOG
@@ -31,7 +31,11 @@ class Journal:
         self._lasting: list[Entry] = []
         self._status: Entry | None = None
         self._incumbents: dict[int, bytes] = {}  # The last few, by serial.
+        self._champions: list[Entry] = []  # The last incumbent of each earlier order, as stored. Only for `checkpoint`.
+        entries = list(entries)
         self.add(entries)
+        if not self.closed:
+            self._champions = [entry for entry in entries if entry.type == "incumbent"][:-1]
 
     def add(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
@@ -64,9 +68,14 @@ class Journal:
     def with_plan(self, entry: Entry) -> bytes:
         return self._incumbents.get(entry.serial, entry.frame)
 
+    def best(self) -> Incumbent | None:
+        newest = decode_reply(self.newest["incumbent"].frame) if "incumbent" in self.newest else None
+        return newest if isinstance(newest, Incumbent) else None
+
     def checkpoint(self) -> Checkpoint:
-        entries = sorted(self.newest[kind] for kind in ("incumbent", "bound", "progress") if kind in self.newest)
-        return Checkpoint.after(event for entry in entries if isinstance(event := decode_reply(entry.frame), Event))
+        entries = [entry for entry in self._lasting if entry.type in ("started", "bound")] + self._champions
+        entries += [self.newest[kind] for kind in ("incumbent", "progress") if kind in self.newest]
+        return Checkpoint(event for entry in sorted(entries) if isinstance(event := decode_reply(entry.frame), Event))
 
     def _keep_incumbent(self, entry: Entry) -> None:
         kept = self._incumbents

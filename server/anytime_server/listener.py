@@ -9,7 +9,7 @@ from typing import NoReturn
 import trio
 
 from anytime.errors import Fault, InputError
-from anytime.files import unreadable
+from anytime.reading.hints import unreadable
 
 
 async def listen(host: str, port: int, token: str | None) -> trio.SocketListener:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import trio
@@ -9,15 +10,19 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 from websockets.trio.server import ServerConnection
 
+from anytime.criteria import names_of
 from anytime.protocol import (
+    CriteriaList,
     Error,
     Fetch,
     Fetched,
     JobList,
+    ListCriteria,
     ListJobs,
     Remove,
     Removed,
     Reply,
+    Reprioritize,
     Request,
     Solve,
     Stop,
@@ -84,11 +89,12 @@ class Session:
             return Error("internal", "the request met an error in the server, whose log says more")
 
     async def _handle(self, request: Request) -> Reply | None:
+        custom = names_of(self._jobs.criteria)
         match request:
             case Solve():
                 if (journal := await self._jobs.earlier(request.key)) is None:
                     self._jobs.check_room()
-                    problem, options = await _aside(read_job, request, self._limits)
+                    problem, options = await _aside(partial(read_job, custom=custom), request, self._limits)
                     journal = await self._jobs.submit(problem, options, request.key, self._client)
                 self._watch(journal, 0, request.plans)
             case Watch():
@@ -96,8 +102,13 @@ class Session:
             case Stop():
                 await self._jobs.stop(request.job)
                 logger.info("job %s was asked to stop by %s", request.job, self._client)
+            case Reprioritize():
+                await self._jobs.reprioritize(request)
+                logger.info("job %s was given other priorities by %s", request.job, self._client)
+            case ListCriteria():
+                return CriteriaList(custom)
             case Fetch():
-                if (best := (await self._jobs.journal(request.job)).checkpoint().best) is None:
+                if (best := (await self._jobs.journal(request.job)).best()) is None:
                     raise Refusal("no_plan", f"job {request.job} has no plan yet; watch it for the first", request.job)
                 return Fetched(request.job, best)
             case ListJobs():

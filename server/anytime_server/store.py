@@ -101,7 +101,8 @@ class Store:
     def _insert(self, job: str, entries: Sequence[Entry]) -> None:
         for entry in current(entries):
             if entry.type in REPLACED:
-                self._run("DELETE FROM events WHERE job = ? AND type = ?", [job, entry.type])
+                since = self._newest_serial(job, "started") if entry.type == "incumbent" else 0
+                self._run("DELETE FROM events WHERE job = ? AND type = ? AND serial > ?", [job, entry.type, since])
             self._run(
                 "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?)", [job, entry.type, entry.serial, pack(entry.frame)]
             )
@@ -128,6 +129,9 @@ class Store:
             levels=started.levels if started else [],
             vector=best.vector if best else None,
         )
+
+    def _newest_serial(self, job: str, tag: str) -> int:
+        return self._run("SELECT max(serial) FROM events WHERE job = ? AND type = ?", [job, tag]).fetchone()[0] or 0
 
     def _newest(self, job: str, tag: str, kind: type[T]) -> T | None:
         query = "SELECT body FROM events WHERE job = ? AND type = ? ORDER BY serial DESC LIMIT 1"

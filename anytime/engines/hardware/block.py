@@ -11,6 +11,7 @@ from anytime.engines.network import NONE, Group
 from anytime.engines.search.blame import OF_CONTROLLERS, by_controller, by_transceiver, exposed_sites
 from anytime.engines.search.board import Board
 from anytime.engines.search.tables import Table
+from anytime.priorities import CRITERIA
 
 
 class Block:
@@ -22,7 +23,10 @@ class Block:
         self._controllers = np.array([c for group in groups for c in board.controllers.get(group, [])], np.int64)
 
     def count(self, criterion: str) -> int:
+        """As the relaxation would: it takes a criterion of the user's to have no violations."""
         s = self.board.state
+        if criterion not in CRITERIA:
+            return 0
         if criterion in OF_CONTROLLERS:
             return int(by_controller(s, criterion)[self._controllers].sum())
         if criterion == "safety":

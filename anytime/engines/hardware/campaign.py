@@ -11,6 +11,7 @@ from anytime.engines.hardware.relaxation import Slack
 from anytime.engines.network import Group
 from anytime.engines.search.blame import blame
 from anytime.engines.search.ledger import Ledger
+from anytime.priorities import CRITERIA
 
 SMALLEST_BLOCK, LARGEST_BLOCK = 12, 96  # Groups.
 LONGEST_REST = 8
@@ -31,12 +32,13 @@ class Campaign:
     def attempt(self) -> float:
         """Returns how long to leave the core to other work, in multiples of the time that this took."""
         board, rng = self._ledger.look(), self._rng
-        if not (levels := [level for level in self._ledger.open_levels() if level < len(board.vector())]):
+        known = [n for n, criteria in enumerate(board.network.levels) if set(criteria).intersection(CRITERIA)]
+        if not (levels := [level for level in self._ledger.open_levels() if level in known]):
             return LONGEST_REST
         weights = [NEXT_LEVEL_SHARE**n / (1 + self._failures[level]) for n, level in enumerate(levels)]
         (level,) = rng.choices(levels, weights) if self._failures[levels[0]] else levels[:1]
         failures = self._failures[level]
-        groups = self._block(blame(board.state, board.levels[level]), failures)
+        groups = self._block(blame(board, board.levels[level]), failures)
         request = Request(level, min(1 + failures / 2, 4), self.slack, restless=failures > 1 and rng.random() < 0.5)
         proposal = propose(self._demands, Block(board, groups), request, rng)
         if proposal is None:  # Perhaps for the slack: with more effort, the search may do without some.

@@ -76,7 +76,10 @@ class Relaxation:
         self.program.require(self.count(ruled_out), [])
 
     def count(self, criteria: Collection[str]) -> Terms:
-        """The violations of these criteria. The rows for safety and margins are written when first asked for."""
+        """The violations of these criteria. The rows for safety and margins are written when first asked for.
+
+        A criterion of the user's has no terms. That keeps its bound at 0, so no plan that violates it is proven.
+        """
         for criterion, rows in (("safety", self._exposure), ("margin", self._margins)):
             if criterion in criteria and criterion not in self._counts:
                 self._counts[criterion] = [term for cell in self.cells.values() for term in rows(cell)]

@@ -5,17 +5,20 @@ from collections.abc import Iterable, Sequence
 from anytime.engines.network import NONE, Network
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.ladder import Rung
+from anytime.engines.repair.preferences import repair_preferences
 from anytime.engines.repair.repairs import connect
-from anytime.priorities import vector_of
+from anytime.engines.schedule import Schedule
 
 
-def planify_from(network: Network, order: Sequence[int], ladder: Sequence[Rung]) -> Draft:
+def planify_from(
+    network: Network, order: Sequence[int], ladder: Sequence[Rung], guide: Schedule | None = None
+) -> Draft:
     """The paper's `planifyFrom`. Buying is a rung of the ladder, so that priorities decide when to buy.
 
     Whatever is left without a controller is "too late", and is tried again in the next period.
     """
     position = {t: n for n, t in enumerate(order)}
-    draft = Draft(network)
+    draft = Draft(network, guide)
     for _ in range(network.periods):
         waiting = draft.carry_over()
         # Dropping a transceiver is worse than making a new one wait.
@@ -26,6 +29,7 @@ def planify_from(network: Network, order: Sequence[int], ladder: Sequence[Rung])
         if bought := range(fleet_size, len(draft.fleet)):
             allocate(draft, without_controller, ladder)
             improve(draft, bought)
+        repair_preferences(draft)
     return draft
 
 
@@ -49,11 +53,7 @@ def repair(draft: Draft, t: int, ladder: Sequence[Rung]) -> Rung | None:
 
 def improve(draft: Draft, bought: Iterable[int]) -> None:
     """Footnote 8: move onto the new controllers every transceiver whose move lowers the vector."""
-    levels = draft.network.levels
-    no_change = vector_of(levels, {})
     for c in bought:
         for t in draft.network.groups[draft.fleet[c].area, draft.fleet[c].provider]:
             if draft.active[t] and draft.link[t] not in (NONE, c) and draft.room(c) >= draft.load[t]:
-                effect = draft.effect([(t, c)])
-                if effect is not None and vector_of(levels, effect) < no_change:
-                    draft.commit([(t, c)])
+                draft.improve([(t, c)])

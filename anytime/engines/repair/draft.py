@@ -1,13 +1,16 @@
 """The partial plan that repairs work on: settled up to the period in hand, and open in it."""
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from anytime.engines.custom import Custom, customs_of
 from anytime.engines.network import NONE, Ctr, Network, Version
 from anytime.engines.repair.shortlist import Shortlist
-from anytime.engines.schedule import Schedule
+from anytime.engines.schedule import Schedule, from_plan
+from anytime.priorities import vector_of
 
 Leeway = frozenset[str]  # The criteria that a change may violate.
 Moves = Sequence[tuple[int, int]]  # Each a transceiver, and the controller to put it on.
@@ -22,11 +25,17 @@ class Upgrading(NamedTuple):
 
 
 class Draft:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, guide: Schedule | None = None) -> None:
+        """It makes the changes that a `guide` makes, as far as they break no rule."""
         self.network = network
         self.transceivers = network.transceivers
         self.schedule = Schedule.today(network)
+        if guide is not None:
+            self.schedule = Schedule(list(guide.fleet), [[] for _ in guide.fleet], self.schedule.links)
         self.fleet = self.schedule.fleet
+        self.customs = customs_of(network)
+        self._guide = guide
+        self._anchor = network.start and from_plan(network, network.start).links
         self.period = 0
         self.link = self.schedule.links[0]
         self.version = [ctr.versions[0] for ctr in self.fleet]
@@ -47,6 +56,7 @@ class Draft:
         self.members: list[dict[int, None]] = [{} for _ in self.fleet]
         self._carried = [0] * len(self.fleet)
         self._shortlists: dict[int, Shortlist] = defaultdict(lambda: Shortlist(self.room, self._versions_ahead))
+        self._follow_upgrades()
         self._in_area: dict[tuple[int, int], list[int]] = defaultdict(list)
         for c, ctr in enumerate(self.fleet):
             if ctr.first <= period <= ctr.last:
@@ -55,8 +65,9 @@ class Draft:
         for t, c in enumerate(self._before):
             if c != NONE and self.active[t]:
                 self.link[t] = NONE
-                if self._serves(c, t) and self.release[t] <= self.version[c].release:
+                if self._suits(c, t):
                     self._put(t, c)
+        self._follow_connections()
         for c in range(len(self.fleet)):
             self._shed_overload(c)
         return [t for t, c in enumerate(self.link) if c == NONE and self.active[t]]
@@ -88,8 +99,9 @@ class Draft:
         """The controllers to try for a transceiver, starting with the one it last had."""
         reach, last = self.within_reach(t, may), self._last_link[t]
         if last == NONE:
-            return reach
-        may_stay = last in reach or ("locality" in may and self._serves(last, t))
+            anchor = self._anchor
+            return sorted(reach, key=lambda c: c != anchor[self.period][t]) if anchor else reach
+        may_stay = last in reach or ("locality" in may and self.serves(last, t))
         return [last] * may_stay + ([] if self.is_stuck(t) else [c for c in reach if c != last])
 
     def upgradings(self, c: int) -> Iterator[Upgrading]:
@@ -133,6 +145,13 @@ class Draft:
         self.commit(moves, upgrading)
         return True
 
+    def improve(self, moves: Moves) -> bool:
+        """Make the change if the required rules allow it and it lowers the vector."""
+        effect, levels = self.effect(moves), self.network.levels
+        if better := effect is not None and vector_of(levels, effect) < vector_of(levels, {}):
+            self.commit(moves)
+        return better
+
     def effect(self, moves: Moves, upgrading: Upgrading | None = None) -> dict[str, int] | None:
         """The violations that a change would add, or None if it would break a required rule."""
         version = {upgrading.controller: upgrading.version} if upgrading else {}
@@ -160,7 +179,21 @@ class Draft:
         sites = {self.transceivers[t].unsafe_site for t, _ in moves} - {NONE}
         safety = sum(self._exposed(site, dict(moves)) - self._exposed(site, {}) for site in sites)
         upgrade = len(upgrading.periods) if upgrading else 0
-        return dict(locality=locality, upgrade=upgrade, safety=safety, reconnection=reconnection, margin=margin)
+        effect = dict(locality=locality, upgrade=upgrade, safety=safety, reconnection=reconnection, margin=margin)
+        for custom in self.customs:
+            parts = {custom.part(t, c) for t, new in moves for c in (self.link[t], new) if c != NONE}
+            changes = (self.custom_count(custom, n, dict(moves)) - self.custom_count(custom, n, {}) for n in parts)
+            effect[custom.name] = sum(changes)
+        return effect
+
+    def pairs(self, custom: Custom, part: int, moved: dict[int, int]) -> list[tuple[int, int]]:
+        """The connected transceivers of a part, each with its controller, if these had moved."""
+        members = sorted({*self.members[part], *moved}) if custom.per_controller else custom.members[part]
+        pairs = ((t, moved.get(t, self.link[t])) for t in members if self.active[t])
+        return [(t, c) for t, c in pairs if c != NONE and custom.part(t, c) == part]
+
+    def custom_count(self, custom: Custom, part: int, moved: dict[int, int]) -> int:
+        return custom.count(self.fleet, self.period, self.pairs(custom, part, moved))
 
     def commit(self, moves: Moves, upgrading: Upgrading | None = None) -> None:
         if upgrading:
@@ -172,6 +205,30 @@ class Draft:
         for t, c in moves:
             self._put(t, c)
             self._shortlists[self.fleet[c].provider].note_change(c)
+
+    def serves(self, c: int, t: int) -> bool:
+        ctr = self.fleet[c]
+        return ctr.first <= self.period <= ctr.last and ctr.provider == self.transceivers[t].provider
+
+    def _suits(self, c: int, t: int) -> bool:
+        return self.serves(c, t) and self.release[t] <= self.version[c].release
+
+    def _follow_upgrades(self) -> None:
+        for c, periods in enumerate(self._guide.upgrades if self._guide else ()):
+            done = self.schedule.upgrades[c]
+            if self.period in periods and len(done) < bisect_right(periods, self.period):
+                self.commit((), Upgrading(c, self._versions_ahead(c)[1], [self.period]))
+
+    def _follow_connections(self) -> None:
+        """A transceiver that a repair has moved stays there until the guide next moves it."""
+        if self._guide is None:
+            return
+        before, now = self._guide.links[self.period - 1 : self.period + 1]
+        for t, c in enumerate(now):
+            if self.active[t] and c != self.link[t] and (c != before[t] or self.link[t] == NONE):
+                allowed = not self.transceivers[t].pinned or self._last_link[t] in (NONE, c)
+                if c == NONE or (allowed and self._suits(c, t) and self.reconnects(t, c) <= self.reconnections_left):
+                    self._put(t, c)
 
     def _versions_ahead(self, c: int) -> tuple[Version, ...]:
         """The one that a controller has, then those that it could be upgraded to."""
@@ -187,16 +244,15 @@ class Draft:
             self.members[c][t] = None
             self._carried[c] += self.load[t]
 
-    def _serves(self, c: int, t: int) -> bool:
-        ctr = self.fleet[c]
-        return ctr.first <= self.period <= ctr.last and ctr.provider == self.transceivers[t].provider
-
     def _shed_overload(self, c: int) -> None:
-        """Release the lightest transceiver that is enough, or else the heaviest; pinned ones last."""
+        """Release the lightest transceiver that is enough, or else the heaviest; pinned ones last.
 
-        def reluctance(t: int) -> tuple[bool, bool, int]:
-            enough = self.load[t] >= -self.room(c)
-            return self.transceivers[t].pinned, not enough, self.load[t] if enough else -self.load[t]
+        One that has only just come goes first, as that costs nothing.
+        """
+
+        def reluctance(t: int) -> tuple[bool, bool, bool, int]:
+            enough, settled = self.load[t] >= -self.room(c), self._before[t] == c
+            return settled, self.transceivers[t].pinned, not enough, self.load[t] if enough else -self.load[t]
 
         while self.room(c) < 0:
             self._put(min((t for t in self.members[c] if self.load[t]), key=reluctance), NONE)

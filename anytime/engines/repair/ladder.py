@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from anytime.engines.repair import repairs
 from anytime.engines.repair.draft import Draft, Leeway
-from anytime.priorities import Levels, Vector, vector_of
+from anytime.priorities import CRITERIA, Levels, Vector, vector_of
 
 RepairFunction = Callable[[Draft, int, Leeway], bool]
 
@@ -50,14 +50,17 @@ def ladder(levels: Levels) -> list[Rung]:
     """The repairs in the order to try them, under these priorities.
 
     Where the user ranks a tolerated criterion above a repair's price, the repair gets a lower rung too,
-    on which it must respect that criterion.
+    on which it must respect that criterion. Every repair tolerates the user's own criteria.
     """
 
     def gravity(*criteria: str) -> Vector:
         return vector_of(levels, dict.fromkeys(criteria, 1))
 
     rungs: dict[tuple[RepairFunction, Leeway], Rung] = {}
-    for repair in REPAIRS:
+    custom = tuple(criterion for level in levels for criterion in level if criterion not in CRITERIA)
+    concessions = [Repair(f"give up {name}", repairs.connect, (name,), _MINOR) for name in custom]
+    for plain in (*REPAIRS, *concessions):
+        repair = plain._replace(tolerates=plain.tolerates + tuple(c for c in custom if c not in plain.violates))
         price = max(map(gravity, repair.violates))
         graver = sorted((c for c in repair.tolerates if any(gravity(c)) and gravity(c) >= price), key=gravity)
         for respected in range(len(graver) + 1):

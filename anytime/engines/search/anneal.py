@@ -53,6 +53,7 @@ def weigh(s: State, level: int, recipe: Recipe) -> None:
     """Set the weights and the first prices of a level's stage."""
     levels, weights, prices = s.criteria["level"], s.criteria["weight"], s.criteria["price"]
     held = levels < level
+    s.walk["steered"] = s.walk["custom_level"] <= min(level + 1, len(s.kept_vector) - 1)
     adapt_prices(s, 0.0, 0.0, 0.0, recipe.first_price)  # Factors of zero put every price at the floor.
     weights[:] = recipe.lower_level_weight ** np.maximum(levels - level, 0)
     if set(np.flatnonzero(levels == level).tolist()) <= {PURCHASE, UPGRADE}:

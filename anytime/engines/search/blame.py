@@ -5,21 +5,24 @@ from collections.abc import Iterable
 import numpy as np
 
 from anytime.engines.network import NONE, Group
-from anytime.engines.search.tables import State, Table
+from anytime.engines.search.board import Board
+from anytime.engines.search.tables import DRIFT_NAME, FIRST_CUSTOM, State, Table
 
 ABSENCES = ("dropped", "unserved", "locality")  # The ways to have no controller in one's own area.
 OF_CONTROLLERS = ("purchase", "upgrade", "margin")
 
 
-def blame(s: State, criteria: Iterable[str]) -> list[Group]:
+def blame(board: Board, criteria: Iterable[str]) -> list[Group]:
     """The groups in which the present plan violates any of these criteria."""
+    s = board.state
     groups: list[Group] = []
     for criterion in criteria:
-        units, culprits = (
-            (s.controllers, by_controller(s, criterion))
-            if criterion in OF_CONTROLLERS
-            else (s.transceivers, by_transceiver(s, criterion, slice(None)))
-        )
+        if criterion in OF_CONTROLLERS:
+            units, culprits = s.controllers, by_controller(s, criterion)
+        elif (index := board.criteria.index(criterion)) >= FIRST_CUSTOM:
+            units, culprits = s.transceivers, _in_violating_parts(s, index)
+        else:
+            units, culprits = s.transceivers, by_transceiver(s, criterion, slice(None))
         rows = np.nonzero(culprits)[0]
         groups += zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True)
     return list(dict.fromkeys(groups))
@@ -37,6 +40,8 @@ def by_transceiver(s: State, criterion: str, which: Table) -> Table:
     period = np.arange(links.shape[1])
     active = (transceivers["first"][:, None] <= period) & (period <= transceivers["last"][:, None])
     connected = links != NONE
+    if criterion == DRIFT_NAME:
+        return (s.links["anchor"][which] != NONE) & (s.links["anchor"][which] != links)
     if criterion == "locality":
         return active & connected & (np.append(s.controllers["area"], NONE)[links] != transceivers["area"][:, None])
     if criterion == "safety":
@@ -45,6 +50,14 @@ def by_transceiver(s: State, criterion: str, which: Table) -> Table:
     if criterion == "reconnection":
         return active & connected & had_one & (links != np.roll(links, 1, axis=1))
     return active & ~connected & (had_one if criterion == "dropped" else ~had_one)
+
+
+def _in_violating_parts(s: State, criterion: int) -> Table:
+    """By transceiver and period."""
+    links = s.links["controller"]
+    rows = s.memberships[:, [criterion - FIRST_CUSTOM]] + links * s.criteria["stride"][criterion]
+    counts = np.pad(s.parts["count"], [(0, 1), (0, 0)])  # A last row, of none, is for those without a controller.
+    return np.take_along_axis(counts, np.where(links == NONE, NONE, rows), axis=0) > 0
 
 
 def exposed_sites(s: State) -> Table:

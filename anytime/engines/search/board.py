@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from anytime.engines.network import NONE, Ctr, Group, Network, Version
-from anytime.engines.schedule import Schedule
+from anytime.engines.schedule import Schedule, from_plan
 from anytime.engines.search import tables
+from anytime.engines.search.counter import PartCounter
 from anytime.engines.search.memory import keep, restore_connections, restore_upgrades
-from anytime.engines.search.tables import DROPPED, UNSERVED, State, Table
+from anytime.engines.search.tables import DRIFT, DRIFT_NAME, DROPPED, FIRST_CUSTOM, UNSERVED, State, Table
 from anytime.priorities import CRITERIA, Vector, unranked
 
 Stock = Mapping[tuple[Group, int], int]  # Numbers of controllers, by group and model.
@@ -26,15 +27,19 @@ class Board:
 
     def __init__(self, network: Network, schedule: Schedule) -> None:
         self.network = network
-        # Criteria that the user left out only break ties, which keeps pointless work out of the plan.
-        self.levels = [level for level in (*network.levels, unranked(network.levels)) if level]
+        # Ties go to the plan nearest to the start plan. Then criteria that the user left out break them,
+        # which keeps pointless work out of the plan.
+        tie_breaks = [DRIFT_NAME] if network.start else [], unranked(network.levels)
+        self.levels = [level for level in (*network.levels, *tie_breaks) if level]
+        self.criteria = [*CRITERIA, DRIFT_NAME, *(criterion.name for criterion in network.criteria)]
+        self.counter = PartCounter(network)
         self.fleet: list[Ctr] = []
         self.controllers: dict[Group, list[int]] = {}
         self.movers = {group: _draws(network, members) for group, members in network.groups.items()}
         peaks = [max(trx.loads) for trx in network.transceivers]
         # Loads too precise for 64 bits are rounded up, and capacities down: what fits here fits exactly too.
         self.unit = sum(peaks) // _LARGEST + 1
-        self.state = self._empty_state()
+        self.state = self.counter.lay_out(self._empty_state())
         self.state.walk["per_load"] = max(1, sum(map(bool, peaks))) * self.unit / max(1, sum(peaks))
         self.enlarge(schedule.fleet)
         self.groups = list(dict.fromkeys([*self.movers, *self.controllers]))
@@ -44,7 +49,9 @@ class Board:
     def fork(self) -> "Board":
         twin = copy.copy(self)
         # As bytes, because NumPy copies padded records one column at a time.
-        twin.state = State(*(table.view(np.uint8).copy().view(table.dtype) for table in self.state))
+        *own, memo = self.state
+        twin.state = State._make([*(table.view(np.uint8).copy().view(table.dtype) for table in own), memo])
+        twin._callback = self.counter.attach(twin.state, twin.fleet)
         return twin
 
     def vector(self) -> Vector:
@@ -133,7 +140,9 @@ class Board:
             slots=np.concatenate([s.slots, slots], dtype=tables.SLOT),
             needs=np.pad(s.needs, [(0, len(fleet)), (0, 0), (0, 0)]),
             targets=np.pad(s.targets, (0, len(fleet))),
+            parts=np.concatenate([s.parts, self.counter.rows_for(len(fleet))], dtype=tables.PART),
         )
+        self._callback = self.counter.attach(self.state, self.fleet)
 
     def _empty_state(self) -> State:
         network, periods = self.network, self.network.periods + 1
@@ -149,18 +158,23 @@ class Board:
             sites=np.zeros((len(network.unsafe_sites), periods), tables.SITE),
             reconnections=np.zeros(periods, tables.QUOTA),
             upgrades=np.zeros(periods, tables.QUOTA),
-            criteria=np.zeros(len(CRITERIA), tables.CRITERION),
+            criteria=np.zeros(len(self.criteria), tables.CRITERION),
             kept_vector=np.zeros(len(self.levels), np.int64),
             movers=np.zeros(draws, np.int64),
             targets=np.zeros(0, np.int64),
             suspects=np.zeros(draws, tables.SUSPECT),
             walk=np.zeros(1, tables.WALK),
+            memberships=None,
+            parts=None,
+            memo=None,
         )
         state.reconnections["limit"] = network.max_reconnections
         state.upgrades["limit"] = network.max_upgrades
         state.walk["kept_faults"] = _LARGEST
+        state.criteria["level"] = len(self.levels)
         for n, level in enumerate(self.levels):
-            state.criteria["level"][[CRITERIA.index(criterion) for criterion in level]] = n
+            state.criteria["level"][[self.criteria.index(criterion) for criterion in level]] = n
+        state.walk["custom_level"] = state.criteria["level"][FIRST_CUSTOM:].min(initial=len(self.levels))
         _copy(network.transceivers, state.transceivers, "first", "last", "area", "provider", "unsafe_site", "pinned")
         state.links["load"].flat = [-(-load // self.unit) for trx in network.transceivers for load in trx.loads]
         state.links["release"].flat = [release for trx in network.transceivers for release in trx.releases]
@@ -174,12 +188,17 @@ class Board:
         today = np.array(schedule.links[0], np.int32)
         s.links["controller"] = np.where(active, NONE, today[:, None])
         s.criteria["count"][[DROPPED, UNSERVED]] = active[today != NONE].sum(), active[today == NONE].sum()
+        start = self.network.start
+        anchors = np.array(from_plan(self.network, start).links, np.int32).T if start else NONE
+        s.links["anchor"], s.walk["anchored"] = np.where(active, anchors, NONE), start is not None
+        s.criteria["count"][DRIFT] = (s.links["anchor"] != NONE).sum()
         s.links["kept"] = np.where(active, np.array(schedule.links, np.int32).T, today[:, None])
         for c, periods in enumerate(schedule.upgrades):
             s.slots["kept"][c, periods] = 1
         self.focus(self.groups)
         self.restore()
         keep(s)
+        self.counter.raise_failure()
 
 
 def _copy(units: list[Any], table: Table, *columns: str) -> None:

@@ -1,8 +1,9 @@
-"""The two ways to change the state. Both keep every count up to date."""
+"""The two ways to change the state. Both keep every count up to date, but those of `parts.py`."""
 
 from anytime.engines.network import NONE
 from anytime.engines.search.costs import (
     charge,
+    drift_change,
     excess_change,
     exposure_change,
     service_change,
@@ -10,8 +11,11 @@ from anytime.engines.search.costs import (
     slot_faults,
 )
 from anytime.engines.search.jit import hot, inner
+from anytime.engines.search.parts import touch
 from anytime.engines.search.tables import (
+    DRIFT,
     DROPPED,
+    FIRST_CUSTOM,
     LOCALITY,
     MARGIN,
     PURCHASE,
@@ -33,6 +37,10 @@ def connect(s: State, t: int, first: int, last: int, c: int) -> None:
         old, s.links[t, period].controller = s.links[t, period].controller, c
         _carry(s, old, t, period, -1)
         _carry(s, c, t, period, +1)
+        s.criteria[DRIFT].count += drift_change(s.links[t, period], old, c)
+        if len(s.criteria) > FIRST_CUSTOM:
+            touch(s, t, period, old)
+            touch(s, t, period, c)
         if site != NONE:
             sums = s.sites[site, period]
             s.criteria[SAFETY].count += exposure_change(sums, old, c)

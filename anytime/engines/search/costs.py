@@ -43,6 +43,11 @@ def exposure_change(site: Table, old: int, new: int) -> int:
 
 
 @hot
+def drift_change(link: Table, old: int, new: int) -> int:
+    return int(link.anchor != NONE) * (int(old == link.anchor) - int(new == link.anchor))
+
+
+@hot
 def service_change(s: State, t: int, first: int, last: int, c: int, giver: int) -> tuple[int, int, bool]:
     """What would change if from `first` to `last` a transceiver had the giver's route, or if NONE were on `c`.
 

@@ -4,9 +4,17 @@ import math
 from typing import NamedTuple
 
 from anytime.engines.network import NONE
-from anytime.engines.search.costs import charge, exposure_change, service_change, settle_reconnections, slot_cost
+from anytime.engines.search.costs import (
+    charge,
+    drift_change,
+    exposure_change,
+    service_change,
+    settle_reconnections,
+    slot_cost,
+)
 from anytime.engines.search.jit import hot
 from anytime.engines.search.tables import (
+    DRIFT,
     DROPPED,
     LOCALITY,
     MARGIN,
@@ -29,7 +37,7 @@ class Span(NamedTuple):
 def transfer_delta(s: State, a: int, b: int, there: Span, back: Span) -> float:
     """The change in energy if `there` went from controller `a` to `b`, and `back` from `b` to `a`.
 
-    Either controller may be NONE, and `back` may be empty.
+    Either controller may be NONE, and `back` may be empty. The user's own criteria are left out.
     """
     dropped, unserved, unpins = _service(s, there, a, b)
     also_dropped, also_unserved, also_unpins = _service(s, back, b, a)
@@ -40,6 +48,8 @@ def transfer_delta(s: State, a: int, b: int, there: Span, back: Span) -> float:
         delta += charge(s, DROPPED, dropped + also_dropped) + charge(s, UNSERVED, unserved + also_unserved)
     delta += charge(s, LOCALITY, _locality(s, there, a, b) + _locality(s, back, b, a))
     delta += charge(s, SAFETY, _safety(s, there, back, a, b) + _safety(s, back, there, b, a))
+    if s.walk[0].anchored:
+        delta += charge(s, DRIFT, _drift(s, there, a, b) + _drift(s, back, b, a))
     cost_a, margin_a, purchase_a = _controller(s, a, there, back)
     cost_b, margin_b, purchase_b = _controller(s, b, back, there)
     delta += charge(s, MARGIN, margin_a + margin_b) + charge(s, PURCHASE, purchase_a + purchase_b)
@@ -70,6 +80,14 @@ def _locality(s: State, span: Span, old: int, new: int) -> int:
     away = int(new != NONE and s.controllers[new].area != area)
     was_away = int(old != NONE and s.controllers[old].area != area)
     return (away - was_away) * max(span.last - span.first + 1, 0)
+
+
+@hot
+def _drift(s: State, span: Span, old: int, new: int) -> int:
+    change = 0
+    for period in range(span.first, span.last + 1):
+        change += drift_change(s.links[span.t, period], old, new)
+    return change
 
 
 @hot

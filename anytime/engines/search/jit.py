@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -57,6 +58,18 @@ def _compiled(function: F, **options: bool) -> F:
 
 def _widest(argument: Any) -> Any:
     return numba.int64 if isinstance(argument, numba.types.Integer) else numba.types.unliteral(argument)
+
+
+def _call_python(context: Any, address: Any, first: Any, second: Any) -> Any:
+    def generate(_: Any, builder: Any, signature: Any, values: list[Any]) -> Any:
+        word = ir.IntType(64)
+        return builder.call(builder.inttoptr(values[0], ir.FunctionType(word, [word, word]).as_pointer()), values[1:])
+
+    return numba.int64(numba.int64, numba.int64, numba.int64), generate
+
+
+# Calls the ctypes callback at an address with two integers. Numba cannot cache a function that names a callback.
+call_python: Callable[[int, int, int], int] = numba.extending.intrinsic(_call_python)
 
 
 def kernel(function: F) -> F:

@@ -68,6 +68,7 @@ class Ledger:
         s.walk["random"], s.walk["moves"] = rng.getrandbits(64), 0
         links, upgrades = s.links["kept"].copy(), s.slots["kept"].copy()
         yield board
+        board.counter.raise_failure()
         with self._lock:
             self.busy.subtract(groups)
             self.moves += int(s.walk["moves"][0])

@@ -2,6 +2,7 @@
 
 from anytime.engines.search.changes import connect, toggle_upgrade
 from anytime.engines.search.jit import hot, inner, kernel
+from anytime.engines.search.parts import recount
 from anytime.engines.search.tables import State
 
 
@@ -21,10 +22,13 @@ def keep_if_better(s: State, or_equal: bool) -> bool:
     difference = walk.faults - walk.kept_faults
     level = 0
     while difference == 0 and level < len(s.kept_vector):
+        if level == walk.custom_level:
+            recount(s)
         difference = _on_level(s, level) - s.kept_vector[level]
         level += 1
     if difference > 0 or (difference == 0 and not or_equal):
         return False
+    recount(s)
     walk.kept_faults = walk.faults
     for level in range(len(s.kept_vector)):
         s.kept_vector[level] = _on_level(s, level)
@@ -43,6 +47,7 @@ def keep_if_better(s: State, or_equal: bool) -> bool:
 @kernel
 def keep(s: State) -> bool:
     """Keep the present plan unless it is worse. Keeping ties lets the search drift across a plateau."""
+    recount(s)
     return keep_if_better(s, True)
 
 
@@ -53,6 +58,7 @@ def restore_connections(s: State) -> None:
         for period in range(s.transceivers[t].first, s.transceivers[t].last + 1):
             if s.links[t, period].controller != s.links[t, period].kept:
                 connect(s, t, period, period, s.links[t, period].kept)
+    recount(s)
 
 
 @kernel

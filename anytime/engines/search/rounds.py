@@ -38,7 +38,7 @@ def _agenda(ledger: Ledger, rng: Random) -> Iterator[tuple[int, list[Group]]]:
     while True:
         levels = ledger.open_levels() or [0]
         (top,) = rng.choices(levels, [NEXT_LEVEL_SHARE**n for n in range(len(levels))])
-        culprits = blame(ledger.look().state, ledger.levels[top])
+        culprits = blame(ledger.look(), ledger.levels[top])
         yield from [(top, culprits)] * (len(culprits) // GROUPS_PER_ROUND + 1)
 
 

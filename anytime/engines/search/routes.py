@@ -9,10 +9,18 @@ import math
 from anytime.engines.network import NONE
 from anytime.engines.search.chance import accepts, below
 from anytime.engines.search.changes import connect
-from anytime.engines.search.costs import charge, exposure_change, service_change, settle_reconnections, slot_cost
+from anytime.engines.search.costs import (
+    charge,
+    drift_change,
+    exposure_change,
+    service_change,
+    settle_reconnections,
+    slot_cost,
+)
 from anytime.engines.search.jit import hot, inner
 from anytime.engines.search.memory import keep_if_better
-from anytime.engines.search.tables import DROPPED, LOCALITY, MARGIN, SAFETY, UNSERVED, State
+from anytime.engines.search.parts import at_stake, confirms, recount
+from anytime.engines.search.tables import DRIFT, DROPPED, LOCALITY, MARGIN, SAFETY, UNSERVED, State
 
 _DRAWS = 8  # To find a transceiver that is not plainly served.
 _PARTNERS = 8  # To try it with.
@@ -31,10 +39,21 @@ def try_routes(s: State, count: int) -> None:
             first, last = max(trx.first, s.transceivers[partner].first), min(trx.last, s.transceivers[partner].last)
             if trx.provider == s.transceivers[partner].provider and _differ(s, t, other, first, last):
                 walk.moves += 1
-                if accepts(walk, route_delta(s, t, other, first, last, trade)):
-                    take_route(s, t, other, first, last, trade)
-                    if walk.faults <= walk.kept_faults:
-                        keep_if_better(s, False)
+                _try(s, t, other, first, last, trade or walk.steered > 0)  # Only a trade can be undone.
+
+
+@hot
+def _try(s: State, t: int, other: int, first: int, last: int, trade: bool) -> None:
+    walk = s.walk[0]
+    delta = route_delta(s, t, other, first, last, trade)
+    stake = at_stake(s, t, first, last, NONE) + at_stake(s, other, first, last, NONE) if walk.steered else 0.0
+    if accepts(walk, delta - stake):
+        take_route(s, t, other, first, last, trade)
+        if walk.steered and not confirms(s, delta, stake):
+            take_route(s, t, other, first, last, trade)
+            recount(s)
+        elif walk.faults <= walk.kept_faults:
+            keep_if_better(s, False)
 
 
 @hot
@@ -80,19 +99,20 @@ def route_delta(s: State, t: int, other: int, first: int, last: int, trade: bool
         dropped, unserved, unpins = dropped + also_dropped, unserved + also_unserved, unpins or also_unpins
     delta = settle_reconnections(s) + charge(s, DROPPED, dropped) + charge(s, UNSERVED, unserved)
     site, other_site = s.transceivers[t].unsafe_site, s.transceivers[other].unsafe_site
-    locality = safety = margin = 0
+    locality = safety = margin = drift = 0
     for period in range(first, last + 1):
         a, b = s.links[t, period].controller, s.links[other, period].controller
         if a != b:
             cost_a, margin_a, away_a = _slot(s, a, period, t, other if trade else NONE)
             cost_b, margin_b, away_b = _slot(s, b, period, other if trade else NONE, t)
             delta, margin, locality = delta + cost_a + cost_b, margin + margin_a + margin_b, locality + away_a + away_b
+            drift += drift_change(s.links[t, period], a, b) + trade * drift_change(s.links[other, period], b, a)
             if site != NONE and not (trade and site == other_site):
                 safety += exposure_change(s.sites[site, period], a, b)
             if trade and other_site != NONE and site != other_site:
                 safety += exposure_change(s.sites[other_site, period], b, a)
     delta += charge(s, LOCALITY, locality) + charge(s, SAFETY, safety) + charge(s, MARGIN, margin)
-    return math.inf if unpins else delta
+    return math.inf if unpins else delta + charge(s, DRIFT, drift)
 
 
 @hot

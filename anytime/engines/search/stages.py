@@ -1,6 +1,7 @@
 """The two halves of a stage: cool down while rules may be broken, then mend what is broken."""
 
 from anytime.engines.search.jit import kernel
+from anytime.engines.search.parts import recount
 from anytime.engines.search.prices import adapt_prices
 from anytime.engines.search.recipes import Recipe
 from anytime.engines.search.routes import try_routes
@@ -17,6 +18,7 @@ def run_stage(s: State, recipe: Recipe) -> bool:
     """Returns whether the walk ends with no rule broken."""
     walk = s.walk[0]
     walk.overload_fee = recipe.overload_fee
+    recount(s)
     for step in range(-recipe.cooling, recipe.mending):
         walk.temperature = recipe.cold * (recipe.hot / recipe.cold) ** (max(-step, 0) / max(recipe.cooling, 1))
         try_transfers(s, recipe.transfers)

@@ -9,6 +9,9 @@ from anytime.priorities import CRITERIA
 Table = Any  # Compiled code reads a record's columns as attributes, which NumPy's annotations do not allow.
 
 DROPPED, UNSERVED, LOCALITY, PURCHASE, UPGRADE, SAFETY, RECONNECTION, MARGIN = range(len(CRITERIA))
+# Drift counts the transceivers and periods that have left the start plan's controller. The user's criteria follow.
+DRIFT, FIRST_CUSTOM = len(CRITERIA), len(CRITERIA) + 1
+DRIFT_NAME = "(drift)"
 
 
 def _record(**columns: type) -> np.dtype[Any]:
@@ -30,7 +33,7 @@ TRANSCEIVER = _record(
     first_target=_small,
     targets=_small,
 )
-LINK = _record(load=_large, release=_small, controller=_small, kept=_small)
+LINK = _record(load=_large, release=_small, controller=_small, kept=_small, anchor=_small)
 CONTROLLER = _record(
     first=_small,
     last=_small,
@@ -58,7 +61,9 @@ SLOT = _record(
 SITE = _record(connected=_large, total=_large, squares=_large)
 QUOTA = _record(count=_small, limit=_small, pending=_small, price=_real)
 # A criterion's limit is its count in the kept plan. Exceeding it has a price where the criterion is held.
-CRITERION = _record(count=_large, limit=_large, weight=_real, price=_real, level=_small)
+CRITERION = _record(count=_large, limit=_large, weight=_real, price=_real, level=_small, stride=_small)
+# What one of the user's criteria is counted on, in one period. Stale ones form a list, by flat position.
+PART = _record(fingerprint=_large, count=_large, next_stale=_large, stale=_small, criterion=_small)
 SUSPECT = _record(t=_small, period=_small)
 WALK = _record(
     random=np.uint64,
@@ -68,6 +73,11 @@ WALK = _record(
     faults=_large,  # Overloaded slots, misfits and exceeded quotas. A plan is valid when there are none.
     kept_faults=_large,
     moves=_large,
+    counter=_large,  # The address of the Python function that counts a part.
+    first_stale=_large,
+    custom_level=_small,  # The highest with a criterion of the user's.
+    steered=_small,  # Whether moves heed those criteria. If not, only `keep` does.
+    anchored=_small,  # Whether there is a start plan.
     mover_count=_small,
     target_count=_small,
     suspect_count=_small,
@@ -90,3 +100,6 @@ class State(NamedTuple):
     targets: Table  # The controllers in focus.
     suspects: Table  # Movers that were lately on a controller with a fault, each with a period of that fault.
     walk: Table  # One record.
+    memberships: Table  # By transceiver and user's criterion: its row of `parts`, to which a controller adds strides.
+    parts: Table  # By row and period.
+    memo: Table  # Counts of parts that were met before. Forks share it.

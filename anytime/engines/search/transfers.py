@@ -7,6 +7,7 @@ from anytime.engines.search.costs import slot_faults
 from anytime.engines.search.deltas import Span, transfer_delta
 from anytime.engines.search.jit import hot, inner
 from anytime.engines.search.memory import keep_if_better
+from anytime.engines.search.parts import at_stake, confirms, recount
 from anytime.engines.search.tables import State
 
 # How much of its stay on a controller a transceiver gives up, by a draw from 0 to 7.
@@ -32,9 +33,26 @@ def try_transfers(s: State, count: int) -> None:
             b, there, back = _exchange(s, stay, period, shape) if exchange else _reassignment(s, stay, period)
             if a != b and there.first <= there.last:
                 walk.moves += 1
-                if accepts(walk, transfer_delta(s, a, b, there, back)):
-                    _make(s, a, b, there, back)
+                if _tries(s, a, b, there, back):
                     break
+
+
+@hot
+def _tries(s: State, a: int, b: int, there: Span, back: Span) -> bool:
+    walk = s.walk[0]
+    delta, stake = transfer_delta(s, a, b, there, back), 0.0
+    if walk.steered:
+        stake = at_stake(s, there.t, there.first, there.last, b) + at_stake(s, back.t, back.first, back.last, a)
+    if not accepts(walk, delta - stake):
+        return False
+    _make(s, a, b, there, back)
+    if walk.steered and not confirms(s, delta, stake):
+        _make(s, b, a, there, back)
+        recount(s)
+        return False
+    if walk.faults <= walk.kept_faults:
+        keep_if_better(s, False)
+    return True
 
 
 @hot
@@ -42,8 +60,6 @@ def _make(s: State, a: int, b: int, there: Span, back: Span) -> None:
     connect(s, there.t, there.first, there.last, b)
     if back.first <= back.last:
         connect(s, back.t, back.first, back.last, a)
-    if s.walk[0].faults <= s.walk[0].kept_faults:
-        keep_if_better(s, False)
 
 
 @inner

@@ -6,29 +6,29 @@ from typing import Any
 from msgspec.structs import asdict
 
 from anytime.errors import InputError, InvalidPlan
-from anytime.files import load, load_plan
+from anytime.files import load_plan
 from anytime.findings import problem_warnings, service_warnings
 from anytime.plan import Plan
-from anytime.problem import Problem
 from anytime.protocol import encode
 from anytime.rules import Replay
 from anytime.score import score
-from anytime_client.arguments import chosen_options
+from anytime.words import counted
+from anytime_client.inputs import Inputs, read_inputs
 from anytime_client.lines import score_lines
-from anytime_client.text import counted, write, write_lines
+from anytime_client.text import write, write_lines
 
 INVALID_PLAN = 1
 
 
 def main(arguments: Namespace) -> int:
     try:
-        problem, _ = chosen_options(arguments, load(arguments.problem))
+        inputs = read_inputs(arguments)
         plan = None if arguments.plan is None else load_plan(arguments.plan)
+        result, lines = _judge(inputs, plan, arguments.plan or arguments.problem)
     except InputError as error:
         if arguments.json:
             write(encode({"valid": False, "errors": error.lines(), "warnings": []}) + b"\n")
         raise
-    result, lines = _judge(problem, plan, arguments.plan or arguments.problem)
     if arguments.json:
         write(encode(result) + b"\n")
     else:
@@ -36,8 +36,9 @@ def main(arguments: Namespace) -> int:
     return 0 if result["valid"] else INVALID_PLAN
 
 
-def _judge(problem: Problem, plan: Plan | None, name: str) -> tuple[dict[str, Any], list[str]]:
+def _judge(inputs: Inputs, plan: Plan | None, name: str) -> tuple[dict[str, Any], list[str]]:
     """The result, as data and in words."""
+    problem = inputs.problem
     warnings = problem_warnings(problem)
     result = {"valid": True, "errors": [], "warnings": warnings}
     if plan is None:
@@ -49,7 +50,7 @@ def _judge(problem: Problem, plan: Plan | None, name: str) -> tuple[dict[str, An
         return result, [f"{name}: a valid problem, with {', '.join(sizes)}"]
     try:
         replay = Replay(problem, plan)
-        found = score(replay)
+        found = score(replay, inputs.criteria)
     except InvalidPlan as error:
         return result | {"valid": False, "errors": [str(error)]}, [f"{name}: invalid: {error}"]
     warnings += service_warnings(replay)

@@ -2,10 +2,12 @@
 
 import shlex
 from argparse import Namespace
+from collections.abc import Sequence
 from contextlib import suppress
 
 import trio
 
+from anytime.criteria import Criterion
 from anytime.protocol import Solve, Watch
 from anytime_client.environment import DEFAULT_URL, users_server
 from anytime_client.lines import HOW_TO_SAVE, summary
@@ -15,10 +17,12 @@ from anytime_client.text import write_lines
 from anytime_client.watcher import Display, Watcher
 
 
-def follow(request: Solve | Watch, arguments: Namespace, output: str | None) -> None:
+def follow(
+    request: Solve | Watch, arguments: Namespace, output: str | None, criteria: Sequence[Criterion] = ()
+) -> None:
     address = None if arguments.server is None else address_of(arguments.server, ca=arguments.tls_ca)
     display: Display = "json" if arguments.json else "dashboard" if has_screen() and request.plans else "lines"
-    watcher = Watcher(request, address, arguments.reconnect, display, output)
+    watcher = Watcher(request, address, arguments.reconnect, display, output, criteria)
     story = watcher.story
     try:
         trio.run(watcher.run)

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import trio
 
+from anytime.criteria import load_criteria
 from anytime.errors import Fault, InputError
 from anytime_client.environment import users_token
 from anytime_client.log import logging_to_stderr
@@ -39,6 +40,7 @@ async def _serve(arguments: Namespace) -> None:
         origins=arguments.allow_origin,
         tls=tls_context(arguments.tls_cert, arguments.tls_key) if arguments.tls_cert else None,
         limits=limits,
+        criteria=load_criteria(arguments.criteria),
     )
     with trio.open_signal_receiver(*stop_signals()) as signals:
         async with server as url:

@@ -3,17 +3,18 @@
 import os
 import sys
 from argparse import Namespace
+from contextlib import suppress
 
 import trio
 
 from anytime.errors import Fault, InputError
-from anytime.files import load
-from anytime.protocol import Solve, encode
-from anytime_client.arguments import chosen_options
-from anytime_client.autosave import choose_output
+from anytime.protocol import CriteriaList, ListCriteria, Solve, encode
 from anytime_client.commands.following import follow, way_back
 from anytime_client.environment import DEFAULT_URL
+from anytime_client.inputs import Inputs, read_inputs
+from anytime_client.outputs import choose_output
 from anytime_client.remote.address import address_of
+from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower, solve_request
 from anytime_client.text import write, write_lines
 
@@ -21,13 +22,29 @@ from anytime_client.text import write, write_lines
 def main(arguments: Namespace) -> int:
     if arguments.detach and (message := _why_not_detach(arguments)):
         raise InputError("anytime", [Fault("--detach", message)])
-    request = solve_request(*chosen_options(arguments, load(arguments.problem)), plans=not arguments.detach)
+    if arguments.criteria and arguments.server is not None:
+        message = "no code is sent to a server; start it with `anytime serve --criteria FILE`, and leave this flag out"
+        raise InputError("anytime", [Fault("--criteria", message)])
+    problem, options, criteria = _read(arguments)
+    request = solve_request(problem, options, plans=not arguments.detach)
     if arguments.detach:
         _detach(request, arguments)
     else:
         unsaved = arguments.output == os.devnull or (arguments.json and arguments.output is None)
-        follow(request, arguments, None if unsaved else choose_output(arguments.problem, arguments.output))
+        follow(request, arguments, None if unsaved else choose_output(arguments.problem, arguments.output), criteria)
     return 0
+
+
+def _read(arguments: Namespace) -> Inputs:
+    """A criterion that is unknown here may be one of the server's."""
+    try:
+        return read_inputs(arguments)
+    except InputError as error:
+        if arguments.server is not None and any("priorities" in fault.place for fault in error.faults):
+            with suppress(ServerError):
+                address = address_of(arguments.server, ca=arguments.tls_ca)
+                return read_inputs(arguments, trio.run(ask, address, CriteriaList, ListCriteria()).criteria)
+        raise
 
 
 def _why_not_detach(arguments: Namespace) -> str | None:

@@ -6,8 +6,8 @@ import trio
 
 from anytime.files import save_plan
 from anytime.protocol import encode
-from anytime_client.autosave import given_output
 from anytime_client.lines import HOW_TO_SAVE, summary
+from anytime_client.outputs import given_output
 from anytime_client.remote.address import address_of
 from anytime_client.remote.run import stop_job
 from anytime_client.story import Story

@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from anytime.protocol import Watch
-from anytime_client.autosave import given_output
 from anytime_client.commands.following import follow
+from anytime_client.outputs import given_output
 
 
 def main(arguments: Namespace) -> int:

@@ -24,7 +24,6 @@ async def show(story: Story, controls: Controls) -> None:
     pause = trio.CancelScope()
 
     def press(key: str) -> None:
-        controls.press(key)
         view.press(key)
         pause.cancel()
 

@@ -9,10 +9,12 @@ from anytime.events import Incumbent, Started
 from anytime_client.controls import Controls
 from anytime_client.dashboard import panels
 from anytime_client.dashboard.canvas import Canvas
+from anytime_client.dashboard.editor import Editor
 from anytime_client.story import Story
 
 TABS = ("overview", "plan", "controllers", "warnings")
 
+_ENTER = ("\n", "\r")
 _SIDE_BY_SIDE = 72  # Columns from which the fullest controllers stand beside the levels.
 
 
@@ -23,8 +25,26 @@ class View:
         self._tab = 0
         self._scroll = 0
         self._page = 1
+        self._editor: Editor | None = None
 
     def press(self, key: str) -> None:
+        if self._editor is not None:
+            self._edit(self._editor, key)
+        elif key.lower() == "p" and self._story.started:
+            self._editor = Editor(self._story.started, self._story.orders)
+        else:
+            self._controls.press(key)
+            self._navigate(key)
+
+    def _edit(self, editor: Editor, key: str) -> None:
+        if key not in (*_ENTER, "\x1b", "q", "p"):
+            return editor.press(key)
+        if key in _ENTER and editor.levels() != self._story.orders[-1]:
+            self._controls.reprioritize(editor.levels())
+        self._editor = None
+        return None
+
+    def _navigate(self, key: str) -> None:
         tabs = {"\t": self._tab + 1, "right": self._tab + 1, "left": self._tab - 1, "1": 0, "2": 1, "3": 2, "4": 3}
         pages = {" ": 1, "page down": 1, "page up": -1, "end": 10**9, "home": -(10**9)}
         if key in tabs:
@@ -38,7 +58,10 @@ class View:
         top = panels.header(self._canvas, self._story, started, width) if started else [Text("Starting...")]
         top = top[: max(height - 2, 0)] + [Text()] * (height >= 24)
         room = max(height - len(top) - 1, 1)
-        body = self._body(started, best, width, room)[:room] if started and best else []
+        if self._editor is not None:
+            body = self._editor.draw(self._canvas, best.violations if best else {}, width, room)[:room]
+        else:
+            body = self._body(started, best, width, room)[:room] if started and best else []
         lines = [*top, *body, *[Text()] * (room - len(body)), self._footer(width)]
         return [self._canvas.fit(line, width) for line in lines[:height]]
 
@@ -68,7 +91,9 @@ class View:
         main = width - side - 3 if side else width
         lines = panels.levels(canvas, started, self._story, main)
         if room < len(lines) - 1:
-            return [canvas.text(part, "bold") for part in textwrap.wrap(" ".join(map(str, best.vector)), width)]
+            return [
+                canvas.text(part, "bold") for part in textwrap.wrap(" ".join(map(str, self._story.history[-1])), width)
+            ]
         if side:
             fullest = panels.controllers(canvas, best.fullest[: len(lines) - 1], side)
             lines = [canvas.row((a, main + 1), (b, side)) for a, b in zip_longest(lines, fullest, fillvalue=Text())]
@@ -86,10 +111,14 @@ class View:
     def _footer(self, width: int) -> Text:
         if self._controls.stopping:
             return Text("Stopping...", "bold")
-        hints = self._controls.hints(short=width < 76)
-        if width < 76:
-            return Text("  ".join(map(" ".join, [*hints, ("tab", TABS[(self._tab + 1) % len(TABS)])])), "dim")
+        if self._editor is not None:
+            return Text.assemble(("Enter", "bold"), " apply  ", ("Esc", "bold"), " cancel")
+        hints = self._controls.hints(short=width < 80 or bool(self._tab))
+        if width < 80:
+            hints += [("tab", TABS[(self._tab + 1) % len(TABS)])] + [("p", "priorities")] * (width >= 48)
+            return Text("  ".join(map(" ".join, hints)), "dim")
+        hints.append(("p", "priorities"))
         footer = Text(" ").join(Text.assemble((key, "bold"), f" {action} ") for key, action in hints)
         for n, tab in enumerate(TABS):
             footer.append(f"[{n + 1} {tab}]" if n == self._tab else f" {n + 1} {tab} ", "bold" * (n == self._tab))
-        return footer.append(" j/k scroll" * bool(self._tab), "dim")
+        return footer.append((" j/k scroll" if footer.cell_len + 11 <= width else " j/k") * bool(self._tab), "dim")

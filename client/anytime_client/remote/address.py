@@ -8,7 +8,8 @@ from websockets.exceptions import InvalidURI
 from websockets.uri import parse_uri
 
 from anytime.errors import Fault, InputError
-from anytime.files import FilePath, unreadable
+from anytime.files import FilePath
+from anytime.reading.hints import unreadable
 from anytime_client.environment import check_token, users_token
 
 

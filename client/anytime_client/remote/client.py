@@ -1,24 +1,28 @@
 """`Client` and `AsyncClient`. They hold no connection: each call and each run makes its own."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import TypeVar, Unpack
 
+from anytime.criteria import Criterion
 from anytime.events import Finished, Incumbent
 from anytime.files import FilePath
 from anytime.options import OptionKeywords
+from anytime.priorities import Priorities
 from anytime.problem import Problem
 from anytime.protocol import Fetch, Fetched, JobList, JobSummary, ListJobs, Remove, Removed, Request, Watch
 from anytime.running.run import prepare
 from anytime.running.threads import blocking, require_trio
 from anytime_client.environment import DEFAULT_URL, RECONNECT_SECONDS, users_server
 from anytime_client.remote.address import address_of
-from anytime_client.remote.connection import ServerError, open_connection
+from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower, solve_request
-from anytime_client.remote.run import Run, stop_job
+from anytime_client.remote.run import Run, reprioritize_job, stop_job
 
 __all__ = ["AsyncClient", "Client", "JobSummary", "Run", "ServerError"]
 
 T = TypeVar("T")
+Names = Iterable[Criterion | str]
 
 
 class _Base:
@@ -40,33 +44,34 @@ class _Base:
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self._address.url!r})"
 
-    def solve(self, problem: Problem, *, plans: bool = True, **options: Unpack[OptionKeywords]) -> Run:
-        """As `anytime.solve`, on the server. Without `plans`, each better plan comes as a bare Improvement."""
-        return Run(self._address, solve_request(*prepare(problem, options), plans), self._patience)
+    def solve(
+        self, problem: Problem, *, plans: bool = True, criteria: Names = (), **options: Unpack[OptionKeywords]
+    ) -> Run:
+        """As `anytime.solve`, on the server. Without `plans`, each better plan comes as a bare Improvement.
+
+        `criteria` names those of the server's that the priorities use. No code is sent.
+        """
+        return Run(self._address, solve_request(*prepare(problem, options, criteria), plans), self._patience)
 
     def watch(self, job: str, *, plans: bool = True) -> Run:
         """A job's history, and then its events as they come. Leaving the block lets the job go on."""
         return Run(self._address, Watch(job, plans), self._patience)
 
-    async def _submit(self, problem: Problem, options: OptionKeywords) -> str:
-        follower = Follower(solve_request(*prepare(problem, options), plans=False), self._patience)
+    async def _submit(self, problem: Problem, criteria: Names, options: OptionKeywords) -> str:
+        follower = Follower(solve_request(*prepare(problem, options, criteria), plans=False), self._patience)
         return (await follower.until_started(self._address)).job
 
     async def _ask(self, request: Request, kind: type[T]) -> T:
-        async with open_connection(self._address) as connection:
-            await connection.send(request)
-            while not isinstance(reply := await connection.receive(), kind):
-                pass
-        return reply
+        return await ask(self._address, kind, request)
 
 
 class AsyncClient(_Base):
     """A planning server, for programs under trio."""
 
-    async def submit(self, problem: Problem, **options: Unpack[OptionKeywords]) -> str:
+    async def submit(self, problem: Problem, *, criteria: Names = (), **options: Unpack[OptionKeywords]) -> str:
         """Start a job that goes on by itself, and return its id."""
         require_trio("Client")
-        return await self._submit(problem, options)
+        return await self._submit(problem, criteria, options)
 
     async def jobs(self) -> list[JobSummary]:
         """Oldest first."""
@@ -83,6 +88,11 @@ class AsyncClient(_Base):
         require_trio("Client")
         return await stop_job(self._address, job, self._patience)
 
+    async def reprioritize(self, job: str, priorities: Priorities) -> None:
+        """Give a job that has not ended other priorities."""
+        require_trio("Client")
+        await reprioritize_job(self._address, job, priorities)
+
     async def remove(self, job: str) -> None:
         """Delete a job that has ended."""
         require_trio("Client")
@@ -92,9 +102,9 @@ class AsyncClient(_Base):
 class Client(_Base):
     """A planning server, with calls that block. They work anywhere, a notebook's running loop included."""
 
-    def submit(self, problem: Problem, **options: Unpack[OptionKeywords]) -> str:
+    def submit(self, problem: Problem, *, criteria: Names = (), **options: Unpack[OptionKeywords]) -> str:
         """Start a job that goes on by itself, and return its id."""
-        return blocking(partial(self._submit, problem, options))
+        return blocking(partial(self._submit, problem, criteria, options))
 
     def jobs(self) -> list[JobSummary]:
         """Oldest first."""
@@ -107,6 +117,10 @@ class Client(_Base):
     def stop(self, job: str) -> Finished:
         """End a job, and wait for its last event."""
         return blocking(partial(stop_job, self._address, job, self._patience))
+
+    def reprioritize(self, job: str, priorities: Priorities) -> None:
+        """Give a job that has not ended other priorities."""
+        blocking(partial(reprioritize_job, self._address, job, priorities))
 
     def remove(self, job: str) -> None:
         """Delete a job that has ended."""

@@ -5,6 +5,7 @@ import ssl
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from http import HTTPStatus
+from typing import TypeVar
 
 import trio
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
@@ -18,6 +19,8 @@ from anytime_client.remote.address import Address
 PING_SECONDS = 10.0
 SILENCE_SECONDS = 60.0  # A ping may wait behind a large plan on a slow link.
 UNREACHABLE = "unreachable"
+
+T = TypeVar("T")
 
 
 class ServerError(AnytimeError):
@@ -83,6 +86,16 @@ async def open_connection(address: Address) -> AsyncIterator[Connection]:
             reason, code = _why_not(error)
             raise ServerError(f"{address.url}: {reason}", code) from None
         yield Connection(socket, address.url)
+
+
+async def ask(address: Address, kind: type[T], *requests: Request) -> T:
+    """Send these on a connection of their own, and return the first reply of this kind."""
+    async with open_connection(address) as connection:
+        for request in requests:
+            await connection.send(request)
+        while not isinstance(reply := await connection.receive(), kind):
+            pass
+    return reply
 
 
 def _why_not(error: BaseException) -> tuple[str, str]:

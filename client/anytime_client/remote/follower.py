@@ -3,20 +3,24 @@
 import math
 import random
 import secrets
+from collections import deque
 from collections.abc import Callable, Iterator
 
 import trio
 from msgspec import Raw
 
-from anytime.events import Event, Finished
+from anytime.events import Event, Finished, Started, Warned
 from anytime.options import Options
+from anytime.priorities import Levels, priorities_of
 from anytime.problem import Problem
-from anytime.protocol import Solve, Stop, Watch, encode
+from anytime.protocol import Reprioritize, Solve, Stop, Watch, encode
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import UNREACHABLE, Connection, ServerError, open_connection
 
 FIRST_PAUSE, LONGEST_PAUSE = 0.1, 5.0
+
+_REFUSED_PRIORITIES = ("finished", "bad_options", "bad_message")  # The last is from a server that lacks the request.
 
 
 def solve_request(problem: Problem, options: Options, plans: bool = True) -> Solve:
@@ -39,7 +43,10 @@ class Follower:
         self.finished: Finished | None = None
         self.started = trio.Event()
         self._request, self._patience, self._on_link = request, patience, on_link
-        self._stopping = trio.Event()
+        self._stopping = False
+        self._unsent: deque[Levels] = deque()
+        self._unconfirmed: Levels | None = None  # The last priorities sent, until the job is seen to have them.
+        self._asked = trio.Event()
         self._unnumbered: Event | None = None
         self._connected = False
         self._loss: ServerError | None = None  # What took the connection down, until it is back.
@@ -47,7 +54,14 @@ class Follower:
 
     def stop(self) -> None:
         """Ask the job to stop, now or as soon as it can be reached."""
-        self._stopping.set()
+        self._stopping = True
+        self._asked.set()
+
+    def reprioritize(self, levels: Levels) -> None:
+        """Likewise, ask it to take other priorities. A refusal comes as a warning."""
+        if not self._stopping:
+            self._unsent.append(levels)
+            self._asked.set()
 
     async def run(self, address: Address, deliver: Callable[[Event], None]) -> Finished:
         """Raises ServerError: at once if there was no first connection, as the URL is then likely wrong."""
@@ -74,19 +88,31 @@ class Follower:
         return events[0]
 
     async def _listen(self, connection: Connection, deliver: Callable[[Event], None]) -> None:
-        self._connected = True
+        self._connected, self._reprioritized = True, False
         await connection.send(self._request)
         async with open_plain_nursery() as nursery:
-            nursery.start_soon(self._pass_on_stop, connection)
+            nursery.start_soon(self._pass_on_requests, connection)
             if self.started.is_set():  # A queued job may have nothing new to say for hours.
                 nursery.start_soon(self._recover_if_steady)
             while self.finished is None:
-                if isinstance(event := await connection.receive(), Event):
+                if isinstance(event := await self._receive(connection), Event):
                     self._recover()
                     if self._is_new(event):
                         deliver(event)
                         self.started.set()
             nursery.cancel_scope.cancel()
+
+    async def _receive(self, connection: Connection) -> object:
+        try:
+            reply = await connection.receive()
+        except ServerError as error:
+            if self.job is None or not self._reprioritized or error.code not in _REFUSED_PRIORITIES:
+                raise
+            self._unconfirmed = None
+            return Warned(self.job, message=f"the priorities are unchanged: {error}")
+        if isinstance(reply, Started) and reply.levels == self._unconfirmed:
+            self._unconfirmed = None
+        return reply
 
     def _is_new(self, event: Event) -> bool:
         """Note the event as the place to go on from."""
@@ -99,10 +125,18 @@ class Follower:
             self.finished = event
         return True
 
-    async def _pass_on_stop(self, connection: Connection) -> None:
-        await self._stopping.wait()
+    async def _pass_on_requests(self, connection: Connection) -> None:
         await self.started.wait()
         assert self.job is not None
+        if self._unconfirmed is not None and not self._unsent:  # It may have been lost with the last connection.
+            self._unsent.append(self._unconfirmed)
+        while self._unsent or not self._stopping:
+            if self._unsent:
+                self._unconfirmed, self._reprioritized = self._unsent.popleft(), True
+                await connection.send(Reprioritize(self.job, priorities_of(self._unconfirmed)))
+            else:
+                self._asked = trio.Event()
+                await self._asked.wait()
         await connection.send(Stop(self.job))
 
     async def _recover_if_steady(self) -> None:

@@ -7,11 +7,13 @@ import trio
 from msgspec.structs import asdict
 
 from anytime.events import Event, Finished, Improvement, Incumbent
-from anytime.protocol import Solve, Watch
+from anytime.files import plain_data
+from anytime.priorities import Levels, Priorities
+from anytime.protocol import CriteriaList, ListCriteria, Reprioritize, Solve, Watch
 from anytime.running.handle import Handle
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.remote.address import Address
-from anytime_client.remote.connection import ServerError
+from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower
 
 LAST_WORD_SECONDS = 3.0
@@ -23,6 +25,11 @@ async def stop_job(
     follower = Follower(Watch(job, plans=False), patience)
     follower.stop()
     return await follower.run(address, deliver)
+
+
+async def reprioritize_job(address: Address, job: str, priorities: Priorities) -> None:
+    """The request has no answer but a refusal, so the answer to a second one shows that it was taken."""
+    await ask(address, CriteriaList, Reprioritize(job, plain_data(priorities, "priorities")), ListCriteria())
 
 
 class Run(Handle):
@@ -44,6 +51,9 @@ class Run(Handle):
 
     def _stop(self) -> None:
         self._follower.stop()
+
+    def _reprioritize(self, levels: Levels) -> None:
+        self._follower.reprioritize(levels)
 
     def _deliver(self, event: Event) -> None:
         if isinstance(event, Improvement):

@@ -1,0 +1,23 @@
+"""The reason for one thing in a plan."""
+
+from typing import Literal
+
+from msgspec import Struct, field
+
+Kind = Literal["purchase", "upgrade", "reconnection", "dropped", "unserved"]
+
+
+class Explanation(Struct, kw_only=True):
+    """`proven` holds facts that arithmetic shows, each within the scope that it states. `likely` holds inferences.
+
+    Each of `remedies` would serve a transceiver, if it were the only change to the plan.
+    """
+
+    kind: Kind
+    id: str
+    period: int
+    order_period: int | None = None
+    action: str
+    proven: list[str] = field(default_factory=list)
+    likely: list[str] = field(default_factory=list)
+    remedies: list[str] = field(default_factory=list)

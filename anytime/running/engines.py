@@ -1,0 +1,86 @@
+"""The engines' processes under one set of priorities."""
+
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+import trio
+from msgspec.structs import replace
+
+from anytime.engines.reports import Brief, News, Tally
+from anytime.errors import InvalidPlan
+from anytime.events import Incumbent
+from anytime.options import Options
+from anytime.problem import Problem
+from anytime.running.nursery import open_plain_nursery
+from anytime.running.worker import EngineFailed, Worker, cores
+
+
+async def compile_search(options: Options) -> None:
+    """Have the search in the cache, if these options use it, so that no run spends its own time on that."""
+
+    async def ready(*_: object) -> None:
+        waiting.cancel()
+
+    if options.method == "auto":
+        with trio.CancelScope() as waiting, suppress(EngineFailed):  # A run would report it.
+            await Worker("search", Brief(Problem(periods=1, sites=[], transceivers=[]), Options())).run(ready)
+
+
+class Engines:
+    def __init__(
+        self,
+        brief: Brief,
+        deadline: float | None,
+        niceness: int,
+        receive: Callable[[str, Tally], Awaitable[None]],
+        warn: Callable[[str], None],
+    ) -> None:
+        """`receive` gets each tally, with its engine's name. `deadline` is by `time.time`."""
+        self._options, self._deadline, self._pass_on, self._warn = brief.options, deadline, receive, warn
+        threads = min(brief.options.workers or cores(), cores())
+        self._repair = Worker("repair", brief, niceness)
+        self._search = Worker(
+            "search", replace(brief, options=replace(brief.options, workers=threads), best=None), niceness
+        )
+        self._hardware_failed = False
+
+    async def run(self, repair_ended: Callable[[bool], Awaitable[None]]) -> None:
+        """Until all have ended. `repair_ended` is told whether that engine did all its iterations, or died."""
+        async with open_plain_nursery() as nursery:
+            if self._options.method == "auto":
+                nursery.start_soon(self._run, self._search)
+            await repair_ended(await self._run(self._repair))
+
+    def share(self, best: Incumbent) -> None:
+        """Give the search a plan that it did not find."""
+        self._search.tell(News(best.plan, best.vector, deadline=self._deadline))
+
+    def states(self) -> dict[str, str]:
+        states = {"repair": self._repair.state}
+        if self._options.method == "auto":
+            states["search"] = self._search.state
+            states["hardware"] = "dead" if self._hardware_failed else self._search.state
+        return states
+
+    async def _run(self, worker: Worker) -> bool:
+        try:
+            await worker.run(self._receive)
+        except (EngineFailed, InvalidPlan) as error:
+            worker.state = "dead"
+            self._mourn(worker.engine, error)
+            self._pace_repair()
+            return False
+        return True
+
+    async def _receive(self, worker: Worker, tally: Tally) -> None:
+        self._pace_repair()
+        if tally.hardware_failure is not None and not self._hardware_failed:
+            self._hardware_failed = True
+            self._mourn("hardware", tally.hardware_failure)
+        await self._pass_on(tally.source or worker.engine, tally)
+
+    def _mourn(self, engine: str, cause: object) -> None:
+        self._warn(f"a {engine} engine died, and the run goes on without it: {cause}")
+
+    def _pace_repair(self) -> None:
+        self._repair.tell(News(give_way=self._search.state == "running" and self._options.iterations is None))

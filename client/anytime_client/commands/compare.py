@@ -1,0 +1,109 @@
+"""`anytime compare`."""
+
+import shutil
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import nullcontext, suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+import trio
+from msgspec.structs import replace
+
+from anytime.criteria import names_of
+from anytime.errors import Fault, InputError
+from anytime.events import Finished
+from anytime.priorities import levels_of
+from anytime.protocol import encode
+from anytime.reading.scenarios import load_scenarios
+from anytime.running.nursery import open_plain_nursery
+from anytime.words import counted
+from anytime_client.comparing.cases import Case
+from anytime_client.comparing.local import solve_here
+from anytime_client.comparing.progress import Display
+from anytime_client.comparing.results import Result, Results
+from anytime_client.comparing.table import table
+from anytime_client.inputs import read_inputs
+from anytime_client.terminal import has_screen, stop_signals
+from anytime_client.text import write, write_lines
+
+INTERRUPTED = 128 + signal.SIGINT
+
+
+def main(arguments: Namespace) -> int:
+    if arguments.scheduler is not None and find_spec("distributed") is None:
+        raise InputError("anytime", [Fault("--scheduler", "needs Dask; run pip install 'anytime-planner[dask]'")])
+    cases = _cases(arguments)
+    folder = arguments.output or Path(f"{Path(arguments.scenarios).stem}.plans")
+    results = Results(folder, cases, b"".join(path.read_bytes() for path in arguments.criteria))
+    display = Display([case.name for case in cases], cases[0].options.time_limit, quiet=arguments.json)
+    done: dict[str, Result] = {}
+
+    def note(result: Result, earlier: bool) -> None:
+        done[result.name] = result
+        display.done(result, earlier)
+        if arguments.json:
+            write(encode(result) + b"\n")
+
+    async def keep(case: Case, finished: Finished) -> None:
+        with trio.CancelScope(shield=True):
+            note(await trio.to_thread.run_sync(results.keep, case, finished), earlier=False)
+
+    try:
+        with display.live() if has_screen() and not arguments.json else nullcontext():
+            for result in filter(None, map(results.find, cases)):
+                note(result, earlier=True)
+            if left := [case for case in cases if case.name not in done]:
+                trio.run(_solve, left, arguments, display, keep)
+    finally:
+        if not arguments.json:
+            _sum_up([done[case.name] for case in cases if case.name in done], len(cases), folder)
+    return 0 if len(done) == len(cases) else INTERRUPTED
+
+
+def _cases(arguments: Namespace) -> list[Case]:
+    problem, options, criteria = read_inputs(arguments)
+    levels = levels_of(problem.priorities)
+    return [
+        Case(
+            name,
+            each,
+            replace(options, priorities=None, target=options.target if levels_of(each.priorities) == levels else None),
+            criteria,
+        )
+        for name, each in load_scenarios(arguments.scenarios, problem, names_of(criteria)).items()
+    ]
+
+
+async def _solve(
+    cases: list[Case], arguments: Namespace, display: Display, keep: Callable[[Case, Finished], Awaitable[None]]
+) -> None:
+    """A signal abandons the scenarios in hand: a plan that had less time would not compare with the others."""
+    with trio.open_signal_receiver(*stop_signals()) as signals:
+        async with open_plain_nursery() as nursery:
+            nursery.start_soon(_cancel_on, signals, nursery.cancel_scope)
+            if arguments.scheduler is None:
+                await solve_here(cases, arguments.at_once, display, keep)
+            else:
+                from anytime_client.comparing.cluster import solve_on_cluster
+
+                await solve_on_cluster(cases, arguments.scheduler, display, keep)
+            nursery.cancel_scope.cancel()
+
+
+async def _cancel_on(signals: AsyncIterator[int], scope: trio.CancelScope) -> None:
+    await anext(signals)
+    scope.cancel()
+
+
+def _sum_up(results: list[Result], count: int, folder: Path) -> None:
+    lines = []
+    if results:
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+        lines = ["", *table(results, width, sys.stdout.encoding), f"Each problem and its plan are in {folder}"]
+    if len(results) < count:
+        lines.append(f"{counted(count - len(results), 'scenario')} of {count} not solved; repeat the command to go on.")
+    with suppress(OSError):  # The reader or the terminal may be gone.
+        write_lines(lines)

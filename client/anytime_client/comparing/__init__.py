@@ -1,0 +1,1 @@
+"""`anytime compare`: solve scenarios here or on a cluster, keep their results, and set them side by side."""

@@ -1,0 +1,32 @@
+"""One scenario as a piece of work, and how it is solved. A cluster's workers run this too."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from anytime.criteria import Criterion
+from anytime.events import Finished, Incumbent, Progress
+from anytime.options import Options
+from anytime.priorities import Vector
+from anytime.problem import Problem
+from anytime.running.run import Run
+
+Report = Callable[[float, Vector | None], None]  # The seconds so far, and the best vector.
+
+
+class Case(NamedTuple):
+    name: str
+    problem: Problem
+    options: Options
+    criteria: Sequence[Criterion]
+
+
+async def solve_case(case: Case, report: Report) -> Finished:
+    vector = None
+    async with Run(case.problem, case.options, case.criteria) as run:
+        async for event in run:
+            if isinstance(event, Incumbent):
+                vector = event.vector
+            elif isinstance(event, Progress):
+                report(event.elapsed, vector)
+    assert isinstance(event, Finished)
+    return event

@@ -1,0 +1,44 @@
+"""The problem, the options and the criteria that a command's arguments name."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from anytime.criteria import Criterion, load_criteria, names_of
+from anytime.errors import Fault, InputError, InvalidPlan
+from anytime.files import load, load_plan, plain_data
+from anytime.options import Options
+from anytime.plan import Plan
+from anytime.problem import Problem
+from anytime.reading import read_options
+from anytime.rules import Replay
+
+
+class Inputs(NamedTuple):
+    problem: Problem  # Under the priorities that the flags ask for.
+    options: Options
+    criteria: Sequence[Criterion]
+
+
+def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
+    """`on_server` names criteria whose code is elsewhere. Errors in the options name their flags."""
+    criteria = load_criteria(arguments.criteria)
+    names = [*names_of(criteria), *on_server]
+    problem = load(arguments.problem, criteria=names)
+    given = {name: value for name, value in vars(arguments).items() if name in Options.__struct_fields__}
+    if "start" in given:
+        given["start"] = plain_data(load_plan(given["start"]), given["start"])
+    try:
+        return Inputs(*read_options(given, problem, names), criteria)
+    except InputError as error:
+        flags = (Fault(f"--{f.place.partition('[')[0].replace('_', '-')}", f.message) for f in error.faults)
+        raise InputError("anytime", flags) from None
+
+
+def valid_plan(problem: Problem, path: str) -> Plan:
+    """The plan in a file, for a command that can use only a valid one."""
+    try:
+        return Replay(problem, load_plan(path)).plan
+    except InvalidPlan as error:
+        fix = "check that it is this problem's plan, or mend it with `anytime solve --start`"
+        raise InputError(path, [Fault("", f"{error}; {fix}")]) from None
