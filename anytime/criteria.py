@@ -155,5 +155,9 @@ def _fault_in_code(error: BaseException) -> Fault:
     frames = [
         f for f in traceback.extract_tb(error.__traceback__) if f.filename != __file__ and "runpy" not in f.filename
     ]
-    places = [f"{Path(f.filename).name}, line {f.lineno}" for f in frames if f.filename == frames[0].filename]
+    places = [  # Code that came in a pickle has lost its file's name.
+        f"{f.name if f.filename.startswith('<') else Path(f.filename).name}, line {f.lineno}"
+        for f in frames
+        if f.filename == frames[0].filename
+    ]
     return Fault(places[-1] if places else "", f"{type(error).__name__}: {error}; mend the code")

@@ -23,6 +23,7 @@ ErrorCode = Literal[
     "no_plan",
     "unfinished",
     "finished",
+    "criterion",
     "too_large",
     "busy",
     "storage",

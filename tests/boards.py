@@ -14,9 +14,9 @@ from anytime.options import Options
 from oracles import vector
 
 
-def ledger_of(network, start=None):
-    indexed = Network(network)
-    return Ledger(Board(indexed, from_plan(indexed, start or next(planify(indexed, Options())))))
+def ledger_of(network, plan=None, **context):
+    indexed = Network(network, **context)
+    return Ledger(Board(indexed, from_plan(indexed, plan or first_plan(network, **context))))
 
 
 def searched(network, count, start=None, wanted=()):
@@ -31,3 +31,8 @@ def searched(network, count, start=None, wanted=()):
 def scored(board):
     """The scorer's vector for a board's kept plan, or None if that is invalid."""
     return vector(board.network.problem, tidy_plan(board.network, board.schedule()))
+
+
+def first_plan(network, **context):
+    """That of the paper's method, with `criteria` or a `start` if they are given."""
+    return next(planify(Network(network, **context), Options()))

@@ -9,10 +9,10 @@ from anytime.plan import Connection, Plan, Purchase, Upgrade
 from anytime.problem import in_service
 
 
-def vector(problem, plan):
+def vector(problem, plan, criteria=()):
     """None for an invalid plan."""
     try:
-        return anytime.check(problem, replace(plan, violations=None)).vector
+        return anytime.check(problem, replace(plan, violations=None), criteria=criteria).vector
     except anytime.InvalidPlan:
         return None
 
@@ -31,8 +31,12 @@ def untidiness(problem, plan):
     return None
 
 
-def optimum(problem):
-    """The best vector of all, for a problem with one step a controller and one model, which has none."""
+def optimum(problem, criteria=()):
+    return min(found for _, found in every_plan(problem, criteria))
+
+
+def every_plan(problem, criteria=()):
+    """Each valid plan and its vector, for a problem with one step a controller and one model, which has none."""
     periods = range(1, problem.periods + 1)
     choices = [(t, p) for t in problem.transceivers for p in periods if in_service(t, p)]
     (model,) = problem.catalog
@@ -40,7 +44,6 @@ def optimum(problem):
         [Upgrade(c.id, p) for c, p in zip(problem.controllers, when, strict=True) if p]
         for when in product([None, *periods], repeat=len(problem.controllers))
     ]
-    vectors = []
     for links, bought in _assignments(problem, len(choices)):
         current = {t.id: t.controller for t in problem.transceivers}
         changes = []
@@ -49,8 +52,9 @@ def optimum(problem):
                 changes.append(Connection(t.id, period, c))
                 current[t.id] = c
         purchases = [Purchase(name, model.id, name[0], model.lead_time + 1) for name in bought]
-        vectors += [vector(problem, Plan(purchases, upgrades, changes)) for upgrades in schedules]
-    return min(found for found in vectors if found is not None)
+        for plan in (Plan(purchases, upgrades, changes) for upgrades in schedules):
+            if (found := vector(problem, plan, criteria)) is not None:
+                yield plan, found
 
 
 def _assignments(problem, count):

@@ -5,6 +5,7 @@ from pathlib import Path
 from random import Random
 
 import anytime
+from anytime.plan import Connection, Plan, Purchase, Upgrade
 from anytime.priorities import PREFERENCES
 from anytime_client.arguments import DEMO as DEMO
 
@@ -143,3 +144,8 @@ DEGENERATE = {
         [0, 1],
     ),
 }
+
+
+def plan(*changes, buy=(), upgrade=()):
+    """Each change is a transceiver, a period and a controller; each purchase an id, a model, an area and a period."""
+    return Plan([Purchase(*p) for p in buy], [Upgrade(*u) for u in upgrade], [Connection(*c) for c in changes])

@@ -8,7 +8,7 @@ from anytime.protocol import Reply, Request, encode
 from anytime.schemas import schemas
 from anytime_server.endpoint import open_server
 from anytime_server.limits import Limits
-from problems import DEMO, ROOT, ctr, data, random_problem, trx
+from problems import DEMO, ROOT, ctr, data, plan, random_problem, trx
 from wire import ENDLESS, WORKED, ask, client
 
 PUBLISHED = {path.name: json.loads(path.read_text()) for path in (ROOT / "docs" / "schemas").iterdir()}
@@ -52,17 +52,20 @@ async def test_every_type_of_message_fits_its_schema():
         return received[-1]
 
     async with open_server(limits=Limits(running=1)) as url, client(url) as socket:
+        start = json.loads(encode(plan(("t", 1, "c"), buy=[("c", "m", "A", 1)])))
         late = data([], [trx("t", 1)])
-        first = (await say("incumbent", type="solve", problem=late, options=ENDLESS, key="k"))["job"]
+        first = (await say("incumbent", type="solve", problem=late, options=ENDLESS | {"start": start}, key="k"))["job"]
         second = (await say("queued", type="solve", problem=WORKED, plans=False))["job"]
+        await say("queued", type="reprioritize", job=second, priorities=["upgrade", ["safety", "reconnection"]])
+        await say("criteria_list", type="criteria")
         await say("job_list", type="jobs")
         await say("finished", type="stop", job=first)
         received += await ask(socket, None, "finished")
         await say("finished", type="watch", job=second, after=1)
-        plan = (await say("fetched", type="fetch", job=second))["incumbent"]["plan"]
+        best = (await say("fetched", type="fetch", job=second))["incumbent"]["plan"]
         await say("removed", type="remove", job=second)
         await say("error", type="remove", job=second)
-    validator("plan").validate(plan)
+    validator("plan").validate(best)
     for name, union, messages in [("request", Request, sent), ("reply", Reply, received)]:
         assert {message["type"] for message in messages} == tags(union)
         assert list(filter(validator(name).is_valid, messages)) == messages

@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 import trio
 from websockets.trio.client import connect
 
+import anytime
 from anytime.running.nursery import open_plain_nursery
 from problems import WORKED_EXAMPLE
 
@@ -61,3 +62,13 @@ async def relay(url, budgets):
         nursery.start_soon(trio.serve_listeners, serve, [listener])
         yield f"ws://127.0.0.1:{listener.socket.getsockname()[1]}"
         nursery.cancel_scope.cancel()
+
+
+def events_of(network, **options):
+    """Every event of a run of the library."""
+    with anytime.solve(network, **options) as run:
+        return list(run)
+
+
+def only(kind, events):
+    return [event for event in events if isinstance(event, kind)]

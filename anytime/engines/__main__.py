@@ -15,6 +15,7 @@ from typing import BinaryIO
 import msgspec
 
 from anytime.engines.reports import Brief, News
+from anytime.errors import InputError
 
 _MODULES = {"repair": "anytime.engines.repair.engine", "search": "anytime.engines.crew"}
 
@@ -55,4 +56,7 @@ def main(name: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    try:
+        main(sys.argv[1])
+    except InputError as error:  # In a criterion of the user's. The solver passes on a process's last line.
+        sys.exit(str(error))

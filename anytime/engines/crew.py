@@ -89,7 +89,9 @@ def run(brief: Brief, inbox: Inbox) -> Iterator[Tally]:
         inbox.wait()
     ledger = Ledger(Board(network, from_plan(network, adopted.plan)))
     offered, reported_moves, due = ledger.vector, 0, 0.0  # Before any thread can improve on it.
-    crew = Crew(ledger, brief.options.workers or 1, Random(brief.options.seed))
+    # Such parts seldom recur, so most counts are made in Python, and threads would only queue for it.
+    in_python = any(criterion.per in ("controller", "area") for criterion in network.criteria)
+    crew = Crew(ledger, 1 if in_python else brief.options.workers or 1, Random(brief.options.seed))
     tether = network.start and Tether(ledger, Random(brief.options.seed))
     while crew.errors.empty():
         news = inbox.latest

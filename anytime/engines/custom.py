@@ -4,7 +4,9 @@ from collections.abc import Iterable, Sequence
 
 from anytime.criteria import Criterion, Link, part_of, violations_in
 from anytime.engines.network import NONE, Ctr, Network
-from anytime.problem import at
+from anytime.problem import at, in_service
+
+MOST_LINKS = 200_000  # To keep: making them anew would take most of the time of a count.
 
 
 class Custom:
@@ -16,6 +18,9 @@ class Custom:
         self._network = network
         sites = {site.id: site for site in network.problem.sites}
         self._subjects = [(t, sites[t.site]) for t in network.problem.transceivers]
+        self._known: list[dict[tuple[int, int], tuple[Ctr | None, Link | None]]] = [
+            {} for _ in range(network.periods + 1)
+        ]
         positions: dict[str, int] = {}
         self.parts = [positions.setdefault(part_of(criterion, *pair, ""), len(positions)) for pair in self._subjects]
         self.members: list[list[int]] = [[] for _ in positions]
@@ -27,17 +32,30 @@ class Custom:
 
     def links(self, fleet: Sequence[Ctr], period: int, pairs: Iterable[tuple[int, int]]) -> list[Link]:
         """Of transceivers, each with a controller or NONE. Those that are not in service are left out too."""
-        network, links = self._network, []
-        for t, c in pairs:
-            if c != NONE and network.transceivers[t].first <= period <= network.transceivers[t].last:
-                (transceiver, site), ctr = self._subjects[t], fleet[c]
-                model = None if ctr.model == NONE else network.problem.catalog[ctr.model].id
-                load = at(transceiver.load, period)
-                links.append(Link(period, transceiver, site, load, name_of(ctr, c), network.areas[ctr.area], model))
+        known = self._known[period]
+        if len(known) > MOST_LINKS // len(self._known):
+            known.clear()
+        links = []
+        for pair in pairs:
+            t, c = pair
+            ctr, link = known.get(pair, (None, None))
+            if c != NONE and ctr is not fleet[c]:  # A position may stand for another purchase by now.
+                _, link = known[pair] = fleet[c], self._link(t, c, fleet[c], period)
+            if link is not None:
+                links.append(link)
         return links
 
     def count(self, fleet: Sequence[Ctr], period: int, pairs: Iterable[tuple[int, int]]) -> int:
         return violations_in(self.criterion, self.links(fleet, period, pairs))
+
+    def _link(self, t: int, c: int, ctr: Ctr, period: int) -> Link | None:
+        network, (transceiver, site) = self._network, self._subjects[t]
+        if not in_service(transceiver, period):
+            return None
+        model = None if ctr.model == NONE else network.problem.catalog[ctr.model].id
+        return Link(
+            period, transceiver, site, at(transceiver.load, period), name_of(ctr, c), network.areas[ctr.area], model
+        )
 
 
 def name_of(ctr: Ctr, c: int) -> str:

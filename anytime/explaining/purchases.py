@@ -64,7 +64,8 @@ def _forced(timeline: Timeline, controller: Controller, reason: Explanation) -> 
         reason.proven.append(
             f"In period {short.period}, {controller.provider}'s transceivers in {controller.area} have "
             f"{short.demand()}. With every upgrade that is possible by then{others}, the area holds "
-            f"{amount(short.room)} of it. So any plan that serves them there needs {counted(number, 'purchase')} by then."
+            f"{amount(short.room)} of it. "
+            f"So any plan that serves them there needs {counted(number, 'purchase')} by then."
         )
     return short
 

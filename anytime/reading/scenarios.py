@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterator, Sequence
+from decimal import Decimal
 
 from anytime.errors import Fault, InputError
 from anytime.files import FilePath, load, read_data
@@ -22,6 +23,7 @@ def load_scenarios(path: FilePath, problem: Problem, custom: Sequence[str] = ())
     if isinstance(data, dict) and "format" not in data:  # The usual message shows how to write it in JSON.
         message = f'"format" is missing; begin the file with format = "{Scenarios.__struct_config__.tag}"'
         raise InputError(source, [Fault("", message)])
+    _quote_traffic(data)
     scenarios = read_record(Scenarios, data, source, lambda fields: _faults(fields, problem, custom)).scenarios
     problems = {scenario.name: changed(problem, scenario) for scenario in scenarios}
     faults = []
@@ -36,6 +38,14 @@ def load_scenarios(path: FilePath, problem: Problem, custom: Sequence[str] = ())
     if problem in problems.values():
         return problems
     return {BASELINE + "'" * any(name.casefold() == BASELINE.casefold() for name in problems): problem} | problems
+
+
+def _quote_traffic(data: object) -> None:
+    """A bare number may be a factor or a percentage. As text, it gets the message that says how to write it."""
+    scenarios = data.get("scenarios") if isinstance(data, dict) else None
+    for scenario in scenarios if isinstance(scenarios, list) else ():
+        if isinstance(scenario, dict) and isinstance(scenario.get("traffic"), int | Decimal):
+            scenario["traffic"] = str(scenario["traffic"])
 
 
 def _faults(fields: Fields, problem: Problem, custom: Sequence[str]) -> Iterator[Fault]:

@@ -60,7 +60,7 @@ def summary(story: Story, with_warnings: bool) -> list[str]:
     lines += score_lines(started.levels, best.violations, story.history[-1], _remarks(story))
     if started.revision:
         flag = ",".join(map(level_name, started.levels[len(SERVICE) :]))
-        lines.append(f"To have these priorities again, add --priorities {shlex.quote(flag)}")
+        lines += ["To have these priorities again, add:", f"  --priorities {shlex.quote(flag)}"]
     warnings = story.warnings if with_warnings else []
     lines += [f"warning: {message}" for message in warnings[:_WARNINGS_IN_SUMMARY]]
     if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:

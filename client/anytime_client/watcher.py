@@ -10,6 +10,7 @@ from typing import Literal
 import trio
 
 from anytime.criteria import Criterion
+from anytime.errors import Fault, InputError
 from anytime.events import Event, Finished, Incumbent, Warned
 from anytime.protocol import Solve, Watch, encode
 from anytime.running.mailbox import Mailbox
@@ -75,6 +76,8 @@ class Watcher:
                     self._mailbox.close()
                     self._waiting.deadline = math.inf  # A slow reader of our output may take its time.
                 background.cancel_scope.cancel()
+        if failure and failure.code == "criterion" and not self._address:  # The code is the user's own input.
+            raise InputError("anytime", [Fault("--criteria", str(failure).partition("(criterion):")[2].strip())])
         if self.story.finished is None and (failure or not self.left):
             who = self._address.url if self._address else "the solver"
             job = self._address and self._follower.job

@@ -8,6 +8,7 @@ from anytime.criteria import Criterion
 from anytime.errors import InputError
 from anytime.events import Event, Finished, Queued, Warned
 from anytime.priorities import Levels
+from anytime.protocol import Error
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.solver import Solver
 from anytime_server.database import StorageError
@@ -15,9 +16,11 @@ from anytime_server.entries import Entry, entries_of
 from anytime_server.journal import Journal
 from anytime_server.store import Store
 
-SEE_THE_LOG = "the server's log says why, and a restart tries it again"
-
 logger = logging.getLogger(__name__)
+
+
+def broken(job: str) -> Error:
+    return Error("internal", f"job {job} cannot go on; the server's log says why, and a restart tries it again", job)
 
 
 class Job:
@@ -58,7 +61,7 @@ class Job:
             self._emit(Queued(self.id, position=self.position))
         return True
 
-    async def run(self, store: Store, criteria: Sequence[Criterion], niceness: int) -> str | None:
+    async def run(self, store: Store, criteria: Sequence[Criterion], niceness: int) -> Error | None:
         """Solve from wherever the job had come to. An error ends it with its best plan.
 
         Returns why the job cannot go on, if it has no plan, or if another server could do what this one cannot.
@@ -68,7 +71,8 @@ class Job:
             state, by_name = self.state, {criterion.name: criterion for criterion in criteria}
             if missing := ", ".join(name for name in state.started.criteria if name not in by_name):
                 logger.error("job %s cannot go on without its criteria: %s", self.id, missing)
-                return f"it needs the server to be started with --criteria that define {missing}"
+                message = f"job {self.id} goes on once the server is started with --criteria that define {missing}"
+                return Error("criterion", message, self.id)
             problem, options = await store.inputs(self.id)
             own = [by_name[name] for name in state.started.criteria]
             self._solver = Solver(problem, options, own, state, self._emit, niceness)
@@ -79,10 +83,13 @@ class Job:
             if self._ending:
                 self._solver.stop()
             await self._solver.run()
+        except InputError as error:  # The solver raises it only before the first plan.
+            logger.info("job %s failed: %s", self.id, error)
+            return Error("criterion", str(error), self.id)
         except Exception as error:
             logger.error("job %s failed: %s", self.id, error, exc_info=not isinstance(error, StorageError))
             if state is None or state.best is None:
-                return str(error) if isinstance(error, InputError) else SEE_THE_LOG
+                return broken(self.id)
             self._warn("the job met an error in the server, whose log says more; its best plan stands")
             self._emit(state.finished("failed"))
         finally:

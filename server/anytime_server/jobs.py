@@ -12,13 +12,13 @@ from msgspec.structs import replace
 from anytime.criteria import Criterion
 from anytime.options import Options
 from anytime.problem import Problem
-from anytime.protocol import Error, JobSummary, Reprioritize
+from anytime.protocol import JobSummary, Reprioritize
 from anytime.reading.hints import show
 from anytime.running.solver import opening
 from anytime_server.database import StorageError
 from anytime_server.entries import Entry, entries_of
 from anytime_server.intake import read_levels
-from anytime_server.job import SEE_THE_LOG, Job
+from anytime_server.job import Job, broken
 from anytime_server.journal import Journal
 from anytime_server.limits import Limits
 from anytime_server.recorder import Recorder
@@ -83,7 +83,7 @@ class Jobs:
             raise _unknown(name)
         journal = Journal(name, entries)
         if not journal.closed:
-            journal.report(None, _broken(name, SEE_THE_LOG))
+            journal.report(None, broken(name))
         return self._journals.setdefault(name, journal)
 
     async def stop(self, name: str) -> None:
@@ -145,7 +145,7 @@ class Jobs:
             await self.recorder.flush()
             self.recorder.forget(job)
             del self._live[job.id]
-            job.journal.report(None, _broken(job.id, obstacle))
+            job.journal.report(None, obstacle)
 
     async def _retire(self, job: Job) -> None:
         del self._live[job.id]
@@ -157,7 +157,3 @@ class Jobs:
 
 def _unknown(name: str) -> Refusal:
     return Refusal("unknown_job", f"this server has no job {show(name)}; `anytime jobs` lists those it has", name[:200])
-
-
-def _broken(name: str, obstacle: str) -> Error:
-    return Error("internal", f"job {name} cannot go on; {obstacle}", name)

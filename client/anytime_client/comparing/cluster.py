@@ -29,7 +29,7 @@ class ClusterError(AnytimeError):
 async def solve_on_cluster(
     cases: list[Case], address: str, display: Display, keep: Callable[[Case, Finished], Awaitable[None]]
 ) -> None:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its errors reach us as exceptions too.
+    logging.disable()  # Dask logs tracebacks for errors that reach us as exceptions too.
     client = await trio.to_thread.run_sync(_connect, address, abandon_on_cancel=True)
     topic, token = f"anytime-{secrets.token_hex(8)}", trio.lowlevel.current_trio_token()
     failures: list[str] = []
@@ -67,10 +67,11 @@ async def solve_on_cluster(
 
 def _connect(address: str) -> Any:
     try:
+        distributed.comm.get_address_host_port(address)
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError as error:
         raise ClusterError(f"{address}: cannot connect ({error}); check that `dask scheduler` runs there") from None
-    except (ValueError, TypeError, RuntimeError) as error:
+    except (ValueError, TypeError, NotImplementedError, RuntimeError) as error:
         message = f"{address!r} cannot be used ({error}); write it like tcp://10.0.0.5:8786"
         raise InputError("anytime", [Fault("--scheduler", message)]) from None
 
