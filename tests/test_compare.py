@@ -7,9 +7,12 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from rich.cells import cell_len
 
 import anytime
 from anytime.reading.scenarios import load_scenarios
+from anytime_client.comparing.results import Result
+from anytime_client.comparing.table import table
 from problems import DEMO, ROOT, WORKED_EXAMPLE, ctr, model, problem, trx
 from programs import PATIENCE, Terminal, command, engines, log_until, outlives, running
 
@@ -163,7 +166,28 @@ def test_the_example_in_a_terminal():
         terminal.wait_for("of 6 scenarios done", "waiting")
         text = terminal.wait_for("its plan are in s.plans")
         assert terminal.process.wait(PATIENCE) == 0
-    assert ("waiting" in text, text.count("\nreconnection")) == (False, 1)
+    assert ("waiting" in text, text.count("\nreconnection")) == (False, 1), text
+
+
+def test_a_narrow_screen_drops_the_differences_and_then_puts_columns_below():
+    levels, facts = [["unserved"]], dict(problem="", plan="", reason="stalled", elapsed=1, bound=None, fingerprint="")
+    results = [
+        Result(name=f"北京 number {n}", levels=levels, vector=[n * 1000], violations={"unserved": n * 1000}, **facts)
+        for n in range(4)
+    ]
+    for width, blocks, differences in [(80, 1, True), (50, 1, False), (30, 2, False)]:
+        lines = table(results, width, "utf-8")[:-1]
+        assert max(map(cell_len, lines)) <= width
+        assert (lines.count(""), "(+3000) 3000" in "".join(lines)) == (blocks, differences)
+
+
+def test_a_scenario_that_loses_an_engine_is_marked_and_solved_again():
+    code = "import anytime\nx = anytime.Criterion('x', len, repairs=[lambda links, controllers: 1 / 0])"
+    Path("mine.py").write_text(code)
+    for _ in range(2):
+        output = compare(*QUICK, "--criteria=mine.py", "--priorities=x", text=HEAD + '[[scenarios]]\nname = "a"').stdout
+        assert "Solving a" in output
+        assert "a lost an engine" in output
 
 
 @contextmanager

@@ -78,7 +78,7 @@ def _needed_as_planned(timeline: Timeline, controller: Controller, short: Shorta
     members = timeline.members(controller, short.period)
     if guests := [t.id for t in members if timeline.sites[t.site].area != controller.area]:
         reason.likely.append(f"It is bought to serve other areas too: {some(guests)}.")
-    others = [c for c in _others(timeline, controller, short.period) if c.upgrades]
+    others = [c for c in _others(timeline, controller, short.period) if c.upgrades and c.id not in timeline.purchases]
     if spare := [c.id for c in others if timeline.version(c, short.period) != c.upgrades[-1]]:
         if any(timeline.upgrades_left(period) for period in range(1, short.period + 1)):
             reason.likely.append(f"Upgrading {some(spare)} instead would not be enough, or is worse by the priorities.")

@@ -60,12 +60,15 @@ class Remedies:
             if not 0 < missing <= most or not has_release(timeline.version(c, first), transceiver, first):
                 continue
             for neighbour in (t for t in timeline.members(c, first) if missing <= at(t.load, first) <= most):
-                for refuge in (
-                    r for r in nearby if r is not c and timeline.room(r, first) >= at(neighbour.load, first)
-                ):
-                    moved = _rerouted(timeline.routes[neighbour.id], timeline.stay(neighbour, first), refuge.id)
-                    step = f"Move {neighbour.id} from {c.id} to {refuge.id} in period {first}, and connect it"
-                    yield from self._onto(transceiver, span, Host(c, {}), step, {neighbour.id: moved})
+                stay = timeline.stay(neighbour, first)
+                freed = {period: at(neighbour.load, period) for period in stay}
+                if any(timeline.room(c, p) + freed.get(p, 0) < at(transceiver.load, p) for p in span):
+                    continue
+                for refuge in nearby:
+                    if refuge is not c and all(timeline.room(refuge, p) >= load for p, load in freed.items()):
+                        moved = {neighbour.id: _rerouted(timeline.routes[neighbour.id], stay, refuge.id)}
+                        step = f"Move {neighbour.id} from {c.id} to {refuge.id} in period {first}, and connect it"
+                        yield from self._onto(transceiver, span, Host(c, {}), step, moved)
 
     def _upgrade(self, transceiver: Transceiver, span: range) -> Iterator[Remedy]:
         timeline, first = self._timeline, span[0]

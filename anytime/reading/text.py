@@ -26,8 +26,9 @@ def parse_json(content: bytes, source: str) -> Any:
 
 
 def parse_json_or_toml(content: bytes, source: str) -> Any:
-    """Likewise. No TOML file begins with a brace."""
-    return _parse(content, source, lambda text: _json(text) if text.lstrip().startswith("{") else _toml(text))
+    """Likewise. It is JSON if its name says so, or if it begins with a brace, as no TOML file does."""
+    named = source.lower().endswith(".json")
+    return _parse(content, source, lambda text: _json(text) if named or text.lstrip()[:1] == "{" else _toml(text))
 
 
 def _json(text: str) -> Any:

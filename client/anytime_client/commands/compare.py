@@ -103,7 +103,7 @@ def _sum_up(results: list[Result], count: int, folder: Path) -> None:
     if results:
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
         lines = ["", *table(results, width, sys.stdout.encoding), f"Each problem and its plan are in {folder}"]
-    if len(results) < count:
+    if len(results) < count and (results or not isinstance(sys.exception(), InputError)):
         lines.append(f"{counted(count - len(results), 'scenario')} of {count} not solved; repeat the command to go on.")
     with suppress(OSError):  # The reader or the terminal may be gone.
         write_lines(lines)

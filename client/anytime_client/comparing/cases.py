@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from anytime.criteria import Criterion
 from anytime.events import Finished, Incumbent, Progress
 from anytime.options import Options
@@ -21,12 +23,14 @@ class Case(NamedTuple):
 
 
 async def solve_case(case: Case, report: Report) -> Finished:
-    vector = None
+    """A run that lost an engine counts as failed, as its plan does not compare with the others."""
+    vector, whole = None, True
     async with Run(case.problem, case.options, case.criteria) as run:
         async for event in run:
             if isinstance(event, Incumbent):
                 vector = event.vector
             elif isinstance(event, Progress):
+                whole = "dead" not in event.engines.values()
                 report(event.elapsed, vector)
     assert isinstance(event, Finished)
-    return event
+    return event if whole else replace(event, reason="failed")

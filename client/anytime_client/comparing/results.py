@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -42,7 +43,8 @@ class Results:
         self.folder, self._code = folder, code
         self._stems: dict[str, str] = {}
         for case in cases:
-            stem = "-".join(re.findall(r"\w+", case.name.casefold()))[:_LONGEST_STEM] or "scenario"
+            plain = unicodedata.normalize("NFKD", case.name.casefold()).encode("ascii", "ignore").decode()
+            stem = "-".join(re.findall(r"\w+", plain))[:_LONGEST_STEM] or "scenario"
             clash = stem in self._stems.values()  # As for "+20%" and "-20%".
             self._stems[case.name] = f"{stem}-{_digest(case.name.encode())[:6]}" if clash else stem
         try:
