@@ -9,6 +9,7 @@ from msgspec.structs import replace
 import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify, stopgap
+from anytime.engines.schedule import from_plan
 from anytime.engines.search.rounds import rounds
 from anytime.engines.search.tether import Tether
 from anytime.engines.tidy import tidy_plan
@@ -126,6 +127,15 @@ def test_a_purchase_keeps_its_id_and_new_ones_take_others():
     network = problem([], [trx("a", 5), trx("b", 5)], catalog=[model("m", 5)])
     mended = first_plan(network, start=plan(("b", 1, "new-1"), buy=[("new-1", "m", "A", 1)]))
     assert {c.transceiver: c.controller for c in mended.connections} == {"a": "new-2", "b": "new-1"}
+
+
+def test_a_spare_that_does_a_purchases_work_takes_its_id():
+    network = problem([], [trx("a", 5), trx("b", 5)], catalog=[model("m", 5)])
+    start, other = (
+        plan(("a", 1, a), ("b", 1, b), buy=[(name, "m", "A", 1) for name in sorted((a, b))]) for a, b in ("xy", "zx")
+    )
+    indexed = Network(network, start=start)
+    assert not moved(network, start, tidy_plan(indexed, from_plan(indexed, other)))
 
 
 def test_any_plan_on_any_change_is_mended_and_nothing_that_broke_goes_untold():

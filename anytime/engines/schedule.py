@@ -1,9 +1,12 @@
 """A plan as engines hold it, and its conversion from and to a Plan."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
 
 from anytime.engines.network import NONE, Ctr, Network
+from anytime.pairing import paired
 from anytime.plan import Connection, Plan, Purchase, Upgrade
 
 
@@ -48,16 +51,28 @@ def from_plan(network: Network, plan: Plan) -> Schedule:
     return schedule
 
 
+def _inherited_names(network: Network, schedule: Schedule, bought: Iterable[int]) -> dict[int, str]:
+    """A purchase gets the id of the start plan's purchase whose work it does, whichever spare an engine took."""
+    if network.start is None:
+        return {}
+    start = from_plan(network, network.start)
+    shared = Counter(pair for rows in zip(start.links, schedule.links, strict=True) for pair in zip(*rows, strict=True))
+    promised = {c: (ctr.model, ctr.area) for c, ctr in enumerate(start.fleet) if ctr.model != NONE}
+    kinds = {c: (schedule.fleet[c].model, schedule.fleet[c].area) for c in bought}
+    partners = paired(promised, kinds, lambda old, new: (-shared[old, new], old != new))
+    return {new: start.fleet[old].name for new, old in partners.items()}
+
+
 def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int]) -> Plan:
     """The plan that buys each controller of `deliveries` for the period given there."""
     problem = network.problem
     names: dict[int, str] = dict(enumerate(c.id for c in problem.controllers))
     taken = {ctr.name for ctr in schedule.fleet}
     fresh_names = (name for n in count(1) if (name := f"new-{n}") not in taken)
-    purchases = []
+    purchases, inherited = [], _inherited_names(network, schedule, deliveries)
     for c in sorted(deliveries, key=lambda c: (deliveries[c], schedule.fleet[c].area)):
         ctr, period = schedule.fleet[c], deliveries[c]
-        model, names[c] = problem.catalog[ctr.model], ctr.name or next(fresh_names)
+        model, names[c] = problem.catalog[ctr.model], inherited.get(c) or next(fresh_names)
         purchases.append(Purchase(names[c], model.id, network.areas[ctr.area], period, period - model.lead_time))
     upgrades = [Upgrade(names[c], period) for c in names for period in schedule.upgrades[c]]
     connections = []

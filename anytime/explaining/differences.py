@@ -7,6 +7,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from anytime.pairing import paired
 from anytime.plan import Plan, Purchase
 from anytime.problem import Problem
 from anytime.routes import Route, routes_of, service
@@ -40,16 +41,9 @@ def differences(problem: Problem, plan: Plan, other: Plan) -> list[Difference]:
 def _pairing(plan: Plan, other: Plan, routes: dict[str, Route], other_routes: dict[str, Route]) -> dict[str, str]:
     """For each purchase of the other plan, the id of its like in this one, or an id of its own."""
     shared = Counter(pair for name, route in routes.items() for pair in zip(route, other_routes[name], strict=True))
-    alike = defaultdict(list)
-    for purchase in plan.purchases:
-        alike[purchase.model, purchase.area].append(purchase)
-    pairs = [(ours, theirs) for theirs in other.purchases for ours in alike[theirs.model, theirs.area]]
-    names: dict[str, str] = {}
-    free = {purchase.id for purchase in plan.purchases}
-    for ours, theirs in sorted(pairs, key=lambda p: (-shared[p[0].id, p[1].id], abs(p[0].period - p[1].period))):
-        if ours.id in free and theirs.id not in names:
-            free.remove(ours.id)
-            names[theirs.id] = ours.id
+    ours, theirs = ({p.id: p for p in each.purchases} for each in (plan, other))
+    kinds = ({name: (p.model, p.area) for name, p in each.items()} for each in (ours, theirs))
+    names = paired(next(kinds), next(kinds), lambda a, b: (-shared[a, b], abs(ours[a].period - theirs[b].period)))
     return {p.id: names.get(p.id, f"{p.id} of the other plan") for p in other.purchases}
 
 

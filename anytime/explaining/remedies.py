@@ -35,6 +35,7 @@ class Host(NamedTuple):
 class Remedies:
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
+        self._known_refuges: dict[tuple[str, range], list[Controller]] = {}
 
     def find(self, transceiver: Transceiver, span: range) -> list[Remedy]:
         """Of each kind, the one that serves it soonest, and to the end of the span. Free room needs no other."""
@@ -56,19 +57,29 @@ class Remedies:
         nearby = self._nearby(transceiver, first)
         most = max((timeline.room(c, first) for c in nearby), default=Decimal(0))
         for c in nearby:
-            missing = at(transceiver.load, first) - timeline.room(c, first)
-            if not 0 < missing <= most or not has_release(timeline.version(c, first), transceiver, first):
+            missing = {period: at(transceiver.load, period) - timeline.room(c, period) for period in span}
+            if not 0 < missing[first] <= most or not has_release(timeline.version(c, first), transceiver, first):
                 continue
-            for neighbour in (t for t in timeline.members(c, first) if missing <= at(t.load, first) <= most):
+            for neighbour in (t for t in timeline.members(c, first) if missing[first] <= at(t.load, first) <= most):
                 stay = timeline.stay(neighbour, first)
-                freed = {period: at(neighbour.load, period) for period in stay}
-                if any(timeline.room(c, p) + freed.get(p, 0) < at(transceiver.load, p) for p in span):
-                    continue
-                for refuge in nearby:
-                    if refuge is not c and all(timeline.room(refuge, p) >= load for p, load in freed.items()):
+                if all(missing[period] <= (at(neighbour.load, period) if period in stay else 0) for period in span):
+                    for refuge in self._refuges(neighbour, stay):
                         moved = {neighbour.id: _rerouted(timeline.routes[neighbour.id], stay, refuge.id)}
                         step = f"Move {neighbour.id} from {c.id} to {refuge.id} in period {first}, and connect it"
                         yield from self._onto(transceiver, span, Host(c, {}), step, moved)
+
+    def _refuges(self, transceiver: Transceiver, stay: range) -> list[Controller]:
+        """Other controllers that could take it for these periods. Many transceivers ask about the same neighbours."""
+        timeline, key = self._timeline, (transceiver.id, stay)
+        if key not in self._known_refuges:
+            self._known_refuges[key] = [
+                c
+                for c in self._nearby(transceiver, stay[0])
+                if c.id != timeline.routes[transceiver.id][stay[0]]
+                and all(timeline.room(c, p) >= at(transceiver.load, p) for p in stay)
+                and not any(mismatch(transceiver, c, timeline.version(c, p), p) for p in stay)
+            ]
+        return self._known_refuges[key]
 
     def _upgrade(self, transceiver: Transceiver, span: range) -> Iterator[Remedy]:
         timeline, first = self._timeline, span[0]
