@@ -55,7 +55,7 @@ def summary(story: Story, with_warnings: bool) -> list[str]:
         work = counted(finished.iterations, "iteration") + moves
         lines.append(f"{_ENDINGS[finished.reason]} after {finished.elapsed:.1f} s, {work}.")
     if story.progress and story.progress.engines.get("search") == "starting":
-        lines.append("The search had not begun: it takes 1 s to load, or 10 to 20 s until it has been compiled.")
+        lines.append("The search had not begun: it takes 1 s to load, or about 20 s until it has been compiled.")
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
     lines += score_lines(started.levels, best.violations, story.history[-1], _remarks(story))
     if started.revision:
