@@ -8,6 +8,7 @@ import struct
 import subprocess
 import sys
 import termios
+import time
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
@@ -142,7 +143,9 @@ class Terminal:
             self.master = None
 
     def wait_for(self, *phrases):
+        deadline = time.monotonic() + PATIENCE
         while not all(phrase in self.text for phrase in phrases):
+            assert time.monotonic() < deadline, f"waiting for {phrases}:\n{self.text}"
             assert select.select([self.master], [], [], 30)[0], f"waiting for {phrases}:\n{self.text}"
             chunk = os.read(self.master, 65536)
             self.raw += chunk

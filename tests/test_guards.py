@@ -214,7 +214,7 @@ def test_the_message_reader_refuses_or_accepts_and_never_fails(seed):
     for _ in range(2500):
         try:
             request = read_request(fuzzed(rng), limits)
-            outcomes.add(type(read_job(request, limits)[0] if hasattr(request, "problem") else request).__name__)
+            outcomes.add(type(read_job(request, limits, ())[0] if hasattr(request, "problem") else request).__name__)
         except Refusal as refusal:
             outcomes.add(json.loads(encode(refusal.reply))["code"])
     assert outcomes >= {"Problem", "Watch", "bad_message", "bad_problem", "bad_options"}

@@ -65,9 +65,8 @@ def test_on_a_real_network_each_order_has_better_plans_and_bounds_of_its_own(dem
     orders, events = [["purchase", "upgrade", "locality", "reconnection", "margin"], list(PREFERENCES)], []
     with anytime.solve(demo, time_limit=PATIENCE) as run:
         for event in run:
-            fresh = isinstance(event, Bound) and not isinstance(events[-1], Incumbent)
             events.append(event)
-            if fresh and len(only(Started, events)) == 3 - len(orders):
+            if isinstance(event, Bound) and len(only(Started, events)) == 3 - len(orders):
                 run.reprioritize(orders.pop(0)) if orders else run.stop()
     starts = [n for n, event in enumerate(events) if isinstance(event, Started)]
     assert len(starts) == 3
@@ -77,6 +76,7 @@ def test_on_a_real_network_each_order_has_better_plans_and_bounds_of_its_own(dem
         assert not known or plans[0].vector == min(known)
         assert all(a.vector > b.vector for a, b in pairwise(plans))
         assert all(event.vector == vector_of(levels, event.violations) for event in plans)
+        assert only(Bound, events[start:end])
         everything = [vector_of(levels, event.violations) for event in only(Incumbent, events)]
         assert all(bound.vector <= min(everything) for bound in only(Bound, events[start:end]))
     assert events[-1].vector == anytime.check(demo, events[-1].plan).vector

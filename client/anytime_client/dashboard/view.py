@@ -117,7 +117,7 @@ class View:
         if width < 80:
             hints += [("tab", TABS[(self._tab + 1) % len(TABS)])] + [("p", "priorities")] * (width >= 48)
             return Text("  ".join(map(" ".join, hints)), "dim")
-        hints.append(("p", "priorities"))
+        hints.append(("p", "reorder" if self._tab else "priorities"))  # The scroll keys need the room.
         footer = Text(" ").join(Text.assemble((key, "bold"), f" {action} ") for key, action in hints)
         for n, tab in enumerate(TABS):
             footer.append(f"[{n + 1} {tab}]" if n == self._tab else f" {n + 1} {tab} ", "bold" * (n == self._tab))
