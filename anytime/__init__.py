@@ -11,6 +11,7 @@ from anytime.errors import AnytimeError, InputError, InvalidPlan
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
 from anytime.explaining import explain
 from anytime.explaining.explanation import Explanation
+from anytime.exporting import export
 from anytime.files import load, load_plan, save_plan, save_problem
 from anytime.plan import Plan
 from anytime.problem import Problem
@@ -42,6 +43,7 @@ __all__ = [
     "advance",
     "check",
     "explain",
+    "export",
     "load",
     "load_plan",
     "save_plan",

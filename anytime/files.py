@@ -1,11 +1,7 @@
 """Problems and plans on disk."""
 
-import errno
 import os
-import secrets
-import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -13,37 +9,57 @@ from typing import Any
 import msgspec
 
 from anytime.criteria import Criterion, names_of
+from anytime.disk import FilePath, read_bytes, write_bytes
 from anytime.errors import Fault, InputError
 from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.protocol import encode
 from anytime.reading import read_plan, read_problem
-from anytime.reading.hints import suggest, unreadable
 from anytime.reading.text import parse_json
-
-FilePath = str | os.PathLike[str]
+from anytime.sheets import is_workbook, names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
 
 
 def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[Criterion | str] = ()) -> Problem:
-    """Read and validate a problem, from a file or from data in the file's layout. It may rank these `criteria`."""
+    """Read and validate a problem. It may rank these `criteria`.
+
+    `source` is a JSON file, a workbook, a folder of CSV files, or data in the JSON file's layout.
+    """
     if isinstance(source, str | os.PathLike):
-        return read_problem(read_data(source), os.fspath(source), names_of(criteria))
+        return load_with_notes(source, names_of(criteria))[0]
     return read_problem(plain_data(source, "problem"), "problem", names_of(criteria))
+
+
+def load_with_notes(path: FilePath, custom: Sequence[str]) -> tuple[Problem, list[str]]:
+    """The notes say what a spreadsheet holds that is not read."""
+    source = os.fspath(path)
+    content = None if source and os.path.isdir(source) else read_bytes(source)
+    if content is None or is_workbook(content):
+        return read_sheets(source, content, custom)
+    refuse_other_spreadsheet(source, content)
+    return read_problem(parse_json(content, source), source, custom), []
 
 
 def load_plan(path: FilePath) -> Plan:
     """Read a plan. Only `check` can tell whether it is valid for a problem."""
-    return read_plan(read_data(path), os.fspath(path))
+    content, source = read_bytes(path), os.fspath(path)
+    exported = Path(path).suffix.lower() in (".csv", ".html") and content.lstrip()[:1] != b"{"
+    if exported or is_workbook(content):
+        message = "is not a plan, and work orders and reports cannot be read back; name the plan's .json file"
+        raise InputError(source, [Fault("", message)])
+    return read_plan(parse_json(content, source), source)
 
 
 def save_plan(plan: Plan, path: FilePath) -> None:
-    """Write a plan, one action a line. Readers see the old file or the new one, never a part."""
+    """Write a plan as JSON, one action a line. Readers see the old file or the new one, never a part."""
     save_record(plan, path)
 
 
 def save_problem(problem: Problem, path: FilePath) -> None:
-    """As `save_plan`, for a problem."""
-    save_record(problem, path)
+    """As `save_plan`. An .xlsx name gets a workbook, and a folder, or a name that ends with a slash, CSV files."""
+    if names_sheets(path):
+        save_sheets(problem, path)
+    else:
+        save_record(problem, path)
 
 
 def save_record(record: msgspec.Struct, path: FilePath) -> None:
@@ -53,20 +69,11 @@ def save_record(record: msgspec.Struct, path: FilePath) -> None:
             fields.append(f' "{name}": [\n' + ",\n".join(f"  {_line(item)}" for item in value) + "\n ]")
         else:
             fields.append(f' "{name}": {_line(value)}')
-    with _scratch_beside(path) as (scratch, target):
-        with scratch.open("x", encoding="utf-8") as file:
-            file.write("{\n" + ",\n".join(fields) + "\n}\n")
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
+    write_bytes(path, ("{\n" + ",\n".join(fields) + "\n}\n").encode())
 
 
-def check_writable(path: FilePath) -> None:
-    """Raise the InputError that `save_plan` would, and leave the file as it is."""
-    with _scratch_beside(path) as (scratch, _), scratch.open("xb") as file:
-        file.write(b"{}")
+def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:
+    return parse(read_bytes(path), os.fspath(path))
 
 
 def plain_data(value: object, source: str) -> Any:
@@ -87,39 +94,3 @@ def _unwrap(value: Any) -> Any:
 
 def _line(value: object) -> str:
     return msgspec.json.format(encode(value), indent=0).decode()
-
-
-def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:
-    file = Path(path)
-    try:
-        return parse(file.read_bytes(), os.fspath(path))
-    except FileNotFoundError:
-        neighbours = [other.name for other in file.parent.glob("*") if other.suffix in (".json", ".toml")]
-        message = f"no such file; {suggest(file.name, neighbours, otherwise='check the path')}"
-    except IsADirectoryError:
-        message = "is a folder; name a file"
-    except OSError as error:
-        message = unreadable(error)
-    raise InputError(os.fspath(path), [Fault("", message)])
-
-
-@contextmanager
-def _scratch_beside(path: FilePath) -> Iterator[tuple[Path, Path]]:
-    """A temporary name in the folder of the file that `path` leads to, and that file."""
-    target = Path(os.path.realpath(path))
-    scratch = target.parent / f".anytime-{secrets.token_hex(6)}.tmp"
-    try:
-        if os.fspath(path).endswith(os.sep) or (target.exists() and not target.is_file()):
-            raise OSError(errno.EINVAL, "it is a folder or a device")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise OSError(errno.EACCES, "it is read-only")
-        try:
-            yield scratch, target
-        finally:
-            scratch.unlink(missing_ok=True)
-    except FileNotFoundError:
-        message = f"cannot be written: there is no folder {target.parent}; create it, or choose another path"
-        raise InputError(os.fspath(path), [Fault("", message)]) from None
-    except OSError as error:
-        message = f"cannot be written: {error.strerror}; choose another path"
-        raise InputError(os.fspath(path), [Fault("", message)]) from None

@@ -9,7 +9,7 @@ from msgspec import Meta, Raw, Struct, field
 from anytime.errors import Fault, InputError
 from anytime.events import Event, Incumbent, Reason
 from anytime.priorities import Levels, Vector
-from anytime.problem import Count
+from anytime.problem import Count, Problem
 from anytime.reading.hints import show, suggest
 
 VERSION = 1  # It rises only with a change that an older client could not ignore.
@@ -77,6 +77,12 @@ class Fetch(Message, frozen=True, tag="fetch"):
     job: str
 
 
+class FetchProblem(Message, frozen=True, tag="problem"):
+    """Ask for a job's problem, under the priorities that the job began with."""
+
+    job: str
+
+
 class ListJobs(Message, frozen=True, tag="jobs"):
     """Ask what jobs the server has."""
 
@@ -90,6 +96,11 @@ class Remove(Message, frozen=True, tag="remove"):
 class Fetched(Message, frozen=True, tag="fetched"):
     job: str
     incumbent: Incumbent
+
+
+class FetchedProblem(Message, frozen=True, tag="job_problem"):
+    job: str
+    problem: Problem
 
 
 class JobSummary(Struct, frozen=True, kw_only=True):
@@ -134,8 +145,8 @@ class _Envelope(Struct):
     type: str
 
 
-Request = Solve | Watch | Stop | Reprioritize | Fetch | ListJobs | ListCriteria | Remove
-Reply = Event | Fetched | JobList | CriteriaList | Removed | Error
+Request = Solve | Watch | Stop | Reprioritize | Fetch | FetchProblem | ListJobs | ListCriteria | Remove
+Reply = Event | Fetched | FetchedProblem | JobList | CriteriaList | Removed | Error
 
 _REQUEST_TYPES = [kind.__struct_config__.tag for kind in get_args(Request)]
 _REPLY_TYPES = [kind.__struct_config__.tag for kind in get_args(Reply)]

@@ -1,10 +1,18 @@
 """Small phrases that reports share."""
 
+import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from itertools import groupby
 
 from anytime.rules import EXACT
+
+
+def printable(text: str, encoding: str) -> str:
+    """Spell out control characters and whatever the encoding lacks, so that users' text stays text."""
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def counted(number: int, noun: str) -> str:

@@ -122,7 +122,7 @@ def test_piped_it_prints_plain_lines_and_never_overwrites_by_default():
         (["--output", "nowhere/plan.json"], "nowhere/plan.json: cannot be written: there is no folder"),
         (["--output", "."], "it is a folder"),
         (["--output", "./in.json"], "is the problem itself"),
-        (["--output", "plan.xlsx"], "written as JSON"),
+        (["--output", "nowhere/plan.xlsx"], "there is no folder"),
         (["--time-limit", "-1"], "--time-limit: -1.0 is negative"),
         (["--time-limit", "nan"], "--time-limit: NaN is not a finite number"),
         (["--time-limit", "1m"], "write it like 60"),

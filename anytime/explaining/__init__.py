@@ -1,6 +1,6 @@
 """The reasons for a plan, in an engineer's words, worked out from the plan alone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import localcontext
 
 from anytime.criteria import Criterion, checked
@@ -18,7 +18,11 @@ from anytime.rules import EXACT, Replay
 
 def explain(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -> list[Explanation]:
     """For each purchase, then each upgrade, reconnection and spell without a controller. Raises InvalidPlan."""
-    timeline, custom = Timeline(Replay(problem, plan)), checked(criteria)
+    return reasons_for(Timeline(Replay(problem, plan)), checked(criteria))
+
+
+def reasons_for(timeline: Timeline, custom: Sequence[Criterion]) -> list[Explanation]:
+    problem, plan = timeline.problem, timeline.plan
     absences, moves = Absences(timeline), filter(is_reconnection, connections_of(problem, timeline.routes))
     with localcontext(EXACT):
         reasons = (

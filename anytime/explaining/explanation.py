@@ -6,6 +6,14 @@ from msgspec import Struct, field
 
 Kind = Literal["purchase", "upgrade", "reconnection", "dropped", "unserved"]
 
+HEADINGS = {
+    "purchase": "Purchases",
+    "upgrade": "Upgrades",
+    "reconnection": "Reconnections",
+    "dropped": "Dropped transceivers",
+    "unserved": "Unserved transceivers",
+}
+
 
 class Explanation(Struct, kw_only=True):
     """`proven` holds facts that arithmetic shows, each within the scope that it states. `likely` holds inferences.

@@ -4,8 +4,9 @@ import os
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 
+from anytime.disk import FilePath
 from anytime.errors import Fault, InputError
-from anytime.files import FilePath, load, read_data
+from anytime.files import load, read_data
 from anytime.problem import Problem
 from anytime.reading import read_record
 from anytime.reading.consistency import priority_faults, wrong_lengths

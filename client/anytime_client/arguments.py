@@ -6,11 +6,13 @@ from typing import get_args
 
 from anytime.options import Method, Order, Reordering
 from anytime_client import values
-from anytime_client.environment import DEFAULT_PORT, DEFAULT_URL, RECONNECT_SECONDS, users_server
+from anytime_client.environment import DEFAULT_PORT, DEFAULT_URL, PROOF_SECONDS, RECONNECT_SECONDS, users_server
 
 DEMO = Path(__file__).with_name("demo.json")
 
 _PRIORITIES = "most important first, with + between criteria that share a level"
+_PROBLEM = "a JSON file, an .xlsx workbook, or a folder of CSV files"
+_EXPORTS = ".xlsx or .csv for work orders, or .html for a report"
 
 
 def parser() -> ArgumentParser:
@@ -27,21 +29,32 @@ def parser() -> ArgumentParser:
         return sub
 
     solve = command("solve", "solve", "plan a network; stop with q or Ctrl-C when the plan is good enough")
-    solve.add_argument("problem", metavar="FILE", help="the problem, in JSON")
+    solve.add_argument("problem", metavar="FILE", help=_PROBLEM)
     _add_solve_flags(solve)
 
     demo = command("demo", "solve", "plan a made-up network that comes with the program")
     demo.set_defaults(problem=str(DEMO))
     _add_solve_flags(demo)
 
+    template = command("template", "template", "write a commented workbook, or CSV files, to fill in with a network")
+    template.add_argument(
+        "destination", metavar="TARGET", type=values.name, help="an .xlsx name, or a folder for CSV files"
+    )
+    template.add_argument("--periods", type=values.positive, default=4, metavar="N", help="default: 4")
+
+    convert = command("convert", "convert", "write a problem in another form")
+    convert.add_argument("problem", metavar="SOURCE", help=_PROBLEM)
+    convert.add_argument("destination", metavar="TARGET", type=values.name, help="a .json or .xlsx name, or a folder")
+    _add_criteria(convert)
+
     check = command("check", "check", "validate a problem, and score a plan for it")
-    check.add_argument("problem", metavar="PROBLEM")
+    check.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     check.add_argument("plan", metavar="PLAN", nargs="?")
     check.add_argument("--json", action="store_true", help="print the result as one JSON object")
     _add_priorities(check)
 
     explain = command("explain", "explain", "give the reasons for a plan, or show how it differs from another")
-    explain.add_argument("problem", metavar="PROBLEM")
+    explain.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     explain.add_argument("plan", metavar="PLAN")
     choice = explain.add_mutually_exclusive_group().add_argument
     choice("--id", action="append", default=[], help="only this controller or transceiver; repeat it for more")
@@ -49,15 +62,23 @@ def parser() -> ArgumentParser:
     explain.add_argument("--json", action="store_true", help="print one JSON object for each reason or difference")
     _add_priorities(explain)
 
+    export = command("export", "export", "write a plan's work orders, or a report")
+    export.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
+    export.add_argument("plan", metavar="PLAN")
+    export.add_argument("--output", metavar="FILE", required=True, help=_EXPORTS)
+    purpose = f"spend up to S seconds on proving the score (default: {PROOF_SECONDS:g} for a report, or else 0)"
+    export.add_argument("--prove", type=values.amount, default=SUPPRESS, metavar="S", help=purpose)
+    _add_priorities(export)
+
     advance = command("advance", "advance", "carry out period 1, and write the problem of one period later")
-    advance.add_argument("problem", metavar="PROBLEM")
+    advance.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     advance.add_argument("plan", metavar="PLAN")
     advance.add_argument("--output", metavar="NEXT", required=True, help="where to write the next problem")
     advance.add_argument("--rest", metavar="PLAN", help="and the rest of the plan (default: a new NEXT.start.json)")
     _add_criteria(advance)
 
     compare = command("compare", "compare", "solve named changes to a problem, and show them side by side")
-    compare.add_argument("problem", metavar="PROBLEM")
+    compare.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     compare.add_argument("scenarios", metavar="SCENARIOS", help="the changes, in TOML or JSON")
     compare.add_argument("--output", type=values.path, metavar="DIR", help="for the plans (default: SCENARIOS.plans)")
     compare.add_argument("--json", action="store_true", help="print one JSON object for each scenario, and no table")
@@ -74,14 +95,14 @@ def parser() -> ArgumentParser:
 
     watch = command("watch", "watch", "follow a job on a server; q or Ctrl-C leaves it running, and s stops it")
     watch.add_argument("job", metavar="JOB", type=values.job)
-    watch.add_argument("--output", metavar="PLAN", help="where to keep the best plan")
+    watch.add_argument("--output", metavar="FILE", help=f"where to keep the best plan; {_EXPORTS}")
     watch.add_argument("--json", action="store_true", help="print the events, one a line")
     watch.add_argument("--vectors-only", action="store_true", help="get no plan but the last, and print plain lines")
     _add_server_flags(watch, follows=True)
 
     stop = command("stop", "stop", "end a job on a server, and show its best plan's score")
     stop.add_argument("job", metavar="JOB", type=values.job)
-    stop.add_argument("--output", metavar="PLAN", help="where to save the best plan")
+    stop.add_argument("--output", metavar="FILE", help=f"where to save the best plan; {_EXPORTS}")
     stop.add_argument("--json", action="store_true", help="print the job's last event")
     _add_server_flags(stop, follows=True)
 
@@ -101,7 +122,8 @@ def parser() -> ArgumentParser:
 
 
 def _add_solve_flags(sub: ArgumentParser) -> None:
-    sub.add_argument("--output", metavar="PLAN", help="where to keep the best plan (default: a new NAME.plan.json)")
+    purpose = f"where to keep the best plan (default: a new NAME.plan.json); {_EXPORTS}"
+    sub.add_argument("--output", metavar="FILE", help=purpose)
     sub.add_argument("--json", action="store_true", help="print the events, one a line; save only with --output")
     sub.add_argument("--detach", action="store_true", help="leave the job to a server, and print its id")
     _add_server_flags(sub, follows=True, default=None)

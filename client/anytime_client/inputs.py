@@ -1,17 +1,19 @@
 """The problem, the options and the criteria that a command's arguments name."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from anytime.criteria import Criterion, load_criteria, names_of
 from anytime.errors import Fault, InputError, InvalidPlan
-from anytime.files import load, load_plan, plain_data
+from anytime.files import load_plan, load_with_notes, plain_data
 from anytime.options import Options
 from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.reading import read_options
 from anytime.rules import Replay
+from anytime_client.text import write_lines
 
 
 class Inputs(NamedTuple):
@@ -24,7 +26,8 @@ def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
     """`on_server` names criteria whose code is elsewhere. Errors in the options name their flags."""
     criteria = load_criteria(arguments.criteria)
     names = [*names_of(criteria), *on_server]
-    problem = load(arguments.problem, criteria=names)
+    problem, notes = load_with_notes(arguments.problem, names)
+    write_lines((f"note: {note}" for note in notes), sys.stderr)
     given = {name: value for name, value in vars(arguments).items() if name in Options.__struct_fields__}
     if "start" in given:
         given["start"] = plain_data(load_plan(given["start"]), given["start"])

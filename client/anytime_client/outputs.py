@@ -4,24 +4,40 @@ import os
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
+from anytime.disk import check_writable
 from anytime.errors import Fault, InputError
-from anytime.files import check_writable
+from anytime.exporting import is_export
+from anytime.sheets import is_part_of, names_folder
 
 
-def choose_output(problem: str, output: str | None) -> str:
-    """The path to save a problem's plan to, checked. By default a new file, so that no earlier plan is lost."""
-    output = unused_name(f"{Path(problem).stem}.plan") if output is None else output
-    check_output(output, {problem: "the problem itself"})
-    return output
+class Outputs(NamedTuple):
+    """Work orders and reports cannot be read back, so a plan's own file is kept beside them."""
+
+    plan: str
+    export: str | None = None
+
+    def saved(self) -> str:
+        return f"Saved in {self.export}, and the plan itself in {self.plan}" if self.export else f"Saved in {self.plan}"
 
 
-def given_output(output: str | None) -> str | None:
-    """The path to save to, checked, for a command that saves only when asked."""
-    if output is None or output == os.devnull:
-        return None
-    check_output(output, {})
-    return output
+def choose_outputs(problem: str, output: str | None) -> Outputs:
+    """Where to save a problem's plan, checked. By default in a new file, so that no earlier plan is lost."""
+    output = unused_name(f"{Path(os.path.abspath(problem)).stem}.plan") if output is None else output
+    return _checked(output, {problem: "the problem itself"})
+
+
+def given_outputs(output: str | None) -> Outputs | None:
+    """Likewise, for a command that saves only when asked."""
+    return None if output is None or output == os.devnull else _checked(output, {})
+
+
+def _checked(output: str, others: Mapping[str, str]) -> Outputs:
+    check_output(output, others)
+    if not is_export(output):
+        return Outputs(output)
+    return Outputs(unused_name(f"{os.path.splitext(output)[0]}.plan"), output)
 
 
 def unused_name(stem: str) -> str:
@@ -29,12 +45,27 @@ def unused_name(stem: str) -> str:
     return next(name for name in names if not os.path.lexists(name))
 
 
-def check_output(output: str, others: Mapping[str, str], flag: str = "--output", what: str = "plan") -> None:
+def check_output(output: str, others: Mapping[str, str], flag: str = "--output") -> None:
     """`others` are the command's other files, each with what it is."""
+    _check_apart(output, others, flag)
+    check_writable(output)
+
+
+def check_problem_output(output: str, others: Mapping[str, str], flag: str = "--output") -> None:
+    _check_apart(output, others, flag)
+    if names_folder(output):
+        check_writable(os.path.join(output, "sites.csv") if os.path.isdir(output) else output.rstrip("/" + os.sep))
+    elif Path(output).suffix.lower() in (".csv", ".tsv", ".html", ".xls", ".xlsm", ".ods"):
+        message = "a problem is written as .json, as .xlsx, or as a folder of CSV files, whose name ends with /"
+        raise InputError(output, [Fault("", message)])
+    else:
+        check_writable(output)
+
+
+def _check_apart(output: str, others: Mapping[str, str], flag: str) -> None:
     for other, role in others.items():
         linked = os.path.exists(output) and os.path.exists(other) and os.path.samefile(output, other)
         if linked or os.path.realpath(output) == os.path.realpath(other):
             raise InputError(output, [Fault("", f"is {role}; choose another {flag}")])
-    if Path(output).suffix.lower() in (".csv", ".html", ".xlsx"):
-        raise InputError(output, [Fault("", f"a {what} is written as JSON; end the name with .json")])
-    check_writable(output)
+        if is_part_of(other, output):
+            raise InputError(output, [Fault("", f"would be a sheet of {role}; choose another {flag}")])

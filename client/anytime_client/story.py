@@ -17,7 +17,7 @@ class Story:
         self.history: list[Vector] = []  # Of every plan, under the present priorities.
         self.orders: list[Levels] = []  # Each that the job has had, with the present one last.
         self._counts: list[dict[str, int]] = []
-        self._bound: Vector | None = None
+        self.bound: Vector | None = None
         self._reports: deque[Progress] = deque(maxlen=5)
         self._warnings: list[str] = []
 
@@ -26,7 +26,7 @@ class Story:
             self.position = event.position if isinstance(event, Queued) else None
         match event:
             case Started():
-                self.started, self._bound = event, None
+                self.started, self.bound = event, None
                 self.history = [vector_of(event.levels, counts) for counts in self._counts]
                 self.orders = [*(levels for levels in self.orders if levels != event.levels), event.levels]
             case Improvement():
@@ -36,7 +36,7 @@ class Story:
                 self.history.append(event.vector)
                 self._counts.append(event.violations)
             case Bound():
-                self._bound = event.vector
+                self.bound = event.vector
             case Progress():
                 self._reports.append(event)
             case Warned():
@@ -47,7 +47,7 @@ class Story:
     def gaps(self) -> list[int]:
         """How far the best plan may be from the optimum: 0 on each proven level, then on the first open one."""
         vector = self.history[-1]
-        bound = self._bound or [0] * len(vector)
+        bound = self.bound or [0] * len(vector)
         return [count - least for count, least in zip(vector, bound, strict=True)][: proven_levels(vector, bound) + 1]
 
     @property

@@ -3,16 +3,10 @@
 import os
 import select
 import sys
-import unicodedata
 from collections.abc import Iterable
 from typing import TextIO
 
-
-def printable(text: str, encoding: str) -> str:
-    """Spell out control characters and whatever the encoding lacks, so that users' text stays text."""
-    if not text.isprintable():
-        text = "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)
-    return text.encode(encoding, "backslashreplace").decode(encoding)
+from anytime.words import printable
 
 
 def write_lines(lines: Iterable[str], stream: TextIO | None = None) -> None:

@@ -44,10 +44,15 @@ def job(text: str) -> str:
     return text.strip()
 
 
-def path(text: str) -> Path:
+def name(text: str) -> str:
+    """A path as it is typed, with the slash that may end it."""
     if not text:  # As from an unset variable. It must not quietly mean "none", or "here".
         raise ArgumentTypeError("is empty; give a path")
-    return Path(text)
+    return text
+
+
+def path(text: str) -> Path:
+    return Path(name(text))
 
 
 def origin(text: str) -> str:

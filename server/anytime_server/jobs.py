@@ -86,6 +86,11 @@ class Jobs:
             journal.report(None, broken(name))
         return self._journals.setdefault(name, journal)
 
+    async def problem(self, name: str) -> Problem:
+        await self.journal(name)
+        problem, _ = await self._store.inputs(name)
+        return problem
+
     async def stop(self, name: str) -> None:
         if (job := self._live.get(name)) is None:
             await self.journal(name)  # Stopping a finished job is no mistake, but stopping an unknown one is.

@@ -16,6 +16,8 @@ from anytime.protocol import (
     Error,
     Fetch,
     Fetched,
+    FetchedProblem,
+    FetchProblem,
     JobList,
     ListCriteria,
     ListJobs,
@@ -111,6 +113,8 @@ class Session:
                 if (best := (await self._jobs.journal(request.job)).best()) is None:
                     raise Refusal("no_plan", f"job {request.job} has no plan yet; watch it for the first", request.job)
                 return Fetched(request.job, best)
+            case FetchProblem():
+                return FetchedProblem(request.job, await self._jobs.problem(request.job))
             case ListJobs():
                 return JobList(await self._jobs.summaries())
             case Remove():

@@ -6,13 +6,15 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from anytime.advancing import advance
+from anytime.errors import Fault, InputError
+from anytime.exporting import is_export
 from anytime.files import save_plan, save_problem
 from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.routes import connections_of, is_reconnection, routes_of
 from anytime.words import counted, some
 from anytime_client.inputs import read_inputs, valid_plan
-from anytime_client.outputs import check_output, unused_name
+from anytime_client.outputs import check_output, check_problem_output, unused_name
 from anytime_client.text import write_lines
 
 
@@ -20,8 +22,10 @@ def main(arguments: Namespace) -> int:
     problem = read_inputs(arguments).problem
     plan = valid_plan(problem, arguments.plan)
     inputs = {arguments.problem: "the problem itself", arguments.plan: "the plan itself"}
-    check_output(arguments.output, inputs, what="problem")
-    rest = arguments.rest or unused_name(f"{os.path.splitext(arguments.output)[0]}.start")
+    check_problem_output(arguments.output, inputs)
+    rest = arguments.rest or unused_name(f"{os.path.splitext(os.path.normpath(arguments.output))[0]}.start")
+    if is_export(rest):
+        raise InputError(rest, [Fault("", "a plan is written as JSON; end the name with .json")])
     check_output(rest, inputs | {arguments.output: "the next problem"}, flag="--rest")
     later = advance(problem, plan)
     save_plan(later.rest, rest)

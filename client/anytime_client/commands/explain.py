@@ -12,24 +12,18 @@ from msgspec.structs import replace
 from anytime.errors import Fault, InputError, InvalidPlan
 from anytime.explaining import explain
 from anytime.explaining.differences import Difference, differences
-from anytime.explaining.explanation import Explanation
+from anytime.explaining.explanation import HEADINGS, Explanation
 from anytime.files import load_plan
 from anytime.plan import Plan
 from anytime.priorities import first_difference, unranked
 from anytime.protocol import encode
 from anytime.reading.hints import show, suggest
 from anytime.score import check
+from anytime.words import printable
 from anytime_client.inputs import Inputs, read_inputs, valid_plan
-from anytime_client.text import level_name, printable, write, write_lines
+from anytime_client.text import level_name, write, write_lines
 
-_HEADINGS = {
-    "purchase": "Purchases",
-    "upgrade": "Upgrades",
-    "reconnection": "Reconnections",
-    "dropped": "Dropped transceivers",
-    "unserved": "Unserved transceivers",
-    "connection": "Connections",
-}
+_HEADINGS = HEADINGS | {"connection": "Connections"}
 
 
 def main(arguments: Namespace) -> int:

@@ -8,9 +8,12 @@ from contextlib import suppress
 import trio
 
 from anytime.criteria import Criterion
+from anytime.problem import Problem
 from anytime.protocol import Solve, Watch
 from anytime_client.environment import DEFAULT_URL, users_server
+from anytime_client.exports import export_story
 from anytime_client.lines import HOW_TO_SAVE, summary
+from anytime_client.outputs import Outputs
 from anytime_client.remote.address import address_of
 from anytime_client.terminal import has_screen
 from anytime_client.text import write_lines
@@ -18,20 +21,28 @@ from anytime_client.watcher import Display, Watcher
 
 
 def follow(
-    request: Solve | Watch, arguments: Namespace, output: str | None, criteria: Sequence[Criterion] = ()
+    request: Solve | Watch,
+    arguments: Namespace,
+    outputs: Outputs | None,
+    problem: Problem | None,
+    criteria: Sequence[Criterion] = (),
 ) -> None:
+    """The `problem` is needed for an export."""
     address = None if arguments.server is None else address_of(arguments.server, ca=arguments.tls_ca)
     display: Display = "json" if arguments.json else "dashboard" if has_screen() and request.plans else "lines"
-    watcher = Watcher(request, address, arguments.reconnect, display, output, criteria)
+    watcher = Watcher(request, address, arguments.reconnect, display, outputs.plan if outputs else None, criteria)
     story = watcher.story
     try:
         trio.run(watcher.run)
     finally:
         lines = summary(story, with_warnings=display == "dashboard")
         try:
-            if watcher.autosave and (story.best or story.finished):
+            if outputs and watcher.autosave and (story.best or story.finished):
                 watcher.autosave.close()
-                lines.append(f"Saved in {output}")
+                lines.append(f"Saved in {outputs.plan}")  # That holds even if the export fails.
+                if outputs.export and problem:
+                    export_story(story, problem, criteria, outputs.export)
+                    lines[-1] = outputs.saved()
             elif story.finished and not watcher.controls.owner:
                 lines.append(HOW_TO_SAVE)
         finally:

@@ -12,7 +12,7 @@ from anytime.protocol import CriteriaList, ListCriteria, Solve, encode
 from anytime_client.commands.following import follow, way_back
 from anytime_client.environment import DEFAULT_URL
 from anytime_client.inputs import Inputs, read_inputs
-from anytime_client.outputs import choose_output
+from anytime_client.outputs import choose_outputs
 from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower, solve_request
@@ -31,7 +31,8 @@ def main(arguments: Namespace) -> int:
         _detach(request, arguments)
     else:
         unsaved = arguments.output == os.devnull or (arguments.json and arguments.output is None)
-        follow(request, arguments, None if unsaved else choose_output(arguments.problem, arguments.output), criteria)
+        outputs = None if unsaved else choose_outputs(arguments.problem, arguments.output)
+        follow(request, arguments, outputs, problem, criteria)
     return 0
 
 

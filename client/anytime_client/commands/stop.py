@@ -6,8 +6,9 @@ import trio
 
 from anytime.files import save_plan
 from anytime.protocol import encode
+from anytime_client.exports import export_story, problem_of
 from anytime_client.lines import HOW_TO_SAVE, summary
-from anytime_client.outputs import given_output
+from anytime_client.outputs import given_outputs
 from anytime_client.remote.address import address_of
 from anytime_client.remote.run import stop_job
 from anytime_client.story import Story
@@ -15,13 +16,15 @@ from anytime_client.text import write, write_lines
 
 
 def main(arguments: Namespace) -> int:
-    output = given_output(arguments.output)
+    outputs = given_outputs(arguments.output)
     story, address = Story(), address_of(arguments.server, ca=arguments.tls_ca)
     finished = trio.run(stop_job, address, arguments.job, arguments.reconnect, story.add)
-    if output:
-        save_plan(finished.plan, output)
+    if outputs:
+        save_plan(finished.plan, outputs.plan)
+        if outputs.export:
+            export_story(story, problem_of(arguments.job, address), (), outputs.export)
     if arguments.json:
         write(encode(finished) + b"\n")
     else:
-        write_lines([*summary(story, with_warnings=True), f"Saved in {output}" if output else HOW_TO_SAVE])
+        write_lines([*summary(story, with_warnings=True), outputs.saved() if outputs else HOW_TO_SAVE])
     return 0

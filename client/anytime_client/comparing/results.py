@@ -10,9 +10,10 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from anytime.disk import check_writable
 from anytime.errors import Fault, InputError, InvalidPlan
 from anytime.events import Finished, Reason
-from anytime.files import check_writable, load_plan, read_data, save_plan, save_problem, save_record
+from anytime.files import load_plan, read_data, save_plan, save_problem, save_record
 from anytime.priorities import Levels, Vector, levels_of
 from anytime.protocol import encode
 from anytime.reading import read_record

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from rich.text import Text
 
-from anytime_client.text import printable
+from anytime.words import printable
 
 
 class Glyphs(NamedTuple):

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from websockets.exceptions import InvalidURI
 from websockets.uri import parse_uri
 
+from anytime.disk import FilePath
 from anytime.errors import Fault, InputError
-from anytime.files import FilePath
 from anytime.reading.hints import unreadable
 from anytime_client.environment import check_token, users_token
 

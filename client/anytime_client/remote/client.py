@@ -5,8 +5,8 @@ from functools import partial
 from typing import TypeVar, Unpack
 
 from anytime.criteria import Criterion
+from anytime.disk import FilePath
 from anytime.events import Finished, Incumbent
-from anytime.files import FilePath
 from anytime.options import OptionKeywords
 from anytime.priorities import Priorities
 from anytime.problem import Problem

@@ -1,0 +1,26 @@
+"""`anytime template`."""
+
+import os
+import shlex
+from argparse import Namespace
+
+from anytime.errors import Fault, InputError
+from anytime.problem import MAX_PERIODS
+from anytime.sheets import names_sheets, save_sheets
+from anytime.sheets.template import example
+from anytime_client.commands.convert import folder_unless_suffixed
+from anytime_client.text import write_lines
+
+
+def main(arguments: Namespace) -> int:
+    target = folder_unless_suffixed(arguments.destination)
+    if arguments.periods > MAX_PERIODS:
+        raise InputError("anytime", [Fault("--periods", f"{arguments.periods} is too many; use at most {MAX_PERIODS}")])
+    if not names_sheets(target):
+        raise InputError(target, [Fault("", "end the name with .xlsx for a workbook, or with / for CSV files")])
+    if os.path.isfile(target) or (os.path.isdir(target) and os.access(target, os.R_OK) and os.listdir(target)):
+        raise InputError(target, [Fault("", "exists, and may have been filled in; choose another name, or remove it")])
+    save_sheets(example(arguments.periods), target, commented=True)
+    again = shlex.join(["anytime", "check", target])
+    write_lines([f"Saved in {target}. Put your network in place of its example rows, and run:", f"  {again}"])
+    return 0

@@ -1,0 +1,32 @@
+"""Work orders or a report from a run that has ended."""
+
+from collections.abc import Sequence
+
+import trio
+from msgspec.structs import replace
+
+from anytime.criteria import Criterion
+from anytime.exporting import write_export
+from anytime.priorities import priorities_of, vector_of
+from anytime.problem import Problem
+from anytime.protocol import FetchedProblem, FetchProblem
+from anytime.rules import Replay
+from anytime.score import Score
+from anytime_client.remote.address import Address
+from anytime_client.remote.connection import ask
+from anytime_client.story import Story
+
+
+def problem_of(job: str, address: Address) -> Problem:
+    return trio.run(ask, address, FetchedProblem, FetchProblem(job)).problem
+
+
+def export_story(story: Story, problem: Problem, criteria: Sequence[Criterion], path: str) -> None:
+    """Its best plan, under the priorities that it had last."""
+    best = story.finished or story.best
+    assert best is not None
+    assert story.started is not None
+    levels = story.started.levels
+    replay = Replay(replace(problem, priorities=priorities_of(levels)), best.plan)
+    score = Score(best.violations, vector_of(levels, best.violations), levels)
+    write_export(replay, score, story.bound, criteria, path)
