@@ -1,16 +1,21 @@
 """What an engineer should be told about a problem or a plan, besides its score."""
 
 import heapq
+import re
+import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from anytime.events import ControllerLoad
 from anytime.problem import Problem, Transceiver, at, each, rank
+from anytime.reading.hints import show
 from anytime.rules import EXACT, Replay, mismatch
+from anytime.words import some
 
 
 def problem_warnings(problem: Problem) -> list[str]:
-    """Where today's network breaks the rules, and release labels that cannot be told apart."""
+    """Where today's network breaks the rules, and names and labels that may not mean what they seem to."""
     controllers = {c.id: c for c in problem.controllers}
     loads: dict[str, Decimal] = defaultdict(Decimal)
     warnings = []
@@ -27,7 +32,20 @@ def problem_warnings(problem: Problem) -> list[str]:
     for label in _releases(problem):
         if not rank(label):
             warnings.append(f'release "{label}" has no number in it, so it ranks below every numbered release')
-    return warnings
+    areas = [site.area for site in problem.sites] + [c.area for c in problem.controllers]
+    providers = [unit.provider for unit in (*problem.controllers, *problem.catalog)]
+    providers += [t.provider for t in problem.transceivers]
+    return [*warnings, *_near_twins("areas", areas), *_near_twins("providers", providers)]
+
+
+def _near_twins(kind: str, names: Iterable[str]) -> Iterator[str]:
+    """Nothing lists the areas or the providers, so a slip in typing one makes another."""
+    spellings = defaultdict(list)
+    for name in dict.fromkeys(names):
+        plain = re.sub(r"[\u0300-\u036f]|\.$", "", unicodedata.normalize("NFKD", name).casefold().strip())
+        spellings[" ".join(plain.replace("-", " ").split())].append(name)
+    for twins in (twins for twins in spellings.values() if len(twins) > 1):
+        yield f"{some(map(show, twins))} count as different {kind}; if they are one, spell them alike"
 
 
 def _releases(problem: Problem) -> dict[int | str, None]:

@@ -22,7 +22,7 @@ from anytime.rules import Replay
 from anytime.words import amount, counted, printable
 
 # A list longer than this shows only a few, and folds the whole away. A browser lays out no part that is closed.
-MOST_CONTROLLERS, MOST_REASONS, MOST_WARNINGS = 90, 30, 12
+MOST_CONTROLLERS, MOST_REASONS, MOST_WARNINGS = 90, 60, 12
 FOLDED_TOGETHER = 250
 PERIODS_ACROSS = 12  # That many fit a printed page. More go in another table.
 SHADES = (Decimal("0.5"), Decimal("0.7"), Decimal("0.85"), Decimal("0.95"))
@@ -99,7 +99,7 @@ def _template() -> Template:
         "counted": counted,
         "number": "{:,}".format,
         "percent": _percent,
-        "shade": lambda used: sum(used >= least for least in SHADES),
+        "shade": lambda used: sum(round(used, 2) >= least for least in SHADES),
     }
     return environment.get_template("report.html")
 

@@ -34,7 +34,7 @@ def standing(score: Score, bound: Vector | None) -> list[Level]:
         if n < proven or not count:
             levels.append(Level(*described, "proven", "proven best"))
         elif n == proven and least[n]:
-            levels.append(Level(*described, "gap", f"no plan has fewer than {least[n]:,}"))
+            levels.append(Level(*described, "gap", f"at best {least[n]:,}"))
         else:
             levels.append(Level(*described, "open", "not proven"))
     others = unranked(score.levels, score.violations)

@@ -34,10 +34,7 @@ def assemble(sheets: Sheets, log: Log, custom: Sequence[str]) -> Problem:
     tables: dict[str, _Read] = {}
     for table in (table for table in RECORDS if table.name in sheets):
         data[table.name] = _UNUSABLE
-        sheet = sheets[table.name]
-        if sheet and not sheet.rows and not table.required:
-            del data[table.name]
-        elif sheet and (read := _read(table, sheet, settings, log)):
+        if (sheet := sheets[table.name]) and (read := _read(table, sheet, settings, log)):
             tables[table.name], data[table.name] = read, read.records
     for field, name in (("site", "sites"), ("controller", "controllers")):
         if {name, "transceivers"} <= tables.keys():
@@ -57,7 +54,7 @@ def _read(table: Table, sheet: Sheet, settings: Settings | None, log: Log) -> _R
     if (index := find_header(table, sheet)) is None:
         needed = some((column.name for column in table.columns if column.required), 9)
         found = "has no header" if sheet.rows else "is empty"
-        log.fault(sheet.label, f"{found}; it needs a row that names the columns {needed}, and the {table.name} below")
+        log.fault(sheet.label, f"{found}; it needs a row that names the columns {needed}, and any {table.name} below")
         return None
     body = Body(table, sheet, sheet.rows[index], log, settings.decimal_mark if settings else None)
     pairs = list(Records(body, settings.periods if settings else None))

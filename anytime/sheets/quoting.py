@@ -15,7 +15,7 @@ _XML_ESCAPE = re.compile(r"x[0-9A-Fa-f]{4}_")
 
 def trimmed(text: str) -> str:
     text = text.strip(_UNSEEN)
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", text))
 
 
 def in_quotes(text: str) -> str | None:

@@ -9,8 +9,9 @@ from anytime.reading.shape import Fields
 from anytime.sheets.body import Body, Values
 from anytime.sheets.grid import Row
 from anytime.sheets.layout import STEP, Column
+from anytime.words import some
 
-_TOTAL = re.compile(r"(grand |sub-?|sous-)?(total|sum|somme)\b", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub-?|sous-)?(totals?|sum|somme)\b.{0,20}", re.IGNORECASE)
 
 
 class Records:
@@ -26,9 +27,11 @@ class Records:
         body = self._body
         names = [(c.name, 0) for c in self._fields if c.required and c.kind == "text" and (c.name, 0) in body.columns]
         for row in body.rows():
-            given = [cell for name in names if (cell := body.cell(row, name)) is not None]
-            if len(given) < min(len(names), 2) and any(_TOTAL.match(str(cell)) for cell in row.cells.values()):
+            missing = [name for name, _ in names if body.cell(row, (name, 0)) is None]
+            if missing and any(_TOTAL.fullmatch(str(cell)) for cell in row.cells.values()):
                 body.fault(row, None, "looks like a row of totals; remove it, or move it to another sheet")
+            elif len(missing) >= max(len(names) - 1, 2):
+                body.fault(row, None, f"lacks {some(missing)}; fill them in, or remove a row of notes or units")
             else:
                 yield row, self._record(row, body.values(row))
 

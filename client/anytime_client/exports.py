@@ -15,6 +15,7 @@ from anytime.score import Score
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ask
 from anytime_client.story import Story
+from anytime_client.text import say_meanwhile
 
 
 def problem_of(job: str, address: Address) -> Problem:
@@ -26,6 +27,7 @@ def export_story(story: Story, problem: Problem, criteria: Sequence[Criterion], 
     best = story.finished or story.best
     assert best is not None
     assert story.started is not None
+    say_meanwhile(f"Writing {path}...")
     levels = story.started.levels
     replay = Replay(replace(problem, priorities=priorities_of(levels)), best.plan)
     score = Score(best.violations, vector_of(levels, best.violations), levels)

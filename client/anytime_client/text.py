@@ -4,6 +4,7 @@ import os
 import select
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TextIO
 
 from anytime.words import printable
@@ -12,6 +13,13 @@ from anytime.words import printable
 def write_lines(lines: Iterable[str], stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     write("".join(printable(line, stream.encoding) + "\n" for line in lines).encode(stream.encoding), stream)
+
+
+def say_meanwhile(line: str) -> None:
+    """Tell a person at a terminal what they are waiting for."""
+    with suppress(OSError):
+        if sys.stderr.isatty():
+            write_lines([line], sys.stderr)
 
 
 def write(data: bytes, stream: TextIO | None = None) -> None:

@@ -1,7 +1,6 @@
 """`anytime export`."""
 
 import math
-import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from anytime.score import score
 from anytime_client.environment import PROOF_SECONDS
 from anytime_client.inputs import Inputs, read_inputs, valid_plan
 from anytime_client.outputs import check_output
-from anytime_client.text import write_lines
+from anytime_client.text import say_meanwhile, write_lines
 
 
 def main(arguments: Namespace) -> int:
@@ -31,8 +30,7 @@ def main(arguments: Namespace) -> int:
     found, bound, lines = score(replay, inputs.criteria), None, []
     seconds = getattr(arguments, "prove", PROOF_SECONDS if Path(output).suffix.lower() == ".html" else 0)
     if seconds and any(found.vector):
-        if sys.stderr.isatty():
-            write_lines([f"Proving how good the plan is, for up to {seconds:g} s; --prove S sets that."], sys.stderr)
+        say_meanwhile(f"Proving how good the plan is, for up to {seconds:g} s (see --prove)...")
         bound, best = _prove(inputs, plan, found.vector, seconds)
         if best < found.vector:
             lines.append(f"note: {best} beats this plan's {found.vector}; `anytime solve --start` improves it.")
