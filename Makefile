@@ -9,7 +9,7 @@ demo: install
 install: .venv/.installed
 
 test: .venv/.installed-dev
-	$(BIN)/pytest $(FLAGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(FLAGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -5,11 +5,12 @@ import tempfile
 from pathlib import Path
 
 from anytime.engines.search.warm import warm_up
-from benchmarks import orders, packing, quality, scale, speed, watchers, whatif
+from benchmarks import orders, packing, quality, scale, sheets, speed, watchers, whatif
 from benchmarks.setting import Setting
 
 BENCHMARKS = {
-    each.__name__.rpartition(".")[2]: each for each in (quality, scale, packing, orders, speed, watchers, whatif)
+    each.__name__.rpartition(".")[2]: each
+    for each in (quality, scale, packing, orders, speed, watchers, whatif, sheets)
 }
 
 

@@ -53,5 +53,5 @@ def referee():
 @pytest.fixture(autouse=True)
 def _scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("ANYTIME_TOKEN", raising=False)
-    monkeypatch.delenv("ANYTIME_SERVER", raising=False)
+    for name in ("ANYTIME_TOKEN", "ANYTIME_SERVER", "COLUMNS", "LINES"):
+        monkeypatch.delenv(name, raising=False)

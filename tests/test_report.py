@@ -89,6 +89,7 @@ def test_a_large_report_shows_and_prints_the_fullest_and_holds_them_all(show):
     page = show(network, plan(upgrade=[(f"c{n}", 1) for n in range(count)]))
     names = page.locator(".controllers tbody th > bdi:visible")
     assert (names.count(), names.first.inner_text()) == (2 * 30, "c599")  # In two tables, for 12 periods and 2.
+    assert ["Controllers under 50%", *["394"] * 12] in rows(page, "#load")
     assert 3 < len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) < 10
     page.click("#load summary:text('All 600 controllers')")
     page.click("#load summary:text('251 to 500 (A62 to A124)')")

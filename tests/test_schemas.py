@@ -4,6 +4,7 @@ from typing import get_args
 import pytest
 from jsonschema import Draft202012Validator
 
+import anytime
 from anytime.protocol import Reply, Request, encode
 from anytime.schemas import schemas
 from anytime_server.endpoint import open_server
@@ -63,9 +64,11 @@ async def test_every_type_of_message_fits_its_schema():
         received += await ask(socket, None, "finished")
         await say("finished", type="watch", job=second, after=1)
         best = (await say("fetched", type="fetch", job=second))["incumbent"]["plan"]
+        fetched = (await say("job_problem", type="problem", job=second))["problem"]
         await say("removed", type="remove", job=second)
         await say("error", type="remove", job=second)
     validator("plan").validate(best)
+    assert anytime.load(fetched) == anytime.load(WORKED)
     for name, union, messages in [("request", Request, sent), ("reply", Reply, received)]:
         assert {message["type"] for message in messages} == tags(union)
         assert list(filter(validator(name).is_valid, messages)) == messages

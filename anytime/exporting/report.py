@@ -57,6 +57,7 @@ class Total(NamedTuple):
     """Of one period."""
 
     actions: Counter[str]
+    shades: Counter[int]  # Of the controllers.
     load: Decimal
     capacity: Decimal
 
@@ -99,9 +100,13 @@ def _template() -> Template:
         "counted": counted,
         "number": "{:,}".format,
         "percent": _percent,
-        "shade": lambda used: sum(round(used, 2) >= least for least in SHADES),
+        "shade": _shade,
     }
     return environment.get_template("report.html")
+
+
+def _shade(share: Decimal) -> int:
+    return sum(round(share, 2) >= least for least in SHADES)
 
 
 def _percent(share: Decimal) -> str:
@@ -126,12 +131,13 @@ def _lines(timeline: Timeline, tasks: list[Task]) -> list[Line]:
 
 
 def _totals(timeline: Timeline, tasks: list[Task]) -> dict[int, Total]:
-    totals = dict.fromkeys(timeline.periods, Total(Counter(), Decimal(0), Decimal(0)))
+    totals = dict.fromkeys(timeline.periods, Total(Counter(), Counter(), Decimal(0), Decimal(0)))
     for period, group in groupby(tasks, lambda task: task.period):
         found = list(group)
         loads = [task for task in found if task.action == "load"]
         totals[period] = Total(
             Counter(task.action for task in found),
+            Counter(_shade(task.used or Decimal(0)) for task in loads),
             sum((task.load or Decimal(0) for task in loads), Decimal(0)),
             sum((task.capacity or Decimal(0) for task in loads), Decimal(0)),
         )

@@ -62,11 +62,12 @@ def _add_sheet(book: Any, page: Page, commented: bool) -> None:
     heading = book.add_format({"bold": True, "bg_color": "#DDE5EE", "bottom": 1})
     remark = book.add_format({"text_wrap": True, "valign": "top", "italic": True, "font_color": "#555555"})
     # Columns of names have the text format, so that 007 or 2.10 stays as it is typed later.
-    styles = {"text": book.add_format({"num_format": "@"}), "percent": book.add_format({"num_format": "0%"})}
+    patterns = {"text": "@", "percent": "0%"}
     for column, header in enumerate(page.headers):
         longest = max((len(str(row[column] or "")) for row in page.rows[:1000]), default=0)
         width = min(max(len(header.title) + 4, longest + 2, 20 * commented), 80)
-        sheet.set_column(column, column, width, styles.get(header.style))
+        style = book.add_format({"align": "left", "num_format": patterns.get(header.style, "General")})
+        sheet.set_column(column, column, width, style)
         sheet.write_string(top, column, header.title, heading)
         if commented:
             sheet.write_string(1, column, header.comment, remark)
@@ -83,6 +84,7 @@ def _add_sheet(book: Any, page: Page, commented: bool) -> None:
             _write(sheet, number, column, cell)
     sheet.freeze_panes(top + 1, 1)
     sheet.autofilter(top, 0, top + len(page.rows), len(page.headers) - 1)
+    sheet.set_header("&L&A&R&P of &N")  # The sheet's name, and the page.
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(top)
