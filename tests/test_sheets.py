@@ -127,6 +127,12 @@ def test_a_point_or_a_comma_means_what_the_sheet_shows(first, second, meant):
         assert error.startswith(f'transceivers.csv, cell E2 (load 1): "{first}" could be 1234 or just over 1; type')
 
 
+@pytest.mark.parametrize(("first", "second"), [("1.234", 1), ("1,234", "0,5")])
+def test_commas_between_cells_imply_a_decimal_point_unless_the_sheet_shows_otherwise(first, second):
+    path = folder(typed(transceivers_E2=first, transceivers_F2=second))
+    assert anytime.load(path).transceivers[0].load[0] == Decimal("1.234")
+
+
 @pytest.mark.parametrize(("mark", "meant"), [("comma", "1.234"), ("Point", "1234")])
 def test_a_setting_settles_the_decimal_mark(mark, meant):
     path = workbook(typed(transceivers_E2="1,234", settings_A5="Decimal mark", settings_B5=mark))

@@ -17,11 +17,14 @@ class Marks:
     def __init__(self, texts: Iterable[str], separator: str = "", declared: str | None = None) -> None:
         """Without a `declared` decimal mark, it goes by those of the sheet's numbers that have one meaning."""
         self._declared = declared
-        self._decimal, self._thousands = {"."} if separator == "," else set(), set()
+        self._decimal: set[str] = set()
+        self._thousands: set[str] = set()
         for text in texts:
             decimal, thousands = _marks_in(text.translate(_PLAIN)) or ("", "")
             self._decimal.update(decimal)
             self._thousands.update(set(thousands) & {".", ","})
+        if separator == "," and not self._decimal:
+            self._decimal = {"."}
 
     def meanings(self, text: str) -> list[Decimal]:
         """None if it is no number, and two if it could be either."""
