@@ -11,6 +11,7 @@ from anytime.reading import read_problem
 from anytime.reading.hints import entry, show
 from anytime.reading.shape import Fields
 from anytime.sheets.body import Body
+from anytime.sheets.cells import AS_TEXT
 from anytime.sheets.grid import Log, Row, Sheet, Sheets
 from anytime.sheets.headers import find_header
 from anytime.sheets.layout import RECORDS, Heading, Table
@@ -73,8 +74,7 @@ def _check_references(transceivers: _Read, field: str, targets: list[Fields]) ->
         name = record.get(field) or ""
         if name in alike and alike[name] != [name] and not isinstance(transceivers.body.cell(row, (field, 0)), str):
             ids = " or ".join(map(show, dict.fromkeys([name, *alike[name]])))
-            message = f"is a number, so it could be {ids}; format the column as text, and type it again"
-            transceivers.body.fault(row, (field, 0), message)
+            transceivers.body.fault(row, (field, 0), f"is a number, so it could be {ids}; {AS_TEXT}")
             record[field] = None
 
 

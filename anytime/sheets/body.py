@@ -35,8 +35,9 @@ class Body:
 
     def rows(self) -> Iterator[Row]:
         """Without those whose cells may have slipped out of their columns."""
+        ragged = any(row.width == self.header.width for row in self._rows[:100])  # Or else all lines end with a comma.
         for row in self._rows:
-            if self._sheet.separator == "," and row.width > self.header.width and self._has_slipped(row):
+            if self._sheet.separator == "," and row.width > self.header.width and self._has_slipped(row, ragged):
                 message = "has more cells than the header; put a value that holds a comma in quotes, or name the column"
                 self.fault(row, None, message)
             else:
@@ -71,8 +72,8 @@ class Body:
             title = "" if row is self.header else self.table.title(heading)
             self._log.fault(self._sheet.label, message, row.number, self.columns[heading], title)
 
-    def _has_slipped(self, row: Row) -> bool:
+    def _has_slipped(self, row: Row, ragged: bool) -> bool:
         """A comma at the end of a line is harmless, unless it may come from a decimal comma further left."""
         pairs = (f"{row.cells.get(at)},{row.cells.get(at + 1)}" for _, at, kind in self._kinds if kind in _NUMERIC)
-        ragged = any(other.width == self.header.width for other in self._rows[:100])
-        return max(row.cells) >= self.header.width or (ragged and any(re.fullmatch(r"\d+,\d+%?", p) for p in pairs))
+        split = ragged and any(re.fullmatch(r"\d+,\d+%?", pair) for pair in pairs)
+        return split or max(row.cells) >= self.header.width

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 
 from anytime.reading.hints import show
-from anytime.sheets.grid import Cell, Formatted, Unusable
+from anytime.sheets.grid import Cell, Formatted, Unusable, error_cell
 from anytime.sheets.layout import Kind
 from anytime.sheets.numbers import Marks
 from anytime.sheets.quoting import ERRORS, ROUNDED, in_quotes, unguarded
@@ -16,7 +16,7 @@ Value = str | int | Decimal | bool
 
 _FLAGS = dict.fromkeys(["yes", "y", "oui", "true", "vrai", "1", "1.0", "1,0"], True)
 _FLAGS |= dict.fromkeys(["no", "n", "non", "false", "faux", "0", "0.0", "0,0"], False)
-_AS_TEXT = "format the column as text, and type it again"
+AS_TEXT = "format the column as text, and type it again"
 
 
 class Refused(Exception):
@@ -24,10 +24,10 @@ class Refused(Exception):
 
 
 def value_of(cell: Cell, kind: Kind, marks: Marks) -> Value:
+    if isinstance(cell, str) and ERRORS.fullmatch(cell):
+        cell = error_cell(cell)
     if isinstance(cell, Unusable):
         raise Refused(cell.fault)
-    if isinstance(cell, str) and ERRORS.fullmatch(cell):
-        raise Refused(f"holds the error {cell}; mend its formula, or type the value")
     if kind == "text":
         return _text(cell)
     if kind == "release":
@@ -45,16 +45,16 @@ def value_of(cell: Cell, kind: Kind, marks: Marks) -> Value:
 def _text(cell: str | int | float | bool | Formatted) -> str:
     if isinstance(cell, str):
         if ROUNDED.fullmatch(cell):
-            raise Refused(f"{cell} is a long id that a spreadsheet has rounded; {_AS_TEXT}")
+            raise Refused(f"{cell} is a long id that a spreadsheet has rounded; {AS_TEXT}")
         return unguarded(cell) if (literal := in_quotes(cell)) is None else literal
     if isinstance(cell, bool):
-        raise Refused(f"holds {str(cell).upper()}, where a name is expected; {_AS_TEXT}")
+        raise Refused(f"holds {str(cell).upper()}, where a name is expected; {AS_TEXT}")
     number, pattern = cell if isinstance(cell, Formatted) else (cell, "")
     if abs(number) >= 10**DIGITS_KEPT:
-        raise Refused(f"is a number of over {DIGITS_KEPT} digits, which a spreadsheet rounds; {_AS_TEXT}")
+        raise Refused(f"is a number of over {DIGITS_KEPT} digits, which a spreadsheet rounds; {AS_TEXT}")
     exact = _exact(number)
     if pattern and (pattern.strip("0") or exact != exact.to_integral_value()):
-        raise Refused(f"holds {exact:f} but shows it as {show(pattern)}, and either could be the name; {_AS_TEXT}")
+        raise Refused(f"holds {exact:f} but shows it as {show(pattern)}, and either could be the name; {AS_TEXT}")
     return f"{exact:f}".zfill(len(pattern))
 
 
@@ -63,7 +63,7 @@ def _release(cell: str | int | float | bool | Formatted) -> str | Decimal:
         return Decimal(whole[1]) if (whole := WHOLE_RELEASE.fullmatch(str(cell))) else _text(cell)
     number = _exact(cell.number if isinstance(cell, Formatted) else cell)
     if number != number.to_integral_value():
-        raise Refused(f"is a number, so it could be release {number:f} or {number:f}0; {_AS_TEXT}")
+        raise Refused(f"is a number, so it could be release {number:f} or {number:f}0; {AS_TEXT}")
     return number
 
 

@@ -113,7 +113,8 @@ def _rows(lines: list[str], separator: str) -> Iterator[Row]:
             if reader.line_num > begun + 1:  # A quote that is never closed would swallow the rows after it.
                 next(csv.reader(lines[begun : reader.line_num], reader.dialect, strict=True))
             number, begun = number + 1, reader.line_num
-            if cells := {column: text for column, text in enumerate(map(trimmed, fields)) if text}:
-                yield Row(number, dict(cells), len(fields))
+            row = Row(number, {column: text for column, text in enumerate(map(trimmed, fields)) if text}, len(fields))
+            if row.cells:
+                yield row
     except csv.Error:
         raise _Unreadable(number + 1, 'a quote (") is opened and not closed; close it, or remove it') from None

@@ -22,6 +22,10 @@ class Unusable(NamedTuple):
     fault: str
 
 
+def error_cell(code: str) -> Unusable:
+    return Unusable(f"holds the error {code}; mend its formula, or type the value")
+
+
 Cell = str | int | float | bool | Formatted | Unusable
 
 

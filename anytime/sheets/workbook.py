@@ -22,7 +22,7 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from anytime.errors import InputError
-from anytime.sheets.grid import Cell, Formatted, Log, Row, Sheet, Sheets, Unusable
+from anytime.sheets.grid import Cell, Formatted, Log, Row, Sheet, Sheets, Unusable, error_cell
 from anytime.sheets.headers import choose_sheets
 from anytime.sheets.quoting import trimmed
 
@@ -88,7 +88,7 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
         if value is None or kind == "b":
             return column, value
         if kind == "e":
-            return column, Unusable(f"holds the error {value}; mend its formula, or type the value")
+            return column, error_cell(value)
         if isinstance(value, str):
             return column, trimmed(unescape(value)) or None
         if kind == "d":
@@ -100,7 +100,7 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
 
 
 def _pattern(sheet: Any, style: int) -> str:
-    pattern = _DECORATION.sub("", ReadOnlyCell(sheet, 0, 0, None, style_id=style or 0).number_format) if style else ""
+    pattern = _DECORATION.sub("", ReadOnlyCell(sheet, 0, 0, None, style_id=style).number_format) if style else ""
     return "" if pattern.casefold() in ("general", "@") else pattern
 
 

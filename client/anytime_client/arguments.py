@@ -38,13 +38,15 @@ def parser() -> ArgumentParser:
 
     template = command("template", "template", "write a commented workbook, or CSV files, to fill in with a network")
     template.add_argument(
-        "destination", metavar="TARGET", type=values.name, help="an .xlsx name, or a folder for CSV files"
+        "destination", metavar="TARGET", type=values.file_or_folder, help="an .xlsx name, or a folder for CSV files"
     )
     template.add_argument("--periods", type=values.positive, default=4, metavar="N", help="default: 4")
 
     convert = command("convert", "convert", "write a problem in another form")
     convert.add_argument("problem", metavar="SOURCE", help=_PROBLEM)
-    convert.add_argument("destination", metavar="TARGET", type=values.name, help="a .json or .xlsx name, or a folder")
+    convert.add_argument(
+        "destination", metavar="TARGET", type=values.file_or_folder, help="a .json or .xlsx name, or a folder"
+    )
     _add_criteria(convert)
 
     check = command("check", "check", "validate a problem, and score a plan for it")

@@ -5,11 +5,12 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from anytime.criteria import Criterion, load_criteria, names_of
 from anytime.errors import Fault, InputError, InvalidPlan
 from anytime.files import load_plan, load_with_notes, plain_data
 from anytime.options import Options
-from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.reading import read_options
 from anytime.rules import Replay
@@ -38,10 +39,10 @@ def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
         raise InputError("anytime", flags) from None
 
 
-def valid_plan(problem: Problem, path: str) -> Plan:
-    """The plan in a file, for a command that can use only a valid one."""
+def valid_replay(problem: Problem, path: str) -> Replay:
+    """The plan in a file, carried out, for a command that can use only a valid one. Its stated counts may be stale."""
     try:
-        return Replay(problem, load_plan(path)).plan
+        return Replay(problem, replace(load_plan(path), violations=None))
     except InvalidPlan as error:
         fix = "check that it is this problem's plan, or mend it with `anytime solve --start`"
         raise InputError(path, [Fault("", f"{error}; {fix}")]) from None

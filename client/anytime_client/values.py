@@ -1,6 +1,7 @@
 """The values that the command line's flags take."""
 
 import math
+import os
 import re
 from argparse import ArgumentTypeError
 from contextlib import suppress
@@ -44,15 +45,15 @@ def job(text: str) -> str:
     return text.strip()
 
 
-def name(text: str) -> str:
-    """A path as it is typed, with the slash that may end it."""
+def path(text: str) -> Path:
     if not text:  # As from an unset variable. It must not quietly mean "none", or "here".
         raise ArgumentTypeError("is empty; give a path")
-    return text
+    return Path(text)
 
 
-def path(text: str) -> Path:
-    return Path(name(text))
+def file_or_folder(text: str) -> str:
+    """A name without a suffix is a folder's, which a last slash tells."""
+    return text if path(text).suffix else os.path.join(text, "")
 
 
 def origin(text: str) -> str:

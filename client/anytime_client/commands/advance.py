@@ -13,14 +13,14 @@ from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.routes import connections_of, is_reconnection, routes_of
 from anytime.words import counted, some
-from anytime_client.inputs import read_inputs, valid_plan
+from anytime_client.inputs import read_inputs, valid_replay
 from anytime_client.outputs import check_output, check_problem_output, unused_name
 from anytime_client.text import write_lines
 
 
 def main(arguments: Namespace) -> int:
     problem = read_inputs(arguments).problem
-    plan = valid_plan(problem, arguments.plan)
+    plan = valid_replay(problem, arguments.plan).plan
     inputs = {arguments.problem: "the problem itself", arguments.plan: "the plan itself"}
     check_problem_output(arguments.output, inputs)
     rest = arguments.rest or unused_name(f"{os.path.splitext(os.path.normpath(arguments.output))[0]}.start")

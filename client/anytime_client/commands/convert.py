@@ -1,8 +1,6 @@
 """`anytime convert`."""
 
-import os
 from argparse import Namespace
-from pathlib import Path
 
 from anytime.files import save_problem
 from anytime_client.inputs import read_inputs
@@ -11,12 +9,8 @@ from anytime_client.text import write_lines
 
 
 def main(arguments: Namespace) -> int:
-    problem, target = read_inputs(arguments).problem, folder_unless_suffixed(arguments.destination)
+    problem, target = read_inputs(arguments).problem, arguments.destination
     check_problem_output(target, {arguments.problem: "the source itself"}, flag="target")
     save_problem(problem, target)
     write_lines([f"Saved in {target}"])
     return 0
-
-
-def folder_unless_suffixed(target: str) -> str:
-    return os.path.join(target, "") if not Path(target).suffix else target

@@ -20,7 +20,7 @@ from anytime.protocol import encode
 from anytime.reading.hints import show, suggest
 from anytime.score import check
 from anytime.words import printable
-from anytime_client.inputs import Inputs, read_inputs, valid_plan
+from anytime_client.inputs import Inputs, read_inputs, valid_replay
 from anytime_client.text import level_name, write, write_lines
 
 _HEADINGS = HEADINGS | {"connection": "Connections"}
@@ -28,7 +28,7 @@ _HEADINGS = HEADINGS | {"connection": "Connections"}
 
 def main(arguments: Namespace) -> int:
     inputs = read_inputs(arguments)
-    plan = valid_plan(inputs.problem, arguments.plan)
+    plan = valid_replay(inputs.problem, arguments.plan).plan
     found: Sequence[Explanation | Difference]
     if arguments.against is None:
         found = reasons = _reasons(inputs, plan, arguments.id)

@@ -4,18 +4,15 @@ import math
 from argparse import Namespace
 from pathlib import Path
 
-from msgspec.structs import replace
-
 from anytime.events import Bound
 from anytime.exporting import check_suffix, write_export
 from anytime.options import Options
 from anytime.plan import Plan
 from anytime.priorities import Vector, first_difference, proven_levels
-from anytime.rules import Replay
 from anytime.running.run import Run
 from anytime.score import score
 from anytime_client.environment import PROOF_SECONDS
-from anytime_client.inputs import Inputs, read_inputs, valid_plan
+from anytime_client.inputs import Inputs, read_inputs, valid_replay
 from anytime_client.outputs import check_output
 from anytime_client.text import say_meanwhile, write_lines
 
@@ -24,14 +21,13 @@ def main(arguments: Namespace) -> int:
     output = arguments.output
     check_suffix(output)
     inputs = read_inputs(arguments)
-    plan = replace(valid_plan(inputs.problem, arguments.plan), violations=None)
+    replay = valid_replay(inputs.problem, arguments.plan)
     check_output(output, {arguments.problem: "the problem itself", arguments.plan: "the plan itself"})
-    replay = Replay(inputs.problem, plan)
     found, bound, lines = score(replay, inputs.criteria), None, []
     seconds = getattr(arguments, "prove", PROOF_SECONDS if Path(output).suffix.lower() == ".html" else 0)
     if seconds and any(found.vector):
         say_meanwhile(f"Proving how good the plan is, for up to {seconds:g} s (see --prove)...")
-        bound, best = _prove(inputs, plan, found.vector, seconds)
+        bound, best = _prove(inputs, replay.plan, found.vector, seconds)
         if best < found.vector:
             lines.append(f"note: {best} beats this plan's {found.vector}; `anytime solve --start` improves it.")
     write_export(replay, found, bound, inputs.criteria, output)
@@ -41,10 +37,8 @@ def main(arguments: Namespace) -> int:
 
 def _prove(inputs: Inputs, plan: Plan, vector: Vector, seconds: float) -> tuple[Vector | None, Vector]:
     """A bound, and the best vector met. A plan's file holds no proof, as its problem may have changed since."""
-    bound = None
-    with Run(
-        inputs.problem, Options(time_limit=None if seconds == math.inf else seconds, start=plan), inputs.criteria
-    ) as run:
+    bound, options = None, Options(time_limit=None if seconds == math.inf else seconds, start=plan)
+    with Run(inputs.problem, options, inputs.criteria) as run:
         for event in run:
             if isinstance(event, Bound):
                 bound = event.vector

@@ -8,12 +8,11 @@ from anytime.errors import Fault, InputError
 from anytime.problem import MAX_PERIODS
 from anytime.sheets import names_sheets, save_sheets
 from anytime.sheets.template import example
-from anytime_client.commands.convert import folder_unless_suffixed
 from anytime_client.text import write_lines
 
 
 def main(arguments: Namespace) -> int:
-    target = folder_unless_suffixed(arguments.destination)
+    target = arguments.destination
     if arguments.periods > MAX_PERIODS:
         raise InputError("anytime", [Fault("--periods", f"{arguments.periods} is too many; use at most {MAX_PERIODS}")])
     if not names_sheets(target):
