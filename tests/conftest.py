@@ -1,5 +1,6 @@
 import importlib.util
 import json
+import os
 from fractions import Fraction
 
 import pytest
@@ -11,6 +12,11 @@ from problems import DEMO, SHARED, WORKED_EXAMPLE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# A server's engines give way to other work, so a test beside them could starve them. Niceness ends at 19: from this
+# near it, they still give way, but only a little.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.nice(max(17 - os.nice(0), 0))
 
 
 @pytest.fixture(scope="session")

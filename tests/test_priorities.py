@@ -147,7 +147,8 @@ async def test_every_watcher_is_told_by_the_message():
             assert (await ask(socket, request, "started"))[-1]["levels"] == [["dropped"], ["unserved"], THRIFTY]
             assert [event["vector"] for event in await ask(socket, None, kind)] == [[0, 0, 1]]
         history = await ask(late, {"type": "watch", "job": job}, "incumbent")
-        assert [event["type"] for event in history] == ["started", "improvement", "started", "incumbent"]
+        told = [event["type"] for event in history if event["type"] != "progress"]  # That comes by the clock.
+        assert told == ["started", "improvement", "started", "incumbent"]
         (summary,) = await AsyncClient(url).jobs()
         assert (summary.levels[-1], summary.vector) == (THRIFTY, [0, 0, 1])
         await ask(owner, {"type": "stop", "job": job}, "finished")

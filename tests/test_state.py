@@ -98,6 +98,7 @@ def test_a_job_resumes_from_its_best_plan_for_the_time_it_had_left(worked, numbe
     with serving() as (process, url):
         job = Client(url).submit(worked, method="paper", time_limit=3)
         with Client(url).watch(job) as run:
+            next(event for event in run if isinstance(event, anytime.Incumbent))
             next(event for event in run if getattr(event, "elapsed", 0) >= 1.5)
             process.send_signal(number)
             process.wait(PATIENCE)
