@@ -12,7 +12,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
-from anytime.errors import Fault, InputError
+from anytime.errors import Fault, InputError, bad_input
 from anytime.priorities import CRITERIA
 from anytime.problem import Site, Transceiver
 from anytime.reading.hints import show, suggest, unreadable
@@ -99,11 +99,11 @@ def checked(criteria: Iterable[Criterion], source: str = "criteria") -> tuple[Cr
     """Each once, and no two with one name."""
     given = list(criteria) if isinstance(criteria, Iterable) else None
     if given is None or not all(isinstance(criterion, Criterion) for criterion in given):
-        raise InputError(source, [Fault("", "give a list of anytime.Criterion")])
+        raise bad_input(source, "give a list of anytime.Criterion")
     by_name: dict[str, Criterion] = {}
     for criterion in given:
         if by_name.setdefault(criterion.name, criterion) is not criterion:
-            raise InputError(source, [Fault("", f"two criteria are named {show(criterion.name)}; rename one")])
+            raise bad_input(source, f"two criteria are named {show(criterion.name)}; rename one")
     return tuple(by_name.values())
 
 
@@ -117,7 +117,7 @@ def packed(criteria: Sequence[Criterion]) -> bytes:
         return bytes(cloudpickle.dumps(criteria))
     except Exception as error:
         message = f"cannot be sent to the engines' processes ({error}); let their functions use plain data only"
-        raise InputError("criteria", [Fault(", ".join(names_of(criteria)), message)]) from None
+        raise bad_input("criteria", message, place=", ".join(names_of(criteria))) from None
 
 
 def load_criteria(paths: Sequence[Path]) -> tuple[Criterion, ...]:
@@ -131,7 +131,7 @@ def _defined_in(path: Path) -> list[Criterion]:
     try:
         path.open("rb").close()
     except OSError as error:
-        raise InputError(str(path), [Fault("", unreadable(error))]) from None
+        raise bad_input(str(path), unreadable(error)) from None
     try:
         with redirect_stdout(sys.stderr):
             found = [value for value in runpy.run_path(str(path)).values() if isinstance(value, Criterion)]
@@ -140,7 +140,7 @@ def _defined_in(path: Path) -> list[Criterion]:
     except (Exception, SystemExit) as error:
         raise InputError(str(path), [_fault_in_code(error)]) from None
     if not found:
-        raise InputError(str(path), [Fault("", "defines no criterion; add `mine = anytime.Criterion(...)` to it")])
+        raise bad_input(str(path), "defines no criterion; add `mine = anytime.Criterion(...)` to it")
     return found
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.reading.hints import suggest, unreadable
 
 FilePath = str | os.PathLike[str]
@@ -26,7 +26,7 @@ def read_bytes(path: FilePath) -> bytes:
         message = "is a folder; name a file"
     except OSError as error:
         message = unreadable(error)
-    raise InputError(os.fspath(path), [Fault("", message)])
+    raise bad_input(os.fspath(path), message)
 
 
 def write_bytes(path: FilePath, content: bytes) -> None:
@@ -106,7 +106,7 @@ def _explained(path: FilePath, target: Path) -> Iterator[None]:
         yield
     except FileNotFoundError:
         message = f"cannot be written: there is no folder {target.parent}; create it, or choose another path"
-        raise InputError(os.fspath(path), [Fault("", message)]) from None
+        raise bad_input(os.fspath(path), message) from None
     except OSError as error:
         message = f"cannot be written: {error.strerror}; choose another path"
-        raise InputError(os.fspath(path), [Fault("", message)]) from None
+        raise bad_input(os.fspath(path), message) from None

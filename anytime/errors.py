@@ -33,5 +33,10 @@ class InputError(AnytimeError):
         return "\n".join(self.lines())
 
 
+def bad_input(source: str, message: str, *, place: str = "") -> InputError:
+    """The error for an input with one fault."""
+    return InputError(source, [Fault(place, message)])
+
+
 class InvalidPlan(AnytimeError):
     """A plan breaks a required rule."""

@@ -10,7 +10,7 @@ import msgspec
 
 from anytime.criteria import Criterion, names_of
 from anytime.disk import FilePath, read_bytes, write_bytes
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.protocol import encode
@@ -45,7 +45,7 @@ def load_plan(path: FilePath) -> Plan:
     exported = Path(path).suffix.lower() in (".csv", ".html") and content.lstrip()[:1] != b"{"
     if exported or is_workbook(content):
         message = "is not a plan, and work orders and reports cannot be read back; name the plan's .json file"
-        raise InputError(source, [Fault("", message)])
+        raise bad_input(source, message)
     return read_plan(parse_json(content, source), source)
 
 
@@ -81,7 +81,7 @@ def plain_data(value: object, source: str) -> Any:
     try:
         return msgspec.to_builtins(value, builtin_types=(Decimal,), enc_hook=_unwrap)
     except TypeError as error:
-        raise InputError(source, [Fault("", str(error))]) from None
+        raise bad_input(source, str(error)) from None
 
 
 def _unwrap(value: Any) -> Any:

@@ -21,6 +21,10 @@ def priorities_of(levels: Levels) -> list[str | list[str]]:
     return [level[0] if len(level) == 1 else level for level in levels[len(SERVICE) :]]
 
 
+def level_name(level: list[str]) -> str:
+    return "+".join(level)
+
+
 def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
     """The violations on each level. Python's ordering of lists is the paper's comparator (section 3.1)."""
     return [sum(violations.get(criterion, 0) for criterion in level) for level in levels]

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, get_args
 import msgspec
 from msgspec import Meta, Raw, Struct, field
 
-from anytime.errors import Fault, InputError
+from anytime.errors import Fault, InputError, bad_input
 from anytime.events import Event, Incumbent, Reason
 from anytime.priorities import Levels, Vector
 from anytime.problem import Count, Problem
@@ -175,5 +175,5 @@ def decode_reply(frame: str | bytes) -> Reply | None:
             return None
         reply: Reply = _replies.decode(frame)
     except (ValueError, RecursionError) as error:
-        raise InputError("message", [Fault("", str(error))]) from None
+        raise bad_input("message", str(error)) from None
     return reply

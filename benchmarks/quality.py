@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import anytime
-from anytime.priorities import Vector, levels_of, proven_levels
+from anytime.priorities import Vector, level_name, levels_of, proven_levels
 from benchmarks.setting import Setting, Trace, spaced, table
 
 SECONDS, PEER_WORKERS = 60, 8
@@ -41,7 +41,7 @@ def _contest(setting: Setting, path: Path, known: Vector) -> Contest:
     lines = setting.script("cpsat_peer.py", path, seconds, setting.scratch / "peer.json", PEER_WORKERS).splitlines()
     return Contest(
         path.stem,
-        ["+".join(level) for level in levels_of(anytime.load(path).priorities)],
+        [level_name(level) for level in levels_of(anytime.load(path).priorities)],
         known,
         ours=[setting.solve(path, time_limit=seconds, seed=seed) for seed in setting.seeds],
         paper=setting.solve(path, time_limit=seconds, method="paper"),

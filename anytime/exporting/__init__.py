@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from anytime.criteria import Criterion, checked
 from anytime.disk import FilePath, write_bytes
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.plan import Plan
 from anytime.priorities import Vector
 from anytime.problem import Problem
@@ -29,7 +29,7 @@ def export(
     found = score(replay, custom)
     if bound is not None and (len(bound) != len(found.vector) or list(bound) > found.vector):
         message = f"{bound} cannot be a bound for a plan with {found.vector}; take it from a run on this problem"
-        raise InputError("bound", [Fault("", message)])
+        raise bad_input("bound", message)
     write_export(replay, found, bound, custom, path)
 
 
@@ -40,7 +40,7 @@ def is_export(path: FilePath) -> bool:
 def check_suffix(path: FilePath) -> None:
     if not is_export(path):
         message = "end the name with .xlsx or .csv for work orders, or with .html for a report"
-        raise InputError(os.fspath(path), [Fault("", message)])
+        raise bad_input(os.fspath(path), message)
 
 
 def write_export(

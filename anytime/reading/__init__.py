@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from anytime.errors import Fault, InputError
+from anytime.errors import Fault, InputError, bad_input
 from anytime.options import Options
 from anytime.plan import Plan
 from anytime.priorities import Levels, levels_of
@@ -35,7 +35,7 @@ def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> 
     levels = len(levels_of(problem.priorities))
     if options.target and len(options.target) > levels:
         message = f"has {len(options.target)} entries; give at most {levels}, one for each level"
-        raise InputError("options", [Fault("target", message)])
+        raise bad_input("options", message, place="target")
     return problem, options
 
 
@@ -43,7 +43,7 @@ def read_priorities(data: object, custom: Sequence[str]) -> Levels:
     """The levels of a new order for a run."""
     priorities = _read_options({"priorities": data}, custom).priorities
     if priorities is None:
-        raise InputError("options", [Fault("priorities", "is missing; give a list, most important first")])
+        raise bad_input("options", "is missing; give a list, most important first", place="priorities")
     return levels_of(priorities)
 
 
@@ -77,7 +77,7 @@ def _format_faults(kind: type[msgspec.Struct], data: object, source: str) -> lis
     family, version = tag.split("/")
     found = re.fullmatch(r"(anytime-(?:problem|plan|scenarios|result))/(\d{1,9})", str(data["format"]))
     if found and found[1] != family:
-        raise InputError(source, [Fault("format", f"{message}; check the order of the files")])
+        raise bad_input(source, f"{message}; check the order of the files", place="format")
     if found and int(found[2]) > int(version):
-        raise InputError(source, [Fault("format", f"{message}; the file is newer, so upgrade anytime-planner")])
+        raise bad_input(source, f"{message}; the file is newer, so upgrade anytime-planner", place="format")
     return [Fault("format", f"{message}; correct it")]

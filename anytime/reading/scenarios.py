@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 
 from anytime.disk import FilePath
-from anytime.errors import Fault, InputError
+from anytime.errors import Fault, InputError, bad_input
 from anytime.files import load, read_data
 from anytime.problem import Problem
 from anytime.reading import read_record
@@ -23,7 +23,7 @@ def load_scenarios(path: FilePath, problem: Problem, custom: Sequence[str] = ())
     source, data = os.fspath(path), read_data(path, parse_json_or_toml)
     if isinstance(data, dict) and "format" not in data:  # The usual message shows how to write it in JSON.
         message = f'"format" is missing; begin the file with format = "{Scenarios.__struct_config__.tag}"'
-        raise InputError(source, [Fault("", message)])
+        raise bad_input(source, message)
     _quote_traffic(data)
     scenarios = read_record(Scenarios, data, source, lambda fields: _faults(fields, problem, custom)).scenarios
     problems = {scenario.name: changed(problem, scenario) for scenario in scenarios}

@@ -10,9 +10,10 @@ from anytime.engines.reports import Brief, News, Tally
 from anytime.errors import InvalidPlan
 from anytime.events import Incumbent
 from anytime.options import Options
+from anytime.posix.processes import cores
 from anytime.problem import Problem
 from anytime.running.nursery import open_plain_nursery
-from anytime.running.worker import EngineFailed, Worker, cores
+from anytime.running.worker import EngineFailed, Worker
 
 
 async def compile_search(options: Options) -> None:

@@ -1,26 +1,21 @@
 """The solver's end of an engine's process."""
 
 import os
-import subprocess
 import sys
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from signal import strsignal
 
 import msgspec
 import trio
 
 from anytime.engines.reports import Brief, News, Tally
 from anytime.errors import AnytimeError
+from anytime.posix.processes import fatal_signal, start_apart
 from anytime.running.nursery import open_plain_nursery
 
 
 class EngineFailed(AnytimeError):
     """An engine's process could not start, or ended before its work did."""
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def command(engine: str) -> list[str]:
@@ -35,7 +30,7 @@ class Worker:
         self._brief, self._niceness = brief, niceness
         self._news = News()
         self._fresh = trio.Event()
-        self._last_words = b""
+        self._stderr_tail = b""
 
     def tell(self, news: News) -> None:
         """Pass on the news when the engine next listens, unless there is newer by then."""
@@ -48,15 +43,12 @@ class Worker:
         await trio.lowlevel.checkpoint()  # A run that has been stopped already starts no process.
         process = await self._spawn()
         try:
-            if self._niceness:
-                with suppress(OSError):  # It has no threads yet, so they will all inherit this.
-                    os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + self._niceness)
             await self._converse(process, receive)
         finally:
             await _end(process)
         if status := process.returncode:
-            lines = self._last_words.decode(errors="replace").strip().splitlines()
-            raise EngineFailed(strsignal(-status) if status < 0 else lines[-1] if lines else f"status {status}")
+            lines = self._stderr_tail.decode(errors="replace").strip().splitlines()
+            raise EngineFailed(fatal_signal(status) or (lines[-1] if lines else f"status {status}"))
 
     async def _spawn(self) -> trio.Process:
         environment = os.environ | {
@@ -66,16 +58,7 @@ class Worker:
         }
         try:
             with trio.CancelScope(shield=True):
-                return await trio.lowlevel.open_process(
-                    command(self.engine),
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.PIPE,
-                    env=environment,
-                    # Either keeps Ctrl-C for the solver to handle. On Linux, niceness counts only within a session.
-                    start_new_session=not self._niceness,
-                    process_group=0 if self._niceness else None,
-                )
+                return await start_apart(command(self.engine), environment, self._niceness)
         except OSError as error:
             raise EngineFailed(f"it could not start: {error.strerror}") from error
         raise AssertionError("a shielded scope is never cancelled")
@@ -83,7 +66,7 @@ class Worker:
     async def _converse(self, process: trio.Process, receive: Callable[["Worker", Tally], Awaitable[None]]) -> None:
         assert process.stdin and process.stdout and process.stderr  # noqa: PT018
         async with open_plain_nursery() as listening:
-            listening.start_soon(self._note_last_words, process.stderr)
+            listening.start_soon(self._read_stderr, process.stderr)
             async with open_plain_nursery() as telling:
                 telling.start_soon(self._send, process.stdin)
                 line = bytearray()
@@ -105,9 +88,9 @@ class Worker:
                 self._fresh = trio.Event()
                 await pipe.send_all(msgspec.json.encode(self._news) + b"\n")
 
-    async def _note_last_words(self, pipe: trio.abc.ReceiveStream) -> None:
+    async def _read_stderr(self, pipe: trio.abc.ReceiveStream) -> None:
         async for chunk in pipe:
-            self._last_words = (self._last_words + chunk)[-2000:]
+            self._stderr_tail = (self._stderr_tail + chunk)[-2000:]
 
 
 def _decode(line: bytearray) -> Tally:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from anytime.disk import FilePath, write_bytes
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.problem import Problem
 
 _ZIP, _COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
@@ -48,7 +48,7 @@ def refuse_other_spreadsheet(source: str, content: bytes) -> None:
         message = f"is {'not a workbook' if content else 'empty'}; save it again from your spreadsheet, as .xlsx"
     else:
         return
-    raise InputError(source, [Fault("", message)])
+    raise bad_input(source, message)
 
 
 def read_sheets(source: str, workbook: bytes | None, custom: Sequence[str]) -> tuple[Problem, list[str]]:

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from anytime.disk import FilePath, write_folder
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.reading.hints import unreadable
 from anytime.sheets.grid import Log, Row, Sheet, Sheets
 from anytime.sheets.headers import HEADER_WITHIN, choose_sheets, header_score, table_named
@@ -48,7 +48,7 @@ def save_folder(pages: Sequence[Page], path: FilePath, commented: bool) -> None:
     except (FileNotFoundError, NotADirectoryError):
         there = {}
     except OSError as error:
-        raise InputError(os.fspath(path), [Fault("", unreadable(error))]) from None
+        raise bad_input(os.fspath(path), unreadable(error)) from None
     files = {there.get(page.name, f"{page.name}.csv"): csv_bytes(page, os.fspath(path), commented) for page in pages}
     write_folder(path, files)
 

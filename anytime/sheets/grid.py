@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from anytime.errors import Fault, InputError
+from anytime.errors import Fault, InputError, bad_input
 from anytime.words import some
 
 LISTED_ALIKE = 20  # Cells of one column with one fault are listed one by one, up to this many.
@@ -64,7 +64,7 @@ class Log:
 
     def refusal(self, message: str) -> InputError:
         """For a source that cannot be read at all."""
-        return InputError(self.source, [Fault("", message)])
+        return bad_input(self.source, message)
 
     def raise_faults(self) -> None:
         """Sheet by sheet, from the top."""

@@ -6,7 +6,7 @@ from decimal import Decimal
 from io import BytesIO, StringIO
 from typing import Any, Literal, NamedTuple
 
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.sheets.cells import DIGITS_KEPT
 from anytime.sheets.quoting import guarded
 from anytime.words import amount
@@ -52,7 +52,7 @@ def workbook_bytes(pages: Sequence[Page], source: str, commented: bool = False) 
             _check_cells(page, source)
             if len(page.rows) + 3 > MAX_ROWS or len(page.headers) > MAX_COLUMNS:
                 message = f"{page.name} would have more rows or columns than a sheet holds; write CSV instead"
-                raise InputError(source, [Fault("", message)])
+                raise bad_input(source, message)
             _add_sheet(book, page, commented)
     return content.getvalue()
 
@@ -110,4 +110,4 @@ def _check_cells(page: Page, source: str) -> None:
         for cell in row:
             if isinstance(cell, str) and len(cell) > MAX_CHARACTERS:
                 message = f'"{cell[:30]}..." is longer than the {MAX_CHARACTERS:,} characters of a cell; shorten it'
-                raise InputError(source, [Fault(page.name, message)])
+                raise bad_input(source, message, place=page.name)

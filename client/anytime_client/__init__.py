@@ -15,11 +15,18 @@ if TYPE_CHECKING:
 __all__ = ["AsyncClient", "Client", "JobSummary", "Run", "ServerError"]
 
 if not TYPE_CHECKING:
+    _HOMES = {
+        "AsyncClient": "anytime_client.remote.client",
+        "Client": "anytime_client.remote.client",
+        "JobSummary": "anytime.protocol",
+        "Run": "anytime_client.remote.run",
+        "ServerError": "anytime_client.remote.connection",
+    }
 
     def __getattr__(name: str) -> object:
         """Import nothing until asked: the command starts here, and an early Ctrl-C must show no traceback."""
         if name in __all__:
-            return getattr(import_module("anytime_client.remote.client"), name)
+            return getattr(import_module(_HOMES[name]), name)
         raise AttributeError(f"module 'anytime_client' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -1,37 +1,36 @@
 """The `anytime` command: run a subcommand, and turn errors into messages and exit statuses."""
 
 import gc
-import signal
 import sys
 from importlib import import_module
 
-BAD_INPUT, NO_SERVER = 2, 3
+from anytime_client.statuses import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_SERVER
 
 
 def main() -> int:
     try:
         return _run()
     except KeyboardInterrupt:
-        return 128 + signal.SIGINT
+        return INTERRUPTED
     except BrokenPipeError:
-        return 128 + signal.SIGPIPE
+        return BROKEN_PIPE
 
 
 def _run() -> int:
     # Imported here, so that an early Ctrl-C shows no traceback either.
     from anytime.errors import AnytimeError, InputError
     from anytime_client.arguments import parser
-    from anytime_client.text import write_lines
+    from anytime_client.text import say_aside
 
     gc.set_threshold(100_000)  # Otherwise the collector takes a third of the time to read a large problem.
     arguments = parser().parse_args()
     try:
         status: int = import_module(f"anytime_client.commands.{arguments.module}").main(arguments)
     except InputError as error:
-        write_lines(error.lines(), sys.stderr)
+        say_aside(error.lines())
         return BAD_INPUT
     except AnytimeError as error:
-        write_lines(str(error).splitlines(), sys.stderr)
+        say_aside(str(error).splitlines())
         return NO_SERVER
     return status
 

@@ -6,7 +6,8 @@ from typing import get_args
 
 from anytime.options import Method, Order, Reordering
 from anytime_client import values
-from anytime_client.environment import DEFAULT_PORT, DEFAULT_URL, PROOF_SECONDS, RECONNECT_SECONDS, users_server
+from anytime_client.defaults import DEFAULT_PORT, DEFAULT_URL, PROOF_SECONDS, RECONNECT_SECONDS
+from anytime_client.environment import users_server
 
 DEMO = Path(__file__).with_name("demo.json")
 

@@ -1,13 +1,8 @@
-"""What the environment says of the server to use, and the defaults."""
+"""What the environment says of the server to use."""
 
 import os
 
-from anytime.errors import Fault, InputError
-
-DEFAULT_PORT = 8765
-DEFAULT_URL = f"ws://127.0.0.1:{DEFAULT_PORT}"
-PROOF_SECONDS = 10.0
-RECONNECT_SECONDS = 60.0
+from anytime.errors import bad_input
 
 
 def users_server() -> str | None:
@@ -21,5 +16,5 @@ def users_token() -> str | None:
 def check_token(token: str, source: str) -> str | None:
     token = token.strip()
     if not (token.isascii() and token.isprintable()):
-        raise InputError(source, [Fault("", "cannot travel in a header; use printable ASCII only")])
+        raise bad_input(source, "cannot travel in a header; use printable ASCII only")
     return token or None

@@ -1,6 +1,5 @@
 """The problem, the options and the criteria that a command's arguments name."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,13 +7,13 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from anytime.criteria import Criterion, load_criteria, names_of
-from anytime.errors import Fault, InputError, InvalidPlan
+from anytime.errors import Fault, InputError, InvalidPlan, bad_input
 from anytime.files import load_plan, load_with_notes, plain_data
 from anytime.options import Options
 from anytime.problem import Problem
 from anytime.reading import read_options
 from anytime.rules import Replay
-from anytime_client.text import write_lines
+from anytime_client.text import say_aside
 
 
 class Inputs(NamedTuple):
@@ -28,7 +27,7 @@ def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
     criteria = load_criteria(arguments.criteria)
     names = [*names_of(criteria), *on_server]
     problem, notes = load_with_notes(arguments.problem, names)
-    write_lines((f"note: {note}" for note in notes), sys.stderr)
+    say_aside(f"note: {note}" for note in notes)
     given = {name: value for name, value in vars(arguments).items() if name in Options.__struct_fields__}
     if "start" in given:
         given["start"] = plain_data(load_plan(given["start"]), given["start"])
@@ -45,4 +44,4 @@ def valid_replay(problem: Problem, path: str) -> Replay:
         return Replay(problem, replace(load_plan(path), violations=None))
     except InvalidPlan as error:
         fix = "check that it is this problem's plan, or mend it with `anytime solve --start`"
-        raise InputError(path, [Fault("", f"{error}; {fix}")]) from None
+        raise bad_input(path, f"{error}; {fix}") from None

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from anytime.events import Bound, Event, Improvement, Queued, Reason, Started, Warned
-from anytime.priorities import SERVICE, Levels, Vector, unranked
+from anytime.priorities import SERVICE, Levels, Vector, level_name, unranked
 from anytime.words import counted
 from anytime_client.story import Story
-from anytime_client.text import level_name
 
 _ENDINGS: dict[Reason, str] = {
     "time_limit": "Reached the time limit",

@@ -2,12 +2,11 @@
 
 import logging
 import queue
-import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
-from anytime_client.text import write_lines
+from anytime_client.text import say_aside
 
 BACKLOG = 10_000
 LAST_LINES_SECONDS = 1.0
@@ -26,8 +25,7 @@ class _Handler(logging.Handler):
 
     def write_all(self) -> None:
         for text in iter(self.texts.get, None):
-            with suppress(OSError):
-                write_lines(text.replace("\n", "\n  ").split("\n"), sys.stderr)  # Only a record starts in column 1.
+            say_aside(text.replace("\n", "\n  ").split("\n"))  # Only a record starts in column 1.
 
 
 @contextmanager

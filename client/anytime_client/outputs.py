@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from anytime.disk import check_writable
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.exporting import is_export
 from anytime.sheets import is_part_of, names_folder
 
@@ -57,7 +57,7 @@ def check_problem_output(output: str, others: Mapping[str, str], flag: str = "--
         check_writable(os.path.join(output, "sites.csv") if os.path.isdir(output) else output.rstrip("/" + os.sep))
     elif Path(output).suffix.lower() in (".csv", ".tsv", ".html", ".xls", ".xlsm", ".ods"):
         message = "a problem is written as .json, as .xlsx, or as a folder of CSV files, whose name ends with /"
-        raise InputError(output, [Fault("", message)])
+        raise bad_input(output, message)
     else:
         check_writable(output)
 
@@ -66,6 +66,6 @@ def _check_apart(output: str, others: Mapping[str, str], flag: str) -> None:
     for other, role in others.items():
         linked = os.path.exists(output) and os.path.exists(other) and os.path.samefile(output, other)
         if linked or os.path.realpath(output) == os.path.realpath(other):
-            raise InputError(output, [Fault("", f"is {role}; choose another {flag}")])
+            raise bad_input(output, f"is {role}; choose another {flag}")
         if is_part_of(other, output):
-            raise InputError(output, [Fault("", f"would be a sheet of {role}; choose another {flag}")])
+            raise bad_input(output, f"would be a sheet of {role}; choose another {flag}")

@@ -1,29 +1,28 @@
 """Follow one job: show it, keep its best plan, and stop it or leave it when the user says so."""
 
 import math
-import secrets
-import sys
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import nullcontext
 from typing import Literal
 
 import trio
 
 from anytime.criteria import Criterion
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.events import Event, Finished, Incumbent, Warned
+from anytime.posix.terminal import stop_signals
 from anytime.protocol import Solve, Watch, encode
 from anytime.running.mailbox import Mailbox
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.autosave import Autosave
 from anytime_client.controls import Controls
 from anytime_client.lines import event_lines
+from anytime_client.own_server import own_server
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError
 from anytime_client.remote.follower import Follower
 from anytime_client.story import Story
-from anytime_client.terminal import stop_signals
-from anytime_client.text import write, write_lines
+from anytime_client.text import say_aside, write, write_lines
 
 Display = Literal["dashboard", "lines", "json"]
 
@@ -60,7 +59,7 @@ class Watcher:
 
     async def run(self) -> None:
         failure = None
-        with trio.open_signal_receiver(*stop_signals()) as signals, self._waiting:
+        with stop_signals() as signals, self._waiting:
             async with open_plain_nursery() as background:
                 background.start_soon(self._hear, signals)
                 if self.autosave:
@@ -77,7 +76,7 @@ class Watcher:
                     self._waiting.deadline = math.inf  # A slow reader of our output may take its time.
                 background.cancel_scope.cancel()
         if failure and failure.code == "criterion" and not self._address:  # The code is the user's own input.
-            raise InputError("anytime", [Fault("--criteria", str(failure).partition("(criterion):")[2].strip())])
+            raise bad_input("anytime", failure.reason, place="--criteria")
         if self.story.finished is None and (failure or not self.left):
             who = self._address.url if self._address else "the solver"
             job = self._address and self._follower.job
@@ -103,7 +102,8 @@ class Watcher:
         return first
 
     async def _follow(self) -> None:
-        async with _server(self._address, self._criteria) as address, open_plain_nursery() as nursery:
+        server = nullcontext(self._address) if self._address else own_server(self._criteria)
+        async with server as address, open_plain_nursery() as nursery:
             nursery.start_soon(self._cancel_on_leaving, nursery.cancel_scope)
             await self._follower.run(address, self._note)
             nursery.cancel_scope.cancel()
@@ -124,8 +124,7 @@ class Watcher:
     def _note_link(self, trouble: str | None) -> None:
         self.story.offline = trouble is not None
         if self._display != "dashboard":
-            with suppress(OSError):
-                write_lines([f"{trouble}; reconnecting" if trouble else "reconnected"], sys.stderr)
+            say_aside([f"{trouble}; reconnecting" if trouble else "reconnected"])
 
     def _warn(self, message: str) -> None:
         if self.story.started and not self.story.finished:
@@ -152,17 +151,3 @@ class Watcher:
             write(b"".join(encode(event) + b"\n" for event in events))
         else:
             write_lines(line for event in events for line in event_lines(event))
-
-
-@asynccontextmanager
-async def _server(address: Address | None, criteria: Sequence[Criterion]) -> AsyncIterator[Address]:
-    """That server, or one of our own that lasts as long as the block."""
-    if address is not None:
-        yield address
-        return
-    from anytime_server.endpoint import open_server
-    from anytime_server.limits import PRIVATE
-
-    token = secrets.token_urlsafe()  # Other users of this machine can reach loopback too.
-    async with open_server(token=token, limits=PRIVATE, criteria=criteria) as url:
-        yield Address(url, token)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from anytime.errors import AnytimeError, Fault, InputError
+from anytime.errors import AnytimeError, bad_input
 
 FILE, LOCK = "jobs.sqlite", "server.lock"
 APPLICATION_ID = int.from_bytes(b"AnyT")
@@ -51,7 +51,7 @@ def open_database(folder: Path | None) -> Iterator[sqlite3.Connection]:
                 database = stack.enter_context(_connect(":memory:" if folder is None else folder / FILE))
                 database.executescript(_SETTINGS + (_SCHEMA if folder is None else "BEGIN IMMEDIATE; COMMIT;"))
         except StorageError as error:
-            raise InputError(str(folder), [Fault("", str(error))]) from None
+            raise bad_input(str(folder), str(error)) from None
         yield database
 
 
@@ -82,7 +82,7 @@ def _explain(error: sqlite3.Error | OSError) -> str:
 
 def _connect(path: Path | str, mode: str = "rwc") -> closing[sqlite3.Connection]:
     name = f"{path.absolute().as_uri()}?mode={mode}" if isinstance(path, Path) else path
-    return closing(sqlite3.connect(name, BUSY_SECONDS, uri=True, check_same_thread=False))
+    return closing(sqlite3.connect(name, timeout=BUSY_SECONDS, uri=True, check_same_thread=False))
 
 
 @contextmanager
@@ -103,7 +103,12 @@ def _lock(folder: Path) -> Iterator[None]:
 
 def _prepare(path: Path) -> None:
     if path.exists():
-        return _check(path)
+        _check(path)
+    else:
+        _create(path)
+
+
+def _create(path: Path) -> None:
     if path.with_name(f"{FILE}-wal").exists():
         raise StorageError(f"{FILE} is missing, but {FILE}-wal is there; {_RESTORE}")
     for leftover in path.parent.glob(f"{FILE}.new*"):
@@ -111,7 +116,6 @@ def _prepare(path: Path) -> None:
     with _connect(fresh := path.with_name(f"{FILE}.new")) as database:
         database.executescript(_SCHEMA)
     fresh.replace(path)  # So a kill never leaves a database that is half made.
-    return None
 
 
 def _check(path: Path) -> None:

@@ -12,7 +12,7 @@ import trio
 from websockets.trio.server import ServerConnection, serve
 
 from anytime.criteria import Criterion
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.running.nursery import open_plain_nursery
 from anytime_server.database import StorageError, open_database
 from anytime_server.gate import Gate, select_subprotocol
@@ -63,7 +63,7 @@ async def open_server(
         try:
             await jobs.resume()
         except StorageError as error:
-            raise InputError(str(state), [Fault("", str(error))]) from None
+            raise bad_input(str(state), str(error)) from None
         server = await nursery.start(
             partial(
                 serve,

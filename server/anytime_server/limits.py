@@ -1,10 +1,9 @@
 """What a server takes on. `docs/server.md` states these figures."""
 
-import sys
 from dataclasses import dataclass, field
 
+from anytime.posix.processes import cores
 from anytime.protocol import MAX_MESSAGE_BYTES
-from anytime.running.worker import cores
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +17,3 @@ class Limits:
     jobs: int = 1_000  # Queued or running.
     connections: int = 1_000
     niceness: int = 10  # Of the engines. They would take every core, and watchers would wait for one.
-
-
-# For the server inside a user's own command.
-PRIVATE = Limits(values=sys.maxsize, rows=sys.maxsize, cells=sys.maxsize, niceness=0)

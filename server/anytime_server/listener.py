@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import trio
 
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.reading.hints import unreadable
 
 
@@ -19,14 +19,14 @@ async def listen(host: str, port: int, token: str | None) -> trio.SocketListener
         address = str(min(found, key=lambda entry: entry[0])[4][0])
         if not token and not is_loopback(address):
             message = "other machines could reach this address; set ANYTIME_TOKEN to a secret for them to present"
-            raise InputError(f"{host}:{port}", [Fault("", message)])
+            raise bad_input(f"{host}:{port}", message)
         (listener,) = await trio.open_tcp_listeners(port, host=address)
     except (OSError, UnicodeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             message = "the port is in use; choose another with --port, or 0 for any free one"
         else:
             message = f"cannot listen there: {getattr(error, 'strerror', error)}; check --host and --port"
-        raise InputError(f"{host}:{port}", [Fault("", message)]) from None
+        raise bad_input(f"{host}:{port}", message) from None
     return listener
 
 
@@ -38,7 +38,7 @@ def tls_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
     """`key` is None if the certificate's file holds it too."""
 
     def refuse(path: Path, message: str) -> NoReturn:
-        raise InputError(str(path), [Fault("", message)]) from None
+        raise bad_input(str(path), message) from None
 
     for path in filter(None, (certificate, key)):
         try:

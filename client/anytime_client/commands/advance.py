@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from anytime.advancing import advance
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.exporting import is_export
 from anytime.files import save_plan, save_problem
 from anytime.plan import Plan
@@ -25,7 +25,7 @@ def main(arguments: Namespace) -> int:
     check_problem_output(arguments.output, inputs)
     rest = arguments.rest or unused_name(f"{os.path.splitext(os.path.normpath(arguments.output))[0]}.start")
     if is_export(rest):
-        raise InputError(rest, [Fault("", "a plan is written as JSON; end the name with .json")])
+        raise bad_input(rest, "a plan is written as JSON; end the name with .json")
     check_output(rest, inputs | {arguments.output: "the next problem"}, flag="--rest")
     later = advance(problem, plan)
     save_plan(later.rest, rest)

@@ -15,9 +15,8 @@ from anytime.score import score
 from anytime.words import counted
 from anytime_client.inputs import Inputs, read_inputs
 from anytime_client.lines import score_lines
+from anytime_client.statuses import INVALID_PLAN
 from anytime_client.text import write, write_lines
-
-INVALID_PLAN = 1
 
 
 def main(arguments: Namespace) -> int:

@@ -1,7 +1,6 @@
 """`anytime compare`."""
 
 import shutil
-import signal
 import sys
 from argparse import Namespace
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -13,8 +12,9 @@ import trio
 from msgspec.structs import replace
 
 from anytime.criteria import names_of
-from anytime.errors import Fault, InputError
+from anytime.errors import InputError, bad_input
 from anytime.events import Finished
+from anytime.posix.terminal import stop_signals
 from anytime.priorities import levels_of
 from anytime.protocol import encode
 from anytime.reading.scenarios import load_scenarios
@@ -26,15 +26,14 @@ from anytime_client.comparing.progress import Display
 from anytime_client.comparing.results import Result, Results
 from anytime_client.comparing.table import table
 from anytime_client.inputs import read_inputs
-from anytime_client.terminal import has_screen, stop_signals
+from anytime_client.statuses import INTERRUPTED
+from anytime_client.terminal import has_screen
 from anytime_client.text import write, write_lines
-
-INTERRUPTED = 128 + signal.SIGINT
 
 
 def main(arguments: Namespace) -> int:
     if arguments.scheduler is not None and find_spec("distributed") is None:
-        raise InputError("anytime", [Fault("--scheduler", "needs Dask; run pip install 'anytime-planner[dask]'")])
+        raise bad_input("anytime", "needs Dask; run pip install distributed", place="--scheduler")
     cases = _cases(arguments)
     folder = arguments.output or Path(f"{Path(arguments.scenarios).stem}.plans")
     results = Results(folder, cases, b"".join(path.read_bytes() for path in arguments.criteria))
@@ -81,7 +80,7 @@ async def _solve(
     cases: list[Case], arguments: Namespace, display: Display, keep: Callable[[Case, Finished], Awaitable[None]]
 ) -> None:
     """A signal abandons the scenarios in hand: a plan that had less time would not compare with the others."""
-    with trio.open_signal_receiver(*stop_signals()) as signals:
+    with stop_signals() as signals:
         async with open_plain_nursery() as nursery:
             nursery.start_soon(_cancel_on, signals, nursery.cancel_scope)
             if arguments.scheduler is None:

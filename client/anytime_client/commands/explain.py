@@ -15,13 +15,13 @@ from anytime.explaining.differences import Difference, differences
 from anytime.explaining.explanation import HEADINGS, Explanation
 from anytime.files import load_plan
 from anytime.plan import Plan
-from anytime.priorities import first_difference, unranked
+from anytime.priorities import first_difference, level_name, unranked
 from anytime.protocol import encode
 from anytime.reading.hints import show, suggest
 from anytime.score import check
 from anytime.words import printable
 from anytime_client.inputs import Inputs, read_inputs, valid_replay
-from anytime_client.text import level_name, write, write_lines
+from anytime_client.text import write, write_lines
 
 _HEADINGS = HEADINGS | {"connection": "Connections"}
 

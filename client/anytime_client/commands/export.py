@@ -11,7 +11,7 @@ from anytime.plan import Plan
 from anytime.priorities import Vector, first_difference, proven_levels
 from anytime.running.run import Run
 from anytime.score import score
-from anytime_client.environment import PROOF_SECONDS
+from anytime_client.defaults import PROOF_SECONDS
 from anytime_client.inputs import Inputs, read_inputs, valid_replay
 from anytime_client.outputs import check_output
 from anytime_client.text import say_meanwhile, write_lines

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from datetime import UTC, datetime
 
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.protocol import Removed, encode
 from anytime_client.remote.client import Client
 from anytime_client.remote.connection import ServerError
@@ -14,7 +14,7 @@ _DAY = 24 * 3600
 
 def main(arguments: Namespace) -> int:
     if bool(arguments.jobs) == (arguments.older_than is not None):
-        raise InputError("anytime", [Fault("remove", "name the jobs, or give --older-than DAYS, but not both")])
+        raise bad_input("anytime", "name the jobs, or give --older-than DAYS, but not both", place="remove")
     client, now = Client(arguments.server, ca=arguments.tls_ca), datetime.now(UTC)
     jobs = arguments.jobs or [
         job.job

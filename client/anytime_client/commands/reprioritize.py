@@ -4,9 +4,10 @@ from argparse import Namespace
 
 import trio
 
+from anytime.priorities import level_name
 from anytime_client.remote.address import address_of
 from anytime_client.remote.run import reprioritize_job
-from anytime_client.text import level_name, write_lines
+from anytime_client.text import write_lines
 
 
 def main(arguments: Namespace) -> int:

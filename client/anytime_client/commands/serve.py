@@ -1,20 +1,18 @@
 """`anytime serve`."""
 
-import resource
 import sys
 from argparse import Namespace
-from contextlib import suppress
 
 import trio
 
 from anytime.criteria import load_criteria
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
+from anytime.posix.processes import allow_open_files
+from anytime.posix.terminal import stop_signals
 from anytime_client.environment import users_token
 from anytime_client.log import logging_to_stderr
-from anytime_client.terminal import stop_signals
 from anytime_client.text import write_lines
-from anytime_server.endpoint import open_server
-from anytime_server.limits import Limits
+from anytime_server import Limits, open_server
 from anytime_server.listener import tls_context
 
 SWITCH_SECONDS = 0.0005  # At Python's 5 ms, a thread that reads a problem delays each frame to each watcher that long.
@@ -22,7 +20,7 @@ SWITCH_SECONDS = 0.0005  # At Python's 5 ms, a thread that reads a problem delay
 
 def main(arguments: Namespace) -> int:
     if arguments.tls_key and not arguments.tls_cert:
-        raise InputError("anytime", [Fault("--tls-key", "needs its certificate; add --tls-cert")])
+        raise bad_input("anytime", "needs its certificate; add --tls-cert", place="--tls-key")
     sys.setswitchinterval(SWITCH_SECONDS)
     with logging_to_stderr():
         trio.run(_serve, arguments)
@@ -31,7 +29,7 @@ def main(arguments: Namespace) -> int:
 
 async def _serve(arguments: Namespace) -> None:
     limits = Limits() if arguments.max_running is None else Limits(running=arguments.max_running)
-    _allow_open_files(4 * limits.connections)
+    allow_open_files(4 * limits.connections)  # The usual 1,024 would leave none for the jobs.
     server = open_server(
         arguments.host,
         arguments.port,
@@ -42,15 +40,7 @@ async def _serve(arguments: Namespace) -> None:
         limits=limits,
         criteria=load_criteria(arguments.criteria),
     )
-    with trio.open_signal_receiver(*stop_signals()) as signals:
+    with stop_signals() as signals:
         async with server as url:
             write_lines([url])
             await anext(signals)
-
-
-def _allow_open_files(count: int) -> None:
-    """The usual 1,024 would run out at about the connection limit, and leave none for the jobs."""
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 <= soft < count:
-        with suppress(OSError, ValueError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))

@@ -7,24 +7,24 @@ from contextlib import suppress
 
 import trio
 
-from anytime.errors import Fault, InputError
+from anytime.errors import InputError, bad_input
 from anytime.protocol import CriteriaList, ListCriteria, Solve, encode
-from anytime_client.commands.following import follow, way_back
-from anytime_client.environment import DEFAULT_URL
+from anytime_client.defaults import DEFAULT_URL
+from anytime_client.following import follow, way_back
 from anytime_client.inputs import Inputs, read_inputs
 from anytime_client.outputs import choose_outputs
 from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower, solve_request
-from anytime_client.text import write, write_lines
+from anytime_client.text import say_aside, write, write_lines
 
 
 def main(arguments: Namespace) -> int:
     if arguments.detach and (message := _why_not_detach(arguments)):
-        raise InputError("anytime", [Fault("--detach", message)])
+        raise bad_input("anytime", message, place="--detach")
     if arguments.criteria and arguments.server is not None:
         message = "no code is sent to a server; start it with `anytime serve --criteria FILE`, and leave this flag out"
-        raise InputError("anytime", [Fault("--criteria", message)])
+        raise bad_input("anytime", message, place="--criteria")
     problem, options, criteria = _read(arguments)
     request = solve_request(problem, options, plans=not arguments.detach)
     if arguments.detach:
@@ -60,8 +60,8 @@ def _detach(request: Solve, arguments: Namespace) -> None:
     address = address_of(arguments.server, ca=arguments.tls_ca)
     started = trio.run(Follower(request, arguments.reconnect).until_started, address)
     if arguments.json:
-        return write(encode(started) + b"\n")
-    write_lines([started.job])
-    if sys.stdout.isatty():
-        write_lines([way_back(started.job, arguments)], sys.stderr)
-    return None
+        write(encode(started) + b"\n")
+    else:
+        write_lines([started.job])
+        if sys.stdout.isatty():
+            say_aside([way_back(started.job, arguments)])

@@ -4,7 +4,7 @@ import os
 import shlex
 from argparse import Namespace
 
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.problem import MAX_PERIODS
 from anytime.sheets import names_sheets, save_sheets
 from anytime.sheets.template import example
@@ -14,11 +14,11 @@ from anytime_client.text import write_lines
 def main(arguments: Namespace) -> int:
     target = arguments.destination
     if arguments.periods > MAX_PERIODS:
-        raise InputError("anytime", [Fault("--periods", f"{arguments.periods} is too many; use at most {MAX_PERIODS}")])
+        raise bad_input("anytime", f"{arguments.periods} is too many; use at most {MAX_PERIODS}", place="--periods")
     if not names_sheets(target):
-        raise InputError(target, [Fault("", "end the name with .xlsx for a workbook, or with / for CSV files")])
+        raise bad_input(target, "end the name with .xlsx for a workbook, or with / for CSV files")
     if os.path.isfile(target) or (os.path.isdir(target) and os.access(target, os.R_OK) and os.listdir(target)):
-        raise InputError(target, [Fault("", "exists, and may have been filled in; choose another name, or remove it")])
+        raise bad_input(target, "exists, and may have been filled in; choose another name, or remove it")
     save_sheets(example(arguments.periods), target, commented=True)
     again = shlex.join(["anytime", "check", target])
     write_lines([f"Saved in {target}. Put your network in place of its example rows, and run:", f"  {again}"])

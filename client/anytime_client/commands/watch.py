@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from anytime.protocol import Watch
-from anytime_client.commands.following import follow
 from anytime_client.exports import problem_of
+from anytime_client.following import follow
 from anytime_client.outputs import given_outputs
 from anytime_client.remote.address import address_of
 

@@ -11,7 +11,7 @@ import distributed
 import trio
 from msgspec.structs import replace
 
-from anytime.errors import AnytimeError, Fault, InputError
+from anytime.errors import AnytimeError, InputError, bad_input
 from anytime.events import Finished
 from anytime.priorities import Vector
 from anytime.running.engines import compile_search
@@ -73,7 +73,7 @@ def _connect(address: str) -> Any:
         raise ClusterError(f"{address}: cannot connect ({error}); check that `dask scheduler` runs there") from None
     except (ValueError, TypeError, NotImplementedError, RuntimeError) as error:
         message = f"{address!r} cannot be used ({error}); write it like tcp://10.0.0.5:8786"
-        raise InputError("anytime", [Fault("--scheduler", message)]) from None
+        raise bad_input("anytime", message, place="--scheduler") from None
 
 
 def _cause(error: Exception) -> str:

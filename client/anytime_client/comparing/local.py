@@ -6,9 +6,9 @@ from functools import partial
 from msgspec.structs import replace
 
 from anytime.events import Finished
+from anytime.posix.processes import cores
 from anytime.running.engines import compile_search
 from anytime.running.nursery import open_plain_nursery
-from anytime.running.worker import cores
 from anytime_client.comparing.cases import Case, solve_case
 from anytime_client.comparing.progress import Display
 

@@ -11,7 +11,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from anytime.disk import check_writable
-from anytime.errors import Fault, InputError, InvalidPlan
+from anytime.errors import InputError, InvalidPlan, bad_input
 from anytime.events import Finished, Reason
 from anytime.files import load_plan, read_data, save_plan, save_problem, save_record
 from anytime.priorities import Levels, Vector, levels_of
@@ -52,7 +52,7 @@ class Results:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             message = f"cannot be used as a folder: {error.strerror}; choose another --output"
-            raise InputError(str(folder), [Fault("", message)]) from None
+            raise bad_input(str(folder), message) from None
         for case in cases:
             check_writable(self._path(case, "plan"))
 

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from anytime.priorities import SERVICE, proven_levels, unranked
+from anytime.priorities import SERVICE, level_name, proven_levels, unranked
 from anytime.words import printable
 from anytime_client.comparing.results import Result
-from anytime_client.text import level_name
 
 _GAP = "  "
 _NARROWEST = 8

@@ -7,11 +7,11 @@ from rich.text import Text
 
 from anytime.events import ControllerLoad, Incumbent, Started
 from anytime.plan import Connection, Plan, Purchase
+from anytime.priorities import level_name
 from anytime.words import counted
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.lines import queue_line
 from anytime_client.story import Story
-from anytime_client.text import level_name
 
 HEADING = "bold underline"
 

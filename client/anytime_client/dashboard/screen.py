@@ -8,11 +8,12 @@ import trio
 from rich.console import Console
 from rich.text import Text
 
+from anytime.posix.terminal import single_keys
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.controls import Controls
+from anytime_client.dashboard.keys import read_keys
 from anytime_client.dashboard.view import View
 from anytime_client.story import Story
-from anytime_client.terminal import read_keys, single_keys
 
 FRAME_SECONDS = 0.1
 

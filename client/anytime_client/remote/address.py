@@ -8,7 +8,7 @@ from websockets.exceptions import InvalidURI
 from websockets.uri import parse_uri
 
 from anytime.disk import FilePath
-from anytime.errors import Fault, InputError
+from anytime.errors import bad_input
 from anytime.reading.hints import unreadable
 from anytime_client.environment import check_token, users_token
 
@@ -26,9 +26,9 @@ def address_of(url: str, token: str | None = None, ca: FilePath | None = None) -
     try:
         parts = parse_uri(url)
     except (InvalidURI, ValueError):
-        raise InputError(url, [Fault("", "is not a server's URL; write it like ws://127.0.0.1:8765")]) from None
+        raise bad_input(url, "is not a server's URL; write it like ws://127.0.0.1:8765") from None
     if ca is not None and not parts.secure:
-        raise InputError(url, [Fault("", "has no TLS, so no certificate can be checked; begin it with wss://")])
+        raise bad_input(url, "has no TLS, so no certificate can be checked; begin it with wss://")
     return Address(
         url,
         users_token() if token is None else check_token(token, "token"),
@@ -47,4 +47,4 @@ def _trusting(path: str) -> ssl.SSLContext:
         message = unreadable(error)
     else:
         return context
-    raise InputError(path, [Fault("", message)])
+    raise bad_input(path, message)

@@ -24,11 +24,14 @@ T = TypeVar("T")
 
 
 class ServerError(AnytimeError):
-    """A server cannot be reached, or refuses. `code` is the protocol's, "denied" at the door, or "unreachable"."""
+    """A server cannot be reached, or refuses. `code` is the protocol's, "denied" at the door, or "unreachable".
 
-    def __init__(self, message: str, code: str = UNREACHABLE) -> None:
+    `reason` is the server's own message, if it sent one.
+    """
+
+    def __init__(self, message: str, code: str = UNREACHABLE, reason: str = "") -> None:
         super().__init__(message)
-        self.code = code
+        self.code, self.reason = code, reason
 
 
 class Connection:
@@ -57,7 +60,8 @@ class Connection:
                 raise ServerError(message, "bad_message") from None
             if isinstance(reply, Error):
                 gap = "\n" if "\n" in reply.message else " "
-                raise ServerError(f"{self._url}: the server refused ({reply.code}):{gap}{reply.message}", reply.code)
+                message = f"{self._url}: the server refused ({reply.code}):{gap}{reply.message}"
+                raise ServerError(message, reply.code, reply.message)
             if reply is not None:
                 return reply
 

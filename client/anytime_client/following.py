@@ -10,7 +10,8 @@ import trio
 from anytime.criteria import Criterion
 from anytime.problem import Problem
 from anytime.protocol import Solve, Watch
-from anytime_client.environment import DEFAULT_URL, users_server
+from anytime_client.defaults import DEFAULT_URL
+from anytime_client.environment import users_server
 from anytime_client.exports import export_story
 from anytime_client.lines import HOW_TO_SAVE, summary
 from anytime_client.outputs import Outputs
