@@ -2,20 +2,16 @@
 
 import operator
 import re
-import runpy
-import sys
-import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import redirect_stdout
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
 from anytime.errors import Fault, InputError, bad_input
 from anytime.priorities import CRITERIA
 from anytime.problem import Site, Transceiver
-from anytime.reading.hints import show, suggest, unreadable
+from anytime.reading.hints import show, suggest
+from anytime.reading.tracebacks import fault_in_code
 
 Per = Literal["transceiver", "site", "area", "controller"]
 Moves = Mapping[str, str]  # A controller for each of some transceivers, by id.
@@ -74,7 +70,7 @@ def violations_in(criterion: Criterion, links: list[Link]) -> int:
     try:
         count = criterion.count(links) if links else 0
     except (Exception, SystemExit) as error:
-        raise _failure(criterion, _fault_in_code(error)) from error
+        raise _failure(criterion, fault_in_code(error)) from error
     if hasattr(count, "__index__") and 0 <= count <= LARGEST_COUNT:
         return operator.index(count)
     raise _failure(criterion, Fault("count", f"gave {show(count)}; return a whole number from 0 to {LARGEST_COUNT:,}"))
@@ -88,7 +84,7 @@ def repairs_for(criterion: Criterion, links: list[Link], controllers: list[str])
                     raise TypeError(f"a repair gave {moves!r:.60}, not a dict from transceivers' ids to controllers'")
                 yield moves
     except (Exception, SystemExit) as error:
-        raise _failure(criterion, _fault_in_code(error)) from error
+        raise _failure(criterion, fault_in_code(error)) from error
 
 
 def names_of(criteria: Iterable[Criterion | str]) -> list[str]:
@@ -120,44 +116,5 @@ def packed(criteria: Sequence[Criterion]) -> bytes:
         raise bad_input("criteria", message, place=", ".join(names_of(criteria))) from None
 
 
-def load_criteria(paths: Sequence[Path]) -> tuple[Criterion, ...]:
-    """Run these Python files, and take each Criterion that they give a name at their top level."""
-    criteria = checked([criterion for path in paths for criterion in _defined_in(path)], ", ".join(map(str, paths)))
-    packed(criteria)
-    return criteria
-
-
-def _defined_in(path: Path) -> list[Criterion]:
-    try:
-        path.open("rb").close()
-    except OSError as error:
-        raise bad_input(str(path), unreadable(error)) from None
-    try:
-        with redirect_stdout(sys.stderr):
-            found = [value for value in runpy.run_path(str(path)).values() if isinstance(value, Criterion)]
-    except InputError as error:
-        raise InputError(str(path), [Fault("", line) for line in error.lines()]) from None
-    except (Exception, SystemExit) as error:
-        raise InputError(str(path), [_fault_in_code(error)]) from None
-    if not found:
-        raise bad_input(str(path), "defines no criterion; add `mine = anytime.Criterion(...)` to it")
-    return found
-
-
 def _failure(criterion: Criterion, fault: Fault) -> InputError:
     return InputError(f"criterion {show(criterion.name)}", [fault])
-
-
-def _fault_in_code(error: BaseException) -> Fault:
-    """The error, at the last line that it passed in the first file of the user's."""
-    if isinstance(error, SyntaxError):
-        return Fault(f"line {error.lineno}", f"not valid Python: {error.msg}")
-    frames = [
-        f for f in traceback.extract_tb(error.__traceback__) if f.filename != __file__ and "runpy" not in f.filename
-    ]
-    places = [  # Code that came in a pickle has lost its file's name.
-        f"{f.name if f.filename.startswith('<') else Path(f.filename).name}, line {f.lineno}"
-        for f in frames
-        if f.filename == frames[0].filename
-    ]
-    return Fault(places[-1] if places else "", f"{type(error).__name__}: {error}; mend the code")

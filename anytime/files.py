@@ -15,6 +15,7 @@ from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.protocol import encode
 from anytime.reading import read_plan, read_problem
+from anytime.reading.objects import plain_data
 from anytime.reading.text import parse_json
 from anytime.sheets import is_workbook, names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
 
@@ -74,22 +75,6 @@ def save_record(record: msgspec.Struct, path: FilePath) -> None:
 
 def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:
     return parse(read_bytes(path), os.fspath(path))
-
-
-def plain_data(value: object, source: str) -> Any:
-    """Structs and containers as the dicts and lists that the readers take."""
-    try:
-        return msgspec.to_builtins(value, builtin_types=(Decimal,), enc_hook=_unwrap)
-    except TypeError as error:
-        raise bad_input(source, str(error)) from None
-
-
-def _unwrap(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return dict(value)
-    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
-        return value.tolist()
-    raise TypeError(f"cannot use a {type(value).__name__}; give text, numbers, lists and dicts")
 
 
 def _line(value: object) -> str:

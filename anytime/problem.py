@@ -102,6 +102,11 @@ class Problem(Record, frozen=True, kw_only=True, tag_field="format", tag="anytim
     transceivers: list[Transceiver]
 
 
+def areas_of(problem: Problem) -> list[str]:
+    """Nothing lists them: an area is there if a site or a controller names it."""
+    return list(dict.fromkeys([site.area for site in problem.sites] + [c.area for c in problem.controllers]))
+
+
 def at(value: T | list[T], period: int) -> T:
     """A per-period field's value in one period, counted from 1."""
     return value[period - 1] if isinstance(value, list) else value

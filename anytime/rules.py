@@ -17,6 +17,7 @@ from anytime.problem import (
     Problem,
     Step,
     Transceiver,
+    areas_of,
     at,
     in_service,
     rank,
@@ -138,7 +139,7 @@ def fleet_of(problem: Problem, plan: Plan) -> dict[str, Controller]:
     """Existing and purchased controllers, by id."""
     controllers = {c.id: c for c in problem.controllers}
     catalog = {model.id: model for model in problem.catalog}
-    areas = {site.area for site in problem.sites} | {c.area for c in problem.controllers}
+    areas = set(areas_of(problem))
     for purchase in plan.purchases:
         refusal = f"period {purchase.period}: {purchase.id} cannot be bought"
         model = catalog.get(purchase.model)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from anytime.plan import Plan, Purchase, Upgrade
 from anytime.priorities import CRITERIA
-from anytime.problem import Controller, Problem, Step, at, in_service
+from anytime.problem import Controller, Problem, Step, areas_of, at, in_service
 from anytime.routes import Route, connections_of, is_reconnection, routes_of, service
 from anytime.rules import EXACT, Replay, fleet_of, mismatch
 from anytime.score import built_in_counts
@@ -15,7 +15,7 @@ from anytime.words import amount, counted, in_periods, some
 MOST_WARNINGS = 200
 
 
-class Outset:
+class StartPlan:
     """What can still be meant by a plan. The hardware of `plan` is valid; its connections may be too much for that."""
 
     def __init__(self, problem: Problem, given: Plan) -> None:
@@ -37,7 +37,7 @@ class Outset:
     def _purchases(self, wanted: list[Purchase]) -> Iterator[Purchase]:
         problem = self._problem
         catalog = {model.id: model for model in problem.catalog}
-        areas = {site.area for site in problem.sites} | {c.area for c in problem.controllers}
+        areas = set(areas_of(problem))
         taken = {c.id for c in problem.controllers}
         for purchase in wanted:
             if purchase.id in taken:

@@ -26,9 +26,6 @@ class Trace:
     def best(self) -> Vector:
         return self.plans[-1][1]
 
-    def at(self, seconds: float) -> Vector:
-        return [vector for elapsed, vector in self.plans if elapsed <= seconds][-1]
-
     def reaches(self, wanted: Vector) -> float:
         """When a plan first began with these entries, or better ones."""
         return next((elapsed for elapsed, vector in self.plans if vector[: len(wanted)] <= wanted), float("inf"))

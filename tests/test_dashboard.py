@@ -12,7 +12,7 @@ from anytime_client.controls import Controls
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.dashboard.view import View
 from anytime_client.lines import summary
-from anytime_client.story import Story
+from anytime_client.state import JobState
 from problems import DEMO, SHARED, WORKED_EXAMPLE, ctr, data, model, trx
 from programs import PATIENCE, Terminal
 
@@ -28,16 +28,16 @@ AWKWARD = data(
 
 
 @pytest.fixture(scope="module")
-def story():
-    told = Story()
+def state():
+    told = JobState()
     with anytime.solve(anytime.load(AWKWARD), method="paper", iterations=1) as run:
         for event in run:
             told.add(event)
     return told
 
 
-def drawn(story, keys="", size=(80, 24), encoding="utf-8"):
-    view = View(story, Controls(stop=print, reprioritize=print), encoding)
+def drawn(state, keys="", size=(80, 24), encoding="utf-8"):
+    view = View(state, Controls(stop=print, reprioritize=print), encoding)
     for key in keys:
         view.press(key)
     return view.draw(*size)
@@ -65,24 +65,24 @@ def drawn(story, keys="", size=(80, 24), encoding="utf-8"):
         ("4", ["it can first be served in period 2"]),
     ],
 )
-def test_what_each_tab_shows(story, keys, patterns):
-    text = "\n".join(line.plain for line in drawn(story, keys))
+def test_what_each_tab_shows(state, keys, patterns):
+    text = "\n".join(line.plain for line in drawn(state, keys))
     assert [pattern for pattern in patterns if not re.search(pattern, text)] == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp437", "ascii"])
-def test_every_tab_fits_every_size(story, encoding):
+def test_every_tab_fits_every_size(state, encoding):
     for width in (1, 5, 12, 25, 40, 59, 60, 72, 80, 200):
         for height in (1, 2, 3, 6, 11, 12, 14, 16, 20, 24, 60):
-            for told, keys in [(Story(), ""), *((story, tab + "jjj") for tab in "1234")]:
+            for told, keys in [(JobState(), ""), *((state, tab + "jjj") for tab in "1234")]:
                 lines = drawn(told, keys, (width, height), encoding)
                 assert [line.cell_len for line in lines] == [width] * height
                 assert all(line.plain.encode(encoding) and line.plain.isprintable() for line in lines)
 
 
-def test_the_levels_that_meet_the_bound_are_marked_and_the_next_shows_its_gap(story):
-    bounded = copy.copy(story)
-    bounded.add(anytime.Bound(story.started.job, elapsed=1.0, vector=[0, 1, 0, 1, 1, 0, 1, 1]))
+def test_the_levels_that_meet_the_bound_are_marked_and_the_next_shows_its_gap(state):
+    bounded = copy.copy(state)
+    bounded.add(anytime.Bound(state.started.job, elapsed=1.0, vector=[0, 1, 0, 1, 1, 0, 1, 1]))
     proofs = [re.findall(r"^\w+ +\d+ +(proven|gap \d+)", line.plain) for line in drawn(bounded)]
     assert [proof for found in proofs for proof in found] == ["proven"] * 7 + ["gap 1"]
     assert summary(bounded, with_warnings=False)[-2:] == [
@@ -91,12 +91,12 @@ def test_the_levels_that_meet_the_bound_are_marked_and_the_next_shows_its_gap(st
     ]
 
 
-def test_a_small_screen_keeps_the_score_and_the_way_out(story):
-    assert [line.plain.rstrip() for line in drawn(story, size=(24, 4))[2:]] == ["0 1 0 1 1 0 1 2", "q stop  tab plan"]
+def test_a_small_screen_keeps_the_score_and_the_way_out(state):
+    assert [line.plain.rstrip() for line in drawn(state, size=(24, 4))[2:]] == ["0 1 0 1 1 0 1 2", "q stop  tab plan"]
 
 
-def test_scrolling_stops_at_the_ends(story):
-    first, last = (drawn(story, ["2", *keys], (80, 5)) for keys in (["j", "k", "k"], ["end"]))
+def test_scrolling_stops_at_the_ends(state):
+    first, last = (drawn(state, ["2", *keys], (80, 5)) for keys in (["j", "k", "k"], ["end"]))
     assert (first[2].plain.strip(), "upgrade" in last[3].plain) == ("Period 1", True)
 
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 import anytime
 from anytime.engines.network import Network
-from anytime.engines.repair.planify import stopgap
+from anytime.engines.repair.planify import plan_without_repairs
 from anytime.explaining.differences import differences
 from anytime.explaining.remedies import Remedies
 from anytime.explaining.timeline import Timeline
@@ -213,7 +213,7 @@ def test_the_papers_example_has_the_papers_reasons(worked):
 def random_cases():
     for seed in range(250):
         network = random_problem(seed)
-        yield from ((seed, network, each) for each in (first_plan(network), stopgap(Network(network))))
+        yield from ((seed, network, each) for each in (first_plan(network), plan_without_repairs(Network(network))))
 
 
 def test_all_that_needs_a_reason_gets_one():

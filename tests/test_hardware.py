@@ -10,7 +10,7 @@ from anytime.engines.hardware.campaign import Campaign
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.proposal import Request, propose
 from anytime.engines.network import Network
-from anytime.engines.repair.planify import planify, stopgap
+from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.options import Options
 from boards import ledger_of, scored
 from problems import ctr, model, problem, random_problem, trx
@@ -38,7 +38,7 @@ def test_one_proposal_takes_the_demo_to_its_best_hardware(demo):
 def test_it_buys_many_at_once_and_upgrades_what_it_buys():
     transceivers = [trx(f"t{n}", 5, release=2, first_period=2) for n in range(30)]
     network = problem([], transceivers, periods=2, catalog=[model("m", 5, 15)])
-    ledger = ledger_of(network, stopgap(Network(network)))
+    ledger = ledger_of(network, plan_without_repairs(Network(network)))
     campaign_on(ledger).attempt()
     assert scored(ledger.look()) == [0, 0, 0, 10, 10, 0, 0, 0]
 
@@ -82,7 +82,7 @@ def test_random_problems_stay_valid_and_never_get_worse(block, monkeypatch):
     gains = 0
     for seed in range(50 * block, 50 * block + 50):
         network = random_problem(seed)
-        ledger = ledger_of(network, stopgap(Network(network)))
+        ledger = ledger_of(network, plan_without_repairs(Network(network)))
         hardware, first = campaign_on(ledger), ledger.vector
         for _ in range(4):
             before = ledger.vector

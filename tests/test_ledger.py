@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from anytime.engines.network import Network
-from anytime.engines.repair.planify import stopgap
+from anytime.engines.repair.planify import plan_without_repairs
 from anytime.engines.search.anneal import anneal
 from boards import ledger_of, scored
 from problems import ctr, model, problem, random_problem, trx
@@ -25,7 +25,7 @@ def two_areas(**limits):
     """Each needs an upgrade for its transceiver; the one in B would be served for longer."""
     controllers = [ctr("c", 1, 9), ctr("d", 1, 9, area="B")]
     network = problem(controllers, [trx("a", 5, last_period=1), trx("b", 5, site="far")], periods=2, **limits)
-    return ledger_of(network, stopgap(Network(network)))
+    return ledger_of(network, plan_without_repairs(Network(network)))
 
 
 def test_rounds_in_different_areas_add_up():
@@ -43,18 +43,18 @@ def test_of_two_rounds_that_want_the_last_upgrade_the_better_one_gets_it(choices
 
 def test_a_better_plan_from_elsewhere_replaces_the_work_in_hand():
     network = problem([], [trx(f"t{n}", 5) for n in range(20)], catalog=[model("m", 10)])
-    ledger, better = ledger_of(network, stopgap(Network(network))), ledger_of(network).look()
+    ledger, better = ledger_of(network, plan_without_repairs(Network(network))), ledger_of(network).look()
     with ledger.lend([A], "search", Random(0)) as board:
         anneal(board, [A], 1, 2, Random(0))
         ledger.replace(better)
-    ledger.replace(ledger_of(network, stopgap(Network(network))).look())
+    ledger.replace(ledger_of(network, plan_without_repairs(Network(network))).look())
     assert scored(ledger.look()) == ledger.vector == [0, 0, 0, 10, 0, 0, 0, 0]
 
 
 def test_clashing_rounds_on_random_problems_leave_a_valid_plan_no_worse():
     for seed in range(100):
         network, rng = random_problem(seed), Random(seed)
-        ledger = ledger_of(network, stopgap(Network(network)))
+        ledger = ledger_of(network, plan_without_repairs(Network(network)))
         for _ in range(3 * bool(ledger.groups)):
             before = ledger.vector
             choices = [rng.sample(ledger.groups, rng.randint(1, len(ledger.groups))) for _ in range(3)]

@@ -7,7 +7,7 @@ import pytest
 
 from anytime.engines.network import Network
 from anytime.engines.repair.orders import reorder, static_order
-from anytime.engines.repair.planify import planify, stopgap
+from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.options import Options
 from anytime.plan import Connection, Purchase, Upgrade
 from oracles import untidiness, vector
@@ -95,7 +95,7 @@ def test_reordering_finds_a_packing_that_the_static_order_misses(reordering):
 def test_plans_for_random_problems_are_valid_and_tidy(first_seed):
     for seed in range(first_seed, first_seed + 100):
         network = random_problem(seed)
-        for plan in [stopgap(Network(network)), *plans(network, iterations=3, order="random", seed=seed)]:
+        for plan in [plan_without_repairs(Network(network)), *plans(network, iterations=3, order="random", seed=seed)]:
             assert vector(network, plan) is not None, seed
             assert untidiness(network, plan) is None, seed
 

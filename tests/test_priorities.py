@@ -16,7 +16,7 @@ from anytime.running.checkpoint import Checkpoint
 from anytime_client import AsyncClient, Client, ServerError
 from anytime_client.controls import Controls
 from anytime_client.dashboard.view import View
-from anytime_client.story import Story
+from anytime_client.state import JobState
 from anytime_server.endpoint import open_server
 from anytime_server.limits import Limits
 from problems import DEMO, ctr, data, model, plan, random_priorities, trx
@@ -213,10 +213,10 @@ def test_the_new_order_and_the_old_orders_plan_outlive_a_kill():
     ],
 )
 def test_the_dashboards_keys(keys, wanted):
-    story, sent = Story(), []
+    state, sent = JobState(), []
     for event in (replace(STARTED, levels=levels_of(["margin"])), STARTED):
-        story.add(event)
-    view = View(story, Controls(stop=pytest.fail, reprioritize=sent.append, leave=pytest.fail), "ascii")
+        state.add(event)
+    view = View(state, Controls(stop=pytest.fail, reprioritize=sent.append, leave=pytest.fail), "ascii")
     for key in keys:
         view.press(key)
         for size in [(80, 24), (30, 8), (5, 2)]:
@@ -226,14 +226,14 @@ def test_the_dashboards_keys(keys, wanted):
 
 def test_the_dashboard_can_be_drawn_between_any_two_events():
     run = anytime.solve(anytime.load(CHOICE), **ENDLESS)
-    story = Story()
-    view = View(story, Controls(stop=print, reprioritize=print), "utf-8")
+    state = JobState()
+    view = View(state, Controls(stop=print, reprioritize=print), "utf-8")
     with run:
         for event in run:
-            story.add(event)
+            state.add(event)
             text = "\n".join(line.plain for line in view.draw(80, 24))
             if isinstance(event, Incumbent):
-                run.stop() if story.started.revision else run.reprioritize([THRIFTY])
+                run.stop() if state.started.revision else run.reprioritize([THRIFTY])
     assert "purchase+locality" in text
     assert "margin" not in text
 

@@ -7,7 +7,8 @@ from msgspec.structs import replace
 import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
-from anytime.findings import problem_warnings, service_warnings
+from anytime.findings.plan import service_warnings
+from anytime.findings.problem import problem_warnings
 from anytime.options import Options
 from anytime.plan import Connection, Plan, Purchase, Upgrade
 from anytime.priorities import levels_of, vector_of

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 import anytime
 from anytime.engines.hardware.block import Block
 from anytime.engines.network import NONE, Network
-from anytime.engines.repair.planify import planify, stopgap
+from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.engines.schedule import Schedule, from_plan, to_plan
 from anytime.engines.search.anneal import weigh
 from anytime.engines.search.blame import blame
@@ -69,7 +69,7 @@ def test_it_finds_the_worked_examples_optimum(worked):
 def test_tiny_problems_against_brute_force(seed):
     network = tiny_problem(seed)
     best = optimum(network)
-    assert reaches(network, best, start=stopgap(Network(network))) == best
+    assert reaches(network, best, start=plan_without_repairs(Network(network))) == best
 
 
 @pytest.mark.parametrize("name", DEGENERATE)
@@ -83,7 +83,16 @@ def test_degenerate_problems(name):
 
 def test_it_buys_as_many_controllers_as_it_takes():
     network = problem([], [trx(f"t{n}", 5) for n in range(14)], catalog=[model("m", 10)])
-    assert reaches(network, [0, 0, 0, 7, 0, 0, 0, 0], start=stopgap(Network(network))) == [0, 0, 0, 7, 0, 0, 0, 0]
+    assert reaches(network, [0, 0, 0, 7, 0, 0, 0, 0], start=plan_without_repairs(Network(network))) == [
+        0,
+        0,
+        0,
+        7,
+        0,
+        0,
+        0,
+        0,
+    ]
 
 
 def test_it_empties_a_controller_that_the_repairs_bought():
@@ -159,7 +168,7 @@ def energy(s):
 def audit_deltas(seed, plant=lambda delta, safety_cost: delta):
     """Make random changes at random prices, and hold each predicted delta to the change in energy."""
     network, rng = Network(random_problem(seed)), np.random.default_rng(seed)
-    s = Board(network, from_plan(network, stopgap(network))).state
+    s = Board(network, from_plan(network, plan_without_repairs(network))).state
     s.walk["overload_fee"] = 0.5
     for table in (s.slots, s.criteria, s.reconnections, s.upgrades):
         table["price"] = rng.random(table.shape)

@@ -17,7 +17,7 @@ import xlsxwriter
 
 import anytime
 from anytime.files import load_with_notes
-from anytime.findings import problem_warnings
+from anytime.findings.problem import problem_warnings
 from anytime.sheets.workbook import MAX_UNPACKED_BYTES
 from sheets import MEANT, TYPED, errors, folder, libreoffice, typed, workbook
 

@@ -8,14 +8,14 @@ from msgspec.structs import replace
 
 import anytime
 from anytime.engines.network import Network
-from anytime.engines.repair.planify import planify, stopgap
+from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.engines.schedule import from_plan
+from anytime.engines.search.drift import DriftReducer
 from anytime.engines.search.rounds import rounds
-from anytime.engines.search.tether import Tether
 from anytime.engines.tidy import tidy_plan
 from anytime.options import Options
 from anytime.routes import routes_of
-from anytime.starting import Outset
+from anytime.starting import StartPlan
 from boards import first_plan, ledger_of, scored
 from oracles import untidiness, vector
 from problems import WORKED_EXAMPLE, ctr, data, model, plan, problem, random_problem, trx
@@ -145,9 +145,11 @@ def test_any_plan_on_any_change_is_mended_and_nothing_that_broke_goes_untold():
         start, network = first_plan(old if seed % 10 else random_problem(seed + 1)), shaken(old, rng)
         valid = vector(network, start) is not None
         broken += not valid
-        assert bool(Outset(network, start).warnings()) != valid or vector(network, Outset(network, start).plan), seed
+        assert bool(StartPlan(network, start).warnings()) != valid or vector(network, StartPlan(network, start).plan), (
+            seed
+        )
         indexed = Network(network, start=start)
-        for mended in filter(None, [stopgap(indexed), *islice(planify(indexed, Options(seed=seed)), 4)]):
+        for mended in filter(None, [plan_without_repairs(indexed), *islice(planify(indexed, Options(seed=seed)), 4)]):
             assert vector(network, mended) is not None, seed
             assert untidiness(network, mended) is None, seed
     assert broken > 100
@@ -160,7 +162,7 @@ def test_the_search_counts_its_drift_from_the_start_rightly():
         network = shaken(random_problem(seed), rng := Random(seed))
         ledger = ledger_of(network, start=start)
         list(islice(rounds(ledger, rng), 4))
-        board = Tether(ledger, rng).draw_in()
+        board = DriftReducer(ledger, rng).reduce()
         links = board.state.links
         drift = ((links["anchor"] >= 0) & (links["anchor"] != links["kept"])).sum()
         assert board.state.kept_vector[len(board.vector())] == drift, seed
@@ -171,7 +173,7 @@ def test_the_search_counts_its_drift_from_the_start_rightly():
 def test_among_equally_good_plans_the_search_goes_back_to_the_start():
     network = problem([ctr(name, 10) for name in "cde"], [trx(f"t{n}", 1) for n in range(27)], periods=2)
     start, far = (plan(*((f"t{n}", 1, "cde"[(n + shift) % 3]) for n in range(27))) for shift in (0, 1))
-    board = Tether(ledger_of(network, far, start=start), Random(0)).draw_in()
+    board = DriftReducer(ledger_of(network, far, start=start), Random(0)).reduce()
     assert not moved(network, tidy_plan(board.network, board.schedule()), start)
 
 

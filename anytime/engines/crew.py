@@ -20,9 +20,9 @@ from anytime.engines.network import Group
 from anytime.engines.reports import TALLY_INTERVAL, Brief, Inbox, Tally
 from anytime.engines.schedule import from_plan
 from anytime.engines.search.board import Board
+from anytime.engines.search.drift import DriftReducer
 from anytime.engines.search.ledger import Ledger
 from anytime.engines.search.rounds import rounds
-from anytime.engines.search.tether import Tether
 from anytime.engines.search.warm import warm_up
 from anytime.engines.tidy import tidy_plan
 from anytime.priorities import proven_levels
@@ -92,7 +92,7 @@ def run(brief: Brief, inbox: Inbox) -> Iterator[Tally]:
     # Such parts seldom recur, so most counts are made in Python, and threads would only queue for it.
     in_python = any(criterion.per in ("controller", "area") for criterion in network.criteria)
     crew = Crew(ledger, 1 if in_python else brief.options.workers or 1, Random(brief.options.seed))
-    tether = network.start and Tether(ledger, Random(brief.options.seed))
+    reducer = network.start and DriftReducer(ledger, Random(brief.options.seed))
     while crew.errors.empty():
         news = inbox.latest
         if news is not adopted and news.plan and news.vector and news.vector < ledger.vector:
@@ -102,7 +102,7 @@ def run(brief: Brief, inbox: Inbox) -> Iterator[Tally]:
         ledger.improved.clear()
         if ledger.vector != offered and time.monotonic() >= due:
             board, source = ledger.take()
-            board, begun = tether.draw_in() if tether else board, time.monotonic()
+            board, begun = reducer.reduce() if reducer else board, time.monotonic()
             # Only rounded loads can make a valid plan seem to have faults.
             plan, offered = None if board.rank()[0] else tidy_plan(network, board.schedule()), board.vector()
             due = time.monotonic() + _pause(time.monotonic() - begun, news.deadline)

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 
 from anytime.criteria import Criterion, Link, part_of, violations_in
-from anytime.engines.network import NONE, Ctr, Network
+from anytime.engines.network import NONE, IndexedController, Network
 from anytime.problem import at, in_service
 
 MOST_LINKS = 200_000  # To keep: making them anew would take most of the time of a count.
 
 
-class Custom:
+class CustomCriterion:
     """A part is what the criterion is counted `per`. Controllers are their own parts, by position."""
 
     def __init__(self, network: Network, criterion: Criterion) -> None:
@@ -18,7 +18,7 @@ class Custom:
         self._network = network
         sites = {site.id: site for site in network.problem.sites}
         self._subjects = [(t, sites[t.site]) for t in network.problem.transceivers]
-        self._known: list[dict[tuple[int, int], tuple[Ctr | None, Link | None]]] = [
+        self._known: list[dict[tuple[int, int], tuple[IndexedController | None, Link | None]]] = [
             {} for _ in range(network.periods + 1)
         ]
         positions: dict[str, int] = {}
@@ -30,7 +30,7 @@ class Custom:
     def part(self, t: int, c: int) -> int:
         return c if self.per_controller else self.parts[t]
 
-    def links(self, fleet: Sequence[Ctr], period: int, pairs: Iterable[tuple[int, int]]) -> list[Link]:
+    def links(self, fleet: Sequence[IndexedController], period: int, pairs: Iterable[tuple[int, int]]) -> list[Link]:
         """Of transceivers, each with a controller or NONE. Those that are not in service are left out too."""
         known = self._known[period]
         if len(known) > MOST_LINKS // len(self._known):
@@ -45,10 +45,10 @@ class Custom:
                 links.append(link)
         return links
 
-    def count(self, fleet: Sequence[Ctr], period: int, pairs: Iterable[tuple[int, int]]) -> int:
+    def count(self, fleet: Sequence[IndexedController], period: int, pairs: Iterable[tuple[int, int]]) -> int:
         return violations_in(self.criterion, self.links(fleet, period, pairs))
 
-    def _link(self, t: int, c: int, ctr: Ctr, period: int) -> Link | None:
+    def _link(self, t: int, c: int, ctr: IndexedController, period: int) -> Link | None:
         network, (transceiver, site) = self._network, self._subjects[t]
         if not in_service(transceiver, period):
             return None
@@ -58,10 +58,10 @@ class Custom:
         )
 
 
-def name_of(ctr: Ctr, c: int) -> str:
+def name_of(ctr: IndexedController, c: int) -> str:
     """A purchase gets its id only when its plan is written out."""
     return ctr.name or f"(purchase {c})"
 
 
-def customs_of(network: Network) -> list[Custom]:
-    return [Custom(network, criterion) for criterion in network.criteria]
+def customs_of(network: Network) -> list[CustomCriterion]:
+    return [CustomCriterion(network, criterion) for criterion in network.criteria]

@@ -1,6 +1,8 @@
 """A problem as engines want it: positions for ids, and whole numbers for loads and releases.
 
 Every per-period list here has an entry for period 0, so that a period is its own index.
+Throughout the engines, `t` and `c` are the positions of a transceiver and a controller, and `trx` and `ctr` are their
+records.
 """
 
 from collections.abc import Sequence
@@ -11,9 +13,9 @@ from typing import NamedTuple
 from anytime.criteria import Criterion
 from anytime.plan import Plan
 from anytime.priorities import levels_of
-from anytime.problem import Controller, Model, Problem, Transceiver, at, each, rank
+from anytime.problem import Controller, Model, Problem, Transceiver, areas_of, at, each, rank
 from anytime.rules import EXACT
-from anytime.starting import Outset
+from anytime.starting import StartPlan
 
 NONE = -1
 UNLIMITED = 2**30
@@ -28,8 +30,8 @@ class Version(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Ctr:
-    """A controller. One that is bought has a `model`, and is there from its earliest delivery on."""
+class IndexedController:
+    """One that is bought has a `model`, and is there from its earliest delivery on."""
 
     area: int
     provider: int
@@ -42,8 +44,8 @@ class Ctr:
 
 
 @dataclass(frozen=True, slots=True)
-class Trx:
-    """A transceiver. `unsafe_site` is NONE where safety cannot be violated."""
+class IndexedTransceiver:
+    """`unsafe_site` is NONE where safety cannot be violated."""
 
     area: int
     provider: int
@@ -62,10 +64,10 @@ class Network:
         self.periods = problem.periods
         self.levels = levels_of(problem.priorities)
         self.criteria = [c for c in criteria if any(c.name in level for level in self.levels)]
-        self.start = None if start is None else Outset(problem, start).plan
+        self.start = None if start is None else StartPlan(problem, start).plan
         self.max_reconnections = self._limits(problem.max_reconnections)
         self.max_upgrades = self._limits(problem.max_upgrades)
-        self.areas = list(dict.fromkeys([s.area for s in problem.sites] + [c.area for c in problem.controllers]))
+        self.areas = areas_of(problem)
         self.area_index = {name: n for n, name in enumerate(self.areas)}
 
         hardware = [*problem.controllers, *problem.catalog]
@@ -95,10 +97,10 @@ class Network:
             self.controllers_of.setdefault((ctr.area, ctr.provider), []).append(c)
         self.all_groups = list(dict.fromkeys([*self.groups, *self.controllers_of]))
 
-    def bought(self, model: int, area: int) -> Ctr:
+    def bought(self, model: int, area: int) -> IndexedController:
         return replace(self.catalog[model], area=area)
 
-    def on_sale(self, group: Group) -> list[Ctr]:
+    def on_sale(self, group: Group) -> list[IndexedController]:
         """What is worth buying for a group: its provider's models that can arrive in time.
 
         A purchase in an area where its provider has no transceiver would do as well in one where it has.
@@ -123,7 +125,7 @@ class Network:
         first = min(max(unit.first_period, 1), self.periods + 1)
         return first, min(unit.last_period or self.periods, self.periods)
 
-    def _controller(self, c: Controller) -> Ctr:
+    def _controller(self, c: Controller) -> IndexedController:
         versions = tuple(
             Version(
                 self._releases[rank(v.release)],
@@ -133,16 +135,18 @@ class Network:
             for v in c.versions()
         )
         area, first_upgrade = self.area_index.get(c.area, NONE), min(c.first_period, self.periods) + 1
-        return Ctr(area, self._provider(c.provider), *self._service(c), first_upgrade, versions, name=c.id)
+        return IndexedController(
+            area, self._provider(c.provider), *self._service(c), first_upgrade, versions, name=c.id
+        )
 
-    def _model(self, index: int, model: Model) -> Ctr:
+    def _model(self, index: int, model: Model) -> IndexedController:
         return replace(self._controller(model.delivered(model.id, "", model.lead_time + 1)), model=index, name="")
 
     def _by_period(self, values: list[int]) -> list[int]:
         """From one value, or one for each period."""
         return values[:1] * (self.periods + 1 - len(values)) + values
 
-    def _transceivers(self) -> tuple[list[Trx], list[list[int]]]:
+    def _transceivers(self) -> tuple[list[IndexedTransceiver], list[list[int]]]:
         """The transceivers, and those on each unsafe site."""
         sites = {site.id: site for site in self.problem.sites}
         unsafe = {name: n for n, name in enumerate(s.id for s in self.problem.sites if not s.safe)}
@@ -153,7 +157,7 @@ class Network:
             if t.site in unsafe:
                 members[unsafe[t.site]].append(index)
             transceivers.append(
-                Trx(
+                IndexedTransceiver(
                     self.area_index[sites[t.site].area],
                     self._provider(t.provider),
                     unsafe.get(t.site, NONE),

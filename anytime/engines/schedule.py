@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
 
-from anytime.engines.network import NONE, Ctr, Network
+from anytime.engines.network import NONE, IndexedController, Network
 from anytime.pairing import paired
 from anytime.plan import Connection, Plan, Purchase, Upgrade
 
@@ -18,7 +18,7 @@ class Schedule:
     controller; it is today's before the transceiver's first period, and means nothing after its last.
     """
 
-    fleet: list[Ctr]
+    fleet: list[IndexedController]
     upgrades: list[list[int]]
     links: list[list[int]]
 
@@ -28,7 +28,7 @@ class Schedule:
         fleet = [*network.controllers, *network.promised]
         return cls(fleet, [[] for _ in fleet], [[trx.today for trx in network.transceivers]])
 
-    def add(self, ctr: Ctr) -> int:
+    def add(self, ctr: IndexedController) -> int:
         self.fleet.append(ctr)
         self.upgrades.append([])
         return len(self.fleet) - 1

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from anytime.engines.network import NONE, Ctr, Network
+from anytime.engines.network import NONE, IndexedController, Network
 from anytime.engines.schedule import Schedule, to_plan
 from anytime.plan import Plan
 from anytime.priorities import Vector, vector_of
@@ -45,7 +45,9 @@ def _demands(network: Network, schedule: Schedule) -> list[Demand]:
     return demands
 
 
-def _leaner(network: Network, ctr: Ctr, demand: Demand, now: list[int], used: Counter[int]) -> list[int] | None:
+def _leaner(
+    network: Network, ctr: IndexedController, demand: Demand, now: list[int], used: Counter[int]
+) -> list[int] | None:
     """Fewer or later upgrades that do as well as those of `now`, if there are any."""
     cost = _cost(network, ctr, demand, now)
     for periods in _fewer_or_later(network, ctr, now, used):
@@ -55,7 +57,9 @@ def _leaner(network: Network, ctr: Ctr, demand: Demand, now: list[int], used: Co
     return None
 
 
-def _fewer_or_later(network: Network, ctr: Ctr, now: list[int], used: Counter[int]) -> Iterator[list[int]]:
+def _fewer_or_later(
+    network: Network, ctr: IndexedController, now: list[int], used: Counter[int]
+) -> Iterator[list[int]]:
     for steps in range(len(now)):
         yield now[:steps]
     for period in reversed(now):
@@ -66,7 +70,7 @@ def _fewer_or_later(network: Network, ctr: Ctr, now: list[int], used: Counter[in
                 yield sorted([*others, later])
 
 
-def _cost(network: Network, ctr: Ctr, demand: Demand, upgrades: list[int]) -> Vector | None:
+def _cost(network: Network, ctr: IndexedController, demand: Demand, upgrades: list[int]) -> Vector | None:
     """One controller's part of the vector under these upgrades, or None if it cannot meet its demand."""
     margin = 0
     for period, (load, release) in demand.items():

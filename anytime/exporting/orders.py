@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from anytime.explaining.timeline import Timeline
 from anytime.exporting.standing import Level
 from anytime.exporting.tasks import Task, tasks_of
-from anytime.findings import service_warnings
+from anytime.findings.plan import service_warnings
 from anytime.rules import Replay
 from anytime.sheets.writing import Content, Header, Page, csv_bytes, workbook_bytes
 

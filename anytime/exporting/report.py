@@ -16,7 +16,8 @@ from anytime.explaining.explanation import HEADINGS, Explanation
 from anytime.explaining.timeline import Timeline
 from anytime.exporting.standing import Level
 from anytime.exporting.tasks import Task, tasks_of
-from anytime.findings import problem_warnings, service_warnings
+from anytime.findings.plan import service_warnings
+from anytime.findings.problem import problem_warnings
 from anytime.problem import Controller
 from anytime.rules import Replay
 from anytime.words import amount, counted, printable

@@ -13,7 +13,7 @@ from anytime.priorities import Levels, levels_of
 from anytime.problem import Problem
 from anytime.reading.consistency import priority_faults, problem_faults
 from anytime.reading.hints import show
-from anytime.reading.shape import Fields, Sifter
+from anytime.reading.shape import Fields, ShapeChecker
 
 S = TypeVar("S", bound=msgspec.Struct)
 
@@ -58,9 +58,9 @@ def _read_options(data: object, custom: Sequence[str]) -> Options:
 
 def read_record(kind: type[S], data: Any, source: str, cross_check: Callable[[Fields], Iterable[Fault]]) -> S:
     faults = _format_faults(kind, data, source)
-    sifter = Sifter()
-    fields = sifter.sift(kind, data)
-    faults += sifter.faults + (list(cross_check(fields)) if fields is not None else [])
+    checker = ShapeChecker()
+    fields = checker.check(kind, data)
+    faults += checker.faults + (list(cross_check(fields)) if fields is not None else [])
     if faults:
         raise InputError(source, faults)
     return msgspec.convert(fields, kind)

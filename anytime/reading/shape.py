@@ -39,14 +39,14 @@ class _Refused(Exception):
     """A value does not fit its type."""
 
 
-class Sifter:
+class ShapeChecker:
     """Copies data, putting None for each faulty value and a Fault in `faults`."""
 
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self._passed: dict[tuple[int, int | str], Any] = {}  # A large file repeats a few values very often.
 
-    def sift(self, kind: type[msgspec.Struct], data: object) -> Fields | None:
+    def check(self, kind: type[msgspec.Struct], data: object) -> Fields | None:
         fields: Fields | None = self._value(_info(kind), data, "")
         return fields
 
@@ -58,10 +58,10 @@ class Sifter:
         try:
             for kind in choices:
                 if type(value) in _KINDS[type(kind)][1]:
-                    sifted = self._as(kind, value, place, choices)
+                    checked = self._as(kind, value, place, choices)
                     if simple:
-                        self._passed[id(expected), value] = sifted
-                    return sifted
+                        self._passed[id(expected), value] = checked
+                    return checked
             raise _Refused(_wrong_kind(choices, value))
         except _Refused as refusal:
             self.faults.append(Fault(place, str(refusal)))

@@ -68,7 +68,7 @@ class Engines:
             await worker.run(self._receive)
         except (EngineFailed, InvalidPlan) as error:
             worker.state = "dead"
-            self._mourn(worker.engine, error)
+            self._warn_of_death(worker.engine, error)
             self._pace_repair()
             return False
         return True
@@ -77,10 +77,10 @@ class Engines:
         self._pace_repair()
         if tally.hardware_failure is not None and not self._hardware_failed:
             self._hardware_failed = True
-            self._mourn("hardware", tally.hardware_failure)
+            self._warn_of_death("hardware", tally.hardware_failure)
         await self._pass_on(tally.source or worker.engine, tally)
 
-    def _mourn(self, engine: str, cause: object) -> None:
+    def _warn_of_death(self, engine: str, cause: object) -> None:
         self._warn(f"a {engine} engine died, and the run goes on without it: {cause}")
 
     def _pace_repair(self) -> None:

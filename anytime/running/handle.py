@@ -10,9 +10,9 @@ from typing import Self
 import trio
 
 from anytime.events import Event, Incumbent, Started
-from anytime.files import plain_data
 from anytime.priorities import Levels, Priorities
 from anytime.reading import read_priorities
+from anytime.reading.objects import plain_data
 from anytime.running.mailbox import Mailbox
 from anytime.running.threads import TrioThread, require_trio
 

@@ -10,13 +10,13 @@ from msgspec.structs import replace
 
 from anytime.criteria import Criterion, names_of, packed
 from anytime.engines.network import Network
-from anytime.engines.repair.planify import stopgap
+from anytime.engines.repair.planify import plan_without_repairs
 from anytime.engines.reports import Brief, Tally
 from anytime.engines.schedule import from_plan
 from anytime.engines.tidy import tidy_plan
 from anytime.errors import InputError, InvalidPlan
 from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
-from anytime.findings import problem_warnings
+from anytime.findings.problem import problem_warnings
 from anytime.options import Options
 from anytime.plan import Plan
 from anytime.priorities import Levels, levels_of, priorities_of, vector_of
@@ -26,11 +26,11 @@ from anytime.running.checkpoint import Checkpoint
 from anytime.running.engines import Engines
 from anytime.running.nursery import open_plain_nursery
 from anytime.running.verdict import judge
-from anytime.starting import Outset
+from anytime.starting import StartPlan
 
 PROGRESS_INTERVAL = 0.25
 FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
-# A stop waits for it too, this long for each transceiver and period: on a large network, a stopgap is no quicker.
+# A stop waits for it too, this long for each transceiver and period: on a large network, no plan comes sooner.
 GRACE_PER_CONNECTION = 3e-5
 
 
@@ -45,7 +45,7 @@ def opening(job: str, problem: Problem, options: Options, criteria: Sequence[Cri
         time_limit=options.time_limit,
         criteria=names_of(criteria),
     )
-    warnings = [] if options.start is None else Outset(problem, options.start).warnings()
+    warnings = [] if options.start is None else StartPlan(problem, options.start).warnings()
     return [started, *(Warned(job, message=message) for message in warnings + problem_warnings(problem))]
 
 
@@ -106,7 +106,7 @@ class Solver:
                     await trio.lowlevel.checkpoint()
         if self._state.best is None:
             self._warn("the run ended before its first iteration, so the plan has no repairs in it")
-            await self._use_stopgap()
+            await self._offer_plan_without_repairs()
         self._finish()
 
     def _problem(self) -> Problem:
@@ -134,7 +134,7 @@ class Solver:
         if done:
             self.stop("iterations")
         elif self._state.best is None:
-            await self._use_stopgap()  # The search needs somewhere to start.
+            await self._offer_plan_without_repairs()  # The search needs somewhere to start.
 
     async def _receive(self, source: str, tally: Tally) -> None:
         self._state.iterations += tally.iterations
@@ -145,9 +145,9 @@ class Solver:
             self._emit(Bound(self._job, elapsed=self._elapsed(), vector=tally.bound))
             self._stop_if_done()
 
-    async def _use_stopgap(self) -> None:
+    async def _offer_plan_without_repairs(self) -> None:
         def build() -> Plan:
-            return stopgap(Network(self._problem(), start=self._options.start))
+            return plan_without_repairs(Network(self._problem(), start=self._options.start))
 
         await self._offer("repair", await trio.to_thread.run_sync(build, abandon_on_cancel=True))
 
@@ -158,10 +158,11 @@ class Solver:
             if self._state.best is None:
                 raise
             self._warn(str(error))
-            return self.stop("failed")
+            self.stop("failed")
+            return
         best, vector = self._state.best, vector_of(self._state.levels, verdict.violations)
         if best is not None and vector >= best.vector:
-            return None
+            return
         best = Incumbent(
             self._job,
             seq=best.seq + 1 if best else 1,
@@ -178,7 +179,7 @@ class Solver:
         if source == "repair" and self._engines is not None:
             self._engines.share(best)
         self._stop_if_done()
-        return self._timer.cancel()
+        self._timer.cancel()
 
     def _stop_if_done(self) -> None:
         best, target = self._state.best, self._options.target
@@ -205,7 +206,8 @@ class Solver:
                 stall = self._state.best.elapsed + self._options.stall
             now = trio.current_time() - self._begun
             if now >= min(limit, stall):
-                return self.stop("time_limit" if limit <= stall else "stalled")
+                self.stop("time_limit" if limit <= stall else "stalled")
+                return
             if now >= next_report:
                 self._report_progress()
                 next_report = now + PROGRESS_INTERVAL

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from anytime.criteria import Criterion
 from anytime.events import ControllerLoad
-from anytime.findings import fullest, service_warnings
+from anytime.findings.plan import fullest, service_warnings
 from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.rules import Replay

@@ -14,7 +14,7 @@ from anytime.rules import Replay
 from anytime.score import Score
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ask
-from anytime_client.story import Story
+from anytime_client.state import JobState
 from anytime_client.text import say_meanwhile
 
 
@@ -22,13 +22,13 @@ def problem_of(job: str, address: Address) -> Problem:
     return trio.run(ask, address, FetchedProblem, FetchProblem(job)).problem
 
 
-def export_story(story: Story, problem: Problem, criteria: Sequence[Criterion], path: str) -> None:
+def export_best(state: JobState, problem: Problem, criteria: Sequence[Criterion], path: str) -> None:
     """Its best plan, under the priorities that it had last."""
-    best = story.finished or story.best
+    best = state.finished or state.best
     assert best is not None
-    assert story.started is not None
+    assert state.started is not None
     say_meanwhile(f"Writing {path}...")
-    levels = story.started.levels
+    levels = state.started.levels
     replay = Replay(replace(problem, priorities=priorities_of(levels)), best.plan)
     score = Score(best.violations, vector_of(levels, best.violations), levels)
-    write_export(replay, score, story.bound, criteria, path)
+    write_export(replay, score, state.bound, criteria, path)

@@ -12,7 +12,7 @@ from anytime.problem import Problem
 from anytime.protocol import Solve, Watch
 from anytime_client.defaults import DEFAULT_URL
 from anytime_client.environment import users_server
-from anytime_client.exports import export_story
+from anytime_client.exports import export_best
 from anytime_client.lines import HOW_TO_SAVE, summary
 from anytime_client.outputs import Outputs
 from anytime_client.remote.address import address_of
@@ -32,23 +32,23 @@ def follow(
     address = None if arguments.server is None else address_of(arguments.server, ca=arguments.tls_ca)
     display: Display = "json" if arguments.json else "dashboard" if has_screen() and request.plans else "lines"
     watcher = Watcher(request, address, arguments.reconnect, display, outputs.plan if outputs else None, criteria)
-    story = watcher.story
+    state = watcher.state
     try:
         trio.run(watcher.run)
     finally:
-        lines = summary(story, with_warnings=display == "dashboard")
+        lines = summary(state, with_warnings=display == "dashboard")
         try:
-            if outputs and watcher.autosave and (story.best or story.finished):
+            if outputs and watcher.autosave and (state.best or state.finished):
                 watcher.autosave.close()
                 lines.append(f"Saved in {outputs.plan}")  # That holds even if the export fails.
                 if outputs.export and problem:
-                    export_story(story, problem, criteria, outputs.export)
+                    export_best(state, problem, criteria, outputs.export)
                     lines[-1] = outputs.saved()
-            elif story.finished and not watcher.controls.owner:
+            elif state.finished and not watcher.controls.owner:
                 lines.append(HOW_TO_SAVE)
         finally:
-            if watcher.left and story.started:
-                lines.append(way_back(story.started.job, arguments))
+            if watcher.left and state.started:
+                lines.append(way_back(state.started.job, arguments))
             with suppress(OSError):  # The reader or the terminal may be gone.
                 write_lines([] if display == "json" else lines)
 

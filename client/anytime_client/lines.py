@@ -7,7 +7,7 @@ from itertools import zip_longest
 from anytime.events import Bound, Event, Improvement, Queued, Reason, Started, Warned
 from anytime.priorities import SERVICE, Levels, Vector, level_name, unranked
 from anytime.words import counted
-from anytime_client.story import Story
+from anytime_client.state import JobState
 
 _ENDINGS: dict[Reason, str] = {
     "time_limit": "Reached the time limit",
@@ -44,8 +44,8 @@ def queue_line(position: int) -> str:
     return f"Waiting for the server: {'next' if position == 1 else f'number {position:,}'} in its queue"
 
 
-def summary(story: Story, with_warnings: bool) -> list[str]:
-    started, best, finished = story.started, story.score, story.finished
+def summary(state: JobState, with_warnings: bool) -> list[str]:
+    started, best, finished = state.started, state.score, state.finished
     if started is None or best is None:
         return []
     lines = []
@@ -53,24 +53,24 @@ def summary(story: Story, with_warnings: bool) -> list[str]:
         moves = f" and {counted(finished.moves, 'move')}" if finished.moves else ""
         work = counted(finished.iterations, "iteration") + moves
         lines.append(f"{_ENDINGS[finished.reason]} after {finished.elapsed:.1f} s, {work}.")
-    if story.progress and story.progress.engines.get("search") == "starting":
+    if state.progress and state.progress.engines.get("search") == "starting":
         lines.append("The search had not begun: it takes 1 s to load, or about 20 s until it has been compiled.")
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
-    lines += score_lines(started.levels, best.violations, story.history[-1], _remarks(story))
+    lines += score_lines(started.levels, best.violations, state.history[-1], _remarks(state))
     if started.revision:
         flag = ",".join(map(level_name, started.levels[len(SERVICE) :]))
         lines += ["To have these priorities again, add:", f"  --priorities {shlex.quote(flag)}"]
-    warnings = story.warnings if with_warnings else []
+    warnings = state.warnings if with_warnings else []
     lines += [f"warning: {message}" for message in warnings[:_WARNINGS_IN_SUMMARY]]
     if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:
         lines.append(f"... and {more:,} more; `anytime check PROBLEM PLAN` lists them.")
     return lines
 
 
-def _remarks(story: Story) -> list[str]:
+def _remarks(state: JobState) -> list[str]:
     """For each level, what is proven, and the first plan's count if it was another."""
     remarks = []
-    for now, first, gap in zip_longest(story.history[-1], story.history[0], story.gaps()):
+    for now, first, gap in zip_longest(state.history[-1], state.history[0], state.gaps()):
         proof = [] if gap is None or (gap and gap == now) else [f"at best {now - gap:,}" if gap else "proven"]
         remarks.append("; ".join(proof + [f"first {first:,}"] * (first != now)))
     return remarks

@@ -6,12 +6,13 @@ from contextlib import suppress
 from typing import TextIO
 
 from anytime.posix.pipes import write_all
+from anytime.protocol import encode
 from anytime.words import printable
 
 
 def write_lines(lines: Iterable[str], stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
-    write("".join(printable(line, stream.encoding) + "\n" for line in lines).encode(stream.encoding), stream)
+    _write("".join(printable(line, stream.encoding) + "\n" for line in lines).encode(stream.encoding), stream)
 
 
 def say_aside(lines: Iterable[str]) -> None:
@@ -27,6 +28,11 @@ def say_meanwhile(line: str) -> None:
         say_aside([line])
 
 
-def write(data: bytes, stream: TextIO | None = None) -> None:
+def write_json(values: Iterable[object]) -> None:
+    """One a line."""
+    _write(b"".join(encode(value) + b"\n" for value in values), sys.stdout)
+
+
+def _write(data: bytes, stream: TextIO) -> None:
     """Write past Python's buffer. A thread stuck on a full pipe then holds no lock that exiting needs."""
-    write_all((stream or sys.stdout).fileno(), data)
+    write_all(stream.fileno(), data)

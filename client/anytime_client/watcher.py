@@ -11,7 +11,7 @@ from anytime.criteria import Criterion
 from anytime.errors import bad_input
 from anytime.events import Event, Finished, Incumbent, Warned
 from anytime.posix.terminal import stop_signals
-from anytime.protocol import Solve, Watch, encode
+from anytime.protocol import Solve, Watch
 from anytime.running.mailbox import Mailbox
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.autosave import Autosave
@@ -21,8 +21,8 @@ from anytime_client.own_server import own_server
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError
 from anytime_client.remote.follower import Follower
-from anytime_client.story import Story
-from anytime_client.text import say_aside, write, write_lines
+from anytime_client.state import JobState
+from anytime_client.text import say_aside, write_json, write_lines
 
 Display = Literal["dashboard", "lines", "json"]
 
@@ -41,7 +41,7 @@ class Watcher:
         criteria: Sequence[Criterion],
     ) -> None:
         """Without an address, it starts a server of its own, with these criteria."""
-        self.story = Story()
+        self.state = JobState()
         self.autosave = Autosave(output, self._warn) if output else None
         self._follower = Follower(request, reconnect if address else 0, self._note_link)
         leave = self._leave if address else None
@@ -55,7 +55,7 @@ class Watcher:
     @property
     def left(self) -> bool:
         """Whether the user went, and the job goes on."""
-        return self._leaving.is_set() and self.story.finished is None
+        return self._leaving.is_set() and self.state.finished is None
 
     async def run(self) -> None:
         failure = None
@@ -77,7 +77,7 @@ class Watcher:
                 background.cancel_scope.cancel()
         if failure and failure.code == "criterion" and not self._address:  # The code is the user's own input.
             raise bad_input("anytime", failure.reason, place="--criteria")
-        if self.story.finished is None and (failure or not self.left):
+        if self.state.finished is None and (failure or not self.left):
             who = self._address.url if self._address else "the solver"
             job = self._address and self._follower.job
             hint = f"; if job {job} goes on there, `anytime stop {job}` ends it" if job else ""
@@ -115,20 +115,20 @@ class Watcher:
         scope.cancel()
 
     def _note(self, event: Event) -> None:
-        self.story.add(event)
+        self.state.add(event)
         if self._display != "dashboard":
             self._mailbox.put(event)
         if self.autosave and isinstance(event, Incumbent | Finished):
             self.autosave.offer(event.plan)
 
     def _note_link(self, trouble: str | None) -> None:
-        self.story.offline = trouble is not None
+        self.state.offline = trouble is not None
         if self._display != "dashboard":
             say_aside([f"{trouble}; reconnecting" if trouble else "reconnected"])
 
     def _warn(self, message: str) -> None:
-        if self.story.started and not self.story.finished:
-            self._note(Warned(self.story.started.job, message=message))
+        if self.state.started and not self.state.finished:
+            self._note(Warned(self.state.started.job, message=message))
 
     async def _hear(self, signals: AsyncIterator[int]) -> None:
         async for _ in signals:
@@ -138,7 +138,8 @@ class Watcher:
         if self._display == "dashboard":
             from anytime_client.dashboard.screen import show
 
-            return await show(self.story, self.controls)
+            await show(self.state, self.controls)
+            return
         try:
             async for event in self._mailbox:
                 # In a thread, so that a reader that pauses holds up neither the solver nor the saving.
@@ -148,6 +149,6 @@ class Watcher:
 
     def _print(self, events: list[Event]) -> None:
         if self._display == "json":
-            write(b"".join(encode(event) + b"\n" for event in events))
+            write_json(events)
         else:
             write_lines(line for event in events for line in event_lines(event))

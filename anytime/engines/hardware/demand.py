@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from anytime.engines.network import NONE, Ctr, Group, Network, Trx
+from anytime.engines.network import NONE, Group, IndexedController, IndexedTransceiver, Network
 
 _LARGEST = 10**5  # No load or capacity is above this, so that the solver's tolerances stay far below one unit.
 
@@ -89,7 +89,7 @@ class Demands:
             return "other"
         return "exposed" if len({trx.today for trx in active}) == 1 and self._is_resident(active[0]) else "unsafe"
 
-    def _is_resident(self, trx: Trx) -> bool:
+    def _is_resident(self, trx: IndexedTransceiver) -> bool:
         today = None if trx.today == NONE else self.network.controllers[trx.today]
         return today is not None and (today.area, today.provider) == (trx.area, trx.provider)
 
@@ -109,7 +109,7 @@ class Demands:
         return self._roomiest[provider, release, period]
 
 
-def reachable(ctr: Ctr, period: int) -> int:
+def reachable(ctr: IndexedController, period: int) -> int:
     """How many of its versions a controller could have reached by this period; none if it is out of service."""
     if not ctr.first <= period <= ctr.last:
         return 0

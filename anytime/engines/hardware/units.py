@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from anytime.engines.hardware.demand import reachable
 from anytime.engines.hardware.program import ONE, Program, Terms, total
-from anytime.engines.network import NONE, Ctr, Version
+from anytime.engines.network import NONE, IndexedController, Version
 
 
 class Unit:
@@ -14,7 +14,7 @@ class Unit:
     Purchases come in their earliest period, which is never worse than a later one.
     """
 
-    def __init__(self, program: Program, ctr: Ctr, c: int = NONE) -> None:
+    def __init__(self, program: Program, ctr: IndexedController, c: int = NONE) -> None:
         self.ctr, self.c, self.group = ctr, c, (ctr.area, ctr.provider)
         self.number = program.count() if c == NONE else ONE
         # By period and version: how many have reached that version, or a later one.

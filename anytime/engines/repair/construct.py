@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from anytime.engines.network import NONE, Network
+from anytime.engines.repair.attempts import attempt_gain
+from anytime.engines.repair.custom_repairs import repair_custom_criteria
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.ladder import Rung
-from anytime.engines.repair.preferences import repair_preferences
 from anytime.engines.repair.repairs import connect
 from anytime.engines.schedule import Schedule
 
@@ -29,7 +30,7 @@ def planify_from(
         if bought := range(fleet_size, len(draft.fleet)):
             allocate(draft, without_controller, ladder)
             improve(draft, bought)
-        repair_preferences(draft)
+        repair_custom_criteria(draft)
     return draft
 
 
@@ -56,4 +57,4 @@ def improve(draft: Draft, bought: Iterable[int]) -> None:
     for c in bought:
         for t in draft.network.groups[draft.fleet[c].area, draft.fleet[c].provider]:
             if draft.active[t] and draft.link[t] not in (NONE, c) and draft.room(c) >= draft.load[t]:
-                draft.improve([(t, c)])
+                attempt_gain(draft, [(t, c)])

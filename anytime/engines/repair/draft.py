@@ -1,16 +1,15 @@
 """The partial plan that repairs work on: settled up to the period in hand, and open in it."""
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from anytime.engines.custom import Custom, customs_of
-from anytime.engines.network import NONE, Ctr, Network, Version
+from anytime.engines.custom import customs_of
+from anytime.engines.network import NONE, IndexedController, Network, Version
 from anytime.engines.repair.shortlist import Shortlist
 from anytime.engines.schedule import Schedule, from_plan
-from anytime.priorities import vector_of
 
 Leeway = frozenset[str]  # The criteria that a change may violate.
 Moves = Sequence[tuple[int, int]]  # Each a transceiver, and the controller to put it on.
@@ -40,13 +39,13 @@ class Draft:
         self.link = self.schedule.links[0]
         self.version = [ctr.versions[0] for ctr in self.fleet]
         self.allocated: set[int] = set()
-        self._last_link = list(self.link)
+        self.last_link = list(self.link)
         self._upgrades_left = list(network.max_upgrades)
 
     def carry_over(self) -> list[int]:
         """Open the next period, with each transceiver where it was. Return those that need a controller."""
         period = self.period = self.period + 1
-        self._last_link = [last if c == NONE else c for c, last in zip(self.link, self._last_link, strict=True)]
+        self.last_link = [last if c == NONE else c for c, last in zip(self.link, self.last_link, strict=True)]
         self._before, self.link = self.link, list(self.link)
         self.schedule.links.append(self.link)
         self.load = [trx.loads[period] for trx in self.transceivers]
@@ -54,7 +53,7 @@ class Draft:
         self.active = [trx.first <= period <= trx.last for trx in self.transceivers]
         self.reconnections_left = self.network.max_reconnections[period]
         self.members: list[dict[int, None]] = [{} for _ in self.fleet]
-        self._carried = [0] * len(self.fleet)
+        self.carried = [0] * len(self.fleet)
         self._shortlists: dict[int, Shortlist] = defaultdict(lambda: Shortlist(self.room, self._versions_ahead))
         self._follow_upgrades()
         self._in_area: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -73,10 +72,10 @@ class Draft:
         return [t for t, c in enumerate(self.link) if c == NONE and self.active[t]]
 
     def room(self, c: int) -> int:
-        return self.version[c].capacity - self._carried[c]
+        return self.version[c].capacity - self.carried[c]
 
     def has_been_connected(self, t: int) -> bool:
-        return self._last_link[t] != NONE
+        return self.last_link[t] != NONE
 
     def is_stuck(self, t: int) -> bool:
         """Whether the transceiver can only be on the controller it last had."""
@@ -85,7 +84,7 @@ class Draft:
 
     def reconnects(self, t: int, c: int) -> bool:
         """Whether having this transceiver on this controller counts as a reconnection."""
-        return c != NONE and c != self._before[t] and self._last_link[t] != NONE
+        return c != NONE and c != self._before[t] and self.last_link[t] != NONE
 
     def within_reach(self, t: int, may: Leeway) -> list[int]:
         """The controllers in service of the transceiver's provider: in its area, then elsewhere if it may."""
@@ -97,7 +96,7 @@ class Draft:
 
     def domain(self, t: int, may: Leeway) -> list[int]:
         """The controllers to try for a transceiver, starting with the one it last had."""
-        reach, last = self.within_reach(t, may), self._last_link[t]
+        reach, last = self.within_reach(t, may), self.last_link[t]
         if last == NONE:
             anchor = self._anchor
             return sorted(reach, key=lambda c: c != anchor[self.period][t]) if anchor else reach
@@ -121,79 +120,21 @@ class Draft:
             if all(self.release[t] <= version.release for t in self.members[c]):
                 yield Upgrading(c, version, periods)
 
-    def buy(self, ctr: Ctr) -> int:
+    def buy(self, ctr: IndexedController) -> int:
         c = self.schedule.add(ctr)
         self.version.append(ctr.versions[0])
         self.members.append({})
-        self._carried.append(0)
+        self.carried.append(0)
         self._shortlists[ctr.provider].add(c)
         self._in_area[ctr.provider, ctr.area].append(c)
         return c
 
     def cancel_last_purchase(self) -> None:
         ctr = self.fleet.pop()
-        for listing in (self.schedule.upgrades, self.version, self.members, self._carried):
+        for listing in (self.schedule.upgrades, self.version, self.members, self.carried):
             listing.pop()
         self._shortlists[ctr.provider].remove_last()
         self._in_area[ctr.provider, ctr.area].pop()
-
-    def attempt(self, may: Leeway, moves: Moves, upgrading: Upgrading | None = None) -> bool:
-        """Make the change if the required rules allow it and it adds violations only where it may."""
-        effect = self.effect(moves, upgrading)
-        if effect is None or any(added > 0 and criterion not in may for criterion, added in effect.items()):
-            return False
-        self.commit(moves, upgrading)
-        return True
-
-    def improve(self, moves: Moves) -> bool:
-        """Make the change if the required rules allow it and it lowers the vector."""
-        effect, levels = self.effect(moves), self.network.levels
-        if better := effect is not None and vector_of(levels, effect) < vector_of(levels, {}):
-            self.commit(moves)
-        return better
-
-    def effect(self, moves: Moves, upgrading: Upgrading | None = None) -> dict[str, int] | None:
-        """The violations that a change would add, or None if it would break a required rule."""
-        version = {upgrading.controller: upgrading.version} if upgrading else {}
-        shift: Counter[int] = Counter(dict.fromkeys(version, 0))
-        locality = reconnection = margin = 0
-        for t, c in moves:
-            trx, old = self.transceivers[t], self.link[t]
-            if self.release[t] > version.get(c, self.version[c]).release:
-                return None
-            if trx.pinned and self._last_link[t] not in (NONE, c):
-                return None
-            reconnection += self.reconnects(t, c) - self.reconnects(t, old)
-            locality += self.fleet[c].area != trx.area
-            shift[c] += self.load[t]
-            if old != NONE:
-                locality -= self.fleet[old].area != trx.area
-                shift[old] -= self.load[t]
-        if reconnection > self.reconnections_left:
-            return None
-        for c, added in shift.items():
-            carried, after = self._carried[c], version.get(c, self.version[c])
-            if carried + added > after.capacity:
-                return None
-            margin += (carried + added > after.safe_load) - (carried > self.version[c].safe_load)
-        sites = {self.transceivers[t].unsafe_site for t, _ in moves} - {NONE}
-        safety = sum(self._exposed(site, dict(moves)) - self._exposed(site, {}) for site in sites)
-        upgrade = len(upgrading.periods) if upgrading else 0
-        effect = dict(locality=locality, upgrade=upgrade, safety=safety, reconnection=reconnection, margin=margin)
-        for custom in self.customs:
-            parts = {custom.part(t, c) for t, new in moves for c in (self.link[t], new) if c != NONE}
-            changes = (self.custom_count(custom, n, dict(moves)) - self.custom_count(custom, n, {}) for n in parts)
-            effect[custom.name] = sum(changes)
-        return effect
-
-    def pairs(self, custom: Custom, part: int, moved: dict[int, int]) -> list[tuple[int, int]]:
-        """The connected transceivers of a part, each with its controller, if these had moved."""
-        members = sorted({*self.members[part], *moved}) if custom.per_controller else custom.members[part]
-        pairs = ((t, moved.get(t, self.link[t])) for t in members if self.active[t])
-        return [(t, c) for t, c in pairs if c != NONE and custom.part(t, c) == part]
-
-    def custom_count(self, custom: Custom, part: int, moved: dict[int, int]) -> int:
-        return custom.count(self.fleet, self.period, self.pairs(custom, part, moved))
 
     def commit(self, moves: Moves, upgrading: Upgrading | None = None) -> None:
         if upgrading:
@@ -226,7 +167,7 @@ class Draft:
         before, now = self._guide.links[self.period - 1 : self.period + 1]
         for t, c in enumerate(now):
             if self.active[t] and c != self.link[t] and (c != before[t] or self.link[t] == NONE):
-                allowed = not self.transceivers[t].pinned or self._last_link[t] in (NONE, c)
+                allowed = not self.transceivers[t].pinned or self.last_link[t] in (NONE, c)
                 if c == NONE or (allowed and self._suits(c, t) and self.reconnects(t, c) <= self.reconnections_left):
                     self._put(t, c)
 
@@ -239,10 +180,10 @@ class Draft:
         self.reconnections_left -= self.reconnects(t, c) - self.reconnects(t, old)
         if old != NONE:
             del self.members[old][t]
-            self._carried[old] -= self.load[t]
+            self.carried[old] -= self.load[t]
         if c != NONE:
             self.members[c][t] = None
-            self._carried[c] += self.load[t]
+            self.carried[c] += self.load[t]
 
     def _shed_overload(self, c: int) -> None:
         """Release the lightest transceiver that is enough, or else the heaviest; pinned ones last.
@@ -257,12 +198,6 @@ class Draft:
         while self.room(c) < 0:
             self._put(min((t for t in self.members[c] if self.load[t]), key=reluctance), NONE)
 
-    def _exposed(self, site: int, moved: dict[int, int]) -> bool:
-        """Whether an unsafe site would have several connected transceivers, all on one controller."""
-        links = (moved.get(t, self.link[t]) for t in self.network.unsafe_sites[site] if self.active[t])
-        used = [c for c in links if c != NONE]
-        return len(used) > 1 and len(set(used)) == 1
 
-
-def _only_gains(ctr: Ctr) -> bool:
+def _only_gains(ctr: IndexedController) -> bool:
     return all(a.release <= b.release and a.capacity <= b.capacity for a, b in pairwise(ctr.versions))

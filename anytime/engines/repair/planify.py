@@ -42,7 +42,7 @@ def planify(network: Network, options: Options, known: Plan | None = None) -> It
         order = reorder(best_order, allocated, options.reordering, rng)
 
 
-def stopgap(network: Network) -> Plan:
+def plan_without_repairs(network: Network) -> Plan:
     """A valid plan with no repairs in it, for a run that ends before its first iteration does."""
     guide = from_plan(network, network.start) if network.start else None
     return tidy_plan(network, planify_from(network, range(len(network.transceivers)), (), guide).schedule)

@@ -6,6 +6,7 @@
 import heapq
 from collections.abc import Iterator
 
+from anytime.engines.repair.attempts import attempt
 from anytime.engines.repair.draft import Draft, Leeway, Upgrading
 
 # Repairs that move neighbours try only this many controllers, the roomiest, to stay fast on any network.
@@ -14,7 +15,7 @@ WIDTH = 8
 
 def connect(draft: Draft, t: int, may: Leeway) -> bool:
     """Take the first controller that will do."""
-    return any(draft.room(c) >= draft.load[t] and draft.attempt(may, [(t, c)]) for c in draft.domain(t, may))
+    return any(draft.room(c) >= draft.load[t] and attempt(draft, may, [(t, c)]) for c in draft.domain(t, may))
 
 
 def reallocate(draft: Draft, t: int, may: Leeway) -> bool:
@@ -23,7 +24,7 @@ def reallocate(draft: Draft, t: int, may: Leeway) -> bool:
     for c in _hosts(draft, t, may, refuges[:1]):
         for neighbour in _neighbours(draft, c, draft.load[t], may):
             for refuge in _with_room(draft, refuges, draft.load[neighbour]):
-                if refuge != c and draft.attempt(may, [(neighbour, refuge), (t, c)]):
+                if refuge != c and attempt(draft, may, [(neighbour, refuge), (t, c)]):
                     return True
     return False
 
@@ -37,7 +38,7 @@ def exchange(draft: Draft, t: int, may: Leeway) -> bool:
             for other in _with_room(draft, refuges, draft.load[t] - draft.room(c)):
                 for light in _neighbours(draft, other, draft.load[heavy], may) if other != c else ():
                     moves = [(heavy, other), (light, c), (t, c)]
-                    if draft.load[light] <= heaviest_return and draft.attempt(may, moves):
+                    if draft.load[light] <= heaviest_return and attempt(draft, may, moves):
                         return True
     return False
 
@@ -53,7 +54,7 @@ def chain(draft: Draft, t: int, may: Leeway) -> bool:
                     continue
                 for second in _neighbours(draft, middle, draft.load[first], may):
                     for end in _with_room(draft, ends, draft.load[second]):
-                        if draft.attempt(may, [(second, end), (first, middle), (t, c)]):
+                        if attempt(draft, may, [(second, end), (first, middle), (t, c)]):
                             return True
     return False
 
@@ -61,7 +62,7 @@ def chain(draft: Draft, t: int, may: Leeway) -> bool:
 def upgrade(draft: Draft, t: int, may: Leeway) -> bool:
     """Figure 4: upgrade a controller, and connect to it."""
     upgradings = _fewest_steps_first(draft, draft.domain(t, may))
-    return any(draft.attempt(may, [(t, upgrading.controller)], upgrading) for upgrading in upgradings)
+    return any(attempt(draft, may, [(t, upgrading.controller)], upgrading) for upgrading in upgradings)
 
 
 def upgrade_and_reconnect(draft: Draft, t: int, may: Leeway) -> bool:
@@ -71,7 +72,7 @@ def upgrade_and_reconnect(draft: Draft, t: int, may: Leeway) -> bool:
         refuge = upgrading.controller
         for c in hosts:
             for neighbour in _neighbours(draft, c, draft.load[t], may) if c != refuge else ():
-                if draft.attempt(may, [(neighbour, refuge), (t, c)], upgrading):
+                if attempt(draft, may, [(neighbour, refuge), (t, c)], upgrading):
                     return True
     return False
 
@@ -83,7 +84,7 @@ def buy(draft: Draft, t: int, may: Leeway) -> bool:
     models.sort(key=lambda m: (m.versions[0].release < draft.release[t], -m.versions[0].capacity))
     for model in models:
         c = draft.buy(draft.network.bought(model.model, trx.area))
-        if any(draft.attempt(may, [(t, c)], upgrading) for upgrading in (None, *draft.upgradings(c))):
+        if any(attempt(draft, may, [(t, c)], upgrading) for upgrading in (None, *draft.upgradings(c))):
             return True
         draft.cancel_last_purchase()
     return False

@@ -45,7 +45,7 @@ def follow_up(
             if board.has_moves():
                 _descend(board, top + 1, 1, before, rng)
                 board.restore()
-    elif sound and _count(s, top) <= s.kept_vector[top]:
+    elif sound and _violations_on(s, top) <= s.kept_vector[top]:
         _descend(board, top + 1, min(effort, LOWER_EFFORT), before, rng)
 
 
@@ -71,9 +71,9 @@ def _descend(board: Board, top: int, effort: float, before: list[int], rng: Rand
         if board.levels[level] == ["purchase"]:  # Only a kick undoes a purchase.
             if s.criteria["count"][PURCHASE] > s.criteria["limit"][PURCHASE]:
                 return
-        elif _count(s, level):
+        elif _violations_on(s, level):
             sound = _stage(s, level, draw_recipe(board, level, effort, rng))
-            if not sound or _count(s, level) > s.kept_vector[level]:
+            if not sound or _violations_on(s, level) > s.kept_vector[level]:
                 if s.kept_vector.tolist()[: level + 1] == before[: level + 1]:
                     return  # No work on the lower levels could make up for it.
                 board.restore()
@@ -87,7 +87,7 @@ def _stage(s: State, level: int, recipe: Recipe) -> bool:
     return sound
 
 
-def _count(s: State, level: int) -> int:
+def _violations_on(s: State, level: int) -> int:
     return int(s.criteria["count"][s.criteria["level"] == level].sum())
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from anytime.engines.network import NONE, Ctr, Group, Network, Version
+from anytime.engines.network import NONE, Group, IndexedController, Network, Version
 from anytime.engines.schedule import Schedule, from_plan
 from anytime.engines.search import tables
 from anytime.engines.search.counter import PartCounter
@@ -33,7 +33,7 @@ class Board:
         self.levels = [level for level in (*network.levels, *tie_breaks) if level]
         self.criteria = [*CRITERIA, DRIFT_NAME, *(criterion.name for criterion in network.criteria)]
         self.counter = PartCounter(network)
-        self.fleet: list[Ctr] = []
+        self.fleet: list[IndexedController] = []
         self.controllers: dict[Group, list[int]] = {}
         self.movers = {group: _draws(network, members) for group, members in network.groups.items()}
         peaks = [max(trx.loads) for trx in network.transceivers]
@@ -51,7 +51,7 @@ class Board:
         # As bytes, because NumPy copies padded records one column at a time.
         *own, memo = self.state
         twin.state = State._make([*(table.view(np.uint8).copy().view(table.dtype) for table in own), memo])
-        twin._callback = self.counter.attach(twin.state, twin.fleet)
+        twin._keep_alive = self.counter.attach(twin.state, twin.fleet)
         return twin
 
     def vector(self) -> Vector:
@@ -116,7 +116,7 @@ class Board:
 
     def stock(self, groups: Iterable[Group], at_least: Stock) -> None:
         """See that each group has idle spares of each model that is of use to it, and `at_least` so many in all."""
-        wanted: list[Ctr] = []
+        wanted: list[IndexedController] = []
         for group in groups:
             for ctr in self.network.on_sale(group):
                 own = [c for c in self.controllers.get(group, []) if self.fleet[c].model == ctr.model]
@@ -125,7 +125,7 @@ class Board:
         if wanted:
             self.enlarge(wanted)
 
-    def enlarge(self, fleet: list[Ctr]) -> None:
+    def enlarge(self, fleet: list[IndexedController]) -> None:
         """Add idle controllers. Forks share the old lists, so those are replaced, not changed."""
         s, self.controllers = self.state, dict(self.controllers)
         for c, ctr in enumerate(fleet, len(self.fleet)):
@@ -142,7 +142,7 @@ class Board:
             targets=np.pad(s.targets, (0, len(fleet))),
             parts=np.concatenate([s.parts, self.counter.rows_for(len(fleet))], dtype=tables.PART),
         )
-        self._callback = self.counter.attach(self.state, self.fleet)
+        self._keep_alive = self.counter.attach(self.state, self.fleet)
 
     def _empty_state(self) -> State:
         network, periods = self.network, self.network.periods + 1
@@ -206,7 +206,7 @@ def _copy(units: list[Any], table: Table, *columns: str) -> None:
         table[column] = [getattr(unit, column) for unit in units]
 
 
-def _hardware(fleet: list[Ctr], periods: int, unit: int) -> tuple[Table, Table, Table]:
+def _hardware(fleet: list[IndexedController], periods: int, unit: int) -> tuple[Table, Table, Table]:
     """The tables of controllers, versions and slots for a fleet that nothing uses yet."""
     rounded = [
         Version(v.release, min(v.capacity // unit, 2 * _LARGEST), min(v.safe_load // unit, 2 * _LARGEST))

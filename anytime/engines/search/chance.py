@@ -4,23 +4,23 @@ import math
 
 import numpy as np
 
-from anytime.engines.search.jit import hot
+from anytime.engines.search.jit import inlined
 from anytime.engines.search.tables import Table
 
 
-@hot
+@inlined
 def _draw(walk: Table) -> int:
     """Thirty-one random bits."""
     walk.random = walk.random * np.uint64(0xD1342543DE82EF95) + np.uint64(1)
     return np.int64(walk.random >> np.uint64(33))  # type: ignore[return-value]
 
 
-@hot
+@inlined
 def below(walk: Table, count: int) -> int:
     return (_draw(walk) * count) >> 31
 
 
-@hot
+@inlined
 def accepts(walk: Table, delta: float) -> bool:
     """The Metropolis rule."""
     if delta <= 0:

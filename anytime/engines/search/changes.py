@@ -10,7 +10,7 @@ from anytime.engines.search.costs import (
     slot_cost,
     slot_faults,
 )
-from anytime.engines.search.jit import hot, inner
+from anytime.engines.search.jit import inlined, inner
 from anytime.engines.search.parts import touch
 from anytime.engines.search.tables import (
     DRIFT,
@@ -79,7 +79,7 @@ def _recount_history(s: State, t: int, first: int, last: int, c: int) -> None:
         quota.pending = 0
 
 
-@hot
+@inlined
 def _carry(s: State, c: int, t: int, period: int, sign: int) -> None:
     if c == NONE:
         return
@@ -94,7 +94,7 @@ def _carry(s: State, c: int, t: int, period: int, sign: int) -> None:
     ctr.users += sign
 
 
-@hot
+@inlined
 def _set_version(s: State, c: int, period: int, version: Table) -> float:
     slot = s.slots[c, period]
     delta = charge(s, MARGIN, int(slot.load > version.safe_load) - int(slot.load > slot.safe_load))
@@ -108,13 +108,13 @@ def _set_version(s: State, c: int, period: int, version: Table) -> float:
     return delta + slot_cost(s, slot, slot.load, slot.misfits)
 
 
-@hot
+@inlined
 def _tally(s: State, slot: Table, sign: int) -> None:
     s.criteria[MARGIN].count += sign * (slot.load > slot.safe_load)
     s.walk[0].faults += sign * slot_faults(slot)
 
 
-@hot
+@inlined
 def _use(s: State, quota: Table, change: int) -> None:
     s.walk[0].faults += excess_change(quota, change)
     quota.count += change

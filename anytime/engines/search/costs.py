@@ -1,11 +1,11 @@
 """The terms of the energy: weighted violations, plus a price on each broken rule."""
 
 from anytime.engines.network import NONE
-from anytime.engines.search.jit import hot
+from anytime.engines.search.jit import inlined
 from anytime.engines.search.tables import RECONNECTION, State, Table
 
 
-@hot
+@inlined
 def slot_cost(s: State, slot: Table, load: int, misfits: int) -> float:
     """The price of one controller's faults in one period, were this its load."""
     overload = (load > slot.capacity) * (s.walk[0].overload_fee + (load - slot.capacity) * s.walk[0].per_load)
@@ -13,7 +13,7 @@ def slot_cost(s: State, slot: Table, load: int, misfits: int) -> float:
     return cost
 
 
-@hot
+@inlined
 def charge(s: State, criterion: int, change: int) -> float:
     """The energy of this many more violations of a criterion."""
     tally = s.criteria[criterion]
@@ -21,18 +21,18 @@ def charge(s: State, criterion: int, change: int) -> float:
     return cost
 
 
-@hot
+@inlined
 def slot_faults(slot: Table) -> int:
     return slot.misfits + (slot.load > slot.capacity)  # type: ignore[no-any-return]
 
 
-@hot
+@inlined
 def excess_change(quota: Table, change: int) -> int:
     """How much further over its limit a quota or a criterion would be."""
     return max(quota.count + change - quota.limit, 0) - max(quota.count - quota.limit, 0)
 
 
-@hot
+@inlined
 def exposure_change(site: Table, old: int, new: int) -> int:
     """The change in safety violations if one of a site's transceivers went from `old` to `new`."""
     connected = site.connected + (new != NONE) - (old != NONE)
@@ -42,12 +42,12 @@ def exposure_change(site: Table, old: int, new: int) -> int:
     return int((connected > 1) & (connected * squares == total * total)) - int(before)
 
 
-@hot
+@inlined
 def drift_change(link: Table, old: int, new: int) -> int:
     return int(link.anchor != NONE) * (int(old == link.anchor) - int(new == link.anchor))
 
 
-@hot
+@inlined
 def service_change(s: State, t: int, first: int, last: int, c: int, giver: int) -> tuple[int, int, bool]:
     """What would change if from `first` to `last` a transceiver had the giver's route, or if NONE were on `c`.
 
@@ -73,7 +73,7 @@ def service_change(s: State, t: int, first: int, last: int, c: int, giver: int) 
     return dropped, absent - dropped, strays & (trx.pinned > 0)
 
 
-@hot
+@inlined
 def settle_reconnections(s: State) -> float:
     """The energy of the pending reconnections, which are then forgotten."""
     delta, change = 0.0, 0

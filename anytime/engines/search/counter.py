@@ -5,7 +5,7 @@ import ctypes
 import numpy as np
 
 from anytime.engines.custom import customs_of
-from anytime.engines.network import Ctr, Network
+from anytime.engines.network import IndexedController, Network
 from anytime.engines.search import tables
 from anytime.engines.search.tables import FIRST_CUSTOM, State, Table
 
@@ -41,7 +41,7 @@ class PartCounter:
     def rows_for(self, controllers: int) -> Table:
         return self._rows(self._per_controller * controllers)
 
-    def attach(self, s: State, fleet: list[Ctr]) -> object:
+    def attach(self, s: State, fleet: list[IndexedController]) -> object:
         """Let this state's kernels call Python, for as long as the result is kept."""
         if not self._customs:
             return None

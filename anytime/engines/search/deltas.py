@@ -12,7 +12,7 @@ from anytime.engines.search.costs import (
     settle_reconnections,
     slot_cost,
 )
-from anytime.engines.search.jit import hot
+from anytime.engines.search.jit import inlined
 from anytime.engines.search.tables import (
     DRIFT,
     DROPPED,
@@ -33,7 +33,7 @@ class Span(NamedTuple):
     last: int
 
 
-@hot
+@inlined
 def transfer_delta(s: State, a: int, b: int, there: Span, back: Span) -> float:
     """The change in energy if `there` went from controller `a` to `b`, and `back` from `b` to `a`.
 
@@ -56,7 +56,7 @@ def transfer_delta(s: State, a: int, b: int, there: Span, back: Span) -> float:
     return delta + cost_a + cost_b
 
 
-@hot
+@inlined
 def _service(s: State, span: Span, old: int, new: int) -> tuple[int, int, bool]:
     """More periods dropped and unserved, and whether a pin breaks. Leaves the reconnections pending."""
     t, first, last = span
@@ -74,7 +74,7 @@ def _service(s: State, span: Span, old: int, new: int) -> tuple[int, int, bool]:
     return 0, 0, False
 
 
-@hot
+@inlined
 def _locality(s: State, span: Span, old: int, new: int) -> int:
     area = s.transceivers[span.t].area
     away = int(new != NONE and s.controllers[new].area != area)
@@ -82,7 +82,7 @@ def _locality(s: State, span: Span, old: int, new: int) -> int:
     return (away - was_away) * max(span.last - span.first + 1, 0)
 
 
-@hot
+@inlined
 def _drift(s: State, span: Span, old: int, new: int) -> int:
     change = 0
     for period in range(span.first, span.last + 1):
@@ -90,7 +90,7 @@ def _drift(s: State, span: Span, old: int, new: int) -> int:
     return change
 
 
-@hot
+@inlined
 def _safety(s: State, span: Span, opposite: Span, old: int, new: int) -> int:
     site = s.transceivers[span.t].unsafe_site
     if site == NONE:
@@ -103,7 +103,7 @@ def _safety(s: State, span: Span, opposite: Span, old: int, new: int) -> int:
     return change
 
 
-@hot
+@inlined
 def _controller(s: State, c: int, leaving: Span, coming: Span) -> tuple[float, int, int]:
     """The changes in the price of its faults, in margin violations, and in purchases."""
     if c == NONE:

@@ -86,6 +86,6 @@ def inner(function: F) -> F:
     return _compiled(function, no_cpython_wrapper=True)
 
 
-def hot(function: F) -> F:
+def inlined(function: F) -> F:
     """As `inner`, for a function that is worth copying into its callers."""
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)

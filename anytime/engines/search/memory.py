@@ -1,12 +1,12 @@
 """Keep the best plan that a walk passes through, and go back to it."""
 
 from anytime.engines.search.changes import connect, toggle_upgrade
-from anytime.engines.search.jit import hot, inner, kernel
+from anytime.engines.search.jit import inlined, inner, kernel
 from anytime.engines.search.parts import recount
 from anytime.engines.search.tables import State
 
 
-@hot
+@inlined
 def _on_level(s: State, level: int) -> int:
     total = 0
     for criterion in range(len(s.criteria)):

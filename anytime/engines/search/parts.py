@@ -9,13 +9,13 @@ import numpy as np
 from anytime.engines.network import NONE
 from anytime.engines.search.chance import accepts
 from anytime.engines.search.costs import charge
-from anytime.engines.search.jit import call_python, hot, inner
+from anytime.engines.search.jit import call_python, inlined, inner
 from anytime.engines.search.tables import FIRST_CUSTOM, State
 
 _COUNT_BITS = np.uint64(0xFFFF)  # Of an entry in the memo. The others are those of its key.
 
 
-@hot
+@inlined
 def _scramble(number: int) -> int:
     """SplitMix64's output function."""
     x = np.uint64(number) + np.uint64(0x9E3779B97F4A7C15)
@@ -24,7 +24,7 @@ def _scramble(number: int) -> int:
     return np.int64(x ^ (x >> np.uint64(31)))  # type: ignore[return-value]
 
 
-@hot
+@inlined
 def _row(s: State, criterion: int, t: int, c: int) -> int:
     custom = s.criteria[criterion]
     row: int = s.memberships[t, criterion - FIRST_CUSTOM] + c * custom.stride
@@ -84,7 +84,7 @@ def at_stake(s: State, t: int, first: int, last: int, target: int) -> float:
     return stake
 
 
-@hot
+@inlined
 def confirms(s: State, delta: float, stake: float) -> bool:
     """For a move that was accepted at `delta - stake`, and has been made: whether it stands at its true energy.
 

@@ -1,7 +1,7 @@
 """The prices of faults, and of exceeding the kept plan on a criterion that is held."""
 
 from anytime.engines.search.costs import slot_faults
-from anytime.engines.search.jit import hot, inner, kernel
+from anytime.engines.search.jit import inlined, inner, kernel
 from anytime.engines.search.tables import State, Table
 
 FORBIDDEN = 1e9
@@ -37,6 +37,6 @@ def _is_sound(s: State) -> bool:
     return sound
 
 
-@hot
+@inlined
 def _scale(priced: Table, factor: float, floor: float) -> None:
     priced.price = min(max(priced.price * factor, floor), FORBIDDEN / 1000)

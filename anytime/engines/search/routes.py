@@ -17,7 +17,7 @@ from anytime.engines.search.costs import (
     settle_reconnections,
     slot_cost,
 )
-from anytime.engines.search.jit import hot, inner
+from anytime.engines.search.jit import inlined, inner
 from anytime.engines.search.memory import keep_if_better
 from anytime.engines.search.parts import at_stake, confirms, recount
 from anytime.engines.search.tables import DRIFT, DROPPED, LOCALITY, MARGIN, SAFETY, UNSERVED, State
@@ -42,7 +42,7 @@ def try_routes(s: State, count: int) -> None:
                 _try(s, t, other, first, last, trade or walk.steered > 0)  # Only a trade can be undone.
 
 
-@hot
+@inlined
 def _try(s: State, t: int, other: int, first: int, last: int, trade: bool) -> None:
     walk = s.walk[0]
     delta = route_delta(s, t, other, first, last, trade)
@@ -56,7 +56,7 @@ def _try(s: State, t: int, other: int, first: int, last: int, trade: bool) -> No
             keep_if_better(s, False)
 
 
-@hot
+@inlined
 def _odd_one(s: State) -> int:
     """A transceiver that waits, moves or is away, if one turns up."""
     for _ in range(_DRAWS):
@@ -68,7 +68,7 @@ def _odd_one(s: State) -> int:
     return t
 
 
-@hot
+@inlined
 def _differ(s: State, t: int, other: int, first: int, last: int) -> bool:
     differ = False
     for period in range(first, last + 1):
@@ -90,7 +90,7 @@ def take_route(s: State, t: int, other: int, first: int, last: int, trade: bool)
             start = period + 1
 
 
-@hot
+@inlined
 def route_delta(s: State, t: int, other: int, first: int, last: int, trade: bool) -> float:
     """The change in energy from `take_route`, but for the gain if that happens to empty a purchase."""
     dropped, unserved, unpins = service_change(s, t, first, last, NONE, other)
@@ -115,7 +115,7 @@ def route_delta(s: State, t: int, other: int, first: int, last: int, trade: bool
     return math.inf if unpins else delta + charge(s, DRIFT, drift)
 
 
-@hot
+@inlined
 def _slot(s: State, c: int, period: int, leaving: int, coming: int) -> tuple[float, int, int]:
     """The changes in the price of a controller's faults, and in violations of its margin and of locality."""
     if c == NONE:

@@ -5,7 +5,7 @@ from anytime.engines.search.chance import accepts, below
 from anytime.engines.search.changes import connect
 from anytime.engines.search.costs import slot_faults
 from anytime.engines.search.deltas import Span, transfer_delta
-from anytime.engines.search.jit import hot, inner
+from anytime.engines.search.jit import inlined, inner
 from anytime.engines.search.memory import keep_if_better
 from anytime.engines.search.parts import at_stake, confirms, recount
 from anytime.engines.search.tables import State
@@ -37,7 +37,7 @@ def try_transfers(s: State, count: int) -> None:
                     break
 
 
-@hot
+@inlined
 def _tries(s: State, a: int, b: int, there: Span, back: Span) -> bool:
     walk = s.walk[0]
     delta, stake = transfer_delta(s, a, b, there, back), 0.0
@@ -55,7 +55,7 @@ def _tries(s: State, a: int, b: int, there: Span, back: Span) -> bool:
     return True
 
 
-@hot
+@inlined
 def _make(s: State, a: int, b: int, there: Span, back: Span) -> None:
     connect(s, there.t, there.first, there.last, b)
     if back.first <= back.last:
@@ -78,7 +78,7 @@ def _list_suspects(s: State) -> None:
             walk.suspect_count += 1
 
 
-@hot
+@inlined
 def _mover(s: State) -> tuple[int, int]:
     """A transceiver, and a period in which it is in service."""
     walk = s.walk[0]
@@ -90,7 +90,7 @@ def _mover(s: State) -> tuple[int, int]:
     return t, trx.first + below(walk, trx.last - trx.first + 1)
 
 
-@hot
+@inlined
 def _reassignment(s: State, stay: Span, period: int) -> tuple[int, Span, Span]:
     t = stay.t
     walk, trx = s.walk[0], s.transceivers[t]
@@ -109,7 +109,7 @@ def _reassignment(s: State, stay: Span, period: int) -> tuple[int, Span, Span]:
     return c, there, Span(t, there.last + 1, there.last)
 
 
-@hot
+@inlined
 def _exchange(s: State, stay: Span, period: int, shape: int) -> tuple[int, Span, Span]:
     t = stay.t
     walk, trx = s.walk[0], s.transceivers[t]
@@ -124,7 +124,7 @@ def _exchange(s: State, stay: Span, period: int, shape: int) -> tuple[int, Span,
     return b, there, back
 
 
-@hot
+@inlined
 def _stay(s: State, t: int, period: int, shape: int) -> Span:
     """The periods around this one in which the transceiver has the same controller, or a part of them."""
     trx, c = s.transceivers[t], s.links[t, period].controller
@@ -138,7 +138,7 @@ def _stay(s: State, t: int, period: int, shape: int) -> Span:
     return Span(t, first, last)
 
 
-@hot
+@inlined
 def _servable(s: State, span: Span, c: int) -> Span:
     """The part of a span in which the transceiver could be on this controller."""
     if c == NONE:

@@ -7,16 +7,16 @@ from msgspec.structs import asdict
 
 from anytime.errors import InputError, InvalidPlan
 from anytime.files import load_plan
-from anytime.findings import problem_warnings, service_warnings
+from anytime.findings.plan import service_warnings
+from anytime.findings.problem import problem_warnings
 from anytime.plan import Plan
-from anytime.protocol import encode
 from anytime.rules import Replay
 from anytime.score import score
 from anytime.words import counted
 from anytime_client.inputs import Inputs, read_inputs
 from anytime_client.lines import score_lines
 from anytime_client.statuses import INVALID_PLAN
-from anytime_client.text import write, write_lines
+from anytime_client.text import write_json, write_lines
 
 
 def main(arguments: Namespace) -> int:
@@ -26,10 +26,10 @@ def main(arguments: Namespace) -> int:
         result, lines = _judge(inputs, plan, arguments.plan or arguments.problem)
     except InputError as error:
         if arguments.json:
-            write(encode({"valid": False, "errors": error.lines(), "warnings": []}) + b"\n")
+            write_json([{"valid": False, "errors": error.lines(), "warnings": []}])
         raise
     if arguments.json:
-        write(encode(result) + b"\n")
+        write_json([result])
     else:
         write_lines(lines + [f"warning: {message}" for message in result["warnings"]])
     return 0 if result["valid"] else INVALID_PLAN

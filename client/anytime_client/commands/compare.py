@@ -16,7 +16,6 @@ from anytime.errors import InputError, bad_input
 from anytime.events import Finished
 from anytime.posix.terminal import stop_signals
 from anytime.priorities import levels_of
-from anytime.protocol import encode
 from anytime.reading.scenarios import load_scenarios
 from anytime.running.nursery import open_plain_nursery
 from anytime.words import counted
@@ -28,7 +27,7 @@ from anytime_client.comparing.table import table
 from anytime_client.inputs import read_inputs
 from anytime_client.statuses import INTERRUPTED
 from anytime_client.terminal import has_screen
-from anytime_client.text import write, write_lines
+from anytime_client.text import write_json, write_lines
 
 
 def main(arguments: Namespace) -> int:
@@ -44,7 +43,7 @@ def main(arguments: Namespace) -> int:
         done[result.name] = result
         display.done(result, earlier)
         if arguments.json:
-            write(encode(result) + b"\n")
+            write_json([result])
 
     async def keep(case: Case, finished: Finished) -> None:
         with trio.CancelScope(shield=True):

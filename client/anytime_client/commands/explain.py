@@ -16,12 +16,11 @@ from anytime.explaining.explanation import HEADINGS, Explanation
 from anytime.files import load_plan
 from anytime.plan import Plan
 from anytime.priorities import first_difference, level_name, unranked
-from anytime.protocol import encode
 from anytime.reading.hints import show, suggest
 from anytime.score import check
 from anytime.words import printable
 from anytime_client.inputs import Inputs, read_inputs, valid_replay
-from anytime_client.text import write, write_lines
+from anytime_client.text import write_json, write_lines
 
 _HEADINGS = HEADINGS | {"connection": "Connections"}
 
@@ -39,7 +38,7 @@ def main(arguments: Namespace) -> int:
         lines = [f"A is {arguments.plan}, and B is {arguments.against}.", *_score_lines(inputs, plan, other)]
         lines += _difference_lines(unlike)
     if arguments.json:
-        write(b"".join(encode(item) + b"\n" for item in found))
+        write_json(found)
     else:
         write_lines(_wrapped(lines) if sys.stdout.isatty() else lines)
     return 0

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from anytime.protocol import JobSummary, encode
+from anytime.protocol import JobSummary
 from anytime_client.remote.client import Client
-from anytime_client.text import write, write_lines
+from anytime_client.text import write_json, write_lines
 
 _HEADINGS = ("JOB", "STATE", "SUBMITTED", "TIME", "BEST", "NAME")
 
@@ -12,7 +12,7 @@ _HEADINGS = ("JOB", "STATE", "SUBMITTED", "TIME", "BEST", "NAME")
 def main(arguments: Namespace) -> int:
     jobs = Client(arguments.server, ca=arguments.tls_ca).jobs()
     if arguments.json:
-        write(b"".join(encode(job) + b"\n" for job in jobs))
+        write_json(jobs)
     elif jobs:
         rows = [_HEADINGS, *map(_row, jobs)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -4,10 +4,10 @@ from argparse import Namespace
 from datetime import UTC, datetime
 
 from anytime.errors import bad_input
-from anytime.protocol import Removed, encode
+from anytime.protocol import Removed
 from anytime_client.remote.client import Client
 from anytime_client.remote.connection import ServerError
-from anytime_client.text import write, write_lines
+from anytime_client.text import write_json, write_lines
 
 _DAY = 24 * 3600
 
@@ -32,7 +32,14 @@ def main(arguments: Namespace) -> int:
             if error.code not in ("unknown_job", "unfinished"):
                 break
         else:
-            write(encode(Removed(job)) + b"\n") if arguments.json else write_lines([f"Removed {job}"])
+            _report(job, arguments.json)
     if refusals:
         raise ServerError("\n".join(refusals))
     return 0
+
+
+def _report(job: str, as_json: bool) -> None:
+    if as_json:
+        write_json([Removed(job)])
+    else:
+        write_lines([f"Removed {job}"])

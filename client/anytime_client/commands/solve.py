@@ -8,7 +8,7 @@ from contextlib import suppress
 import trio
 
 from anytime.errors import InputError, bad_input
-from anytime.protocol import CriteriaList, ListCriteria, Solve, encode
+from anytime.protocol import CriteriaList, ListCriteria, Solve
 from anytime_client.defaults import DEFAULT_URL
 from anytime_client.following import follow, way_back
 from anytime_client.inputs import Inputs, read_inputs
@@ -16,7 +16,7 @@ from anytime_client.outputs import choose_outputs
 from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower, solve_request
-from anytime_client.text import say_aside, write, write_lines
+from anytime_client.text import say_aside, write_json, write_lines
 
 
 def main(arguments: Namespace) -> int:
@@ -60,7 +60,7 @@ def _detach(request: Solve, arguments: Namespace) -> None:
     address = address_of(arguments.server, ca=arguments.tls_ca)
     started = trio.run(Follower(request, arguments.reconnect).until_started, address)
     if arguments.json:
-        write(encode(started) + b"\n")
+        write_json([started])
     else:
         write_lines([started.job])
         if sys.stdout.isatty():

@@ -8,16 +8,17 @@ from rich.text import Text
 from anytime.events import ControllerLoad, Incumbent, Started
 from anytime.plan import Connection, Plan, Purchase
 from anytime.priorities import level_name
+from anytime.routes import is_reconnection
 from anytime.words import counted
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.lines import queue_line
-from anytime_client.story import Story
+from anytime_client.state import JobState
 
 HEADING = "bold underline"
 
 
-def header(canvas: Canvas, story: Story, started: Started, width: int) -> list[Text]:
-    progress, best = story.progress, story.best
+def header(canvas: Canvas, state: JobState, started: Started, width: int) -> list[Text]:
+    progress, best = state.progress, state.best
     elapsed = max(progress.elapsed if progress else 0, best.elapsed if best else 0)
     clock = f"{elapsed:.1f} s" + ("" if started.time_limit is None else f" of {started.time_limit:g} s")
     bar = width // 4 if started.time_limit and width >= 60 else 0
@@ -30,21 +31,21 @@ def header(canvas: Canvas, story: Story, started: Started, width: int) -> list[T
     facts.append(counted(max(progress.iterations if progress else 0, best.iteration if best else 0), "iteration"))
     search = progress.engines.get("search") if progress else None
     if search == "running":
-        facts.append(f"{story.moves_per_second / 1e6:.1f}M moves/s")
+        facts.append(f"{state.moves_per_second / 1e6:.1f}M moves/s")
     elif progress and search == "starting":
         facts.append("search compiling (once)" if progress.elapsed > 2 else "search starting")
-    if story.offline:
+    if state.offline:
         return [title, canvas.text("The connection was lost. Reconnecting...", "bold yellow")]
-    if story.position is not None:
-        return [title, canvas.text(queue_line(story.position), "yellow")]
+    if state.position is not None:
+        return [title, canvas.text(queue_line(state.position), "yellow")]
     return [title, canvas.text("   ".join(facts))]
 
 
-def levels(canvas: Canvas, started: Started, story: Story, width: int) -> list[Text]:
+def levels(canvas: Canvas, started: Started, state: JobState, width: int) -> list[Text]:
     """A narrow table does without the history, then the first values, then the proof."""
-    names, history = [level_name(level) for level in started.levels], story.history
+    names, history = [level_name(level) for level in started.levels], state.history
     digits = max(5, *(len(str(count)) for count in history[0] + history[-1]))
-    proofs = [canvas.text(f"gap {gap}", "yellow") if gap else canvas.text("proven", "green") for gap in story.gaps()]
+    proofs = [canvas.text(f"gap {gap}", "yellow") if gap else canvas.text("proven", "green") for gap in state.gaps()]
     marks = max(len("proven"), proofs[-1].cell_len)
     name = max(min(max(map(len, names)), width - digits - marks - 4), min(width - digits - 2, 8), 1)
     columns, room = [name, -digits], width - name - digits - 2
@@ -86,7 +87,7 @@ def periods(canvas: Canvas, started: Started, plan: Plan, width: int) -> list[Te
     rest = max(width - 12, 3)
     buy, upgrade = rest * 50 // 100, rest * 22 // 100
     widths = (6, buy, upgrade, rest - buy - upgrade)
-    reconnections = [change for change in plan.connections if change.previous and change.controller]
+    reconnections = [change for change in plan.connections if is_reconnection(change)]
     lines = [canvas.row(*zip(("Period", "Buy", "Upgrade", "Reconnect"), widths, strict=True), style=HEADING)]
     for period in range(1, started.periods + 1):
         cells = (

@@ -13,15 +13,15 @@ from anytime.running.nursery import open_plain_nursery
 from anytime_client.controls import Controls
 from anytime_client.dashboard.keys import read_keys
 from anytime_client.dashboard.view import View
-from anytime_client.story import Story
+from anytime_client.state import JobState
 
 FRAME_SECONDS = 0.1
 
 
-async def show(story: Story, controls: Controls) -> None:
+async def show(state: JobState, controls: Controls) -> None:
     """Show the dashboard until cancelled, then put the terminal back as it was."""
     console = Console(force_terminal=True, highlight=False)
-    view = View(story, controls, sys.stdout.encoding)
+    view = View(state, controls, sys.stdout.encoding)
     pause = trio.CancelScope()
 
     def press(key: str) -> None:

@@ -10,7 +10,7 @@ from anytime_client.controls import Controls
 from anytime_client.dashboard import panels
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.dashboard.editor import Editor
-from anytime_client.story import Story
+from anytime_client.state import JobState
 
 TABS = ("overview", "plan", "controllers", "warnings")
 
@@ -19,8 +19,8 @@ _SIDE_BY_SIDE = 72  # Columns from which the fullest controllers stand beside th
 
 
 class View:
-    def __init__(self, story: Story, controls: Controls, encoding: str) -> None:
-        self._story, self._controls = story, controls
+    def __init__(self, state: JobState, controls: Controls, encoding: str) -> None:
+        self._state, self._controls = state, controls
         self._canvas = Canvas(encoding)
         self._tab = 0
         self._scroll = 0
@@ -30,8 +30,8 @@ class View:
     def press(self, key: str) -> None:
         if self._editor is not None:
             self._edit(self._editor, key)
-        elif key.lower() == "p" and self._story.started:
-            self._editor = Editor(self._story.started, self._story.orders)
+        elif key.lower() == "p" and self._state.started:
+            self._editor = Editor(self._state.started, self._state.orders)
         else:
             self._controls.press(key)
             self._navigate(key)
@@ -39,7 +39,7 @@ class View:
     def _edit(self, editor: Editor, key: str) -> None:
         if key not in (*_ENTER, "\x1b", "q", "p"):
             return editor.press(key)
-        if key in _ENTER and editor.levels() != self._story.orders[-1]:
+        if key in _ENTER and editor.levels() != self._state.orders[-1]:
             self._controls.reprioritize(editor.levels())
         self._editor = None
         return None
@@ -54,8 +54,8 @@ class View:
 
     def draw(self, width: int, height: int) -> list[Text]:
         """Exactly `height` lines, none wider than `width`."""
-        started, best = self._story.started, self._story.best
-        top = panels.header(self._canvas, self._story, started, width) if started else [Text("Starting...")]
+        started, best = self._state.started, self._state.best
+        top = panels.header(self._canvas, self._state, started, width) if started else [Text("Starting...")]
         top = top[: max(height - 2, 0)] + [Text()] * (height >= 24)
         room = max(height - len(top) - 1, 1)
         if self._editor is not None:
@@ -75,7 +75,7 @@ class View:
         if tab == "plan":
             lines = panels.actions(canvas, best)
         else:
-            messages = [canvas.text(message).plain for message in self._story.warnings] or ["No warnings."]
+            messages = [canvas.text(message).plain for message in self._state.warnings] or ["No warnings."]
             lines = [(part, "") for m in messages for part in textwrap.wrap(m, max(width, 9), subsequent_indent="  ")]
         return [canvas.text(*line) for line in lines[self._window(len(lines), room)]]
 
@@ -89,16 +89,16 @@ class View:
         canvas = self._canvas
         side = max(width // 3, 28) if width >= _SIDE_BY_SIDE else 0
         main = width - side - 3 if side else width
-        lines = panels.levels(canvas, started, self._story, main)
+        lines = panels.levels(canvas, started, self._state, main)
         if room < len(lines) - 1:
             return [
-                canvas.text(part, "bold") for part in textwrap.wrap(" ".join(map(str, self._story.history[-1])), width)
+                canvas.text(part, "bold") for part in textwrap.wrap(" ".join(map(str, self._state.history[-1])), width)
             ]
         if side:
             fullest = panels.controllers(canvas, best.fullest[: len(lines) - 1], side)
             lines = [canvas.row((a, main + 1), (b, side)) for a, b in zip_longest(lines, fullest, fillvalue=Text())]
         lines = lines[-room:]
-        warnings = self._story.warnings
+        warnings = self._state.warnings
         plan = [Text(), *panels.periods(canvas, started, best.plan, width)]
         if len(plan) > (left := room - len(lines) - bool(warnings)):
             plan = [*plan[1:left], Text("more under tab 2", "dim")] if len(plan) > left + 1 else plan[1:]

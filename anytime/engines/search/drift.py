@@ -13,12 +13,12 @@ from anytime.engines.search.tables import DRIFT_NAME
 STAGES = 4  # For each group.
 
 
-class Tether:
+class DriftReducer:
     def __init__(self, ledger: Ledger, rng: Random) -> None:
         self._ledger, self._rng = ledger, rng
         self._drift: Counter[Group] = Counter()  # In the last plan.
 
-    def draw_in(self) -> Board:
+    def reduce(self) -> Board:
         """The ledger's plan, after work on each group that has drifted further since the last time."""
         level = self._ledger.levels.index([DRIFT_NAME])
         with self._ledger.lend([], "search", self._rng) as board:

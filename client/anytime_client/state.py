@@ -6,7 +6,7 @@ from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progr
 from anytime.priorities import Levels, Vector, proven_levels, vector_of
 
 
-class Story:
+class JobState:
     def __init__(self) -> None:
         self.started: Started | None = None
         self.best: Incumbent | None = None

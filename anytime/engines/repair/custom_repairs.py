@@ -1,25 +1,26 @@
-"""The user's own criteria in a draft: what a change does to them, and their repairs."""
+"""Section 7: repair the violations of the user's own criteria."""
 
 from collections.abc import Iterator
 
 from anytime.criteria import repairs_for
-from anytime.engines.custom import Custom, name_of
+from anytime.engines.custom import CustomCriterion, name_of
+from anytime.engines.repair.attempts import attempt_gain, connected_in, custom_count
 from anytime.engines.repair.draft import Draft, Moves
 from anytime.engines.repair.repairs import WIDTH
 
 
-def repair_preferences(draft: Draft) -> None:
+def repair_custom_criteria(draft: Draft) -> None:
     """Wherever one is violated in this period, make each repair that lowers the vector."""
     for custom in draft.customs:
         for part in range(len(draft.fleet) if custom.per_controller else len(custom.members)):
-            while draft.custom_count(custom, part, {}):
-                if not any(map(draft.improve, _candidates(draft, custom, part))):
+            while custom_count(draft, custom, part, {}):
+                if not any(attempt_gain(draft, moves) for moves in _candidates(draft, custom, part)):
                     break
 
 
-def _candidates(draft: Draft, custom: Custom, part: int) -> Iterator[Moves]:
+def _candidates(draft: Draft, custom: CustomCriterion, part: int) -> Iterator[Moves]:
     """The user's own repairs, and then single moves."""
-    pairs = draft.pairs(custom, part, {})
+    pairs = connected_in(draft, custom, part, {})
     reach = {t: sorted(draft.within_reach(t, frozenset()), key=draft.room, reverse=True) for t, _ in pairs}
     if custom.criterion.repairs:
         near = dict.fromkeys(c for controllers in reach.values() for c in controllers)
