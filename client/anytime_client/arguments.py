@@ -47,10 +47,11 @@ class _Version(Action):
 def _solving(command: NewCommand) -> None:
     solve = command("solve", "plan a network; stop with q or Ctrl-C when the plan is good enough")
     solve.add_argument("problem", metavar="FILE", help=_PROBLEM)
+    solve.set_defaults(is_demo=False)
     flags.add_solve_flags(solve)
 
     demo = command("demo", "plan a made-up network that comes with the program", module="solve")
-    demo.set_defaults(problem=str(DEMO))
+    demo.set_defaults(problem=str(DEMO), is_demo=True)
     flags.add_solve_flags(demo)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from anytime.disk import check_writable
-from anytime.errors import bad_input
+from anytime.errors import InputError, bad_input
 from anytime.exporting import is_export
 from anytime.sheets import is_part_of, names_folder
 
@@ -24,8 +24,12 @@ class Outputs(NamedTuple):
 
 def choose_outputs(problem: str, output: str | None) -> Outputs:
     """Where to save a problem's plan, checked. By default in a new file, so that no earlier plan is lost."""
-    output = unused_name(f"{Path(os.path.abspath(problem)).stem}.plan") if output is None else output
-    return _checked(output, {problem: "the problem itself"})
+    if output is not None:
+        return _checked(output, {problem: "the problem itself"})
+    try:
+        return _checked(unused_name(f"{Path(os.path.abspath(problem)).stem}.plan"), {problem: "the problem itself"})
+    except InputError as error:
+        raise bad_input(error.source, f"{error.faults[0]} with --output") from None
 
 
 def given_outputs(output: str | None) -> Outputs | None:

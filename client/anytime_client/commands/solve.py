@@ -12,7 +12,7 @@ from anytime.protocol import CriteriaList, ListCriteria, Solve
 from anytime_client.defaults import DEFAULT_URL
 from anytime_client.following import follow, way_back
 from anytime_client.inputs import Inputs, read_inputs
-from anytime_client.outputs import choose_outputs
+from anytime_client.outputs import Outputs, choose_outputs
 from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower, solve_request
@@ -30,10 +30,20 @@ def main(arguments: Namespace) -> int:
     if arguments.detach:
         _detach(request, arguments)
     else:
-        unsaved = arguments.output == os.devnull or (arguments.json and arguments.output is None)
-        outputs = None if unsaved else choose_outputs(arguments.problem, arguments.output)
-        follow(request, arguments, outputs, problem, criteria)
+        follow(request, arguments, _outputs(arguments), problem, criteria)
     return 0
+
+
+def _outputs(arguments: Namespace) -> Outputs | None:
+    if arguments.output == os.devnull or (arguments.json and arguments.output is None):
+        return None
+    try:
+        return choose_outputs(arguments.problem, arguments.output)
+    except InputError:
+        if not arguments.is_demo or arguments.output is not None:
+            raise
+        say_aside(["note: the plan will not be saved, as this folder cannot be written to; --output names another"])
+        return None
 
 
 def _read(arguments: Namespace) -> Inputs:
