@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test lint bench schemas
+.PHONY: demo install test lint bench schemas fixtures
 
 demo: install
 	$(BIN)/anytime demo $(FLAGS)
@@ -15,6 +15,8 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	@# Only anytime/posix may use what Windows lacks.
+	! $(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 anytime server client | grep error: | grep -v ^anytime/posix/
 	$(BIN)/lint-imports --no-logo
 
 bench: .venv/.installed-bench
@@ -22,6 +24,9 @@ bench: .venv/.installed-bench
 
 schemas: install
 	$(BIN)/python -m anytime.schemas docs/schemas
+
+fixtures: .venv/.installed-dev
+	$(BIN)/python tests/store_fixtures.py
 
 .venv/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11")'

@@ -21,7 +21,9 @@ def read_bytes(path: FilePath) -> bytes:
     except FileNotFoundError:
         kinds = (".json", ".toml", ".xlsx", "")
         neighbours = [other.name for other in file.parent.glob("*") if other.suffix.lower() in kinds]
-        message = f"no such file; {suggest(file.name, neighbours, otherwise='check the path')}"
+        with_suffix = [name for name in neighbours if Path(name).stem == file.name]
+        meant = with_suffix[0] if with_suffix else file.name
+        message = f"no such file; {suggest(meant, neighbours, otherwise='check the path')}"
     except IsADirectoryError:
         message = "is a folder; name a file"
     except OSError as error:

@@ -147,7 +147,7 @@ def test_convert_goes_round_the_three_forms(worked):
         (["convert", "net", "a.csv"], "or as a folder of CSV files"),
         (["convert", "net", "no/such"], "there is no folder"),
         (["template", "net"], "may have been filled in"),
-        (["template", "a.json"], "end the name with .xlsx"),
+        (["template", "a.txt"], "end the name with .xlsx"),
         (["solve", "net", "--output", "net/Sites.csv"], "would be a sheet of the problem itself"),
         (["check", "net", "net/sites.csv"], "is not a plan"),
     ],
@@ -159,7 +159,7 @@ def test_nothing_is_overwritten_by_mistake(arguments, message):
     assert message in result.stderr
 
 
-@pytest.mark.parametrize(("target", "periods"), [("net.xlsx", 4), ("net", 1)])
+@pytest.mark.parametrize(("target", "periods"), [("net.xlsx", 4), ("net", 1), ("net.json", 2)])
 def test_a_template_is_commented_and_valid_as_it_comes(target, periods):
     assert command("template", target, "--periods", periods).returncode == 0
     result = command("check", target)

@@ -30,6 +30,20 @@ async def ask(socket, message, until):
     return replies
 
 
+async def told_of_jobs(url):
+    """What a server says of each job: its summary, its problem, its best plan, and its history if it has ended."""
+    told = []
+    async with client(url) as socket:
+        for summary in (await ask(socket, {"type": "jobs"}, "job_list"))[0]["jobs"]:
+            job = {"summary": summary}
+            for kind, last in [("problem", "job_problem"), ("fetch", "fetched"), ("watch", "finished")]:
+                if kind != "watch" or summary["ended"]:
+                    replies = await ask(socket, {"type": kind, "job": summary["job"]}, last)
+                    job[kind] = [reply for reply in replies if reply["type"] not in ("progress", "error")]
+            told.append(job)
+    return told
+
+
 async def next_of(run, kind):
     """The next event of this type from one of our own clients' runs."""
     async for event in run:

@@ -147,6 +147,8 @@ def _wrong_kind(choices: tuple[types.Type, ...], value: object) -> str:
     message = f"expected {' or '.join(wanted)}, found {show(value)}"
     if "text" in wanted and type(value) in _NUMBERS:
         return f'{message}; put it in quotes: "{show(value)}"'
+    if wanted == ["a list"] and value is not None:
+        return f"{message}; put it in square brackets"
     if isinstance(value, str) and re.fullmatch(r"\s*(-?\d+(\.\d+)?|true|false)\s*", value):
         return f"{message}; remove the quotes"
     if isinstance(value, str) and re.fullmatch(r"\d+,\d+", value):

@@ -101,6 +101,10 @@ def _advice(error: json.JSONDecodeError) -> str:
         fix = "replace the non-breaking or invisible space with a plain one"
     elif after.startswith(("True", "False", "None")):
         fix = "write true, false and null in lower case"
+    elif error.msg.startswith("Expecting ','"):
+        fix = "a comma or a closing bracket is missing before this; add it"
+    elif error.msg.startswith(("Expecting property name", "Expecting value")) and after[0].isalpha():
+        fix = 'put names and text in double quotes (")'
     else:
         fix = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
     return f"not valid JSON: {fix}"

@@ -31,7 +31,7 @@ def example(periods: int) -> Problem:
             hardware("C2", 1, 20, area="North"),
             hardware("C3", 2, 20, area="South", upgrades=[]),
         ],
-        "catalog": [hardware("Acme 30", 2, 30, lead_time=1)],
+        "catalog": [hardware("Acme 30", 2, 30, lead_time=min(1, periods - 1))],
         "transceivers": [
             transceiver("T1", "Station", growing(9, 14), controller="C1"),
             transceiver("T2", "Station", 7.5, controller="C2"),

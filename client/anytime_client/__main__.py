@@ -23,10 +23,7 @@ def _run() -> int:
     from anytime_client.text import say_aside
 
     gc.set_threshold(100_000)  # Otherwise the collector takes a third of the time to read a large problem.
-    if not sys.argv[1:]:
-        say_aside(parser().format_help().splitlines())
-        return BAD_INPUT
-    arguments = parser().parse_args()
+    arguments = parser().parse_command(sys.argv[1:])
     try:
         status: int = import_module(f"anytime_client.commands.{arguments.module}").main(arguments)
     except InputError as error:

@@ -7,6 +7,7 @@ from pathlib import Path
 from anytime_client import flags, values
 from anytime_client.defaults import DEFAULT_PORT, PROOF_SECONDS
 from anytime_client.text import write_lines
+from anytime_client.usage import Parser
 
 DEMO = Path(__file__).with_name("demo.json")
 
@@ -15,8 +16,8 @@ _PROBLEM = "a JSON file, an .xlsx workbook, or a folder of CSV files"
 NewCommand = Callable[..., ArgumentParser]
 
 
-def parser() -> ArgumentParser:
-    root = ArgumentParser(
+def parser() -> Parser:
+    root = Parser(
         prog="anytime",
         description="Plan a mobile network's controllers, and watch the plan improve. Try `anytime demo`.",
         allow_abbrev=False,
@@ -56,9 +57,14 @@ def _solving(command: NewCommand) -> None:
 
 
 def _problems(command: NewCommand) -> None:
-    template = command("template", "write a commented workbook, or CSV files, to fill in with a network")
+    template = command(
+        "template", "write an example to fill in with a network: a commented workbook, CSV files or JSON"
+    )
     template.add_argument(
-        "destination", metavar="TARGET", type=values.file_or_folder, help="an .xlsx name, or a folder for CSV files"
+        "destination",
+        metavar="TARGET",
+        type=values.file_or_folder,
+        help="an .xlsx or .json name, or a folder for CSV files",
     )
     template.add_argument("--periods", type=values.positive, default=4, metavar="N", help="default: 4")
 
@@ -89,7 +95,7 @@ def _plans(command: NewCommand) -> None:
     export = command("export", "write a plan's work orders, or a report")
     export.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     export.add_argument("plan", metavar="PLAN")
-    export.add_argument("--output", metavar="FILE", required=True, help=flags.EXPORTS)
+    export.add_argument("--output", "-o", metavar="FILE", required=True, help=flags.EXPORTS)
     purpose = f"spend up to S seconds on proving the score (default: {PROOF_SECONDS:g} for a report, or else 0)"
     export.add_argument("--prove", type=values.amount, default=SUPPRESS, metavar="S", help=purpose)
     flags.add_priorities(export)
@@ -99,14 +105,16 @@ def _what_ifs(command: NewCommand) -> None:
     advance = command("advance", "carry out period 1, and write the problem of one period later")
     advance.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     advance.add_argument("plan", metavar="PLAN")
-    advance.add_argument("--output", metavar="NEXT", required=True, help="where to write the next problem")
+    advance.add_argument("--output", "-o", metavar="NEXT", required=True, help="where to write the next problem")
     advance.add_argument("--rest", metavar="PLAN", help="and the rest of the plan (default: a new NEXT.start.json)")
     flags.add_criteria(advance)
 
     compare = command("compare", "solve named changes to a problem, and show them side by side")
     compare.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     compare.add_argument("scenarios", metavar="SCENARIOS", help="the changes, in TOML or JSON")
-    compare.add_argument("--output", type=values.path, metavar="DIR", help="for the plans (default: SCENARIOS.plans)")
+    compare.add_argument(
+        "--output", "-o", type=values.path, metavar="DIR", help="for the plans (default: SCENARIOS.plans)"
+    )
     compare.add_argument("--json", action="store_true", help="print one JSON object for each scenario, and no table")
     where = compare.add_mutually_exclusive_group().add_argument
     where("--at-once", type=values.positive, metavar="N", help="scenarios at a time (default: one for each core)")
@@ -146,14 +154,14 @@ def _jobs(command: NewCommand) -> None:
 
     watch = command("watch", "follow a job on a server; q or Ctrl-C leaves it running, and s stops it")
     watch.add_argument("job", metavar="JOB", type=values.job)
-    watch.add_argument("--output", metavar="FILE", help=f"where to keep the best plan; {flags.EXPORTS}")
+    watch.add_argument("--output", "-o", metavar="FILE", help=f"where to keep the best plan; {flags.EXPORTS}")
     watch.add_argument("--json", action="store_true", help="print the events, one a line")
     watch.add_argument("--vectors-only", action="store_true", help="get no plan but the last, and print plain lines")
     flags.add_server_flags(watch, follows=True)
 
     stop = command("stop", "end a job on a server, and show its best plan's score")
     stop.add_argument("job", metavar="JOB", type=values.job)
-    stop.add_argument("--output", metavar="FILE", help=f"where to save the best plan; {flags.EXPORTS}")
+    stop.add_argument("--output", "-o", metavar="FILE", help=f"where to save the best plan; {flags.EXPORTS}")
     stop.add_argument("--json", action="store_true", help="print the job's last event")
     flags.add_server_flags(stop, follows=True)
 

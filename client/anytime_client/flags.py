@@ -14,7 +14,7 @@ EXPORTS = ".xlsx or .csv for work orders, or .html for a report"
 
 def add_solve_flags(sub: ArgumentParser) -> None:
     purpose = f"where to keep the best plan (default: a new NAME.plan.json); {EXPORTS}"
-    sub.add_argument("--output", metavar="FILE", help=purpose)
+    sub.add_argument("--output", "-o", metavar="FILE", help=purpose)
     sub.add_argument("--json", action="store_true", help="print the events, one a line; save only with --output")
     sub.add_argument("--detach", action="store_true", help="leave the job to a server, and print its id")
     add_server_flags(sub, follows=True, default=None)

@@ -29,15 +29,16 @@ def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
     criteria = load_criteria(arguments.criteria)
     names = [*names_of(criteria), *on_server]
     problem, notes = load_with_notes(arguments.problem, names)
-    say_aside(f"note: {note}" for note in notes)
     given = {name: value for name, value in vars(arguments).items() if name in Options.__struct_fields__}
     if "start" in given:
         given["start"] = plain_data(load_plan(given["start"]), given["start"])
     try:
-        return Inputs(*read_options(given, problem, names), criteria)
+        inputs = Inputs(*read_options(given, problem, names), criteria)
     except InputError as error:
         flags = (Fault(f"--{f.place.partition('[')[0].replace('_', '-')}", f.message) for f in error.faults)
         raise InputError("anytime", flags) from None
+    say_aside(f"note: {note}" for note in notes)
+    return inputs
 
 
 def valid_replay(problem: Problem, path: str) -> Replay:

@@ -20,6 +20,7 @@ _ENDINGS: dict[Reason, str] = {
 }
 _WARNINGS_IN_SUMMARY = 5
 
+COMPILING = "The search is starting. The first time, it takes about 20 s to compile."
 HOW_TO_SAVE = "To save the plan, repeat the command with --output PLAN."
 
 
@@ -63,7 +64,7 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
     warnings = state.warnings if with_warnings else []
     lines += [f"warning: {message}" for message in warnings[:_WARNINGS_IN_SUMMARY]]
     if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:
-        lines.append(f"... and {more:,} more; `anytime check PROBLEM PLAN` lists them.")
+        lines.append(f"... and {more:,} more; `anytime check PROBLEM PLAN` lists the network's and the plan's.")
     return lines
 
 

@@ -55,6 +55,12 @@ class JobState:
         return self._reports[-1] if self._reports else None
 
     @property
+    def compiling(self) -> bool:
+        """Whether the search is slower to start than it is from its cache."""
+        progress = self.progress
+        return progress is not None and progress.engines.get("search") == "starting" and progress.elapsed > 2
+
+    @property
     def moves_per_second(self) -> float:
         """Over the last second or so."""
         seconds = self._reports[-1].elapsed - self._reports[0].elapsed if self._reports else 0

@@ -16,7 +16,7 @@ from anytime.running.mailbox import Mailbox
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.autosave import Autosave
 from anytime_client.controls import Controls
-from anytime_client.lines import event_lines
+from anytime_client.lines import COMPILING, event_lines
 from anytime_client.own_server import own_server
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError
@@ -50,6 +50,7 @@ class Watcher:
         self._mailbox = Mailbox()
         self._leaving = trio.Event()
         self._asked_at = math.inf
+        self._said_compiling = False
         self._waiting = trio.CancelScope()
 
     @property
@@ -152,3 +153,6 @@ class Watcher:
             write_json(events)
         else:
             write_lines(line for event in events for line in event_lines(event))
+            if self.state.compiling and not self._said_compiling:
+                self._said_compiling = True
+                write_lines([COMPILING])

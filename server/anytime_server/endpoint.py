@@ -11,7 +11,8 @@ from pathlib import Path
 import trio
 from websockets.trio.server import ServerConnection, serve
 
-from anytime.criteria import Criterion
+from anytime.criteria import Criterion, checked
+from anytime.disk import FilePath
 from anytime.errors import bad_input
 from anytime.running.nursery import open_plain_nursery
 from anytime_server.database import StorageError, open_database
@@ -35,7 +36,7 @@ async def open_server(
     port: int = 0,
     token: str | None = None,
     *,
-    state: Path | None = None,
+    state: FilePath | None = None,
     origins: Collection[str] = (),
     tls: ssl.SSLContext | None = None,
     limits: Limits | None = None,
@@ -57,9 +58,9 @@ async def open_server(
 
     async with AsyncExitStack() as stack:
         listener = await stack.enter_async_context(await listen(host, port, token))
-        store = Store(stack.enter_context(open_database(state)))
+        store = Store(stack.enter_context(open_database(None if state is None else Path(state))))
         nursery = await stack.enter_async_context(open_plain_nursery())
-        jobs = Jobs(nursery, store, limits, durable=state is not None, criteria=criteria)
+        jobs = Jobs(nursery, store, limits, durable=state is not None, criteria=checked(criteria))
         try:
             await jobs.resume()
         except StorageError as error:

@@ -5,6 +5,7 @@ import shlex
 from argparse import Namespace
 
 from anytime.errors import bad_input
+from anytime.files import save_problem
 from anytime.problem import MAX_PERIODS
 from anytime.sheets import names_sheets, save_sheets
 from anytime.sheets.template import example
@@ -15,11 +16,14 @@ def main(arguments: Namespace) -> int:
     target = arguments.destination
     if arguments.periods > MAX_PERIODS:
         raise bad_input("anytime", f"{arguments.periods} is too many; use at most {MAX_PERIODS}", place="--periods")
-    if not names_sheets(target):
-        raise bad_input(target, "end the name with .xlsx for a workbook, or with / for CSV files")
+    if not (names_sheets(target) or target.lower().endswith(".json")):
+        raise bad_input(target, "end the name with .xlsx for a workbook, with / for CSV files, or with .json")
     if os.path.isfile(target) or (os.path.isdir(target) and os.access(target, os.R_OK) and os.listdir(target)):
         raise bad_input(target, "exists, and may have been filled in; choose another name, or remove it")
-    save_sheets(example(arguments.periods), target, commented=True)
+    if names_sheets(target):
+        save_sheets(example(arguments.periods), target, commented=True)
+    else:
+        save_problem(example(arguments.periods), target)
     again = shlex.join(["anytime", "check", target])
     write_lines([f"Saved in {target}. Put your network in place of its example rows, and run:", f"  {again}"])
     return 0

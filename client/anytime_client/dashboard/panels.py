@@ -32,8 +32,8 @@ def header(canvas: Canvas, state: JobState, started: Started, width: int) -> lis
     search = progress.engines.get("search") if progress else None
     if search == "running":
         facts.append(f"{state.moves_per_second / 1e6:.1f}M moves/s")
-    elif progress and search == "starting":
-        facts.append("search compiling (once)" if progress.elapsed > 2 else "search starting")
+    elif search == "starting":
+        facts.append("search compiling (once)" if state.compiling else "search starting")
     if state.offline:
         return [title, canvas.text("The connection was lost. Reconnecting...", "bold yellow")]
     if state.position is not None:
