@@ -12,8 +12,14 @@ from anytime_client.text import say_aside
 class Parser(ArgumentParser):
     """Its commands' parsers are of this class too. The list of a parser's `_actions` has no public name."""
 
+    def commands(self) -> dict[str, "Parser"]:
+        return next(action.choices for action in self._actions if isinstance(action.choices, dict))
+
+    def flags(self) -> list[str]:
+        return [flag for action in self._actions for flag in action.option_strings]
+
     def parse_command(self, words: Sequence[str]) -> Namespace:
-        commands: dict[str, Parser] = next(a.choices for a in self._actions if isinstance(a.choices, dict))
+        commands = self.commands()
         if not words:
             say_aside(self.format_help().splitlines())
             self.exit(BAD_INPUT)
@@ -27,7 +33,7 @@ class Parser(ArgumentParser):
         return arguments
 
     def refuse(self, extra: Sequence[str]) -> NoReturn:
-        flags = [flag for action in self._actions for flag in action.option_strings]
+        flags = self.flags()
         unknown = next((word.partition("=")[0] for word in extra if word.startswith("-")), None)
         meant = unknown and next((f for f in flags if f.startswith(unknown)), nearest(unknown, flags))
         self.error(f"unrecognized arguments: {' '.join(extra)}{_did_you_mean(meant)}")
