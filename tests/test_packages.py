@@ -43,6 +43,13 @@ async def test_a_program_can_hold_a_server_of_its_own(worked):
     assert anytime.check(worked, finished.plan).vector == finished.vector
 
 
+async def test_a_server_refuses_arguments_that_it_would_misread():
+    with pytest.raises(anytime.InputError, match="running: give a whole number from 0 up"):
+        anytime_server.Limits(running=-1)
+    with pytest.raises(anytime.InputError, match="give a list"):
+        await anytime_server.open_server(origins="https://plans.example.com").__aenter__()
+
+
 def test_the_version():
     assert command("--version").stdout == f"anytime-planner {version('anytime-planner')}\n"
 

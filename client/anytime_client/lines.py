@@ -20,7 +20,6 @@ _ENDINGS: dict[Reason, str] = {
 }
 _WARNINGS_IN_SUMMARY = 5
 
-COMPILING = "The search is starting. The first time, it takes about 20 s to compile."
 HOW_TO_SAVE = "To save the plan, repeat the command with --output PLAN."
 
 

@@ -16,13 +16,13 @@ from anytime.running.mailbox import Mailbox
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.autosave import Autosave
 from anytime_client.controls import Controls
-from anytime_client.lines import COMPILING, event_lines
 from anytime_client.own_server import own_server
+from anytime_client.printing import print_events
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError
 from anytime_client.remote.follower import Follower
 from anytime_client.state import JobState
-from anytime_client.text import say_aside, write_json, write_lines
+from anytime_client.text import say_aside
 
 Display = Literal["dashboard", "lines", "json"]
 
@@ -50,7 +50,6 @@ class Watcher:
         self._mailbox = Mailbox()
         self._leaving = trio.Event()
         self._asked_at = math.inf
-        self._said_compiling = False
         self._waiting = trio.CancelScope()
 
     @property
@@ -142,17 +141,6 @@ class Watcher:
             await show(self.state, self.controls)
             return
         try:
-            async for event in self._mailbox:
-                # In a thread, so that a reader that pauses holds up neither the solver nor the saving.
-                await trio.to_thread.run_sync(self._print, [event, *self._mailbox.drain()], abandon_on_cancel=True)
+            await print_events(self._mailbox, self.state, as_json=self._display == "json")
         except OSError:
             self.controls.quit()  # Nobody is reading any more, as after `| head`.
-
-    def _print(self, events: list[Event]) -> None:
-        if self._display == "json":
-            write_json(events)
-        else:
-            write_lines(line for event in events for line in event_lines(event))
-            if self.state.compiling and not self._said_compiling:
-                self._said_compiling = True
-                write_lines([COMPILING])

@@ -43,6 +43,8 @@ async def open_server(
     criteria: Sequence[Criterion] = (),
 ) -> AsyncIterator[str]:
     """Serve for the length of the block, and yield the URL. On the way out, watchers get all that is stored."""
+    if isinstance(origins, str):  # Any part of it would count as allowed.
+        raise bad_input("origins", "is one text; give a list of origins")
     limits = limits or Limits()
     sessions: set[Session] = set()
     large_reads = trio.Semaphore(LARGE_READS)

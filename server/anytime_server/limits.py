@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from anytime.errors import Fault, InputError
 from anytime.posix.processes import cores
 from anytime.protocol import MAX_MESSAGE_BYTES
 
@@ -17,3 +18,7 @@ class Limits:
     jobs: int = 1_000  # Queued or running.
     connections: int = 1_000
     niceness: int = 10  # Of the engines. They would take every core, and watchers would wait for one.
+
+    def __post_init__(self) -> None:
+        if wrong := [name for name, value in vars(self).items() if not (isinstance(value, int) and value >= 0)]:
+            raise InputError("limits", [Fault(name, "give a whole number from 0 up") for name in wrong])
