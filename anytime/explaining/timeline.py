@@ -90,6 +90,7 @@ def total_load(transceivers: Iterable[Transceiver], period: int) -> Decimal:
 
 
 def release_of(transceiver: Transceiver, period: int) -> int | str:
+    """As `at`, whose result mypy would widen to `object` for a release."""
     release = transceiver.release
     return release[period - 1] if isinstance(release, list) else release
 

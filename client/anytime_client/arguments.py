@@ -36,7 +36,7 @@ def parser() -> Parser:
 
 
 class _Version(Action):
-    """Unlike argparse's own, it looks the version up only when asked, which would slow every command."""
+    """argparse's own needs the version beforehand, and looking it up would slow every command."""
 
     def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version

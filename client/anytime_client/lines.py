@@ -53,7 +53,7 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
         moves = f" and {counted(finished.moves, 'move')}" if finished.moves else ""
         work = counted(finished.iterations, "iteration") + moves
         lines.append(f"{_ENDINGS[finished.reason]} after {finished.elapsed:.1f} s, {work}.")
-    if state.progress and state.progress.engines.get("search") == "starting":
+    if state.search == "starting":
         lines.append("The search had not begun: it takes 1 s to load, or about 20 s until it has been compiled.")
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
     lines += score_lines(started.levels, best.violations, state.history[-1], _remarks(state))

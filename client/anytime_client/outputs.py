@@ -24,10 +24,11 @@ class Outputs(NamedTuple):
 
 def choose_outputs(problem: str, output: str | None) -> Outputs:
     """Where to save a problem's plan, checked. By default in a new file, so that no earlier plan is lost."""
+    others = {problem: "the problem itself"}
     if output is not None:
-        return _checked(output, {problem: "the problem itself"})
+        return _checked(output, others)
     try:
-        return _checked(unused_name(f"{Path(os.path.abspath(problem)).stem}.plan"), {problem: "the problem itself"})
+        return _checked(unused_name(f"{Path(os.path.abspath(problem)).stem}.plan"), others)
     except InputError as error:
         raise bad_input(error.source, f"{error.faults[0]} with --output") from None
 

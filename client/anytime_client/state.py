@@ -55,10 +55,14 @@ class JobState:
         return self._reports[-1] if self._reports else None
 
     @property
+    def search(self) -> str | None:
+        """That engine's state, if the job has one and has reported it."""
+        return self.progress.engines.get("search") if self.progress else None
+
+    @property
     def compiling(self) -> bool:
         """Whether the search is slower to start than it is from its cache."""
-        progress = self.progress
-        return progress is not None and progress.engines.get("search") == "starting" and progress.elapsed > 2
+        return self.search == "starting" and self._reports[-1].elapsed > 2
 
     @property
     def moves_per_second(self) -> float:

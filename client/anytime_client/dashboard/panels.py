@@ -29,10 +29,9 @@ def header(canvas: Canvas, state: JobState, started: Started, width: int) -> lis
     )
     facts = [f"plan {best.seq} by {best.source} at {best.elapsed:.1f} s" if best else "no plan yet"]
     facts.append(counted(max(progress.iterations if progress else 0, best.iteration if best else 0), "iteration"))
-    search = progress.engines.get("search") if progress else None
-    if search == "running":
+    if state.search == "running":
         facts.append(f"{state.moves_per_second / 1e6:.1f}M moves/s")
-    elif search == "starting":
+    elif state.search == "starting":
         facts.append("search compiling (once)" if state.compiling else "search starting")
     if state.offline:
         return [title, canvas.text("The connection was lost. Reconnecting...", "bold yellow")]
