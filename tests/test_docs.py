@@ -37,14 +37,21 @@ def assert_shows(output, expected):
     assert re.search(pattern, output), f"expected:\n{expected}\nin:\n{output}"
 
 
-@pytest.mark.usefixtures("warm")
+@pytest.fixture(scope="session")
+def planned(warm, tmp_path_factory):
+    """A folder with the template's network, and its plan."""
+    folder = tmp_path_factory.mktemp("planned")
+    command("template", "network.xlsx", check=True, cwd=folder)
+    command("template", "network.json", check=True, cwd=folder)
+    command("solve", "network.json", "--output", "plan.json", check=True, cwd=folder)
+    return folder
+
+
 @each_page([page for page in PAGES if blocks(page)])
-def test_the_samples_do_what_the_page_says(page):
+def test_the_samples_do_what_the_page_says(page, planned):
     shutil.copytree(ROOT / "examples", "examples")
     if not re.search(r"^anytime template", page.read_text(), re.MULTILINE):
-        command("template", "network.xlsx", check=True)
-        command("template", "network.json", check=True)
-        command("solve", "network.json", "--output", "plan.json", check=True)
+        shutil.copytree(planned, ".", dirs_exist_ok=True)
     with server() as (_, url):
         for marks, text in blocks(page):
             match marks:

@@ -115,11 +115,13 @@ def test_a_plan_may_not_misstate_its_violations():
 
 
 def test_todays_faults_are_warnings():
-    network = problem([ctr("c", 3), ctr("old", 9, 9, release="legacy")], [trx("t", 4, "c"), trx("u", 1, "old")])
+    network = problem([ctr("c", 3), ctr("old", 9, release="legacy")], [trx("t", 4, "c"), trx("u", 1, "old")])
     assert problem_warnings(network) == [
         "u is on old today, but it needs release 1, and the controller has legacy",
         "c is overloaded as it stands: 4 in period 1, on a capacity of 3",
         'release "legacy" has no number in it, so it ranks below every numbered release',
+        "no controller or model, even when upgraded, can take 1 transceiver: t (a load of 4 at release 1); "
+        "check the figures, or the catalog",
     ]
 
 

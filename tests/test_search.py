@@ -83,16 +83,8 @@ def test_degenerate_problems(name):
 
 def test_it_buys_as_many_controllers_as_it_takes():
     network = problem([], [trx(f"t{n}", 5) for n in range(14)], catalog=[model("m", 10)])
-    assert reaches(network, [0, 0, 0, 7, 0, 0, 0, 0], start=plan_without_repairs(Network(network))) == [
-        0,
-        0,
-        0,
-        7,
-        0,
-        0,
-        0,
-        0,
-    ]
+    best = [0, 0, 0, 7, 0, 0, 0, 0]
+    assert reaches(network, best, start=plan_without_repairs(Network(network))) == best
 
 
 def test_it_empties_a_controller_that_the_repairs_bought():

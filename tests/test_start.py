@@ -145,9 +145,8 @@ def test_any_plan_on_any_change_is_mended_and_nothing_that_broke_goes_untold():
         start, network = first_plan(old if seed % 10 else random_problem(seed + 1)), shaken(old, rng)
         valid = vector(network, start) is not None
         broken += not valid
-        assert bool(StartPlan(network, start).warnings()) != valid or vector(network, StartPlan(network, start).plan), (
-            seed
-        )
+        taken = StartPlan(network, start)
+        assert bool(taken.warnings()) != valid or vector(network, taken.plan), seed
         indexed = Network(network, start=start)
         for mended in filter(None, [plan_without_repairs(indexed), *islice(planify(indexed, Options(seed=seed)), 4)]):
             assert vector(network, mended) is not None, seed

@@ -13,6 +13,7 @@ import anytime
 from anytime.plan import Plan
 from anytime.problem import Problem
 from anytime.protocol import encode
+from anytime.reading import read_record
 from anytime.reading.scenarios import load_scenarios
 from anytime.scenarios import Scenarios
 from anytime_client import Client
@@ -40,7 +41,7 @@ def kept(new, old):
         return {name: old[name] if name == "format" else kept(new[name], old[name]) for name in old if name in new}
     if isinstance(new, list) and isinstance(old, list):
         return [*map(kept, new, old), *new[len(old) :]]
-    return kept(json.loads(encode(new)), old) if isinstance(new, Problem | Plan) else new
+    return kept(json.loads(encode(new)), old) if isinstance(new, Problem | Plan | Result) else new
 
 
 @pytest.mark.usefixtures("_release")
@@ -63,6 +64,7 @@ def test_scenarios_and_their_results():
     results = {result["name"]: result for result in map(stored, Path("scenarios.plans").glob("*.result.json"))}
     assert results.keys() == scenarios.keys()
     for name, problem in scenarios.items():
+        assert kept(read_record(Result, results[name], name, lambda _: ()), results[name]) == results[name]
         written, plan = (Path("scenarios.plans", results[name][part]) for part in ("problem", "plan"))
         assert problem == anytime.load(written)
         assert anytime.check(problem, anytime.load_plan(plan)).vector == results[name]["vector"]
