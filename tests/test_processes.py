@@ -62,3 +62,10 @@ def test_the_command_itself_never_loads_the_compiler():
         "assert main() == 0 and not {'numba', 'numpy'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=PATIENCE).returncode == 0
+
+
+def test_an_engine_that_fails_ends_with_its_cause_whatever_pythons_exit_would_do():
+    crash_at_exit = "import atexit, os, runpy; atexit.register(os._exit, 9)"
+    script = f"{crash_at_exit}; runpy.run_module('anytime.engines', run_name='__main__')"
+    with running("-c", script, "nothing", program=sys.executable, stdin=subprocess.PIPE) as process:
+        assert (process.stderr.read().splitlines()[-1], process.wait(PATIENCE)) == ("KeyError: 'nothing'", 1)

@@ -8,9 +8,10 @@ import gc
 import os
 import sys
 import threading
+import traceback
 from importlib import import_module
 from queue import SimpleQueue
-from typing import BinaryIO
+from typing import BinaryIO, NoReturn
 
 import msgspec
 
@@ -55,8 +56,16 @@ def main(name: str) -> None:
             tallies.flush()
 
 
+def _fail(report: str) -> NoReturn:
+    """The solver passes on the last line. Python's own exit may abort while a thread is in compiled code."""
+    print(report.rstrip(), file=sys.stderr, flush=True)
+    os._exit(1)
+
+
 if __name__ == "__main__":
     try:
         main(sys.argv[1])
-    except InputError as error:  # In a criterion of the user's. The solver passes on a process's last line.
-        sys.exit(str(error))
+    except InputError as error:  # In a criterion of the user's.
+        _fail(str(error))
+    except Exception:
+        _fail(traceback.format_exc())
