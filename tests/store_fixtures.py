@@ -13,6 +13,7 @@ import trio
 import anytime
 from anytime.plan import Connection, Plan, Purchase, Upgrade
 from anytime_client import Client
+from interface import facts
 from problems import ROOT, ctr, model, problem, trx
 from programs import PATIENCE, command, server
 from wire import ENDLESS, told_of_jobs
@@ -105,4 +106,5 @@ if __name__ == "__main__":
         os.chdir(scratch)
         write_files()
         write_state()
+        Path("interface.txt").write_text("".join(f"{fact}\n" for fact in facts()))
         shutil.copytree(scratch, target)
