@@ -23,10 +23,10 @@ bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks $(FLAGS)
 
 schemas: install
-	$(BIN)/python -m anytime.schemas docs/schemas
+	$(BIN)/python -m anytime.io.schemas docs/schemas
 
 fixtures: .venv/.installed-dev
-	$(BIN)/python tests/store_fixtures.py
+	cd tests && ../$(BIN)/python -m support.store_fixtures
 
 .venv/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11")'

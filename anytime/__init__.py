@@ -5,17 +5,17 @@ What `__all__` lists is the public interface; the modules behind it may change.
 
 from typing import TYPE_CHECKING
 
-from anytime.advancing import advance
-from anytime.criteria import Criterion, Link
+from anytime.analysis.explaining import explain
+from anytime.analysis.explaining.explanation import Explanation
 from anytime.errors import AnytimeError, InputError, InvalidPlan
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
-from anytime.explaining import explain
-from anytime.explaining.explanation import Explanation
-from anytime.exporting import export
-from anytime.files import load, load_plan, save_plan, save_problem
-from anytime.plan import Plan
-from anytime.problem import Problem
-from anytime.score import Score, check
+from anytime.io.exporting import export
+from anytime.io.files import load, load_plan, save_plan, save_problem
+from anytime.model.custom_criteria import Criterion, Link
+from anytime.model.plan import Plan
+from anytime.model.problem import Problem
+from anytime.model.score import Score, check
+from anytime.whatif.advance import advance
 
 if TYPE_CHECKING:
     from anytime.running.run import Run, solve

@@ -5,8 +5,8 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-from anytime.plan import Plan
-from anytime.priorities import Levels, Vector
+from anytime.model.plan import Plan
+from anytime.model.priorities import Levels, Vector
 
 Reason = Literal["time_limit", "iterations", "stopped", "target", "stalled", "optimal", "failed"]
 

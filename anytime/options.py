@@ -4,9 +4,9 @@ from typing import Annotated, Literal, TypedDict
 
 from msgspec import Meta, Struct
 
-from anytime.plan import Plan
-from anytime.priorities import Priorities
-from anytime.problem import Count
+from anytime.model.plan import Plan
+from anytime.model.priorities import Priorities
+from anytime.model.problem import Count
 
 Method = Literal["auto", "paper"]
 Order = Literal["highest-load", "lowest-load", "most-recent", "random"]

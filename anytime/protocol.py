@@ -8,9 +8,9 @@ from msgspec import Meta, Raw, Struct, field
 
 from anytime.errors import Fault, InputError, bad_input
 from anytime.events import Event, Incumbent, Reason
-from anytime.priorities import Levels, Vector
-from anytime.problem import Count, Problem
-from anytime.reading.hints import show, suggest
+from anytime.model.priorities import Levels, Vector
+from anytime.model.problem import Count, Problem
+from anytime.phrases import show, suggest
 
 VERSION = 1  # It rises only with a change that an older client could not ignore.
 MAX_MESSAGE_BYTES = 256 * 2**20

@@ -13,8 +13,8 @@ from typing import get_args
 import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
+from anytime.model.priorities import Vector
 from anytime.options import Options, Order, Reordering
-from anytime.priorities import Vector
 from benchmarks.setting import KINDS, Setting, table
 
 SEEDS = range(101, 106)

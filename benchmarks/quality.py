@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import anytime
-from anytime.priorities import Vector, level_name, levels_of, proven_levels
+from anytime.model.priorities import Vector, level_name, levels_of, proven_levels
 from benchmarks.setting import Setting, Trace, spaced, table
 
 SECONDS, PEER_WORKERS = 60, 8

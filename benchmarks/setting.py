@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Unpack
 
 import anytime
+from anytime.model.priorities import Vector
 from anytime.options import OptionKeywords
-from anytime.priorities import Vector
 
 KINDS = ("rollout", "growth", "tight", "thrifty")
 

@@ -17,9 +17,9 @@ import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.board import Board
-from anytime.engines.search.ledger import Ledger
 from anytime.engines.search.rounds import rounds
+from anytime.engines.search.shared_plan import SharedPlan
+from anytime.engines.search.working_plan import WorkingPlan
 from anytime.options import Options
 from anytime_client.arguments import DEMO
 from benchmarks.setting import Setting, table
@@ -50,11 +50,11 @@ def throughput(path: Path, seconds: float) -> list[str]:
     while time.perf_counter() < end:
         anytime.check(network.problem, plan)
         scorings += 1
-    ledger, begun = Ledger(Board(network, from_plan(network, plan))), time.perf_counter()
-    for _ in rounds(ledger, Random(0)):
+    shared, begun = SharedPlan(WorkingPlan(network, from_plan(network, plan))), time.perf_counter()
+    for _ in rounds(shared, Random(0)):
         if (elapsed := time.perf_counter() - begun) >= seconds:
             break
-    return [f"{len(network.transceivers):,}", f"{ledger.moves / elapsed / 1e6:.1f} million", f"{scorings:,}"]
+    return [f"{len(network.transceivers):,}", f"{shared.moves / elapsed / 1e6:.1f} million", f"{scorings:,}"]
 
 
 def responsiveness(path: Path) -> list[str]:

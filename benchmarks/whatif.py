@@ -9,9 +9,9 @@ from random import Random
 from msgspec.structs import replace
 
 import anytime
-from anytime.explaining.differences import differences
-from anytime.priorities import PREFERENCES
-from anytime.problem import Transceiver
+from anytime.analysis.explaining.differences import differences
+from anytime.model.priorities import PREFERENCES
+from anytime.model.problem import Transceiver
 from anytime_client.arguments import DEMO
 from benchmarks.setting import Setting, spaced, table
 

@@ -8,7 +8,7 @@ from hypothesis import settings
 
 import anytime
 from anytime.protocol import encode
-from problems import DEMO, SHARED, WORKED_EXAMPLE
+from support.problems import DEMO, SHARED, WORKED_EXAMPLE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -12,8 +12,8 @@ import pytest
 
 from anytime_client.arguments import parser
 from anytime_client.defaults import DEFAULT_URL
-from problems import ROOT
-from programs import PATIENCE, command, server
+from support.problems import ROOT
+from support.programs import PATIENCE, command, server
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(.*?)\n(.*?)^```$", re.DOTALL | re.MULTILINE)

@@ -9,8 +9,8 @@ import pytest
 
 import anytime
 from anytime_client import Client
-from problems import DEMO, ROOT, WORKED_EXAMPLE
-from programs import PATIENCE, server
+from support.problems import DEMO, ROOT, WORKED_EXAMPLE
+from support.programs import PATIENCE, server
 
 pytestmark = pytest.mark.usefixtures("warm")
 

@@ -11,8 +11,8 @@ import pytest
 import anytime
 import anytime_server
 from anytime_client import AsyncClient
-from problems import ROOT, WORKED_EXAMPLE
-from programs import PATIENCE, command
+from support.problems import ROOT, WORKED_EXAMPLE
+from support.programs import PATIENCE, command
 
 # A name that is added here is promised for good.
 PUBLIC = {

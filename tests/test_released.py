@@ -4,8 +4,8 @@ import pytest
 from msgspec.structs import replace
 
 import anytime
-from interface import facts
-from problems import ROOT
+from support.interface import facts
+from support.problems import ROOT
 
 RELEASES = sorted((ROOT / "tests" / "stored").glob("*/interface.txt"))
 

@@ -10,18 +10,18 @@ import pytest
 import trio
 
 import anytime
-from anytime.plan import Plan
-from anytime.problem import Problem
+from anytime.io.validation import read_record
+from anytime.io.validation.scenarios import load_scenarios
+from anytime.model.plan import Plan
+from anytime.model.problem import Problem
 from anytime.protocol import encode
-from anytime.reading import read_record
-from anytime.reading.scenarios import load_scenarios
-from anytime.scenarios import Scenarios
+from anytime.whatif.scenarios import Scenarios
 from anytime_client import Client
 from anytime_client.comparing.results import Result
 from anytime_server.database import SCHEMA_VERSION
-from problems import ROOT
-from programs import server
-from wire import told_of_jobs
+from support.problems import ROOT
+from support.programs import server
+from support.wire import told_of_jobs
 
 RELEASES = sorted((ROOT / "tests" / "stored").glob("*.*.*"), key=lambda folder: list(map(int, folder.name.split("."))))
 

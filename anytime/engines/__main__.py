@@ -15,18 +15,18 @@ from typing import BinaryIO, NoReturn
 
 import msgspec
 
-from anytime.engines.reports import Brief, News
+from anytime.engines.messages import EngineSetup, SolverUpdate
 from anytime.errors import InputError
 
-_MODULES = {"repair": "anytime.engines.repair.engine", "search": "anytime.engines.crew"}
+_MODULES = {"repair": "anytime.engines.repair.engine", "search": "anytime.engines.search_process"}
 
 
 class Listener:
     """Reads the solver's lines in a thread, so that it notices their end whatever the engine is doing."""
 
     def __init__(self, lines: BinaryIO) -> None:
-        self.latest = News()
-        self.briefs: SimpleQueue[Brief] = SimpleQueue()
+        self.latest = SolverUpdate()
+        self.setups: SimpleQueue[EngineSetup] = SimpleQueue()
         self._fresh = threading.Event()
         threading.Thread(target=self._listen, args=(lines,), daemon=True).start()
 
@@ -36,9 +36,9 @@ class Listener:
 
     def _listen(self, lines: BinaryIO) -> None:
         try:
-            self.briefs.put(msgspec.json.decode(lines.readline(), type=Brief))
+            self.setups.put(msgspec.json.decode(lines.readline(), type=EngineSetup))
             for line in lines:
-                self.latest = msgspec.json.decode(line, type=News)
+                self.latest = msgspec.json.decode(line, type=SolverUpdate)
                 self._fresh.set()
         finally:
             os._exit(1)
@@ -47,13 +47,13 @@ class Listener:
 def main(name: str) -> None:
     gc.set_threshold(100_000)  # A network is millions of objects that last, and few cycles.
     # Private copies of the pipes: a stray print then goes to standard error, and harms nothing.
-    with open(os.dup(1), "wb") as tallies:
+    with open(os.dup(1), "wb") as reports:
         os.dup2(2, 1)
         listener = Listener(open(os.dup(0), "rb"))  # noqa: SIM115
         engine = import_module(_MODULES[name])
-        for tally in engine.run(listener.briefs.get(), listener):
-            tallies.write(msgspec.json.encode(tally) + b"\n")
-            tallies.flush()
+        for report in engine.run(listener.setups.get(), listener):
+            reports.write(msgspec.json.encode(report) + b"\n")
+            reports.flush()
 
 
 def _fail(report: str) -> NoReturn:

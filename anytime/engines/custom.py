@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from anytime.criteria import Criterion, Link, part_of, violations_in
 from anytime.engines.network import NONE, IndexedController, Network
-from anytime.problem import at, in_service
+from anytime.model.custom_criteria import Criterion, Link, part_of, violations_in
+from anytime.model.problem import at, in_service
 
 MOST_LINKS = 200_000  # To keep: making them anew would take most of the time of a count.
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from anytime.criteria import Criterion
-from anytime.plan import Plan
-from anytime.priorities import levels_of
-from anytime.problem import Controller, Model, Problem, Transceiver, areas_of, at, each, rank
-from anytime.rules import EXACT
-from anytime.starting import StartPlan
+from anytime.model.custom_criteria import Criterion
+from anytime.model.plan import Plan
+from anytime.model.priorities import levels_of
+from anytime.model.problem import Controller, Model, Problem, Transceiver, areas_of, at, each, rank
+from anytime.model.rules import EXACT
+from anytime.whatif.start_plan import StartPlan
 
 NONE = -1
 UNLIMITED = 2**30

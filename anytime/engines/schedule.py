@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import count
 
 from anytime.engines.network import NONE, IndexedController, Network
-from anytime.pairing import paired
-from anytime.plan import Connection, Plan, Purchase, Upgrade
+from anytime.model.pairing import paired
+from anytime.model.plan import Connection, Plan, Purchase, Upgrade
 
 
 @dataclass

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from anytime.engines.network import NONE, IndexedController, Network
 from anytime.engines.schedule import Schedule, to_plan
-from anytime.plan import Plan
-from anytime.priorities import Vector, vector_of
+from anytime.model.plan import Plan
+from anytime.model.priorities import Vector, vector_of
 
 # For each period in which a controller is used: its load, and the newest release that it must have.
 Demand = dict[int, tuple[int, int]]

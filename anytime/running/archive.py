@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from anytime.events import Incumbent
-from anytime.priorities import SERVICE, Levels, Vector, vector_of
+from anytime.model.priorities import SERVICE, Levels, Vector, vector_of
 
 MOST_CONNECTIONS = 1_000_000  # In all the plans together. Past it, the oldest go, unless an order tried needs them.
 

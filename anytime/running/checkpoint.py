@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from anytime.events import Bound, Event, Finished, Incumbent, Progress, Reason, Started
+from anytime.model.priorities import Levels, Vector, first_difference, vector_of
 from anytime.options import Options
-from anytime.priorities import Levels, Vector, first_difference, vector_of
 from anytime.running.archive import Archive
 
 

@@ -6,12 +6,12 @@ from contextlib import suppress
 import trio
 from msgspec.structs import replace
 
-from anytime.engines.reports import Brief, News, Tally
+from anytime.engines.messages import EngineReport, EngineSetup, SolverUpdate
 from anytime.errors import InvalidPlan
 from anytime.events import Incumbent
+from anytime.model.problem import Problem
 from anytime.options import Options
 from anytime.posix.processes import cores
-from anytime.problem import Problem
 from anytime.running.nursery import open_plain_nursery
 from anytime.running.worker import EngineFailed, Worker
 
@@ -24,24 +24,24 @@ async def compile_search(options: Options) -> None:
 
     if options.method == "auto":
         with trio.CancelScope() as waiting, suppress(EngineFailed):  # A run would report it.
-            await Worker("search", Brief(Problem(periods=1, sites=[], transceivers=[]), Options())).run(ready)
+            await Worker("search", EngineSetup(Problem(periods=1, sites=[], transceivers=[]), Options())).run(ready)
 
 
 class Engines:
     def __init__(
         self,
-        brief: Brief,
+        setup: EngineSetup,
         deadline: float | None,
         niceness: int,
-        receive: Callable[[str, Tally], Awaitable[None]],
+        receive: Callable[[str, EngineReport], Awaitable[None]],
         warn: Callable[[str], None],
     ) -> None:
         """`receive` gets each tally, with its engine's name. `deadline` is by `time.time`."""
-        self._options, self._deadline, self._pass_on, self._warn = brief.options, deadline, receive, warn
-        threads = min(brief.options.workers or cores(), cores())
-        self._repair = Worker("repair", brief, niceness)
+        self._options, self._deadline, self._pass_on, self._warn = setup.options, deadline, receive, warn
+        threads = min(setup.options.workers or cores(), cores())
+        self._repair = Worker("repair", setup, niceness)
         self._search = Worker(
-            "search", replace(brief, options=replace(brief.options, workers=threads), best=None), niceness
+            "search", replace(setup, options=replace(setup.options, workers=threads), best=None), niceness
         )
         self._hardware_failed = False
 
@@ -54,7 +54,7 @@ class Engines:
 
     def share(self, best: Incumbent) -> None:
         """Give the search a plan that it did not find."""
-        self._search.tell(News(best.plan, best.vector, deadline=self._deadline))
+        self._search.tell(SolverUpdate(best.plan, best.vector, deadline=self._deadline))
 
     def states(self) -> dict[str, str]:
         states = {"repair": self._repair.state}
@@ -73,15 +73,15 @@ class Engines:
             return False
         return True
 
-    async def _receive(self, worker: Worker, tally: Tally) -> None:
+    async def _receive(self, worker: Worker, report: EngineReport) -> None:
         self._pace_repair()
-        if tally.hardware_failure is not None and not self._hardware_failed:
+        if report.hardware_failure is not None and not self._hardware_failed:
             self._hardware_failed = True
-            self._warn_of_death("hardware", tally.hardware_failure)
-        await self._pass_on(tally.source or worker.engine, tally)
+            self._warn_of_death("hardware", report.hardware_failure)
+        await self._pass_on(report.source or worker.engine, report)
 
     def _warn_of_death(self, engine: str, cause: object) -> None:
         self._warn(f"a {engine} engine died, and the run goes on without it: {cause}")
 
     def _pace_repair(self) -> None:
-        self._repair.tell(News(give_way=self._search.state == "running" and self._options.iterations is None))
+        self._repair.tell(SolverUpdate(give_way=self._search.state == "running" and self._options.iterations is None))

@@ -5,13 +5,13 @@ from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
 from typing import Unpack
 
-from anytime.criteria import Criterion, checked, names_of
-from anytime.files import load
+from anytime.io.files import load
+from anytime.io.validation import read_options
+from anytime.io.validation.objects import plain_data
+from anytime.model.custom_criteria import Criterion, checked, names_of
+from anytime.model.priorities import Levels
+from anytime.model.problem import Problem
 from anytime.options import OptionKeywords, Options
-from anytime.priorities import Levels
-from anytime.problem import Problem
-from anytime.reading import read_options
-from anytime.reading.objects import plain_data
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.handle import Handle
 from anytime.running.nursery import open_plain_nursery

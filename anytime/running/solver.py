@@ -8,25 +8,25 @@ from contextlib import suppress
 import trio
 from msgspec.structs import replace
 
-from anytime.criteria import Criterion, names_of, packed
+from anytime.analysis.warnings.problem import problem_warnings
+from anytime.engines.messages import EngineReport, EngineSetup
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs
-from anytime.engines.reports import Brief, Tally
 from anytime.engines.schedule import from_plan
 from anytime.engines.tidy import tidy_plan
 from anytime.errors import InputError, InvalidPlan
 from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
-from anytime.findings.problem import problem_warnings
+from anytime.model.custom_criteria import Criterion, names_of, packed
+from anytime.model.plan import Plan
+from anytime.model.priorities import Levels, levels_of, priorities_of, vector_of
+from anytime.model.problem import Problem
+from anytime.model.rules import Replay
 from anytime.options import Options
-from anytime.plan import Plan
-from anytime.priorities import Levels, levels_of, priorities_of, vector_of
-from anytime.problem import Problem
-from anytime.rules import Replay
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.engines import Engines
 from anytime.running.nursery import open_plain_nursery
 from anytime.running.verdict import judge
-from anytime.starting import StartPlan
+from anytime.whatif.start_plan import StartPlan
 
 PROGRESS_INTERVAL = 0.25
 FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
@@ -120,8 +120,8 @@ class Solver:
 
     async def _run_engines(self) -> None:
         best, options = self._state.best, self._state.remainder(self._options)
-        brief = Brief(self._problem(), options, self._packed, best.plan if best else None)
-        self._engines = Engines(brief, self._deadline, self._niceness, self._receive, self._warn)
+        setup = EngineSetup(self._problem(), options, self._packed, best.plan if best else None)
+        self._engines = Engines(setup, self._deadline, self._niceness, self._receive, self._warn)
         if best is not None:
             self._engines.share(best)
             self._stop_if_done()
@@ -136,13 +136,13 @@ class Solver:
         elif self._state.best is None:
             await self._offer_plan_without_repairs()  # The search needs somewhere to start.
 
-    async def _receive(self, source: str, tally: Tally) -> None:
-        self._state.iterations += tally.iterations
-        self._state.moves += tally.moves
-        if tally.plan is not None:
-            await self._offer(source, tally.plan)
-        if tally.bound is not None and not self._order.cancel_called and tally.bound > self._state.bound:
-            self._emit(Bound(self._job, elapsed=self._elapsed(), vector=tally.bound))
+    async def _receive(self, source: str, report: EngineReport) -> None:
+        self._state.iterations += report.iterations
+        self._state.moves += report.moves
+        if report.plan is not None:
+            await self._offer(source, report.plan)
+        if report.bound is not None and not self._order.cancel_called and report.bound > self._state.bound:
+            self._emit(Bound(self._job, elapsed=self._elapsed(), vector=report.bound))
             self._stop_if_done()
 
     async def _offer_plan_without_repairs(self) -> None:

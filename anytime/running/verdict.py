@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from anytime.criteria import Criterion
+from anytime.analysis.warnings.plan import fullest, service_warnings
 from anytime.events import ControllerLoad
-from anytime.findings.plan import fullest, service_warnings
-from anytime.plan import Plan
-from anytime.problem import Problem
-from anytime.rules import Replay
-from anytime.score import score
+from anytime.model.custom_criteria import Criterion
+from anytime.model.plan import Plan
+from anytime.model.problem import Problem
+from anytime.model.rules import Replay
+from anytime.model.score import score
 
 FULLEST_COUNT = 40
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 import msgspec
 import trio
 
-from anytime.engines.reports import Brief, News, Tally
+from anytime.engines.messages import EngineReport, EngineSetup, SolverUpdate
 from anytime.errors import AnytimeError
 from anytime.posix.processes import fatal_signal, start_apart
 from anytime.running.nursery import open_plain_nursery
@@ -24,21 +24,21 @@ def command(engine: str) -> list[str]:
 
 
 class Worker:
-    def __init__(self, engine: str, brief: Brief, niceness: int = 0) -> None:
+    def __init__(self, engine: str, setup: EngineSetup, niceness: int = 0) -> None:
         self.engine = engine
         self.state = "starting"
-        self._brief, self._niceness = brief, niceness
-        self._news = News()
+        self._setup, self._niceness = setup, niceness
+        self._update = SolverUpdate()
         self._fresh = trio.Event()
         self._stderr_tail = b""
 
-    def tell(self, news: News) -> None:
+    def tell(self, update: SolverUpdate) -> None:
         """Pass on the news when the engine next listens, unless there is newer by then."""
-        if news != self._news:
-            self._news = news
+        if update != self._update:
+            self._update = update
             self._fresh.set()
 
-    async def run(self, receive: Callable[["Worker", Tally], Awaitable[None]]) -> None:
+    async def run(self, receive: Callable[["Worker", EngineReport], Awaitable[None]]) -> None:
         """Run the engine until its work is done. However this ends, its process has ended too."""
         await trio.lowlevel.checkpoint()  # A run that has been stopped already starts no process.
         process = await self._spawn()
@@ -63,7 +63,9 @@ class Worker:
             raise EngineFailed(f"it could not start: {error.strerror}") from error
         raise AssertionError("a shielded scope is never cancelled")
 
-    async def _converse(self, process: trio.Process, receive: Callable[["Worker", Tally], Awaitable[None]]) -> None:
+    async def _converse(
+        self, process: trio.Process, receive: Callable[["Worker", EngineReport], Awaitable[None]]
+    ) -> None:
         assert process.stdin and process.stdout and process.stderr  # noqa: PT018
         async with open_plain_nursery() as listening:
             listening.start_soon(self._read_stderr, process.stderr)
@@ -82,20 +84,20 @@ class Worker:
 
     async def _send(self, pipe: trio.abc.SendStream) -> None:
         with suppress(trio.BrokenResourceError):
-            await pipe.send_all(msgspec.json.encode(self._brief) + b"\n")
+            await pipe.send_all(msgspec.json.encode(self._setup) + b"\n")
             while True:
                 await self._fresh.wait()
                 self._fresh = trio.Event()
-                await pipe.send_all(msgspec.json.encode(self._news) + b"\n")
+                await pipe.send_all(msgspec.json.encode(self._update) + b"\n")
 
     async def _read_stderr(self, pipe: trio.abc.ReceiveStream) -> None:
         async for chunk in pipe:
             self._stderr_tail = (self._stderr_tail + chunk)[-2000:]
 
 
-def _decode(line: bytearray) -> Tally:
+def _decode(line: bytearray) -> EngineReport:
     try:
-        return msgspec.json.decode(line, type=Tally)
+        return msgspec.json.decode(line, type=EngineReport)
     except msgspec.DecodeError as error:
         raise EngineFailed(f"its output cannot be read: {error}") from error
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import trio
 
 from anytime.errors import Fault, InputError
-from anytime.files import save_plan
-from anytime.plan import Plan
+from anytime.io.files import save_plan
+from anytime.model.plan import Plan
 
 
 class Autosave:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from anytime.priorities import Levels
+from anytime.model.priorities import Levels
 
 
 @dataclass

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import trio
 from msgspec.structs import replace
 
-from anytime.criteria import Criterion
-from anytime.exporting import write_export
-from anytime.priorities import priorities_of, vector_of
-from anytime.problem import Problem
+from anytime.io.exporting import write_export
+from anytime.model.custom_criteria import Criterion
+from anytime.model.priorities import priorities_of, vector_of
+from anytime.model.problem import Problem
+from anytime.model.rules import Replay
+from anytime.model.score import Score
 from anytime.protocol import FetchedProblem, FetchProblem
-from anytime.rules import Replay
-from anytime.score import Score
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ask
 from anytime_client.state import JobState

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import trio
 
-from anytime.criteria import Criterion
-from anytime.problem import Problem
+from anytime.model.custom_criteria import Criterion
+from anytime.model.problem import Problem
 from anytime.protocol import Solve, Watch
 from anytime_client.defaults import DEFAULT_URL
 from anytime_client.environment import users_server

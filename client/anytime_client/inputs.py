@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from anytime.criteria import Criterion, names_of
 from anytime.errors import Fault, InputError, InvalidPlan, bad_input
-from anytime.files import load_plan, load_with_notes
+from anytime.io.files import load_plan, load_with_notes
+from anytime.io.validation import read_options
+from anytime.io.validation.criteria import load_criteria
+from anytime.io.validation.objects import plain_data
+from anytime.model.custom_criteria import Criterion, names_of
+from anytime.model.problem import Problem
+from anytime.model.rules import Replay
 from anytime.options import Options
-from anytime.problem import Problem
-from anytime.reading import read_options
-from anytime.reading.criteria import load_criteria
-from anytime.reading.objects import plain_data
-from anytime.rules import Replay
 from anytime_client.text import say_aside
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from anytime.events import Bound, Event, Improvement, Queued, Reason, Started, Warned
-from anytime.priorities import SERVICE, Levels, Vector, level_name, unranked
-from anytime.words import counted
+from anytime.model.priorities import SERVICE, Levels, Vector, level_name, unranked
+from anytime.phrases import counted
 from anytime_client.state import JobState
 
 _ENDINGS: dict[Reason, str] = {

@@ -6,10 +6,10 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from anytime.disk import check_writable
 from anytime.errors import InputError, bad_input
-from anytime.exporting import is_export
-from anytime.sheets import is_part_of, names_folder
+from anytime.io.disk import check_writable
+from anytime.io.exporting import is_export
+from anytime.io.sheets import is_part_of, names_folder
 
 
 class Outputs(NamedTuple):

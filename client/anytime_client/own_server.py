@@ -5,7 +5,7 @@ import sys
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
-from anytime.criteria import Criterion
+from anytime.model.custom_criteria import Criterion
 from anytime_client.remote.address import Address
 
 

@@ -3,7 +3,7 @@
 from collections import deque
 
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
-from anytime.priorities import Levels, Vector, proven_levels, vector_of
+from anytime.model.priorities import Levels, Vector, proven_levels, vector_of
 
 
 class JobState:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TextIO
 
+from anytime.phrases import printable
 from anytime.posix.pipes import write_all
 from anytime.protocol import encode
-from anytime.words import printable
 
 
 def write_lines(lines: Iterable[str], stream: TextIO | None = None) -> None:

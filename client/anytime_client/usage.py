@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import NoReturn
 
-from anytime.reading.hints import nearest, show
+from anytime.phrases import nearest, show
 from anytime_client.statuses import BAD_INPUT
 from anytime_client.text import say_aside
 

@@ -7,9 +7,9 @@ from typing import Literal
 
 import trio
 
-from anytime.criteria import Criterion
 from anytime.errors import bad_input
 from anytime.events import Event, Finished, Incumbent, Warned
+from anytime.model.custom_criteria import Criterion
 from anytime.posix.terminal import stop_signals
 from anytime.protocol import Solve, Watch
 from anytime.running.mailbox import Mailbox

@@ -11,9 +11,9 @@ from pathlib import Path
 import trio
 from websockets.trio.server import ServerConnection, serve
 
-from anytime.criteria import Criterion, checked
-from anytime.disk import FilePath
 from anytime.errors import bad_input
+from anytime.io.disk import FilePath
+from anytime.model.custom_criteria import Criterion, checked
 from anytime.running.nursery import open_plain_nursery
 from anytime_server.database import StorageError, open_database
 from anytime_server.gate import Gate, select_subprotocol

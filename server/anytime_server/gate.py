@@ -14,8 +14,8 @@ from websockets.protocol import State
 from websockets.trio.server import ServerConnection
 from websockets.typing import Subprotocol
 
+from anytime.phrases import show
 from anytime.protocol import VERSION
-from anytime.reading.hints import show
 from anytime_server.jobs import Jobs
 
 SUBPROTOCOL = Subprotocol(f"anytime.v{VERSION}")

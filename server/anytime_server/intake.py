@@ -8,12 +8,12 @@ import msgspec
 from msgspec import Raw, Struct
 
 from anytime.errors import InputError
+from anytime.io.validation import read_options, read_priorities, read_problem
+from anytime.io.validation.text import parse_json
+from anytime.model.priorities import Levels
+from anytime.model.problem import MAX_PERIODS, Problem
 from anytime.options import Options
-from anytime.priorities import Levels
-from anytime.problem import MAX_PERIODS, Problem
 from anytime.protocol import ErrorCode, Reprioritize, Request, Solve, decode_request
-from anytime.reading import read_options, read_priorities, read_problem
-from anytime.reading.text import parse_json
 from anytime_server.limits import Limits
 from anytime_server.refusal import Refusal
 

@@ -4,10 +4,10 @@ import logging
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from anytime.criteria import Criterion
 from anytime.errors import InputError
 from anytime.events import Event, Finished, Queued, Warned
-from anytime.priorities import Levels
+from anytime.model.custom_criteria import Criterion
+from anytime.model.priorities import Levels
 from anytime.protocol import Error
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.solver import Solver

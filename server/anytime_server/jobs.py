@@ -9,11 +9,11 @@ from weakref import WeakValueDictionary
 import trio
 from msgspec.structs import replace
 
-from anytime.criteria import Criterion
+from anytime.model.custom_criteria import Criterion
+from anytime.model.problem import Problem
 from anytime.options import Options
-from anytime.problem import Problem
+from anytime.phrases import show
 from anytime.protocol import JobSummary, Reprioritize
-from anytime.reading.hints import show
 from anytime.running.solver import opening
 from anytime_server.database import StorageError
 from anytime_server.entries import Entry, entries_of

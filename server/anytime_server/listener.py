@@ -9,7 +9,7 @@ from typing import NoReturn
 import trio
 
 from anytime.errors import bad_input
-from anytime.reading.hints import unreadable
+from anytime.phrases import unreadable
 
 
 async def listen(host: str, port: int, token: str | None) -> trio.SocketListener:

@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 from websockets.trio.server import ServerConnection
 
-from anytime.criteria import names_of
+from anytime.model.custom_criteria import names_of
 from anytime.protocol import (
     CriteriaList,
     Error,

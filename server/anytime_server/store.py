@@ -12,8 +12,8 @@ import msgspec
 import trio
 
 from anytime.events import Improvement, Progress, Reason, Started
+from anytime.model.problem import Problem
 from anytime.options import Options
-from anytime.problem import Problem
 from anytime.protocol import JobSummary, encode
 from anytime_server.database import StorageError, explained
 from anytime_server.entries import REPLACED, Entry, current

@@ -9,22 +9,22 @@ from anytime.engines.hardware.relaxation import Scope, Slack
 from anytime.engines.hardware.units import Unit
 from anytime.engines.network import NONE, Group
 from anytime.engines.search.blame import OF_CONTROLLERS, by_controller, by_transceiver, exposed_sites
-from anytime.engines.search.board import Board
 from anytime.engines.search.tables import Table
-from anytime.priorities import CRITERIA
+from anytime.engines.search.working_plan import WorkingPlan
+from anytime.model.priorities import CRITERIA
 
 
 class Block:
     """Reads the board's present plan, so it follows the board as that changes."""
 
-    def __init__(self, board: Board, groups: list[Group]) -> None:
-        self.board, self.groups = board, groups
-        self._members = np.array([t for group in groups for t in board.network.groups.get(group, [])], np.int64)
-        self._controllers = np.array([c for group in groups for c in board.controllers.get(group, [])], np.int64)
+    def __init__(self, working: WorkingPlan, groups: list[Group]) -> None:
+        self.working, self.groups = working, groups
+        self._members = np.array([t for group in groups for t in working.network.groups.get(group, [])], np.int64)
+        self._controllers = np.array([c for group in groups for c in working.controllers.get(group, [])], np.int64)
 
     def count(self, criterion: str) -> int:
         """As the relaxation would: it takes a criterion of the user's to have no violations."""
-        s = self.board.state
+        s = self.working.state
         if criterion not in CRITERIA:
             return 0
         if criterion in OF_CONTROLLERS:
@@ -34,7 +34,7 @@ class Block:
         return int(by_transceiver(s, criterion, self._members).sum())
 
     def scope(self, demands: Demands, slack: Slack) -> Scope:
-        s, fleet, transceivers = self.board.state, self.board.fleet, self.board.network.transceivers
+        s, fleet, transceivers = self.working.state, self.working.fleet, self.working.network.transceivers
         guests, lodging = defaultdict(list), defaultdict(list)
         for t, period in self._crossings():
             host, trx = fleet[s.links["controller"][t, period]], transceivers[t]
@@ -55,20 +55,20 @@ class Block:
         """Those that a unit stands for: first the ones in use, the best equipped and fullest ahead."""
         if unit.c != NONE:
             return [unit.c]
-        board, s = self.board, self.board.state
-        kind = [c for c in board.controllers.get(unit.group, []) if board.fleet[c].model == unit.ctr.model]
+        working, s = self.working, self.working.state
+        kind = [c for c in working.controllers.get(unit.group, []) if working.fleet[c].model == unit.ctr.model]
         return sorted(
-            kind, key=lambda c: (board.is_idle(c), -s.controllers["steps_taken"][c], -s.slots["load"][c].sum())
+            kind, key=lambda c: (working.is_idle(c), -s.controllers["steps_taken"][c], -s.slots["load"][c].sum())
         )
 
     def schedules(self, unit: Unit) -> list[list[int]]:
         """The periods of the upgrades of each controller that a unit now stands for."""
-        upgraded = self.board.state.slots["upgraded"]
-        return [np.flatnonzero(upgraded[c]).tolist() for c in self.controllers_of(unit) if not self.board.is_idle(c)]
+        upgraded = self.working.state.slots["upgraded"]
+        return [np.flatnonzero(upgraded[c]).tolist() for c in self.controllers_of(unit) if not self.working.is_idle(c)]
 
     def _crossings(self) -> list[list[int]]:
         """Each transceiver and period with a connection between the block and the rest."""
-        s = self.board.state
+        s = self.working.state
         member, host = np.zeros(len(s.transceivers), bool), np.zeros(len(s.controllers) + 1, bool)
         member[self._members] = host[self._controllers] = True
         away = by_transceiver(s, "locality", slice(None))

@@ -19,12 +19,12 @@ from anytime.engines.search.tables import PURCHASE, UPGRADE
 
 def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tuple[Group, int]]:
     """Returns the groups and periods in which the connections fell short. The kept plan ends no worse."""
-    board, s, level = block.board, block.board.state, proposal.level
+    working, s, level = block.working, block.working.state, proposal.level
     before = s.kept_vector.tolist()
     groups = _install(block, proposal)
-    if not board.has_moves():
+    if not working.has_moves():
         return set()
-    recipe = draw_recipe(board, level, effort, rng)._replace(may_buy=True)
+    recipe = draw_recipe(working, level, effort, rng)._replace(may_buy=True)
     weigh(s, level, recipe)
     s.criteria["weight"][[PURCHASE, UPGRADE]] = 0  # The hardware is there to be used.
     sound = run_stage(s, recipe._replace(upgrades=0))
@@ -34,13 +34,13 @@ def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tu
         s.criteria["weight"][UPGRADE] = 1
         sound = run_stage(s, recipe._replace(cooling=0))
     keep(s)
-    follow_up(board, groups, level, sound, before, effort, rng)
+    follow_up(working, groups, level, sound, before, effort, rng)
     return shortfalls
 
 
 def _install(block: Block, proposal: Proposal) -> list[Group]:
     """Set the upgrades, empty what is not to be bought, and focus on the groups concerned, which are returned."""
-    board, s = block.board, block.board.state
+    working, s = block.working, block.working.state
     wanted: dict[int, list[int]] = {}
     unwanted: list[int] = []
     changed = set()
@@ -52,7 +52,7 @@ def _install(block: Block, proposal: Proposal) -> list[Group]:
             wanted |= {c: [] for c in controllers} | dict(zip(controllers, schedules, strict=False))
     sharing = {provider for _, (_, provider), _ in _absences(block) + proposal.absent}
     groups = [group for group in block.groups if group in changed or group[1] in sharing]
-    board.focus(groups, without=filter(board.is_idle, unwanted), guests=block.guests())
+    working.focus(groups, without=filter(working.is_idle, unwanted), guests=block.guests())
     for c, periods in wanted.items():
         for period in set(np.flatnonzero(s.slots["upgraded"][c]).tolist()).symmetric_difference(periods):
             force_upgrade(s, c, period)
@@ -64,7 +64,7 @@ def _install(block: Block, proposal: Proposal) -> list[Group]:
 
 
 def _faulty(block: Block) -> set[tuple[Group, int]]:
-    s, fleet = block.board.state, block.board.fleet
+    s, fleet = block.working.state, block.working.fleet
     faulty = np.argwhere((s.slots["load"] > s.slots["capacity"]) | (s.slots["misfits"] > 0)).tolist()
     return {((fleet[c].area, fleet[c].provider), period) for c, period in faulty}
 
@@ -72,8 +72,8 @@ def _faulty(block: Block) -> set[tuple[Group, int]]:
 def _absences(block: Block) -> Absences:
     counts: Absences = Counter()
     for group in block.groups:
-        members = block.board.network.groups.get(group, [])
+        members = block.working.network.groups.get(group, [])
         for criterion in ABSENCES:
-            periods = np.nonzero(by_transceiver(block.board.state, criterion, members))[1]
+            periods = np.nonzero(by_transceiver(block.working.state, criterion, members))[1]
             counts.update((criterion, group, period) for period in periods.tolist())
     return counts

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.program import ONE
 from anytime.engines.hardware.relaxation import Relaxation, Scope
-from anytime.priorities import Vector, proven_levels
+from anytime.model.priorities import Vector, proven_levels
 
 LARGEST_PART = 128  # Groups. Far beyond this, HiGHS takes minutes, whatever its time limit.
 FIRST_SECONDS = 2.0

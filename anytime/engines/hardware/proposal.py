@@ -12,7 +12,7 @@ from anytime.engines.hardware.relaxation import Relaxation, Slack
 from anytime.engines.hardware.units import Unit
 from anytime.engines.network import Group
 from anytime.engines.search.blame import ABSENCES
-from anytime.priorities import HARDWARE, Levels, Vector
+from anytime.model.priorities import HARDWARE, Levels, Vector
 
 Absences = Counter[tuple[str, Group, int]]  # Violations by criterion, group and period.
 

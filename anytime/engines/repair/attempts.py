@@ -5,7 +5,7 @@ from collections import Counter
 from anytime.engines.custom import CustomCriterion
 from anytime.engines.network import NONE
 from anytime.engines.repair.draft import Draft, Leeway, Moves, Upgrading
-from anytime.priorities import vector_of
+from anytime.model.priorities import vector_of
 
 
 def attempt(draft: Draft, may: Leeway, moves: Moves, upgrading: Upgrading | None = None) -> bool:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from anytime.criteria import repairs_for
 from anytime.engines.custom import CustomCriterion, name_of
 from anytime.engines.repair.attempts import attempt_gain, connected_in, custom_count
 from anytime.engines.repair.draft import Draft, Moves
 from anytime.engines.repair.repairs import WIDTH
+from anytime.model.custom_criteria import repairs_for
 
 
 def repair_custom_criteria(draft: Draft) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from anytime.engines.repair import repairs
 from anytime.engines.repair.draft import Draft, Leeway
-from anytime.priorities import CRITERIA, Levels, Vector, vector_of
+from anytime.model.priorities import CRITERIA, Levels, Vector, vector_of
 
 RepairFunction = Callable[[Draft, int, Leeway], bool]
 

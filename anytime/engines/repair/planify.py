@@ -10,10 +10,10 @@ from anytime.engines.repair.ladder import ladder
 from anytime.engines.repair.orders import reorder, static_order
 from anytime.engines.schedule import from_plan
 from anytime.engines.tidy import tidy_plan
+from anytime.model.plan import Plan
+from anytime.model.priorities import Vector
+from anytime.model.score import check
 from anytime.options import Options
-from anytime.plan import Plan
-from anytime.priorities import Vector
-from anytime.score import check
 
 
 def planify(network: Network, options: Options, known: Plan | None = None) -> Iterator[Plan | None]:

@@ -10,43 +10,43 @@ import numpy as np
 
 from anytime.engines.network import Group
 from anytime.engines.search.blame import by_controller
-from anytime.engines.search.board import Board
 from anytime.engines.search.kicks import evacuate, force_upgrade
 from anytime.engines.search.memory import keep
 from anytime.engines.search.prices import FORBIDDEN, adapt_prices
 from anytime.engines.search.recipes import Recipe, draw_recipe
 from anytime.engines.search.stages import run_stage
 from anytime.engines.search.tables import PURCHASE, UPGRADE, State
+from anytime.engines.search.working_plan import WorkingPlan
 
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
 LOWER_EFFORT = 4  # The most, on the levels below the one that a round is for.
 
 
-def anneal(board: Board, groups: list[Group], top: int, effort: float, rng: Random) -> None:
+def anneal(working: WorkingPlan, groups: list[Group], top: int, effort: float, rng: Random) -> None:
     """Try to improve on level `top`, or below it. The kept plan ends no worse."""
-    s = board.state
+    s = working.state
     may_buy = rng.random() < 0.5  # Where purchases are held, that means buying one in place of another.
-    board.focus(groups, without=() if may_buy else board.idle(groups))
-    if board.has_moves() and (_kick(board, board.levels[top], rng) or board.levels[top] != ["purchase"]):
+    working.focus(groups, without=() if may_buy else working.idle(groups))
+    if working.has_moves() and (_kick(working, working.levels[top], rng) or working.levels[top] != ["purchase"]):
         before = s.kept_vector.tolist()
-        sound = _stage(s, top, draw_recipe(board, top, effort, rng)._replace(may_buy=may_buy))
-        follow_up(board, groups, top, sound, before, effort, rng)
+        sound = _stage(s, top, draw_recipe(working, top, effort, rng)._replace(may_buy=may_buy))
+        follow_up(working, groups, top, sound, before, effort, rng)
 
 
 def follow_up(
-    board: Board, groups: list[Group], top: int, sound: bool, before: list[int], effort: float, rng: Random
+    working: WorkingPlan, groups: list[Group], top: int, sound: bool, before: list[int], effort: float, rng: Random
 ) -> None:
     """A stage shuffles connections with little regard for the levels below it. Work on those, if that may pay."""
-    s = board.state
+    s = working.state
     if s.kept_vector.tolist()[: top + 1] < before[: top + 1]:
-        board.restore()
+        working.restore()
         for group in groups:  # One at a time, so that a failure in one takes nothing from the others.
-            board.focus([group], without=board.idle([group]))
-            if board.has_moves():
-                _descend(board, top + 1, 1, before, rng)
-                board.restore()
+            working.focus([group], without=working.idle([group]))
+            if working.has_moves():
+                _descend(working, top + 1, 1, before, rng)
+                working.restore()
     elif sound and _violations_on(s, top) <= s.kept_vector[top]:
-        _descend(board, top + 1, min(effort, LOWER_EFFORT), before, rng)
+        _descend(working, top + 1, min(effort, LOWER_EFFORT), before, rng)
 
 
 def weigh(s: State, level: int, recipe: Recipe) -> None:
@@ -64,19 +64,19 @@ def weigh(s: State, level: int, recipe: Recipe) -> None:
         prices[PURCHASE] = FORBIDDEN
 
 
-def _descend(board: Board, top: int, effort: float, before: list[int], rng: Random) -> None:
+def _descend(working: WorkingPlan, top: int, effort: float, before: list[int], rng: Random) -> None:
     """Run a stage for each level from `top` down, as long as the walk could still beat the vector of `before`."""
-    s = board.state
-    for level in range(top, len(board.levels)):
-        if board.levels[level] == ["purchase"]:  # Only a kick undoes a purchase.
+    s = working.state
+    for level in range(top, len(working.levels)):
+        if working.levels[level] == ["purchase"]:  # Only a kick undoes a purchase.
             if s.criteria["count"][PURCHASE] > s.criteria["limit"][PURCHASE]:
                 return
         elif _violations_on(s, level):
-            sound = _stage(s, level, draw_recipe(board, level, effort, rng))
+            sound = _stage(s, level, draw_recipe(working, level, effort, rng))
             if not sound or _violations_on(s, level) > s.kept_vector[level]:
                 if s.kept_vector.tolist()[: level + 1] == before[: level + 1]:
                     return  # No work on the lower levels could make up for it.
-                board.restore()
+                working.restore()
 
 
 def _stage(s: State, level: int, recipe: Recipe) -> bool:
@@ -91,9 +91,9 @@ def _violations_on(s: State, level: int) -> int:
     return int(s.criteria["count"][s.criteria["level"] == level].sum())
 
 
-def _kick(board: Board, criteria: list[str], rng: Random) -> bool:
+def _kick(working: WorkingPlan, criteria: list[str], rng: Random) -> bool:
     """Perhaps take away a purchase or an upgrade, for the walk to do without it or put it elsewhere."""
-    s, (_, targets) = board.state, board.in_focus()
+    s, (_, targets) = working.state, working.in_focus()
     bought = targets[by_controller(s, "purchase")[targets]].tolist()
     upgrades = np.argwhere(s.slots["upgraded"][targets]).tolist()
     if bought and rng.random() < (1 if criteria == ["purchase"] else 0.5 if "purchase" in criteria else 0.15):

@@ -5,21 +5,21 @@ from collections.abc import Iterable
 import numpy as np
 
 from anytime.engines.network import NONE, Group
-from anytime.engines.search.board import Board
 from anytime.engines.search.tables import DRIFT_NAME, FIRST_CUSTOM, State, Table
+from anytime.engines.search.working_plan import WorkingPlan
 
 ABSENCES = ("dropped", "unserved", "locality")  # The ways to have no controller in one's own area.
 OF_CONTROLLERS = ("purchase", "upgrade", "margin")
 
 
-def blame(board: Board, criteria: Iterable[str]) -> list[Group]:
+def blame(working: WorkingPlan, criteria: Iterable[str]) -> list[Group]:
     """The groups in which the present plan violates any of these criteria."""
-    s = board.state
+    s = working.state
     groups: list[Group] = []
     for criterion in criteria:
         if criterion in OF_CONTROLLERS:
             units, culprits = s.controllers, by_controller(s, criterion)
-        elif (index := board.criteria.index(criterion)) >= FIRST_CUSTOM:
+        elif (index := working.criteria.index(criterion)) >= FIRST_CUSTOM:
             units, culprits = s.transceivers, _in_violating_parts(s, index)
         else:
             units, culprits = s.transceivers, by_transceiver(s, criterion, slice(None))

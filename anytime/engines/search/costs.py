@@ -16,8 +16,8 @@ def slot_cost(s: State, slot: Table, load: int, misfits: int) -> float:
 @inlined
 def charge(s: State, criterion: int, change: int) -> float:
     """The energy of this many more violations of a criterion."""
-    tally = s.criteria[criterion]
-    cost: float = tally.weight * change + tally.price * excess_change(tally, change)
+    report = s.criteria[criterion]
+    cost: float = report.weight * change + report.price * excess_change(report, change)
     return cost
 
 

@@ -4,8 +4,8 @@ from random import Random
 from typing import NamedTuple
 
 from anytime.engines.search.blame import ABSENCES, by_transceiver
-from anytime.engines.search.board import Board
-from anytime.priorities import HARDWARE
+from anytime.engines.search.working_plan import WorkingPlan
+from anytime.model.priorities import HARDWARE
 
 TRANSFERS_PER_UPGRADE = 32
 
@@ -39,12 +39,12 @@ SQUEEZING = Recipe(first_price=3.0, broken=1.06, respected=1.02, overload_fee=0.
 CAREFUL = Recipe(hot=0.5, first_price=20.0)
 
 
-def draw_recipe(board: Board, level: int, effort: float, rng: Random) -> Recipe:
+def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) -> Recipe:
     """`effort` is the number of transfers in each step, for each mover in focus."""
-    movers, _ = board.in_focus()
-    criteria = set(board.levels[level])
-    absent = {criterion for criterion in ABSENCES if by_transceiver(board.state, criterion, movers).any()}
-    if any(absent.intersection(above) for above in board.levels[:level]) and rng.random() < 0.7:
+    movers, _ = working.in_focus()
+    criteria = set(working.levels[level])
+    absent = {criterion for criterion in ABSENCES if by_transceiver(working.state, criterion, movers).any()}
+    if any(absent.intersection(above) for above in working.levels[:level]) and rng.random() < 0.7:
         recipe = CAREFUL
     elif criteria.intersection(ABSENCES):
         recipe = PATIENT._replace(lower_level_weight=rng.choice((0.02, 0.05, 0.2)))

@@ -8,7 +8,7 @@ from random import Random
 from anytime.engines.network import Group
 from anytime.engines.search.anneal import anneal
 from anytime.engines.search.blame import ABSENCES, blame
-from anytime.engines.search.ledger import Ledger
+from anytime.engines.search.shared_plan import SharedPlan
 
 NEXT_LEVEL_SHARE = 0.75  # Of the rounds that go to the open level above it.
 GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
@@ -18,33 +18,33 @@ GREATEST_EFFORT = 16
 IDLE_SECONDS = 0.05
 
 
-def rounds(ledger: Ledger, rng: Random) -> Iterator[None]:
+def rounds(shared: SharedPlan, rng: Random) -> Iterator[None]:
     """Yields before each round, for ever. Rounds start short, and grow longer as the groups get their turns."""
-    for done, (top, culprits) in enumerate(_agenda(ledger, rng)):
+    for done, (top, culprits) in enumerate(_agenda(shared, rng)):
         yield
-        if top not in ledger.open_levels() or not culprits:
-            time.sleep(0 if ledger.open_levels() else IDLE_SECONDS)
+        if top not in shared.open_levels() or not culprits:
+            time.sleep(0 if shared.open_levels() else IDLE_SECONDS)
             continue
-        sharing = not set(ledger.levels[top]).isdisjoint(ABSENCES)
+        sharing = not set(shared.levels[top]).isdisjoint(ABSENCES)
         size = rng.choice(GROUPS_SHARING if sharing else GROUPS_IN_FOCUS)
-        groups = _company(ledger, culprits, size, rng.random() < (0.85 if sharing else 0.5), rng)
-        effort = 2 ** rng.uniform(-1, math.log2(min(2 + 2 * done / len(ledger.groups), GREATEST_EFFORT)))
-        with ledger.lend(groups, "search", rng) as board:
-            anneal(board, groups, top, effort * (2 if sharing else 1), rng)
+        groups = _company(shared, culprits, size, rng.random() < (0.85 if sharing else 0.5), rng)
+        effort = 2 ** rng.uniform(-1, math.log2(min(2 + 2 * done / len(shared.groups), GREATEST_EFFORT)))
+        with shared.lend(groups, "search", rng) as working:
+            anneal(working, groups, top, effort * (2 if sharing else 1), rng)
 
 
-def _agenda(ledger: Ledger, rng: Random) -> Iterator[tuple[int, list[Group]]]:
+def _agenda(shared: SharedPlan, rng: Random) -> Iterator[tuple[int, list[Group]]]:
     """Levels, each with the groups that violate it."""
     while True:
-        levels = ledger.open_levels() or [0]
+        levels = shared.open_levels() or [0]
         (top,) = rng.choices(levels, [NEXT_LEVEL_SHARE**n for n in range(len(levels))])
-        culprits = blame(ledger.look(), ledger.levels[top])
+        culprits = blame(shared.look(), shared.levels[top])
         yield from [(top, culprits)] * (len(culprits) // GROUPS_PER_ROUND + 1)
 
 
-def _company(ledger: Ledger, culprits: list[Group], size: int, one_provider: bool, rng: Random) -> list[Group]:
+def _company(shared: SharedPlan, culprits: list[Group], size: int, one_provider: bool, rng: Random) -> list[Group]:
     """One of the culprits and some other groups, if possible none that another thread has in hand."""
-    first = rng.choice([group for group in culprits if not ledger.busy[group]] or culprits)
-    others = [group for group in ledger.groups if group != first and not (one_provider and group[1] != first[1])]
+    first = rng.choice([group for group in culprits if not shared.busy[group]] or culprits)
+    others = [group for group in shared.groups if group != first and not (one_provider and group[1] != first[1])]
     others = rng.sample(others, min(2 * size, len(others)))
-    return [first, *sorted(others, key=lambda group: ledger.busy[group])][:size]
+    return [first, *sorted(others, key=lambda group: shared.busy[group])][:size]

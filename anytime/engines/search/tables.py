@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from anytime.priorities import CRITERIA
+from anytime.model.priorities import CRITERIA
 
 Table = Any  # Compiled code reads a record's columns as attributes, which NumPy's annotations do not allow.
 

@@ -4,20 +4,20 @@ from decimal import Decimal
 
 from anytime.engines.network import Network
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.board import Board
 from anytime.engines.search.kicks import evacuate, force_upgrade
 from anytime.engines.search.prices import adapt_prices
 from anytime.engines.search.recipes import Recipe
 from anytime.engines.search.stages import run_stage
-from anytime.plan import Plan
-from anytime.problem import Controller, Problem
+from anytime.engines.search.working_plan import WorkingPlan
+from anytime.model.plan import Plan
+from anytime.model.problem import Controller, Problem
 
 
 def warm_up() -> None:
     """Call each kernel once on a tiny network, so that none stops a search half-way to be compiled."""
     controller = Controller(id="c", area="a", provider="p", release=1, capacity=Decimal(1))
     network = Network(Problem(periods=1, sites=[], controllers=[controller], transceivers=[]))
-    s = Board(network, from_plan(network, Plan([], [], []))).state
+    s = WorkingPlan(network, from_plan(network, Plan([], [], []))).state
     run_stage(s, Recipe(cooling=0, mending=0))
     adapt_prices(s, 1.0, 1.0, 1.0, 1.0)
     evacuate(s, 0)

@@ -5,14 +5,14 @@ import shlex
 from argparse import Namespace
 from collections.abc import Iterator
 
-from anytime.advancing import advance
 from anytime.errors import bad_input
-from anytime.exporting import is_export
-from anytime.files import save_plan, save_problem
-from anytime.plan import Plan
-from anytime.problem import Problem
-from anytime.routes import connections_of, is_reconnection, routes_of
-from anytime.words import counted, some
+from anytime.io.exporting import is_export
+from anytime.io.files import save_plan, save_problem
+from anytime.model.plan import Plan
+from anytime.model.problem import Problem
+from anytime.model.routes import connections_of, is_reconnection, routes_of
+from anytime.phrases import counted, some
+from anytime.whatif.advance import advance
 from anytime_client.inputs import read_inputs, valid_replay
 from anytime_client.outputs import check_output, check_problem_output, unused_name
 from anytime_client.text import write_lines

@@ -5,14 +5,14 @@ from typing import Any
 
 from msgspec.structs import asdict
 
+from anytime.analysis.warnings.plan import service_warnings
+from anytime.analysis.warnings.problem import problem_warnings
 from anytime.errors import InputError, InvalidPlan
-from anytime.files import load_plan
-from anytime.findings.plan import service_warnings
-from anytime.findings.problem import problem_warnings
-from anytime.plan import Plan
-from anytime.rules import Replay
-from anytime.score import score
-from anytime.words import counted
+from anytime.io.files import load_plan
+from anytime.model.plan import Plan
+from anytime.model.rules import Replay
+from anytime.model.score import score
+from anytime.phrases import counted
 from anytime_client.inputs import Inputs, read_inputs
 from anytime_client.lines import score_lines
 from anytime_client.statuses import INVALID_PLAN

@@ -11,14 +11,14 @@ from pathlib import Path
 import trio
 from msgspec.structs import replace
 
-from anytime.criteria import names_of
 from anytime.errors import InputError, bad_input
 from anytime.events import Finished
+from anytime.io.validation.scenarios import load_scenarios
+from anytime.model.custom_criteria import names_of
+from anytime.model.priorities import levels_of
+from anytime.phrases import counted
 from anytime.posix.terminal import stop_signals
-from anytime.priorities import levels_of
-from anytime.reading.scenarios import load_scenarios
 from anytime.running.nursery import open_plain_nursery
-from anytime.words import counted
 from anytime_client.comparing.cases import Case
 from anytime_client.comparing.local import solve_here
 from anytime_client.comparing.progress import Display

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from anytime.files import save_problem
+from anytime.io.files import save_problem
 from anytime_client.inputs import read_inputs
 from anytime_client.outputs import check_problem_output
 from anytime_client.text import write_lines

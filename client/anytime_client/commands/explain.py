@@ -9,16 +9,15 @@ from itertools import groupby
 
 from msgspec.structs import replace
 
+from anytime.analysis.explaining import explain
+from anytime.analysis.explaining.differences import Difference, differences
+from anytime.analysis.explaining.explanation import HEADINGS, Explanation
 from anytime.errors import Fault, InputError, InvalidPlan
-from anytime.explaining import explain
-from anytime.explaining.differences import Difference, differences
-from anytime.explaining.explanation import HEADINGS, Explanation
-from anytime.files import load_plan
-from anytime.plan import Plan
-from anytime.priorities import first_difference, level_name, unranked
-from anytime.reading.hints import show, suggest
-from anytime.score import check
-from anytime.words import printable
+from anytime.io.files import load_plan
+from anytime.model.plan import Plan
+from anytime.model.priorities import first_difference, level_name, unranked
+from anytime.model.score import check
+from anytime.phrases import printable, show, suggest
 from anytime_client.inputs import Inputs, read_inputs, valid_replay
 from anytime_client.text import write_json, write_lines
 

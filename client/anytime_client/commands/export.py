@@ -5,12 +5,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from anytime.events import Bound
-from anytime.exporting import check_suffix, write_export
+from anytime.io.exporting import check_suffix, write_export
+from anytime.model.plan import Plan
+from anytime.model.priorities import Vector, first_difference, proven_levels
+from anytime.model.score import score
 from anytime.options import Options
-from anytime.plan import Plan
-from anytime.priorities import Vector, first_difference, proven_levels
 from anytime.running.run import Run
-from anytime.score import score
 from anytime_client.defaults import PROOF_SECONDS
 from anytime_client.inputs import Inputs, read_inputs, valid_replay
 from anytime_client.outputs import check_output

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import trio
 
-from anytime.priorities import level_name
+from anytime.model.priorities import level_name
 from anytime_client.remote.address import address_of
 from anytime_client.remote.run import reprioritize_job
 from anytime_client.text import write_lines

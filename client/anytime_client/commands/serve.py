@@ -6,9 +6,9 @@ from argparse import Namespace
 import trio
 
 from anytime.errors import bad_input
+from anytime.io.validation.criteria import load_criteria
 from anytime.posix.processes import allow_open_files
 from anytime.posix.terminal import stop_signals
-from anytime.reading.criteria import load_criteria
 from anytime_client.environment import users_token
 from anytime_client.log import logging_to_stderr
 from anytime_client.text import write_lines

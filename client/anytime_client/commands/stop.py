@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import trio
 
-from anytime.files import save_plan
+from anytime.io.files import save_plan
 from anytime_client.exports import export_best, problem_of
 from anytime_client.lines import HOW_TO_SAVE, summary
 from anytime_client.outputs import given_outputs

@@ -5,10 +5,10 @@ import shlex
 from argparse import Namespace
 
 from anytime.errors import bad_input
-from anytime.files import save_problem
-from anytime.problem import MAX_PERIODS
-from anytime.sheets import names_sheets, save_sheets
-from anytime.sheets.template import example
+from anytime.io.files import save_problem
+from anytime.io.sheets import names_sheets, save_sheets
+from anytime.io.sheets.template import example
+from anytime.model.problem import MAX_PERIODS
 from anytime_client.text import write_lines
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from anytime.criteria import Criterion
 from anytime.events import Finished, Incumbent, Progress
+from anytime.model.custom_criteria import Criterion
+from anytime.model.priorities import Vector
+from anytime.model.problem import Problem
 from anytime.options import Options
-from anytime.priorities import Vector
-from anytime.problem import Problem
 from anytime.running.run import Run
 
 Report = Callable[[float, Vector | None], None]  # The seconds so far, and the best vector.

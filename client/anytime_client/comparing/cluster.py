@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from anytime.errors import AnytimeError, InputError, bad_input
 from anytime.events import Finished
-from anytime.priorities import Vector
+from anytime.model.priorities import Vector
 from anytime.running.engines import compile_search
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.comparing.cases import Case, solve_case

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from anytime.priorities import Vector
+from anytime.model.priorities import Vector
 from anytime_client.comparing.results import Result
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.text import write_lines

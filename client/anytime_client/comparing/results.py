@@ -10,14 +10,14 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from anytime.disk import check_writable
 from anytime.errors import InputError, InvalidPlan, bad_input
 from anytime.events import Finished, Reason
-from anytime.files import load_plan, read_data, save_plan, save_problem, save_record
-from anytime.priorities import Levels, Vector, levels_of
+from anytime.io.disk import check_writable
+from anytime.io.files import load_plan, read_data, save_plan, save_problem, save_record
+from anytime.io.validation import read_record
+from anytime.model.priorities import Levels, Vector, levels_of
+from anytime.model.score import check
 from anytime.protocol import encode
-from anytime.reading import read_record
-from anytime.score import check
 from anytime_client.comparing.cases import Case
 
 _LONGEST_STEM = 50

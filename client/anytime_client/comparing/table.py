@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from anytime.priorities import SERVICE, level_name, proven_levels, unranked
-from anytime.words import printable
+from anytime.model.priorities import SERVICE, level_name, proven_levels, unranked
+from anytime.phrases import printable
 from anytime_client.comparing.results import Result
 
 _GAP = "  "

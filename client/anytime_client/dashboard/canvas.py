@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from rich.text import Text
 
-from anytime.words import printable
+from anytime.phrases import printable
 
 
 class Glyphs(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from rich.text import Text
 
 from anytime.events import Started
-from anytime.priorities import CRITERIA, SERVICE, Levels, unranked
+from anytime.model.priorities import CRITERIA, SERVICE, Levels, unranked
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.dashboard.panels import HEADING
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from anytime.events import ControllerLoad, Incumbent, Started
-from anytime.plan import Connection, Plan, Purchase
-from anytime.priorities import level_name
-from anytime.routes import is_reconnection
-from anytime.words import counted
+from anytime.model.plan import Connection, Plan, Purchase
+from anytime.model.priorities import level_name
+from anytime.model.routes import is_reconnection
+from anytime.phrases import counted
 from anytime_client.dashboard.canvas import Canvas
 from anytime_client.lines import queue_line
 from anytime_client.state import JobState

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from websockets.exceptions import InvalidURI
 from websockets.uri import parse_uri
 
-from anytime.disk import FilePath
 from anytime.errors import bad_input
-from anytime.reading.hints import unreadable
+from anytime.io.disk import FilePath
+from anytime.phrases import unreadable
 from anytime_client.environment import check_token, users_token
 
 

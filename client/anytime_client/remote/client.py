@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TypeVar, Unpack
 
-from anytime.criteria import Criterion
-from anytime.disk import FilePath
 from anytime.events import Finished, Incumbent
+from anytime.io.disk import FilePath
+from anytime.model.custom_criteria import Criterion
+from anytime.model.priorities import Priorities
+from anytime.model.problem import Problem
 from anytime.options import OptionKeywords
-from anytime.priorities import Priorities
-from anytime.problem import Problem
 from anytime.protocol import Fetch, Fetched, JobList, JobSummary, ListJobs, Remove, Removed, Request, Watch
 from anytime.running.run import prepare
 from anytime.running.threads import blocking, require_trio

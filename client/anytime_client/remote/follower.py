@@ -10,9 +10,9 @@ import trio
 from msgspec import Raw
 
 from anytime.events import Event, Finished, Started, Warned
+from anytime.model.priorities import Levels, priorities_of
+from anytime.model.problem import Problem
 from anytime.options import Options
-from anytime.priorities import Levels, priorities_of
-from anytime.problem import Problem
 from anytime.protocol import Reprioritize, Solve, Stop, Watch, encode
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.remote.address import Address

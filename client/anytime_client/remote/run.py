@@ -7,9 +7,9 @@ import trio
 from msgspec.structs import asdict
 
 from anytime.events import Event, Finished, Improvement, Incumbent
-from anytime.priorities import Levels, Priorities
+from anytime.io.validation.objects import plain_data
+from anytime.model.priorities import Levels, Priorities
 from anytime.protocol import CriteriaList, ListCriteria, Reprioritize, Solve, Watch
-from anytime.reading.objects import plain_data
 from anytime.running.handle import Handle
 from anytime.running.nursery import open_plain_nursery
 from anytime_client.remote.address import Address

@@ -1,0 +1,1 @@
+"""What an engineer should be told besides a score: reasons and warnings."""

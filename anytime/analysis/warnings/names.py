@@ -1,0 +1,57 @@
+"""Names that are valid, but likely slips. Nothing lists the areas or the providers, so a misspelling makes another."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from anytime.model.problem import Problem, areas_of, each, rank
+from anytime.phrases import show, some
+
+_SHORTEST_WORD = 3  # Shorter ones, such as NE and NW, differ in one letter on purpose.
+
+
+def doubtful_names(problem: Problem) -> Iterator[str]:
+    hardware = (*problem.controllers, *problem.catalog)
+    releases = [version.release for unit in hardware for version in unit.versions()]
+    for label in dict.fromkeys(releases + [release for t in problem.transceivers for release in each(t.release)]):
+        if not rank(label):
+            yield f'release "{label}" has no number in it, so it ranks below every numbered release'
+    yield from _near_twins("areas", areas_of(problem))
+    yield from _misspelt_areas(problem)
+    yield from _near_twins("providers", [u.provider for u in hardware] + [t.provider for t in problem.transceivers])
+
+
+def _near_twins(kind: str, names: Iterable[str]) -> Iterator[str]:
+    spellings = defaultdict(list)
+    for name in dict.fromkeys(names):
+        spellings[_plain(name)].append(name)
+    for twins in (twins for twins in spellings.values() if len(twins) > 1):
+        yield f"{some(map(show, twins))} count as different {kind}; if they are one, spell them alike"
+
+
+def _misspelt_areas(problem: Problem) -> Iterator[str]:
+    """An area without controllers may be new. One whose name is a letter away from an equipped one's is suspect."""
+    equipped = {_plain(c.area): c.area for c in problem.controllers}
+    bare = [area for area in areas_of(problem) if _plain(area) not in equipped]
+    meant = {typo: area for plain, area in equipped.items() for typo in _typos(plain)} if bare else {}
+    for area in bare:
+        if near := next((meant[typo] for typo in _typos(_plain(area)) if typo in meant), None):
+            yield f"area {show(area)} has no controller; did you mean {show(near)}?"
+
+
+def _typos(name: str) -> Iterator[str]:
+    """Patterns, one of which two names share if a letter is wrong, missing or out of turn in a long word."""
+    yield name
+    for word in re.finditer(rf"[^\W\d]{{{_SHORTEST_WORD},}}", name[:100]):
+        for n in range(word.start(), word.end() + 1):
+            yield f"{name[:n]}?{name[n:]}"
+            if n < word.end():
+                yield f"{name[:n]}?{name[n + 1 :]}"
+            if n < word.end() - 1:
+                yield name[:n] + name[n + 1] + name[n] + name[n + 2 :]
+
+
+def _plain(name: str) -> str:
+    bare = re.sub(r"[\u0300-\u036f]|\.$", "", unicodedata.normalize("NFKD", name).casefold().strip())
+    return " ".join(bare.replace("-", " ").split())

@@ -1,0 +1,59 @@
+"""Whom a plan leaves without service, and which controllers it fills."""
+
+import heapq
+from collections import defaultdict
+
+from anytime.events import ControllerLoad
+from anytime.model.problem import Problem, Transceiver, at, rank
+from anytime.model.rules import Replay
+
+
+def service_warnings(replay: Replay) -> list[str]:
+    """One line for each transceiver that the plan drops, then the paper's "too late" warnings."""
+    dropped: dict[str, list[int]] = defaultdict(list)
+    waiting: dict[str, list[int]] = defaultdict(list)
+    for now in replay.snapshots:
+        for transceiver in now.dropped:
+            dropped[transceiver.id].append(now.period)
+        for transceiver in now.unserved:
+            waiting[transceiver.id].append(now.period)
+    transceivers = {t.id: t for t in replay.problem.transceivers}
+    return [
+        f"{name} is dropped: it has no controller in period{'s' * (len(when) > 1)} {', '.join(map(str, when))}"
+        for name, when in dropped.items()
+    ] + [
+        f"too late for {name}: due in period {when[0]}, {_outlook(replay.problem, transceivers[name], when[-1])}"
+        for name, when in waiting.items()
+    ]
+
+
+def _outlook(problem: Problem, transceiver: Transceiver, waits_until: int) -> str:
+    """When a transceiver that waits can first be served."""
+    if waits_until < min(transceiver.last_period or problem.periods, problem.periods):
+        return f"it can first be served in period {waits_until + 1}"
+    deliveries = [
+        model.lead_time + 1 + steps
+        for model in problem.catalog
+        for steps, version in enumerate(model.versions())
+        if model.provider == transceiver.provider
+        and rank(version.release) >= rank(at(transceiver.release, waits_until))
+        and version.capacity >= at(transceiver.load, waits_until)
+    ]
+    if not deliveries:
+        return "it is never served, and no model in the catalog can take it"
+    if min(deliveries) > waits_until:
+        return f"a purchase could first serve it in period {min(deliveries)}"
+    return "it is never served in this plan"
+
+
+def fullest(replay: Replay, count: int) -> list[ControllerLoad]:
+    """The controllers that come nearest to their capacity, each in its fullest period."""
+    peaks: dict[str, ControllerLoad] = {}
+    for now in replay.snapshots:
+        for name, load in now.loads.items():
+            controller = replay.controllers[name]
+            capacity = now.versions[name].capacity
+            entry = ControllerLoad(name, controller.area, now.period, load, capacity, controller.safety_margin)
+            if name not in peaks or entry.share > peaks[name].share:
+                peaks[name] = entry
+    return heapq.nlargest(count, peaks.values(), key=lambda entry: entry.share)

@@ -1,0 +1,55 @@
+"""What the solver and an engine's process say to each other, one JSON line at a time."""
+
+import pickle
+from typing import Protocol
+
+from msgspec import Struct
+
+from anytime.engines.network import Network
+from anytime.model.plan import Plan
+from anytime.model.priorities import Vector
+from anytime.model.problem import Problem
+from anytime.options import Options
+
+REPORT_INTERVAL = 0.1
+
+
+class EngineSetup(Struct, frozen=True):
+    """The solver's first line."""
+
+    problem: Problem
+    options: Options
+    criteria: bytes = b""  # Pickled. Only a solver writes a brief, so no message can reach this.
+    best: Plan | None = None  # That of a run which has been going on.
+
+    def network(self) -> Network:
+        return Network(self.problem, pickle.loads(self.criteria) if self.criteria else (), self.options.start)
+
+
+class SolverUpdate(Struct, frozen=True):
+    """The best plan of the other process, and whether this engine should leave most of its core to others."""
+
+    plan: Plan | None = None
+    vector: Vector | None = None
+    give_way: bool = False
+    deadline: float | None = None  # When the time limit runs out, by `time.time`.
+
+
+class EngineReport(Struct, frozen=True):
+    """The work done since the last tally, and the better plan that came of it, if any."""
+
+    iterations: int = 0
+    moves: int = 0
+    plan: Plan | None = None
+    source: str | None = None  # The engine behind the plan, if it is not the one that the process is named for.
+    bound: Vector | None = None
+    hardware_failure: str | None = None
+
+
+class Inbox(Protocol):
+    """An engine's view of the news."""
+
+    latest: SolverUpdate
+
+    def wait(self, seconds: float | None = None) -> None:
+        """Return when there is fresh news, or after this long."""

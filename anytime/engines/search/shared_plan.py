@@ -1,0 +1,106 @@
+"""The best plan of the search, which its threads share.
+
+A thread works on a fork of it, in a few groups, and hands back what it changed. The ledger makes those changes
+on its own board and recounts. So threads add to each other's work, and the limits that couple the areas hold.
+"""
+
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from random import Random
+
+import numpy as np
+
+from anytime.engines.network import Group
+from anytime.engines.search.memory import keep
+from anytime.engines.search.tables import Table
+from anytime.engines.search.working_plan import Stock, WorkingPlan
+from anytime.model.priorities import Vector
+
+
+class SharedPlan:
+    def __init__(self, working: WorkingPlan) -> None:
+        self.network, self.levels, self.groups = working.network, working.levels, working.groups
+        self.source = "repair"  # The engine behind the weightiest gain since `take`.
+        self.proven = 0  # How many levels, from the top, no plan can improve.
+        self.moves = 0
+        self.busy: Counter[Group] = Counter()
+        self.improved = threading.Event()
+        self._working = working
+        self._counts = working.rank()[1:]  # A copy, since the board is in flux while a merge is tried.
+        self._gain = len(working.levels)
+        self._lock = threading.Lock()
+
+    @property
+    def vector(self) -> Vector:
+        return self._counts[: len(self.network.levels)]
+
+    def open_levels(self) -> list[int]:
+        """Those with violations that are not proven necessary."""
+        return [level for level, count in enumerate(self._counts) if count and level >= self.proven]
+
+    def look(self) -> WorkingPlan:
+        with self._lock:
+            return self._working.fork()
+
+    def take(self) -> tuple[WorkingPlan, str]:
+        """The plan, and the engine to credit for it."""
+        with self._lock:
+            self._gain = len(self.levels)
+            return self._working.fork(), self.source
+
+    def replace(self, working: WorkingPlan) -> None:
+        """Start again from another layout, if its plan is better. Work in hand on the old one is lost."""
+        with self._lock:
+            if working.rank() < self._working.rank():
+                self._working, self._counts, self.source = working, working.rank()[1:], "repair"
+
+    @contextmanager
+    def lend(self, groups: list[Group], source: str, rng: Random, stock: Stock | None = None) -> Iterator[WorkingPlan]:
+        """A fork to work on. What changes in its kept plan is merged at the end of the block, if that pays."""
+        with self._lock:
+            lender = self._working
+            lender.stock(groups, stock or {})
+            working = lender.fork()
+            self.busy.update(groups)
+        s = working.state
+        s.walk["random"], s.walk["moves"] = rng.getrandbits(64), 0
+        links, upgrades = s.links["kept"].copy(), s.slots["kept"].copy()
+        yield working
+        working.counter.raise_failure()
+        with self._lock:
+            self.busy.subtract(groups)
+            self.moves += int(s.walk["moves"][0])
+            if lender is self._working:
+                before = lender.rank()
+                # If the changes clash with another thread's, the better of the two plans wins whole.
+                if not self._merge(working, links, upgrades) and working.rank() < before:
+                    self._merge(working, lender.state.links["kept"], lender.state.slots["kept"])
+                self._note_gain(before, source)
+
+    def _merge(self, working: WorkingPlan, links: Table, upgrades: Table) -> bool:
+        """Take over the rows of a fork's kept plan that differ from these, unless the result is worse."""
+        own, s = self._working.state, working.state
+        new_upgrades = np.pad(s.slots["kept"], [(0, len(upgrades) - len(s.slots)), (0, 0)])
+        movers = np.unique(np.nonzero(s.links["kept"] != links)[0])
+        targets = np.unique(np.nonzero(new_upgrades != upgrades)[0])
+        self._working.narrow(movers, targets)
+        old = own.links["kept"][movers], own.slots["kept"][targets]
+        own.links["kept"][movers], own.slots["kept"][targets] = s.links["kept"][movers], new_upgrades[targets]
+        self._working.restore()
+        if keep(own):
+            return True
+        own.links["kept"][movers], own.slots["kept"][targets] = old
+        self._working.restore()
+        return False
+
+    def _note_gain(self, before: list[int], source: str) -> None:
+        changed = [
+            level for level, (was, now) in enumerate(zip(before, self._working.rank(), strict=True)) if was != now
+        ]
+        if changed:
+            if changed[0] <= self._gain:
+                self._gain, self.source = changed[0], source
+            self._counts = self._working.rank()[1:]
+            self.improved.set()

@@ -1,0 +1,1 @@
+"""Files in and out: validation, JSON, spreadsheets, work orders and reports."""

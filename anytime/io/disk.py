@@ -1,0 +1,114 @@
+"""Bytes on disk. A failure is an InputError that names the file, and a write is whole or nothing."""
+
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from anytime.errors import bad_input
+from anytime.phrases import suggest, unreadable
+
+FilePath = str | os.PathLike[str]
+
+
+def read_bytes(path: FilePath) -> bytes:
+    file = Path(path)
+    try:
+        return file.read_bytes()
+    except FileNotFoundError:
+        kinds = (".json", ".toml", ".xlsx", "")
+        neighbours = [other.name for other in file.parent.glob("*") if other.suffix.lower() in kinds]
+        with_suffix = [name for name in neighbours if Path(name).stem == file.name]
+        meant = with_suffix[0] if with_suffix else file.name
+        message = f"no such file; {suggest(meant, neighbours, otherwise='check the path')}"
+    except IsADirectoryError:
+        message = "is a folder; name a file"
+    except OSError as error:
+        message = unreadable(error)
+    raise bad_input(os.fspath(path), message)
+
+
+def write_bytes(path: FilePath, content: bytes) -> None:
+    """Readers see the old file or the new one, never a part."""
+    with _replacing(path, content):
+        pass
+
+
+def write_folder(path: FilePath, files: Mapping[str, bytes]) -> None:
+    """A new folder appears whole. In one that exists, no file is replaced until all have been written."""
+    folder = Path(os.path.realpath(path))
+    if folder.is_dir():
+        with ExitStack() as stack:
+            for name, content in files.items():
+                stack.enter_context(_replacing(os.path.join(path, name), content))
+        return
+    scratch = _scratch_name(folder)
+    with _explained(path, folder):
+        if folder.exists():
+            raise OSError(errno.ENOTDIR, "it is a file, and a folder is needed")
+        try:
+            scratch.mkdir()
+            for name, content in files.items():
+                _create(scratch / name, content)
+            scratch.rename(folder)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def check_writable(path: FilePath) -> None:
+    """Raise the InputError that `write_bytes` would, and leave the file as it is."""
+    with _scratch_beside(path) as (scratch, _), scratch.open("xb") as file:
+        file.write(b"{}")
+
+
+@contextmanager
+def _replacing(path: FilePath, content: bytes) -> Iterator[None]:
+    """The content is on the disk when the block begins, and takes the file's place if the block ends well."""
+    with _scratch_beside(path) as (scratch, target):
+        _create(scratch, content)
+        if target.exists():
+            shutil.copymode(target, scratch)
+        yield
+        scratch.replace(target)
+
+
+def _create(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _scratch_beside(path: FilePath) -> Iterator[tuple[Path, Path]]:
+    """A temporary name in the folder of the file that `path` leads to, and that file."""
+    target = Path(os.path.realpath(path))
+    scratch = _scratch_name(target)
+    with _explained(path, target):
+        if os.fspath(path).endswith(os.sep) or (target.exists() and not target.is_file()):
+            raise OSError(errno.EINVAL, "it is a folder or a device")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OSError(errno.EACCES, "it is read-only")
+        try:
+            yield scratch, target
+        finally:
+            scratch.unlink(missing_ok=True)
+
+
+def _scratch_name(target: Path) -> Path:
+    return target.parent / f".anytime-{secrets.token_hex(6)}.tmp"
+
+
+@contextmanager
+def _explained(path: FilePath, target: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        message = f"cannot be written: there is no folder {target.parent}; create it, or choose another path"
+        raise bad_input(os.fspath(path), message) from None
+    except OSError as error:
+        message = f"cannot be written: {error.strerror}; choose another path"
+        raise bad_input(os.fspath(path), message) from None

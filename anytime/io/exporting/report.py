@@ -1,0 +1,172 @@
+"""The report: one page with no script and no outside file. `report.html` beside this is its template."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import groupby
+from typing import Generic, NamedTuple, TypeVar
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from anytime.analysis.explaining import reasons_for
+from anytime.analysis.explaining.explanation import HEADINGS, Explanation
+from anytime.analysis.explaining.timeline import Timeline
+from anytime.analysis.warnings.plan import service_warnings
+from anytime.analysis.warnings.problem import problem_warnings
+from anytime.io.exporting.standing import Level
+from anytime.io.exporting.tasks import Task, tasks_of
+from anytime.model.custom_criteria import Criterion
+from anytime.model.problem import Controller
+from anytime.model.rules import Replay
+from anytime.phrases import amount, counted, printable
+
+# A list longer than this shows only a few, and folds the whole away. A browser lays out no part that is closed.
+MOST_CONTROLLERS, MOST_REASONS, MOST_WARNINGS = 90, 60, 12
+FOLDED_TOGETHER = 250
+PERIODS_ACROSS = 12  # That many fit a printed page. More go in another table.
+SHADES = (Decimal("0.5"), Decimal("0.7"), Decimal("0.85"), Decimal("0.95"))
+
+T = TypeVar("T")
+
+
+@dataclass
+class Line:
+    """One controller across the periods."""
+
+    controller: Controller
+    loads: dict[int, Task] = field(default_factory=dict)
+    events: dict[int, list[Task]] = field(default_factory=lambda: defaultdict(list))
+    waiting: range = range(0)  # From its order to its delivery.
+
+    def fullness(self) -> tuple[Decimal, Decimal]:
+        shares = [task.used or Decimal(0) for task in self.loads.values()]
+        return max(shares), sum(shares, Decimal(0))
+
+
+@dataclass
+class Listing(Generic[T]):
+    """What is shown and printed of a list, and if that is not all, the labelled parts that open on the screen."""
+
+    total: int
+    shown: Sequence[T]
+    folded: list[tuple[str, Sequence[T]]]
+
+
+class Total(NamedTuple):
+    """Of one period."""
+
+    actions: Counter[str]
+    shades: Counter[int]  # Of the controllers.
+    load: Decimal
+    capacity: Decimal
+
+
+def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion]) -> str:
+    timeline = Timeline(replay)
+    tasks = tasks_of(timeline)
+    lines = _lines(timeline, tasks)
+    changed, loaded = [line for line in lines if line.events], [line for line in lines if line.loads]
+    reasons = {kind: list(group) for kind, group in groupby(reasons_for(timeline, criteria), lambda r: r.kind)}
+    orders = Counter((task.period, task.model, task.due) for task in tasks if task.action == "order")
+    return _template().render(
+        problem=replay.problem,
+        levels=levels,
+        spans=[timeline.periods[n : n + PERIODS_ACROSS] for n in range(0, len(timeline.periods), PERIODS_ACROSS)],
+        actions=Counter(task.action for task in tasks),
+        unserved=len({t.id for now in replay.snapshots for t in (*now.dropped, *now.unserved)}),
+        orders=orders,
+        totals=_totals(timeline, tasks),
+        warnings=_listing(service_warnings(replay), MOST_WARNINGS),
+        faults_today=_listing(problem_warnings(replay.problem), MOST_WARNINGS),
+        changed=_listing(changed, MOST_CONTROLLERS, _area, sorted(changed, key=lambda line: min(line.events))),
+        loaded=_listing(loaded, MOST_CONTROLLERS, _area, sorted(loaded, key=Line.fullness, reverse=True)),
+        reasons={HEADINGS[kind]: _listing(group, MOST_REASONS, _period) for kind, group in reasons.items()},
+        shades=SHADES,
+    )
+
+
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("anytime.io.exporting", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value, "utf-8") if type(value) is str else value,
+    )
+    environment.filters |= {
+        "amount": amount,
+        "counted": counted,
+        "number": "{:,}".format,
+        "percent": _percent,
+        "shade": _shade,
+    }
+    return environment.get_template("report.html")
+
+
+def _shade(share: Decimal) -> int:
+    return sum(round(share, 2) >= least for least in SHADES)
+
+
+def _percent(share: Decimal) -> str:
+    """Only a full controller shows 100."""
+    return f"{min(share, Decimal('0.99')) if share < 1 else share:.0%}"
+
+
+def _lines(timeline: Timeline, tasks: list[Task]) -> list[Line]:
+    """By area."""
+    lines = {name: Line(controller) for name, controller in timeline.controllers.items()}
+    for task in tasks:
+        if task.controller is None:
+            continue
+        line = lines[task.controller]
+        if task.action == "load":
+            line.loads[task.period] = task
+        else:
+            line.events[task.period].append(task)
+        if task.due is not None:
+            line.waiting = range(task.period, task.due + 1)
+    return sorted(lines.values(), key=lambda line: _natural(_area(line)))
+
+
+def _totals(timeline: Timeline, tasks: list[Task]) -> dict[int, Total]:
+    totals = dict.fromkeys(timeline.periods, Total(Counter(), Counter(), Decimal(0), Decimal(0)))
+    for period, group in groupby(tasks, lambda task: task.period):
+        found = list(group)
+        loads = [task for task in found if task.action == "load"]
+        totals[period] = Total(
+            Counter(task.action for task in found),
+            Counter(_shade(task.used or Decimal(0)) for task in loads),
+            sum((task.load or Decimal(0) for task in loads), Decimal(0)),
+            sum((task.capacity or Decimal(0) for task in loads), Decimal(0)),
+        )
+    return totals
+
+
+def _listing(
+    items: Sequence[T], most: int, label: Callable[[T], str] | None = None, ranked: Sequence[T] = ()
+) -> Listing[T]:
+    """Of a long list, the first of `ranked` are shown, or else its own first."""
+    if len(items) <= most:
+        return Listing(len(items), items, [])
+    folded = []
+    for start in range(0, len(items), FOLDED_TOGETHER):
+        part = items[start : start + FOLDED_TOGETHER]
+        ends = f" ({' to '.join(dict.fromkeys(map(label, (part[0], part[-1]))))})" if label else ""
+        folded.append((f"{start + 1:,} to {start + len(part):,}{ends}", part))
+    return Listing(len(items), (ranked or items)[: most // 3], folded)
+
+
+def _area(line: Line) -> str:
+    return line.controller.area
+
+
+def _period(reason: Explanation) -> str:
+    return f"period {reason.period}"
+
+
+def _natural(name: str) -> str:
+    """So that area 9 comes before area 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())

@@ -1,0 +1,47 @@
+"""A plan's score in a manager's words, with what is proven of it."""
+
+from typing import Literal, NamedTuple
+
+from anytime.model.priorities import Vector, proven_levels, unranked
+from anytime.model.score import Score
+
+_MEANINGS = {
+    "dropped": "periods that transceivers spend cut off",
+    "unserved": "periods that new transceivers spend waiting",
+    "locality": "periods that transceivers spend on another area's controller",
+    "purchase": "controllers bought",
+    "upgrade": "upgrades",
+    "safety": "periods that unsafe sites spend on a single controller",
+    "reconnection": "transceivers moved to another controller",
+    "margin": "periods that controllers spend above their safety margin",
+}
+
+
+class Level(NamedTuple):
+    name: str
+    meaning: str
+    violations: int
+    status: Literal["proven", "gap", "open", "unranked"]
+    proof: str
+
+
+def standing(score: Score, bound: Vector | None) -> list[Level]:
+    """The levels, most important first, and then the criteria that are on none."""
+    least = bound or [0] * len(score.vector)
+    proven, levels = proven_levels(score.vector, least), []
+    for n, (criteria, count) in enumerate(zip(score.levels, score.vector, strict=True)):
+        described = " + ".join(criteria), ", and ".join(map(_meaning, criteria)), count
+        if n < proven or not count:
+            levels.append(Level(*described, "proven", "proven best"))
+        elif n == proven and least[n]:
+            levels.append(Level(*described, "gap", f"at best {least[n]:,}"))
+        else:
+            levels.append(Level(*described, "open", "not proven"))
+    others = unranked(score.levels, score.violations)
+    return levels + [
+        Level(name, _meaning(name), score.violations[name], "unranked", "not optimised") for name in others
+    ]
+
+
+def _meaning(criterion: str) -> str:
+    return _MEANINGS.get(criterion, f"violations of your criterion {criterion}")

@@ -1,0 +1,81 @@
+"""Problems and plans on disk."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from anytime.errors import bad_input
+from anytime.io.disk import FilePath, read_bytes, write_bytes
+from anytime.io.sheets import is_workbook, names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
+from anytime.io.validation import read_plan, read_problem
+from anytime.io.validation.objects import plain_data
+from anytime.io.validation.text import parse_json
+from anytime.model.custom_criteria import Criterion, names_of
+from anytime.model.plan import Plan
+from anytime.model.problem import Problem
+from anytime.protocol import encode
+
+
+def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[Criterion | str] = ()) -> Problem:
+    """Read and validate a problem. It may rank these `criteria`.
+
+    `source` is a JSON file, a workbook, a folder of CSV files, or data in the JSON file's layout.
+    """
+    if isinstance(source, str | os.PathLike):
+        return load_with_notes(source, names_of(criteria))[0]
+    return read_problem(plain_data(source, "problem"), "problem", names_of(criteria))
+
+
+def load_with_notes(path: FilePath, custom: Sequence[str]) -> tuple[Problem, list[str]]:
+    """The notes say what a spreadsheet holds that is not read."""
+    source = os.fspath(path)
+    content = None if source and os.path.isdir(source) else read_bytes(source)
+    if content is None or is_workbook(content):
+        return read_sheets(source, content, custom)
+    refuse_other_spreadsheet(source, content)
+    return read_problem(parse_json(content, source), source, custom), []
+
+
+def load_plan(path: FilePath) -> Plan:
+    """Read a plan. Only `check` can tell whether it is valid for a problem."""
+    content, source = read_bytes(path), os.fspath(path)
+    exported = Path(path).suffix.lower() in (".csv", ".html") and content.lstrip()[:1] != b"{"
+    if exported or is_workbook(content):
+        message = "is not a plan, and work orders and reports cannot be read back; name the plan's .json file"
+        raise bad_input(source, message)
+    return read_plan(parse_json(content, source), source)
+
+
+def save_plan(plan: Plan, path: FilePath) -> None:
+    """Write a plan as JSON, one action a line. Readers see the old file or the new one, never a part."""
+    save_record(plan, path)
+
+
+def save_problem(problem: Problem, path: FilePath) -> None:
+    """As `save_plan`. An .xlsx name gets a workbook, and a folder, or a name that ends with a slash, CSV files."""
+    if names_sheets(path):
+        save_sheets(problem, path)
+    else:
+        save_record(problem, path)
+
+
+def save_record(record: msgspec.Struct, path: FilePath) -> None:
+    fields = []
+    for name, value in msgspec.to_builtins(record, builtin_types=(Decimal,)).items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            fields.append(f' "{name}": [\n' + ",\n".join(f"  {_line(item)}" for item in value) + "\n ]")
+        else:
+            fields.append(f' "{name}": {_line(value)}')
+    write_bytes(path, ("{\n" + ",\n".join(fields) + "\n}\n").encode())
+
+
+def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:
+    return parse(read_bytes(path), os.fspath(path))
+
+
+def _line(value: object) -> str:
+    return msgspec.json.format(encode(value), indent=0).decode()

@@ -1,0 +1,80 @@
+"""Problems as spreadsheets: a workbook, or a folder of CSV files. `docs/spreadsheets.md` gives the layout.
+
+The parts are imported when they are needed, as most runs and every engine's process need none of them.
+"""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from anytime.errors import bad_input
+from anytime.io.disk import FilePath, write_bytes
+from anytime.model.problem import Problem
+
+_ZIP, _COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(_ZIP)
+
+
+def names_sheets(path: FilePath) -> bool:
+    """Whether a problem that is saved here becomes a workbook or CSV files."""
+    return names_folder(path) or Path(path).suffix.lower() == ".xlsx"
+
+
+def names_folder(path: FilePath) -> bool:
+    return os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(path)
+
+
+def is_part_of(problem: str, path: str) -> bool:
+    """Whether writing this file would change a problem that is a folder."""
+    file = Path(os.path.realpath(path))
+    if not (os.path.isdir(problem) and file.parent == Path(os.path.realpath(problem))):
+        return False
+    from anytime.io.sheets.folder import SUFFIXES, holds_sheet
+
+    return file.suffix.lower() in SUFFIXES and holds_sheet(file.parent, file.name)
+
+
+def refuse_other_spreadsheet(source: str, content: bytes) -> None:
+    """For a file that is no workbook. It is left to the JSON reader, unless that would only be baffled."""
+    suffix = "" if b"{" in content[:16] else Path(source).suffix.lower()
+    if content.startswith(_COMPOUND_FILE):
+        message = "is an .xls workbook, or has a password; save it as .xlsx, without one"
+    elif suffix in (".csv", ".tsv"):
+        message = "is one sheet, and a problem has several; name the folder that holds its CSV files"
+    elif suffix in (".xlsx", ".xls", ".ods"):
+        message = f"is {'not a workbook' if content else 'empty'}; save it again from your spreadsheet, as .xlsx"
+    else:
+        return
+    raise bad_input(source, message)
+
+
+def read_sheets(source: str, workbook: bytes | None, custom: Sequence[str]) -> tuple[Problem, list[str]]:
+    """The problem in a workbook, or else in the folder `source`, and notes on what was not read."""
+    from anytime.io.sheets.assembly import assemble
+    from anytime.io.sheets.grid import Log
+
+    log = Log(source)
+    if workbook is None:
+        from anytime.io.sheets.folder import read_folder
+
+        sheets = read_folder(Path(source), log)
+    else:
+        from anytime.io.sheets.workbook import read_workbook
+
+        sheets = read_workbook(workbook, log)
+    return assemble(sheets, log, custom), log.notes
+
+
+def save_sheets(problem: Problem, path: FilePath, commented: bool = False) -> None:
+    from anytime.io.sheets.folder import save_folder
+    from anytime.io.sheets.pages import pages_of
+    from anytime.io.sheets.writing import workbook_bytes
+
+    pages = pages_of(problem, as_csv=names_folder(path))
+    if names_folder(path):
+        save_folder(pages, path, commented)
+    else:
+        write_bytes(path, workbook_bytes(pages, os.fspath(path), commented))

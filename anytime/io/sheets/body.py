@@ -1,0 +1,79 @@
+"""The rows under a header, as values."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from anytime.io.sheets.cells import Refused, Value, value_of
+from anytime.io.sheets.grid import Cell, Log, Row, Sheet
+from anytime.io.sheets.headers import columns_of
+from anytime.io.sheets.layout import Heading, Kind, Table
+from anytime.io.sheets.numbers import Marks
+
+Values = dict[Heading, Any]  # An empty cell is absent, and one whose fault has been logged is None.
+
+_NUMERIC = ("amount", "share", "count")
+
+
+class Body:
+    def __init__(self, table: Table, sheet: Sheet, header: Row, log: Log, decimal_mark: str | None = None) -> None:
+        self.table, self.header = table, header
+        self.columns = columns_of(table, sheet, header, log)
+        self._sheet, self._log = sheet, log
+        self._kinds = [(heading, at, table.column(heading[0]).kind) for heading, at in self.columns.items()]
+        ours = set(self.columns.values())
+        self._rows = [
+            row
+            for row in sheet.rows
+            if row.number > header.number and row.cells != header.cells and not ours.isdisjoint(row.cells)
+        ]
+        numeric = [at for _, at, kind in self._kinds if kind in _NUMERIC]
+        cells = {row.cells.get(at) for row in self._rows for at in numeric}
+        texts = (cell.removesuffix("%").rstrip() for cell in cells if isinstance(cell, str))
+        self._marks = Marks(texts, sheet.separator, decimal_mark)
+        self._known: dict[tuple[Kind, type, Cell], Value] = {}  # A large sheet repeats a few values very often.
+
+    def rows(self) -> Iterator[Row]:
+        """Without those whose cells may have slipped out of their columns."""
+        ragged = any(row.width == self.header.width for row in self._rows[:100])  # Or else all lines end with a comma.
+        for row in self._rows:
+            if self._sheet.separator == "," and row.width > self.header.width and self._has_slipped(row, ragged):
+                message = "has more cells than the header; put a value that holds a comma in quotes, or name the column"
+                self.fault(row, None, message)
+            else:
+                yield row
+
+    def values(self, row: Row) -> Values:
+        return {heading: self.value(row, heading, kind) for heading, at, kind in self._kinds if at in row.cells}
+
+    def value(self, row: Row, heading: Heading, kind: Kind) -> Value | None:
+        cell = row.cells[self.columns[heading]]
+        key = kind, type(cell), cell
+        try:
+            if key not in self._known:
+                self._known[key] = value_of(cell, kind, self._marks)
+            return self._known[key]
+        except Refused as refusal:
+            self.fault(row, heading, str(refusal))
+            return None
+
+    def cell(self, row: Row, heading: Heading) -> Cell | None:
+        return row.cells.get(self.columns.get(heading, -1))
+
+    def numbers(self, name: str) -> list[int]:
+        """The periods or steps for which there is a column of this name."""
+        return sorted(number for other, number in self.columns if other == name and number)
+
+    def fault(self, row: Row, heading: Heading | None, message: str) -> None:
+        """Of a cell, or of the whole row."""
+        if heading is None or heading not in self.columns:
+            self._log.fault(self._sheet.label, message, row.number)
+        else:
+            title = "" if row is self.header else self.table.title(heading)
+            self._log.fault(self._sheet.label, message, row.number, self.columns[heading], title)
+
+    def _has_slipped(self, row: Row, ragged: bool) -> bool:
+        """A comma at the end of a line is harmless, unless it may come from a decimal comma further left."""
+        pairs = (f"{row.cells.get(at)},{row.cells.get(at + 1)}" for _, at, kind in self._kinds if kind in _NUMERIC)
+        split = ragged and any(re.fullmatch(r"\d+,\d+%?", pair) for pair in pairs)
+        return split or max(row.cells) >= self.header.width

@@ -1,0 +1,100 @@
+"""From a cell to the value that its column takes. Whatever could mean two things is refused."""
+
+import re
+from decimal import Decimal
+
+from anytime.io.sheets.grid import Cell, Formatted, Unusable, error_cell
+from anytime.io.sheets.layout import Kind
+from anytime.io.sheets.numbers import Marks
+from anytime.io.sheets.quoting import ERRORS, ROUNDED, in_quotes, unguarded
+from anytime.phrases import show
+
+DIGITS_KEPT = 15  # By a spreadsheet, of any number.
+WHOLE_RELEASE = re.compile(r"([0-9]+)([.,]0+)?")
+
+Value = str | int | Decimal | bool
+
+_FLAGS = dict.fromkeys(["yes", "y", "oui", "true", "vrai", "1", "1.0", "1,0"], True)
+_FLAGS |= dict.fromkeys(["no", "n", "non", "false", "faux", "0", "0.0", "0,0"], False)
+AS_TEXT = "format the column as text, and type it again"
+
+
+class Refused(Exception):
+    """A cell does not fit its column."""
+
+
+def value_of(cell: Cell, kind: Kind, marks: Marks) -> Value:
+    if isinstance(cell, str) and ERRORS.fullmatch(cell):
+        cell = error_cell(cell)
+    if isinstance(cell, Unusable):
+        raise Refused(cell.fault)
+    if kind == "text":
+        return _text(cell)
+    if kind == "release":
+        return _release(cell)
+    if kind == "flag":
+        return _flag(cell)
+    number, percent = _number(cell, marks)
+    if percent and kind != "share":
+        raise Refused("is a percentage, where a plain number is expected; type the number itself")
+    if kind == "count" and number != number.to_integral_value():
+        raise Refused(f"{show(number)} is not a whole number; round it")
+    return number
+
+
+def _text(cell: str | int | float | bool | Formatted) -> str:
+    if isinstance(cell, str):
+        if ROUNDED.fullmatch(cell):
+            raise Refused(f"{cell} is a long id that a spreadsheet has rounded; {AS_TEXT}")
+        return unguarded(cell) if (literal := in_quotes(cell)) is None else literal
+    if isinstance(cell, bool):
+        raise Refused(f"holds {str(cell).upper()}, where a name is expected; {AS_TEXT}")
+    number, pattern = cell if isinstance(cell, Formatted) else (cell, "")
+    if abs(number) >= 10**DIGITS_KEPT:
+        raise Refused(f"is a number of over {DIGITS_KEPT} digits, which a spreadsheet rounds; {AS_TEXT}")
+    exact = _exact(number)
+    if pattern and (pattern.strip("0") or exact != exact.to_integral_value()):
+        raise Refused(f"holds {exact:f} but shows it as {show(pattern)}, and either could be the name; {AS_TEXT}")
+    return f"{exact:f}".zfill(len(pattern))
+
+
+def _release(cell: str | int | float | bool | Formatted) -> str | Decimal:
+    if isinstance(cell, str | bool):
+        return Decimal(whole[1]) if (whole := WHOLE_RELEASE.fullmatch(str(cell))) else _text(cell)
+    number = _exact(cell.number if isinstance(cell, Formatted) else cell)
+    if number != number.to_integral_value():
+        raise Refused(f"is a number, so it could be release {number:f} or {number:f}0; {AS_TEXT}")
+    return number
+
+
+def _flag(cell: str | int | float | bool | Formatted) -> bool:
+    given = cell.number if isinstance(cell, Formatted) else cell
+    if (flag := _FLAGS.get(str(given).casefold())) is None:
+        raise Refused(f"{show(given)} is neither yes nor no; use yes or no, oui or non, or 1 or 0")
+    return flag
+
+
+def _number(cell: str | int | float | bool | Formatted, marks: Marks) -> tuple[Decimal, bool]:
+    """And whether it is given as a percentage."""
+    if isinstance(cell, bool):
+        raise Refused(f"holds {str(cell).upper()}, where a number is expected; type the number")
+    if isinstance(cell, Formatted):
+        return _exact(cell.number), "%" in re.sub(r'"[^"]*"|\\.', "", cell.pattern)
+    if not isinstance(cell, str):
+        return _exact(cell), False
+    percent = cell.endswith("%")
+    meanings = marks.meanings(cell.removesuffix("%").rstrip())
+    if not meanings:
+        fix = "save the values, not the formulas" if cell[0] == "=" else "type the figure alone, without words or units"
+        raise Refused(f"{show(cell)} is not a number; {fix}")
+    if len(meanings) > 1 and not percent:
+        small, large = meanings
+        fix = f'type {large} or {cell}0, or add the setting decimal_mark with "point" or "comma"'
+        raise Refused(f"{show(cell)} could be {large} or just over {int(small)}; {fix}")
+    sign, digits, exponent = meanings[0].as_tuple()
+    return Decimal((sign, digits, int(exponent) - 2 * percent)), percent
+
+
+def _exact(number: int | float) -> Decimal:
+    """As a spreadsheet shows it at most: a formula's 0.30000000000000004 is 0.3."""
+    return Decimal(number if isinstance(number, int) else f"{number:.{DIGITS_KEPT}g}")

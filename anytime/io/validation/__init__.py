@@ -1,0 +1,83 @@
+"""Turn untrusted data into structs, or into one InputError that lists every fault."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+import msgspec
+
+from anytime.errors import Fault, InputError, bad_input
+from anytime.io.validation.consistency import problem_faults
+from anytime.io.validation.shape import Fields, ShapeChecker
+from anytime.model.plan import Plan
+from anytime.model.priorities import Levels, levels_of, priority_faults
+from anytime.model.problem import Problem
+from anytime.options import Options
+from anytime.phrases import show
+
+S = TypeVar("S", bound=msgspec.Struct)
+
+
+def read_problem(data: object, source: str, custom: Sequence[str] = ()) -> Problem:
+    """Here and below, `custom` names the criteria that there are besides the built-in ones."""
+    return read_record(Problem, data, source, lambda fields: problem_faults(fields, custom))
+
+
+def read_plan(data: object, source: str) -> Plan:
+    return read_record(Plan, data, source, lambda _: ())
+
+
+def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> tuple[Problem, Options]:
+    """The options of a run, and the problem under the priorities that they ask for."""
+    options = _read_options(data, custom)
+    if options.priorities is not None:
+        problem = msgspec.structs.replace(problem, priorities=options.priorities)
+    levels = len(levels_of(problem.priorities))
+    if options.target and len(options.target) > levels:
+        message = f"has {len(options.target)} entries; give at most {levels}, one for each level"
+        raise bad_input("options", message, place="target")
+    return problem, options
+
+
+def read_priorities(data: object, custom: Sequence[str]) -> Levels:
+    """The levels of a new order for a run."""
+    priorities = _read_options({"priorities": data}, custom).priorities
+    if priorities is None:
+        raise bad_input("options", "is missing; give a list, most important first", place="priorities")
+    return levels_of(priorities)
+
+
+def _read_options(data: object, custom: Sequence[str]) -> Options:
+    def faults(fields: Fields) -> Iterable[Fault]:
+        yield from priority_faults(fields.get("priorities") or (), custom)
+        if isinstance(data, dict):
+            yield from (Fault("start", str(fault)) for fault in _format_faults(Plan, data.get("start"), "start"))
+
+    return read_record(Options, data, "options", faults)
+
+
+def read_record(kind: type[S], data: Any, source: str, cross_check: Callable[[Fields], Iterable[Fault]]) -> S:
+    faults = _format_faults(kind, data, source)
+    checker = ShapeChecker()
+    fields = checker.check(kind, data)
+    faults += checker.faults + (list(cross_check(fields)) if fields is not None else [])
+    if faults:
+        raise InputError(source, faults)
+    return msgspec.convert(fields, kind)
+
+
+def _format_faults(kind: type[msgspec.Struct], data: object, source: str) -> list[Fault]:
+    """Faults in the `format` field. Another of our formats is refused at once: its fields would be noise."""
+    tag = kind.__struct_config__.tag
+    if not isinstance(tag, str) or not isinstance(data, dict) or data.get("format") == tag:
+        return []
+    if "format" not in data:
+        return [Fault("", f'"format" is missing; add "format": "{tag}"')]
+    message = f'is {show(data["format"])}, where "{tag}" is expected'
+    family, version = tag.split("/")
+    found = re.fullmatch(r"(anytime-(?:problem|plan|scenarios|result))/(\d{1,9})", str(data["format"]))
+    if found and found[1] != family:
+        raise bad_input(source, f"{message}; check the order of the files", place="format")
+    if found and int(found[2]) > int(version):
+        raise bad_input(source, f"{message}; the file is newer, so upgrade anytime-planner", place="format")
+    return [Fault("format", f"{message}; correct it")]

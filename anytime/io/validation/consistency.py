@@ -1,0 +1,69 @@
+"""Faults that only show between fields: ids, references, horizons and priorities.
+
+These checks run on sifted data, where a value that is already reported as faulty is None or absent.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from anytime.errors import Fault
+from anytime.io.validation.shape import Fields
+from anytime.model.priorities import priority_faults
+from anytime.phrases import entry, show, suggest
+
+# Looking for a near match costs a pass over every id, so only the first unknown ids get one.
+_SUGGESTIONS = 20
+
+
+def problem_faults(problem: Fields, custom: Sequence[str]) -> Iterator[Fault]:
+    yield from priority_faults(problem.get("priorities") or (), custom)
+    yield from wrong_lengths(problem, ("max_reconnections", "max_upgrades"), problem.get("periods"))
+    for table in ("sites", "controllers", "catalog", "transceivers"):
+        first_use: dict[str, int] = {}
+        for index, record in _records(problem, table):
+            faults = [*wrong_lengths(record, ("release", "load"), problem.get("periods")), *_out_of_range(record)]
+            name = record.get("id")
+            if name is not None and first_use.setdefault(name, index) != index:
+                message = f"duplicate id {show(name)}, also used by {table}[{first_use[name]}]; rename one"
+                faults.insert(0, Fault("id", message))
+            for fault in faults:
+                yield Fault(f"{entry(table, index, record)}.{fault.place}", fault.message)
+    yield from _unknown_ids(problem, "site", "sites")
+    yield from _unknown_ids(problem, "controller", "controllers")
+
+
+def _records(problem: Fields, table: str) -> Iterator[tuple[int, Fields]]:
+    for index, record in enumerate(problem.get(table) or ()):
+        if record is not None:
+            yield index, record
+
+
+def wrong_lengths(record: Fields, names: Iterable[str], periods: int | None) -> Iterator[Fault]:
+    for name in names:
+        values = record.get(name)
+        if periods is not None and isinstance(values, list) and len(values) != periods:
+            message = f"is a list of {len(values)}; give one value, or a list of {periods} (one per period)"
+            yield Fault(name, message)
+
+
+def _out_of_range(record: Fields) -> Iterator[Fault]:
+    margin, first, last = record.get("safety_margin"), record.get("first_period"), record.get("last_period")
+    if margin is not None and margin > 1:
+        yield Fault("safety_margin", f"{margin} is above 1; give a share of capacity, as 0.9 for 90%")
+    if first is not None and last is not None and last < first:
+        yield Fault("last_period", f"{last} is before first_period {first}; correct one of them")
+
+
+def _unknown_ids(problem: Fields, field: str, table: str) -> Iterator[Fault]:
+    if problem.get(table, None if table == "sites" else []) is None:
+        return  # The table itself is faulty, and has been reported.
+    known = dict.fromkeys(record["id"] for _, record in _records(problem, table) if record.get("id"))
+    fixes: dict[str, str] = {}
+    for index, transceiver in _records(problem, "transceivers"):
+        name = transceiver.get(field)
+        if name is None or name in known:
+            continue
+        if name not in fixes:
+            candidates = known if len(fixes) < _SUGGESTIONS else ()
+            fixes[name] = suggest(name, candidates, otherwise=f'add it to "{table}", or correct the id')
+        place = entry("transceivers", index, transceiver)
+        yield Fault(f"{place}.{field}", f"unknown {field} {show(name)}; {fixes[name]}")

@@ -1,0 +1,84 @@
+"""Read a scenario file, and check it against its problem."""
+
+import os
+from collections.abc import Collection, Iterator, Sequence
+from decimal import Decimal
+
+from anytime.errors import Fault, InputError, bad_input
+from anytime.io.disk import FilePath
+from anytime.io.files import load, read_data
+from anytime.io.validation import read_record
+from anytime.io.validation.consistency import wrong_lengths
+from anytime.io.validation.shape import Fields
+from anytime.io.validation.text import parse_json_or_toml
+from anytime.model.priorities import priority_faults
+from anytime.model.problem import Problem
+from anytime.phrases import entry, show, suggest
+from anytime.whatif.scenarios import Scenarios, changed, factor
+
+BASELINE = "As it is"
+
+
+def load_scenarios(path: FilePath, problem: Problem, custom: Sequence[str] = ()) -> dict[str, Problem]:
+    """The changed problems, by name. The problem itself comes first, unless a scenario leaves it as it is."""
+    source, data = os.fspath(path), read_data(path, parse_json_or_toml)
+    if isinstance(data, dict) and "format" not in data:  # The usual message shows how to write it in JSON.
+        message = f'"format" is missing; begin the file with format = "{Scenarios.__struct_config__.tag}"'
+        raise bad_input(source, message)
+    _quote_traffic(data)
+    scenarios = read_record(Scenarios, data, source, lambda fields: _faults(fields, problem, custom)).scenarios
+    problems = {scenario.name: changed(problem, scenario) for scenario in scenarios}
+    faults = []
+    for n, scenario in enumerate(scenarios):
+        if scenario.traffic or scenario.delay:  # Their products and sums may have too many digits.
+            try:
+                load(problems[scenario.name], criteria=custom)
+            except InputError as error:
+                faults.append(Fault(entry("scenarios", n, {"name": scenario.name}), f"then {error.faults[0]}"))
+    if faults:
+        raise InputError(source, faults)
+    if problem in problems.values():
+        return problems
+    return {BASELINE + "'" * any(name.casefold() == BASELINE.casefold() for name in problems): problem} | problems
+
+
+def _quote_traffic(data: object) -> None:
+    """A bare number may be a factor or a percentage. As text, it gets the message that says how to write it."""
+    scenarios = data.get("scenarios") if isinstance(data, dict) else None
+    for scenario in scenarios if isinstance(scenarios, list) else ():
+        if isinstance(scenario, dict) and isinstance(scenario.get("traffic"), int | Decimal):
+            scenario["traffic"] = str(scenario["traffic"])
+
+
+def _faults(fields: Fields, problem: Problem, custom: Sequence[str]) -> Iterator[Fault]:
+    names = set()
+    for n, scenario in enumerate(fields.get("scenarios") or ()):
+        if scenario is None:
+            continue
+        faults = [*_changes_faults(scenario, problem), *priority_faults(scenario.get("priorities") or (), custom)]
+        if (name := scenario.get("name")) is not None:
+            if name.strip().casefold() in names:
+                faults.insert(0, Fault("name", "is that of an earlier scenario; rename one"))
+            names.add(name.strip().casefold())
+        yield from (Fault(f"{entry('scenarios', n, scenario)}.{fault.place}", fault.message) for fault in faults)
+
+
+def _changes_faults(scenario: Fields, problem: Problem) -> Iterator[Fault]:
+    yield from wrong_lengths(scenario, ("max_reconnections", "max_upgrades"), problem.periods)
+    traffic, delay = scenario.get("traffic"), scenario.get("delay")
+    deliveries = [unit.id for unit in (*problem.catalog, *(c for c in problem.controllers if c.first_period))]
+    yield from _unknown("traffic", traffic, "area", dict.fromkeys(site.area for site in problem.sites))
+    yield from _unknown("delay", delay, "model or controller on order", deliveries)
+    yield from _unknown("retire", scenario.get("retire"), "controller", [c.id for c in problem.controllers])
+    if delay and not isinstance(delay, dict) and not deliveries:
+        yield Fault("delay", "the problem has no catalog and no controller on order; leave it out")
+    for area, text in traffic.items() if isinstance(traffic, dict) else [(None, traffic)]:
+        if text is not None and ((by := factor(text)) is None or by < 0):
+            message = f'{show(text)} is no change in traffic; write it like "+20%" or "-7.5%", with its sign'
+            yield Fault("traffic" if area is None else f"traffic.{area}", message)
+
+
+def _unknown(field: str, given: object, noun: str, known: Collection[str]) -> Iterator[Fault]:
+    for name in given if isinstance(given, dict) else ():
+        if name not in known:
+            yield Fault(field, f"unknown {noun} {show(name)}; {suggest(name, known, otherwise='check the problem')}")

@@ -1,0 +1,156 @@
+"""Check plain data against a struct's annotations.
+
+msgspec stops at the first fault. This walks the same annotations and collects them all.
+"""
+
+import re
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import msgspec
+from msgspec import inspect as types
+
+from anytime.errors import Fault
+from anytime.io.validation.text import Ambiguous
+from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS
+from anytime.phrases import entry, nearest, show, suggest
+
+Fields = dict[str, Any]
+
+_NUMBERS = (int, float, Decimal)
+_KINDS: dict[type[types.Type], tuple[str, tuple[type, ...]]] = {
+    types.BoolType: ("true or false", (bool,)),
+    types.IntType: ("a whole number", _NUMBERS),
+    types.FloatType: ("a number", _NUMBERS),
+    types.DecimalType: ("a number", _NUMBERS),
+    types.StrType: ("text", (str,)),
+    types.LiteralType: ("text", (str,)),
+    types.NoneType: ("null", (type(None),)),
+    types.ListType: ("a list", (list, tuple)),
+    types.DictType: ("an object", (dict, Ambiguous)),
+    types.StructType: ("an object", (dict, Ambiguous)),
+}
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_info = cache(types.type_info)
+
+
+class _Refused(Exception):
+    """A value does not fit its type."""
+
+
+class ShapeChecker:
+    """Copies data, putting None for each faulty value and a Fault in `faults`."""
+
+    def __init__(self) -> None:
+        self.faults: list[Fault] = []
+        self._passed: dict[tuple[int, int | str], Any] = {}  # A large file repeats a few values very often.
+
+    def check(self, kind: type[msgspec.Struct], data: object) -> Fields | None:
+        fields: Fields | None = self._value(_info(kind), data, "")
+        return fields
+
+    def _value(self, expected: types.Type, value: Any, place: str) -> Any:
+        simple = type(value) in (int, str)
+        if simple and (id(expected), value) in self._passed:
+            return self._passed[id(expected), value]
+        choices = expected.types if isinstance(expected, types.UnionType) else (expected,)
+        try:
+            for kind in choices:
+                if type(value) in _KINDS[type(kind)][1]:
+                    checked = self._as(kind, value, place, choices)
+                    if simple:
+                        self._passed[id(expected), value] = checked
+                    return checked
+            raise _Refused(_wrong_kind(choices, value))
+        except _Refused as refusal:
+            self.faults.append(Fault(place, str(refusal)))
+            return None
+
+    def _as(self, kind: types.Type, value: Any, place: str, choices: tuple[types.Type, ...]) -> Any:
+        if isinstance(kind, types.StrType):
+            return _text(kind, value)
+        if isinstance(kind, types.IntType | types.FloatType | types.DecimalType):
+            return _number(kind, value, choices)
+        if isinstance(kind, types.StructType):
+            return self._record(kind, value, place)
+        if isinstance(kind, types.ListType):
+            if kind.min_length and not value:
+                raise _Refused("is an empty list; fill it in or leave it out")
+            return [self._value(kind.item_type, item, entry(place, n, item)) for n, item in enumerate(value)]
+        if isinstance(kind, types.DictType):
+            return {key: self._value(kind.value_type, item, f"{place}.{key}") for key, item in value.items()}
+        if isinstance(kind, types.LiteralType) and value not in kind.values:
+            raise _Refused(f"{show(value)} is not known; {suggest(value, [str(v) for v in kind.values])}")
+        return value
+
+    def _record(self, kind: types.StructType, given: Fields, place: str) -> Fields:
+        prefix = f"{place}." if place else ""
+        names = kind.cls.__struct_fields__
+        meant = set()
+        for name in getattr(given, "repeated", ()):
+            self.faults.append(Fault(prefix + name, "stands twice; keep one"))
+        for name in given if kind.forbid_unknown_fields else ():
+            if name not in names and name != kind.tag_field:
+                meant.add(nearest(str(name), names))
+                self.faults.append(Fault(place, f"unknown field {show(name)}; {suggest(str(name), names)}"))
+        fields: Fields = {}
+        for field in kind.fields:
+            if field.name not in given:
+                if field.required and field.name not in meant:
+                    self.faults.append(Fault(place, f'"{field.name}" is missing; add it'))
+            elif given[field.name] is not None or field.required or _takes_null(field.type):
+                fields[field.name] = self._value(field.type, given[field.name], prefix + field.name)
+        return fields
+
+
+def _takes_null(kind: types.Type) -> bool:
+    return isinstance(kind, types.UnionType) and kind.includes_none
+
+
+def _text(kind: types.StrType, value: str) -> str:
+    if kind.min_length and not value:
+        raise _Refused("is empty; fill it in")
+    if kind.max_length and len(value) > kind.max_length:
+        raise _Refused(f"is too long; use at most {kind.max_length} characters")
+    if not value.isascii() and _SURROGATE.search(value):
+        raise _Refused(f"{show(value)} holds half of a Unicode character; type it again")
+    return value
+
+
+def _number(
+    kind: types.IntType | types.FloatType | types.DecimalType, value: Any, choices: tuple[types.Type, ...]
+) -> int | float | Decimal:
+    number = Decimal(repr(value) if isinstance(value, float) else value)
+    if not number.is_finite():
+        raise _Refused(f"{number} is not a finite number; put the real figure")
+    least, most = (0, None) if isinstance(kind, types.DecimalType) else (kind.ge, kind.le)
+    if least is not None and number < least:
+        raise _Refused(f"{show(value)} is {'negative' if number < 0 else 'too small'}; use {least} or more")
+    if most is not None and number > most:
+        raise _Refused(f"{show(value)} is too large; use at most {most}")
+    if number.adjusted() >= WHOLE_DIGITS:
+        raise _Refused(f"{show(value)} is too large; use at most {WHOLE_DIGITS} digits")
+    if isinstance(kind, types.FloatType):
+        return float(number)
+    if isinstance(kind, types.DecimalType):
+        if -int(number.as_tuple().exponent) > DECIMAL_PLACES:
+            raise _Refused(f"{show(value)} is too precise; round it to {DECIMAL_PLACES} decimal places")
+        return number
+    if number != number.to_integral_value():
+        raise _Refused(_wrong_kind(choices, value))
+    return int(number)
+
+
+def _wrong_kind(choices: tuple[types.Type, ...], value: object) -> str:
+    wanted = [_KINDS[type(kind)][0] for kind in choices if not isinstance(kind, types.NoneType)]
+    message = f"expected {' or '.join(wanted)}, found {show(value)}"
+    if "text" in wanted and type(value) in _NUMBERS:
+        return f'{message}; put it in quotes: "{show(value)}"'
+    if wanted == ["a list"] and value is not None:
+        return f"{message}; put it in square brackets"
+    if isinstance(value, str) and re.fullmatch(r"\s*(-?\d+(\.\d+)?|true|false)\s*", value):
+        return f"{message}; remove the quotes"
+    if isinstance(value, str) and re.fullmatch(r"\d+,\d+", value):
+        return f"{message}; write it without quotes, and decimals with a point"
+    return message

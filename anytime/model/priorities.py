@@ -1,0 +1,69 @@
+"""The hierarchy of preferences, and the vectors that rank plans by it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from anytime.errors import Fault
+from anytime.phrases import show, suggest
+
+SERVICE = ("dropped", "unserved")
+PREFERENCES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
+CRITERIA = SERVICE + PREFERENCES
+HARDWARE = frozenset({"purchase", "upgrade"})
+
+Priorities = Sequence[str | Sequence[str]]
+Levels = list[list[str]]
+Vector = list[int]
+
+
+def levels_of(priorities: Priorities) -> Levels:
+    """The criteria on each level, most important first. Service always comes before the preferences."""
+    return [[level] if isinstance(level, str) else list(level) for level in (*SERVICE, *priorities)]
+
+
+def priorities_of(levels: Levels) -> list[str | list[str]]:
+    return [level[0] if len(level) == 1 else level for level in levels[len(SERVICE) :]]
+
+
+def level_name(level: list[str]) -> str:
+    return "+".join(level)
+
+
+def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
+    """The violations on each level. Python's ordering of lists is the paper's comparator (section 3.1)."""
+    return [sum(violations.get(criterion, 0) for criterion in level) for level in levels]
+
+
+def unranked(levels: Levels, criteria: Iterable[str] = CRITERIA) -> list[str]:
+    """The criteria that are counted, but on no level."""
+    return [criterion for criterion in criteria if not any(criterion in level for level in levels)]
+
+
+def proven_levels(vector: Vector, bound: Vector) -> int:
+    """How many levels, from the top, a plan with this vector has at their best."""
+    return first_difference(vector, bound)
+
+
+def first_difference(one: Sequence[object], other: Sequence[object]) -> int:
+    """How many leading entries the two share."""
+    return next((n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other)))
+
+
+def priority_faults(priorities: Iterable[Any], custom: Sequence[str]) -> Iterator[Fault]:
+    """`custom` names the criteria that there are besides the built-in ones."""
+    known, seen = (*PREFERENCES, *custom), set()
+    for index, level in enumerate(priorities):
+        place = f"priorities[{index}]"
+        if level == []:
+            yield Fault(place, "is an empty level; remove it")
+        for criterion in level if isinstance(level, list) else [level]:
+            if criterion is None:
+                continue
+            if criterion in SERVICE:
+                yield Fault(place, f"{show(criterion)} always comes first; leave it out")
+            elif criterion not in known:
+                otherwise = f"use one of {', '.join(known)}, or load your own as `criteria`"
+                yield Fault(place, f"unknown criterion {show(criterion)}; {suggest(criterion, known, otherwise)}")
+            elif criterion in seen:
+                yield Fault(place, f"{show(criterion)} stands twice; keep one")
+            seen.add(criterion)

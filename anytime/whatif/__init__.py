@@ -1,0 +1,1 @@
+"""Changes to a problem or a plan: start plans, rolling forward, and scenarios."""

@@ -1,0 +1,146 @@
+from decimal import Decimal
+from random import Random
+
+import pytest
+from msgspec.structs import replace
+
+import anytime
+from anytime.engines.hardware import proof
+from anytime.engines.hardware.demand import Demands
+from anytime.engines.hardware.program import ONE, Outcome, Program
+from anytime.engines.hardware.proof import Proof
+from anytime.engines.hardware.relaxation import Relaxation, Scope
+from anytime.engines.network import Network
+from anytime.engines.tidy import tidy_plan
+from anytime.model.priorities import proven_levels
+from anytime.model.problem import each
+from support.oracles import optimum, vector
+from support.problems import DEGENERATE, ctr, model, problem, random_priorities, random_problem, tiny_problem, trx
+from support.searching import searched
+
+
+def bound(network, best, **options):
+    """All that can be proven, given a plan with this vector."""
+    prover = Proof(Demands(Network(network)), **options)
+    while prover.advance(best):
+        assert prover.bound <= best
+    return prover.bound
+
+
+def boldest_bound(network, **options):
+    """With no plan to stop it: every level is taken as met at its bound, and the next one is worked on."""
+    prover = Proof(Demands(Network(network)), **options)
+    for level in range(len(prover.bound)):
+        while prover.advance(prover.bound[:level] + [10**6] * (len(prover.bound) - level)):
+            assert prover.bound[level] < 10**6
+    return prover.bound
+
+
+@pytest.mark.parametrize("first_seed", range(0, 120, 30))
+def test_tiny_problems_against_brute_force(first_seed):
+    exact = 0
+    for seed in range(first_seed, first_seed + 30):
+        network = tiny_problem(seed)  # Its priorities are shuffled, with some shared and some left out.
+        best = optimum(network)
+        assert boldest_bound(network) <= best, seed
+        assert boldest_bound(network, largest_part=1) <= best, seed
+        exact += bound(network, best) == best
+    assert exact >= 10  # A bound of nothing but zeros would pass the checks above.
+
+
+def admits(network, plan, **scope):
+    """Whether the relaxation has a solution with no more of any violation than this plan has."""
+    indexed = Network(network)
+    whole = Scope(indexed.all_groups, indexed.max_upgrades, indexed.max_reconnections, lodging={}, **scope)
+    relaxation = Relaxation(Demands(indexed), whole)
+    for criterion, count in anytime.check(network, plan).violations.items():
+        relaxation.program.require(relaxation.count([criterion]), [(ONE, count)])
+    return relaxation.program.minimise([], 0, 60).values is not None
+
+
+def good_plans(seeds, distort=lambda network, rng: network):
+    """Each is good under its own priorities, so that together they press on every row of the relaxation."""
+    for seed in seeds:
+        network = distort(random_problem(seed), Random(seed))
+        working = searched(network, 6)
+        yield seed, network, tidy_plan(working.network, working.schedule())
+
+
+def with_long_decimals(network, rng):
+    def longer(load):
+        return max(load - Decimal(rng.randrange(10**9)).scaleb(-rng.choice([10, 20])), Decimal(0))
+
+    def stretched(t):
+        loads = [longer(load) for load in each(t.load)]
+        return replace(t, load=loads if isinstance(t.load, list) else loads[0])
+
+    return replace(network, transceivers=list(map(stretched, network.transceivers)))
+
+
+@pytest.mark.usefixtures("warm")
+@pytest.mark.parametrize("seeds", [range(100), range(100, 200)])
+def test_every_valid_plan_is_a_solution_of_the_relaxation(seeds):
+    assert [seed for seed, network, plan in good_plans(seeds) if not admits(network, plan)] == []
+
+
+@pytest.mark.usefixtures("warm")
+def test_no_bound_is_above_a_valid_plan_whatever_the_priorities_and_the_decimals():
+    for seed, network, plan in good_plans(range(200, 260), with_long_decimals):
+        for ranked in (network, replace(network, priorities=random_priorities(Random(seed)))):
+            assert boldest_bound(ranked, largest_part=1 + seed % 3 * 2) <= vector(ranked, plan), seed
+
+
+@pytest.mark.usefixtures("warm")
+def test_those_checks_catch_a_model_with_slack_in_it():
+    def everywhere(network):
+        return {(group, period): 5 for group in Network(network).groups for period in range(1, network.periods + 1)}
+
+    assert not all(admits(network, plan, slack=everywhere(network)) for _, network, plan in good_plans(range(20)))
+
+
+@pytest.mark.parametrize("name", DEGENERATE)
+def test_degenerate_problems(name):
+    fields, service = DEGENERATE[name]
+    assert boldest_bound(anytime.load(fields))[:2] <= service
+
+
+def test_the_worked_example_is_proven(worked):
+    assert bound(worked, [0, 0, 0, 0, 1, 0, 0, 0]) == [0, 0, 0, 0, 1, 0, 0, 0]
+
+
+def test_the_number_of_purchases_has_no_cap():
+    network = problem([], [trx(f"t{n}", 5) for n in range(400)], catalog=[model("m", 10)])
+    assert boldest_bound(network) == [0, 0, 0, 200, 0, 0, 0, 0]
+
+
+def test_a_transceiver_counts_whole():
+    network = problem([ctr("c", 10)], [trx("a", 6), trx("b", 5)])
+    assert boldest_bound(network)[:2] == [0, 1]
+
+
+def test_the_limits_couple_the_areas():
+    controllers = [ctr("c", 5, 9), ctr("d", 5, 9, area="B")]
+    network = problem(controllers, [trx("a", 8, "c"), trx("b", 8, "d", site="far")], max_upgrades=1)
+    assert boldest_bound(network)[0] == 1
+
+
+def test_a_bound_that_rises_withdraws_those_below_it():
+    network = problem([], [trx("a", 5), trx("b", 5), trx("huge", 9)], catalog=[model("m", 5)])
+    prover = Proof(Demands(Network(network)))
+    prover.advance([0, 0, 0, 9, 0, 0, 0, 0])  # No such plan exists, so under it anything can be proven.
+    assert prover.bound[3] == 9
+    prover.advance([0, 1, 0, 2, 0, 0, 0, 0])
+    assert prover.bound == [0, 1, 0, 0, 0, 0, 0, 0]
+
+
+def test_a_time_out_proves_nothing(demo, monkeypatch):
+    monkeypatch.setattr(proof, "FIRST_SECONDS", 0.0)
+    prover = Proof(Demands(Network(demo)))
+    assert prover.advance([0, 0, 0, 7, 10, 65, 18, 97])
+    assert proven_levels([0, 0, 0, 7, 10, 65, 18, 97], prover.bound) == 3
+    assert prover.bound[3] <= 6
+
+
+def test_a_program_that_highs_cannot_solve_proves_nothing():
+    program = Program()
+    assert program.minimise([(program.count(), -1)], 0, 60) == Outcome(0, None, finished=False)

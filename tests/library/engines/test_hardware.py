@@ -1,0 +1,106 @@
+from collections import Counter
+from random import Random
+
+import pytest
+from msgspec.structs import replace
+
+from anytime.engines.hardware import proposer
+from anytime.engines.hardware.block import Block
+from anytime.engines.hardware.demand import Demands
+from anytime.engines.hardware.proposal import Request, propose
+from anytime.engines.hardware.proposer import Proposer
+from anytime.engines.network import Network
+from anytime.engines.repair.planify import plan_without_repairs, planify
+from anytime.options import Options
+from support.problems import ctr, model, problem, random_problem, trx
+from support.searching import scored, shared_plan_of
+
+pytestmark = pytest.mark.usefixtures("warm")
+
+
+def proposer_on(shared):
+    return Proposer(Demands(shared.network), shared, Counter(), Random(0))
+
+
+def proposal_for(shared, groups=None, level=0, slack=None):
+    request = Request(level, 60, slack or Counter(), restless=False)
+    return propose(Demands(shared.network), Block(shared.look(), groups or shared.groups), request, Random(0))
+
+
+def test_one_proposal_takes_the_demo_to_its_best_hardware(demo):
+    shared = shared_plan_of(demo)
+    assert shared.vector[:5] == [0, 0, 2, 7, 10]
+    assert proposer_on(shared).attempt() == 0
+    working, source = shared.take()
+    assert (scored(working)[:5], source) == ([0, 0, 0, 6, 8], "hardware")
+
+
+def test_it_buys_many_at_once_and_upgrades_what_it_buys():
+    transceivers = [trx(f"t{n}", 5, release=2, first_period=2) for n in range(30)]
+    network = problem([], transceivers, periods=2, catalog=[model("m", 5, 15)])
+    shared = shared_plan_of(network, plan_without_repairs(Network(network)))
+    proposer_on(shared).attempt()
+    assert scored(shared.look()) == [0, 0, 0, 10, 10, 0, 0, 0]
+
+
+def test_it_learns_from_a_schedule_that_cannot_be_carried_out():
+    """Poured, three loads of 6 fit two controllers of 10. Whole, they need an upgrade."""
+    network = problem(
+        [ctr("c", 10, 14), ctr("d", 10)], [trx(f"t{n}", 6 + n // 2) for n in range(3)], catalog=[model("m", 9)]
+    )
+    shared = shared_plan_of(network, next(planify(Network(replace(network, priorities=["upgrade"])), Options())))
+    assert shared.vector[3:5] == [1, 0]
+    hardware = proposer_on(shared)
+    hardware.attempt()
+    assert scored(shared.look())[3:5] == [0, 1]
+    assert proposal_for(shared, slack=hardware.slack).level == 4
+    hardware.attempt()
+    assert hardware.slack == {((0, 0), 1): 2}
+    assert proposal_for(shared, slack=hardware.slack) is None
+
+
+def test_a_block_gets_only_what_the_rest_leaves_of_a_limit():
+    controllers = [ctr("c", 5, 10), ctr("d", 5, 10, area="B")]
+    transceivers = [trx("a", 8, "c"), trx("b", 5, "d", site="far"), trx("e", 5, site="far")]
+    network = problem(controllers, transceivers, max_upgrades=1, catalog=[model("m", 5)])
+    for limit, gain in [(1, False), (2, True)]:
+        shared = shared_plan_of(replace(network, max_upgrades=limit), next(planify(Network(network), Options())))
+        assert shared.vector[3:5] == [1, 1]
+        assert (proposal_for(shared, groups=[(1, 0)]) is not None) == gain
+
+
+def test_a_block_keeps_room_for_its_guests():
+    network = problem([ctr("c", 5, 10)], [trx("a", 5, "c"), trx("guest", 5, site="far")])
+    shared = shared_plan_of(network)
+    assert shared.vector[2:5] == [1, 0, 1]
+    assert proposal_for(shared, groups=[(0, 0)]) is None
+
+
+@pytest.mark.parametrize("block", [1, 2, 12])
+def test_random_problems_stay_valid_and_never_get_worse(block, monkeypatch):
+    monkeypatch.setattr(proposer, "SMALLEST_BLOCK", block)
+    gains = 0
+    for seed in range(50 * block, 50 * block + 50):
+        network = random_problem(seed)
+        shared = shared_plan_of(network, plan_without_repairs(Network(network)))
+        hardware, first = proposer_on(shared), shared.vector
+        for _ in range(4):
+            before = shared.vector
+            hardware.attempt()
+            assert scored(shared.look()) <= shared.vector <= before, seed
+        gains += shared.vector < first
+    assert gains > 15
+
+
+def test_it_packs_exactly():
+    """Forty controllers' worth of loads, cut at random into three each."""
+    rng = Random(1)
+    cuts = [(rng.randint(30, 45), rng.randint(25, 35)) for _ in range(40)]
+    loads = [load for a, b in cuts for load in (a, b, 100 - a - b)]
+    shared = shared_plan_of(
+        problem([], [trx(f"t{n}", load) for n, load in enumerate(loads)], catalog=[model("m", 100)])
+    )
+    assert shared.vector[3] > 41
+    hardware = proposer_on(shared)
+    assert any(hardware.attempt() == 0 and shared.vector[3] == 40 for _ in range(30))
+    assert scored(shared.look())[3] == 40

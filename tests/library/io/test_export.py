@@ -1,0 +1,140 @@
+"""Work orders, and the commands that write them and reports."""
+
+import csv
+import os
+from collections import Counter
+from decimal import Decimal
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import anytime
+from anytime.model.problem import at, in_service
+from anytime_client import Client
+from support.problems import ROOT, WORKED_EXAMPLE, ctr, model, plan, problem, random_problem, trx
+from support.programs import command, server
+from support.sheets import libreoffice
+
+NETWORK = problem(
+    [ctr("=1+1", 10, 20, safety_margin=0.5), ctr("007", 5, last_period=1)],
+    [trx("<r>t</r>", [4, 4, 15], "007"), trx("@u", 6, first_period=2, site="far"), trx("v", 0.5, "=1+1")],
+    periods=3,
+    catalog=[model("-m", 8, lead_time=1)],
+)
+PLAN = plan(
+    *[("<r>t</r>", 2, "=1+1"), ("@u", 2, "n"), ("v", 2, None), ("v", 3, "n")],
+    buy=[("n", "-m", "B", 2)],
+    upgrade=[("=1+1", 3)],
+)
+PAPER = ("--method", "paper", "--iterations", 1)
+
+
+def sheets_of(path):
+    return {sheet.title: list(sheet.values)[1:] for sheet in openpyxl.load_workbook(path)}
+
+
+def rows_of(path):
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_workbook_has_a_sheet_for_each_team():
+    anytime.export(NETWORK, PLAN, "orders.xlsx", bound=[1, 0, 0, 1, 0, 0, 0, 0])
+    sheets = sheets_of("orders.xlsx")
+    assert sheets["orders"] == [(1, 2, "n", "B", "P", "-m", "1", 8)]
+    assert sheets["upgrades"] == [(3, "=1+1", "A", "P", "1", "2", 15, 20, 0.75, "yes")]
+    assert sheets["connections"] == [
+        (2, "disconnect", "v", "safe", "A", "P", "=1+1", None, 0.5),
+        (2, "reconnect", "<r>t</r>", "safe", "A", "P", "007", "=1+1", 4),
+        (2, "connect", "@u", "far", "B", "P", None, "n", 6),
+        (3, "reconnect", "v", "safe", "A", "P", None, "n", 0.5),
+    ]
+    assert [row[:3] for row in sheets["installations"]] == [(2, "install", "n"), (2, "retire", "007")]
+    assert [(row[0], row[1], *row[5:7]) for row in sheets["loads"]] == [
+        *[(1, "=1+1", 0.5, 10), (1, "007", 4, 5), (2, "=1+1", 4, 10)],
+        *[(2, "n", 6, 8), (3, "=1+1", 15, 20), (3, "n", 6.5, 8)],
+    ]
+    assert [row[:3] for row in sheets["score"][:4]] == [
+        *[("dropped", 1, "proven best"), ("unserved", 0, "proven best")],
+        *[("locality", 1, "not proven"), ("purchase", 1, "not proven")],
+    ]
+    assert sheets["warnings"] == [("v is dropped: it has no controller in period 2",)]
+
+
+def test_a_spreadsheet_finds_no_formula_in_either_form():
+    anytime.export(NETWORK, PLAN, "a.xlsx")
+    anytime.export(NETWORK, PLAN, "b.csv")
+    libreoffice("xlsx", "a.xlsx", "b.csv")
+    for name in ("a.xlsx", "saved/a.xlsx", "saved/b.xlsx"):
+        cells = [cell for sheet in openpyxl.load_workbook(name) for row in sheet for cell in row]
+        assert {cell.data_type for cell in cells} == {"s", "n"}
+        assert any(str(cell.value).endswith("=1+1") for cell in cells)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_carrying_out_the_orders_gives_the_loads_and_the_score(seed):
+    network = random_problem(seed)
+    with anytime.solve(network, method="paper", iterations=1) as run:
+        list(run)
+    anytime.export(network, run.best.plan, "orders.csv")
+    rows, links = rows_of("orders.csv"), {t.id: t.controller or "" for t in network.transceivers}
+    for row in rows:
+        period = int(row["period"])
+        if row["transceiver"]:
+            assert links[row["transceiver"]] == row["from"]
+            links[row["transceiver"]] = row["to"]
+        elif row["action"] == "load":
+            on = [t for t in network.transceivers if links[t.id] == row["controller"] and in_service(t, period)]
+            assert Decimal(row["load"]) == sum(at(t.load, period) for t in on)
+    counts = Counter(row["action"] for row in rows)
+    over = sum(row["action"] == "load" and row["over_margin"] == "yes" for row in rows)
+    found = dict(purchase=counts["order"], upgrade=counts["upgrade"], reconnection=counts["reconnect"], margin=over)
+    assert found.items() <= run.best.violations.items()
+
+
+def test_a_bound_from_another_problem_or_an_invalid_plan_is_refused():
+    with pytest.raises(anytime.InputError, match="cannot be a bound"):
+        anytime.export(NETWORK, PLAN, "a.html", bound=[2, 0, 0, 0, 0, 0, 0, 0])
+    with pytest.raises(anytime.InvalidPlan):
+        anytime.export(NETWORK, plan(), "a.csv")
+    with pytest.raises(anytime.InputError, match=r"end the name with \.xlsx or \.csv"):
+        anytime.export(NETWORK, PLAN, "a.pdf")
+    assert os.listdir() == []
+
+
+@pytest.mark.usefixtures("warm")
+def test_export_proves_what_it_can_of_a_stored_plan():
+    solved = command("solve", WORKED_EXAMPLE, *PAPER, "--output", "orders.CSV")
+    assert solved.stdout.endswith("Saved in orders.CSV, and the plan itself in orders.plan.json\n")
+    assert [row["transceiver"] for row in rows_of("orders.CSV") if row["action"] == "reconnect"] == ["t3"]
+    result = command("export", WORKED_EXAMPLE, "orders.plan.json", "--output", "orders.xlsx", "--prove", 60)
+    assert "[0, 0, 0, 0, 1, 0, 0, 0] beats this plan's [0, 0, 0, 0, 1, 0, 1, 0]" in result.stdout
+    proofs = {level: proof for level, _, proof, _ in sheets_of("orders.xlsx")["score"]}
+    assert (proofs["upgrade"], proofs["reconnection"]) == ("proven best", "not proven")
+
+
+def test_export_refuses_another_problems_plan():
+    anytime.save_plan(PLAN, "plan.json")
+    result = command("export", WORKED_EXAMPLE, "plan.json", "--output", "report.html")
+    assert (result.returncode, os.listdir()) == (2, ["plan.json"])
+    assert "check that it is this problem's plan" in result.stderr
+
+
+@pytest.mark.usefixtures("warm")
+def test_a_servers_job_is_exported_with_its_bound_and_its_criteria(worked):
+    priorities = ["purchase", "locality", "upgrade", "two_controllers"]
+    with server("--criteria", ROOT / "examples" / "two_controllers.py") as (_, url):
+        with Client(url).solve(worked, criteria=["two_controllers"], priorities=priorities) as run:
+            list(run)
+        stopped = command("stop", run.job, "--server", url, "--output", "a.xlsx")
+        watched = command("watch", run.job, "--server", url, "--vectors-only", "--output", "b.html")
+        unknown = command("watch", "nothing", "--server", url, "--output", "c.html")
+    assert (stopped.returncode, watched.returncode, unknown.returncode) == (0, 0, 3)
+    assert [row[:3] for row in sheets_of("a.xlsx")["score"][4:7]] == [
+        ("upgrade", 1, "proven best"),
+        ("two_controllers", 0, "proven best"),
+        ("safety", run.best.violations["safety"], "not optimised"),
+    ]
+    assert Path("b.html").read_text().count(">proven best<") == 6
+    assert anytime.load_plan("a.plan.json") == anytime.load_plan("b.plan.json") == run.best.plan

@@ -1,0 +1,100 @@
+"""The report, in a real browser."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import anytime
+from support.problems import ctr, model, plan, problem, trx
+
+MARKUP = '<b>x</b>"><img src=x onerror="document.title=1">{{7*7}}</title>&amp;'
+
+
+@pytest.fixture
+def show():
+    """A function that opens a plan's report. Playwright runs an asyncio loop, so it lasts for one test only."""
+    if (program := shutil.which("chromium") or shutil.which("google-chrome")) is None:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as driver:
+        page, asked = driver.chromium.launch(executable_path=program).new_page(), []
+        page.on("request", lambda request: asked.append(request.url))
+        page.on("console", lambda message: asked.append(message.text))
+
+        def opened(network, actions, **options):
+            anytime.export(network, actions, "report.html", **options)
+            page.goto(url := Path("report.html").absolute().as_uri())
+            assert asked == [url]
+            return page
+
+        yield opened
+
+
+def rows(page, selector):
+    return page.eval_on_selector_all(
+        f"{selector} tbody tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent.trim()))"
+    )
+
+
+def overflows(page):
+    return page.evaluate("document.documentElement.scrollWidth > document.documentElement.clientWidth")
+
+
+def test_the_report_shows_the_score_the_timeline_the_loads_and_the_reasons(show):
+    network = problem(
+        [ctr("c", 10, 20, safety_margin=0.8)],
+        [trx("t", [4, 9, 19.95], "c"), trx("u", 6, first_period=3)],
+        periods=3,
+        catalog=[model("m", 8, lead_time=2)],
+    )
+    actions = plan(("u", 3, "n"), buy=[("n", "m", "A", 3)], upgrade=[("c", 3)])
+    page = show(network, actions, bound=[0, 0, 0, 1, 1, 0, 0, 1])
+    score = {row[0]: row[2:] for row in rows(page, "#score")}
+    assert (score["purchase"], score["margin"]) == (["1", "proven best"], ["2", "at best 1"])
+    assert rows(page, "#orders") == [["period 1", "m", "1", "period 3"]]
+    assert rows(page, ".events") == [["c A, P", "", "", "upgrade"], ["n A, P", "order", "", "delivery"]]
+    assert rows(page, ".controllers") == [["c A, P", "40%", "90%▲", "99%▲"], ["n A, P", "", "", "75%"]]
+    shades = page.eval_on_selector_all(".controllers td[title]", "all => all.map(c => getComputedStyle(c).background)")
+    assert len(set(shades)) == 4
+    reasons = page.inner_text("#reasons")
+    assert all(text in reasons for reason in anytime.explain(network, actions) for text in reason.proven)
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert not overflows(page)
+
+
+def test_names_stay_text(show):
+    network = problem(
+        [ctr(MARKUP, 1, area=MARKUP, provider=MARKUP, release=MARKUP, upgrades=[{"release": MARKUP, "capacity": 2}])],
+        [trx(MARKUP, 2, MARKUP, provider=MARKUP), trx("\u202e" + "long" * 80, 1)],
+        catalog=[model(MARKUP, 1)],
+        name=MARKUP,
+    )
+    page = show(network, plan(buy=[("n", MARKUP, MARKUP, 1)], upgrade=[(MARKUP, 1)]))
+    assert page.title() == page.inner_text("h1") == MARKUP
+    assert page.locator("b, img, script").count() == 0
+    assert all(MARKUP in page.inner_text(section) for section in ("#score", "#timeline", "#load", "#reasons"))
+    assert "\\u202elong" in page.inner_text("#reasons")
+    assert not overflows(page)
+
+
+def test_a_large_report_shows_and_prints_the_fullest_and_holds_them_all(show):
+    count = 600
+    network = problem(
+        [ctr(f"c{n}", 100, 1000, area=f"A{n // 4}") for n in range(count)],
+        [trx(f"t{n}", 101 + n, f"c{n}") for n in range(count)],
+        periods=14,
+    )
+    page = show(network, plan(upgrade=[(f"c{n}", 1) for n in range(count)]))
+    names = page.locator(".controllers tbody th > bdi:visible")
+    assert (names.count(), names.first.inner_text()) == (2 * 30, "c599")  # In two tables, for 12 periods and 2.
+    assert ["Controllers under 50%", *["394"] * 12] in rows(page, "#load")
+    assert 3 < len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) < 10
+    page.click("#load summary:text('All 600 controllers')")
+    page.click("#load summary:text('251 to 500 (A62 to A124)')")
+    assert names.count() == 2 * (30 + 250)
+    assert page.locator("#reasons details article").count() == count
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 1000})
+    assert not overflows(page)

@@ -1,0 +1,74 @@
+import json
+from typing import get_args
+
+import pytest
+from jsonschema import Draft202012Validator
+
+import anytime
+from anytime.io.schemas import schemas
+from anytime.protocol import Reply, Request, encode
+from anytime_server.endpoint import open_server
+from anytime_server.limits import Limits
+from support.problems import DEMO, ROOT, ctr, data, plan, random_problem, trx
+from support.wire import ENDLESS, WORKED, ask, client
+
+PUBLISHED = {path.name: json.loads(path.read_text()) for path in (ROOT / "docs" / "schemas").iterdir()}
+
+
+def validator(name):
+    Draft202012Validator.check_schema(PUBLISHED[f"{name}.json"])
+    return Draft202012Validator(PUBLISHED[f"{name}.json"])
+
+
+def tags(union):
+    return {kind.__struct_config__.tag for kind in get_args(union)}
+
+
+def test_the_published_schemas_are_current():
+    assert schemas() == PUBLISHED, "run `make schemas`"
+
+
+def test_the_protocol_page_names_every_message():
+    page = (ROOT / "docs" / "protocol.md").read_text()
+    assert [tag for tag in tags(Request | Reply) if f"`{tag}`" not in page] == []
+
+
+def test_problems_fit_their_schema_and_faulty_ones_do_not():
+    schema = validator("problem")
+    nulls = data([ctr("c", 0.5, safety_margin=None)], [trx("t", 1, pinned=None)], name=None)
+    drawn = [json.loads(encode(random_problem(seed))) for seed in range(20)]
+    for problem in [WORKED, json.loads(DEMO.read_text()), nulls, *drawn]:
+        schema.validate(problem)
+    faulty = [data([ctr("c", "1")]), data([ctr("c", -1)]), data(periods=0), data(peroids=1), data(format="other")]
+    assert not any(map(schema.is_valid, faulty))
+
+
+@pytest.mark.usefixtures("warm")
+async def test_every_type_of_message_fits_its_schema():
+    sent, received = [], []
+
+    async def say(until, **message):
+        sent.append(message)
+        received.extend(await ask(socket, message, until))
+        return received[-1]
+
+    async with open_server(limits=Limits(running=1)) as url, client(url) as socket:
+        start = json.loads(encode(plan(("t", 1, "c"), buy=[("c", "m", "A", 1)])))
+        late = data([], [trx("t", 1)])
+        first = (await say("incumbent", type="solve", problem=late, options=ENDLESS | {"start": start}, key="k"))["job"]
+        second = (await say("queued", type="solve", problem=WORKED, plans=False))["job"]
+        await say("queued", type="reprioritize", job=second, priorities=["upgrade", ["safety", "reconnection"]])
+        await say("criteria_list", type="criteria")
+        await say("job_list", type="jobs")
+        await say("finished", type="stop", job=first)
+        received += await ask(socket, None, "finished")
+        await say("finished", type="watch", job=second, after=1)
+        best = (await say("fetched", type="fetch", job=second))["incumbent"]["plan"]
+        fetched = (await say("job_problem", type="problem", job=second))["problem"]
+        await say("removed", type="remove", job=second)
+        await say("error", type="remove", job=second)
+    validator("plan").validate(best)
+    assert anytime.load(fetched) == anytime.load(WORKED)
+    for name, union, messages in [("request", Request, sent), ("reply", Reply, received)]:
+        assert {message["type"] for message in messages} == tags(union)
+        assert list(filter(validator(name).is_valid, messages)) == messages

@@ -1,0 +1,71 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support.problems import DEMO, WORKED_EXAMPLE
+from support.programs import PATIENCE, engines, events_until, outlives, running
+
+
+def test_a_script_needs_no_main_guard():
+    Path("script.py").write_text(
+        "import anytime\n"
+        "print('top')\n"
+        f"with anytime.solve(anytime.load({str(WORKED_EXAMPLE)!r}), iterations=3) as run:\n"
+        "    events = list(run)\n"
+        "print(events[-1].reason)\n"
+    )
+    result = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, timeout=PATIENCE)
+    assert (result.stdout, result.stderr) == ("top\niterations\n", "")
+
+
+def test_a_module_in_the_working_folder_does_not_shadow_ours():
+    Path("random.py").write_text("raise SystemExit('shadowed')")
+    with running("solve", WORKED_EXAMPLE, "--json", "--iterations", 1) as process:
+        assert events_until(process, lambda event: event["type"] == "finished")[-1]["reason"] == "iterations"
+
+
+@pytest.mark.usefixtures("warm")
+@pytest.mark.parametrize("compiling", [False, True])
+def test_no_process_outlives_a_killed_run(compiling):
+    cache = {"NUMBA_CACHE_DIR": os.path.abspath("cache")} if compiling else {}
+    with running("solve", DEMO, "--json", env=os.environ | cache) as process:
+        events_until(process, lambda event: event.get("moves") or (compiling and any(Path().rglob("*.nbc"))))
+        children = engines(parent=process.pid)
+        process.kill()
+    assert len(children) >= 2
+    assert not any(outlives(child) for child in children)
+
+
+def test_runs_that_are_stopped_early_share_the_compiling():
+    def compiled():
+        return len(list(Path().rglob("*.nbc")))
+
+    searched = []
+    while not any(searched):
+        enough = compiled() + 12
+        with running("solve", DEMO, "--json", env=os.environ | {"NUMBA_CACHE_DIR": "cache"}) as process:
+            events = events_until(process, lambda event, enough=enough: event.get("moves") or compiled() >= enough)
+            process.terminate()
+            process.communicate()
+        assert any(event.get("source") == "repair" for event in events)
+        searched.append(bool(events[-1].get("moves")))
+    assert len(searched) > 2
+
+
+def test_the_command_itself_never_loads_the_compiler():
+    code = (
+        "import sys; from anytime_client.__main__ import main\n"
+        "sys.argv = ['anytime', 'demo', '--iterations', '1']\n"
+        "assert main() == 0 and not {'numba', 'numpy'} & set(sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=PATIENCE).returncode == 0
+
+
+def test_an_engine_that_fails_ends_with_its_cause_whatever_pythons_exit_would_do():
+    crash_at_exit = "import atexit, os, runpy; atexit.register(os._exit, 9)"
+    script = f"{crash_at_exit}; runpy.run_module('anytime.engines', run_name='__main__')"
+    with running("-c", script, "nothing", program=sys.executable, stdin=subprocess.PIPE) as process:
+        assert (process.stderr.read().splitlines()[-1], process.wait(PATIENCE)) == ("KeyError: 'nothing'", 1)

@@ -1,0 +1,1 @@
+"""What the tests share: problems, oracles, and ways to run the product."""

@@ -1,0 +1,68 @@
+"""Slow, plain answers to hold the engines to. They use the scorer and nothing else."""
+
+from itertools import product
+
+from msgspec.structs import replace
+
+import anytime
+from anytime.model.plan import Connection, Plan, Purchase, Upgrade
+from anytime.model.problem import in_service
+
+
+def vector(problem, plan, criteria=()):
+    """None for an invalid plan."""
+    try:
+        return anytime.check(problem, replace(plan, violations=None), criteria=criteria).vector
+    except anytime.InvalidPlan:
+        return None
+
+
+def untidiness(problem, plan):
+    """A plan as good as this one with a purchase or an upgrade left out or made later, or None."""
+    own = vector(problem, plan)
+    for field in ("purchases", "upgrades"):
+        actions = getattr(plan, field)
+        for action in actions:
+            others = [other for other in actions if other is not action]
+            later = [[*others, replace(action, period=p)] for p in range(action.period + 1, problem.periods + 1)]
+            for variant in (replace(plan, **{field: changed}) for changed in [others, *later]):
+                if (found := vector(problem, variant)) is not None and found <= own:
+                    return variant
+    return None
+
+
+def optimum(problem, criteria=()):
+    return min(found for _, found in every_plan(problem, criteria))
+
+
+def every_plan(problem, criteria=()):
+    """Each valid plan and its vector, for a problem with one step a controller and one model, which has none."""
+    periods = range(1, problem.periods + 1)
+    choices = [(t, p) for t in problem.transceivers for p in periods if in_service(t, p)]
+    (model,) = problem.catalog
+    schedules = [
+        [Upgrade(c.id, p) for c, p in zip(problem.controllers, when, strict=True) if p]
+        for when in product([None, *periods], repeat=len(problem.controllers))
+    ]
+    for links, bought in _assignments(problem, len(choices)):
+        current = {t.id: t.controller for t in problem.transceivers}
+        changes = []
+        for (t, period), c in zip(choices, links, strict=True):
+            if current[t.id] != c:
+                changes.append(Connection(t.id, period, c))
+                current[t.id] = c
+        purchases = [Purchase(name, model.id, name[0], model.lead_time + 1) for name in bought]
+        for plan in (Plan(purchases, upgrades, changes) for upgrades in schedules):
+            if (found := vector(problem, plan, criteria)) is not None:
+                yield plan, found
+
+
+def _assignments(problem, count):
+    if count == 0:
+        yield [], []
+        return
+    for links, bought in _assignments(problem, count - 1):
+        for c in [None, *(c.id for c in problem.controllers), *bought]:
+            yield [*links, c], bought
+        for new in (f"{area}{len(bought)}" for area in "AB"):
+            yield [*links, new], [*bought, new]

@@ -1,0 +1,110 @@
+"""Write `stored/VERSION`: one of everything that users keep, as this version writes it. Run it with `make fixtures`."""
+
+import json
+import os
+import shutil
+import sys
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+import trio
+
+import anytime
+from anytime.model.plan import Connection, Plan, Purchase, Upgrade
+from anytime_client import Client
+from support.interface import facts
+from support.problems import ROOT, ctr, model, problem, trx
+from support.programs import PATIENCE, command, server
+from support.wire import ENDLESS, told_of_jobs
+
+STORED = ROOT / "tests" / "stored"
+
+# Every field, and the values that a format could most easily lose.
+NETWORK = problem(
+    [
+        ctr("007", 10, 20, 30.5, safety_margin=0.95),
+        ctr("old", 6, last_period=1),
+        ctr("on order", 8, first_period=2, area="Île-de-Ré", release="2.10"),
+    ],
+    [
+        trx("=t1", [4, 9, 12.25], "007", pinned=True),
+        trx("t2", 0.1, "007", site="=1+1"),
+        trx("t3", 5, "old", site="=1+1", last_period=2),
+        trx(" t4", 7, release=[1, "2.9", "2.10"], site="far", first_period=2),
+        trx("t5", 9, provider="Q", first_period=2),
+    ],
+    name='Réseau "Ouest", 2027',
+    periods=3,
+    priorities=["purchase", ["upgrade", "locality"], "safety", "reconnection"],
+    max_reconnections=[2, None, 1],
+    max_upgrades=1,
+    sites=[{"id": "safe", "area": "A"}, {"id": "=1+1", "area": "A", "safe": False}, {"id": "far", "area": "Île-de-Ré"}],
+    catalog=[model("Q 12", 12, 24, provider="Q", safety_margin=0.9, lead_time=1)],
+)
+PLAN = Plan(
+    [Purchase("new-1", "Q 12", "A", 2, 1)],
+    [Upgrade("007", 1)],
+    [
+        Connection("t3", 2, "007", "old"),
+        Connection(" t4", 2, "on order", None),
+        Connection("t5", 2, "new-1", None),
+        Connection("t2", 3, None, "007"),
+    ],
+)
+SCENARIOS = """format = "anytime-scenarios/1"
+
+[[scenarios]]
+name = "Everywhere"
+traffic = "+20%"
+delay = 1
+max_upgrades = 0
+
+[[scenarios]]
+name = "Here and there"
+traffic = { A = "-5%" }
+delay = { "Q 12" = 1 }
+retire = { "007" = 2 }
+max_reconnections = [1, 1, 0]
+priorities = ["locality", ["purchase", "upgrade"]]
+"""
+
+
+def write_files():
+    for name in ("problem.json", "problem.xlsx", "problem/"):
+        anytime.save_problem(NETWORK, name)
+    counts = anytime.check(NETWORK, PLAN).violations
+    anytime.save_plan(Plan(PLAN.purchases, PLAN.upgrades, PLAN.connections, counts), "plan.json")
+    Path("scenarios.toml").write_text(SCENARIOS)
+    command("template", "template.xlsx", check=True)
+    command("template", "template.json", check=True)
+    command("compare", "problem.json", "scenarios.toml", "--stall", 2, check=True)
+
+
+def write_state():
+    """A job that finished, one that was running under new priorities, and one that was queued."""
+    with server("--state", "state", "--max-running", 1) as (process, url):
+        planner = Client(url)
+        with planner.solve(NETWORK, start=PLAN, stall=30) as run:
+            list(run)
+        with planner.watch(planner.submit(NETWORK, **ENDLESS)) as run:
+            next(event for event in run if isinstance(event, anytime.Incumbent))
+            run.reprioritize(["reconnection", "purchase"])
+            next(event for event in run if isinstance(event, anytime.Incumbent))
+        planner.submit(NETWORK, method="paper", iterations=3, order="lowest-load", seed=7)
+        told = trio.run(told_of_jobs, url)
+        process.terminate()
+        assert process.wait(PATIENCE) == 0
+    Path("state.json").write_text("[\n" + ",\n".join(map(json.dumps, told)) + "\n]\n")
+
+
+if __name__ == "__main__":
+    target = STORED / version("anytime-planner")
+    if target.exists():
+        sys.exit(f"{target} is there already, and must stay as it is; raise the version in pyproject.toml")
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        write_files()
+        write_state()
+        Path("interface.txt").write_text("".join(f"{fact}\n" for fact in facts()))
+        shutil.copytree(scratch, target)
