@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from anytime.engines.network import NONE, IndexedController, Network
-from anytime.model.custom_criteria import Criterion, Link, part_of, violations_in
+from anytime.model.custom_criteria import Criterion, Link, subject_of, violations_in
 from anytime.model.problem import at, in_service
 
 MOST_LINKS = 200_000  # To keep: making them anew would take most of the time of a count.
@@ -22,7 +22,7 @@ class CustomCriterion:
             {} for _ in range(network.periods + 1)
         ]
         positions: dict[str, int] = {}
-        self.parts = [positions.setdefault(part_of(criterion, *pair, ""), len(positions)) for pair in self._subjects]
+        self.parts = [positions.setdefault(subject_of(criterion, *pair, ""), len(positions)) for pair in self._subjects]
         self.members: list[list[int]] = [[] for _ in positions]
         for t, part in enumerate(self.parts):
             self.members[part].append(t)

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from anytime.engines.network import NONE, IndexedController, Network
-from anytime.model.pairing import paired
-from anytime.model.plan import Connection, Plan, Purchase, Upgrade
+from anytime.model.plan import Connection, Plan, Purchase, Upgrade, paired
 
 
 @dataclass

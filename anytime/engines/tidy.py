@@ -8,7 +8,7 @@ from dataclasses import replace
 from anytime.engines.network import NONE, IndexedController, Network
 from anytime.engines.schedule import Schedule, to_plan
 from anytime.model.plan import Plan
-from anytime.model.priorities import Vector, vector_of
+from anytime.model.priorities import Vector, vector_of_change
 
 # For each period in which a controller is used: its load, and the newest release that it must have.
 Demand = dict[int, tuple[int, int]]
@@ -78,4 +78,4 @@ def _cost(network: Network, ctr: IndexedController, demand: Demand, upgrades: li
         if load > version.capacity or release > version.release:
             return None
         margin += load > version.safe_load
-    return vector_of(network.levels, {"upgrade": len(upgrades), "margin": margin})
+    return vector_of_change(network.levels, {"upgrade": len(upgrades), "margin": margin})

@@ -1,22 +1,25 @@
-"""Problems and plans on disk."""
+"""Problems, plans and the user's criteria on disk."""
 
 import os
+import runpy
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import redirect_stdout
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from anytime.errors import bad_input
+from anytime.errors import Fault, InputError, bad_input, fault_in_code
 from anytime.io.disk import FilePath, read_bytes, write_bytes
 from anytime.io.sheets import is_workbook, names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
-from anytime.io.validation import read_plan, read_problem
-from anytime.io.validation.objects import plain_data
+from anytime.io.validation import plain_data, read_plan, read_problem
 from anytime.io.validation.text import parse_json
-from anytime.model.custom_criteria import Criterion, names_of
+from anytime.model.custom_criteria import Criterion, checked, names_of, packed
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
+from anytime.phrases import unreadable
 from anytime.protocol import encode
 
 
@@ -50,6 +53,13 @@ def load_plan(path: FilePath) -> Plan:
     return read_plan(parse_json(content, source), source)
 
 
+def load_criteria(paths: Sequence[Path]) -> tuple[Criterion, ...]:
+    """Run these Python files, and take each Criterion that they give a name at their top level."""
+    criteria = checked([criterion for path in paths for criterion in _defined_in(path)], ", ".join(map(str, paths)))
+    packed(criteria)
+    return criteria
+
+
 def save_plan(plan: Plan, path: FilePath) -> None:
     """Write a plan as JSON, one action a line. Readers see the old file or the new one, never a part."""
     save_record(plan, path)
@@ -79,3 +89,20 @@ def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -
 
 def _line(value: object) -> str:
     return msgspec.json.format(encode(value), indent=0).decode()
+
+
+def _defined_in(path: Path) -> list[Criterion]:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise bad_input(str(path), unreadable(error)) from None
+    try:
+        with redirect_stdout(sys.stderr):
+            found = [value for value in runpy.run_path(str(path)).values() if isinstance(value, Criterion)]
+    except InputError as error:
+        raise InputError(str(path), [Fault("", line) for line in error.lines()]) from None
+    except (Exception, SystemExit) as error:
+        raise InputError(str(path), [fault_in_code(error)]) from None
+    if not found:
+        raise bad_input(str(path), "defines no criterion; add `mine = anytime.Criterion(...)` to it")
+    return found

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain
 from typing import Literal, NamedTuple, get_args
 
 from anytime.errors import Fault, InputError, bad_input, fault_in_code
@@ -13,7 +14,7 @@ from anytime.model.problem import Site, Transceiver
 from anytime.phrases import show, suggest
 
 Per = Literal["transceiver", "site", "area", "controller"]
-Moves = Mapping[str, str]  # A controller for each of some transceivers, by id.
+Reassignment = Mapping[str, str]  # A new controller for each of some transceivers, by id.
 
 LARGEST_COUNT = 10**9
 
@@ -32,16 +33,17 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Criterion:
-    """`count` gets the links of one transceiver, site, area or controller in one period, and returns their violations.
+    """`count` gets the links of one subject in one period, and returns their violations.
 
+    A subject is what the criterion is counted `per`: a transceiver, a site, an area or a controller.
     Each of `repairs` gets links that have violations, and the ids of the controllers within their reach. It yields
-    moves to try.
+    reassignments to try.
     """
 
     name: str
     count: Callable[[list[Link]], int]
     per: Per = "site"
-    repairs: Sequence[Callable[[list[Link], list[str]], Iterable[Moves]]] = ()
+    repairs: Sequence[Callable[[list[Link], list[str]], Iterable[Reassignment]]] = ()
 
     def __post_init__(self) -> None:
         faults = []
@@ -59,8 +61,8 @@ class Criterion:
             raise InputError(f"criterion {show(self.name)}", faults)
 
 
-def part_of(criterion: Criterion, transceiver: Transceiver, site: Site, controller: str) -> str:
-    """The id of what a link is counted with."""
+def subject_of(criterion: Criterion, transceiver: Transceiver, site: Site, controller: str) -> str:
+    """The id of the subject that a link is counted with."""
     return {"transceiver": transceiver.id, "site": site.id, "area": site.area, "controller": controller}[criterion.per]
 
 
@@ -75,13 +77,13 @@ def violations_in(criterion: Criterion, links: list[Link]) -> int:
     raise _failure(criterion, Fault("count", f"gave {show(count)}; return a whole number from 0 to {LARGEST_COUNT:,}"))
 
 
-def repairs_for(criterion: Criterion, links: list[Link], controllers: list[str]) -> Iterable[Moves]:
+def repairs_for(criterion: Criterion, links: list[Link], controllers: list[str]) -> Iterable[Reassignment]:
     try:
         for repair in criterion.repairs:
-            for moves in repair(list(links), list(controllers)):
-                if not (isinstance(moves, Mapping) and all(isinstance(n, str) for n in (*moves, *moves.values()))):
-                    raise TypeError(f"a repair gave {moves!r:.60}, not a dict from transceivers' ids to controllers'")
-                yield moves
+            for changes in repair(list(links), list(controllers)):
+                if not (isinstance(changes, Mapping) and all(isinstance(n, str) for n in chain(*changes.items()))):
+                    raise TypeError(f"a repair gave {changes!r:.60}, not a dict from transceivers' ids to controllers'")
+                yield changes
     except (Exception, SystemExit) as error:
         raise _failure(criterion, fault_in_code(error)) from error
 

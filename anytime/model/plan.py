@@ -1,6 +1,12 @@
 """A plan: what to buy, upgrade and connect in each period."""
 
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping
+from typing import TypeVar
+
 from msgspec import Struct
+
+K = TypeVar("K", bound=Hashable)
 
 
 class Purchase(Struct, frozen=True, omit_defaults=True):
@@ -32,3 +38,23 @@ class Plan(Struct, frozen=True, omit_defaults=True, tag_field="format", tag="any
     upgrades: list[Upgrade]
     connections: list[Connection]
     violations: dict[str, int] | None = None
+
+
+def paired(
+    ours: Mapping[K, Hashable], theirs: Mapping[K, Hashable], distance: Callable[[K, K], tuple[int, ...]]
+) -> dict[K, K]:
+    """Match the purchases of two plans, whose ids are arbitrary.
+
+    As many of theirs as possible get one of ours of the same kind. The nearest pairs are made first.
+    """
+    by_kind = defaultdict(list)
+    for key, kind in ours.items():
+        by_kind[kind].append(key)
+    pairs = [(own, other) for other, kind in theirs.items() for own in by_kind[kind]]
+    partners: dict[K, K] = {}
+    free = set(ours)
+    for own, other in sorted(pairs, key=lambda pair: distance(*pair)):
+        if own in free and other not in partners:
+            free.remove(own)
+            partners[other] = own
+    return partners

@@ -30,8 +30,16 @@ def level_name(level: list[str]) -> str:
 
 
 def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
-    """The violations on each level. Python's ordering of lists is the paper's comparator (section 3.1)."""
-    return [sum(violations.get(criterion, 0) for criterion in level) for level in levels]
+    """The violations on each level. Python's ordering of lists is the paper's comparator (section 3.1).
+
+    Every ranked criterion must have a count, since a level that was not counted would seem to be perfect.
+    """
+    return [sum(violations[criterion] for criterion in level) for level in levels]
+
+
+def vector_of_change(levels: Levels, change: Mapping[str, int]) -> Vector:
+    """What a change adds to each level. It names only the criteria that it affects."""
+    return [sum(change.get(criterion, 0) for criterion in level) for level in levels]
 
 
 def unranked(levels: Levels, criteria: Iterable[str] = CRITERIA) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from msgspec import Struct
 
 from anytime.errors import InputError, InvalidPlan
-from anytime.model.custom_criteria import Criterion, Link, checked, names_of, part_of, violations_in
+from anytime.model.custom_criteria import Criterion, Link, checked, names_of, subject_of, violations_in
 from anytime.model.plan import Plan
 from anytime.model.priorities import CRITERIA, Levels, Vector, levels_of, priority_faults, vector_of
 from anytime.model.problem import Problem, at
@@ -48,7 +48,7 @@ def _custom_count(replay: Replay, criterion: Criterion) -> int:
         parts = defaultdict(list)
         for t, c in now.connected:
             link = Link(now.period, t, sites[t.site], at(t.load, now.period), c.id, c.area, models.get(c.id))
-            parts[part_of(criterion, t, link.site, c.id)].append(link)
+            parts[subject_of(criterion, t, link.site, c.id)].append(link)
         count += sum(violations_in(criterion, links) for links in parts.values())
     return count
 

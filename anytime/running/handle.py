@@ -10,8 +10,7 @@ from typing import Self
 import trio
 
 from anytime.events import Event, Incumbent, Started
-from anytime.io.validation import read_priorities
-from anytime.io.validation.objects import plain_data
+from anytime.io.validation import plain_data, read_priorities
 from anytime.model.priorities import Levels, Priorities
 from anytime.running.mailbox import Mailbox
 from anytime.running.threads import TrioThread, require_trio

@@ -6,8 +6,7 @@ from contextlib import asynccontextmanager
 from typing import Unpack
 
 from anytime.io.files import load
-from anytime.io.validation import read_options
-from anytime.io.validation.objects import plain_data
+from anytime.io.validation import plain_data, read_options
 from anytime.model.custom_criteria import Criterion, checked, names_of
 from anytime.model.priorities import Levels
 from anytime.model.problem import Problem

@@ -8,7 +8,7 @@ from contextlib import suppress
 import trio
 from msgspec.structs import replace
 
-from anytime.analysis.warnings.problem import problem_warnings
+from anytime.analysis.warnings import problem_warnings
 from anytime.engines.messages import EngineReport, EngineSetup
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from anytime.analysis.warnings.plan import fullest, service_warnings
+from anytime.analysis.warnings import fullest
+from anytime.analysis.warnings.service import service_warnings
 from anytime.events import ControllerLoad
 from anytime.model.custom_criteria import Criterion
 from anytime.model.plan import Plan

@@ -7,10 +7,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from anytime.errors import Fault, InputError, InvalidPlan, bad_input
-from anytime.io.files import load_plan, load_with_notes
-from anytime.io.validation import read_options
-from anytime.io.validation.criteria import load_criteria
-from anytime.io.validation.objects import plain_data
+from anytime.io.files import load_criteria, load_plan, load_with_notes
+from anytime.io.validation import plain_data, read_options
 from anytime.model.custom_criteria import Criterion, names_of
 from anytime.model.problem import Problem
 from anytime.model.rules import Replay

@@ -7,8 +7,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from anytime.model.pairing import paired
-from anytime.model.plan import Plan, Purchase
+from anytime.model.plan import Plan, Purchase, paired
 from anytime.model.problem import Problem
 from anytime.model.routes import Route, routes_of, service
 from anytime.phrases import in_periods

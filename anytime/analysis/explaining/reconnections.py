@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from anytime.analysis.explaining.explanation import Explanation
 from anytime.analysis.explaining.shortages import what_grew
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.custom_criteria import Criterion, Link, part_of, violations_in
+from anytime.model.custom_criteria import Criterion, Link, subject_of, violations_in
 from anytime.model.plan import Connection
 from anytime.model.problem import Controller, Transceiver, at, in_service
 from anytime.model.rules import mismatch
@@ -101,5 +101,5 @@ def _count(
         if in_service(t, period) and (name := moved.get(t.id, timeline.routes[t.id][period])):
             site, purchase, area = timeline.sites[t.site], timeline.purchases.get(name), timeline.controllers[name].area
             link = Link(period, t, site, at(t.load, period), name, area, purchase.model if purchase else None)
-            parts[part_of(criterion, t, site, name)].append(link)
+            parts[subject_of(criterion, t, site, name)].append(link)
     return sum(violations_in(criterion, links) for links in parts.values())

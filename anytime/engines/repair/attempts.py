@@ -5,7 +5,7 @@ from collections import Counter
 from anytime.engines.custom import CustomCriterion
 from anytime.engines.network import NONE
 from anytime.engines.repair.draft import Draft, Leeway, Moves, Upgrading
-from anytime.model.priorities import vector_of
+from anytime.model.priorities import vector_of_change
 
 
 def attempt(draft: Draft, may: Leeway, moves: Moves, upgrading: Upgrading | None = None) -> bool:
@@ -20,7 +20,7 @@ def attempt(draft: Draft, may: Leeway, moves: Moves, upgrading: Upgrading | None
 def attempt_gain(draft: Draft, moves: Moves) -> bool:
     """Make the change if the required rules allow it and it lowers the vector."""
     effect, levels = _effect(draft, moves), draft.network.levels
-    if better := effect is not None and vector_of(levels, effect) < vector_of(levels, {}):
+    if better := effect is not None and vector_of_change(levels, effect) < vector_of_change(levels, {}):
         draft.commit(moves)
     return better
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from anytime.engines.repair import repairs
 from anytime.engines.repair.draft import Draft, Leeway
-from anytime.model.priorities import CRITERIA, Levels, Vector, vector_of
+from anytime.model.priorities import CRITERIA, Levels, Vector, vector_of_change
 
 RepairFunction = Callable[[Draft, int, Leeway], bool]
 
@@ -54,7 +54,7 @@ def ladder(levels: Levels) -> list[Rung]:
     """
 
     def gravity(*criteria: str) -> Vector:
-        return vector_of(levels, dict.fromkeys(criteria, 1))
+        return vector_of_change(levels, dict.fromkeys(criteria, 1))
 
     rungs: dict[tuple[RepairFunction, Leeway], Rung] = {}
     custom = tuple(criterion for level in levels for criterion in level if criterion not in CRITERIA)

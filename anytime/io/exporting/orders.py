@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.analysis.warnings.plan import service_warnings
+from anytime.analysis.warnings.service import service_warnings
 from anytime.io.exporting.standing import Level
 from anytime.io.exporting.tasks import Task, tasks_of
 from anytime.io.sheets.writing import Content, Header, Page, csv_bytes, workbook_bytes

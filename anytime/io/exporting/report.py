@@ -13,8 +13,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from anytime.analysis.explaining import reasons_for
 from anytime.analysis.explaining.explanation import HEADINGS, Explanation
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.analysis.warnings.plan import service_warnings
-from anytime.analysis.warnings.problem import problem_warnings
+from anytime.analysis.warnings import problem_warnings
+from anytime.analysis.warnings.service import service_warnings
 from anytime.io.exporting.standing import Level
 from anytime.io.exporting.tasks import Task, tasks_of
 from anytime.model.custom_criteria import Criterion

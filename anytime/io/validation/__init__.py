@@ -1,7 +1,8 @@
 """Turn untrusted data into structs, or into one InputError that lists every fault."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any, TypeVar
 
 import msgspec
@@ -81,3 +82,19 @@ def _format_faults(kind: type[msgspec.Struct], data: object, source: str) -> lis
     if found and int(found[2]) > int(version):
         raise bad_input(source, f"{message}; the file is newer, so upgrade anytime-planner", place="format")
     return [Fault("format", f"{message}; correct it")]
+
+
+def plain_data(value: object, source: str) -> Any:
+    """A script's structs and containers, as the dicts and lists that the readers take."""
+    try:
+        return msgspec.to_builtins(value, builtin_types=(Decimal,), enc_hook=_unwrap)
+    except TypeError as error:
+        raise bad_input(source, str(error)) from None
+
+
+def _unwrap(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
+        return value.tolist()
+    raise TypeError(f"cannot use a {type(value).__name__}; give text, numbers, lists and dicts")

@@ -5,8 +5,8 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from anytime.analysis.warnings.plan import service_warnings
-from anytime.analysis.warnings.problem import problem_warnings
+from anytime.analysis.warnings import problem_warnings
+from anytime.analysis.warnings.service import service_warnings
 from anytime.errors import InputError, InvalidPlan
 from anytime.io.files import load_plan
 from anytime.model.plan import Plan

@@ -6,7 +6,7 @@ from argparse import Namespace
 import trio
 
 from anytime.errors import bad_input
-from anytime.io.validation.criteria import load_criteria
+from anytime.io.files import load_criteria
 from anytime.posix.processes import allow_open_files
 from anytime.posix.terminal import stop_signals
 from anytime_client.environment import users_token

@@ -7,7 +7,7 @@ import trio
 from msgspec.structs import asdict
 
 from anytime.events import Event, Finished, Improvement, Incumbent
-from anytime.io.validation.objects import plain_data
+from anytime.io.validation import plain_data
 from anytime.model.priorities import Levels, Priorities
 from anytime.protocol import CriteriaList, ListCriteria, Reprioritize, Solve, Watch
 from anytime.running.handle import Handle

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import anytime
-from anytime.analysis.warnings.problem import problem_warnings
+from anytime.analysis.warnings import problem_warnings
 from support.problems import WORKED_EXAMPLE, ctr, model, problem, trx
 from support.programs import ANYTIME, PATIENCE, command, running
 

@@ -16,7 +16,7 @@ import pytest
 import xlsxwriter
 
 import anytime
-from anytime.analysis.warnings.problem import problem_warnings
+from anytime.analysis.warnings import problem_warnings
 from anytime.io.files import load_with_notes
 from anytime.io.sheets.workbook import MAX_UNPACKED_BYTES
 from support.sheets import MEANT, TYPED, errors, folder, libreoffice, typed, workbook

@@ -5,12 +5,12 @@ import pytest
 from msgspec.structs import replace
 
 import anytime
-from anytime.analysis.warnings.plan import service_warnings
-from anytime.analysis.warnings.problem import problem_warnings
+from anytime.analysis.warnings import problem_warnings
+from anytime.analysis.warnings.service import service_warnings
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
-from anytime.model.priorities import levels_of, vector_of
+from anytime.model.priorities import levels_of, vector_of, vector_of_change
 from anytime.model.problem import rank
 from anytime.model.rules import Replay
 from anytime.options import Options
@@ -24,6 +24,8 @@ def plan(*actions):
 def test_the_comparator_schedules_the_meeting_of_section_3_1():
     def vector(ma, mj, am, jm):
         violations = {
+            "dropped": 0,
+            "unserved": 0,
             "listen first": sum(talk <= heard for talk in (ma, mj) for heard in (am, jm)),
             "apart": ma == mj,
             "leave early": [ma, mj, am, jm].count(4),
@@ -38,6 +40,13 @@ def test_the_comparator_schedules_the_meeting_of_section_3_1():
 def test_levels_add_up_and_leave_out():
     counts = {"dropped": 1, "unserved": 2, "purchase": 3, "upgrade": 4, "margin": 5, "safety": 6}
     assert vector_of(levels_of(["margin", ["purchase", "upgrade"]]), counts) == [1, 2, 5, 7]
+
+
+def test_a_ranked_criterion_without_a_count_is_an_error_except_in_a_change():
+    levels = levels_of(["margin", "safety"])
+    with pytest.raises(KeyError, match="safety"):
+        vector_of(levels, {"dropped": 0, "unserved": 0, "margin": 1})
+    assert vector_of_change(levels, {"margin": -1}) == [0, 0, -1, 0]
 
 
 def test_releases_compare_by_their_numbers():

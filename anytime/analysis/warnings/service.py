@@ -1,9 +1,7 @@
-"""Whom a plan leaves without service, and which controllers it fills."""
+"""Whom a plan leaves without service."""
 
-import heapq
 from collections import defaultdict
 
-from anytime.events import ControllerLoad
 from anytime.model.problem import Problem, Transceiver, at, rank
 from anytime.model.rules import Replay
 
@@ -44,16 +42,3 @@ def _outlook(problem: Problem, transceiver: Transceiver, waits_until: int) -> st
     if min(deliveries) > waits_until:
         return f"a purchase could first serve it in period {min(deliveries)}"
     return "it is never served in this plan"
-
-
-def fullest(replay: Replay, count: int) -> list[ControllerLoad]:
-    """The controllers that come nearest to their capacity, each in its fullest period."""
-    peaks: dict[str, ControllerLoad] = {}
-    for now in replay.snapshots:
-        for name, load in now.loads.items():
-            controller = replay.controllers[name]
-            capacity = now.versions[name].capacity
-            entry = ControllerLoad(name, controller.area, now.period, load, capacity, controller.safety_margin)
-            if name not in peaks or entry.share > peaks[name].share:
-                peaks[name] = entry
-    return heapq.nlargest(count, peaks.values(), key=lambda entry: entry.share)
