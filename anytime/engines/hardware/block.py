@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from anytime.engines.hardware.demand import Demands, Item
+from anytime.engines.hardware.controller_kinds import ControllerKind
+from anytime.engines.hardware.demand import Demands, TransceiverDemand
 from anytime.engines.hardware.relaxation import Scope, Slack
-from anytime.engines.hardware.units import Unit
 from anytime.engines.network import NONE, Group
 from anytime.engines.search.blame import OF_CONTROLLERS, by_controller, by_transceiver, exposed_sites
 from anytime.engines.search.tables import Table
@@ -38,7 +38,7 @@ class Block:
         guests, lodging = defaultdict(list), defaultdict(list)
         for t, period in self._crossings():
             host, trx = fleet[s.links["controller"][t, period]], transceivers[t]
-            item = Item(demands.scaled(trx.loads[period]), trx.releases[period])
+            item = TransceiverDemand(demands.scaled(trx.loads[period]), trx.releases[period])
             if (trx.area, trx.provider) in self.groups:
                 lodging[trx.provider, period].append(item)
             else:
@@ -51,7 +51,7 @@ class Block:
         """Other groups' transceivers on the block's controllers."""
         return sorted({t for t, _ in self._crossings()}.difference(self._members.tolist()))
 
-    def controllers_of(self, unit: Unit) -> list[int]:
+    def controllers_of(self, unit: ControllerKind) -> list[int]:
         """Those that a unit stands for: first the ones in use, the best equipped and fullest ahead."""
         if unit.c != NONE:
             return [unit.c]
@@ -61,7 +61,7 @@ class Block:
             kind, key=lambda c: (working.is_idle(c), -s.controllers["steps_taken"][c], -s.slots["load"][c].sum())
         )
 
-    def schedules(self, unit: Unit) -> list[list[int]]:
+    def schedules(self, unit: ControllerKind) -> list[list[int]]:
         """The periods of the upgrades of each controller that a unit now stands for."""
         upgraded = self.working.state.slots["upgraded"]
         return [np.flatnonzero(upgraded[c]).tolist() for c in self.controllers_of(unit) if not self.working.is_idle(c)]

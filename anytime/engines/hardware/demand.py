@@ -9,20 +9,20 @@ from anytime.engines.network import NONE, Group, IndexedController, IndexedTrans
 _LARGEST = 10**5  # No load or capacity is above this, so that the solver's tolerances stay far below one unit.
 
 
-class Item(NamedTuple):
+class TransceiverDemand(NamedTuple):
     """A transceiver in one period."""
 
     load: int
     release: int
 
 
-class Demand(NamedTuple):
+class GroupDemand(NamedTuple):
     """The transceivers of one group that are in service in one period."""
 
-    items: list[Item]
-    arrivals: list[Item]  # Those that have no controller today, and are in their first period.
-    latecomers: list[Item]  # Those that have none today, and arrived earlier.
-    residents: dict[int, list[Item]]  # Those that are on each of the group's own controllers today.
+    items: list[TransceiverDemand]
+    arrivals: list[TransceiverDemand]  # Those that have no controller today, and are in their first period.
+    latecomers: list[TransceiverDemand]  # Those that have none today, and arrived earlier.
+    residents: dict[int, list[TransceiverDemand]]  # Those that are on each of the group's own controllers today.
     leavers: int  # In service in the period before, but no longer.
     misfits: int  # Too heavy or too new for any controller that could be in service.
     unsafe_sites: int  # With several transceivers, all of this group.
@@ -48,22 +48,22 @@ class Demands:
         largest = max([min(capacity, self._everything), *loads])
         self._unit = max(math.gcd(*loads), -(-largest // _LARGEST), 1)
         self.typical_load = self.scaled(self._everything // max(len(network.transceivers), 1))
-        self._demands: dict[tuple[Group, int], Demand] = {}
+        self._demands: dict[tuple[Group, int], GroupDemand] = {}
         self._roomiest: dict[tuple[int, int, int], int] = {}
 
     def scaled(self, amount: int) -> int:
         return min(amount, self._everything) // self._unit
 
-    def of(self, group: Group, period: int) -> Demand:
+    def of(self, group: Group, period: int) -> GroupDemand:
         if (group, period) not in self._demands:
             self._demands[group, period] = self._gather(group, period)
         return self._demands[group, period]
 
-    def _gather(self, group: Group, period: int) -> Demand:
+    def _gather(self, group: Group, period: int) -> GroupDemand:
         network = self.network
-        items: list[Item] = []
-        arrivals: list[Item] = []
-        latecomers: list[Item] = []
+        items: list[TransceiverDemand] = []
+        arrivals: list[TransceiverDemand] = []
+        latecomers: list[TransceiverDemand] = []
         residents = defaultdict(list)
         leavers = misfits = 0
         sites = set()
@@ -71,7 +71,7 @@ class Demands:
             trx = network.transceivers[t]
             leavers += trx.first <= trx.last == period - 1
             if trx.first <= period <= trx.last:
-                items.append(item := Item(self.scaled(trx.loads[period]), trx.releases[period]))
+                items.append(item := TransceiverDemand(self.scaled(trx.loads[period]), trx.releases[period]))
                 misfits += trx.loads[period] > self._largest_capacity(trx.provider, item.release, period)
                 sites.add(trx.unsafe_site)
                 if trx.today == NONE:
@@ -80,7 +80,7 @@ class Demands:
                     residents[trx.today].append(item)
         kinds = Counter(self._site_kind(site, group, period) for site in sites - {NONE})
         unsafe, exposed = kinds["unsafe"] + kinds["exposed"], kinds["exposed"]
-        return Demand(items, arrivals, latecomers, residents, leavers, misfits, unsafe, exposed)
+        return GroupDemand(items, arrivals, latecomers, residents, leavers, misfits, unsafe, exposed)
 
     def _site_kind(self, site: int, group: Group, period: int) -> str:
         everyone = (self.network.transceivers[t] for t in self.network.unsafe_sites[site])

@@ -6,10 +6,10 @@ from random import Random
 from typing import NamedTuple
 
 from anytime.engines.hardware.block import Block
+from anytime.engines.hardware.controller_kinds import ControllerKind
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.program import ONE, value
 from anytime.engines.hardware.relaxation import Relaxation, Slack
-from anytime.engines.hardware.units import Unit
 from anytime.engines.network import Group
 from anytime.engines.search.blame import ABSENCES
 from anytime.model.priorities import HARDWARE, Levels, Vector
@@ -28,7 +28,7 @@ class Request(NamedTuple):
 
 class Proposal(NamedTuple):
     level: int  # The first on which it promises a gain.
-    schedules: dict[Unit, list[list[int]]]  # For each controller of a unit, the periods of its upgrades.
+    schedules: dict[ControllerKind, list[list[int]]]  # For each controller of a kind, the periods of its upgrades.
     absent: Absences  # What it promises, down to that level.
 
 
@@ -47,13 +47,15 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
         return None
     gain, values = found
     values = _below_the_gain(model, levels[gain + 1 :], present[gain + 1 :], values, request.seconds / 2)
-    units = [unit for units in model.units.values() for unit in units]
-    wishes = [_shaken(block.schedules(unit), rng) if request.restless else block.schedules(unit) for unit in units]
-    distance = [term for unit, wish in zip(units, wishes, strict=True) for term in unit.distance(model.program, wish)]
+    kinds = [kind for kinds in model.kinds.values() for kind in kinds]
+    wishes = [_shaken(block.schedules(kind), rng) if request.restless else block.schedules(kind) for kind in kinds]
+    distance = [term for kind, wish in zip(kinds, wishes, strict=True) for term in kind.distance(model.program, wish)]
     values = model.program.minimise(distance, math.inf, request.seconds / 2, values).values or values
     promised = [criterion for criteria in levels[: gain + 1] for criterion in criteria if criterion in ABSENCES]
-    absent = {(name, *key): value(cell.absent[name], values) for name in promised for key, cell in model.cells.items()}
-    return Proposal(gain, {unit: unit.schedules(values) for unit in units}, Counter(absent))
+    absent = {
+        (name, *key): value(here.absent[name], values) for name in promised for key, here in model.group_periods.items()
+    }
+    return Proposal(gain, {kind: kind.schedules(values) for kind in kinds}, Counter(absent))
 
 
 def _first_gain(model: Relaxation, levels: Levels, present: Vector, request: Request) -> tuple[int, list[float]] | None:

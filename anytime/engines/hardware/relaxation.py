@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from anytime.engines.hardware.demand import Demand, Demands, Item
+from anytime.engines.hardware.controller_kinds import ControllerKind
+from anytime.engines.hardware.demand import Demands, GroupDemand, TransceiverDemand
 from anytime.engines.hardware.program import ONE, Program, Terms, times, total
-from anytime.engines.hardware.units import Unit
 from anytime.engines.network import UNLIMITED, Group, Version
 
 Slack = Counter[tuple[Group, int]]  # Capacity to leave unused, by group and period.
@@ -27,20 +27,22 @@ class Scope:
     groups: list[Group]
     max_upgrades: list[int]
     max_reconnections: list[int]
-    guests: dict[tuple[Group, int], list[Item]] = field(default_factory=dict)  # Others' loads, by host and period.
+    guests: dict[tuple[Group, int], list[TransceiverDemand]] = field(
+        default_factory=dict
+    )  # Others' loads, by host and period.
     # The loads that have room outside, by provider and period. None is room for any load.
-    lodging: dict[tuple[int, int], list[Item]] | None = None
+    lodging: dict[tuple[int, int], list[TransceiverDemand]] | None = None
     slack: Slack = field(default_factory=Counter)
 
 
 @dataclass
-class Cell:
+class GroupPeriod:
     """One group in one period."""
 
     group: Group
     period: int
-    demand: Demand
-    units: list[Unit]
+    demand: GroupDemand
+    kinds: list[ControllerKind]
     # By criterion, how many transceivers have no controller in their area; and by release, their load.
     absent: dict[str, Terms] = field(default_factory=lambda: defaultdict(list))
     gone: dict[int, Terms] = field(default_factory=lambda: defaultdict(list))
@@ -60,16 +62,16 @@ class Relaxation:
         self._periods = range(1, demands.network.periods + 1)
         self._counts: dict[str, Terms] = defaultdict(list)
         self._pools: dict[tuple[int, int, int], Terms] = defaultdict(list)  # Load sent less load taken in.
-        self.units = {group: list(self._units(group)) for group in scope.groups}
-        self.cells = {
-            (group, period): Cell(group, period, demands.of(group, period), self.units[group])
+        self.kinds = {group: list(self._kinds(group)) for group in scope.groups}
+        self.group_periods = {
+            (group, period): GroupPeriod(group, period, demands.of(group, period), self.kinds[group])
             for group in scope.groups
             for period in self._periods
         }
-        for cell in self.cells.values():
-            self._pour(cell)
-            self._fit(cell)
-            self._keep_residents(cell)
+        for here in self.group_periods.values():
+            self._pour(here)
+            self._fit(here)
+            self._keep_residents(here)
         self._balance_pools()
         self._limit_upgrades()
         self._limit_reconnections()
@@ -82,83 +84,83 @@ class Relaxation:
         """
         for criterion, rows in (("safety", self._exposure), ("margin", self._margins)):
             if criterion in criteria and criterion not in self._counts:
-                self._counts[criterion] = [term for cell in self.cells.values() for term in rows(cell)]
+                self._counts[criterion] = [term for here in self.group_periods.values() for term in rows(here)]
         return [term for criterion in criteria for term in self._counts[criterion]]
 
-    def _units(self, group: Group) -> Iterator[Unit]:
+    def _kinds(self, group: Group) -> Iterator[ControllerKind]:
         network = self._demands.network
         for c in network.controllers_of.get(group, []):
-            yield Unit(self.program, network.controllers[c], c)
+            yield ControllerKind(self.program, network.controllers[c], c)
         for ctr in network.on_sale(group):
-            unit = Unit(self.program, ctr)
-            self._counts["purchase"] += total([unit.number])
-            yield unit
+            kind = ControllerKind(self.program, ctr)
+            self._counts["purchase"] += total([kind.number])
+            yield kind
 
-    def _pour(self, cell: Cell) -> None:
+    def _pour(self, here: GroupPeriod) -> None:
         """A group carries its own load, less that of transceivers without a controller or away, plus guests'."""
-        program, demand, (_, provider) = self.program, cell.demand, cell.group
-        self._absences(cell, "dropped", demand.items)
-        self._absences(cell, "locality", demand.items)
-        self._absences(cell, "unserved", demand.arrivals)
-        if still_waiting := self._absences(cell, "unserved", demand.latecomers):
-            program.require(still_waiting, self.cells[cell.group, cell.period - 1].absent["unserved"])
-        program.require([(ONE, demand.misfits)], cell.absent["dropped"] + cell.absent["unserved"])
-        guests = self._scope.guests.get((cell.group, cell.period), [])
+        program, demand, (_, provider) = self.program, here.demand, here.group
+        self._absences(here, "dropped", demand.items)
+        self._absences(here, "locality", demand.items)
+        self._absences(here, "unserved", demand.arrivals)
+        if still_waiting := self._absences(here, "unserved", demand.latecomers):
+            program.require(still_waiting, self.group_periods[here.group, here.period - 1].absent["unserved"])
+        program.require([(ONE, demand.misfits)], here.absent["dropped"] + here.absent["unserved"])
+        guests = self._scope.guests.get((here.group, here.period), [])
         carried: Terms = []
         for release in reversed(self._demands.releases[provider]):
             own: Terms = [(ONE, _load(demand.items, release, release))]
-            gone = cell.gone[release]
+            gone = here.gone[release]
             program.require(gone, own)
             taken_in = [] if "locality" in self._ruled_out else total([program.amount()])
-            self._pools[provider, cell.period, release] += times(-1, taken_in)
+            self._pools[provider, here.period, release] += times(-1, taken_in)
             carried = carried + own + times(-1, gone) + taken_in + [(ONE, _load(guests, release, release))]
-            cell.carried[release] = carried
+            here.carried[release] = carried
 
-    def _absences(self, cell: Cell, criterion: str, candidates: list[Item]) -> Terms:
+    def _absences(self, here: GroupPeriod, criterion: str, candidates: list[TransceiverDemand]) -> Terms:
         """How many of these violate the criterion. They weigh no more than as many of the heaviest."""
         if not candidates or criterion in self._ruled_out:
             return []
         number = total([self._number(len(candidates))])
-        cell.absent[criterion] += number
+        here.absent[criterion] += number
         self._counts[criterion] += number
         this_or_newer: Terms = []
         for release in sorted({item.release for item in candidates}, reverse=True):
             load = total([self.program.amount(_load(candidates, release, release))])
-            cell.gone[release] += load
+            here.gone[release] += load
             if criterion == "locality":
-                self._pools[cell.group[1], cell.period, release] += load
+                self._pools[here.group[1], here.period, release] += load
             this_or_newer += load
             for most in _heaviest([item.load for item in candidates if item.release >= release], number):
                 self.program.require(this_or_newer, most)
         return number
 
-    def _fit(self, cell: Cell) -> None:
+    def _fit(self, here: GroupPeriod) -> None:
         """The load that needs a release, or a newer one, fits the controllers that have it."""
-        slack = self._scope.slack[cell.group, cell.period]
-        for release, carried in cell.carried.items():
-            room = [term for unit in cell.units for term in unit.sum(cell.period, partial(self._room, release, 0))]
-            needed = any(item.release >= release for item in cell.demand.items)
+        slack = self._scope.slack[here.group, here.period]
+        for release, carried in here.carried.items():
+            room = [term for kind in here.kinds for term in kind.sum(here.period, partial(self._room, release, 0))]
+            needed = any(item.release >= release for item in here.demand.items)
             self.program.require([*carried, (ONE, slack * needed)], room)
 
-    def _keep_residents(self, cell: Cell) -> None:
+    def _keep_residents(self, here: GroupPeriod) -> None:
         """Today's transceivers take up room on today's controllers, unless they have departed."""
         heaviest: dict[int, int] = {}
-        for unit in cell.units:
-            if residents := cell.demand.residents.get(unit.c):
-                cell.departed[unit.c] = departed = total([self.program.amount(len(residents))])
-                heaviest[unit.c] = max(item.load for item in residents)
+        for kind in here.kinds:
+            if residents := here.demand.residents.get(kind.c):
+                here.departed[kind.c] = departed = total([self.program.amount(len(residents))])
+                heaviest[kind.c] = max(item.load for item in residents)
                 for release in {item.release for item in residents}:
                     load, room_of = _load(residents, release), partial(self._room, release, 0)
-                    room = unit.sum(cell.period, room_of)
-                    if not room or load > min(map(room_of, unit.ctr.versions)):
-                        self.program.require([(ONE, load)], room + times(heaviest[unit.c], departed))
-        for release in sorted(cell.carried)[1:]:
+                    room = kind.sum(here.period, room_of)
+                    if not room or load > min(map(room_of, kind.ctr.versions)):
+                        self.program.require([(ONE, load)], room + times(heaviest[kind.c], departed))
+        for release in sorted(here.carried)[1:]:
             left: Terms = []
-            for unit in cell.units:
-                older = _load(cell.demand.residents.get(unit.c, []), 0, release - 1)
-                left += unit.sum(cell.period, partial(self._room, release, older))
-                left += times(heaviest[unit.c], cell.departed[unit.c]) if older else []
-            self.program.require(cell.carried[release], left)
+            for kind in here.kinds:
+                older = _load(here.demand.residents.get(kind.c, []), 0, release - 1)
+                left += kind.sum(here.period, partial(self._room, release, older))
+                left += times(heaviest[kind.c], here.departed[kind.c]) if older else []
+            self.program.require(here.carried[release], left)
 
     def _room(self, release: int, taken: int, version: Version) -> int:
         return max(self._demands.scaled(version.capacity) - taken, 0) if version.release >= release else 0
@@ -171,7 +173,7 @@ class Relaxation:
 
     def _limit_upgrades(self) -> None:
         for period in self._periods:
-            steps = [term for units in self.units.values() for u in units for term in u.upgrades.get(period, [])]
+            steps = [term for kinds in self.kinds.values() for u in kinds for term in u.upgrades.get(period, [])]
             self._counts["upgrade"] += steps
             self._limit(steps, self._scope.max_upgrades[period])
 
@@ -179,15 +181,15 @@ class Relaxation:
         """A resident that has departed was reconnected by now, and one that comes home in this period; or dropped."""
         made: dict[int, Terms] = defaultdict(list)
         so_far: dict[Group, Terms] = defaultdict(list)
-        for (group, period), cell in self.cells.items():
+        for (group, period), here in self.group_periods.items():
             earlier, so_far[group] = so_far[group], total([self.program.amount()])
             moves = so_far[group] + times(-1, earlier)
             made[period] += moves
             self.program.require([], moves)
-            self.program.require(_departures(cell), so_far[group] + cell.absent["dropped"])
-            if before := self.cells.get((group, period - 1)):
-                causes = [*moves, (ONE, cell.demand.leavers), *cell.absent["dropped"]]
-                self.program.require(before.absent["locality"], cell.absent["locality"] + causes)
+            self.program.require(_departures(here), so_far[group] + here.absent["dropped"])
+            if before := self.group_periods.get((group, period - 1)):
+                causes = [*moves, (ONE, here.demand.leavers), *here.absent["dropped"]]
+                self.program.require(before.absent["locality"], here.absent["locality"] + causes)
         for period, moves in made.items():
             self._counts["reconnection"] += moves
             self._limit(moves, self._scope.max_reconnections[period])
@@ -196,46 +198,46 @@ class Relaxation:
         if limit < UNLIMITED // 2:
             self.program.require(used, [(ONE, limit)])
 
-    def _exposure(self, cell: Cell) -> Terms:
+    def _exposure(self, here: GroupPeriod) -> Terms:
         """An unsafe site stays exposed until a resident departs, and is so while its area has one controller."""
-        sites = cell.demand.unsafe_sites
+        sites = here.demand.unsafe_sites
         if not sites:
             return []
         exposed = total([self.program.amount()])
-        self.program.require([(ONE, cell.demand.exposed_sites)], exposed + _departures(cell))
-        numbers = [unit.number for unit in cell.units if cell.period in unit.reached]
+        self.program.require([(ONE, here.demand.exposed_sites)], exposed + _departures(here))
+        numbers = [kind.number for kind in here.kinds if here.period in kind.reached]
         if (missing := 2 - numbers.count(ONE)) > 0:
             two = total([self.program.count(1)])
             self.program.require(times(missing, two), total(n for n in numbers if n != ONE))
-            absent = [term for number in cell.absent.values() for term in number]
+            absent = [term for number in here.absent.values() for term in number]
             self.program.require([(ONE, sites)], exposed + absent + times(sites, two))
         return exposed
 
-    def _margins(self, cell: Cell) -> Terms:
+    def _margins(self, here: GroupPeriod) -> Terms:
         """A group's load fits its safe loads, but for the controllers that go over theirs."""
         scaled = self._demands.scaled
         over: Terms = []
         room: Terms = []
-        for unit in cell.units:
-            own = unit.sum(cell.period, lambda version: scaled(version.safe_load))
-            if own and (gap := max(scaled(v.capacity) - scaled(v.safe_load) for v in unit.ctr.versions)):
+        for kind in here.kinds:
+            own = kind.sum(here.period, lambda version: scaled(version.safe_load))
+            if own and (gap := max(scaled(v.capacity) - scaled(v.safe_load) for v in kind.ctr.versions)):
                 number = total([self.program.count()])
-                self.program.require(number, total([unit.number]))
+                self.program.require(number, total([kind.number]))
                 over, own = over + number, own + times(gap, number)
             room += own
-            if residents := cell.demand.residents.get(unit.c):
-                freed = times(max(item.load for item in residents), cell.departed[unit.c])
+            if residents := here.demand.residents.get(kind.c):
+                freed = times(max(item.load for item in residents), here.departed[kind.c])
                 self.program.require([(ONE, _load(residents, 0))], own + freed)
-        if cell.carried:
-            self.program.require(cell.carried[min(cell.carried)], room)
+        if here.carried:
+            self.program.require(here.carried[min(here.carried)], room)
         return over
 
 
-def _departures(cell: Cell) -> Terms:
-    return [term for departed in cell.departed.values() for term in departed]
+def _departures(here: GroupPeriod) -> Terms:
+    return [term for departed in here.departed.values() for term in departed]
 
 
-def _load(items: list[Item], oldest: int, newest: int = UNLIMITED) -> int:
+def _load(items: list[TransceiverDemand], oldest: int, newest: int = UNLIMITED) -> int:
     return sum(item.load for item in items if oldest <= item.release <= newest)
 
 

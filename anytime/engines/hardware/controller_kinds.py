@@ -8,7 +8,7 @@ from anytime.engines.hardware.program import ONE, Program, Terms, total
 from anytime.engines.network import NONE, IndexedController, Version
 
 
-class Unit:
+class ControllerKind:
     """One of the problem's controllers, or any number of one model in one area.
 
     Purchases come in their earliest period, which is never worse than a later one.
