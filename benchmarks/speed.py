@@ -21,7 +21,7 @@ from anytime.engines.search.rounds import rounds
 from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.options import Options
-from anytime_client.arguments import DEMO
+from anytime_client.cli.parsing.arguments import DEMO
 from benchmarks.setting import Setting, table
 
 STOPS: dict[str, Callable[[int, int], object]] = {

@@ -12,7 +12,7 @@ import anytime
 from anytime.analysis.explaining.differences import differences
 from anytime.model.priorities import PREFERENCES
 from anytime.model.problem import Transceiver
-from anytime_client.arguments import DEMO
+from anytime_client.cli.parsing.arguments import DEMO
 from benchmarks.setting import Setting, spaced, table
 
 SECONDS = 10

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from anytime_client.arguments import parser
-from anytime_client.defaults import DEFAULT_URL
+from anytime_client.cli.parsing.arguments import parser
+from anytime_client.remote.settings import DEFAULT_URL
 from support.problems import ROOT
 from support.programs import PATIENCE, command, server
 

@@ -17,8 +17,8 @@ from anytime.model.problem import Problem
 from anytime.protocol import encode
 from anytime.whatif.scenarios import Scenarios
 from anytime_client import Client
-from anytime_client.comparing.results import Result
-from anytime_server.database import SCHEMA_VERSION
+from anytime_client.cli.comparing.results import Result
+from anytime_server.storage.database import SCHEMA_VERSION
 from support.problems import ROOT
 from support.programs import server
 from support.wire import told_of_jobs

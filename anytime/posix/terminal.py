@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections.abc import AsyncIterator, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 
@@ -23,7 +24,13 @@ def stop_signals() -> AbstractContextManager[AsyncIterator[int]]:
     return trio.open_signal_receiver(signal.SIGINT, signal.SIGTERM, *hang_up)
 
 
-def in_foreground(descriptor: int) -> bool:
+def has_screen() -> bool:
+    """Whether there is a terminal to draw on. A pipe, a dumb terminal and a background job have none."""
+    capable = sys.stdout.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
+    return capable and _in_foreground(sys.stdout.fileno())
+
+
+def _in_foreground(descriptor: int) -> bool:
     """Whether this terminal is ours rather than the shell's."""
     try:
         return os.tcgetpgrp(descriptor) == os.getpgrp()

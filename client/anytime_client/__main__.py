@@ -4,7 +4,7 @@ import gc
 import sys
 from importlib import import_module
 
-from anytime_client.statuses import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_SERVER
+from anytime_client.cli import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, NO_SERVER
 
 
 def main() -> int:
@@ -19,13 +19,14 @@ def main() -> int:
 def _run() -> int:
     # Imported here, so that an early Ctrl-C shows no traceback either.
     from anytime.errors import AnytimeError, InputError
-    from anytime_client.arguments import parser
-    from anytime_client.text import say_aside
+    from anytime_client.cli.display.streams import say_aside
+    from anytime_client.cli.parsing.arguments import parser
 
     gc.set_threshold(100_000)  # Otherwise the collector takes a third of the time to read a large problem.
     arguments = parser().parse_command(sys.argv[1:])
     try:
-        status: int = import_module(f"anytime_client.commands.{arguments.module}").main(arguments)
+        module = import_module(f"anytime_client.cli.commands.{arguments.module}")
+        status: int = getattr(module, arguments.function)(arguments)
     except InputError as error:
         say_aside(error.lines())
         return BAD_INPUT

@@ -7,7 +7,7 @@ from random import Random
 import anytime
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
 from anytime.model.priorities import PREFERENCES
-from anytime_client.arguments import DEMO as DEMO
+from anytime_client.cli.parsing.arguments import DEMO as DEMO
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"

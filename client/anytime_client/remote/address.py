@@ -10,7 +10,7 @@ from websockets.uri import parse_uri
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath
 from anytime.phrases import unreadable
-from anytime_client.environment import check_token, users_token
+from anytime_client.remote.settings import check_token, users_token
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,11 @@ from anytime.options import OptionKeywords
 from anytime.protocol import Fetch, Fetched, JobList, JobSummary, ListJobs, Remove, Removed, Request, Watch
 from anytime.running.run import prepare
 from anytime.running.threads import blocking, require_trio
-from anytime_client.defaults import DEFAULT_URL, RECONNECT_SECONDS
-from anytime_client.environment import users_server
 from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ask
 from anytime_client.remote.follower import Follower, solve_request
 from anytime_client.remote.run import Run, reprioritize_job, stop_job
+from anytime_client.remote.settings import DEFAULT_URL, RECONNECT_SECONDS, users_server
 
 T = TypeVar("T")
 Names = Iterable[Criterion | str]

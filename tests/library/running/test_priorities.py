@@ -14,9 +14,8 @@ from anytime.model.priorities import CRITERIA, PREFERENCES, levels_of, vector_of
 from anytime.running import archive
 from anytime.running.checkpoint import Checkpoint
 from anytime_client import AsyncClient, Client, ServerError
-from anytime_client.controls import Controls
-from anytime_client.dashboard.view import View
-from anytime_client.state import JobState
+from anytime_client.cli.display.dashboard.view import View
+from anytime_client.cli.display.watched_job import Controls, JobState
 from anytime_server.endpoint import open_server
 from anytime_server.limits import Limits
 from support.problems import DEMO, ctr, data, model, plan, random_priorities, trx

@@ -1,0 +1,57 @@
+"""`anytime advance`."""
+
+import os
+import shlex
+from argparse import Namespace
+from collections.abc import Iterator
+
+from anytime.errors import bad_input
+from anytime.io.exporting import is_export
+from anytime.io.files import save_plan, save_problem
+from anytime.model.plan import Plan
+from anytime.model.problem import Problem
+from anytime.model.routes import connections_of, is_reconnection, routes_of
+from anytime.phrases import counted, some
+from anytime.whatif.advance import advance
+from anytime_client.cli.display.streams import write_lines
+from anytime_client.cli.inputs import read_inputs, valid_replay
+from anytime_client.cli.outputs import check_output, check_problem_output, unused_name
+
+
+def run_advance(arguments: Namespace) -> int:
+    problem = read_inputs(arguments).problem
+    plan = valid_replay(problem, arguments.plan).plan
+    inputs = {arguments.problem: "the problem itself", arguments.plan: "the plan itself"}
+    check_problem_output(arguments.output, inputs)
+    rest = arguments.rest or unused_name(f"{os.path.splitext(os.path.normpath(arguments.output))[0]}.start")
+    if is_export(rest):
+        raise bad_input(rest, "a plan is written as JSON; end the name with .json")
+    check_output(rest, inputs | {arguments.output: "the next problem"}, flag="--rest")
+    later = advance(problem, plan)
+    save_plan(later.rest, rest)
+    save_problem(later.problem, arguments.output)
+    criteria = [word for path in arguments.criteria for word in ("--criteria", str(path))]
+    write_lines(
+        [
+            "Period 1 is carried out:",
+            *(f"  {line}" for line in _carried_out(problem, plan, later.rest)),
+            *(f"note: {note}" for note in later.notes),
+            f"Saved the next problem in {arguments.output}, and the rest of the plan in {rest}.",
+            f"Its period {problem.periods} repeats the last forecast, with no new transceivers. Update that, and run:",
+            f"  {shlex.join(['anytime', 'solve', arguments.output, '--start', rest, *criteria])}",
+        ]
+    )
+    return 0
+
+
+def _carried_out(problem: Problem, plan: Plan, rest: Plan) -> Iterator[str]:
+    unordered = {purchase.id for purchase in rest.purchases}
+    changes = [change for change in connections_of(problem, routes_of(problem, plan)) if change.period == 1]
+    done = {
+        "order": [purchase.id for purchase in plan.purchases if purchase.id not in unordered],
+        "upgrade": [upgrade.controller for upgrade in plan.upgrades if upgrade.period == 1],
+        "new connection": [change.transceiver for change in changes if change.previous is None],
+        "reconnection": [change.transceiver for change in changes if is_reconnection(change)],
+    }
+    for noun, names in done.items():
+        yield counted(len(names), noun) + (f": {some(names, 6)}" if names else "")

@@ -1,0 +1,96 @@
+"""`anytime explain`."""
+
+import shutil
+import sys
+import textwrap
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from msgspec.structs import replace
+
+from anytime.analysis.explaining import explain
+from anytime.analysis.explaining.differences import Difference, differences
+from anytime.analysis.explaining.explanation import HEADINGS, Explanation
+from anytime.errors import Fault, InputError, InvalidPlan
+from anytime.io.files import load_plan
+from anytime.model.plan import Plan
+from anytime.model.priorities import first_difference, level_name, unranked
+from anytime.model.score import check
+from anytime.phrases import printable, show, suggest
+from anytime_client.cli.display.streams import write_json, write_lines
+from anytime_client.cli.inputs import Inputs, read_inputs, valid_replay
+
+_HEADINGS = HEADINGS | {"connection": "Connections"}
+
+
+def run_explain(arguments: Namespace) -> int:
+    inputs = read_inputs(arguments)
+    plan = valid_replay(inputs.problem, arguments.plan).plan
+    found: Sequence[Explanation | Difference]
+    if arguments.against is None:
+        found = reasons = _reasons(inputs, plan, arguments.id)
+        lines = list(_reason_lines(reasons, arguments.id))
+    else:
+        other = load_plan(arguments.against)
+        found = unlike = differences(inputs.problem, plan, other)
+        lines = [f"A is {arguments.plan}, and B is {arguments.against}.", *_score_lines(inputs, plan, other)]
+        lines += _difference_lines(unlike)
+    if arguments.json:
+        write_json(found)
+    else:
+        write_lines(_wrapped(lines) if sys.stdout.isatty() else lines)
+    return 0
+
+
+def _reasons(inputs: Inputs, plan: Plan, wanted: list[str]) -> list[Explanation]:
+    problem = inputs.problem
+    known = {c.id for c in problem.controllers} | {p.id for p in plan.purchases} | {t.id for t in problem.transceivers}
+    if unknown := [name for name in wanted if name not in known]:
+        fixes = ((name, suggest(name, known, otherwise="check the id")) for name in unknown)
+        raise InputError("anytime", [Fault("--id", f"nothing has the id {show(name)}; {fix}") for name, fix in fixes])
+    return [reason for reason in explain(problem, plan, criteria=inputs.criteria) if not wanted or reason.id in wanted]
+
+
+def _reason_lines(reasons: list[Explanation], wanted: list[str]) -> Iterator[str]:
+    for n, (kind, group) in enumerate(groupby(reasons, lambda reason: reason.kind)):
+        yield from [""] * bool(n) + [_HEADINGS[kind]]
+        for reason in group:
+            yield f"  {reason.id}: {reason.action}"
+            for label, texts in (("proven", reason.proven), ("likely", reason.likely), ("remedy", reason.remedies)):
+                yield from (f"    {label}: {text}" for text in texts)
+    if not reasons:
+        subject = "for that id" if wanted else "in this plan"
+        yield f"There is nothing to explain {subject}: no purchase, upgrade, reconnection or lack of service."
+
+
+def _score_lines(inputs: Inputs, plan: Plan, other: Plan) -> list[str]:
+    try:
+        a, b = (check(inputs.problem, replace(p, violations=None), criteria=inputs.criteria) for p in (plan, other))
+    except InvalidPlan as error:
+        return [f"B has no score, as it is not valid for this problem: {error}"]
+    names = [*map(level_name, a.levels), *(extra := unranked(a.levels, a.violations))]
+    columns = ([*score.vector, *(score.violations[criterion] for criterion in extra)] for score in (a, b))
+    width = max(map(len, names))
+    lines = [f"  {name:<{width}} {x:>7} {y:>7}" for name, x, y in [("", "A", "B"), *zip(names, *columns, strict=True)]]
+    if a.vector == b.vector:
+        return [*lines, "They are equally good."]
+    level = names[first_difference(a.vector, b.vector)]
+    return [*lines, f"{'A' if a.vector < b.vector else 'B'} is better, on {level}."]
+
+
+def _difference_lines(found: list[Difference]) -> Iterator[str]:
+    for kind, group in groupby(found, lambda difference: difference.kind):
+        yield from ("", _HEADINGS[kind])
+        for difference in group:
+            yield from (f"  {difference.id}", f"    A: {difference.plan}", f"    B: {difference.other}")
+    if not found:
+        yield "They make the same purchases, upgrades and connections."
+
+
+def _wrapped(lines: list[str]) -> Iterator[str]:
+    width = max(min(shutil.get_terminal_size().columns, 120), 30)
+    for line in lines:
+        text = printable(line, sys.stdout.encoding)
+        indent = " " * (12 if line.startswith("    ") else 4)
+        yield from textwrap.wrap(text, width, subsequent_indent=indent, break_on_hyphens=False) or [""]

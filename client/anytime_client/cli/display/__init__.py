@@ -1,0 +1,1 @@
+"""What the commands show: plain lines, the dashboard and the server's log."""

@@ -1,0 +1,83 @@
+"""A run in plain lines: one for each event worth telling, and a summary."""
+
+import shlex
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from anytime.events import Bound, Event, Improvement, Queued, Reason, Started, Warned
+from anytime.model.priorities import SERVICE, Levels, Vector, level_name, unranked
+from anytime.phrases import counted
+from anytime_client.cli.display.watched_job import JobState
+
+_ENDINGS: dict[Reason, str] = {
+    "time_limit": "Reached the time limit",
+    "iterations": "Reached the iteration limit",
+    "stopped": "Stopped",
+    "target": "Reached the target",
+    "stalled": "Stalled",
+    "optimal": "Found an optimal plan",
+    "failed": "Could not go on",
+}
+_WARNINGS_IN_SUMMARY = 5
+
+HOW_TO_SAVE = "To save the plan, repeat the command with --output PLAN."
+
+
+def event_lines(event: Event) -> list[str]:
+    match event:
+        case Started() if event.revision:
+            return [f"The priorities have changed. Levels: {' '.join(map(level_name, event.levels))}"]
+        case Started():
+            return [f"Planning {event.name or 'the network'}. Levels: {' '.join(map(level_name, event.levels))}"]
+        case Queued():
+            return [queue_line(event.position)]
+        case Improvement():
+            return [f"{event.elapsed:8.2f} s  plan {event.seq:<4} {event.source:<8} {event.vector}"]
+        case Bound():
+            return [f"{event.elapsed:8.2f} s  {'no plan beats':<18} {event.vector}"]
+        case Warned():
+            return [f"warning: {event.message}"]
+    return []
+
+
+def queue_line(position: int) -> str:
+    return f"Waiting for the server: {'next' if position == 1 else f'number {position:,}'} in its queue"
+
+
+def summary(state: JobState, with_warnings: bool) -> list[str]:
+    started, best, finished = state.started, state.score, state.finished
+    if started is None or best is None:
+        return []
+    lines = []
+    if finished is not None:
+        moves = f" and {counted(finished.moves, 'move')}" if finished.moves else ""
+        work = counted(finished.iterations, "iteration") + moves
+        lines.append(f"{_ENDINGS[finished.reason]} after {finished.elapsed:.1f} s, {work}.")
+    if state.search == "starting":
+        lines.append("The search had not begun: it takes 1 s to load, or about 20 s until it has been compiled.")
+    lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
+    lines += score_lines(started.levels, best.violations, state.history[-1], _remarks(state))
+    if started.revision:
+        flag = ",".join(map(level_name, started.levels[len(SERVICE) :]))
+        lines += ["To have these priorities again, add:", f"  --priorities {shlex.quote(flag)}"]
+    warnings = state.warnings if with_warnings else []
+    lines += [f"warning: {message}" for message in warnings[:_WARNINGS_IN_SUMMARY]]
+    if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:
+        lines.append(f"... and {more:,} more; `anytime check PROBLEM PLAN` lists the network's and the plan's.")
+    return lines
+
+
+def _remarks(state: JobState) -> list[str]:
+    """For each level, what is proven, and the first plan's count if it was another."""
+    remarks = []
+    for now, first, gap in zip_longest(state.history[-1], state.history[0], state.gaps()):
+        proof = [] if gap is None or (gap and gap == now) else [f"at best {now - gap:,}" if gap else "proven"]
+        remarks.append("; ".join(proof + [f"first {first:,}"] * (first != now)))
+    return remarks
+
+
+def score_lines(levels: Levels, violations: dict[str, int], vector: Vector, remarks: Sequence[str] = ()) -> list[str]:
+    rows = list(zip(map(level_name, levels), vector, remarks or [""] * len(vector), strict=True))
+    rows += [(criterion, violations[criterion], "not optimised") for criterion in unranked(levels, violations)]
+    width = max(len(name) for name, _, _ in rows)
+    return [f"  {name:<{width}} {count:>7,}" + f"  ({remark})" * bool(remark) for name, count, remark in rows]

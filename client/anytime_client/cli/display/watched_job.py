@@ -1,0 +1,101 @@
+"""The job that is being watched: what its events have said so far, and what the user can do to it."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
+from anytime.model.priorities import Levels, Vector, proven_levels, vector_of
+
+
+class JobState:
+    def __init__(self) -> None:
+        self.started: Started | None = None
+        self.best: Incumbent | None = None
+        self.score: Improvement | None = None  # The newest, which may have come without its plan.
+        self.finished: Finished | None = None
+        self.position: int | None = None  # In the server's queue.
+        self.offline = False
+        self.history: list[Vector] = []  # Of every plan, under the present priorities.
+        self.orders: list[Levels] = []  # Each that the job has had, with the present one last.
+        self._counts: list[dict[str, int]] = []
+        self.bound: Vector | None = None
+        self._reports: deque[Progress] = deque(maxlen=5)
+        self._warnings: list[str] = []
+
+    def add(self, event: Event) -> None:
+        if not isinstance(event, Warned):
+            self.position = event.position if isinstance(event, Queued) else None
+        match event:
+            case Started():
+                self.started, self.bound = event, None
+                self.history = [vector_of(event.levels, counts) for counts in self._counts]
+                self.orders = [*(levels for levels in self.orders if levels != event.levels), event.levels]
+            case Improvement():
+                self.score = event
+                if isinstance(event, Incumbent):
+                    self.best = event
+                self.history.append(event.vector)
+                self._counts.append(event.violations)
+            case Bound():
+                self.bound = event.vector
+            case Progress():
+                self._reports.append(event)
+            case Warned():
+                self._warnings.append(event.message)
+            case Finished():
+                self.finished = event
+
+    def gaps(self) -> list[int]:
+        """How far the best plan may be from the optimum: 0 on each proven level, then on the first open one."""
+        vector = self.history[-1]
+        bound = self.bound or [0] * len(vector)
+        return [count - least for count, least in zip(vector, bound, strict=True)][: proven_levels(vector, bound) + 1]
+
+    @property
+    def progress(self) -> Progress | None:
+        return self._reports[-1] if self._reports else None
+
+    @property
+    def search(self) -> str | None:
+        """That engine's state, if the job has one and has reported it."""
+        return self.progress.engines.get("search") if self.progress else None
+
+    @property
+    def compiling(self) -> bool:
+        """Whether the search is slower to start than it is from its cache."""
+        return self.search == "starting" and self._reports[-1].elapsed > 2
+
+    @property
+    def moves_per_second(self) -> float:
+        """Over the last second or so."""
+        seconds = self._reports[-1].elapsed - self._reports[0].elapsed if self._reports else 0
+        return (self._reports[-1].moves - self._reports[0].moves) / seconds if seconds else 0.0
+
+    @property
+    def warnings(self) -> list[str]:
+        """The run's, then the best plan's. The run repeats the last plan's when it finishes."""
+        return list(dict.fromkeys(self._warnings + (self.best.warnings if self.best else [])))
+
+
+@dataclass
+class Controls:
+    stop: Callable[[], None]
+    reprioritize: Callable[[Levels], None]
+    leave: Callable[[], None] | None = None  # A job on the command's own server cannot outlive it.
+    owner: bool = True  # This command started the job.
+    stopping: bool = False
+
+    def quit(self) -> None:
+        """For q, signals and a lost terminal: stop one's own job, and leave another's."""
+        (self.stop if self.owner or self.leave is None else self.leave)()
+
+    def press(self, key: str) -> None:
+        if action := {"q": self.quit, "s": self.stop, "d": self.leave}.get(key.lower()):
+            action()
+
+    def hints(self, short: bool) -> list[tuple[str, str]]:
+        """Each key worth showing, and what it does."""
+        if self.leave is None:
+            return [("q", "stop" if short else "stop and save")]
+        return [("q", "stop"), ("d", "leave")] if self.owner else [("q", "leave"), ("s", "stop")]

@@ -1,0 +1,182 @@
+"""The commands, and the arguments that each takes."""
+
+from argparse import SUPPRESS, Action, ArgumentParser
+from collections.abc import Callable
+from pathlib import Path
+
+from anytime_client.cli.display.streams import write_lines
+from anytime_client.cli.parsing import flags, values
+from anytime_client.cli.parsing.flags import PROOF_SECONDS
+from anytime_client.cli.parsing.parser import Parser
+from anytime_client.remote.settings import DEFAULT_PORT
+
+DEMO = Path(__file__).parents[2] / "demo.json"
+
+_PROBLEM = "a JSON file, an .xlsx workbook, or a folder of CSV files"
+
+NewCommand = Callable[..., ArgumentParser]
+
+
+def parser() -> Parser:
+    root = Parser(
+        prog="anytime",
+        description="Plan a mobile network's controllers, and watch the plan improve. Try `anytime demo`.",
+        allow_abbrev=False,
+    )
+    root.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, purpose: str, module: str | None = None) -> ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        sub.set_defaults(module=module or name, function=f"run_{name}")
+        return sub
+
+    for declare in (_solving, _problems, _plans, _what_ifs, _serving, _jobs):
+        declare(command)
+    return root
+
+
+class _Version(Action):
+    """argparse's own needs the version beforehand, and looking it up would slow every command."""
+
+    def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        write_lines([f"anytime-planner {version('anytime-planner')}"])
+        parser.exit()
+
+
+def _solving(command: NewCommand) -> None:
+    solve = command("solve", "plan a network; stop with q or Ctrl-C when the plan is good enough")
+    solve.add_argument("problem", metavar="FILE", help=_PROBLEM)
+    solve.set_defaults(is_demo=False)
+    flags.add_solve_flags(solve)
+
+    demo = command("demo", "plan a made-up network that comes with the program", module="solve")
+    demo.set_defaults(function="run_solve", problem=str(DEMO), is_demo=True)
+    flags.add_solve_flags(demo)
+
+
+def _problems(command: NewCommand) -> None:
+    template = command(
+        "template",
+        "write an example to fill in with a network: a commented workbook, CSV files or JSON",
+        module="problem_files",
+    )
+    template.add_argument(
+        "destination",
+        metavar="TARGET",
+        type=values.file_or_folder,
+        help="an .xlsx or .json name, or a folder for CSV files",
+    )
+    template.add_argument("--periods", type=values.positive, default=4, metavar="N", help="default: 4")
+
+    convert = command("convert", "write a problem in another form", module="problem_files")
+    convert.add_argument("problem", metavar="SOURCE", help=_PROBLEM)
+    convert.add_argument(
+        "destination", metavar="TARGET", type=values.file_or_folder, help="a .json or .xlsx name, or a folder"
+    )
+    flags.add_criteria(convert)
+
+    check = command("check", "validate a problem, and score a plan for it")
+    check.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
+    check.add_argument("plan", metavar="PLAN", nargs="?")
+    check.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    flags.add_priorities(check)
+
+
+def _plans(command: NewCommand) -> None:
+    explain = command("explain", "give the reasons for a plan, or show how it differs from another")
+    explain.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
+    explain.add_argument("plan", metavar="PLAN")
+    choice = explain.add_mutually_exclusive_group().add_argument
+    choice("--id", action="append", default=[], help="only this controller or transceiver; repeat it for more")
+    choice("--against", metavar="OTHER", help="show what PLAN does differently from this plan")
+    explain.add_argument("--json", action="store_true", help="print one JSON object for each reason or difference")
+    flags.add_priorities(explain)
+
+    export = command("export", "write a plan's work orders, or a report")
+    export.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
+    export.add_argument("plan", metavar="PLAN")
+    export.add_argument("--output", "-o", metavar="FILE", required=True, help=flags.EXPORTS)
+    purpose = f"spend up to S seconds on proving the score (default: {PROOF_SECONDS:g} for a report, or else 0)"
+    export.add_argument("--prove", type=values.amount, default=SUPPRESS, metavar="S", help=purpose)
+    flags.add_priorities(export)
+
+
+def _what_ifs(command: NewCommand) -> None:
+    advance = command("advance", "carry out period 1, and write the problem of one period later")
+    advance.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
+    advance.add_argument("plan", metavar="PLAN")
+    advance.add_argument("--output", "-o", metavar="NEXT", required=True, help="where to write the next problem")
+    advance.add_argument("--rest", metavar="PLAN", help="and the rest of the plan (default: a new NEXT.start.json)")
+    flags.add_criteria(advance)
+
+    compare = command("compare", "solve named changes to a problem, and show them side by side")
+    compare.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
+    compare.add_argument("scenarios", metavar="SCENARIOS", help="the changes, in TOML or JSON")
+    compare.add_argument(
+        "--output", "-o", type=values.path, metavar="DIR", help="for the plans (default: SCENARIOS.plans)"
+    )
+    compare.add_argument("--json", action="store_true", help="print one JSON object for each scenario, and no table")
+    where = compare.add_mutually_exclusive_group().add_argument
+    where("--at-once", type=values.positive, metavar="N", help="scenarios at a time (default: one for each core)")
+    where("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster, such as tcp://10.0.0.5:8786")
+    flags.add_solver_options(compare)
+
+
+def _serving(command: NewCommand) -> None:
+    serve = command("serve", "solve for websocket clients")
+    add = serve.add_argument
+    add("--host", default="127.0.0.1", help="default: 127.0.0.1; off loopback, set ANYTIME_TOKEN")
+    add("--port", type=values.port, default=DEFAULT_PORT, help=f"default: {DEFAULT_PORT}; 0 picks one")
+    add("--state", type=values.path, metavar="DIR", help="keep the jobs here, and take them up again after a restart")
+    add(
+        "--max-running",
+        type=values.positive,
+        metavar="N",
+        help="jobs at once; others queue (default: one for each core)",
+    )
+    add("--tls-cert", type=values.path, metavar="FILE", help="serve wss:// with this certificate, in PEM form")
+    add("--tls-key", type=values.path, metavar="FILE", help="its key, if the certificate's file does not hold it")
+    add(
+        "--allow-origin",
+        type=values.origin,
+        action="append",
+        default=[],
+        metavar="URL",
+        help="let in this site's pages",
+    )
+    flags.add_criteria(serve)
+
+
+def _jobs(command: NewCommand) -> None:
+    jobs = command("jobs", "list a server's jobs")
+    jobs.add_argument("--json", action="store_true", help="print one JSON object for each job")
+    flags.add_server_flags(jobs)
+
+    watch = command("watch", "follow a job on a server; q or Ctrl-C leaves it running, and s stops it", module="solve")
+    watch.add_argument("job", metavar="JOB", type=values.job)
+    watch.add_argument("--output", "-o", metavar="FILE", help=f"where to keep the best plan; {flags.EXPORTS}")
+    watch.add_argument("--json", action="store_true", help="print the events, one a line")
+    watch.add_argument("--vectors-only", action="store_true", help="get no plan but the last, and print plain lines")
+    flags.add_server_flags(watch, follows=True)
+
+    stop = command("stop", "end a job on a server, and show its best plan's score", module="jobs")
+    stop.add_argument("job", metavar="JOB", type=values.job)
+    stop.add_argument("--output", "-o", metavar="FILE", help=f"where to save the best plan; {flags.EXPORTS}")
+    stop.add_argument("--json", action="store_true", help="print the job's last event")
+    flags.add_server_flags(stop, follows=True)
+
+    reprioritize = command("reprioritize", "give a job on a server other priorities", module="jobs")
+    reprioritize.add_argument("job", metavar="JOB", type=values.job)
+    reprioritize.add_argument("priorities", metavar="a,b+c,d", type=values.priorities, help=flags.PRIORITIES)
+    flags.add_server_flags(reprioritize)
+
+    remove = command("remove", "delete finished jobs from a server", module="jobs")
+    remove.add_argument("jobs", metavar="JOB", nargs="*", type=values.job)
+    remove.add_argument(
+        "--older-than", type=values.amount, metavar="DAYS", help="all that ended at least this long ago"
+    )
+    remove.add_argument("--json", action="store_true", help="print one JSON object for each job removed")
+    flags.add_server_flags(remove)

@@ -1,0 +1,64 @@
+"""The groups of flags that several commands take."""
+
+from argparse import SUPPRESS, ArgumentParser
+from typing import get_args
+
+from anytime.options import Method, Order, Reordering
+from anytime_client.cli.parsing import values
+from anytime_client.remote.settings import DEFAULT_URL, RECONNECT_SECONDS, users_server
+
+PROOF_SECONDS = 10.0
+PRIORITIES = "most important first, with + between criteria that share a level"
+EXPORTS = ".xlsx or .csv for work orders, or .html for a report"
+
+
+def add_solve_flags(sub: ArgumentParser) -> None:
+    purpose = f"where to keep the best plan (default: a new NAME.plan.json); {EXPORTS}"
+    sub.add_argument("--output", "-o", metavar="FILE", help=purpose)
+    sub.add_argument("--json", action="store_true", help="print the events, one a line; save only with --output")
+    sub.add_argument("--detach", action="store_true", help="leave the job to a server, and print its id")
+    add_server_flags(sub, follows=True, default=None)
+    add_solver_options(sub)
+
+
+def add_solver_options(sub: ArgumentParser) -> None:
+    stop = sub.add_argument_group("when to stop", argument_default=SUPPRESS).add_argument
+    stop("--time-limit", type=values.seconds, metavar="S", help="after S seconds (default: 60; inf for never)")
+    stop("--iterations", type=int, metavar="N", help="after N iterations of the paper's method")
+    stop("--target", type=values.vector, metavar="0,0,0,6", help="when the vector starts with these entries, or better")
+    stop("--stall", type=values.seconds, metavar="S", help="after S seconds without a better plan")
+
+    how = sub.add_argument_group("how to solve", argument_default=SUPPRESS).add_argument
+    how("--method", choices=get_args(Method), help="auto (default) adds local search and a MIP to the paper's method")
+    how("--start", metavar="PLAN", help="start from this plan, mend it if need be, and stay close to it")
+    how("--seed", type=int, metavar="N", help="default: 0")
+    how("--workers", type=int, metavar="N", help="search threads (default and most: one for each core)")
+    how("--order", choices=get_args(Order), help="the first iteration's order (default: highest-load)")
+    how("--reordering", choices=get_args(Reordering), help="how iterations change that order (default: swap)")
+    add_priorities(sub)
+
+
+def add_server_flags(sub: ArgumentParser, follows: bool = False, default: str | None = DEFAULT_URL) -> None:
+    add = sub.add_argument_group("which server", "Put its token, if it has one, in ANYTIME_TOKEN.").add_argument
+    otherwise = default or "one of the command's own"
+    add("--server", default=users_server() or default, metavar="URL", help=f"default: ANYTIME_SERVER, or {otherwise}")
+    add("--tls-ca", metavar="FILE", help="trust this certificate for wss://, in place of the system's")
+    if follows:
+        purpose = f"try this long to get a lost connection back (default: {RECONNECT_SECONDS:g}; inf for ever)"
+        add("--reconnect", type=values.amount, default=RECONNECT_SECONDS, metavar="S", help=purpose)
+
+
+def add_priorities(sub: ArgumentParser) -> None:
+    sub.add_argument(
+        "--priorities",
+        type=values.priorities,
+        default=SUPPRESS,
+        metavar="a,b+c,d",
+        help=f"replace the problem's: {PRIORITIES}",
+    )
+    add_criteria(sub)
+
+
+def add_criteria(sub: ArgumentParser) -> None:
+    purpose = "run this Python file, and count the criteria that it defines; repeat it for more"
+    sub.add_argument("--criteria", type=values.path, action="append", default=[], metavar="FILE", help=purpose)

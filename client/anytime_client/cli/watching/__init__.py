@@ -1,0 +1,1 @@
+"""Watch a job as it runs, and save its best plan."""

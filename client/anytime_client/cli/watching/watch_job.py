@@ -1,0 +1,59 @@
+"""What `solve` and `watch` share: run a watcher, and sum up however it ends."""
+
+import shlex
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import suppress
+
+import trio
+
+from anytime.model.custom_criteria import Criterion
+from anytime.model.problem import Problem
+from anytime.posix.terminal import has_screen
+from anytime.protocol import Solve, Watch
+from anytime_client.cli.display.lines import HOW_TO_SAVE, summary
+from anytime_client.cli.display.streams import write_lines
+from anytime_client.cli.outputs import Outputs
+from anytime_client.cli.watching.saving import export_best
+from anytime_client.cli.watching.watcher import Display, Watcher
+from anytime_client.remote.address import address_of
+from anytime_client.remote.settings import DEFAULT_URL, users_server
+
+
+def follow(
+    request: Solve | Watch,
+    arguments: Namespace,
+    outputs: Outputs | None,
+    problem: Problem | None,
+    criteria: Sequence[Criterion] = (),
+) -> None:
+    """The `problem` is needed for an export."""
+    address = None if arguments.server is None else address_of(arguments.server, ca=arguments.tls_ca)
+    display: Display = "json" if arguments.json else "dashboard" if has_screen() and request.plans else "lines"
+    watcher = Watcher(request, address, arguments.reconnect, display, outputs.plan if outputs else None, criteria)
+    state = watcher.state
+    try:
+        trio.run(watcher.run)
+    finally:
+        lines = summary(state, with_warnings=display == "dashboard")
+        try:
+            if outputs and watcher.autosave and (state.best or state.finished):
+                watcher.autosave.close()
+                lines.append(f"Saved in {outputs.plan}")  # That holds even if the export fails.
+                if outputs.export and problem:
+                    export_best(state, problem, criteria, outputs.export)
+                    lines[-1] = outputs.saved()
+            elif state.finished and not watcher.controls.owner:
+                lines.append(HOW_TO_SAVE)
+        finally:
+            if watcher.left and state.started:
+                lines.append(way_back(state.started.job, arguments))
+            with suppress(OSError):  # The reader or the terminal may be gone.
+                write_lines([] if display == "json" else lines)
+
+
+def way_back(job: str, arguments: Namespace) -> str:
+    words = ["anytime", "watch", job]
+    words += ["--server", arguments.server] if arguments.server != (users_server() or DEFAULT_URL) else []
+    words += ["--tls-ca", arguments.tls_ca] if arguments.tls_ca else []
+    return f"The job goes on. To see it: {shlex.join(words)}"

@@ -1,0 +1,108 @@
+"""Put a server together, and take it down in order."""
+
+import logging
+import math
+import ssl
+from collections.abc import AsyncIterator, Collection, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
+from pathlib import Path
+
+import trio
+from websockets.trio.server import ServerConnection, serve
+
+from anytime.errors import bad_input
+from anytime.io.disk import FilePath
+from anytime.model.custom_criteria import Criterion, checked
+from anytime.running.nursery import open_plain_nursery
+from anytime_server.endpoint.access import Gate, select_subprotocol
+from anytime_server.endpoint.listener import is_loopback, listen
+from anytime_server.endpoint.session import Session
+from anytime_server.jobs.registry import Jobs
+from anytime_server.limits import Limits
+from anytime_server.storage.database import StorageError, open_database
+from anytime_server.storage.store import Store
+
+FAREWELL_SECONDS = 3.0
+STOPPING_SECONDS = 15.0  # A large job that has no plan yet may take this long to make one.
+LARGE_READS = 2  # At once. Reading a problem takes many times its size in memory.
+
+logger = logging.getLogger(__name__)
+
+
+@asynccontextmanager
+async def open_server(
+    host: str = "127.0.0.1",
+    port: int = 0,
+    token: str | None = None,
+    *,
+    state: FilePath | None = None,
+    origins: Collection[str] = (),
+    tls: ssl.SSLContext | None = None,
+    limits: Limits | None = None,
+    criteria: Sequence[Criterion] = (),
+) -> AsyncIterator[str]:
+    """Serve for the length of the block, and yield the URL. On the way out, watchers get all that is stored."""
+    if isinstance(origins, str):  # Any part of it would count as allowed.
+        raise bad_input("origins", "is one text; give a list of origins")
+    limits = limits or Limits()
+    sessions: set[Session] = set()
+    large_reads = trio.Semaphore(LARGE_READS)
+
+    async def handle(socket: ServerConnection) -> None:
+        sessions.add(session := Session(socket, jobs, limits, large_reads))
+        try:
+            await session.run()
+        finally:
+            sessions.remove(session)
+        # If frames were left unread, websockets' own reading task would wait for ever, and hold on to them.
+        socket.nursery.cancel_scope.cancel()
+
+    async with AsyncExitStack() as stack:
+        listener = await stack.enter_async_context(await listen(host, port, token))
+        store = Store(stack.enter_context(open_database(None if state is None else Path(state))))
+        nursery = await stack.enter_async_context(open_plain_nursery())
+        jobs = Jobs(nursery, store, limits, durable=state is not None, criteria=checked(criteria))
+        try:
+            await jobs.resume()
+        except StorageError as error:
+            raise bad_input(str(state), str(error)) from None
+        server = await nursery.start(
+            partial(
+                serve,
+                handle,
+                listeners=[listener],
+                ssl=tls,
+                process_request=Gate(jobs, token, origins, limits.connections).admit,
+                select_subprotocol=select_subprotocol,
+                server_header=None,
+                compression=None,  # It would cost time and memory for each watcher.
+                max_size=limits.message_bytes,
+                max_queue=1,
+                ping_timeout=math.inf,  # A script may think for long. With None, unanswered pings would pile up.
+                logger=_wire_logger(),
+            )
+        )
+        address, port = listener.socket.getsockname()[:2]
+        url = f"{'wss' if tls else 'ws'}://{f'[{address}]' if ':' in address else address}:{port}"
+        kept = f"in {state}" if state else "in memory only"
+        logger.info("listening on %s; jobs run %d at a time, and are kept %s", url, limits.running, kept)
+        if not (tls or is_loopback(address)):
+            logger.warning("without TLS, the token and the plans cross the network in the clear; see --tls-cert")
+        yield url
+        logger.info("shutting down")
+        with trio.move_on_after(STOPPING_SECONDS):
+            await jobs.close()
+        with trio.move_on_after(FAREWELL_SECONDS):
+            async with trio.open_nursery() as farewells:
+                for session in sessions:
+                    farewells.start_soon(session.end)
+            await server.aclose()
+        nursery.cancel_scope.cancel()
+
+
+def _wire_logger() -> logging.Logger:
+    """At the debug level, websockets would log every header, and so the token."""
+    wire = logging.getLogger("anytime_server.websockets")
+    wire.setLevel(logging.WARNING)
+    return wire

@@ -1,0 +1,104 @@
+"""Read a client's request and the problem in it, or refuse them. The cheap checks come first."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import msgspec
+from msgspec import Raw, Struct
+
+from anytime.errors import AnytimeError, InputError
+from anytime.io.validation import read_options, read_priorities, read_problem
+from anytime.io.validation.text import parse_json
+from anytime.model.priorities import Levels
+from anytime.model.problem import MAX_PERIODS, Problem
+from anytime.options import Options
+from anytime.protocol import Error, ErrorCode, Reprioritize, Request, Solve, decode_request
+from anytime_server.limits import Limits
+
+FAULTS_LISTED = 1000
+
+_BRACKETS = bytes.maketrans(b"{}", b"[]")
+_FILLING = bytes(set(range(256)) - set(b'"[]{},'))
+_TEXT = re.compile(rb'"[^"]*"')
+
+
+class Refusal(AnytimeError):
+    """A request that the server declines. `reply` is the error that the client is sent."""
+
+    def __init__(self, code: ErrorCode, message: str, job: str | None = None) -> None:
+        super().__init__(message)
+        self.reply = Error(code, message, job)
+
+
+class _Outline(Struct):
+    """A problem's size, which is far quicker to read than the problem."""
+
+    periods: Raw = Raw(b"1")
+    sites: list[Raw] | None = None
+    controllers: list[Raw] | None = None
+    catalog: list[Raw] | None = None
+    transceivers: list[Raw] | None = None
+
+
+def read_request(frame: bytes, limits: Limits) -> Request:
+    _check_shape(frame, limits)
+    with _refusing("bad_message"):
+        return decode_request(frame)
+
+
+def read_job(request: Solve, limits: Limits, custom: Sequence[str]) -> tuple[Problem, Options]:
+    _check_size(request.problem, limits)
+    with _refusing("bad_problem"):
+        problem = read_problem(parse_json(bytes(request.problem), "problem"), "problem", custom)
+    with _refusing("bad_options"):
+        options = parse_json(bytes(request.options), "options")
+        return read_options({} if options is None else options, problem, custom)
+
+
+def read_levels(request: Reprioritize, custom: Sequence[str]) -> Levels:
+    with _refusing("bad_options", request.job):
+        return read_priorities(request.priorities, custom)
+
+
+def _check_shape(frame: bytes, limits: Limits) -> None:
+    """Judge by the brackets and commas outside text, since parsing is what takes time and memory."""
+    marks = frame.replace(b"\\\\", b"").replace(b'\\"', b"").translate(_BRACKETS, _FILLING)
+    marks = _TEXT.sub(b"", marks.replace(b'""', b""))
+    _within(marks.count(b",") + marks.count(b"["), limits.values, "values in one message")
+    brackets = marks.translate(None, b',"')
+    for _ in range(limits.nesting):
+        brackets = brackets.replace(b"[]", b"")  # The innermost layer.
+    if b"[]" in brackets:
+        message = f"message: lists and objects are nested more than {limits.nesting} deep; a problem needs 6"
+        raise Refusal("too_large", message)
+
+
+def _check_size(problem: Raw, limits: Limits) -> None:
+    try:
+        outline = msgspec.json.decode(problem, type=_Outline)
+        periods = msgspec.json.decode(outline.periods, type=float)
+    except ValueError:
+        return  # It is faulty, and the full reader says better how.
+    units = len(outline.transceivers or ()) + len(outline.controllers or ())
+    rows = units + len(outline.sites or ()) + len(outline.catalog or ())
+    _within(rows, limits.rows, "sites, controllers, models and transceivers")
+    if 1 <= periods <= MAX_PERIODS:  # Anything else is a fault of the problem on any server.
+        _within(units * int(periods), limits.cells, "transceivers and controllers, times periods")
+
+
+def _within(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        message = f"this server takes {limit:,} {what}, and this has {count:,}; plan the network in parts"
+        raise Refusal("too_large", message)
+
+
+@contextmanager
+def _refusing(code: ErrorCode, job: str | None = None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        lines = error.lines()
+        if (more := len(lines) - FAULTS_LISTED) > 0:
+            lines[FAULTS_LISTED:] = [f"... and {more:,} more; `anytime check` lists them all"]
+        raise Refusal(code, "\n".join(lines), job) from None

@@ -1,0 +1,1 @@
+"""Keep jobs and their events in SQLite, in a state directory or in memory."""

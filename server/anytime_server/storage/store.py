@@ -1,0 +1,143 @@
+"""The jobs in SQLite. Each method is one transaction, runs in a thread, and may raise StorageError."""
+
+import sqlite3
+import time
+import zlib
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from datetime import UTC, datetime
+from functools import wraps
+from typing import Concatenate, ParamSpec, TypeVar
+
+import msgspec
+import trio
+
+from anytime.events import Improvement, Progress, Reason, Started
+from anytime.model.problem import Problem
+from anytime.options import Options
+from anytime.protocol import JobSummary, encode
+from anytime_server.storage.database import StorageError, explained
+from anytime_server.storage.entries import REPLACED, Entry, current
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def _transaction(method: Callable[Concatenate["Store", P], T]) -> Callable[Concatenate["Store", P], Awaitable[T]]:
+    @wraps(method)
+    async def in_thread(store: "Store", /, *arguments: P.args, **keywords: P.kwargs) -> T:
+        def run() -> T:
+            with explained(), store._database:
+                return method(store, *arguments, **keywords)
+
+        return await trio.to_thread.run_sync(run, limiter=store._turn)
+
+    return in_thread
+
+
+def pack(frame: bytes) -> bytes:
+    return zlib.compress(frame, 1)
+
+
+def pack_inputs(problem: Problem, options: Options) -> dict[str, bytes]:
+    """Apart from `Store.add`, so that a large problem holds up no other job's events meanwhile."""
+    return {"problem": pack(encode(problem)), "options": pack(encode(options))}
+
+
+class Store:
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+        self._run = database.execute
+        self._turn = trio.CapacityLimiter(1)
+
+    @_transaction
+    def find(self, key: str) -> str | None:
+        return next((job for (job,) in self._run("SELECT id FROM jobs WHERE key = ?", [key]).fetchall()), None)
+
+    @_transaction
+    def add(self, job: str, key: str | None, inputs: Mapping[str, bytes], entries: Sequence[Entry]) -> None:
+        self._run("INSERT INTO jobs (id, key, submitted) VALUES (?, ?, ?)", [job, key, time.time()])
+        for name, body in inputs.items():
+            self._run("INSERT INTO inputs VALUES (?, ?, ?)", [job, name, body])
+        self._insert(job, entries)
+
+    @_transaction
+    def append(self, batches: Mapping[str, Sequence[Entry]]) -> None:
+        for job, entries in batches.items():
+            self._insert(job, entries)
+
+    @_transaction
+    def remove(self, job: str) -> bool:
+        return self._run("DELETE FROM jobs WHERE id = ?", [job]).rowcount > 0
+
+    @_transaction
+    def keep_newest(self, count: int) -> list[str]:
+        """Remove the finished jobs but for this many, and return their ids."""
+        query = "SELECT id FROM jobs WHERE ended IS NOT NULL ORDER BY ended DESC LIMIT -1 OFFSET ?"
+        old = self._run(query, [count]).fetchall()
+        self._database.executemany("DELETE FROM jobs WHERE id = ?", old)
+        return [job for (job,) in old]
+
+    @_transaction
+    def unfinished(self) -> list[str]:
+        return [job for (job,) in self._run("SELECT id FROM jobs WHERE ended IS NULL ORDER BY rowid")]
+
+    @_transaction
+    def entries(self, job: str) -> list[Entry]:
+        """Empty if there is no such job."""
+        rows = self._run("SELECT serial, type, body FROM events WHERE job = ? ORDER BY serial", [job])
+        return [Entry(serial, kind, zlib.decompress(body)) for serial, kind, body in rows]
+
+    @_transaction
+    def inputs(self, job: str) -> tuple[Problem, Options]:
+        bodies = dict(self._run("SELECT type, body FROM inputs WHERE job = ?", [job]))
+        return _unpack(bodies.get("problem"), Problem), _unpack(bodies.get("options"), Options)
+
+    @_transaction
+    def summaries(self) -> list[JobSummary]:
+        """The store cannot tell which unfinished jobs go on, so it calls them all broken."""
+        rows = self._run("SELECT id, submitted, ended, reason FROM jobs ORDER BY rowid").fetchall()
+        return [self._summary(*row) for row in rows]
+
+    def _insert(self, job: str, entries: Sequence[Entry]) -> None:
+        for entry in current(entries):
+            if entry.type in REPLACED:
+                since = self._newest_serial(job, "started") if entry.type == "incumbent" else 0
+                self._run("DELETE FROM events WHERE job = ? AND type = ? AND serial > ?", [job, entry.type, since])
+            self._run(
+                "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?)", [job, entry.type, entry.serial, pack(entry.frame)]
+            )
+            if entry.reason is not None:
+                self._run("UPDATE jobs SET ended = ?, reason = ? WHERE id = ?", [time.time(), entry.reason, job])
+
+    def _summary(self, job: str, submitted: float, ended: float | None, reason: Reason | None) -> JobSummary:
+        try:
+            with explained():
+                started, best = self._newest(job, "started", Started), self._newest(job, "improvement", Improvement)
+                progress = self._newest(job, "progress", Progress)
+        except StorageError:  # One damaged job must not hide the others.
+            started = best = progress = None
+        return JobSummary(
+            job=job,
+            name=started.name if started else "",
+            state="finished" if started and reason else "broken",
+            position=None,
+            reason=reason,
+            submitted=datetime.fromtimestamp(submitted, UTC),
+            ended=None if ended is None else datetime.fromtimestamp(ended, UTC),
+            elapsed=max(progress.elapsed if progress else 0.0, best.elapsed if best else 0.0),
+            time_limit=started.time_limit if started else None,
+            levels=started.levels if started else [],
+            vector=best.vector if best else None,
+        )
+
+    def _newest_serial(self, job: str, tag: str) -> int:
+        return self._run("SELECT max(serial) FROM events WHERE job = ? AND type = ?", [job, tag]).fetchone()[0] or 0
+
+    def _newest(self, job: str, tag: str, kind: type[T]) -> T | None:
+        query = "SELECT body FROM events WHERE job = ? AND type = ? ORDER BY serial DESC LIMIT 1"
+        row = self._run(query, [job, tag]).fetchone()
+        return None if row is None else _unpack(row[0], kind)
+
+
+def _unpack(body: bytes | None, kind: type[T]) -> T:
+    return msgspec.json.decode(zlib.decompress(body or b""), type=kind)
