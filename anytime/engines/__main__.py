@@ -1,7 +1,7 @@
 """An engine's process: `python -m anytime.engines NAME`, started by the solver.
 
-It reads a Brief and then News on standard input, and writes Tallies on standard output. It ends the moment
-its input closes, which the system sees to even if the solver is killed.
+It reads an EngineSetup and then SolverUpdates on standard input, and writes EngineReports on standard output.
+It ends as soon as its input closes, which happens even if the solver is killed.
 """
 
 import gc
@@ -18,7 +18,7 @@ import msgspec
 from anytime.engines.messages import EngineSetup, SolverUpdate
 from anytime.errors import InputError
 
-_MODULES = {"repair": "anytime.engines.repair.engine", "search": "anytime.engines.search_process"}
+_MODULES = {"repair": "anytime.engines.repair.planify", "search": "anytime.engines.search_process"}
 
 
 class Listener:
@@ -45,7 +45,7 @@ class Listener:
 
 
 def main(name: str) -> None:
-    gc.set_threshold(100_000)  # A network is millions of objects that last, and few cycles.
+    gc.set_threshold(100_000)  # Collect seldom: a network has millions of long-lived objects, and few cycles.
     # Private copies of the pipes: a stray print then goes to standard error, and harms nothing.
     with open(os.dup(1), "wb") as reports:
         os.dup2(2, 1)

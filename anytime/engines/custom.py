@@ -1,4 +1,4 @@
-"""The user's own criteria as engines count them: by positions, one part of the network at a time."""
+"""The user's own criteria as engines count them: by positions, one subject at a time."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,29 +6,31 @@ from anytime.engines.network import NONE, IndexedController, Network
 from anytime.model.custom_criteria import Criterion, Link, subject_of, violations_in
 from anytime.model.problem import at, in_service
 
-MOST_LINKS = 200_000  # To keep: making them anew would take most of the time of a count.
+MOST_LINKS = 200_000  # In the cache. Making them anew would take most of the time of a count.
 
 
 class CustomCriterion:
-    """A part is what the criterion is counted `per`. Controllers are their own parts, by position."""
+    """A subject is what the criterion is counted `per`, such as one site. Controllers are numbered by position."""
 
     def __init__(self, network: Network, criterion: Criterion) -> None:
         self.criterion, self.name = criterion, criterion.name
         self.per_controller = criterion.per == "controller"
         self._network = network
         sites = {site.id: site for site in network.problem.sites}
-        self._subjects = [(t, sites[t.site]) for t in network.problem.transceivers]
+        self._records = [(t, sites[t.site]) for t in network.problem.transceivers]
         self._known: list[dict[tuple[int, int], tuple[IndexedController | None, Link | None]]] = [
             {} for _ in range(network.periods + 1)
         ]
         positions: dict[str, int] = {}
-        self.parts = [positions.setdefault(subject_of(criterion, *pair, ""), len(positions)) for pair in self._subjects]
+        self._subjects = [
+            positions.setdefault(subject_of(criterion, *pair, ""), len(positions)) for pair in self._records
+        ]
         self.members: list[list[int]] = [[] for _ in positions]
-        for t, part in enumerate(self.parts):
-            self.members[part].append(t)
+        for t, subject in enumerate(self._subjects):
+            self.members[subject].append(t)
 
-    def part(self, t: int, c: int) -> int:
-        return c if self.per_controller else self.parts[t]
+    def subject(self, t: int, c: int) -> int:
+        return c if self.per_controller else self._subjects[t]
 
     def links(self, fleet: Sequence[IndexedController], period: int, pairs: Iterable[tuple[int, int]]) -> list[Link]:
         """Of transceivers, each with a controller or NONE. Those that are not in service are left out too."""
@@ -49,7 +51,7 @@ class CustomCriterion:
         return violations_in(self.criterion, self.links(fleet, period, pairs))
 
     def _link(self, t: int, c: int, ctr: IndexedController, period: int) -> Link | None:
-        network, (transceiver, site) = self._network, self._subjects[t]
+        network, (transceiver, site) = self._network, self._records[t]
         if not in_service(transceiver, period):
             return None
         model = None if ctr.model == NONE else network.problem.catalog[ctr.model].id

@@ -19,8 +19,8 @@ class EngineSetup(Struct, frozen=True):
 
     problem: Problem
     options: Options
-    criteria: bytes = b""  # Pickled. Only a solver writes a brief, so no message can reach this.
-    best: Plan | None = None  # That of a run which has been going on.
+    criteria: bytes = b""  # Pickled. Only the solver writes a setup, so nothing from a client is unpickled.
+    best: Plan | None = None  # The best plan so far, if the run is resumed or has new priorities.
 
     def network(self) -> Network:
         return Network(self.problem, pickle.loads(self.criteria) if self.criteria else (), self.options.start)
@@ -36,7 +36,7 @@ class SolverUpdate(Struct, frozen=True):
 
 
 class EngineReport(Struct, frozen=True):
-    """The work done since the last tally, and the better plan that came of it, if any."""
+    """The work done since the last report, and the better plan that came of it, if any."""
 
     iterations: int = 0
     moves: int = 0
@@ -47,9 +47,9 @@ class EngineReport(Struct, frozen=True):
 
 
 class Inbox(Protocol):
-    """An engine's view of the news."""
+    """An engine's view of the solver's updates."""
 
     latest: SolverUpdate
 
     def wait(self, seconds: float | None = None) -> None:
-        """Return when there is fresh news, or after this long."""
+        """Return when there is a new update, or after this long."""

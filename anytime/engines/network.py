@@ -5,6 +5,7 @@ Throughout the engines, `t` and `c` are the positions of a transceiver and a con
 records.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -21,12 +22,19 @@ NONE = -1
 UNLIMITED = 2**30
 
 Group = tuple[int, int]  # An area and a provider.
+Load = int  # A load or a capacity. See `capacity.py` for what can be asked of one.
 
 
 class Version(NamedTuple):
+    """A controller as it is delivered, or after an upgrade step."""
+
     release: int
-    capacity: int
-    safe_load: int
+    capacity: Load
+    safe_load: Load
+
+    def runs(self, release: int) -> bool:
+        """Whether it is new enough for a transceiver that needs this release."""
+        return release <= self.release
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +50,17 @@ class IndexedController:
     model: int = NONE
     name: str = ""  # A purchase has one only if it is the start plan's.
 
+    def in_service(self, period: int) -> bool:
+        return self.first <= period <= self.last
+
+    def version_in(self, period: int, upgrades: list[int]) -> Version:
+        """If it takes its steps in these periods, which are in order. A step takes effect in its own period."""
+        return self.versions[bisect_right(upgrades, period)]
+
+    def may_upgrade_in(self, period: int, upgrades: list[int]) -> bool:
+        """Whether it can take a step in this period, besides those in `upgrades`."""
+        return self.first_upgrade <= period <= self.last and period not in upgrades
+
 
 @dataclass(frozen=True, slots=True)
 class IndexedTransceiver:
@@ -54,8 +73,11 @@ class IndexedTransceiver:
     last: int
     today: int
     pinned: bool
-    loads: list[int]
+    loads: list[Load]
     releases: list[int]
+
+    def in_service(self, period: int) -> bool:
+        return self.first <= period <= self.last
 
 
 class Network:

@@ -36,7 +36,7 @@ class Engines:
         receive: Callable[[str, EngineReport], Awaitable[None]],
         warn: Callable[[str], None],
     ) -> None:
-        """`receive` gets each tally, with its engine's name. `deadline` is by `time.time`."""
+        """`receive` gets each report, with its engine's name. `deadline` is by `time.time`."""
         self._options, self._deadline, self._pass_on, self._warn = setup.options, deadline, receive, warn
         threads = min(setup.options.workers or cores(), cores())
         self._repair = Worker("repair", setup, niceness)

@@ -4,31 +4,34 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import trio
 from msgspec.structs import replace
 
-from anytime.analysis.warnings import problem_warnings
+from anytime.analysis.warnings import fullest, problem_warnings
+from anytime.analysis.warnings.service import service_warnings
 from anytime.engines.messages import EngineReport, EngineSetup
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs
 from anytime.engines.schedule import from_plan
 from anytime.engines.tidy import tidy_plan
 from anytime.errors import InputError, InvalidPlan
-from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
+from anytime.events import Bound, ControllerLoad, Event, Incumbent, Progress, Reason, Started, Warned
 from anytime.model.custom_criteria import Criterion, names_of, packed
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, levels_of, priorities_of, vector_of
 from anytime.model.problem import Problem
 from anytime.model.rules import Replay
+from anytime.model.score import score
 from anytime.options import Options
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.engines import Engines
 from anytime.running.nursery import open_plain_nursery
-from anytime.running.verdict import judge
 from anytime.whatif.start_plan import StartPlan
 
 PROGRESS_INTERVAL = 0.25
+FULLEST_COUNT = 40  # Controllers that an Incumbent lists.
 FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
 # A stop waits for it too, this long for each transceiver and period: on a large network, no plan comes sooner.
 GRACE_PER_CONNECTION = 3e-5
@@ -47,6 +50,21 @@ def opening(job: str, problem: Problem, options: Options, criteria: Sequence[Cri
     )
     warnings = [] if options.start is None else StartPlan(problem, options.start).warnings()
     return [started, *(Warned(job, message=message) for message in warnings + problem_warnings(problem))]
+
+
+class ScoredPlan(NamedTuple):
+    plan: Plan
+    violations: dict[str, int]
+    fullest: list[ControllerLoad]
+    warnings: list[str]
+
+
+def _score(problem: Problem, plan: Plan, criteria: Sequence[Criterion]) -> ScoredPlan:
+    """Check an engine's plan with the plain scorer. Raises InvalidPlan if it breaks a required rule."""
+    replay = Replay(problem, plan)
+    violations = score(replay, criteria).violations
+    plan = replace(plan, violations=violations)
+    return ScoredPlan(plan, violations, fullest(replay, FULLEST_COUNT), service_warnings(replay))
 
 
 class Solver:
@@ -153,14 +171,14 @@ class Solver:
 
     async def _offer(self, source: str, plan: Plan) -> None:
         try:
-            verdict = await trio.to_thread.run_sync(judge, self._given, plan, self._criteria, abandon_on_cancel=True)
+            scored = await trio.to_thread.run_sync(_score, self._given, plan, self._criteria, abandon_on_cancel=True)
         except InputError as error:
             if self._state.best is None:
                 raise
             self._warn(str(error))
             self.stop("failed")
             return
-        best, vector = self._state.best, vector_of(self._state.levels, verdict.violations)
+        best, vector = self._state.best, vector_of(self._state.levels, scored.violations)
         if best is not None and vector >= best.vector:
             return
         best = Incumbent(
@@ -169,11 +187,11 @@ class Solver:
             elapsed=self._elapsed(),
             iteration=self._state.iterations,
             source=source,
-            violations=verdict.violations,
+            violations=scored.violations,
             vector=vector,
-            plan=verdict.plan,
-            fullest=verdict.fullest,
-            warnings=verdict.warnings,
+            plan=scored.plan,
+            fullest=scored.fullest,
+            warnings=scored.warnings,
         )
         self._emit(best)
         if source == "repair" and self._engines is not None:

@@ -33,7 +33,7 @@ class Worker:
         self._stderr_tail = b""
 
     def tell(self, update: SolverUpdate) -> None:
-        """Pass on the news when the engine next listens, unless there is newer by then."""
+        """Send this update when the engine next reads, unless there is a newer one by then."""
         if update != self._update:
             self._update = update
             self._fresh.set()
@@ -43,7 +43,7 @@ class Worker:
         await trio.lowlevel.checkpoint()  # A run that has been stopped already starts no process.
         process = await self._spawn()
         try:
-            await self._converse(process, receive)
+            await self._exchange_messages(process, receive)
         finally:
             await _end(process)
         if status := process.returncode:
@@ -63,7 +63,7 @@ class Worker:
             raise EngineFailed(f"it could not start: {error.strerror}") from error
         raise AssertionError("a shielded scope is never cancelled")
 
-    async def _converse(
+    async def _exchange_messages(
         self, process: trio.Process, receive: Callable[["Worker", EngineReport], Awaitable[None]]
     ) -> None:
         assert process.stdin and process.stdout and process.stderr  # noqa: PT018

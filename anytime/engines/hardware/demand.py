@@ -36,23 +36,23 @@ class Demands:
         self.network = network
         self.releases: dict[int, list[int]] = defaultdict(list)  # Those that each provider's transceivers need.
         loads: set[int] = set()
-        self._everything = 0
+        self._total_load = 0
         for (_, provider), members in network.groups.items():
             transceivers = [network.transceivers[t] for t in members]
             needed = {release for trx in transceivers for release in trx.releases}
             self.releases[provider] = sorted(needed.union(self.releases[provider]))
             loads.update(load for trx in transceivers for load in trx.loads)
-            self._everything += sum(max(trx.loads) for trx in transceivers)
+            self._total_load += sum(max(trx.loads) for trx in transceivers)
         self._hardware = [*network.controllers, *network.catalog]
         capacity = max((v.capacity for ctr in self._hardware for v in ctr.versions), default=0)
-        largest = max([min(capacity, self._everything), *loads])
+        largest = max([min(capacity, self._total_load), *loads])
         self._unit = max(math.gcd(*loads), -(-largest // _LARGEST), 1)
-        self.typical_load = self.scaled(self._everything // max(len(network.transceivers), 1))
+        self.typical_load = self.scaled(self._total_load // max(len(network.transceivers), 1))
         self._demands: dict[tuple[Group, int], GroupDemand] = {}
         self._roomiest: dict[tuple[int, int, int], int] = {}
 
     def scaled(self, amount: int) -> int:
-        return min(amount, self._everything) // self._unit
+        return min(amount, self._total_load) // self._unit
 
     def of(self, group: Group, period: int) -> GroupDemand:
         if (group, period) not in self._demands:
@@ -70,7 +70,7 @@ class Demands:
         for t in network.groups.get(group, []):
             trx = network.transceivers[t]
             leavers += trx.first <= trx.last == period - 1
-            if trx.first <= period <= trx.last:
+            if trx.in_service(period):
                 items.append(item := TransceiverDemand(self.scaled(trx.loads[period]), trx.releases[period]))
                 misfits += trx.loads[period] > self._largest_capacity(trx.provider, item.release, period)
                 sites.add(trx.unsafe_site)
@@ -84,7 +84,7 @@ class Demands:
 
     def _site_kind(self, site: int, group: Group, period: int) -> str:
         everyone = (self.network.transceivers[t] for t in self.network.unsafe_sites[site])
-        active = [trx for trx in everyone if trx.first <= period <= trx.last]
+        active = [trx for trx in everyone if trx.in_service(period)]
         if len(active) < 2 or any((trx.area, trx.provider) != group for trx in active):
             return "other"
         return "exposed" if len({trx.today for trx in active}) == 1 and self._is_resident(active[0]) else "unsafe"
@@ -102,7 +102,7 @@ class Demands:
                     for ctr in self._hardware
                     if ctr.provider == provider
                     for version in ctr.versions[: reachable(ctr, period)]
-                    if version.release >= release
+                    if version.runs(release)
                 ),
                 default=-1,
             )
@@ -111,6 +111,6 @@ class Demands:
 
 def reachable(ctr: IndexedController, period: int) -> int:
     """How many of its versions a controller could have reached by this period; none if it is out of service."""
-    if not ctr.first <= period <= ctr.last:
+    if not ctr.in_service(period):
         return 0
     return min(max(period - ctr.first_upgrade + 2, 1), len(ctr.versions))

@@ -10,12 +10,12 @@ from anytime.engines.hardware.program import ONE
 from anytime.engines.hardware.relaxation import Relaxation, Scope
 from anytime.model.priorities import Vector, proven_levels
 
-LARGEST_PART = 128  # Groups. Far beyond this, HiGHS takes minutes, whatever its time limit.
+MOST_GROUPS = 128  # In one model. Far beyond this, HiGHS takes minutes, whatever its time limit.
 FIRST_SECONDS = 2.0
 
 
 @dataclass
-class Part:
+class Subnetwork:
     """Some of the network's groups, and a bound on their share of each level."""
 
     scope: Scope
@@ -25,18 +25,18 @@ class Part:
 
 
 class Proof:
-    """A network too large for one model is cut into parts, and their bounds are added up.
+    """A network too large for one model is cut into subnetworks, and their bounds are added up.
 
-    That is a relaxation too: each part gets the whole of every limit, and any room that it wants outside.
+    That is a relaxation too: each subnetwork gets the whole of every limit, and any room that it wants outside.
     """
 
-    def __init__(self, demands: Demands, largest_part: int = LARGEST_PART) -> None:
+    def __init__(self, demands: Demands, most_groups: int = MOST_GROUPS) -> None:
         self._demands = demands
         network = demands.network
         groups = network.all_groups
-        count = max(-(-len(groups) // largest_part), 1)
-        self._parts = [
-            Part(
+        count = max(-(-len(groups) // most_groups), 1)
+        self._subnetworks = [
+            Subnetwork(
                 Scope(
                     groups[n::count], network.max_upgrades, network.max_reconnections, lodging=None if count > 1 else {}
                 ),
@@ -48,7 +48,7 @@ class Proof:
     @property
     def bound(self) -> Vector:
         """No valid plan has a lexicographically smaller vector."""
-        return [sum(shares) for shares in zip(*(part.bound for part in self._parts), strict=True)]
+        return [sum(shares) for shares in zip(*(subnetwork.bound for subnetwork in self._subnetworks), strict=True)]
 
     def advance(self, best: Vector) -> float:
         """Work on the first level that a plan with this vector leaves open.
@@ -56,26 +56,26 @@ class Proof:
         Returns how long to leave the core to other work, in multiples of the time that this took.
         """
         level = proven_levels(best, self.bound)
-        parts = [part for part in self._parts if level < len(best) and level not in part.exhausted]
-        if not parts:
+        subnetworks = [each for each in self._subnetworks if level < len(best) and level not in each.exhausted]
+        if not subnetworks:
             return 0
-        part = min(parts, key=lambda part: part.seconds)
-        # The part can do no better than this unless the whole can beat the plan.
-        most = part.bound[level] + best[level] - self.bound[level] - 1
+        subnetwork = min(subnetworks, key=lambda subnetwork: subnetwork.seconds)
+        # The whole can beat the plan only if this subnetwork has a solution with at most this count.
+        most = subnetwork.bound[level] + best[level] - self.bound[level] - 1
         levels = self._demands.network.levels
-        held = list(zip(levels[:level], part.bound, strict=False))
+        held = list(zip(levels[:level], subnetwork.bound, strict=False))
         ruled_out = [criterion for criteria, count in held if not count for criterion in criteria]
-        model = Relaxation(self._demands, part.scope, ruled_out)
+        model = Relaxation(self._demands, subnetwork.scope, ruled_out)
         for criteria, count in held:
             model.program.require(model.count(criteria), [(ONE, count)])
-        outcome = model.program.minimise(model.count(levels[level]), most, part.seconds)
-        if (least := int(min(outcome.bound, most + 1))) > part.bound[level]:
-            part.bound[level] = least
-            for each in self._parts:  # Whatever was proven below this level took the old figure for granted.
+        outcome = model.program.minimise(model.count(levels[level]), most, subnetwork.seconds)
+        if (least := int(min(outcome.bound, most + 1))) > subnetwork.bound[level]:
+            subnetwork.bound[level] = least
+            for each in self._subnetworks:  # The bounds on lower levels assumed the old bound on this one.
                 each.bound[level + 1 :] = [0] * (len(best) - level - 1)
                 each.exhausted.difference_update(range(level + 1, len(best)))
         if outcome.finished:
-            part.exhausted.add(level)
-            return 1 if len(self._parts) == 1 else 6
-        part.seconds *= 3
+            subnetwork.exhausted.add(level)
+            return 1 if len(self._subnetworks) == 1 else 6
+        subnetwork.seconds *= 3
         return 6

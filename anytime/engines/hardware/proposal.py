@@ -16,7 +16,7 @@ from anytime.model.priorities import HARDWARE, Levels, Vector
 
 Absences = Counter[tuple[str, Group, int]]  # Violations by criterion, group and period.
 
-MANY_ABSENCES = 40  # From here on, half a transceiver matters less than the time that whole ones take.
+MANY_ABSENCES = 40  # From here on, count transceivers in fractions: it is much quicker, and near enough.
 
 
 class Request(NamedTuple):
@@ -40,7 +40,7 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
     model = Relaxation(
         demands, block.scope(demands, request.slack), ruled_out, rough=sum(map(block.count, ABSENCES)) >= MANY_ABSENCES
     )
-    # The levels below the hardware are the search's business, unless the request is for one of them.
+    # The levels below the hardware are left to the search, unless the request is for one of them.
     depth = max((n + 1 for n, criteria in enumerate(levels) if HARDWARE.intersection(criteria)), default=2)
     levels = levels[:depth] if request.first_level < depth else levels
     if (found := _first_gain(model, levels, present, request)) is None:
@@ -48,8 +48,12 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
     gain, values = found
     values = _below_the_gain(model, levels[gain + 1 :], present[gain + 1 :], values, request.seconds / 2)
     kinds = [kind for kinds in model.kinds.values() for kind in kinds]
-    wishes = [_shaken(block.schedules(kind), rng) if request.restless else block.schedules(kind) for kind in kinds]
-    distance = [term for kind, wish in zip(kinds, wishes, strict=True) for term in kind.distance(model.program, wish)]
+    preferred = [
+        _perturbed(block.schedules(kind), rng) if request.restless else block.schedules(kind) for kind in kinds
+    ]
+    distance = [
+        term for kind, near in zip(kinds, preferred, strict=True) for term in kind.distance(model.program, near)
+    ]
     values = model.program.minimise(distance, math.inf, request.seconds / 2, values).values or values
     promised = [criterion for criteria in levels[: gain + 1] for criterion in criteria if criterion in ABSENCES]
     absent = {
@@ -84,7 +88,7 @@ def _below_the_gain(
     return values
 
 
-def _shaken(schedules: list[list[int]], rng: Random) -> list[list[int]]:
+def _perturbed(schedules: list[list[int]], rng: Random) -> list[list[int]]:
     """With upgrades a little earlier or later, and now and then one more or one fewer."""
     resized = [[*periods, 1][: max(len(periods) + rng.choice((-1, 0, 0, 1)), 0)] for periods in schedules]
     return [sorted(period + rng.randint(-2, 2) for period in periods) for periods in resized]

@@ -1,18 +1,18 @@
-"""The planning problem with its loads poured like water: a relaxation that is small enough to solve.
+"""The planning problem with loads that may be split across controllers: a relaxation that is small enough to solve.
 
 Every valid plan is a solution here, with counts no larger than its own. So each row must hold for every valid
 plan, and say why. The rows speak of a group, the transceivers and controllers of one area and provider.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
 from anytime.engines.hardware.controller_kinds import ControllerKind
 from anytime.engines.hardware.demand import Demands, GroupDemand, TransceiverDemand
 from anytime.engines.hardware.program import ONE, Program, Terms, times, total
-from anytime.engines.network import UNLIMITED, Group, Version
+from anytime.engines.network import NONE, UNLIMITED, Group, Version
 
 Slack = Counter[tuple[Group, int]]  # Capacity to leave unused, by group and period.
 
@@ -44,7 +44,7 @@ class GroupPeriod:
     demand: GroupDemand
     kinds: list[ControllerKind]
     # By criterion, how many transceivers have no controller in their area; and by release, their load.
-    absent: dict[str, Terms] = field(default_factory=lambda: defaultdict(list))
+    absent: dict[str, Terms] = field(default_factory=lambda: {"dropped": [], "locality": [], "unserved": []})
     gone: dict[int, Terms] = field(default_factory=lambda: defaultdict(list))
     carried: dict[int, Terms] = field(default_factory=dict)  # By release: the load that needs it, or a newer one.
     departed: dict[int, Terms] = field(default_factory=dict)  # By controller: residents that are no longer on it.
@@ -60,7 +60,7 @@ class Relaxation:
         self._number = self.program.amount if rough else self.program.count
         self._demands, self._scope, self._ruled_out = demands, scope, ruled_out
         self._periods = range(1, demands.network.periods + 1)
-        self._counts: dict[str, Terms] = defaultdict(list)
+        self._counts: dict[str, Terms] = {}  # Of the criteria that have been asked for.
         self._pools: dict[tuple[int, int, int], Terms] = defaultdict(list)  # Load sent less load taken in.
         self.kinds = {group: list(self._kinds(group)) for group in scope.groups}
         self.group_periods = {
@@ -69,34 +69,36 @@ class Relaxation:
             for period in self._periods
         }
         for here in self.group_periods.values():
-            self._pour(here)
+            self._carry_loads(here)
             self._fit(here)
             self._keep_residents(here)
         self._balance_pools()
         self._limit_upgrades()
-        self._limit_reconnections()
+        self._reconnections = self._limit_reconnections()
         self.program.require(self.count(ruled_out), [])
 
     def count(self, criteria: Collection[str]) -> Terms:
-        """The violations of these criteria. The rows for safety and margins are written when first asked for.
-
-        A criterion of the user's has no terms. That keeps its bound at 0, so no plan that violates it is proven.
-        """
-        for criterion, rows in (("safety", self._exposure), ("margin", self._margins)):
-            if criterion in criteria and criterion not in self._counts:
-                self._counts[criterion] = [term for here in self.group_periods.values() for term in rows(here)]
+        """The violations of these criteria. A criterion's own rows are written when it is first asked for."""
+        for criterion in criteria:
+            if criterion not in self._counts:
+                self._counts[criterion] = self._rows_of(criterion)(self)
         return [term for criterion in criteria for term in self._counts[criterion]]
+
+    def _rows_of(self, criterion: str) -> "Rows":
+        if any(custom.name == criterion for custom in self._demands.network.criteria):
+            return _not_bounded
+        if criterion not in ROWS:
+            raise ValueError(f"the MIP has no rows for the criterion {criterion!r}")
+        return ROWS[criterion]
 
     def _kinds(self, group: Group) -> Iterator[ControllerKind]:
         network = self._demands.network
         for c in network.controllers_of.get(group, []):
             yield ControllerKind(self.program, network.controllers[c], c)
         for ctr in network.on_sale(group):
-            kind = ControllerKind(self.program, ctr)
-            self._counts["purchase"] += total([kind.number])
-            yield kind
+            yield ControllerKind(self.program, ctr)
 
-    def _pour(self, here: GroupPeriod) -> None:
+    def _carry_loads(self, here: GroupPeriod) -> None:
         """A group carries its own load, less that of transceivers without a controller or away, plus guests'."""
         program, demand, (_, provider) = self.program, here.demand, here.group
         self._absences(here, "dropped", demand.items)
@@ -122,7 +124,6 @@ class Relaxation:
             return []
         number = total([self._number(len(candidates))])
         here.absent[criterion] += number
-        self._counts[criterion] += number
         this_or_newer: Terms = []
         for release in sorted({item.release for item in candidates}, reverse=True):
             load = total([self.program.amount(_load(candidates, release, release))])
@@ -163,7 +164,7 @@ class Relaxation:
             self.program.require(here.carried[release], left)
 
     def _room(self, release: int, taken: int, version: Version) -> int:
-        return max(self._demands.scaled(version.capacity) - taken, 0) if version.release >= release else 0
+        return max(self._demands.scaled(version.capacity) - taken, 0) if version.runs(release) else 0
 
     def _balance_pools(self) -> None:
         """What one area sends away, another of the same provider takes in."""
@@ -173,12 +174,17 @@ class Relaxation:
 
     def _limit_upgrades(self) -> None:
         for period in self._periods:
-            steps = [term for kinds in self.kinds.values() for u in kinds for term in u.upgrades.get(period, [])]
-            self._counts["upgrade"] += steps
-            self._limit(steps, self._scope.max_upgrades[period])
+            self._limit(self._steps(period), self._scope.max_upgrades[period])
 
-    def _limit_reconnections(self) -> None:
-        """A resident that has departed was reconnected by now, and one that comes home in this period; or dropped."""
+    def _steps(self, period: int) -> Terms:
+        return [term for kinds in self.kinds.values() for kind in kinds for term in kind.upgrades.get(period, [])]
+
+    def _limit_reconnections(self) -> Terms:
+        """Returns the reconnections of all periods.
+
+        Unless it is dropped, a resident that has departed was reconnected by now, and a transceiver that is back
+        in its own area was reconnected in this period.
+        """
         made: dict[int, Terms] = defaultdict(list)
         so_far: dict[Group, Terms] = defaultdict(list)
         for (group, period), here in self.group_periods.items():
@@ -191,12 +197,30 @@ class Relaxation:
                 causes = [*moves, (ONE, here.demand.leavers), *here.absent["dropped"]]
                 self.program.require(before.absent["locality"], here.absent["locality"] + causes)
         for period, moves in made.items():
-            self._counts["reconnection"] += moves
             self._limit(moves, self._scope.max_reconnections[period])
+        return [term for moves in made.values() for term in moves]
 
     def _limit(self, used: Terms, limit: int) -> None:
         if limit < UNLIMITED // 2:
             self.program.require(used, [(ONE, limit)])
+
+    def _absent(self, criterion: str) -> Terms:
+        return [term for here in self.group_periods.values() for term in here.absent[criterion]]
+
+    def _purchase(self) -> Terms:
+        return total(kind.number for kinds in self.kinds.values() for kind in kinds if kind.c == NONE)
+
+    def _upgrade(self) -> Terms:
+        return [term for period in self._periods for term in self._steps(period)]
+
+    def _reconnection(self) -> Terms:
+        return self._reconnections
+
+    def _safety(self) -> Terms:
+        return [term for here in self.group_periods.values() for term in self._exposure(here)]
+
+    def _margin(self) -> Terms:
+        return [term for here in self.group_periods.values() for term in self._over_margin(here)]
 
     def _exposure(self, here: GroupPeriod) -> Terms:
         """An unsafe site stays exposed until a resident departs, and is so while its area has one controller."""
@@ -213,7 +237,7 @@ class Relaxation:
             self.program.require([(ONE, sites)], exposed + absent + times(sites, two))
         return exposed
 
-    def _margins(self, here: GroupPeriod) -> Terms:
+    def _over_margin(self, here: GroupPeriod) -> Terms:
         """A group's load fits its safe loads, but for the controllers that go over theirs."""
         scaled = self._demands.scaled
         over: Terms = []
@@ -231,6 +255,25 @@ class Relaxation:
         if here.carried:
             self.program.require(here.carried[min(here.carried)], room)
         return over
+
+
+Rows = Callable[[Relaxation], Terms]  # Writes any rows that a criterion needs, and returns its count.
+
+ROWS: dict[str, Rows] = {
+    "dropped": partial(Relaxation._absent, criterion="dropped"),
+    "unserved": partial(Relaxation._absent, criterion="unserved"),
+    "locality": partial(Relaxation._absent, criterion="locality"),
+    "purchase": Relaxation._purchase,
+    "upgrade": Relaxation._upgrade,
+    "safety": Relaxation._safety,
+    "reconnection": Relaxation._reconnection,
+    "margin": Relaxation._margin,
+}
+
+
+def _not_bounded(_: Relaxation) -> Terms:
+    """For a criterion of the user's. Its bound stays 0, so no plan that violates it is proven."""
+    return []
 
 
 def _departures(here: GroupPeriod) -> Terms:

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Sequence
 
 from anytime.engines.network import NONE, Network
 from anytime.engines.repair.attempts import attempt_gain
-from anytime.engines.repair.custom_repairs import repair_custom_criteria
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.ladder import Rung
-from anytime.engines.repair.repairs import connect
+from anytime.engines.repair.repairs import connect, repair_custom_criteria
 from anytime.engines.schedule import Schedule
 
 
@@ -37,12 +36,12 @@ def planify_from(
 def allocate(draft: Draft, transceivers: Iterable[int], ladder: Sequence[Rung]) -> list[int]:
     """Give each transceiver a controller, by a repair if need be. Return those that got none."""
     without_controller = []
-    hopeless = set()  # A newcomer just like one that failed is not worth the whole ladder again.
+    failed = set()  # A new transceiver with the same needs as one that failed is not tried.
     for t in transceivers:
-        trx = draft.transceivers[t]
-        kind = t if draft.has_been_connected(t) else (trx.area, trx.provider, draft.release[t], draft.load[t])
-        if kind in hopeless or not (connect(draft, t, frozenset()) or repair(draft, t, ladder)):
-            hopeless.add(kind)
+        trx, load = draft.transceivers[t], draft.occupancy.load[t]
+        kind = t if draft.has_been_connected(t) else (trx.area, trx.provider, draft.release[t], load)
+        if kind in failed or not (connect(draft, t, frozenset()) or repair(draft, t, ladder)):
+            failed.add(kind)
             without_controller.append(t)
     return without_controller
 
@@ -56,5 +55,5 @@ def improve(draft: Draft, bought: Iterable[int]) -> None:
     """Footnote 8: move onto the new controllers every transceiver whose move lowers the vector."""
     for c in bought:
         for t in draft.network.groups[draft.fleet[c].area, draft.fleet[c].provider]:
-            if draft.active[t] and draft.link[t] not in (NONE, c) and draft.room(c) >= draft.load[t]:
+            if draft.active[t] and draft.link[t] not in (NONE, c) and draft.occupancy.fits(t, c):
                 attempt_gain(draft, [(t, c)])

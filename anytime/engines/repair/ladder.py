@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from anytime.engines.repair import repairs
-from anytime.engines.repair.draft import Draft, Leeway
+from anytime.engines.repair.draft import Draft, MayViolate
 from anytime.model.priorities import CRITERIA, Levels, Vector, vector_of_change
 
-RepairFunction = Callable[[Draft, int, Leeway], bool]
+RepairFunction = Callable[[Draft, int, MayViolate], bool]
 
 
 class Repair(NamedTuple):
@@ -22,7 +22,7 @@ class Repair(NamedTuple):
 class Rung(NamedTuple):
     name: str
     function: RepairFunction
-    may: Leeway
+    may: MayViolate
 
 
 _MINOR = ("reconnection", "margin")
@@ -53,17 +53,17 @@ def ladder(levels: Levels) -> list[Rung]:
     on which it must respect that criterion. Every repair tolerates the user's own criteria.
     """
 
-    def gravity(*criteria: str) -> Vector:
+    def rank(*criteria: str) -> Vector:
         return vector_of_change(levels, dict.fromkeys(criteria, 1))
 
-    rungs: dict[tuple[RepairFunction, Leeway], Rung] = {}
+    rungs: dict[tuple[RepairFunction, MayViolate], Rung] = {}
     custom = tuple(criterion for level in levels for criterion in level if criterion not in CRITERIA)
     concessions = [Repair(f"give up {name}", repairs.connect, (name,), _MINOR) for name in custom]
     for plain in (*REPAIRS, *concessions):
         repair = plain._replace(tolerates=plain.tolerates + tuple(c for c in custom if c not in plain.violates))
-        price = max(map(gravity, repair.violates))
-        graver = sorted((c for c in repair.tolerates if any(gravity(c)) and gravity(c) >= price), key=gravity)
-        for respected in range(len(graver) + 1):
-            may = frozenset(repair.violates + repair.tolerates).difference(graver[respected:])
+        price = max(map(rank, repair.violates))
+        above = sorted((c for c in repair.tolerates if any(rank(c)) and rank(c) >= price), key=rank)
+        for respected in range(len(above) + 1):
+            may = frozenset(repair.violates + repair.tolerates).difference(above[respected:])
             rungs.setdefault((repair.function, may), Rung(repair.name, repair.function, may))
-    return sorted(rungs.values(), key=lambda rung: gravity(*rung.may))
+    return sorted(rungs.values(), key=lambda rung: rank(*rung.may))

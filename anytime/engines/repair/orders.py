@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from random import Random
 
+from anytime.engines.capacity import size
 from anytime.engines.network import Network
 from anytime.options import Order, Reordering
 
@@ -10,8 +11,8 @@ from anytime.options import Order, Reordering
 def static_order(network: Network, name: Order, rng: Random) -> list[int]:
     """The first iteration's order. A load is the transceiver's peak; ties keep the file's order."""
     keys: dict[Order, Callable[[int], float]] = {
-        "highest-load": lambda t: -max(network.transceivers[t].loads),
-        "lowest-load": lambda t: max(network.transceivers[t].loads),
+        "highest-load": lambda t: -max(map(size, network.transceivers[t].loads)),
+        "lowest-load": lambda t: max(map(size, network.transceivers[t].loads)),
         "most-recent": lambda t: -network.problem.transceivers[t].first_period,
         "random": lambda _: rng.random(),
     }

@@ -1,19 +1,44 @@
-"""The paper's outer loop, as an anytime algorithm."""
+"""The `repair` engine: the paper's outer loop, as an anytime algorithm."""
 
+import time
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
 from random import Random
 
-from anytime.engines.network import Network
+from anytime.engines.messages import REPORT_INTERVAL, EngineReport, EngineSetup, Inbox
+from anytime.engines.network import NONE, Group, Network
 from anytime.engines.repair.construct import planify_from
-from anytime.engines.repair.guides import loosened
 from anytime.engines.repair.ladder import ladder
 from anytime.engines.repair.orders import reorder, static_order
-from anytime.engines.schedule import from_plan
+from anytime.engines.schedule import Schedule, from_plan
 from anytime.engines.tidy import tidy_plan
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector
 from anytime.model.score import check
 from anytime.options import Options
+
+_REST_PER_WORK = 19  # Giving way leaves this engine a twentieth of a core.
+
+
+def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
+    """The engine's process: `planify`, with its iterations reported, and with rests while it gives way."""
+    network, limit = setup.network(), setup.options.iterations
+    if setup.best is not None:  # It may have been tidied under other priorities.
+        yield EngineReport(plan=tidy_plan(network, from_plan(network, setup.best)))
+    iterations = 0
+    reported = begun = time.monotonic()
+    for plan in islice(planify(network, setup.options, setup.best), None if limit is None else max(limit, 1)):
+        iterations += 1
+        now = time.monotonic()
+        if plan is not None or now - reported >= REPORT_INTERVAL:
+            yield EngineReport(iterations=iterations, plan=plan)
+            iterations, reported = 0, now
+        rested = now + _REST_PER_WORK * (now - begun)
+        while inbox.latest.give_way and (left := rested - time.monotonic()) > 0:
+            inbox.wait(left)
+        begun = time.monotonic()
+    yield EngineReport(iterations=iterations)
 
 
 def planify(network: Network, options: Options, known: Plan | None = None) -> Iterator[Plan | None]:
@@ -36,8 +61,8 @@ def planify(network: Network, options: Options, known: Plan | None = None) -> It
             yield plan if vector < best else None
         if guide is not None and network.groups:
             guide = from_plan(network, plan) if best is None or vector < best else guide
-            loose = loosened(network, guide, rng.choice(list(network.groups)))
-        if best is None or vector <= best:  # Keeping ties lets the order drift across a plateau.
+            loose = _without_group(network, guide, rng.choice(list(network.groups)))
+        if best is None or vector <= best:  # On a tie, go on from the new order, so that more orders get tried.
             best, best_order, allocated = vector, order, draft.allocated
         order = reorder(best_order, allocated, options.reordering, rng)
 
@@ -46,3 +71,14 @@ def plan_without_repairs(network: Network) -> Plan:
     """A valid plan with no repairs in it, for a run that ends before its first iteration does."""
     guide = from_plan(network, network.start) if network.start else None
     return tidy_plan(network, planify_from(network, range(len(network.transceivers)), (), guide).schedule)
+
+
+def _without_group(network: Network, guide: Schedule, group: Group) -> Schedule:
+    """The guide without one group's connections and hardware, so that an iteration plans only those afresh."""
+    own = {c for c, ctr in enumerate(guide.fleet) if (ctr.area, ctr.provider) == group}
+    fleet = [replace(ctr, last=0) if c in own and ctr.model != NONE else ctr for c, ctr in enumerate(guide.fleet)]
+    links = [list(row) for row in guide.links]
+    for t in network.groups[group]:
+        for row in links:
+            row[t] = links[0][t]
+    return Schedule(fleet, [[] if c in own else periods for c, periods in enumerate(guide.upgrades)], links)

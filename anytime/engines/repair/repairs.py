@@ -1,87 +1,94 @@
-"""The repair functions (section 5.2). Each finds transceiver `t` a controller, or changes nothing.
+"""The repair functions (section 5.2), and the repair of the user's own criteria (section 7).
 
-`may` holds the criteria that the repair may violate, so one function serves several rungs of the ladder.
+Each repair function finds transceiver `t` a controller, or changes nothing. `may` holds the criteria that it may
+violate, so one function serves several rungs of the ladder.
 """
 
-import heapq
 from collections.abc import Iterator
 
-from anytime.engines.repair.attempts import attempt
-from anytime.engines.repair.draft import Draft, Leeway, Upgrading
+from anytime.engines.capacity import Placements, size
+from anytime.engines.custom import CustomCriterion, name_of
+from anytime.engines.repair.attempts import attempt, attempt_gain
+from anytime.engines.repair.draft import Draft, MayViolate, Upgrading
+from anytime.engines.repair.effects import connected_in, custom_count
+from anytime.model.custom_criteria import repairs_for
 
 # Repairs that move neighbours try only this many controllers, the roomiest, to stay fast on any network.
 WIDTH = 8
 
 
-def connect(draft: Draft, t: int, may: Leeway) -> bool:
+def connect(draft: Draft, t: int, may: MayViolate) -> bool:
     """Take the first controller that will do."""
-    return any(draft.room(c) >= draft.load[t] and attempt(draft, may, [(t, c)]) for c in draft.domain(t, may))
+    return any(draft.occupancy.fits(t, c) and attempt(draft, may, [(t, c)]) for c in draft.domain(t, may))
 
 
-def reallocate(draft: Draft, t: int, may: Leeway) -> bool:
+def reallocate(draft: Draft, t: int, may: MayViolate) -> bool:
     """Figure 3: make room by moving one neighbour to another controller."""
-    refuges = _roomiest(draft, draft.within_reach(t, may))
-    for c in _hosts(draft, t, may, refuges[:1]):
-        for neighbour in _neighbours(draft, c, draft.load[t], may):
-            for refuge in _with_room(draft, refuges, draft.load[neighbour]):
-                if refuge != c and attempt(draft, may, [(neighbour, refuge), (t, c)]):
+    occupancy = draft.occupancy
+    targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
+    for c in _hosts(draft, t, may, targets[:1]):
+        for neighbour in _neighbours(draft, c, t, may):
+            for target in occupancy.with_room(targets, occupancy.load[neighbour]):
+                if target != c and attempt(draft, may, [(neighbour, target), (t, c)]):
                     return True
     return False
 
 
-def exchange(draft: Draft, t: int, may: Leeway) -> bool:
+def exchange(draft: Draft, t: int, may: MayViolate) -> bool:
     """Make room by exchanging a neighbour with a lighter transceiver of another controller."""
-    refuges = _roomiest(draft, draft.within_reach(t, may))
-    for c in _hosts(draft, t, may, refuges[:1]):
-        for heavy in _neighbours(draft, c, draft.load[t], may):
-            heaviest_return = draft.room(c) + draft.load[heavy] - draft.load[t]
-            for other in _with_room(draft, refuges, draft.load[t] - draft.room(c)):
-                for light in _neighbours(draft, other, draft.load[heavy], may) if other != c else ():
-                    moves = [(heavy, other), (light, c), (t, c)]
-                    if draft.load[light] <= heaviest_return and attempt(draft, may, moves):
+    occupancy = draft.occupancy
+    targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
+    for c in _hosts(draft, t, may, targets[:1]):
+        others = [other for other in occupancy.with_room(targets, occupancy.excess(t, [c])) if other != c]
+        for heavy in _neighbours(draft, c, t, may):
+            for other in others:
+                for light in _neighbours(draft, other, heavy, may):
+                    placements = [(heavy, other), (light, c), (t, c)]
+                    if occupancy.fit_in_place_of(t, light, c, heavy) and attempt(draft, may, placements):
                         return True
     return False
 
 
-def chain(draft: Draft, t: int, may: Leeway) -> bool:
+def chain(draft: Draft, t: int, may: MayViolate) -> bool:
     """Move a neighbour to a second controller, and one of that controller's transceivers to a third."""
-    refuges = _roomiest(draft, draft.within_reach(t, may))
-    for c in _hosts(draft, t, may, refuges[:2]):
-        for first in _neighbours(draft, c, draft.load[t], may):
-            for middle in refuges:
-                ends = [end for end in refuges if end not in (c, middle)]
-                if middle == c or not ends or draft.room(middle) + draft.room(ends[0]) < draft.load[first]:
+    occupancy = draft.occupancy
+    targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
+    for c in _hosts(draft, t, may, targets[:2]):
+        for first in _neighbours(draft, c, t, may):
+            for middle in targets:
+                ends = [end for end in targets if end not in (c, middle)]
+                if middle == c or not ends or not occupancy.fits_across(first, middle, ends[0]):
                     continue
-                for second in _neighbours(draft, middle, draft.load[first], may):
-                    for end in _with_room(draft, ends, draft.load[second]):
+                for second in _neighbours(draft, middle, first, may):
+                    for end in occupancy.with_room(ends, occupancy.load[second]):
                         if attempt(draft, may, [(second, end), (first, middle), (t, c)]):
                             return True
     return False
 
 
-def upgrade(draft: Draft, t: int, may: Leeway) -> bool:
+def upgrade(draft: Draft, t: int, may: MayViolate) -> bool:
     """Figure 4: upgrade a controller, and connect to it."""
     upgradings = _fewest_steps_first(draft, draft.domain(t, may))
     return any(attempt(draft, may, [(t, upgrading.controller)], upgrading) for upgrading in upgradings)
 
 
-def upgrade_and_reconnect(draft: Draft, t: int, may: Leeway) -> bool:
+def upgrade_and_reconnect(draft: Draft, t: int, may: MayViolate) -> bool:
     """Upgrade one controller, and make room on another by moving a neighbour onto the first."""
     hosts = _hosts(draft, t, may)
     for upgrading in _fewest_steps_first(draft, draft.within_reach(t, may))[:WIDTH]:
-        refuge = upgrading.controller
+        target = upgrading.controller
         for c in hosts:
-            for neighbour in _neighbours(draft, c, draft.load[t], may) if c != refuge else ():
-                if attempt(draft, may, [(neighbour, refuge), (t, c)], upgrading):
+            for neighbour in _neighbours(draft, c, t, may) if c != target else ():
+                if attempt(draft, may, [(neighbour, target), (t, c)], upgrading):
                     return True
     return False
 
 
-def buy(draft: Draft, t: int, may: Leeway) -> bool:
+def buy(draft: Draft, t: int, may: MayViolate) -> bool:
     """Buy the largest model that can be delivered by now; one that must be upgraded too is the last resort."""
     trx = draft.transceivers[t]
-    models = [m for m in draft.network.catalog if m.provider == trx.provider and m.first <= draft.period]
-    models.sort(key=lambda m: (m.versions[0].release < draft.release[t], -m.versions[0].capacity))
+    models = [m for m in draft.network.catalog if m.provider == trx.provider and m.in_service(draft.period)]
+    models.sort(key=lambda m: (not m.versions[0].runs(draft.release[t]), -size(m.versions[0].capacity)))
     for model in models:
         c = draft.buy(draft.network.bought(model.model, trx.area))
         if any(attempt(draft, may, [(t, c)], upgrading) for upgrading in (None, *draft.upgradings(c))):
@@ -90,42 +97,52 @@ def buy(draft: Draft, t: int, may: Leeway) -> bool:
     return False
 
 
-def _roomiest(draft: Draft, controllers: list[int]) -> list[int]:
-    return heapq.nlargest(WIDTH, controllers, key=draft.room)
+def repair_custom_criteria(draft: Draft) -> None:
+    """Wherever one is violated in this period, make each repair that lowers the vector."""
+    for custom in draft.customs.values():
+        for subject in range(len(draft.fleet) if custom.per_controller else len(custom.members)):
+            while custom_count(draft, custom, subject, {}):
+                if not any(attempt_gain(draft, placements) for placements in _custom_repairs(draft, custom, subject)):
+                    break
 
 
-def _with_room(draft: Draft, roomiest: list[int], load: int) -> Iterator[int]:
-    for c in roomiest:
-        if draft.room(c) < load:
-            return
-        yield c
+def _custom_repairs(draft: Draft, custom: CustomCriterion, subject: int) -> Iterator[Placements]:
+    """The user's own repairs, and then single moves."""
+    pairs, reach = connected_in(draft, custom, subject, {}), {}
+    for t, _ in pairs:
+        local = draft.within_reach(t, frozenset())
+        reach[t] = draft.occupancy.roomiest(local, len(local))
+    if custom.criterion.repairs:
+        near = dict.fromkeys(c for controllers in reach.values() for c in controllers)
+        links = custom.links(draft.fleet, draft.period, pairs)
+        controllers = {name_of(ctr, c): c for c, ctr in enumerate(draft.fleet)}
+        transceivers = draft.network.transceiver_index
+        for named in repairs_for(custom.criterion, links, [name_of(draft.fleet[c], c) for c in near]):
+            if named.keys() <= transceivers.keys() and all(name in controllers for name in named.values()):
+                placements = [(transceivers[t], controllers[c]) for t, c in named.items()]
+                if all(draft.active[t] and draft.serves(c, t) for t, c in placements):
+                    yield placements
+    for t, old in pairs:
+        yield from ([(t, c)] for c in reach[t][:WIDTH] if c != old and draft.occupancy.fits(t, c))
 
 
-def _hosts(draft: Draft, t: int, may: Leeway, helpers: list[int] | None = None) -> list[int]:
-    """The controllers that could take `t` if load moved away; at most the room that `helpers` have."""
-    relief = draft.load[t] if helpers is None else sum(map(draft.room, helpers))
-    return _roomiest(
-        draft,
-        [
-            c
-            for c in draft.domain(t, may)
-            if draft.version[c].release >= draft.release[t] and draft.room(c) + relief >= draft.load[t]
-        ],
-    )
+def _hosts(draft: Draft, t: int, may: MayViolate, targets: list[int] | None = None) -> list[int]:
+    """The controllers that could take `t` if load moved away: any load, or as much as `targets` have room for."""
+    occupancy, domain = draft.occupancy, draft.domain(t, may)
+    if targets is not None:
+        domain = occupancy.with_room(domain, occupancy.excess(t, targets))
+    return occupancy.roomiest([c for c in domain if draft.version[c].runs(draft.release[t])], WIDTH)
 
 
-def _neighbours(draft: Draft, c: int, room: int, may: Leeway) -> Iterator[int]:
-    """The transceivers that can leave `c` so that it has this much room; one of each kind."""
-    missing = room - draft.room(c)
+def _neighbours(draft: Draft, c: int, arriving: int, may: MayViolate) -> Iterator[int]:
+    """The transceivers that can leave `c` so that the arriving one fits; one of each kind."""
     seen = set()
-    for t in draft.members[c]:
-        if draft.load[t] < missing:
-            continue
+    for t in draft.occupancy.making_room(draft.members[c], c, arriving):
         costly = draft.has_been_connected(t) and not draft.reconnects(t, c)
         if (costly and "reconnection" not in may) or draft.is_stuck(t):
             continue
         trx = draft.transceivers[t]
-        kind = draft.load[t], draft.release[t], trx.unsafe_site, trx.area, costly
+        kind = draft.occupancy.load[t], draft.release[t], trx.unsafe_site, trx.area, costly
         if kind not in seen:
             seen.add(kind)
             yield t

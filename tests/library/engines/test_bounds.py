@@ -43,7 +43,7 @@ def test_tiny_problems_against_brute_force(first_seed):
         network = tiny_problem(seed)  # Its priorities are shuffled, with some shared and some left out.
         best = optimum(network)
         assert boldest_bound(network) <= best, seed
-        assert boldest_bound(network, largest_part=1) <= best, seed
+        assert boldest_bound(network, most_groups=1) <= best, seed
         exact += bound(network, best) == best
     assert exact >= 10  # A bound of nothing but zeros would pass the checks above.
 
@@ -87,7 +87,7 @@ def test_every_valid_plan_is_a_solution_of_the_relaxation(seeds):
 def test_no_bound_is_above_a_valid_plan_whatever_the_priorities_and_the_decimals():
     for seed, network, plan in good_plans(range(200, 260), with_long_decimals):
         for ranked in (network, replace(network, priorities=random_priorities(Random(seed)))):
-            assert boldest_bound(ranked, largest_part=1 + seed % 3 * 2) <= vector(ranked, plan), seed
+            assert boldest_bound(ranked, most_groups=1 + seed % 3 * 2) <= vector(ranked, plan), seed
 
 
 @pytest.mark.usefixtures("warm")

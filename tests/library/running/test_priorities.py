@@ -11,7 +11,7 @@ from msgspec.structs import replace
 import anytime
 from anytime import Bound, Finished, Incumbent, Started
 from anytime.model.priorities import CRITERIA, PREFERENCES, levels_of, vector_of
-from anytime.running import archive
+from anytime.running import checkpoint
 from anytime.running.checkpoint import Checkpoint
 from anytime_client import AsyncClient, Client, ServerError
 from anytime_client.cli.display.dashboard.view import View
@@ -110,7 +110,7 @@ def test_the_best_plan_under_any_order_is_kept():
 
 
 def test_a_full_archive_keeps_the_best_plan_of_each_order_tried(monkeypatch):
-    monkeypatch.setattr(archive, "MOST_CONNECTIONS", 3)
+    monkeypatch.setattr(checkpoint, "MOST_CONNECTIONS", 3)
     counts = [dict(zip(CRITERIA, (0, 0, *order), strict=True)) for order in permutations(range(6))][:40]
     other = replace(STARTED, levels=levels_of(PREFERENCES[::-1]))
     state = Checkpoint([STARTED, incumbent(1, counts[0]), other, *(incumbent(2, c, other.levels) for c in counts[1:])])

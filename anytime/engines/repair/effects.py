@@ -1,0 +1,92 @@
+"""What a change to a draft does to each criterion: the violations that it adds, less those that it removes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from anytime.engines.capacity import Placements, over_margin
+from anytime.engines.custom import CustomCriterion
+from anytime.engines.network import NONE, Load
+from anytime.engines.repair.draft import Draft, Upgrading
+
+
+class Change(NamedTuple):
+    """Something that a repair would do in the draft's open period."""
+
+    placements: Placements
+    upgrading: Upgrading | None
+    carried: dict[int, Load]  # Afterwards, by each controller that it touches.
+
+
+def effect(draft: Draft, criterion: str, change: Change) -> int:
+    if criterion in draft.customs:
+        return _custom(draft, draft.customs[criterion], change)
+    if criterion not in EFFECTS:
+        raise ValueError(f"the repair engine cannot count the criterion {criterion!r}")
+    return EFFECTS[criterion](draft, change)
+
+
+def _decided_by_the_ladder(_draft: Draft, _change: Change) -> int:
+    """No change disconnects or buys. Buying is a rung, and a transceiver goes without when every rung has failed."""
+    return 0
+
+
+def _locality(draft: Draft, change: Change) -> int:
+    def away(t: int, c: int) -> bool:
+        return c != NONE and draft.fleet[c].area != draft.transceivers[t].area
+
+    return sum(away(t, c) - away(t, draft.link[t]) for t, c in change.placements)
+
+
+def _upgrade(_draft: Draft, change: Change) -> int:
+    return len(change.upgrading.periods) if change.upgrading else 0
+
+
+def _safety(draft: Draft, change: Change) -> int:
+    def exposed(site: int, moved: dict[int, int]) -> bool:
+        links = (moved.get(t, draft.link[t]) for t in draft.network.unsafe_sites[site] if draft.active[t])
+        used = [c for c in links if c != NONE]
+        return len(used) > 1 and len(set(used)) == 1
+
+    sites = {draft.transceivers[t].unsafe_site for t, _ in change.placements} - {NONE}
+    return sum(exposed(site, dict(change.placements)) - exposed(site, {}) for site in sites)
+
+
+def _reconnection(draft: Draft, change: Change) -> int:
+    return draft.added_reconnections(change.placements)
+
+
+def _margin(draft: Draft, change: Change) -> int:
+    return sum(
+        over_margin(draft.version_after(c, change.upgrading), load)
+        - over_margin(draft.version[c], draft.occupancy.carried[c])
+        for c, load in change.carried.items()
+    )
+
+
+EFFECTS: dict[str, Callable[[Draft, Change], int]] = {
+    "dropped": _decided_by_the_ladder,
+    "unserved": _decided_by_the_ladder,
+    "locality": _locality,
+    "purchase": _decided_by_the_ladder,
+    "upgrade": _upgrade,
+    "safety": _safety,
+    "reconnection": _reconnection,
+    "margin": _margin,
+}
+
+
+def _custom(draft: Draft, custom: CustomCriterion, change: Change) -> int:
+    moved = dict(change.placements)
+    subjects = {custom.subject(t, c) for t, new in change.placements for c in (draft.link[t], new) if c != NONE}
+    return sum(custom_count(draft, custom, n, moved) - custom_count(draft, custom, n, {}) for n in subjects)
+
+
+def custom_count(draft: Draft, custom: CustomCriterion, subject: int, moved: dict[int, int]) -> int:
+    return custom.count(draft.fleet, draft.period, connected_in(draft, custom, subject, moved))
+
+
+def connected_in(draft: Draft, custom: CustomCriterion, subject: int, moved: dict[int, int]) -> list[tuple[int, int]]:
+    """The connected transceivers of a subject, each with its controller, if these had moved."""
+    members = sorted({*draft.members[subject], *moved}) if custom.per_controller else custom.members[subject]
+    pairs = ((t, moved.get(t, draft.link[t])) for t in members if draft.active[t])
+    return [(t, c) for t, c in pairs if c != NONE and custom.subject(t, c) == subject]
