@@ -12,7 +12,7 @@ from anytime.events import Incumbent
 from anytime.model.problem import Problem
 from anytime.options import Options
 from anytime.posix.processes import cores
-from anytime.running.nursery import open_plain_nursery
+from anytime.running.concurrency import open_plain_nursery
 from anytime.running.worker import EngineFailed, Worker
 
 

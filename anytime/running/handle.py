@@ -12,13 +12,13 @@ import trio
 from anytime.events import Event, Incumbent, Started
 from anytime.io.validation import plain_data, read_priorities
 from anytime.model.priorities import Levels, Priorities
-from anytime.running.mailbox import Mailbox
-from anytime.running.threads import TrioThread, require_trio
+from anytime.running.concurrency import TrioThread, require_trio
+from anytime.running.event_queue import EventQueue
 
 
 class Handle(ABC):
     def __init__(self) -> None:
-        self._mailbox = Mailbox()
+        self._queue = EventQueue()
         self._best: Incumbent | None = None
         self._custom: list[str] = []
         self._trio: trio.lowlevel.TrioToken | None = None
@@ -40,7 +40,7 @@ class Handle(ABC):
             self._custom = event.criteria
         if isinstance(event, Incumbent):
             self._best = event
-        self._mailbox.put(event)
+        self._queue.put(event)
 
     @property
     def best(self) -> Incumbent:
@@ -84,7 +84,7 @@ class Handle(ABC):
 
     def __aiter__(self) -> AsyncIterator[Event]:
         self._require_started()
-        return self._mailbox
+        return self._queue
 
     def __enter__(self) -> Self:
         self._leaving = trio.Event()
@@ -115,7 +115,7 @@ class Handle(ABC):
     def _next(self) -> Event:
         assert self._trio is not None
         if not trio.lowlevel.in_trio_task():
-            return trio.from_thread.run(self._mailbox.__anext__, trio_token=self._trio)
+            return trio.from_thread.run(self._queue.__anext__, trio_token=self._trio)
         if trio.lowlevel.current_trio_token() is self._trio:
             raise RuntimeError("this run was entered with `async with`, so loop over it with `async for`")
         with ThreadPoolExecutor(1) as helper:  # Trio lets none of its threads wait, even for another's loop.

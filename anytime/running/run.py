@@ -12,8 +12,8 @@ from anytime.model.priorities import Levels
 from anytime.model.problem import Problem
 from anytime.options import OptionKeywords, Options
 from anytime.running.checkpoint import Checkpoint
+from anytime.running.concurrency import open_plain_nursery
 from anytime.running.handle import Handle
-from anytime.running.nursery import open_plain_nursery
 from anytime.running.solver import Solver, opening
 
 

@@ -26,8 +26,8 @@ from anytime.model.rules import Replay
 from anytime.model.score import score
 from anytime.options import Options
 from anytime.running.checkpoint import Checkpoint
+from anytime.running.concurrency import open_plain_nursery
 from anytime.running.engines import Engines
-from anytime.running.nursery import open_plain_nursery
 from anytime.whatif.start_plan import StartPlan
 
 PROGRESS_INTERVAL = 0.25

@@ -11,7 +11,7 @@ import trio
 from anytime.engines.messages import EngineReport, EngineSetup, SolverUpdate
 from anytime.errors import AnytimeError
 from anytime.posix.processes import fatal_signal, start_apart
-from anytime.running.nursery import open_plain_nursery
+from anytime.running.concurrency import open_plain_nursery
 
 
 class EngineFailed(AnytimeError):

@@ -20,7 +20,7 @@ def shared_plan_of(network, plan=None, **context):
 
 
 def searched(network, count, start=None, wanted=()):
-    """The board after this many rounds, or once it has the wanted vector."""
+    """The working plan after this many rounds, or once it has the wanted vector."""
     shared = shared_plan_of(network, start)
     for _ in islice(rounds(shared, Random(0)), count + 1):
         if shared.vector <= list(wanted) or not shared.open_levels():
@@ -29,7 +29,7 @@ def searched(network, count, start=None, wanted=()):
 
 
 def scored(working):
-    """The scorer's vector for a board's kept plan, or None if that is invalid."""
+    """The scorer's vector for what a working plan has kept, or None if that is invalid."""
     return vector(working.network.problem, tidy_plan(working.network, working.schedule()))
 
 

@@ -7,7 +7,7 @@ import trio
 from websockets.trio.client import connect
 
 import anytime
-from anytime.running.nursery import open_plain_nursery
+from anytime.running.concurrency import open_plain_nursery
 from support.problems import WORKED_EXAMPLE
 
 WORKED = json.loads(WORKED_EXAMPLE.read_text())

@@ -11,8 +11,8 @@ from anytime.model.priorities import Priorities
 from anytime.model.problem import Problem
 from anytime.options import OptionKeywords
 from anytime.protocol import Fetch, Fetched, JobList, JobSummary, ListJobs, Remove, Removed, Request, Watch
+from anytime.running.concurrency import blocking, require_trio
 from anytime.running.run import prepare
-from anytime.running.threads import blocking, require_trio
 from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ask
 from anytime_client.remote.follower import Follower, solve_request

@@ -14,7 +14,7 @@ from anytime.model.priorities import Levels, priorities_of
 from anytime.model.problem import Problem
 from anytime.options import Options
 from anytime.protocol import Reprioritize, Solve, Stop, Watch, encode
-from anytime.running.nursery import open_plain_nursery
+from anytime.running.concurrency import open_plain_nursery
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import UNREACHABLE, Connection, ServerError, open_connection
 

@@ -10,8 +10,8 @@ from anytime.events import Event, Finished, Improvement, Incumbent
 from anytime.io.validation import plain_data
 from anytime.model.priorities import Levels, Priorities
 from anytime.protocol import CriteriaList, ListCriteria, Reprioritize, Solve, Watch
+from anytime.running.concurrency import open_plain_nursery
 from anytime.running.handle import Handle
-from anytime.running.nursery import open_plain_nursery
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower
@@ -70,7 +70,7 @@ class Run(Handle):
                 nursery.start_soon(self._follow)
                 await self._begun.wait()
                 if not self._follower.started.is_set():
-                    self._mailbox.raise_failure()
+                    self._queue.raise_failure()
                 yield
                 if self._owned:
                     self._stop()
@@ -82,7 +82,7 @@ class Run(Handle):
                     await stop_job(self._address, self._follower.job, 0)
             raise
         if self._owned:
-            self._mailbox.raise_failure()
+            self._queue.raise_failure()
 
     async def _follow(self) -> None:
         """A failure waits behind the events that came before it, so that the script gets them all."""
@@ -92,5 +92,5 @@ class Run(Handle):
         except ServerError as error:
             failure = error
         finally:
-            self._mailbox.close(failure)
+            self._queue.close(failure)
             self._begun.set()

@@ -14,7 +14,7 @@ from websockets.trio.server import ServerConnection, serve
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath
 from anytime.model.custom_criteria import Criterion, checked
-from anytime.running.nursery import open_plain_nursery
+from anytime.running.concurrency import open_plain_nursery
 from anytime_server.endpoint.access import Gate, select_subprotocol
 from anytime_server.endpoint.listener import is_loopback, listen
 from anytime_server.endpoint.session import Session

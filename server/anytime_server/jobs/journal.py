@@ -13,7 +13,7 @@ import trio
 from anytime.events import Event, Incumbent, Warned
 from anytime.protocol import Error, decode_reply, encode
 from anytime.running.checkpoint import Checkpoint
-from anytime.running.mailbox import BACKLOG
+from anytime.running.event_queue import BACKLOG
 from anytime_server.storage.entries import STATUS, Entry
 
 BACKLOG_BYTES = 16 * 2**20

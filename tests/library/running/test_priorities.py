@@ -109,13 +109,13 @@ def test_the_best_plan_under_any_order_is_kept():
         assert carried.vector == min(vector_of(levels, each.violations) for each in plans)
 
 
-def test_a_full_archive_keeps_the_best_plan_of_each_order_tried(monkeypatch):
+def test_the_best_plan_of_each_order_tried_is_kept_when_old_ones_go(monkeypatch):
     monkeypatch.setattr(checkpoint, "MOST_CONNECTIONS", 3)
     counts = [dict(zip(CRITERIA, (0, 0, *order), strict=True)) for order in permutations(range(6))][:40]
     other = replace(STARTED, levels=levels_of(PREFERENCES[::-1]))
     state = Checkpoint([STARTED, incumbent(1, counts[0]), other, *(incumbent(2, c, other.levels) for c in counts[1:])])
     assert state.reordering(STARTED.levels)[1].violations == counts[0]
-    assert len(state._archive._plans) == 3
+    assert len(state._best_plans._plans) == 3
 
 
 def test_a_target_waits_while_other_priorities_hold():

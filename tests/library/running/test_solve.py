@@ -9,7 +9,7 @@ from msgspec.structs import replace
 import anytime
 from anytime import Bound, Finished, Incumbent, Progress, Started, Warned
 from anytime.running import solver, worker
-from anytime.running.mailbox import BACKLOG, Mailbox
+from anytime.running.event_queue import BACKLOG, EventQueue
 from support.oracles import untidiness
 from support.problems import DEGENERATE, ctr, model, problem, trx
 from support.programs import engines
@@ -237,7 +237,7 @@ async def test_a_run_whose_engines_all_fail_still_ends_with_a_valid_plan(worked,
 async def test_a_reader_that_lags_misses_only_the_oldest_incumbents(worked):
     events, finished = await solved(worked, iterations=1, method="paper")
     incumbents = [replace(of(Incumbent, events)[0], seq=seq) for seq in range(500)]
-    progress, mailbox = of(Progress, events)[-1], Mailbox()
+    progress, mailbox = of(Progress, events)[-1], EventQueue()
     for event in [events[0], *(each for incumbent in incumbents for each in (incumbent, progress)), finished]:
         mailbox.put(event)
     assert [event async for event in mailbox] == [events[0], *incumbents[-BACKLOG:], progress, finished]

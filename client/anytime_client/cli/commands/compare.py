@@ -18,7 +18,7 @@ from anytime.model.custom_criteria import names_of
 from anytime.model.priorities import levels_of
 from anytime.phrases import counted
 from anytime.posix.terminal import has_screen, stop_signals
-from anytime.running.nursery import open_plain_nursery
+from anytime.running.concurrency import open_plain_nursery
 from anytime_client.cli import INTERRUPTED
 from anytime_client.cli.comparing.cases import Case, OnFinished, solve_here
 from anytime_client.cli.comparing.progress import Display

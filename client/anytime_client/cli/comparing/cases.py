@@ -11,8 +11,8 @@ from anytime.model.priorities import Vector
 from anytime.model.problem import Problem
 from anytime.options import Options
 from anytime.posix.processes import cores
+from anytime.running.concurrency import open_plain_nursery
 from anytime.running.engines import compile_search
-from anytime.running.nursery import open_plain_nursery
 from anytime.running.run import Run
 
 

@@ -14,8 +14,8 @@ from msgspec.structs import replace
 from anytime.errors import AnytimeError, InputError, bad_input
 from anytime.events import Finished
 from anytime.model.priorities import Vector
+from anytime.running.concurrency import open_plain_nursery
 from anytime.running.engines import compile_search
-from anytime.running.nursery import open_plain_nursery
 from anytime_client.cli.comparing.cases import Case, OnFinished, solve_case
 from anytime_client.cli.comparing.progress import Display
 

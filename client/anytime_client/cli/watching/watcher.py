@@ -14,8 +14,8 @@ from anytime.events import Event, Finished, Incumbent, Warned
 from anytime.model.custom_criteria import Criterion
 from anytime.posix.terminal import stop_signals
 from anytime.protocol import Solve, Watch
-from anytime.running.mailbox import Mailbox
-from anytime.running.nursery import open_plain_nursery
+from anytime.running.concurrency import open_plain_nursery
+from anytime.running.event_queue import EventQueue
 from anytime_client.cli.display.lines import event_lines
 from anytime_client.cli.display.streams import say_aside, write_json, write_lines
 from anytime_client.cli.display.watched_job import Controls, JobState
@@ -48,7 +48,7 @@ class Watcher:
         leave = self._leave if address else None
         self.controls = Controls(self._stop, self._follower.reprioritize, leave, owner=isinstance(request, Solve))
         self._address, self._display, self._criteria = address, display, criteria
-        self._mailbox = Mailbox()
+        self._queue = EventQueue()
         self._leaving = trio.Event()
         self._asked_at = math.inf
         self._waiting = trio.CancelScope()
@@ -73,7 +73,7 @@ class Watcher:
                         failure = error
                     if self._display == "dashboard":
                         showing.cancel_scope.cancel()
-                    self._mailbox.close()
+                    self._queue.close()
                     self._waiting.deadline = math.inf  # A slow reader of our output may take its time.
                 background.cancel_scope.cancel()
         if failure and failure.code == "criterion" and not self._address:  # The code is the user's own input.
@@ -118,7 +118,7 @@ class Watcher:
     def _note(self, event: Event) -> None:
         self.state.add(event)
         if self._display != "dashboard":
-            self._mailbox.put(event)
+            self._queue.put(event)
         if self.autosave and isinstance(event, Incumbent | Finished):
             self.autosave.offer(event.plan)
 
@@ -142,16 +142,16 @@ class Watcher:
             await show(self.state, self.controls)
             return
         try:
-            await _print_events(self._mailbox, self.state, as_json=self._display == "json")
+            await _print_events(self._queue, self.state, as_json=self._display == "json")
         except OSError:
             self.controls.quit()  # Nobody is reading any more, as after `| head`.
 
 
-async def _print_events(mailbox: Mailbox, state: JobState, as_json: bool) -> None:
-    """Until the mailbox closes. A thread writes, so that a reader that pauses holds up neither solving nor saving."""
+async def _print_events(queue: EventQueue, state: JobState, as_json: bool) -> None:
+    """Until the queue closes. A thread writes, so that a reader that pauses holds up neither solving nor saving."""
     said_compiling = False
-    async for first in mailbox:
-        events = [first, *mailbox.drain()]
+    async for first in queue:
+        events = [first, *queue.drain()]
         if as_json:
             await trio.to_thread.run_sync(write_json, events, abandon_on_cancel=True)
             continue

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.text import Text
 
 from anytime.posix.terminal import read_keyboard, single_keys
-from anytime.running.nursery import open_plain_nursery
+from anytime.running.concurrency import open_plain_nursery
 from anytime_client.cli.display.dashboard.view import View
 from anytime_client.cli.display.watched_job import Controls, JobState
 

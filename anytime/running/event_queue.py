@@ -9,7 +9,7 @@ from anytime.events import Bound, Event, Finished, Incumbent, Progress
 BACKLOG = 64
 
 
-class Mailbox:
+class EventQueue:
     """The solver never waits for a reader, and a slow one must not fill the memory with plans.
 
     So a reader that falls behind misses old progress reports and, past `BACKLOG`, the oldest incumbents and bounds.
@@ -46,7 +46,7 @@ class Mailbox:
         events, self._events = list(self._events), deque()
         return events
 
-    def __aiter__(self) -> "Mailbox":
+    def __aiter__(self) -> "EventQueue":
         return self
 
     async def __anext__(self) -> Event:

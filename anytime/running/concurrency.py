@@ -1,14 +1,33 @@
-"""Trio in a thread of its own, so that blocking calls work under any other event loop, or none."""
+"""Two ways to run trio tasks: in a nursery whose errors come out plain, and in a thread, for blocking calls."""
 
 import threading
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import asynccontextmanager, contextmanager, suppress
 from typing import Generic, TypeVar
 
 import trio
 
+from anytime.errors import AnytimeError
+
 T = TypeVar("T")
+
+
+@asynccontextmanager
+async def open_plain_nursery() -> AsyncIterator[trio.Nursery]:
+    """As `trio.open_nursery`, but a lone exception comes out as itself, so that a plain `except` catches it.
+
+    So does the first of several that are all the planner's own, as when one fault in the input stops two tasks.
+    """
+    try:
+        async with trio.open_nursery() as nursery:
+            yield nursery
+        return
+    except BaseExceptionGroup as group:
+        error, *others = group.exceptions
+        if others and not all(isinstance(each, AnytimeError) for each in group.exceptions):
+            raise
+    raise error  # Outside the handler, which would make the group its context.
 
 
 def require_trio(instead: str) -> None:
@@ -23,7 +42,10 @@ def blocking(function: Callable[[], Awaitable[T]]) -> T:
 
 
 class TrioThread(Generic[T]):
-    """Runs one async function. A KeyboardInterrupt in the thread that waits for it cancels it."""
+    """Runs one async function in a thread of its own, so that it works under any other event loop, or none.
+
+    A KeyboardInterrupt in the thread that waits for it cancels it.
+    """
 
     def __init__(self, function: Callable[[], Awaitable[T]]) -> None:
         self._function = function
