@@ -60,9 +60,9 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def amount(load: Decimal) -> str:
+def plain_number(number: Decimal) -> str:
     """With no exponent, and no zeros at the end of its decimals."""
-    text = f"{load:f}"
+    text = f"{number:f}"
     return text.rstrip("0").removesuffix(".") if "." in text else text
 
 

@@ -4,11 +4,11 @@ import operator
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from itertools import chain
 from typing import Literal, NamedTuple, get_args
 
 from anytime.errors import Fault, InputError, bad_input, fault_in_code
+from anytime.model.capacity import Load
 from anytime.model.priorities import CRITERIA
 from anytime.model.problem import Site, Transceiver
 from anytime.phrases import show, suggest
@@ -25,7 +25,7 @@ class Link(NamedTuple):
     period: int
     transceiver: Transceiver
     site: Site
-    load: Decimal
+    load: Load
     controller: str
     controller_area: str
     model: str | None

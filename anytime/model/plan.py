@@ -8,6 +8,9 @@ from msgspec import Struct
 
 K = TypeVar("K", bound=Hashable)
 
+# What a plan's `violations` must give. A new criterion is not added here, as stored plans do not have it.
+CLAIMED_CRITERIA = ("dropped", "unserved", "locality", "purchase", "upgrade", "safety", "reconnection", "margin")
+
 
 class Purchase(Struct, frozen=True, omit_defaults=True):
     """A controller that enters service in `period`, and must be ordered in `order_period`."""

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from anytime.errors import Fault
+from anytime.model.criteria import BUILT_IN
 from anytime.phrases import show, suggest
 
-SERVICE = ("dropped", "unserved")
-PREFERENCES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
-CRITERIA = SERVICE + PREFERENCES
+CRITERIA = tuple(BUILT_IN)
+SERVICE = tuple(name for name in CRITERIA if BUILT_IN[name].service)
+PREFERENCES = tuple(name for name in CRITERIA if name not in SERVICE)  # Those that a user may rank.
 HARDWARE = frozenset({"purchase", "upgrade"})
 
 Priorities = Sequence[str | Sequence[str]]

@@ -1,29 +1,30 @@
 """A planning problem, as its file describes it. `docs/model.md` gives the meaning of each field."""
 
-import re
 from decimal import Decimal
-from functools import lru_cache
 from typing import Annotated, TypeVar
 
 from msgspec import Meta, Struct, field
 
-from anytime.model.priorities import PREFERENCES
+from anytime.model.releases import Release
+from anytime.model.releases import rank as rank
 
 # Limits on the digits of a load or capacity, so that sums and products of them can be exact.
 WHOLE_DIGITS = 18
 DECIMAL_PLACES = 30
 MAX_PERIODS = 1000
 
+# What a problem without `priorities` means. A new criterion is not added here, as that would change stored problems.
+DEFAULT_PRIORITIES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
+
 Name = Annotated[str, Meta(min_length=1)]
 Count = Annotated[int, Meta(ge=0)]
 Period = Annotated[int, Meta(ge=1)]
-Release = Count | Annotated[str, Meta(min_length=1, max_length=100)]
 
 T = TypeVar("T")
 
 
 class Record(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    """A part of a problem."""
+    """An object in an input file, where an unknown field is an error."""
 
 
 class Site(Record, frozen=True, kw_only=True):
@@ -93,7 +94,7 @@ class Transceiver(Record, frozen=True, kw_only=True):
 class Problem(Record, frozen=True, kw_only=True, tag_field="format", tag="anytime-problem/1"):
     name: str = ""
     periods: Annotated[int, Meta(ge=1, le=MAX_PERIODS)]
-    priorities: list[str | list[str]] = field(default_factory=lambda: list(PREFERENCES))
+    priorities: list[str | list[str]] = field(default_factory=lambda: list(DEFAULT_PRIORITIES))
     max_reconnections: Count | list[Count | None] | None = None
     max_upgrades: Count | list[Count | None] | None = None
     sites: list[Site]
@@ -121,7 +122,7 @@ def in_service(unit: Controller | Transceiver, period: int) -> bool:
     return unit.first_period <= period and (unit.last_period is None or period <= unit.last_period)
 
 
-@lru_cache(maxsize=4096)
-def rank(release: int | str) -> tuple[int, ...]:
-    """Releases compare by the numbers in them: R9 < R10, and "2.9" < "2.10"."""
-    return tuple(int(number) for number in re.findall(r"\d+", str(release)))
+def release_of(transceiver: Transceiver, period: int) -> Release:
+    """The oldest release that its controller may have."""
+    release = transceiver.release
+    return release[period - 1] if isinstance(release, list) else release

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Sequence
 from msgspec import Struct
 
 from anytime.errors import InputError, InvalidPlan
+from anytime.model.capacity import load_of
+from anytime.model.criteria import built_in_counts
 from anytime.model.custom_criteria import Criterion, Link, checked, names_of, subject_of, violations_in
-from anytime.model.plan import Plan
-from anytime.model.priorities import CRITERIA, Levels, Vector, levels_of, priority_faults, vector_of
-from anytime.model.problem import Problem, at
-from anytime.model.rules import EXACT, Replay
+from anytime.model.plan import CLAIMED_CRITERIA, Plan
+from anytime.model.priorities import Levels, Vector, levels_of, priority_faults, vector_of
+from anytime.model.problem import Controller, Problem, Transceiver
+from anytime.model.rules import Replay
 
 
 class Score(Struct, frozen=True):
@@ -30,47 +32,26 @@ def score(replay: Replay, criteria: Sequence[Criterion] = ()) -> Score:
     if faults := list(priority_faults(replay.problem.priorities, names_of(criteria))):
         raise InputError("problem", faults)  # A level that is not counted would seem to be perfect.
     violations = built_in_counts(replay)
-    claimed = replay.plan.violations
-    for criterion, count in violations.items():
-        if claimed is not None and claimed.get(criterion) != count:
-            claim = claimed.get(criterion, "nothing")
-            raise InvalidPlan(f'"violations" gives {claim} for {criterion}, but the count is {count}')
-    violations |= {criterion.name: _custom_count(replay, criterion) for criterion in criteria}
+    if replay.plan.violations is not None:
+        _check_claims(replay.plan.violations, violations)
+    for own in criteria:
+        violations[own.name] = sum(custom_count(own, replay, now.connected, now.period) for now in replay.snapshots)
     levels = levels_of(replay.problem.priorities)
     return Score(violations, vector_of(levels, violations), levels)
 
 
-def _custom_count(replay: Replay, criterion: Criterion) -> int:
-    sites = {site.id: site for site in replay.problem.sites}
-    models = {purchase.id: purchase.model for purchase in replay.plan.purchases}
-    count = 0
-    for now in replay.snapshots:
-        parts = defaultdict(list)
-        for t, c in now.connected:
-            link = Link(now.period, t, sites[t.site], at(t.load, now.period), c.id, c.area, models.get(c.id))
-            parts[subject_of(criterion, t, link.site, c.id)].append(link)
-        count += sum(violations_in(criterion, links) for links in parts.values())
-    return count
+def _check_claims(claimed: dict[str, int], counts: dict[str, int]) -> None:
+    for criterion in CLAIMED_CRITERIA:
+        if (claim := claimed.get(criterion, "nothing")) != counts[criterion]:
+            raise InvalidPlan(f'"violations" gives {claim} for {criterion}, but the count is {counts[criterion]}')
 
 
-def built_in_counts(replay: Replay) -> dict[str, int]:
-    sites = {site.id: site for site in replay.problem.sites}
-    count = dict.fromkeys(CRITERIA, 0)
-    count["purchase"] = len(replay.plan.purchases)
-    count["upgrade"] = len(replay.plan.upgrades)
-    for now in replay.snapshots:
-        count["dropped"] += len(now.dropped)
-        count["unserved"] += len(now.unserved)
-        count["reconnection"] += now.reconnections
-        used_by_unsafe_site = defaultdict(list)
-        for transceiver, controller in now.connected:
-            site = sites[transceiver.site]
-            count["locality"] += controller.area != site.area
-            if not site.safe:
-                used_by_unsafe_site[site.id].append(controller.id)
-        for used in used_by_unsafe_site.values():
-            count["safety"] += len(used) > 1 and len(set(used)) == 1
-        for name, load in now.loads.items():
-            share = replay.controllers[name].safety_margin
-            count["margin"] += load > EXACT.multiply(share, now.versions[name].capacity)
-    return count
+def custom_count(
+    criterion: Criterion, replay: Replay, connected: Iterable[tuple[Transceiver, Controller]], period: int
+) -> int:
+    """The violations of a user's criterion among these connections, which need not be the plan's."""
+    subjects = defaultdict(list)
+    for t, c in connected:
+        link = Link(period, t, replay.sites[t.site], load_of(t, period), c.id, c.area, replay.models.get(c.id))
+        subjects[subject_of(criterion, t, link.site, c.id)].append(link)
+    return sum(violations_in(criterion, links) for links in subjects.values())

@@ -1,15 +1,15 @@
 """The paper's Figure 1: carry out a plan's first period, and pose the problem of one period later."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
+from anytime.model.capacity import NO_CAPACITY
 from anytime.model.plan import Plan, Purchase, Upgrade
 from anytime.model.problem import Controller, Problem, Transceiver, in_service
 from anytime.model.routes import Route, connections_of, routes_of
-from anytime.model.rules import Replay
+from anytime.model.rules import Replay, order_period
 from anytime.phrases import some
 
 T = TypeVar("T")
@@ -17,7 +17,7 @@ Unit = TypeVar("Unit", Controller, Transceiver)
 
 
 class Advanced(NamedTuple):
-    """The next problem, the `rest` of the plan in its periods, and what the new file cannot say for itself."""
+    """The next problem, the `rest` of the plan in its periods, and notes on what the new file cannot express."""
 
     problem: Problem
     rest: Plan
@@ -27,8 +27,9 @@ class Advanced(NamedTuple):
 def advance(problem: Problem, plan: Plan) -> Advanced:
     """The horizon keeps its length: its new last period repeats the old one. Raises InvalidPlan."""
     replay, routes = Replay(problem, plan), routes_of(problem, plan)
-    lead_times = {model.id: model.lead_time for model in problem.catalog}
-    unordered = {p.id: p for p in plan.purchases if p.period - lead_times[p.model] > 1}
+    catalog = {model.id: model for model in problem.catalog}
+    ordered_in = {p.id: order_period(catalog[p.model], p.period) for p in plan.purchases}
+    unordered = {p.id: p for p in plan.purchases if ordered_in[p.id] > 1}
     upgraded = {upgrade.controller for upgrade in plan.upgrades if upgrade.period == 1}
     transceivers = [_transceiver(t, routes[t.id]) for t in problem.transceivers if t.last_period != 1]
     in_use = {t.controller for t in transceivers}
@@ -45,7 +46,7 @@ def advance(problem: Problem, plan: Plan) -> Advanced:
         max_upgrades=_shifted(problem.max_upgrades),
     )
     rest = Plan(
-        [Purchase(p.id, p.model, p.area, p.period - 1, p.period - 1 - lead_times[p.model]) for p in unordered.values()],
+        [Purchase(p.id, p.model, p.area, p.period - 1, ordered_in[p.id] - 1) for p in unordered.values()],
         [Upgrade(upgrade.controller, upgrade.period - 1) for upgrade in plan.upgrades if upgrade.period > 1],
         connections_of(later, {name: _shifted(route) for name, route in routes.items()}),
     )
@@ -58,7 +59,7 @@ def retired(controller: Controller) -> Controller:
     A file cannot say so, as `last_period` starts at 1. Leaving it out would make those transceivers newcomers,
     whose moves are no reconnections. So it stays for one period, with no capacity.
     """
-    return replace(controller, capacity=Decimal(0), upgrades=[], first_period=0, last_period=1)
+    return replace(controller, capacity=NO_CAPACITY, upgrades=[], first_period=0, last_period=1)
 
 
 def _transceiver(transceiver: Transceiver, route: Route) -> Transceiver:

@@ -7,8 +7,8 @@ from typing import Annotated, TypeVar
 from msgspec import Meta, field
 from msgspec.structs import replace
 
+from anytime.model.capacity import EXACT, scaled
 from anytime.model.problem import Controller, Count, Name, Problem, Record, Transceiver
-from anytime.model.rules import EXACT
 from anytime.whatif.advance import retired
 
 PERCENTAGE = re.compile(r"\s*([+-])\s*(\d{1,6}(?:\.\d{1,6})?)\s*%\s*")
@@ -64,9 +64,7 @@ def _controller(controller: Controller, scenario: Scenario) -> Controller:
 def _transceiver(transceiver: Transceiver, traffic: str | None) -> Transceiver:
     if traffic is None or (by := factor(traffic)) is None:
         return transceiver
-
-    def scaled(load: Decimal) -> Decimal:
-        return Decimal(f"{EXACT.multiply(load, by).normalize(EXACT):f}")
-
     load = transceiver.load
-    return replace(transceiver, load=[*map(scaled, load)] if isinstance(load, list) else scaled(load))
+    return replace(
+        transceiver, load=[scaled(each, by) for each in load] if isinstance(load, list) else scaled(load, by)
+    )

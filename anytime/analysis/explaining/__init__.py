@@ -1,7 +1,6 @@
 """The reasons for a plan, in an engineer's words, worked out from the plan alone."""
 
 from collections.abc import Iterable, Sequence
-from decimal import localcontext
 
 from anytime.analysis.explaining.absences import Absences
 from anytime.analysis.explaining.explanation import Explanation
@@ -13,7 +12,7 @@ from anytime.model.custom_criteria import Criterion, checked
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
 from anytime.model.routes import connections_of, is_reconnection
-from anytime.model.rules import EXACT, Replay
+from anytime.model.rules import Replay
 
 
 def explain(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -> list[Explanation]:
@@ -23,12 +22,12 @@ def explain(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ())
 
 def reasons_for(timeline: Timeline, custom: Sequence[Criterion]) -> list[Explanation]:
     problem, plan = timeline.problem, timeline.plan
-    absences, moves = Absences(timeline), filter(is_reconnection, connections_of(problem, timeline.routes))
-    with localcontext(EXACT):
-        reasons = (
-            [explain_purchase(timeline, purchase) for purchase in plan.purchases],
-            [explain_upgrade(timeline, upgrade) for upgrade in plan.upgrades],
-            [explain_reconnection(timeline, timeline.transceiver(move.transceiver), move, custom) for move in moves],
-            [reason for transceiver in problem.transceivers for reason in absences.explain(transceiver)],
-        )
+    absences = Absences(timeline)
+    changes = filter(is_reconnection, connections_of(problem, timeline.routes))
+    reasons = (
+        [explain_purchase(timeline, purchase) for purchase in plan.purchases],
+        [explain_upgrade(timeline, upgrade) for upgrade in plan.upgrades],
+        [explain_reconnection(timeline, timeline.transceiver(c.transceiver), c, custom) for c in changes],
+        [reason for transceiver in problem.transceivers for reason in absences.explain(transceiver)],
+    )
     return [reason for kind in reasons for reason in sorted(kind, key=lambda reason: (reason.kind, reason.period))]

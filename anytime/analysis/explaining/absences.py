@@ -4,19 +4,21 @@ from functools import cache
 
 from anytime.analysis.explaining.explanation import Explanation
 from anytime.analysis.explaining.remedies import Remedies
-from anytime.analysis.explaining.shortages import Shortage, on_sale, shortage, within_reach
-from anytime.analysis.explaining.timeline import Timeline, has_release
-from anytime.model.problem import Controller, Step, Transceiver, at
+from anytime.analysis.explaining.shortages import Shortage, on_sale, possible_versions, shortage
+from anytime.analysis.explaining.timeline import Timeline
+from anytime.model.capacity import amount, load_of
+from anytime.model.problem import Controller, Step, Transceiver, release_of
 from anytime.model.routes import service
-from anytime.phrases import amount, in_periods
+from anytime.model.rules import can_take, has_release, mismatch
+from anytime.phrases import in_periods
 
 
 class Absences:
-    """Keeps what holds for a whole provider, as a crowded network has thousands of these to explain."""
+    """Caches the facts about each provider, as a crowded network has thousands of absences to explain."""
 
     def __init__(self, timeline: Timeline) -> None:
         self._timeline, self._remedies = timeline, Remedies(timeline)
-        self._versions, self._shortage = cache(self._possible_versions), cache(self._provider_shortage)
+        self._versions, self._shortage = cache(self._provider_versions), cache(self._provider_shortage)
 
     def explain(self, transceiver: Transceiver) -> list[Explanation]:
         """One for each span of periods without a controller."""
@@ -32,7 +34,7 @@ class Absences:
         pin = timeline.controllers[had] if had and transceiver.pinned else None
         if hopeless := [p for p in span if not self._fits_any(transceiver, pin, p)]:
             p = hopeless[0]
-            needs = f"a load of {amount(at(transceiver.load, p))} at release {at(transceiver.release, p)}"
+            needs = f"a load of {amount(load_of(transceiver, p))} at release {release_of(transceiver, p)}"
             able = f"it is pinned to {pin.id}, which cannot" if pin else f"no controller of {transceiver.provider} can"
             scope = "No plan can serve it" if pin is None or transceiver.controller else "It cannot be served"
             reason.proven.append(f"{scope} {in_periods(hopeless)}: {able} take {needs} by then.")
@@ -42,7 +44,7 @@ class Absences:
         return reason
 
     def _crowded_out(self, transceiver: Transceiver, pin: Controller | None, period: int, reason: Explanation) -> None:
-        timeline, load = self._timeline, at(transceiver.load, period)
+        timeline, load = self._timeline, load_of(transceiver, period)
         candidates = [pin] if pin else timeline.roomiest(transceiver.provider, period)
         suitable = (c for c in candidates if has_release(timeline.version(c, period), transceiver, period))
         if pin:
@@ -50,17 +52,18 @@ class Absences:
         if short := self._shortage(transceiver.provider, period):
             reason.proven.append(
                 f"Every plan leaves some of {transceiver.provider}'s transceivers out in period {period}: they have "
-                f"{short.demand()}, its controllers can hold {amount(short.room)} of it, and no purchase can arrive."
+                f"{short.need_in_words()}, its controllers can hold {amount(short.room)} of it, "
+                "and no purchase can arrive."
             )
         if (best := next(suitable, None)) is None:
-            release = at(transceiver.release, period)
+            release = release_of(transceiver, period)
             reason.proven.append(
                 f"As planned, no controller that it could use has release {release} in period {period}."
             )
-        elif (room := timeline.room(best, period)) < load:
+        elif not timeline.has_room(best, transceiver, period):
             reason.proven.append(
                 f"As planned, no controller that suits it has room for its {amount(load)} in period {period}: "
-                f"the most is {amount(room)}, on {best.id}."
+                f"the most is {amount(timeline.room(best, period))}, on {best.id}."
             )
         elif reason.kind == "dropped" and not timeline.reconnections_left(period):
             reason.proven.append(f"{best.id} has room for it in period {period}, but max_reconnections is used up.")
@@ -72,19 +75,20 @@ class Absences:
             reason.likely.append("Leaving this one out serves the most others.")
 
     def _fits_any(self, transceiver: Transceiver, pin: Controller | None, period: int) -> bool:
-        versions = self._versions(transceiver.provider, period)
         if pin is not None:
-            versions = set(within_reach(self._timeline.problem, pin, period) * (pin.provider == transceiver.provider))
-        return any(has_release(v, transceiver, period) and v.capacity >= at(transceiver.load, period) for v in versions)
+            own = possible_versions(self._timeline.problem, pin, period)
+            return any(can_take(v, transceiver, period) and not mismatch(transceiver, pin, v, period) for v in own)
+        return any(can_take(v, transceiver, period) for v in self._versions(transceiver.provider, period))
 
-    def _possible_versions(self, provider: str, period: int) -> set[Step]:
+    def _provider_versions(self, provider: str, period: int) -> set[Step]:
         problem = self._timeline.problem
-        owned = (v for c in problem.controllers if c.provider == provider for v in within_reach(problem, c, period))
+        own = (c for c in problem.controllers if c.provider == provider)
+        owned = (version for c in own for version in possible_versions(problem, c, period))
         return {*owned, *on_sale(problem, provider, period)}
 
     def _provider_shortage(self, provider: str, period: int) -> Shortage | None:
         problem = self._timeline.problem
         if on_sale(problem, provider, period):
             return None
-        hardware = [within_reach(problem, c, period) for c in problem.controllers if c.provider == provider]
+        hardware = [possible_versions(problem, c, period) for c in problem.controllers if c.provider == provider]
         return shortage((t for t in problem.transceivers if t.provider == provider), hardware, period)

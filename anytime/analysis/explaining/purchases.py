@@ -5,30 +5,32 @@ from collections.abc import Iterator
 from anytime.analysis.explaining.explanation import Explanation
 from anytime.analysis.explaining.shortages import (
     Shortage,
-    first,
+    first_shortage,
     on_sale,
+    possible_versions,
     shortage,
     shortage_as_planned,
     what_grew,
-    within_reach,
 )
-from anytime.analysis.explaining.timeline import Timeline, has_release
+from anytime.analysis.explaining.timeline import Timeline
+from anytime.model.capacity import amount, load_of
 from anytime.model.plan import Purchase
-from anytime.model.problem import Controller, at, in_service
-from anytime.phrases import amount, counted, some
+from anytime.model.problem import Controller, in_service
+from anytime.model.rules import mismatch, order_period
+from anytime.phrases import counted, some
 
 
 def explain_purchase(timeline: Timeline, purchase: Purchase) -> Explanation:
-    controller, lead_time = timeline.controllers[purchase.id], timeline.catalog[purchase.model].lead_time
-    order = purchase.period - lead_time
+    controller, model = timeline.controllers[purchase.id], timeline.catalog[purchase.model]
+    order = order_period(model, purchase.period)
     action = f"buy {purchase.model} in {purchase.area} for period {purchase.period}; order it in period {order}"
     reason = Explanation(kind="purchase", id=purchase.id, period=purchase.period, order_period=order, action=action)
     used = [period for period in timeline.periods if timeline.members(controller, period)]
     if not used:
         reason.proven.append("Nothing is ever connected to it, so the plan could do without it.")
         return reason
-    forced = _forced(timeline, controller, reason)
-    planned = first(used, lambda period: shortage_as_planned(timeline, controller, [], period))
+    forced = _needed_in_any_plan(timeline, controller, reason)
+    planned = first_shortage(used, lambda period: shortage_as_planned(timeline, controller, [], period))
     if planned and not (forced and forced.period <= planned.period):
         _needed_as_planned(timeline, controller, planned, reason)
     if shortages := [short.period for short in (forced, planned) if short]:
@@ -39,31 +41,33 @@ def explain_purchase(timeline: Timeline, purchase: Purchase) -> Explanation:
             )
             reason.likely.append(f"It comes before period {min(shortages)} because it {gain}saves later reconnections.")
     else:
-        _preferred(timeline, controller, used, reason)
+        _bought_by_preference(timeline, controller, used, reason)
     due = min([used[0], *(period - 1 for period in timeline.upgrades[purchase.id])])
     need = f"is first used in period {due}" if due == used[0] else f"is upgraded in period {due + 1}"
     reason.proven.append(
-        f"In this plan it {need}. With a lead time of {lead_time}, it must be ordered by period {due - lead_time}."
+        f"In this plan it {need}. With a lead time of {model.lead_time}, "
+        f"it must be ordered by period {order_period(model, due)}."
     )
     return reason
 
 
-def _forced(timeline: Timeline, controller: Controller, reason: Explanation) -> Shortage | None:
+def _needed_in_any_plan(timeline: Timeline, controller: Controller, reason: Explanation) -> Shortage | None:
     """Where counting shows that the area needs this purchase besides those before it, in any plan."""
     problem, group = timeline.problem, (controller.area, controller.provider)
     bought = sorted((c for c in timeline.fleet[group] if c.id in timeline.purchases), key=lambda c: c.first_period)
     number = bought.index(controller) + 1
 
     def find(period: int) -> Shortage | None:
-        hardware = [within_reach(problem, c, period) for c in timeline.fleet[group] if c.id not in timeline.purchases]
+        owned = (c for c in timeline.fleet[group] if c.id not in timeline.purchases)
+        hardware = [possible_versions(problem, c, period) for c in owned]
         hardware += [on_sale(problem, controller.provider, period)] * (number - 1)
         return shortage(timeline.in_group[group], hardware, period)
 
-    if short := first(range(controller.first_period, problem.periods + 1), find):
+    if short := first_shortage(range(controller.first_period, problem.periods + 1), find):
         others = f" and {counted(number - 1, 'purchase')}" if number > 1 else ""
         reason.proven.append(
             f"In period {short.period}, {controller.provider}'s transceivers in {controller.area} have "
-            f"{short.demand()}. With every upgrade that is possible by then{others}, the area holds "
+            f"{short.need_in_words()}. With every upgrade that is possible by then{others}, the area holds "
             f"{amount(short.room)} of it. "
             f"So any plan that serves them there needs {counted(number, 'purchase')} by then."
         )
@@ -72,7 +76,7 @@ def _forced(timeline: Timeline, controller: Controller, reason: Explanation) -> 
 
 def _needed_as_planned(timeline: Timeline, controller: Controller, short: Shortage, reason: Explanation) -> None:
     reason.proven.append(
-        f"In period {short.period}, this plan puts {short.demand()} on {controller.provider}'s controllers in "
+        f"In period {short.period}, this plan puts {short.need_in_words()} on {controller.provider}'s controllers in "
         f"{controller.area}. With the upgrades as planned, the others there hold {amount(short.room)} of it."
     )
     members = timeline.members(controller, short.period)
@@ -86,14 +90,14 @@ def _needed_as_planned(timeline: Timeline, controller: Controller, short: Shorta
             reason.likely.append(f"It stands in for upgrading {some(spare)}: max_upgrades is used up until then.")
 
 
-def _preferred(timeline: Timeline, controller: Controller, used: list[int], reason: Explanation) -> None:
+def _bought_by_preference(timeline: Timeline, controller: Controller, used: list[int], reason: Explanation) -> None:
     reason.proven.append("In every period, the area's other controllers have room for its load, taken together.")
     for period in used:
         others = _others(timeline, controller, period)
         for t in timeline.members(controller, period):
-            rooms = [timeline.room(c, period) for c in others if has_release(timeline.version(c, period), t, period)]
-            if not rooms or max(rooms) < at(t.load, period):
-                load = amount(at(t.load, period))
+            suitable = (c for c in others if not mismatch(t, c, timeline.version(c, period), period))
+            if not any(timeline.has_room(c, t, period) for c in suitable):
+                load = amount(load_of(t, period))
                 reason.proven.append(f"In period {period}, none of them could take {t.id} as it is, with its {load}.")
                 reason.likely.append("The room is in pieces too small to use, or too many reconnections away.")
                 return
@@ -111,8 +115,7 @@ def _others(timeline: Timeline, controller: Controller, period: int) -> list[Con
 def _split_sites(timeline: Timeline, controller: Controller, used: list[int]) -> Iterator[str]:
     for period in used:
         for site in (t.site for t in timeline.members(controller, period) if not timeline.sites[t.site].safe):
-            links = {timeline.routes[t.id][period] for t in timeline.on_site[site] if in_service(t, period)}
-            if len(links - {None}) == 2:
+            if len(set(timeline.site_controllers(site, period))) == 2:
                 yield site
 
 

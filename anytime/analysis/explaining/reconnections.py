@@ -1,16 +1,18 @@
 """Why a transceiver is reconnected: what would go wrong if it stayed, with all else as planned."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from anytime.analysis.explaining.explanation import Explanation
 from anytime.analysis.explaining.shortages import what_grew
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.custom_criteria import Criterion, Link, subject_of, violations_in
+from anytime.model.capacity import amount, fits, over_margin
+from anytime.model.criteria import all_on_one
+from anytime.model.custom_criteria import Criterion
 from anytime.model.plan import Connection
-from anytime.model.problem import Controller, Transceiver, at, in_service
+from anytime.model.problem import Controller, Transceiver, in_service
 from anytime.model.rules import mismatch
-from anytime.phrases import amount, in_periods
+from anytime.model.score import custom_count
+from anytime.phrases import in_periods
 
 
 def explain_reconnection(
@@ -44,7 +46,7 @@ def _obstacle(timeline: Timeline, transceiver: Transceiver, old: Controller, mov
     version = timeline.version(old, period)
     if cause := mismatch(transceiver, old, version, period):
         return f"It cannot be on {old.id} in period {period}: {cause}."
-    if (load := timeline.load(old, period) + at(transceiver.load, period)) <= version.capacity:
+    if fits(load := timeline.load_with(old, transceiver, period), version.capacity):
         return None
     members = [*timeline.members(old, period), transceiver]
     grown = what_grew(members, timeline.members(old, moved - 1), moved - 1, period)
@@ -63,15 +65,13 @@ def _gains(
     site, new = timeline.sites[transceiver.site], timeline.controllers[str(timeline.routes[transceiver.id][stay[0]])]
     if old.area != site.area == new.area:
         yield f"It comes home to {site.area}, from {old.area}."
-    others = [t for t in timeline.on_site[site.id] if t is not transceiver]
-    exposed = [p for p in stay if {timeline.routes[t.id][p] for t in others if in_service(t, p)} - {None} == {old.id}]
+    exposed = [p for p in stay if all_on_one([old.id, *timeline.site_controllers(site.id, p, without=transceiver)])]
     if exposed and not site.safe:
         yield f"Had it stayed, unsafe site {site.id} would hang on {old.id} alone {in_periods(exposed)}."
-    spare = {p: old.safety_margin * timeline.version(old, p).capacity - timeline.load(old, p) for p in stay}
-    if strained := [p for p in stay if 0 <= spare[p] < at(transceiver.load, p)]:
+    if strained := [p for p in stay if _breaks_margin(timeline, transceiver, old, p)]:
         yield f"Had it stayed, {old.id} would be over its safety margin {in_periods(strained)}."
     for criterion in criteria:
-        near = _near(timeline, criterion, transceiver, old, new, stay)
+        near = _counted_with(timeline, criterion, transceiver, old, new, stay)
         counts = {
             (p, c.id): _count(timeline, criterion, near, p, {transceiver.id: c.id}) for p in stay for c in (old, new)
         }
@@ -79,7 +79,14 @@ def _gains(
             yield f"Had it stayed, there would be more violations of {criterion.name} {in_periods(worse)}."
 
 
-def _near(
+def _breaks_margin(timeline: Timeline, transceiver: Transceiver, controller: Controller, period: int) -> bool:
+    """Whether it would take a controller over its margin that is within it as planned."""
+    capacity, margin = timeline.version(controller, period).capacity, controller.safety_margin
+    planned, with_it = timeline.load(controller, period), timeline.load_with(controller, transceiver, period)
+    return over_margin(with_it, capacity, margin) and not over_margin(planned, capacity, margin)
+
+
+def _counted_with(
     timeline: Timeline, criterion: Criterion, transceiver: Transceiver, old: Controller, new: Controller, stay: range
 ) -> list[Transceiver]:
     """All that may be counted with it, in the problem's order."""
@@ -95,11 +102,6 @@ def _near(
 def _count(
     timeline: Timeline, criterion: Criterion, near: list[Transceiver], period: int, moved: dict[str, str]
 ) -> int:
-    """Parts that `near` holds only some of come out the same, wherever the transceiver is."""
-    parts = defaultdict(list)
-    for t in near:
-        if in_service(t, period) and (name := moved.get(t.id, timeline.routes[t.id][period])):
-            site, purchase, area = timeline.sites[t.site], timeline.purchases.get(name), timeline.controllers[name].area
-            link = Link(period, t, site, at(t.load, period), name, area, purchase.model if purchase else None)
-            parts[subject_of(criterion, t, site, name)].append(link)
-    return sum(violations_in(criterion, links) for links in parts.values())
+    """`near` may hold only some of another subject, whose count is then the same wherever the transceiver is."""
+    links = ((t, moved.get(t.id, timeline.routes[t.id][period])) for t in near if in_service(t, period))
+    return custom_count(criterion, timeline.replay, ((t, timeline.controllers[c]) for t, c in links if c), period)

@@ -1,19 +1,19 @@
-"""Single changes to a plan that would serve a transceiver. Each is checked against the rules, but for the limits."""
+"""Single changes to a plan that would serve a transceiver. Each keeps the rules, or names the limit it passes."""
 
 from collections import Counter
 from collections.abc import Iterator
-from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
-from anytime.analysis.explaining.timeline import Timeline, has_release
+from anytime.analysis.explaining.timeline import Timeline
+from anytime.model.capacity import NO_LOAD, exceeds, excess, fits, largest, load_of, minus, plus
 from anytime.model.plan import Purchase, Upgrade
-from anytime.model.problem import Controller, Step, Transceiver, at
+from anytime.model.problem import Controller, Step, Transceiver
 from anytime.model.routes import Route, changes_on, is_reconnection, service
-from anytime.model.rules import mismatch
+from anytime.model.rules import breaks_pin, has_release, mismatch, next_step, order_period, upgradable_in
 from anytime.phrases import counted, in_periods
 
-WIDTH = 8  # Controllers to try outside the transceiver's area, the roomiest.
+MOST_ELSEWHERE = 8  # Controllers to try outside the transceiver's area, the roomiest.
 
 
 class Remedy(NamedTuple):
@@ -35,10 +35,10 @@ class Host(NamedTuple):
 class Remedies:
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
-        self._known_refuges: dict[tuple[str, range], list[Controller]] = {}
+        self._known_destinations: dict[tuple[str, range], list[Controller]] = {}
 
     def find(self, transceiver: Transceiver, span: range) -> list[Remedy]:
-        """Of each kind, the one that serves it soonest, and to the end of the span. Free room needs no other."""
+        """Of each kind, the one that serves it soonest, and to the end of the span. Only one, if there is free room."""
         remedies: list[Remedy] = []
         for kind in (self._connect, self._reconnect, self._upgrade, self._order):
             ways = (way for first in span for way in kind(transceiver, range(first, span.stop)))
@@ -49,46 +49,50 @@ class Remedies:
 
     def _connect(self, transceiver: Transceiver, span: range) -> Iterator[Remedy]:
         for c in self._nearby(transceiver, span[0]):
-            if self._timeline.room(c, span[0]) >= at(transceiver.load, span[0]):
+            if self._timeline.has_room(c, transceiver, span[0]):
                 yield from self._onto(transceiver, span, Host(c, {}), "Connect it")
 
     def _reconnect(self, transceiver: Transceiver, span: range) -> Iterator[Remedy]:
         timeline, first = self._timeline, span[0]
         nearby = self._nearby(transceiver, first)
-        most = max((timeline.room(c, first) for c in nearby), default=Decimal(0))
+        most = largest(timeline.room(c, first) for c in nearby)
         for c in nearby:
-            missing = {period: at(transceiver.load, period) - timeline.room(c, period) for period in span}
-            if not 0 < missing[first] <= most or not has_release(timeline.version(c, first), transceiver, first):
+            if timeline.has_room(c, transceiver, first):
                 continue
-            for neighbour in (t for t in timeline.members(c, first) if missing[first] <= at(t.load, first) <= most):
+            missing = {period: excess(load_of(transceiver, period), timeline.room(c, period)) for period in span}
+            if not fits(missing[first], most) or not has_release(timeline.version(c, first), transceiver, first):
+                continue
+            for neighbour in timeline.members(c, first):
+                if exceeds(missing[first], load := load_of(neighbour, first)) or not fits(load, most):
+                    continue
                 stay = timeline.stay(neighbour, first)
-                if all(missing[period] <= (at(neighbour.load, period) if period in stay else 0) for period in span):
-                    for refuge in self._refuges(neighbour, stay):
-                        moved = {neighbour.id: _rerouted(timeline.routes[neighbour.id], stay, refuge.id)}
-                        step = f"Move {neighbour.id} from {c.id} to {refuge.id} in period {first}, and connect it"
+                if not any(exceeds(missing[p], load_of(neighbour, p) if p in stay else NO_LOAD) for p in span):
+                    for target in self._destinations(neighbour, stay):
+                        moved = {neighbour.id: _rerouted(timeline.routes[neighbour.id], stay, target.id)}
+                        step = f"Move {neighbour.id} from {c.id} to {target.id} in period {first}, and connect it"
                         yield from self._onto(transceiver, span, Host(c, {}), step, moved)
 
-    def _refuges(self, transceiver: Transceiver, stay: range) -> list[Controller]:
+    def _destinations(self, transceiver: Transceiver, stay: range) -> list[Controller]:
         """Other controllers that could take it for these periods. Many transceivers ask about the same neighbours."""
         timeline, key = self._timeline, (transceiver.id, stay)
-        if key not in self._known_refuges:
-            self._known_refuges[key] = [
+        if key not in self._known_destinations:
+            self._known_destinations[key] = [
                 c
                 for c in self._nearby(transceiver, stay[0])
                 if c.id != timeline.routes[transceiver.id][stay[0]]
-                and all(timeline.room(c, p) >= at(transceiver.load, p) for p in stay)
+                and all(timeline.has_room(c, transceiver, p) for p in stay)
                 and not any(mismatch(transceiver, c, timeline.version(c, p), p) for p in stay)
             ]
-        return self._known_refuges[key]
+        return self._known_destinations[key]
 
     def _upgrade(self, transceiver: Transceiver, span: range) -> Iterator[Remedy]:
         timeline, first = self._timeline, span[0]
         for c in self._nearby(transceiver, first):
             planned = timeline.upgrades.get(c.id, [])
             done = sum(period <= first for period in planned)
-            if done < len(c.upgrades) and c.first_period < first and first not in planned:
+            if (version := next_step(c, done)) and upgradable_in(c, first) and first not in planned:
                 until = min(planned[done:], default=timeline.periods.stop)
-                host = Host(c, dict.fromkeys(range(first, until), c.upgrades[done]))
+                host = Host(c, dict.fromkeys(range(first, until), version))
                 when = f"in period {first}" + (f", not {until}" if planned[done:] else "")
                 over = "" if timeline.upgrades_left(first) else " (one more than max_upgrades allows)"
                 for remedy in self._onto(transceiver, span, host, f"Upgrade {c.id} {when}{over}, and connect it"):
@@ -103,7 +107,7 @@ class Remedies:
         extra = [Purchase(f"a new {model.id}", model.id, area, timeline.periods.stop) for model in models]
         for purchase in (p for p in late + extra if p.period > first):
             model = timeline.catalog[purchase.model]
-            order, planned = first - model.lead_time, purchase.period - model.lead_time
+            order, planned = order_period(model, first), order_period(model, purchase.period)
             step = f"Order {purchase.id} in period {order}" + (f", not {planned}" if purchase in late else "")
             if order < 1:
                 step = (
@@ -125,7 +129,8 @@ class Remedies:
             if self._holds(routes := (others or {}) | {transceiver.id: own}, host):
                 away = "" if controller.area == timeline.group(transceiver)[0] else f", in {controller.area},"
                 target = "there" if controller.id in step and not others else f"to {controller.id}"
-                yield Remedy(f"{step} {target}{away} from period {span[0]}.{self._cost(routes)}", routes)
+                added = self._added_reconnections(routes)
+                yield Remedy(f"{step} {target}{away} from period {span[0]}.{added}", routes)
 
     def _holds(self, routes: dict[str, Route], host: Host) -> bool:
         timeline = self._timeline
@@ -135,31 +140,29 @@ class Remedies:
             planned = name != host.controller.id or period not in host.versions
             return timeline.version(controllers[name], period) if planned else host.versions[period]
 
-        added: dict[tuple[str, int], Decimal] = {(host.controller.id, p): Decimal(0) for p in host.versions}
+        loads = {(host.controller.id, p): timeline.load(host.controller, p) for p in host.versions}
         for t, route in ((timeline.transceiver(name), route) for name, route in routes.items()):
             periods, planned = service(timeline.problem, t), timeline.routes[t.id]
-            if t.pinned and len({t.controller, *(route[p] for p in periods)} - {None}) > 1:
+            if any(breaks_pin(t, c.previous, c.controller) for c in changes_on(timeline.problem, t, route)):
                 return False
             for period in (p for p in periods if route[p] != planned[p]):
                 name = str(route[period])
                 controller = controllers.setdefault(name, timeline.controllers.get(name, host.controller))
                 if mismatch(t, controller, version(name, period), period):
                     return False
-                for other, sign in ((name, 1), (planned[period], -1)):
+                for other, shift in ((name, plus), (planned[period], minus)):
                     if other is not None:
                         controllers.setdefault(other, timeline.controllers.get(other, host.controller))
-                        added[other, period] = added.get((other, period), 0) + sign * at(t.load, period)
-        return all(
-            timeline.load(controllers[name], period) + load <= version(name, period).capacity
-            for (name, period), load in added.items()
-        ) and all(
+                        load = loads.get((other, period), timeline.load(controllers[other], period))
+                        loads[other, period] = shift(load, load_of(t, period))
+        return all(fits(load, version(name, period).capacity) for (name, period), load in loads.items()) and all(
             has_release(step, t, period)
             for period, step in host.versions.items()
             for t in timeline.members(host.controller, period)
         )
 
-    def _cost(self, routes: dict[str, Route]) -> str:
-        """The reconnections that it adds."""
+    def _added_reconnections(self, routes: dict[str, Route]) -> str:
+        """A sentence to append, or nothing."""
         timeline, more = self._timeline, Counter[int]()
         for name, route in routes.items():
             for sign, each in ((1, route), (-1, timeline.routes[name])):
@@ -176,7 +179,7 @@ class Remedies:
         timeline = self._timeline
         own = (timeline.controllers[name] for name in timeline.routes[transceiver.id] if name)
         local = timeline.serving(timeline.group(transceiver), period)
-        far = timeline.roomiest(transceiver.provider, period)[:WIDTH]
+        far = timeline.roomiest(transceiver.provider, period)[:MOST_ELSEWHERE]
         return list({c.id: c for c in (*local, *far, *own)}.values())
 
 

@@ -1,52 +1,65 @@
 """Counting arguments: more load needs a release than the hardware that has it can hold, however it is packed."""
 
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from typing import NamedTuple
 
-from anytime.analysis.explaining.timeline import Timeline, release_of, total_load
-from anytime.model.problem import Controller, Problem, Step, Transceiver, at, in_service, rank
-from anytime.phrases import amount, some
+from anytime.analysis.explaining.timeline import Timeline
+from anytime.model.capacity import (
+    Capacity,
+    Load,
+    amount,
+    exceeds,
+    fits,
+    largest,
+    load_of,
+    minus,
+    size,
+    total_capacity,
+    total_load,
+)
+from anytime.model.problem import Controller, Problem, Step, Transceiver, in_service, release_of
+from anytime.model.releases import Release, meets, oldest_first
+from anytime.model.rules import earliest_delivery, limit_on, upgradable_in
+from anytime.phrases import some
 
 Versions = list[Step]  # Those that one controller could have.
 
 
 class Shortage(NamedTuple):
     period: int
-    release: int | str | None  # None if there is too little room whatever the releases.
-    need: Decimal
-    room: Decimal
-    needers: list[Transceiver]
+    release: Release | None  # None if there is too little room whatever the releases.
+    need: Load
+    room: Capacity
+    transceivers: list[Transceiver]  # Those that need the release.
 
-    def demand(self) -> str:
+    def need_in_words(self) -> str:
         if self.release is None:
             return f"a load of {amount(self.need)}"
-        return f"a load of {amount(self.need)} that needs release {self.release} ({some(t.id for t in self.needers)})"
+        names = some(t.id for t in self.transceivers)
+        return f"a load of {amount(self.need)} that needs release {self.release} ({names})"
 
 
 def shortage(transceivers: Iterable[Transceiver], hardware: list[Versions], period: int) -> Shortage | None:
     present = [t for t in transceivers if in_service(t, period)]
-    releases = {rank(label): label for label in (release_of(t, period) for t in present)}
-    for release in (None, *(releases[ranked] for ranked in sorted(releases))):
-        least = () if release is None else rank(release)
-        needers = [t for t in present if rank(release_of(t, period)) >= least]
-        offers = [[v.capacity for v in versions if rank(v.release) >= least] for versions in hardware]
-        need, room = total_load(needers, period), sum((max(offer) for offer in offers if offer), Decimal(0))
-        if need > room:
-            return Shortage(period, release, need, room, needers)
+    for release in (None, *oldest_first(release_of(t, period) for t in present)):
+        needing = [t for t in present if meets(release_of(t, period), release)]
+        offers = (largest(v.capacity for v in versions if meets(v.release, release)) for versions in hardware)
+        need, room = total_load(needing, period), total_capacity(offers)
+        if not fits(need, room):
+            return Shortage(period, release, need, room, needing)
     return None
 
 
-def within_reach(problem: Problem, controller: Controller, period: int) -> Versions:
+def possible_versions(problem: Problem, controller: Controller, period: int) -> Versions:
     """The versions that it could have by then in any plan."""
-    steps = sum(at(problem.max_upgrades, p) != 0 for p in range(controller.first_period + 1, period + 1))
+    steps = sum(upgradable_in(controller, p) and limit_on("upgrades", problem, p) > 0 for p in range(1, period + 1))
     return controller.versions()[: steps + 1] if in_service(controller, period) else []
 
 
 def on_sale(problem: Problem, provider: str, period: int) -> Versions:
     """The versions that one purchase could have by then in any plan."""
-    models = (model.delivered("", "", model.lead_time + 1) for model in problem.catalog if model.provider == provider)
-    return [version for model in models for version in within_reach(problem, model, period)]
+    models = (m.delivered("", "", earliest_delivery(m)) for m in problem.catalog if m.provider == provider)
+    return [version for model in models for version in possible_versions(problem, model, period)]
 
 
 def shortage_as_planned(timeline: Timeline, controller: Controller, instead: Versions, period: int) -> Shortage | None:
@@ -56,19 +69,19 @@ def shortage_as_planned(timeline: Timeline, controller: Controller, instead: Ver
     return shortage((t for c in serving for t in timeline.members(c, period)), hardware, period)
 
 
-def first(periods: Iterable[int], find: Callable[[int], Shortage | None]) -> Shortage | None:
+def first_shortage(periods: Iterable[int], find: Callable[[int], Shortage | None]) -> Shortage | None:
     return next(filter(None, map(find, periods)), None)
 
 
 def what_grew(now: list[Transceiver], before: list[Transceiver], since: int, period: int) -> list[str]:
     """Phrases for what has added to a load between two periods."""
     known = {t.id for t in before}
-    joined = sorted((t for t in now if t.id not in known), key=lambda t: -at(t.load, period))
-    grown = [t for t in now if t.id in known and at(t.load, period) > at(t.load, max(since, 1))]
+    joined = sorted((t for t in now if t.id not in known), key=lambda t: size(load_of(t, period)), reverse=True)
+    grown = [t for t in now if t.id in known and exceeds(load_of(t, period), load_of(t, max(since, 1)))]
     phrases = []
     if joined:
         phrases.append(f"{some(t.id for t in joined)} (new there, with a load of {amount(total_load(joined, period))})")
     if grown:
-        growth = total_load(grown, period) - total_load(grown, max(since, 1))
+        growth = minus(total_load(grown, period), total_load(grown, max(since, 1)))
         phrases.append(f"the growth of {some(t.id for t in grown)} (up by {amount(growth)})")
     return phrases

@@ -1,13 +1,11 @@
-"""A valid plan, indexed for questions about it. Sums here and in its users are exact only in the EXACT context."""
+"""A valid plan, indexed for questions about it."""
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from decimal import Decimal
 
-from anytime.model.problem import Controller, Step, Transceiver, at, in_service, rank
+from anytime.model.capacity import NO_LOAD, Capacity, Load, fits, load_of, plus, room, size
+from anytime.model.problem import Controller, Step, Transceiver, in_service
 from anytime.model.routes import routes_of
-from anytime.model.rules import Replay
+from anytime.model.rules import Replay, limit_on
 
 Group = tuple[str, str]  # An area and a provider.
 
@@ -18,7 +16,7 @@ class Timeline:
         self.periods = range(1, self.problem.periods + 1)
         self.routes = routes_of(self.problem, self.plan)
         self.positions = {t.id: n for n, t in enumerate(self.problem.transceivers)}
-        self.sites = {site.id: site for site in self.problem.sites}
+        self.replay, self.sites = replay, replay.sites
         self.catalog = {model.id: model for model in self.problem.catalog}
         self.purchases = {purchase.id: purchase for purchase in self.plan.purchases}
         self.upgrades: dict[str, list[int]] = defaultdict(list)  # Their periods, in order.
@@ -53,11 +51,24 @@ class Timeline:
     def version(self, controller: Controller, period: int) -> Step:
         return self._snapshots[period].versions[controller.id] if period else controller.versions()[0]
 
-    def load(self, controller: Controller, period: int) -> Decimal:
-        return self._snapshots[period].loads.get(controller.id, Decimal(0))
+    def load(self, controller: Controller, period: int) -> Load:
+        return self._snapshots[period].loads.get(controller.id, NO_LOAD)
 
-    def room(self, controller: Controller, period: int) -> Decimal:
-        return self.version(controller, period).capacity - self.load(controller, period)
+    def room(self, controller: Controller, period: int) -> Capacity:
+        return room(self.load(controller, period), self.version(controller, period).capacity)
+
+    def has_room(self, controller: Controller, transceiver: Transceiver, period: int) -> bool:
+        """For a transceiver that is not on it."""
+        return fits(load_of(transceiver, period), self.room(controller, period))
+
+    def load_with(self, controller: Controller, transceiver: Transceiver, period: int) -> Load:
+        """What it would carry with one transceiver more."""
+        return plus(self.load(controller, period), load_of(transceiver, period))
+
+    def site_controllers(self, site: str, period: int, without: Transceiver | None = None) -> list[str]:
+        """The controller of each of a site's connected transceivers."""
+        present = (t for t in self.on_site[site] if t is not without and in_service(t, period))
+        return [name for t in present if (name := self.routes[t.id][period])]
 
     def serving(self, group: Group, period: int) -> list[Controller]:
         return [controller for controller in self.fleet.get(group, []) if in_service(controller, period)]
@@ -66,16 +77,14 @@ class Timeline:
         """A provider's controllers in service, in any area, from the one with most room."""
         if (provider, period) not in self._roomiest:
             own = (c for c in self.controllers.values() if c.provider == provider and in_service(c, period))
-            self._roomiest[provider, period] = sorted(own, key=lambda c: -self.room(c, period))
+            self._roomiest[provider, period] = sorted(own, key=lambda c: size(self.room(c, period)), reverse=True)
         return self._roomiest[provider, period]
 
     def reconnections_left(self, period: int) -> float:
-        limit = at(self.problem.max_reconnections, period)
-        return math.inf if limit is None else limit - self._snapshots[period].reconnections
+        return limit_on("reconnections", self.problem, period) - self._snapshots[period].reconnections
 
     def upgrades_left(self, period: int) -> float:
-        limit = at(self.problem.max_upgrades, period)
-        return math.inf if limit is None else limit - self._upgrade_counts[period]
+        return limit_on("upgrades", self.problem, period) - self._upgrade_counts[period]
 
     def stay(self, transceiver: Transceiver, first: int) -> range:
         """The periods from this one on in which it has the same controller, or none."""
@@ -83,17 +92,3 @@ class Timeline:
         while end in self.periods and in_service(transceiver, end) and route[end] == route[first]:
             end += 1
         return range(first, end)
-
-
-def total_load(transceivers: Iterable[Transceiver], period: int) -> Decimal:
-    return sum((at(t.load, period) for t in transceivers), Decimal(0))
-
-
-def release_of(transceiver: Transceiver, period: int) -> int | str:
-    """As `at`, whose result mypy would widen to `object` for a release."""
-    release = transceiver.release
-    return release[period - 1] if isinstance(release, list) else release
-
-
-def has_release(version: Step, transceiver: Transceiver, period: int) -> bool:
-    return rank(version.release) >= rank(release_of(transceiver, period))

@@ -2,10 +2,13 @@
 
 from anytime.analysis.explaining.explanation import Explanation
 from anytime.analysis.explaining.shortages import shortage_as_planned, what_grew
-from anytime.analysis.explaining.timeline import Timeline, has_release
+from anytime.analysis.explaining.timeline import Timeline
+from anytime.model.capacity import amount, fits, over_margin
 from anytime.model.plan import Upgrade
-from anytime.model.problem import Controller, Step, at, in_service, rank
-from anytime.phrases import amount, in_periods, some
+from anytime.model.problem import Controller, Step, in_service, release_of
+from anytime.model.releases import newest
+from anytime.model.rules import has_release
+from anytime.phrases import in_periods, some
 
 
 def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
@@ -18,11 +21,10 @@ def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
     reason = Explanation(kind="upgrade", id=controller.id, period=period, action=action)
     later = [other for other in timeline.upgrades[controller.id] if other > period]
     span = [p for p in range(period, min(later, default=timeline.periods.stop)) if in_service(controller, p)]
-    needed = next((p for p in span if _faults(timeline, controller, old, p)), None)
-    safe_loads = controller.safety_margin * old.capacity, controller.safety_margin * new.capacity
-    eased = [p for p in span if safe_loads[0] < timeline.load(controller, p) <= safe_loads[1] and p < (needed or p + 1)]
+    needed = next((p for p in span if _broken_rules(timeline, controller, old, p)), None)
+    eased = [p for p in span if p < (needed or p + 1) and _restores_margin(timeline, controller, old, new, p)]
     if needed is not None:
-        reason.proven += _faults(timeline, controller, old, needed)
+        reason.proven += _broken_rules(timeline, controller, old, needed)
         _alternatives(timeline, controller, old, needed, reason)
         reason.proven.append(f"With these connections, it must be done by period {needed}.")
         if needed > period and not any(map(timeline.upgrades_left, range(period + 1, needed + 1))):
@@ -38,13 +40,18 @@ def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
     return reason
 
 
-def _faults(timeline: Timeline, controller: Controller, old: Step, period: int) -> list[str]:
+def _restores_margin(timeline: Timeline, controller: Controller, old: Step, new: Step, period: int) -> bool:
+    load, margin = timeline.load(controller, period), controller.safety_margin
+    return over_margin(load, old.capacity, margin) and not over_margin(load, new.capacity, margin)
+
+
+def _broken_rules(timeline: Timeline, controller: Controller, old: Step, period: int) -> list[str]:
     faults, members = [], timeline.members(controller, period)
     if too_new := [t for t in members if not has_release(old, t, period)]:
-        release = max((at(t.release, period) for t in too_new), key=rank)
+        release = newest(release_of(t, period) for t in too_new)
         names = some(t.id for t in too_new)
         faults.append(f"In period {period}, release {old.release} is too old for {names} on it: it needs {release}.")
-    if (load := timeline.load(controller, period)) > old.capacity:
+    if not fits(load := timeline.load(controller, period), old.capacity):
         grown = what_grew(members, timeline.members(controller, period - 1), period - 1, period)
         faults.append(
             f"In period {period} it carries {amount(load)}, over its old capacity of {amount(old.capacity)}"
@@ -57,7 +64,7 @@ def _alternatives(timeline: Timeline, controller: Controller, old: Step, period:
     if short := shortage_as_planned(timeline, controller, [old], period):
         reason.proven.append(
             f"No reconnection within {controller.area} could do instead: {controller.provider}'s controllers there "
-            f"carry {short.demand()}, and without this step would hold {amount(short.room)} of it."
+            f"carry {short.need_in_words()}, and without this step would hold {amount(short.room)} of it."
         )
     elif not any(map(timeline.reconnections_left, range(1, period + 1))):
         reason.likely.append("Other controllers in the area have room, but max_reconnections is used up until then.")

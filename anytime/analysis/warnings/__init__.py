@@ -1,15 +1,17 @@
 """What an engineer should be told besides a score: doubts about a valid problem, and a plan's fullest controllers."""
 
 import heapq
-from collections import defaultdict
 from collections.abc import Iterator
-from decimal import Decimal
+
+from msgspec.structs import replace
 
 from anytime.analysis.warnings.figures import doubtful_figures
 from anytime.analysis.warnings.names import doubtful_names
 from anytime.events import ControllerLoad
-from anytime.model.problem import Problem, at
-from anytime.model.rules import EXACT, Replay, mismatch
+from anytime.model.capacity import exact_amount
+from anytime.model.plan import Plan
+from anytime.model.problem import Problem
+from anytime.model.rules import Misfit, Overload, Replay
 
 
 def problem_warnings(problem: Problem) -> list[str]:
@@ -17,18 +19,13 @@ def problem_warnings(problem: Problem) -> list[str]:
 
 
 def _rules_broken_today(problem: Problem) -> Iterator[str]:
-    controllers = {c.id: c for c in problem.controllers}
-    loads: dict[str, Decimal] = defaultdict(Decimal)
-    for transceiver in problem.transceivers:
-        if transceiver.controller is None or transceiver.first_period > 1:
-            continue
-        controller = controllers[transceiver.controller]
-        loads[controller.id] = EXACT.add(loads[controller.id], at(transceiver.load, 1))
-        if reason := mismatch(transceiver, controller, controller.versions()[0], 1):
-            yield f"{transceiver.id} is on {controller.id} today, but {reason}"
-    for name, load in loads.items():
-        if load > (capacity := controllers[name].capacity):
-            yield f"{name} is overloaded as it stands: {load:f} in period 1, on a capacity of {capacity:f}"
+    """Those that period 1 would break if nothing were done."""
+    for breach in Replay(replace(problem, periods=1), Plan([], [], []), collect=True).breaches:
+        if isinstance(breach, Misfit):
+            yield f"{breach.transceiver} is on {breach.controller} today, but {breach.reason}"
+        elif isinstance(breach, Overload):
+            load, capacity = exact_amount(breach.load), exact_amount(breach.capacity)
+            yield f"{breach.controller} is overloaded as it stands: {load} in period 1, on a capacity of {capacity}"
 
 
 def fullest(replay: Replay, count: int) -> list[ControllerLoad]:

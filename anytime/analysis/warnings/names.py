@@ -5,7 +5,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from anytime.model.problem import Problem, areas_of, each, rank
+from anytime.model.problem import Problem, areas_of, each
+from anytime.model.releases import is_numbered
 from anytime.phrases import show, some
 
 _SHORTEST_WORD = 3  # Shorter ones, such as NE and NW, differ in one letter on purpose.
@@ -14,8 +15,10 @@ _SHORTEST_WORD = 3  # Shorter ones, such as NE and NW, differ in one letter on p
 def doubtful_names(problem: Problem) -> Iterator[str]:
     hardware = (*problem.controllers, *problem.catalog)
     releases = [version.release for unit in hardware for version in unit.versions()]
-    for label in dict.fromkeys(releases + [release for t in problem.transceivers for release in each(t.release)]):
-        if not rank(label):
+    for transceiver in problem.transceivers:
+        releases += each(transceiver.release)
+    for label in dict.fromkeys(releases):
+        if not is_numbered(label):
             yield f'release "{label}" has no number in it, so it ranks below every numbered release'
     yield from _near_twins("areas", areas_of(problem))
     yield from _misspelt_areas(problem)

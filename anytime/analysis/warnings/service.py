@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 
-from anytime.model.problem import Problem, Transceiver, at, rank
-from anytime.model.rules import Replay
+from anytime.model.problem import Problem, Transceiver
+from anytime.model.routes import service
+from anytime.model.rules import Replay, can_take, earliest_delivery
 
 
 def service_warnings(replay: Replay) -> list[str]:
@@ -27,15 +28,13 @@ def service_warnings(replay: Replay) -> list[str]:
 
 def _outlook(problem: Problem, transceiver: Transceiver, waits_until: int) -> str:
     """When a transceiver that waits can first be served."""
-    if waits_until < min(transceiver.last_period or problem.periods, problem.periods):
+    if waits_until + 1 in service(problem, transceiver):
         return f"it can first be served in period {waits_until + 1}"
     deliveries = [
-        model.lead_time + 1 + steps
+        earliest_delivery(model) + steps
         for model in problem.catalog
         for steps, version in enumerate(model.versions())
-        if model.provider == transceiver.provider
-        and rank(version.release) >= rank(at(transceiver.release, waits_until))
-        and version.capacity >= at(transceiver.load, waits_until)
+        if model.provider == transceiver.provider and can_take(version, transceiver, waits_until)
     ]
     if not deliveries:
         return "it is never served, and no model in the catalog can take it"

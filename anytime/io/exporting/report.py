@@ -17,12 +17,13 @@ from anytime.analysis.warnings import problem_warnings
 from anytime.analysis.warnings.service import service_warnings
 from anytime.io.exporting.standing import Level
 from anytime.io.exporting.tasks import Task, tasks_of
+from anytime.model.capacity import NO_CAPACITY, NO_LOAD, Capacity, Load, amount, share_used, total, total_capacity
 from anytime.model.custom_criteria import Criterion
 from anytime.model.problem import Controller
 from anytime.model.rules import Replay
-from anytime.phrases import amount, counted, printable
+from anytime.phrases import counted, printable
 
-# A list longer than this shows only a few, and folds the whole away. A browser lays out no part that is closed.
+# A list longer than this shows only a few, and folds the whole away. A browser does not lay out what is folded.
 MOST_CONTROLLERS, MOST_REASONS, MOST_WARNINGS = 90, 60, 12
 FOLDED_TOGETHER = 250
 PERIODS_ACROSS = 12  # That many fit a printed page. More go in another table.
@@ -32,7 +33,7 @@ T = TypeVar("T")
 
 
 @dataclass
-class Line:
+class ControllerRow:
     """One controller across the periods."""
 
     controller: Controller
@@ -54,13 +55,15 @@ class Listing(Generic[T]):
     folded: list[tuple[str, Sequence[T]]]
 
 
-class Total(NamedTuple):
-    """Of one period."""
-
+class PeriodTotal(NamedTuple):
     actions: Counter[str]
     shades: Counter[int]  # Of the controllers.
-    load: Decimal
-    capacity: Decimal
+    load: Load
+    capacity: Capacity
+
+    @property
+    def used(self) -> Decimal:
+        return share_used(self.load, self.capacity)
 
 
 def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion]) -> str:
@@ -81,7 +84,7 @@ def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion
         warnings=_listing(service_warnings(replay), MOST_WARNINGS),
         faults_today=_listing(problem_warnings(replay.problem), MOST_WARNINGS),
         changed=_listing(changed, MOST_CONTROLLERS, _area, sorted(changed, key=lambda line: min(line.events))),
-        loaded=_listing(loaded, MOST_CONTROLLERS, _area, sorted(loaded, key=Line.fullness, reverse=True)),
+        loaded=_listing(loaded, MOST_CONTROLLERS, _area, sorted(loaded, key=ControllerRow.fullness, reverse=True)),
         reasons={HEADINGS[kind]: _listing(group, MOST_REASONS, _period) for kind, group in reasons.items()},
         shades=SHADES,
     )
@@ -115,9 +118,9 @@ def _percent(share: Decimal) -> str:
     return f"{min(share, Decimal('0.99')) if share < 1 else share:.0%}"
 
 
-def _lines(timeline: Timeline, tasks: list[Task]) -> list[Line]:
+def _lines(timeline: Timeline, tasks: list[Task]) -> list[ControllerRow]:
     """By area."""
-    lines = {name: Line(controller) for name, controller in timeline.controllers.items()}
+    lines = {name: ControllerRow(controller) for name, controller in timeline.controllers.items()}
     for task in tasks:
         if task.controller is None:
             continue
@@ -131,16 +134,16 @@ def _lines(timeline: Timeline, tasks: list[Task]) -> list[Line]:
     return sorted(lines.values(), key=lambda line: _natural(_area(line)))
 
 
-def _totals(timeline: Timeline, tasks: list[Task]) -> dict[int, Total]:
-    totals = dict.fromkeys(timeline.periods, Total(Counter(), Counter(), Decimal(0), Decimal(0)))
+def _totals(timeline: Timeline, tasks: list[Task]) -> dict[int, PeriodTotal]:
+    totals = dict.fromkeys(timeline.periods, PeriodTotal(Counter(), Counter(), NO_LOAD, NO_CAPACITY))
     for period, group in groupby(tasks, lambda task: task.period):
         found = list(group)
         loads = [task for task in found if task.action == "load"]
-        totals[period] = Total(
+        totals[period] = PeriodTotal(
             Counter(task.action for task in found),
             Counter(_shade(task.used or Decimal(0)) for task in loads),
-            sum((task.load or Decimal(0) for task in loads), Decimal(0)),
-            sum((task.capacity or Decimal(0) for task in loads), Decimal(0)),
+            total(task.load or NO_LOAD for task in loads),
+            total_capacity(task.capacity or NO_CAPACITY for task in loads),
         )
     return totals
 
@@ -159,7 +162,7 @@ def _listing(
     return Listing(len(items), (ranked or items)[: most // 3], folded)
 
 
-def _area(line: Line) -> str:
+def _area(line: ControllerRow) -> str:
     return line.controller.area
 
 

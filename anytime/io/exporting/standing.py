@@ -2,19 +2,9 @@
 
 from typing import Literal, NamedTuple
 
+from anytime.model.criteria import BUILT_IN
 from anytime.model.priorities import Vector, proven_levels, unranked
 from anytime.model.score import Score
-
-_MEANINGS = {
-    "dropped": "periods that transceivers spend cut off",
-    "unserved": "periods that new transceivers spend waiting",
-    "locality": "periods that transceivers spend on another area's controller",
-    "purchase": "controllers bought",
-    "upgrade": "upgrades",
-    "safety": "periods that unsafe sites spend on a single controller",
-    "reconnection": "transceivers moved to another controller",
-    "margin": "periods that controllers spend above their safety margin",
-}
 
 
 class Level(NamedTuple):
@@ -44,4 +34,4 @@ def standing(score: Score, bound: Vector | None) -> list[Level]:
 
 
 def _meaning(criterion: str) -> str:
-    return _MEANINGS.get(criterion, f"violations of your criterion {criterion}")
+    return BUILT_IN[criterion].meaning if criterion in BUILT_IN else f"violations of your criterion {criterion}"

@@ -5,9 +5,10 @@ from decimal import Decimal
 from typing import Literal, NamedTuple, get_args
 
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.problem import Controller, at, in_service
+from anytime.model.capacity import Capacity, Load, load_of, over_margin, share_used
+from anytime.model.problem import Controller, in_service
 from anytime.model.routes import connections_of
-from anytime.model.rules import EXACT
+from anytime.model.rules import order_period
 
 # In the order of work within a period: room is made before it is used.
 Action = Literal["order", "install", "upgrade", "disconnect", "reconnect", "connect", "retire", "load"]
@@ -28,8 +29,8 @@ class Task(NamedTuple):
     before: str | None = None
     after: str | None = None
     release: str | None = None
-    load: Decimal | None = None
-    capacity: Decimal | None = None
+    load: Load | None = None
+    capacity: Capacity | None = None
     used: Decimal | None = None  # The share of the capacity, to four places.
     over_margin: Literal["yes", "no"] | None = None
 
@@ -45,7 +46,7 @@ def _hardware(timeline: Timeline, controller: Controller) -> Iterator[Task]:
     model = purchase.model if purchase else None
     task = Task(0, "load", controller.id, area=controller.area, provider=controller.provider, model=model)
     if purchase:
-        ordered = purchase.period - timeline.catalog[purchase.model].lead_time
+        ordered = order_period(timeline.catalog[purchase.model], purchase.period)
         bought = task._replace(release=str(controller.release), capacity=controller.capacity)
         yield bought._replace(period=ordered, action="order", due=purchase.period)
     for period in timeline.periods:
@@ -59,8 +60,8 @@ def _hardware(timeline: Timeline, controller: Controller) -> Iterator[Task]:
             release=str(version.release),
             load=load,
             capacity=version.capacity,
-            used=round(load / version.capacity, 4) if version.capacity else Decimal(0),
-            over_margin="yes" if load > EXACT.multiply(controller.safety_margin, version.capacity) else "no",
+            used=round(share_used(load, version.capacity), 4),
+            over_margin="yes" if over_margin(load, version.capacity, controller.safety_margin) else "no",
         )
         yield now
         if period == controller.first_period:
@@ -83,5 +84,5 @@ def _connections(timeline: Timeline) -> Iterator[Task]:
             provider=transceiver.provider,
             before=timeline.routes[transceiver.id][change.period - 1],
             after=change.controller,
-            load=at(transceiver.load, change.period),
+            load=load_of(transceiver, change.period),
         )

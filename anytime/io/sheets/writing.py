@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from anytime.errors import bad_input
 from anytime.io.sheets.cells import DIGITS_KEPT
 from anytime.io.sheets.quoting import guarded
-from anytime.phrases import amount
+from anytime.phrases import plain_number
 
 MAX_ROWS, MAX_COLUMNS, MAX_CHARACTERS = 2**20, 2**14, 2**15 - 1  # Of a sheet and of a cell, in Excel.
 
@@ -37,7 +37,7 @@ def csv_bytes(page: Page, source: str, commented: bool = False) -> bytes:
     # A spreadsheet that expects another separator splits a text there, and could find a formula in its second half.
     plain, quoting = csv.writer(text), csv.writer(text, quoting=csv.QUOTE_ALL)
     for row in (*above, [header.title for header in page.headers], *page.rows):
-        fields = [amount(c) if isinstance(c, Decimal) else guarded(c) if isinstance(c, str) else c for c in row]
+        fields = [plain_number(c) if isinstance(c, Decimal) else guarded(c) if isinstance(c, str) else c for c in row]
         (quoting if any(isinstance(c, str) and (";" in c or "\t" in c) for c in row) else plain).writerow(fields)
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
@@ -94,7 +94,7 @@ def _write(sheet: Any, row: int, column: int, cell: Content) -> None:
     if cell is None or cell == "":
         return
     if not isinstance(cell, str):
-        text = amount(Decimal(cell))
+        text = plain_number(Decimal(cell))
         if len(text.replace(".", "").lstrip("0")) <= DIGITS_KEPT:
             sheet.write_number(row, column, float(cell))
         else:  # A number's cell would round it.

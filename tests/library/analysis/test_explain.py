@@ -1,6 +1,5 @@
 import json
 import re
-from decimal import localcontext
 
 import pytest
 from msgspec.structs import replace
@@ -12,7 +11,7 @@ from anytime.analysis.explaining.timeline import Timeline
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs
 from anytime.model.routes import connections_of, routes_of
-from anytime.model.rules import EXACT, Replay
+from anytime.model.rules import Replay
 from support.oracles import every_plan, vector
 from support.problems import WORKED_EXAMPLE, ctr, model, plan, problem, random_problem, tiny_problem, trx
 from support.programs import Terminal, command
@@ -232,8 +231,7 @@ def test_each_remedy_serves_its_transceiver_and_breaks_only_the_limits_that_it_n
         timeline = Timeline(Replay(network, given))
         for reason in (r for r in anytime.explain(network, given) if r.kind in ("dropped", "unserved")):
             span = timeline.stay(transceiver := timeline.transceiver(reason.id), reason.period)
-            with localcontext(EXACT):
-                remedies = Remedies(timeline).find(transceiver, span)
+            remedies = Remedies(timeline).find(transceiver, span)
             for text, routes, upgrade, purchase in remedies:
                 upgrades, purchases = list(given.upgrades), given.purchases
                 if upgrade:

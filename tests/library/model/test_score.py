@@ -1,3 +1,4 @@
+from decimal import Decimal, localcontext
 from itertools import product
 from random import Random
 
@@ -9,9 +10,12 @@ from anytime.analysis.warnings import problem_warnings
 from anytime.analysis.warnings.service import service_warnings
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
+from anytime.model import capacity
+from anytime.model.criteria import BUILT_IN, BuiltInCriterion
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
 from anytime.model.priorities import levels_of, vector_of, vector_of_change
-from anytime.model.problem import rank
+from anytime.model.problem import DEFAULT_PRIORITIES
+from anytime.model.releases import rank
 from anytime.model.rules import Replay
 from anytime.options import Options
 from support.problems import ctr, model, problem, random_problem, trx
@@ -115,6 +119,37 @@ STRICT = problem(
 def test_each_required_rule(actions, message):
     with pytest.raises(anytime.InvalidPlan, match=message):
         anytime.check(STRICT, plan(*actions))
+
+
+def test_a_replay_can_collect_every_breach():
+    actions = plan(Connection("t", 1, "d"), Connection("pin", 1, "q"))
+    assert [(breach.period, str(breach)) for breach in Replay(STRICT, actions, collect=True).breaches] == [
+        (1, "pin cannot change controller: it is pinned to c"),
+        (1, "the plan has 2 reconnections, and max_reconnections is 1"),
+        (1, "pin cannot be on q: their providers differ (P and Q)"),
+        (1, "d carries 5, over its capacity of 4"),
+        (2, "t cannot be on d: the controller is not in service"),
+        (2, "pin cannot be on q: their providers differ (P and Q)"),
+        (2, "d carries 5, over its capacity of 4"),
+    ]
+
+
+def test_a_new_criterion_is_counted_but_need_not_be_claimed(monkeypatch):
+    stored = replace(plan(), violations=anytime.check(STRICT, plan()).violations)
+    monkeypatch.setitem(BUILT_IN, "length", BuiltInCriterion("length", "periods", lambda replay: len(replay.snapshots)))
+    score = anytime.check(STRICT, stored)
+    assert score.violations == stored.violations | {"length": 2}
+    assert score.levels == levels_of(DEFAULT_PRIORITIES)
+
+
+def test_loads_are_exact_in_any_decimal_context():
+    large, tiny = Decimal(10**17), Decimal("1e-30")
+    with localcontext(prec=3):
+        both = capacity.total([large, tiny])
+        assert not capacity.fits(both, large)
+        assert (capacity.excess(both, large), capacity.excess(large, both)) == (tiny, capacity.NO_LOAD)
+        assert capacity.room(large, both) == tiny
+        assert capacity.over_margin(both, Decimal(2 * 10**17), Decimal("0.5"))
 
 
 def test_a_plan_may_not_misstate_its_violations():

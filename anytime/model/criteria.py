@@ -1,0 +1,90 @@
+"""The built-in criteria: each one's name, its wording, and its plain count. `BUILT_IN` lists them all.
+
+The engines keep faster counts of their own, which are checked against these.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from anytime.model.capacity import over_margin
+from anytime.model.rules import Replay
+
+
+class BuiltInCriterion(NamedTuple):
+    """`meaning` tells a manager what is counted. A criterion of `service` always ranks above the user's priorities."""
+
+    name: str
+    meaning: str
+    count: Callable[[Replay], int]
+    service: bool = False
+
+
+def _dropped(replay: Replay) -> int:
+    return sum(len(now.dropped) for now in replay.snapshots)
+
+
+def _unserved(replay: Replay) -> int:
+    return sum(len(now.unserved) for now in replay.snapshots)
+
+
+def _locality(replay: Replay) -> int:
+    sites = replay.sites
+    return sum(c.area != sites[t.site].area for now in replay.snapshots for t, c in now.connected)
+
+
+def _purchase(replay: Replay) -> int:
+    return len(replay.plan.purchases)
+
+
+def _upgrade(replay: Replay) -> int:
+    return len(replay.plan.upgrades)
+
+
+def _safety(replay: Replay) -> int:
+    unsafe = {site.id for site in replay.problem.sites if not site.safe}
+    count = 0
+    for now in replay.snapshots:
+        used = defaultdict(list)
+        for transceiver, controller in now.connected:
+            if transceiver.site in unsafe:
+                used[transceiver.site].append(controller.id)
+        count += sum(map(all_on_one, used.values()))
+    return count
+
+
+def all_on_one(controllers: Sequence[str]) -> bool:
+    """Whether an unsafe site violates `safety`, given the controller of each of its connected transceivers."""
+    return len(controllers) > 1 and len(set(controllers)) == 1
+
+
+def _reconnection(replay: Replay) -> int:
+    return sum(now.reconnections for now in replay.snapshots)
+
+
+def _margin(replay: Replay) -> int:
+    return sum(
+        over_margin(load, now.versions[name].capacity, replay.controllers[name].safety_margin)
+        for now in replay.snapshots
+        for name, load in now.loads.items()
+    )
+
+
+# The engines number the criteria in this order, so a new one goes last.
+BUILT_IN = {
+    criterion.name: criterion
+    for criterion in (
+        BuiltInCriterion("dropped", "periods that transceivers spend cut off", _dropped, service=True),
+        BuiltInCriterion("unserved", "periods that new transceivers spend waiting", _unserved, service=True),
+        BuiltInCriterion("locality", "periods that transceivers spend on another area's controller", _locality),
+        BuiltInCriterion("purchase", "controllers bought", _purchase),
+        BuiltInCriterion("upgrade", "upgrades", _upgrade),
+        BuiltInCriterion("safety", "periods that unsafe sites spend on a single controller", _safety),
+        BuiltInCriterion("reconnection", "transceivers moved to another controller", _reconnection),
+        BuiltInCriterion("margin", "periods that controllers spend above their safety margin", _margin),
+    )
+}
+
+
+def built_in_counts(replay: Replay) -> dict[str, int]:
+    return {name: criterion.count(replay) for name, criterion in BUILT_IN.items()}
