@@ -1,4 +1,4 @@
-"""Bytes on disk. A failure is an InputError that names the file, and a write is whole or nothing."""
+"""Bytes on disk. A failure is an InputError that names the file, and writes are atomic."""
 
 import errno
 import os

@@ -38,7 +38,7 @@ def is_part_of(problem: str, path: str) -> bool:
 
 
 def refuse_other_spreadsheet(source: str, content: bytes) -> None:
-    """For a file that is no workbook. It is left to the JSON reader, unless that would only be baffled."""
+    """Refuse a spreadsheet in a format that is not read, for which the JSON reader's message would not help."""
     suffix = "" if b"{" in content[:16] else Path(source).suffix.lower()
     if content.startswith(_COMPOUND_FILE):
         message = "is an .xls workbook, or has a password; save it as .xlsx, without one"

@@ -1,4 +1,4 @@
-"""Put a problem together from its sheets, judge it as one in JSON is judged, and trace each fault to its cell."""
+"""Put a problem together from its sheets, validate it like a JSON problem, and trace each fault to its cell."""
 
 import re
 from collections import defaultdict
@@ -78,7 +78,7 @@ def _check_references(transceivers: _Read, field: str, targets: list[Fields]) ->
 
 
 def _trace(fault: Fault, settings: Settings | None, tables: dict[str, _Read]) -> None:
-    """Log a fault of the assembled data at its cell, unless it only echoes one that is in the log."""
+    """Log a fault of the assembled data at its cell, unless it repeats one that is in the log."""
     name, index = _head(fault.place)
     if fault.message.endswith("found null"):
         return

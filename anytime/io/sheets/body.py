@@ -34,7 +34,7 @@ class Body:
         self._known: dict[tuple[Kind, type, Cell], Value] = {}  # A large sheet repeats a few values very often.
 
     def rows(self) -> Iterator[Row]:
-        """Without those whose cells may have slipped out of their columns."""
+        """The rows, except those whose cells may have shifted into other columns."""
         ragged = any(row.width == self.header.width for row in self._rows[:100])  # Or else all lines end with a comma.
         for row in self._rows:
             if self._sheet.separator == "," and row.width > self.header.width and self._has_slipped(row, ragged):
@@ -65,7 +65,7 @@ class Body:
         return sorted(number for other, number in self.columns if other == name and number)
 
     def fault(self, row: Row, heading: Heading | None, message: str) -> None:
-        """Of a cell, or of the whole row."""
+        """Log a fault of a cell, or of the whole row."""
         if heading is None or heading not in self.columns:
             self._log.fault(self._sheet.label, message, row.number)
         else:

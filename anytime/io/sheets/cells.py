@@ -9,7 +9,7 @@ from anytime.io.sheets.numbers import Marks
 from anytime.io.sheets.quoting import ERRORS, ROUNDED, in_quotes, unguarded
 from anytime.phrases import show
 
-DIGITS_KEPT = 15  # By a spreadsheet, of any number.
+DIGITS_KEPT = 15  # The significant digits that a spreadsheet keeps.
 WHOLE_RELEASE = re.compile(r"([0-9]+)([.,]0+)?")
 
 Value = str | int | Decimal | bool
@@ -75,7 +75,7 @@ def _flag(cell: str | int | float | bool | Formatted) -> bool:
 
 
 def _number(cell: str | int | float | bool | Formatted, marks: Marks) -> tuple[Decimal, bool]:
-    """And whether it is given as a percentage."""
+    """The cell's number, and whether it is given as a percentage."""
     if isinstance(cell, bool):
         raise Refused(f"holds {str(cell).upper()}, where a number is expected; type the number")
     if isinstance(cell, Formatted):
@@ -96,5 +96,5 @@ def _number(cell: str | int | float | bool | Formatted, marks: Marks) -> tuple[D
 
 
 def _exact(number: int | float) -> Decimal:
-    """As a spreadsheet shows it at most: a formula's 0.30000000000000004 is 0.3."""
+    """Rounded to the digits that a spreadsheet keeps: a formula's 0.30000000000000004 is 0.3."""
     return Decimal(number if isinstance(number, int) else f"{number:.{DIGITS_KEPT}g}")

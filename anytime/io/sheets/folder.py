@@ -97,7 +97,7 @@ def _decoded(content: bytes, label: str, log: Log) -> str:
 
 
 def _fit(lines: list[str], separator: str, table: Table) -> int:
-    """How much of a header this separator brings out. A settings sheet may have only its rows' names."""
+    """How well this separator splits a header into known names. A settings sheet may have only its rows' names."""
     best, settings = 0, {setting.name for setting in SETTING_ROWS}
     with suppress(_Unreadable):
         for row in islice(_rows(lines, separator), HEADER_WITHIN):

@@ -1,4 +1,4 @@
-"""A sheet's cells before they mean anything, and the log of what is wrong with them."""
+"""A sheet's raw cells, and the log of their faults."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -56,7 +56,7 @@ class Log:
         self._found: dict[str, dict[tuple[str, str], list[tuple[int, int]]]] = defaultdict(dict)
 
     def fault(self, label: str, message: str, row: int = 0, column: int = -1, title: str = "") -> None:
-        """Of a sheet, of one of its rows, or of a cell under this title."""
+        """Log a fault of a sheet, of one of its rows, or of a cell under this title."""
         self._found[label].setdefault((title, message), []).append((row, column))
 
     def note(self, label: str, message: str) -> None:

@@ -24,7 +24,7 @@ def squeezed(text: str) -> str:
 
 
 def misspelt(text: str, wanted: Iterable[str]) -> str | None:
-    """The name that it is a slip for. This is stricter than a suggestion, as anything else is let pass."""
+    """The name that it misspells. This is stricter than a suggestion, since other names are allowed."""
     word, names = squeezed(text[:100]), {squeezed(name): name for name in wanted}
     matches = get_close_matches(word, names, n=1, cutoff=0.85) or [n for n in names if sorted(n) == sorted(word)]
     return names[matches[0]] if matches else None
@@ -65,7 +65,7 @@ def header_score(table: Table, cells: Iterable[Cell]) -> int:
 
 
 def find_header(table: Table, sheet: Sheet) -> int | None:
-    """Its place among the rows. A title above it names fewer columns."""
+    """The header's place among the rows. A title above it names fewer columns."""
     scores = [header_score(table, row.cells.values()) for row in sheet.rows[:HEADER_WITHIN]]
     return scores.index(max(scores)) if max(scores, default=0) >= 2 else None
 

@@ -116,7 +116,7 @@ def _priorities(text: str, custom: Sequence[str]) -> list[str | list[str]]:
 
 
 def _header(sheet: Sheet) -> Row:
-    """The sheet may do without one, and have each value to the right of its name."""
+    """The sheet may have no header, and have each value to the right of its name."""
     if (index := find_header(SETTINGS, sheet)) is not None and any(
         squeezed(str(cell)) in ("value", "setting") for cell in sheet.rows[index].cells.values()
     ):

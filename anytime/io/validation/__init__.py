@@ -68,7 +68,7 @@ def read_record(kind: type[S], data: Any, source: str, cross_check: Callable[[Fi
 
 
 def _format_faults(kind: type[msgspec.Struct], data: object, source: str) -> list[Fault]:
-    """Faults in the `format` field. Another of our formats is refused at once: its fields would be noise."""
+    """Faults in the `format` field. Another of our formats is refused at once: each of its fields would be a fault."""
     tag = kind.__struct_config__.tag
     if not isinstance(tag, str) or not isinstance(data, dict) or data.get("format") == tag:
         return []

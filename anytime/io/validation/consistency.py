@@ -1,6 +1,6 @@
 """Faults that only show between fields: ids, references, horizons and priorities.
 
-These checks run on sifted data, where a value that is already reported as faulty is None or absent.
+These checks run after the shape check, so a value that it has reported as faulty is None or absent.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

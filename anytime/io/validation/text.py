@@ -26,7 +26,7 @@ def parse_json(content: bytes, source: str) -> Any:
 
 
 def parse_json_or_toml(content: bytes, source: str) -> Any:
-    """Likewise. It is JSON if its name says so, or if it begins with a brace, as no TOML file does."""
+    """As `parse_json`, or else TOML. It is JSON if its name says so, or if it begins with a brace."""
     named = source.lower().endswith(".json")
     return _parse(content, source, lambda text: _json(text) if named or text.lstrip()[:1] == "{" else _toml(text))
 

@@ -18,7 +18,8 @@ from anytime.engines.hardware.proof import Proof
 from anytime.engines.network import Network
 from anytime.engines.search.rounds import rounds
 from anytime.engines.tidy import tidy_plan
-from anytime.model.priorities import PREFERENCES, proven_levels
+from anytime.model.priorities import proven_levels
+from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime_client import AsyncClient, Client, ServerError
 from anytime_server.endpoint import open_server
 from support.oracles import optimum
@@ -161,7 +162,7 @@ def test_against_brute_force_the_search_finds_the_optimum_and_no_bound_is_above_
 
 @pytest.mark.usefixtures("warm")
 def test_on_the_demo_it_is_met_and_the_hardware_is_still_proven(demo):
-    priorities, bound = ["two_controllers", *PREFERENCES], [0] * 9
+    priorities, bound = ["two_controllers", *DEFAULT_PRIORITIES], [0] * 9
     with anytime.solve(demo, criteria=[TWO], priorities=priorities, time_limit=80) as run:
         for event in run:
             bound = event.vector if isinstance(event, anytime.Bound) else bound
@@ -221,7 +222,7 @@ def test_a_count_that_fails_in_the_search_costs_no_plan(worked):
     fragile = Criterion(
         "mine", lambda links: {"ctr1": 0}[links[0].controller] if links[0].transceiver.id == "t1" else 0
     )
-    with anytime.solve(worked, criteria=[fragile], priorities=["mine", *PREFERENCES]) as run:
+    with anytime.solve(worked, criteria=[fragile], priorities=["mine", *DEFAULT_PRIORITIES]) as run:
         warning = next(event for event in run if isinstance(event, anytime.Warned))
     assert re.search(r'without it: criterion "mine": .*, line \d+: KeyError', warning.message)
     assert anytime.check(worked, run.best.plan, criteria=[fragile]).violations["mine"] == 0
