@@ -19,7 +19,7 @@ def main() -> int:
 def _run() -> int:
     # Imported here, so that an early Ctrl-C shows no traceback either.
     from anytime.errors import AnytimeError, InputError
-    from anytime_client.cli.display.streams import say_aside
+    from anytime_client.cli.display.streams import write_stderr
     from anytime_client.cli.parsing.arguments import parser
 
     gc.set_threshold(100_000)  # Otherwise the collector takes a third of the time to read a large problem.
@@ -28,10 +28,10 @@ def _run() -> int:
         module = import_module(f"anytime_client.cli.commands.{arguments.module}")
         status: int = getattr(module, arguments.function)(arguments)
     except InputError as error:
-        say_aside(error.lines())
+        write_stderr(error.lines())
         return BAD_INPUT
     except AnytimeError as error:
-        say_aside(str(error).splitlines())
+        write_stderr(str(error).splitlines())
         return NO_SERVER
     return status
 

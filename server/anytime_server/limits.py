@@ -1,4 +1,4 @@
-"""What a server takes on. `docs/server.md` states these figures."""
+"""The limits on a server's messages, problems, jobs and connections. `docs/server.md` states these figures."""
 
 from dataclasses import dataclass, field
 

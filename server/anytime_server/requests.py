@@ -62,7 +62,7 @@ def read_levels(request: Reprioritize, custom: Sequence[str]) -> Levels:
 
 
 def _check_shape(frame: bytes, limits: Limits) -> None:
-    """Judge by the brackets and commas outside text, since parsing is what takes time and memory."""
+    """Estimate size and depth from the brackets and commas outside text, as parsing is costly."""
     marks = frame.replace(b"\\\\", b"").replace(b'\\"', b"").translate(_BRACKETS, _FILLING)
     marks = _TEXT.sub(b"", marks.replace(b'""', b""))
     _within(marks.count(b",") + marks.count(b"["), limits.values, "values in one message")
@@ -79,7 +79,7 @@ def _check_size(problem: Raw, limits: Limits) -> None:
         outline = msgspec.json.decode(problem, type=_Outline)
         periods = msgspec.json.decode(outline.periods, type=float)
     except ValueError:
-        return  # It is faulty, and the full reader says better how.
+        return  # The full reader reports the fault more precisely.
     units = len(outline.transceivers or ()) + len(outline.controllers or ())
     rows = units + len(outline.sites or ()) + len(outline.catalog or ())
     _within(rows, limits.rows, "sites, controllers, models and transceivers")

@@ -13,7 +13,7 @@ from anytime.model.custom_criteria import Criterion, names_of
 from anytime.model.problem import Problem
 from anytime.model.rules import Replay
 from anytime.options import Options
-from anytime_client.cli.display.streams import say_aside
+from anytime_client.cli.display.streams import write_stderr
 
 
 class Inputs(NamedTuple):
@@ -35,7 +35,7 @@ def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
     except InputError as error:
         flags = (Fault(f"--{f.place.partition('[')[0].replace('_', '-')}", f.message) for f in error.faults)
         raise InputError("anytime", flags) from None
-    say_aside(f"note: {note}" for note in notes)
+    write_stderr(f"note: {note}" for note in notes)
     return inputs
 
 

@@ -34,7 +34,7 @@ def choose_outputs(problem: str, output: str | None) -> Outputs:
 
 
 def given_outputs(output: str | None) -> Outputs | None:
-    """Likewise, for a command that saves only when asked."""
+    """Where to save a plan, checked, for a command that saves only when asked."""
     return None if output is None or output == os.devnull else _checked(output, {})
 
 

@@ -1,4 +1,4 @@
-"""Where a server is, and what it takes to be let in."""
+"""Where a server is, and the token and certificate to use with it."""
 
 import os
 import ssl
@@ -10,7 +10,7 @@ from websockets.uri import parse_uri
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath
 from anytime.phrases import unreadable
-from anytime_client.remote.settings import check_token, users_token
+from anytime_client.remote.settings import check_token, configured_token
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def address_of(url: str, token: str | None = None, ca: FilePath | None = None) -
         raise bad_input(url, "has no TLS, so no certificate can be checked; begin it with wss://")
     return Address(
         url,
-        users_token() if token is None else check_token(token, "token"),
+        configured_token() if token is None else check_token(token, "token"),
         None if ca is None else _trusting(os.fspath(ca)),
         local=parts.host in ("localhost", "127.0.0.1", "::1"),
     )

@@ -17,7 +17,7 @@ from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ask
 from anytime_client.remote.follower import Follower, solve_request
 from anytime_client.remote.run import Run, reprioritize_job, stop_job
-from anytime_client.remote.settings import DEFAULT_URL, RECONNECT_SECONDS, users_server
+from anytime_client.remote.settings import DEFAULT_URL, RECONNECT_SECONDS, configured_server
 
 T = TypeVar("T")
 Names = Iterable[Criterion | str]
@@ -36,8 +36,8 @@ class _Base:
 
         `ca` is a certificate to trust. A run that loses its connection tries for `reconnect` seconds to get it back.
         """
-        self._address = address_of(url or users_server() or DEFAULT_URL, token, ca)
-        self._patience = reconnect
+        self._address = address_of(url or configured_server() or DEFAULT_URL, token, ca)
+        self._reconnect = reconnect
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self._address.url!r})"
@@ -49,14 +49,14 @@ class _Base:
 
         `criteria` names those of the server's that the priorities use. No code is sent.
         """
-        return Run(self._address, solve_request(*prepare(problem, options, criteria), plans), self._patience)
+        return Run(self._address, solve_request(*prepare(problem, options, criteria), plans), self._reconnect)
 
     def watch(self, job: str, *, plans: bool = True) -> Run:
         """A job's history, and then its events as they come. Leaving the block lets the job go on."""
-        return Run(self._address, Watch(job, plans), self._patience)
+        return Run(self._address, Watch(job, plans), self._reconnect)
 
     async def _submit(self, problem: Problem, criteria: Names, options: OptionKeywords) -> str:
-        follower = Follower(solve_request(*prepare(problem, options, criteria), plans=False), self._patience)
+        follower = Follower(solve_request(*prepare(problem, options, criteria), plans=False), self._reconnect)
         return (await follower.until_started(self._address)).job
 
     async def _ask(self, request: Request, kind: type[T]) -> T:
@@ -84,7 +84,7 @@ class AsyncClient(_Base):
     async def stop(self, job: str) -> Finished:
         """End a job, and wait for its last event."""
         require_trio("Client")
-        return await stop_job(self._address, job, self._patience)
+        return await stop_job(self._address, job, self._reconnect)
 
     async def reprioritize(self, job: str, priorities: Priorities) -> None:
         """Give a job that has not ended other priorities."""
@@ -114,7 +114,7 @@ class Client(_Base):
 
     def stop(self, job: str) -> Finished:
         """End a job, and wait for its last event."""
-        return blocking(partial(stop_job, self._address, job, self._patience))
+        return blocking(partial(stop_job, self._address, job, self._reconnect))
 
     def reprioritize(self, job: str, priorities: Priorities) -> None:
         """Give a job that has not ended other priorities."""

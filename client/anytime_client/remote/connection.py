@@ -24,9 +24,9 @@ T = TypeVar("T")
 
 
 class ServerError(AnytimeError):
-    """A server cannot be reached, or refuses. `code` is the protocol's, "denied" at the door, or "unreachable".
+    """A server cannot be reached, or refuses. `code` is the protocol's, "denied" or "unreachable".
 
-    `reason` is the server's own message, if it sent one.
+    "denied" means that the handshake was refused. `reason` is the server's own message, if it sent one.
     """
 
     def __init__(self, message: str, code: str = UNREACHABLE, reason: str = "") -> None:
@@ -34,7 +34,7 @@ class ServerError(AnytimeError):
         self.code, self.reason = code, reason
 
 
-class Connection:
+class ServerSocket:
     def __init__(self, socket: ClientConnection, url: str) -> None:
         self._socket, self._url = socket, url
 
@@ -67,7 +67,7 @@ class Connection:
 
 
 @asynccontextmanager
-async def open_connection(address: Address) -> AsyncIterator[Connection]:
+async def open_connection(address: Address) -> AsyncIterator[ServerSocket]:
     # At the debug level, websockets would log every header, and so the token.
     logger = logging.getLogger("anytime_client.websockets")
     logger.setLevel(logging.CRITICAL)
@@ -89,7 +89,7 @@ async def open_connection(address: Address) -> AsyncIterator[Connection]:
         except (OSError, UnicodeError, trio.BrokenResourceError, WebSocketException) as error:
             reason, code = _why_not(error)
             raise ServerError(f"{address.url}: {reason}", code) from None
-        yield Connection(socket, address.url)
+        yield ServerSocket(socket, address.url)
 
 
 async def ask(address: Address, kind: type[T], *requests: Request) -> T:

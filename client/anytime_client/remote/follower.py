@@ -16,7 +16,7 @@ from anytime.options import Options
 from anytime.protocol import Reprioritize, Solve, Stop, Watch, encode
 from anytime.running.concurrency import open_plain_nursery
 from anytime_client.remote.address import Address
-from anytime_client.remote.connection import UNREACHABLE, Connection, ServerError, open_connection
+from anytime_client.remote.connection import UNREACHABLE, ServerError, ServerSocket, open_connection
 
 FIRST_PAUSE, LONGEST_PAUSE = 0.1, 5.0
 
@@ -37,12 +37,14 @@ def pauses() -> Iterator[float]:
 
 
 class Follower:
-    def __init__(self, request: Solve | Watch, patience: float, on_link: Callable[[str | None], None] | None = None):
-        """`on_link` is told why the connection is down, and then None when it is back."""
+    def __init__(
+        self, request: Solve | Watch, reconnect: float, on_connection: Callable[[str | None], None] | None = None
+    ):
+        """`on_connection` is told why the connection is down, and then None when it is back."""
         self.job = request.job if isinstance(request, Watch) else None
         self.finished: Finished | None = None
         self.started = trio.Event()
-        self._request, self._patience, self._on_link = request, patience, on_link
+        self._request, self._reconnect, self._on_connection = request, reconnect, on_connection
         self._stopping = False
         self._unsent: deque[Levels] = deque()
         self._unconfirmed: Levels | None = None  # The last priorities sent, until the job is seen to have them.
@@ -58,7 +60,7 @@ class Follower:
         self._asked.set()
 
     def reprioritize(self, levels: Levels) -> None:
-        """Likewise, ask it to take other priorities. A refusal comes as a warning."""
+        """Ask the job to take other priorities, as soon as it can be reached. A refusal comes as a warning."""
         if not self._stopping:
             self._unsent.append(levels)
             self._asked.set()
@@ -87,7 +89,7 @@ class Follower:
             nursery.cancel_scope.cancel()
         return events[0]
 
-    async def _listen(self, connection: Connection, deliver: Callable[[Event], None]) -> None:
+    async def _listen(self, connection: ServerSocket, deliver: Callable[[Event], None]) -> None:
         self._connected, self._reprioritized = True, False
         await connection.send(self._request)
         async with open_plain_nursery() as nursery:
@@ -102,7 +104,7 @@ class Follower:
                         self.started.set()
             nursery.cancel_scope.cancel()
 
-    async def _receive(self, connection: Connection) -> object:
+    async def _receive(self, connection: ServerSocket) -> object:
         try:
             reply = await connection.receive()
         except ServerError as error:
@@ -125,7 +127,7 @@ class Follower:
             self.finished = event
         return True
 
-    async def _pass_on_requests(self, connection: Connection) -> None:
+    async def _pass_on_requests(self, connection: ServerSocket) -> None:
         await self.started.wait()
         assert self.job is not None
         if self._unconfirmed is not None and not self._unsent:  # It may have been lost with the last connection.
@@ -146,16 +148,16 @@ class Follower:
     def _recover(self) -> None:
         if self._loss is not None:
             self._loss, self._pauses = None, pauses()
-            if self._on_link:
-                self._on_link(None)
+            if self._on_connection:
+                self._on_connection(None)
 
     async def _back_off(self, error: ServerError) -> None:
         if self._loss is None:
-            self._loss, self._give_up_at = error, trio.current_time() + self._patience
-            if self._on_link and self._patience:
-                self._on_link(str(error))
+            self._loss, self._give_up_at = error, trio.current_time() + self._reconnect
+            if self._on_connection and self._reconnect:
+                self._on_connection(str(error))
         if trio.current_time() >= self._give_up_at:
-            tried = f", and {self._patience:g} s of trying did not bring it back" if self._patience else ""
+            tried = f", and {self._reconnect:g} s of trying did not bring it back" if self._reconnect else ""
             later = f"; job {self.job} may go on there, so watch it again later" if self.job else ""
             raise ServerError(f"{self._loss}{tried}{later}") from None
         await trio.sleep_until(min(trio.current_time() + next(self._pauses), self._give_up_at))

@@ -1,4 +1,4 @@
-"""A job on a server, held as the library's runs are."""
+"""A job on a server, with the same interface as the library's runs."""
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
@@ -16,13 +16,13 @@ from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower
 
-LAST_WORD_SECONDS = 3.0
+STOP_ON_ERROR_SECONDS = 3.0
 
 
 async def stop_job(
-    address: Address, job: str, patience: float, deliver: Callable[[Event], None] = lambda _: None
+    address: Address, job: str, reconnect: float, deliver: Callable[[Event], None] = lambda _: None
 ) -> Finished:
-    follower = Follower(Watch(job, plans=False), patience)
+    follower = Follower(Watch(job, plans=False), reconnect)
     follower.stop()
     return await follower.run(address, deliver)
 
@@ -35,10 +35,10 @@ async def reprioritize_job(address: Address, job: str, priorities: Priorities) -
 class Run(Handle):
     """Made by a client's `solve` or `watch`. Leaving the block stops a `solve`'s job, but not a `watch`'s."""
 
-    def __init__(self, address: Address, request: Solve | Watch, patience: float) -> None:
+    def __init__(self, address: Address, request: Solve | Watch, reconnect: float) -> None:
         super().__init__()
         self._address, self._owned = address, isinstance(request, Solve)
-        self._follower = Follower(request, patience)
+        self._follower = Follower(request, reconnect)
         self._score: Improvement | None = None  # The newest, if it came without its plan.
         self._begun = trio.Event()
 
@@ -78,7 +78,7 @@ class Run(Handle):
                     nursery.cancel_scope.cancel()
         except BaseException as error:
             if self._owned and self._follower.job and not (self._follower.finished or isinstance(error, ServerError)):
-                with trio.move_on_after(LAST_WORD_SECONDS, shield=True), suppress(ServerError):
+                with trio.move_on_after(STOP_ON_ERROR_SECONDS, shield=True), suppress(ServerError):
                     await stop_job(self._address, self._follower.job, 0)
             raise
         if self._owned:

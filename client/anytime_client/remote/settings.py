@@ -9,11 +9,11 @@ DEFAULT_URL = f"ws://127.0.0.1:{DEFAULT_PORT}"
 RECONNECT_SECONDS = 60.0
 
 
-def users_server() -> str | None:
+def configured_server() -> str | None:
     return os.environ.get("ANYTIME_SERVER", "").strip() or None
 
 
-def users_token() -> str | None:
+def configured_token() -> str | None:
     return check_token(os.environ.get("ANYTIME_TOKEN", ""), "ANYTIME_TOKEN")
 
 

@@ -1,4 +1,4 @@
-"""Put a server together, and take it down in order."""
+"""The websocket endpoint. `open_server` starts it with its jobs and their storage, and shuts them down in order."""
 
 import logging
 import math
@@ -15,15 +15,15 @@ from anytime.errors import bad_input
 from anytime.io.disk import FilePath
 from anytime.model.custom_criteria import Criterion, checked
 from anytime.running.concurrency import open_plain_nursery
-from anytime_server.endpoint.access import Gate, select_subprotocol
+from anytime_server.endpoint.access import AccessControl, select_subprotocol
 from anytime_server.endpoint.listener import is_loopback, listen
 from anytime_server.endpoint.session import Session
-from anytime_server.jobs.registry import Jobs
+from anytime_server.jobs.registry import JobRegistry
 from anytime_server.limits import Limits
 from anytime_server.storage.database import StorageError, open_database
 from anytime_server.storage.store import Store
 
-FAREWELL_SECONDS = 3.0
+CLOSING_SECONDS = 3.0
 STOPPING_SECONDS = 15.0  # A large job that has no plan yet may take this long to make one.
 LARGE_READS = 2  # At once. Reading a problem takes many times its size in memory.
 
@@ -56,13 +56,14 @@ async def open_server(
         finally:
             sessions.remove(session)
         # If frames were left unread, websockets' own reading task would wait for ever, and hold on to them.
+        # There is no public way to end it, so pyproject.toml caps websockets.
         socket.nursery.cancel_scope.cancel()
 
     async with AsyncExitStack() as stack:
         listener = await stack.enter_async_context(await listen(host, port, token))
         store = Store(stack.enter_context(open_database(None if state is None else Path(state))))
         nursery = await stack.enter_async_context(open_plain_nursery())
-        jobs = Jobs(nursery, store, limits, durable=state is not None, criteria=checked(criteria))
+        jobs = JobRegistry(nursery, store, limits, durable=state is not None, criteria=checked(criteria))
         try:
             await jobs.resume()
         except StorageError as error:
@@ -73,14 +74,14 @@ async def open_server(
                 handle,
                 listeners=[listener],
                 ssl=tls,
-                process_request=Gate(jobs, token, origins, limits.connections).admit,
+                process_request=AccessControl(jobs, token, origins, limits.connections).admit,
                 select_subprotocol=select_subprotocol,
                 server_header=None,
                 compression=None,  # It would cost time and memory for each watcher.
                 max_size=limits.message_bytes,
                 max_queue=1,
-                ping_timeout=math.inf,  # A script may think for long. With None, unanswered pings would pile up.
-                logger=_wire_logger(),
+                ping_timeout=math.inf,  # A script may be busy for long. With None, unanswered pings would pile up.
+                logger=_websockets_logger(),
             )
         )
         address, port = listener.socket.getsockname()[:2]
@@ -93,15 +94,15 @@ async def open_server(
         logger.info("shutting down")
         with trio.move_on_after(STOPPING_SECONDS):
             await jobs.close()
-        with trio.move_on_after(FAREWELL_SECONDS):
-            async with trio.open_nursery() as farewells:
+        with trio.move_on_after(CLOSING_SECONDS):
+            async with trio.open_nursery() as closing:
                 for session in sessions:
-                    farewells.start_soon(session.end)
+                    closing.start_soon(session.end)
             await server.aclose()
         nursery.cancel_scope.cancel()
 
 
-def _wire_logger() -> logging.Logger:
+def _websockets_logger() -> logging.Logger:
     """At the debug level, websockets would log every header, and so the token."""
     wire = logging.getLogger("anytime_server.websockets")
     wire.setLevel(logging.WARNING)

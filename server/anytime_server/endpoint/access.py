@@ -1,4 +1,4 @@
-"""Who may connect, decided in the HTTP handshake; and the health route."""
+"""Who may connect, decided in the HTTP handshake; and the answer to `/health`."""
 
 import hmac
 import json
@@ -16,15 +16,17 @@ from websockets.typing import Subprotocol
 
 from anytime.phrases import show
 from anytime.protocol import VERSION
-from anytime_server.jobs.registry import Jobs
+from anytime_server.jobs.registry import JobRegistry
 
 SUBPROTOCOL = Subprotocol(f"anytime.v{VERSION}")
 
 logger = logging.getLogger(__name__)
 
 
-class Gate:
-    def __init__(self, jobs: Jobs, token: str | None, origins: Collection[str], most_connections: int) -> None:
+class AccessControl:
+    """Checks each new connection's origin and token, and the number of connections."""
+
+    def __init__(self, jobs: JobRegistry, token: str | None, origins: Collection[str], most_connections: int) -> None:
         self._jobs, self._origins, self._most = jobs, origins, most_connections
         self._passwords = _passwords(token) if token else []
         self._admitted: WeakSet[ServerConnection] = WeakSet()
@@ -62,10 +64,10 @@ class Gate:
 
     def _health(self, socket: ServerConnection, request: Request) -> Response:
         """Anyone may know whether the server works. What it is doing takes the token."""
-        trouble, turns = self._jobs.recorder.trouble, self._jobs.turns
+        trouble, queue = self._jobs.recorder.trouble, self._jobs.queue
         facts: dict[str, object] = {"status": "ok" if trouble is None else "failing", "protocol": VERSION}
         if self._is_authorised(request):
-            facts |= {"running": len(turns.running), "queued": len(turns.queued), "connections": self._connections()}
+            facts |= {"running": len(queue.running), "queued": len(queue.queued), "connections": self._connections()}
             facts["trouble"] = trouble
         status = HTTPStatus.OK if trouble is None else HTTPStatus.SERVICE_UNAVAILABLE
         response = socket.respond(status, json.dumps(facts) + "\n")

@@ -13,7 +13,7 @@ from anytime.phrases import unreadable
 
 
 async def listen(host: str, port: int, token: str | None) -> trio.SocketListener:
-    """One socket, so that one URL says it all; IPv4 if the host has both kinds of address."""
+    """One socket, so that the server has one URL; IPv4 if the host has both kinds of address."""
     try:
         found = await trio.socket.getaddrinfo(host, port, type=trio.socket.SOCK_STREAM)
         address = str(min(found, key=lambda entry: entry[0])[4][0])

@@ -32,8 +32,8 @@ from anytime.protocol import (
     encode,
 )
 from anytime_server.endpoint.access import peer
-from anytime_server.jobs.journal import Journal, Reader
-from anytime_server.jobs.registry import Jobs
+from anytime_server.jobs.journal import Journal, JournalReader
+from anytime_server.jobs.registry import JobRegistry
 from anytime_server.limits import Limits
 from anytime_server.requests import Refusal, read_job, read_request
 from anytime_server.storage.database import StorageError
@@ -47,7 +47,9 @@ logger = logging.getLogger(__name__)
 
 
 class Session:
-    def __init__(self, socket: ServerConnection, jobs: Jobs, limits: Limits, large_reads: trio.Semaphore) -> None:
+    def __init__(
+        self, socket: ServerConnection, jobs: JobRegistry, limits: Limits, large_reads: trio.Semaphore
+    ) -> None:
         self._socket, self._jobs, self._limits, self._large_reads = socket, jobs, limits, large_reads
         self._client = peer(socket)
         self._watching: set[str] = set()
@@ -78,7 +80,7 @@ class Session:
             if len(frame) <= SMALL_BYTES:
                 return await self._handle(read_request(frame, self._limits))
             async with self._large_reads:
-                return await self._handle(await _aside(read_request, frame, self._limits))
+                return await self._handle(await _in_thread(read_request, frame, self._limits))
         except Refusal as refusal:
             logger.info("%s was refused (%s)", self._client, refusal.reply.code)
             return refusal.reply
@@ -95,7 +97,7 @@ class Session:
             case Solve():
                 if (journal := await self._jobs.earlier(request.key)) is None:
                     self._jobs.check_room()
-                    problem, options = await _aside(partial(read_job, custom=custom), request, self._limits)
+                    problem, options = await _in_thread(partial(read_job, custom=custom), request, self._limits)
                     journal = await self._jobs.submit(problem, options, request.key, self._client)
                 self._watch(journal, 0, request.plans)
             case Watch():
@@ -129,9 +131,9 @@ class Session:
         if journal.job not in self._watching:
             self._watching.add(journal.job)
             self._open_streams += 1
-            self._streams.start_soon(self._stream, journal.job, Reader(journal, after, plans))
+            self._streams.start_soon(self._stream, journal.job, JournalReader(journal, after, plans))
 
-    async def _stream(self, job: str, reader: Reader) -> None:
+    async def _stream(self, job: str, reader: JournalReader) -> None:
         """The watch is over before its last frame leaves, so a client that has that frame may watch again at once."""
         try:
             while not reader.ended:
@@ -147,5 +149,5 @@ class Session:
             self._watch_ended.set()
 
 
-async def _aside(read: Callable[[A, Limits], T], given: A, limits: Limits) -> T:
+async def _in_thread(read: Callable[[A, Limits], T], given: A, limits: Limits) -> T:
     return await trio.to_thread.run_sync(read, given, limits, abandon_on_cancel=True)

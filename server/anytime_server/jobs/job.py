@@ -1,4 +1,4 @@
-"""A job that has not finished: its turn in the queue, its solver, and its events on their way to the store."""
+"""A job that has not finished: its place in the queue, its solver, and its events on their way to the store."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ from anytime_server.storage.store import Store
 logger = logging.getLogger(__name__)
 
 
-def broken(job: str) -> Error:
+def broken_job_error(job: str) -> Error:
     return Error("internal", f"job {job} cannot go on; the server's log says why, and a restart tries it again", job)
 
 
@@ -89,7 +89,7 @@ class Job:
         except Exception as error:
             logger.error("job %s failed: %s", self.id, error, exc_info=not isinstance(error, StorageError))
             if state is None or state.best is None:
-                return broken(self.id)
+                return broken_job_error(self.id)
             self._warn("the job met an error in the server, whose log says more; its best plan stands")
             self._emit(state.finished("failed"))
         finally:

@@ -1,7 +1,7 @@
 """A job's stored events, which all its watchers share.
 
-A watcher is only a place in the journal. It has no queue of its own, so one that is slow or frozen holds up
-nobody, and costs no more than the one frame that is on its way to it.
+The server keeps only each watcher's position in the journal. With no queue of its own, a slow or frozen watcher
+holds up nobody, and costs no more than the one frame that is on its way to it.
 """
 
 from bisect import bisect_right
@@ -31,11 +31,11 @@ class Journal:
         self._lasting: list[Entry] = []
         self._status: Entry | None = None
         self._incumbents: dict[int, bytes] = {}  # The last few, by serial.
-        self._champions: list[Entry] = []  # The last incumbent of each earlier order, as stored. Only for `checkpoint`.
+        self._earlier_bests: list[Entry] = []  # The best plan under each earlier set of priorities, for `checkpoint`.
         entries = list(entries)
         self.add(entries)
         if not self.closed:
-            self._champions = [entry for entry in entries if entry.type == "incumbent"][:-1]
+            self._earlier_bests = [entry for entry in entries if entry.type == "incumbent"][:-1]
 
     def add(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
@@ -73,7 +73,7 @@ class Journal:
         return newest if isinstance(newest, Incumbent) else None
 
     def checkpoint(self) -> Checkpoint:
-        entries = [entry for entry in self._lasting if entry.type in ("started", "bound")] + self._champions
+        entries = [entry for entry in self._lasting if entry.type in ("started", "bound")] + self._earlier_bests
         entries += [self.newest[kind] for kind in ("incumbent", "progress") if kind in self.newest]
         return Checkpoint(event for entry in sorted(entries) if isinstance(event := decode_reply(entry.frame), Event))
 
@@ -84,8 +84,8 @@ class Journal:
             del kept[next(iter(kept))]
 
 
-class Reader:
-    """The frames for one watcher. One that starts from the beginning is spared outdated plans and bounds."""
+class JournalReader:
+    """The frames for one watcher. One that starts from the beginning is not sent outdated plans and bounds."""
 
     def __init__(self, journal: Journal, after: int, plans: bool) -> None:
         self._journal, self._serial, self._plans = journal, after, plans

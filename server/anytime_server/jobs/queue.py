@@ -1,4 +1,4 @@
-"""The queue: so many jobs run at once, and the others wait in the order in which they came."""
+"""The queue: a limited number of jobs run at once, and the others wait in the order in which they came."""
 
 import logging
 from collections.abc import Awaitable, Callable
@@ -10,7 +10,7 @@ from anytime_server.jobs.job import Job
 logger = logging.getLogger(__name__)
 
 
-class Turns:
+class JobQueue:
     def __init__(self, nursery: trio.Nursery, places: int, run: Callable[[Job], Awaitable[None]]) -> None:
         self.queued: list[Job] = []
         self.running: dict[Job, trio.CancelScope] = {}
@@ -53,9 +53,9 @@ class Turns:
     def _start(self, job: Job) -> None:
         self.queued.remove(job)
         job.position, self.running[job] = None, trio.CancelScope()
-        self._nursery.start_soon(self._take_turn, job)
+        self._nursery.start_soon(self._run_job, job)
 
-    async def _take_turn(self, job: Job) -> None:
+    async def _run_job(self, job: Job) -> None:
         with self.running[job]:
             await self._run(job)
         del self.running[job]

@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 class Recorder:
     def __init__(self, store: Store, on_finished: Callable[[Job], Awaitable[None]]) -> None:
-        self.trouble: str | None = None
+        self.trouble: str | None = None  # Why the last write failed, if it did.
         self._store = store
         self._on_finished = on_finished
         self._waiting: dict[Job, None] = {}

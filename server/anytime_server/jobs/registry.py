@@ -1,4 +1,4 @@
-"""A server's jobs: take them in, give them their turns, find them, and remove them."""
+"""All of a server's jobs: submit, resume, find, stop and remove them."""
 
 import logging
 import secrets
@@ -15,9 +15,9 @@ from anytime.options import Options
 from anytime.phrases import show
 from anytime.protocol import JobSummary, Reprioritize
 from anytime.running.solver import opening
-from anytime_server.jobs.job import Job, broken
+from anytime_server.jobs.job import Job, broken_job_error
 from anytime_server.jobs.journal import Journal
-from anytime_server.jobs.queue import Turns
+from anytime_server.jobs.queue import JobQueue
 from anytime_server.jobs.recorder import Recorder
 from anytime_server.limits import Limits
 from anytime_server.requests import Refusal, read_levels
@@ -30,13 +30,13 @@ FINISHED_JOBS_IN_MEMORY = 100
 logger = logging.getLogger(__name__)
 
 
-class Jobs:
+class JobRegistry:
     def __init__(
         self, nursery: trio.Nursery, store: Store, limits: Limits, durable: bool, criteria: Sequence[Criterion]
     ) -> None:
         self.criteria = criteria
         self.recorder = Recorder(store, self._retire)
-        self.turns = Turns(nursery, limits.running, self._run)
+        self.queue = JobQueue(nursery, limits.running, self._run)
         self._store, self._limits, self._durable = store, limits, durable
         self._live: dict[str, Job] = {}  # Until `finished` is stored.
         self._journals: WeakValueDictionary[str, Journal] = WeakValueDictionary()  # Until the last watcher leaves.
@@ -82,7 +82,7 @@ class Jobs:
             raise _unknown(name)
         journal = Journal(name, entries)
         if not journal.closed:
-            journal.report(None, broken(name))
+            journal.report(None, broken_job_error(name))
         return self._journals.setdefault(name, journal)
 
     async def problem(self, name: str) -> Problem:
@@ -94,7 +94,7 @@ class Jobs:
         if (job := self._live.get(name)) is None:
             await self.journal(name)  # Stopping a finished job is no mistake, but stopping an unknown one is.
         else:
-            self.turns.stop(job)
+            self.queue.stop(job)
 
     async def reprioritize(self, request: Reprioritize) -> None:
         """Returns once the change is stored, so that the client's next request meets it."""
@@ -125,7 +125,7 @@ class Jobs:
 
     async def close(self) -> None:
         """Jobs that a later server can take up are paused. Others are stopped, so that their watchers get a plan."""
-        await self.turns.close(pause=self._durable)
+        await self.queue.close(pause=self._durable)
         await self.recorder.flush()
         for job in self._live.values():
             job.journal.close()
@@ -141,7 +141,7 @@ class Jobs:
     def _enter(self, journal: Journal) -> Journal:
         self._live[journal.job] = job = Job(journal, self.recorder.note)
         self._journals[journal.job] = journal
-        self.turns.add(job)
+        self.queue.add(job)
         return journal
 
     async def _run(self, job: Job) -> None:

@@ -44,7 +44,7 @@ def open_database(folder: Path | None) -> Iterator[sqlite3.Connection]:
     """The database of a state directory, or one in memory. One that is refused is left as it is."""
     with ExitStack() as stack:
         try:
-            with explained():
+            with storage_errors():
                 if folder is not None:
                     stack.enter_context(_lock(folder))
                     _prepare(folder / FILE)
@@ -56,7 +56,7 @@ def open_database(folder: Path | None) -> Iterator[sqlite3.Connection]:
 
 
 @contextmanager
-def explained() -> Iterator[None]:
+def storage_errors() -> Iterator[None]:
     """Turn whatever a disk or its contents can cause into a StorageError that gives the likely fix."""
     try:
         yield

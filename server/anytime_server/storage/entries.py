@@ -14,6 +14,8 @@ REPLACED = ("incumbent", *STATUS)
 
 
 class Entry(NamedTuple):
+    """One event of a job, encoded as the frame that watchers are sent."""
+
     serial: int
     type: str
     frame: bytes

@@ -15,7 +15,7 @@ from anytime.events import Improvement, Progress, Reason, Started
 from anytime.model.problem import Problem
 from anytime.options import Options
 from anytime.protocol import JobSummary, encode
-from anytime_server.storage.database import StorageError, explained
+from anytime_server.storage.database import StorageError, storage_errors
 from anytime_server.storage.entries import REPLACED, Entry, current
 
 P = ParamSpec("P")
@@ -26,10 +26,10 @@ def _transaction(method: Callable[Concatenate["Store", P], T]) -> Callable[Conca
     @wraps(method)
     async def in_thread(store: "Store", /, *arguments: P.args, **keywords: P.kwargs) -> T:
         def run() -> T:
-            with explained(), store._database:
+            with storage_errors(), store._database:
                 return method(store, *arguments, **keywords)
 
-        return await trio.to_thread.run_sync(run, limiter=store._turn)
+        return await trio.to_thread.run_sync(run, limiter=store._one_at_a_time)
 
     return in_thread
 
@@ -39,7 +39,7 @@ def pack(frame: bytes) -> bytes:
 
 
 def pack_inputs(problem: Problem, options: Options) -> dict[str, bytes]:
-    """Apart from `Store.add`, so that a large problem holds up no other job's events meanwhile."""
+    """Separate from `Store.add`, so that a large problem holds up no other job's events meanwhile."""
     return {"problem": pack(encode(problem)), "options": pack(encode(options))}
 
 
@@ -47,7 +47,7 @@ class Store:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         self._run = database.execute
-        self._turn = trio.CapacityLimiter(1)
+        self._one_at_a_time = trio.CapacityLimiter(1)
 
     @_transaction
     def find(self, key: str) -> str | None:
@@ -111,7 +111,7 @@ class Store:
 
     def _summary(self, job: str, submitted: float, ended: float | None, reason: Reason | None) -> JobSummary:
         try:
-            with explained():
+            with storage_errors():
                 started, best = self._newest(job, "started", Started), self._newest(job, "improvement", Improvement)
                 progress = self._newest(job, "progress", Progress)
         except StorageError:  # One damaged job must not hide the others.

@@ -6,6 +6,7 @@ import termios
 from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
 
 import anytime
 from anytime_client.cli.display.canvas import Canvas
@@ -88,6 +89,13 @@ def test_the_levels_that_meet_the_bound_are_marked_and_the_next_shows_its_gap(st
         "  reconnection       1  (proven)",
         "  margin             2  (at best 1)",
     ]
+
+
+def test_the_priority_editor_offers_a_criterion_that_only_the_server_knows(state):
+    newer = JobState()
+    newer.add(state.started)
+    newer.add(replace(state.best, violations=state.best.violations | {"novelty": 7}))
+    assert ["out", "novelty", "7"] in [line.plain.split() for line in drawn(newer, "p")]
 
 
 def test_a_small_screen_keeps_the_score_and_the_way_out(state):

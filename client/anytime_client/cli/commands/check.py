@@ -23,7 +23,7 @@ def run_check(arguments: Namespace) -> int:
     try:
         inputs = read_inputs(arguments)
         plan = None if arguments.plan is None else load_plan(arguments.plan)
-        result, lines = _judge(inputs, plan, arguments.plan or arguments.problem)
+        result, lines = _check(inputs, plan, arguments.plan or arguments.problem)
     except InputError as error:
         if arguments.json:
             write_json([{"valid": False, "errors": error.lines(), "warnings": []}])
@@ -35,7 +35,7 @@ def run_check(arguments: Namespace) -> int:
     return 0 if result["valid"] else INVALID_PLAN
 
 
-def _judge(inputs: Inputs, plan: Plan | None, name: str) -> tuple[dict[str, Any], list[str]]:
+def _check(inputs: Inputs, plan: Plan | None, name: str) -> tuple[dict[str, Any], list[str]]:
     """The result, as data and in words."""
     problem = inputs.problem
     warnings = problem_warnings(problem)

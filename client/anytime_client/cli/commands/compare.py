@@ -21,8 +21,8 @@ from anytime.posix.terminal import has_screen, stop_signals
 from anytime.running.concurrency import open_plain_nursery
 from anytime_client.cli import INTERRUPTED
 from anytime_client.cli.comparing.cases import Case, OnFinished, solve_here
-from anytime_client.cli.comparing.progress import Display
-from anytime_client.cli.comparing.results import Result, Results
+from anytime_client.cli.comparing.progress import ComparisonProgress
+from anytime_client.cli.comparing.results import Result, ResultFolder
 from anytime_client.cli.comparing.table import table
 from anytime_client.cli.display.streams import write_json, write_lines
 from anytime_client.cli.inputs import read_inputs
@@ -33,13 +33,13 @@ def run_compare(arguments: Namespace) -> int:
         raise bad_input("anytime", "needs Dask; run pip install distributed", place="--scheduler")
     cases = _cases(arguments)
     folder = arguments.output or Path(f"{Path(arguments.scenarios).stem}.plans")
-    results = Results(folder, cases, b"".join(path.read_bytes() for path in arguments.criteria))
-    display = Display([case.name for case in cases], cases[0].options.time_limit, quiet=arguments.json)
+    results = ResultFolder(folder, cases, b"".join(path.read_bytes() for path in arguments.criteria))
+    progress = ComparisonProgress([case.name for case in cases], cases[0].options.time_limit, quiet=arguments.json)
     done: dict[str, Result] = {}
 
     def note(result: Result, earlier: bool) -> None:
         done[result.name] = result
-        display.done(result, earlier)
+        progress.done(result, earlier)
         if arguments.json:
             write_json([result])
 
@@ -48,14 +48,14 @@ def run_compare(arguments: Namespace) -> int:
             note(await trio.to_thread.run_sync(results.keep, case, finished), earlier=False)
 
     try:
-        with display.live() if has_screen() and not arguments.json else nullcontext():
+        with progress.live() if has_screen() and not arguments.json else nullcontext():
             for result in filter(None, map(results.find, cases)):
                 note(result, earlier=True)
             if left := [case for case in cases if case.name not in done]:
-                trio.run(_solve, left, arguments, display, keep)
+                trio.run(_solve, left, arguments, progress, keep)
     finally:
         if not arguments.json:
-            _sum_up([done[case.name] for case in cases if case.name in done], len(cases), folder)
+            _print_summary([done[case.name] for case in cases if case.name in done], len(cases), folder)
     return 0 if len(done) == len(cases) else INTERRUPTED
 
 
@@ -73,18 +73,18 @@ def _cases(arguments: Namespace) -> list[Case]:
     ]
 
 
-async def _solve(cases: list[Case], arguments: Namespace, display: Display, keep: OnFinished) -> None:
-    """A signal abandons the scenarios in hand: a plan that had less time would not compare with the others."""
+async def _solve(cases: list[Case], arguments: Namespace, progress: ComparisonProgress, keep: OnFinished) -> None:
+    """A signal abandons the running scenarios: a plan that had less time would not compare with the others."""
     with stop_signals() as signals:
         async with open_plain_nursery() as nursery:
             nursery.start_soon(_cancel_on, signals, nursery.cancel_scope)
             if arguments.scheduler is None:
-                display.say("Loading the search")
-                await solve_here(cases, arguments.at_once, display.running, keep)
+                progress.say("Loading the search")
+                await solve_here(cases, arguments.at_once, progress.running, keep)
             else:
                 from anytime_client.cli.comparing.cluster import solve_on_cluster
 
-                await solve_on_cluster(cases, arguments.scheduler, display, keep)
+                await solve_on_cluster(cases, arguments.scheduler, progress, keep)
             nursery.cancel_scope.cancel()
 
 
@@ -93,7 +93,7 @@ async def _cancel_on(signals: AsyncIterator[int], scope: trio.CancelScope) -> No
     scope.cancel()
 
 
-def _sum_up(results: list[Result], count: int, folder: Path) -> None:
+def _print_summary(results: list[Result], count: int, folder: Path) -> None:
     lines = []
     if results:
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None

@@ -11,7 +11,7 @@ from anytime.model.priorities import Vector, first_difference, proven_levels
 from anytime.model.score import score
 from anytime.options import Options
 from anytime.running.run import Run
-from anytime_client.cli.display.streams import say_meanwhile, write_lines
+from anytime_client.cli.display.streams import write_lines, write_waiting_note
 from anytime_client.cli.inputs import Inputs, read_inputs, valid_replay
 from anytime_client.cli.outputs import check_output
 from anytime_client.cli.parsing.flags import PROOF_SECONDS
@@ -26,7 +26,7 @@ def run_export(arguments: Namespace) -> int:
     found, bound, lines = score(replay, inputs.criteria), None, []
     seconds = getattr(arguments, "prove", PROOF_SECONDS if Path(output).suffix.lower() == ".html" else 0)
     if seconds and any(found.vector):
-        say_meanwhile(f"Proving how good the plan is, for up to {seconds:g} s (see --prove)...")
+        write_waiting_note(f"Proving how good the plan is, for up to {seconds:g} s (see --prove)...")
         bound, best = _prove(inputs, replay.plan, found.vector, seconds)
         if best < found.vector:
             lines.append(f"note: {best} beats this plan's {found.vector}; `anytime solve --start` improves it.")

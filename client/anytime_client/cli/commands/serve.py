@@ -11,7 +11,7 @@ from anytime.posix.processes import allow_open_files
 from anytime.posix.terminal import stop_signals
 from anytime_client.cli.display.server_log import logging_to_stderr
 from anytime_client.cli.display.streams import write_lines
-from anytime_client.remote.settings import users_token
+from anytime_client.remote.settings import configured_token
 from anytime_server import Limits, open_server
 from anytime_server.endpoint.listener import tls_context
 
@@ -33,7 +33,7 @@ async def _serve(arguments: Namespace) -> None:
     server = open_server(
         arguments.host,
         arguments.port,
-        users_token(),
+        configured_token(),
         state=arguments.state,
         origins=arguments.allow_origin,
         tls=tls_context(arguments.tls_cert, arguments.tls_key) if arguments.tls_cert else None,

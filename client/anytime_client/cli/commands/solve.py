@@ -9,11 +9,11 @@ import trio
 
 from anytime.errors import InputError, bad_input
 from anytime.protocol import CriteriaList, ListCriteria, Solve, Watch
-from anytime_client.cli.display.streams import say_aside, write_json, write_lines
+from anytime_client.cli.display.streams import write_json, write_lines, write_stderr
 from anytime_client.cli.inputs import Inputs, read_inputs
 from anytime_client.cli.outputs import Outputs, choose_outputs, given_outputs
 from anytime_client.cli.watching.saving import problem_of
-from anytime_client.cli.watching.watch_job import follow, way_back
+from anytime_client.cli.watching.watch_job import watch_again_hint, watch_job
 from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower, solve_request
@@ -31,7 +31,7 @@ def run_solve(arguments: Namespace) -> int:
     if arguments.detach:
         _detach(request, arguments)
     else:
-        follow(request, arguments, _outputs(arguments), problem, criteria)
+        watch_job(request, arguments, _outputs(arguments), problem, criteria)
     return 0
 
 
@@ -43,7 +43,7 @@ def _outputs(arguments: Namespace) -> Outputs | None:
     except InputError:
         if not arguments.is_demo or arguments.output is not None:
             raise
-        say_aside(["note: the plan will not be saved, as this folder cannot be written to; --output names another"])
+        write_stderr(["note: the plan will not be saved, as this folder cannot be written to; --output names another"])
         return None
 
 
@@ -75,11 +75,11 @@ def _detach(request: Solve, arguments: Namespace) -> None:
     else:
         write_lines([started.job])
         if sys.stdout.isatty():
-            say_aside([way_back(started.job, arguments)])
+            write_stderr([watch_again_hint(started.job, arguments)])
 
 
 def run_watch(arguments: Namespace) -> int:
     outputs, address = given_outputs(arguments.output), address_of(arguments.server, ca=arguments.tls_ca)
     problem = problem_of(arguments.job, address) if outputs and outputs.export else None
-    follow(Watch(arguments.job, plans=not arguments.vectors_only), arguments, outputs, problem)
+    watch_job(Watch(arguments.job, plans=not arguments.vectors_only), arguments, outputs, problem)
     return 0

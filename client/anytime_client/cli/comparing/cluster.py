@@ -17,7 +17,7 @@ from anytime.model.priorities import Vector
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.engines import compile_search
 from anytime_client.cli.comparing.cases import Case, OnFinished, solve_case
-from anytime_client.cli.comparing.progress import Display
+from anytime_client.cli.comparing.progress import ComparisonProgress
 
 CONNECT_SECONDS = 10
 
@@ -26,7 +26,7 @@ class ClusterError(AnytimeError):
     """A cluster cannot be reached, or cannot solve a scenario."""
 
 
-async def solve_on_cluster(cases: list[Case], address: str, display: Display, keep: OnFinished) -> None:
+async def solve_on_cluster(cases: list[Case], address: str, progress: ComparisonProgress, keep: OnFinished) -> None:
     logging.disable()  # Dask logs tracebacks for errors that reach us as exceptions too.
     client = await trio.to_thread.run_sync(_connect, address, abandon_on_cancel=True)
     topic, token = f"anytime-{secrets.token_hex(8)}", trio.lowlevel.current_trio_token()
@@ -50,9 +50,9 @@ async def solve_on_cluster(cases: list[Case], address: str, display: Display, ke
             await keep(case, finished)
 
     try:
-        client.subscribe_topic(topic, lambda event: soon(display.running, *event[1]))
+        client.subscribe_topic(topic, lambda event: soon(progress.running, *event[1]))
         workers = len(client.nthreads())
-        display.say(f"Sending the scenarios to {address}" + ", which has no worker yet" * (not workers))
+        progress.say(f"Sending the scenarios to {address}" + ", which has no worker yet" * (not workers))
         async with open_plain_nursery() as nursery:
             for n, case in enumerate(cases):  # In a partial, since Dask would search a tuple for tasks of its own.
                 nursery.start_soon(follow, case, client.submit(partial(_task, case, topic), key=f"{topic}-{n}"))
@@ -85,12 +85,13 @@ def _cause(error: Exception) -> str:
 def _task(case: Case, topic: str) -> Finished | None:
     """On a worker, in one of its threads, so with one thread for the search unless more are asked for."""
     worker = distributed.get_worker()
+    # No public call tells a task that its client or scheduler has gone, so pyproject.toml caps distributed.
     state = worker.state.tasks[worker.get_current_task()]
     wanted = trio.CancelScope()
 
     def report(name: str, elapsed: float, vector: Vector | None) -> None:
         worker.log_event(topic, [name, elapsed, vector])
-        if state.state == "cancelled":  # Dask cannot stop a task that has begun.
+        if state.state == "cancelled":  # Dask cannot stop a task that has begun, so the task stops itself.
             wanted.cancel()
 
     async def work() -> Finished | None:

@@ -14,12 +14,12 @@ from anytime_client.cli.display.canvas import Canvas
 from anytime_client.cli.display.streams import write_lines
 
 
-class Display:
+class ComparisonProgress:
     def __init__(self, names: list[str], time_limit: float | None, quiet: bool) -> None:
         self._names, self._time_limit, self._quiet = names, time_limit, quiet
         self._running: dict[str, tuple[float, Vector | None]] = {}
         self._done: dict[str, Result] = {}
-        self._news = ""
+        self._status = ""
         self._console = Console(highlight=False)
         self._canvas = Canvas(sys.stdout.encoding)
 
@@ -29,15 +29,15 @@ class Display:
         with Live(console=self._console, get_renderable=self._draw, transient=True, redirect_stdout=False):
             yield
 
-    def say(self, news: str) -> None:
-        self._news = news
-        self._line(news)
+    def say(self, status: str) -> None:
+        self._status = status
+        self._line(status)
 
     def running(self, name: str, elapsed: float, vector: Vector | None) -> None:
         if name not in self._done:
             if name not in self._running or elapsed < self._running[name][0]:
                 self._line(f"Solving {name}" + " again" * (name in self._running))
-            self._running[name], self._news = (elapsed, vector), ""
+            self._running[name], self._status = (elapsed, vector), ""
 
     def done(self, result: Result, earlier: bool) -> None:
         self._done[result.name] = result
@@ -57,7 +57,7 @@ class Display:
         names = self._names if len(self._names) < height - 1 else sorted(self._names, key=lambda n: n not in running)
         column = min(max(canvas.text(name).cell_len for name in names), width // 3)
         lines = [
-            canvas.text(f"{len(done)} of {len(names)} scenarios done. {self._news or 'Ctrl-C keeps those'}", "bold")
+            canvas.text(f"{len(done)} of {len(names)} scenarios done. {self._status or 'Ctrl-C keeps those'}", "bold")
         ]
         for name in names[: max(height - 2, 1)]:
             elapsed, vector = (done[name].elapsed, done[name].vector) if name in done else running.get(name, (0, None))

@@ -38,7 +38,9 @@ class Result(Struct, frozen=True, kw_only=True, tag_field="format", tag="anytime
     fingerprint: str
 
 
-class Results:
+class ResultFolder:
+    """Saves each scenario's result, and finds those that an earlier comparison saved."""
+
     def __init__(self, folder: Path, cases: Sequence[Case], code: bytes) -> None:
         """`code` is that of the criteria."""
         self.folder, self._code = folder, code

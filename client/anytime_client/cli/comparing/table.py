@@ -16,7 +16,7 @@ _GAP = "  "
 _NARROWEST = 8
 
 
-class Column(NamedTuple):
+class _TableColumn(NamedTuple):
     heading: list[str]
     cells: list[str]
 
@@ -26,17 +26,17 @@ class Column(NamedTuple):
 
 
 def table(results: list[Result], width: int | None, encoding: str) -> list[str]:
-    """A column for each. To fit a screen's `width`, names wrap, then differences go, then columns go below."""
+    """A column for each result. To fit `width`, it wraps names, then drops differences, then stacks columns."""
     first = results[0]
     criteria = [criterion for level in first.levels for criterion in level] + unranked(first.levels, first.violations)
-    labels = Column([], [*criteria, "seconds"])
+    labels = _TableColumn([], [*criteria, "seconds"])
     room = math.inf if width is None else width - labels.width
     for base in (first, None):
         columns = []
         for result in results:
             name, cells = printable(result.name, encoding), _cells(result, base, criteria)
             most = max(int(min(room / len(results) - len(_GAP), len(name))), *map(len, cells), _NARROWEST)
-            columns.append(Column(textwrap.wrap(name, most), cells))
+            columns.append(_TableColumn(textwrap.wrap(name, most), cells))
         if len(blocks := _blocks(columns, room)) == 1:
             break
     lines = [line for block in blocks for line in _lines(labels, block)]
@@ -55,7 +55,7 @@ def _cells(result: Result, base: Result | None, criteria: list[str]) -> list[str
     return [*cells, f"{result.elapsed:.0f} "]
 
 
-def _blocks(columns: list[Column], room: float) -> list[list[Column]]:
+def _blocks(columns: list[_TableColumn], room: float) -> list[list[_TableColumn]]:
     blocks = [columns[:1]]
     for column in columns[1:]:
         if sum(each.width + len(_GAP) for each in (*blocks[-1], column)) > room:
@@ -64,7 +64,7 @@ def _blocks(columns: list[Column], room: float) -> list[list[Column]]:
     return blocks
 
 
-def _lines(labels: Column, block: list[Column]) -> Iterator[str]:
+def _lines(labels: _TableColumn, block: list[_TableColumn]) -> Iterator[str]:
     headings = zip_longest([], *(column.heading for column in block), fillvalue="")
     for label, *row in [*headings, *zip(labels.cells, *(column.cells for column in block), strict=True)]:
         padded = (" " * (column.width - cell_len(cell)) + cell for cell, column in zip(row, block, strict=True))

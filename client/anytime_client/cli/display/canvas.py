@@ -19,7 +19,7 @@ class Glyphs(NamedTuple):
 _UNICODE = Glyphs("▁▂▃▄▅▆▇", "━", "─", "…", "→")  # No full block: it would touch the plot above.
 _ASCII = Glyphs("_.-=*#", "#", ".", "~", "->")
 
-Cell = tuple[str | Text, int]  # Content and width. A negative width aligns it to the right.
+SizedText = tuple[str | Text, int]  # Content and width. A negative width aligns it to the right.
 
 
 class Canvas:
@@ -42,7 +42,7 @@ class Canvas:
         text.align(side, abs(width))
         return text
 
-    def row(self, *cells: Cell, style: str = "") -> Text:
+    def row(self, *cells: SizedText, style: str = "") -> Text:
         """Cells two spaces apart. Those of no width are left out."""
         return Text("  ", style).join(self.fit(content, width) for content, width in cells if width)
 

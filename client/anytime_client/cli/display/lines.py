@@ -1,4 +1,4 @@
-"""A run in plain lines: one for each event worth telling, and a summary."""
+"""A run in plain lines: one for each event that a user needs to see, and a summary."""
 
 import shlex
 from collections.abc import Sequence

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from anytime_client.cli.display.streams import say_aside
+from anytime_client.cli.display.streams import write_stderr
 
 BACKLOG = 10_000
 LAST_LINES_SECONDS = 1.0
@@ -25,7 +25,7 @@ class _Handler(logging.Handler):
 
     def write_all(self) -> None:
         for text in iter(self.texts.get, None):
-            say_aside(text.replace("\n", "\n  ").split("\n"))  # Only a record starts in column 1.
+            write_stderr(text.replace("\n", "\n  ").split("\n"))  # Only a record starts in column 1.
 
 
 @contextmanager

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
-from anytime.model.priorities import Levels, Vector, proven_levels, vector_of
+from anytime.model.priorities import CRITERIA, Levels, Vector, proven_levels, vector_of
 
 
 class JobState:
+    """What is known of a job, from its events so far."""
+
     def __init__(self) -> None:
         self.started: Started | None = None
         self.best: Incumbent | None = None
@@ -17,7 +19,7 @@ class JobState:
         self.position: int | None = None  # In the server's queue.
         self.offline = False
         self.history: list[Vector] = []  # Of every plan, under the present priorities.
-        self.orders: list[Levels] = []  # Each that the job has had, with the present one last.
+        self.orders: list[Levels] = []  # Each order of priorities that the job has had, with the present one last.
         self._counts: list[dict[str, int]] = []
         self.bound: Vector | None = None
         self._reports: deque[Progress] = deque(maxlen=5)
@@ -53,12 +55,19 @@ class JobState:
         return [count - least for count, least in zip(vector, bound, strict=True)][: proven_levels(vector, bound) + 1]
 
     @property
+    def criteria(self) -> list[str]:
+        """All that the job counts. The server's own list comes with the first plan, and may differ from ours."""
+        if self.score:
+            return list(self.score.violations)
+        return [*CRITERIA, *(self.started.criteria if self.started else ())]
+
+    @property
     def progress(self) -> Progress | None:
         return self._reports[-1] if self._reports else None
 
     @property
     def search(self) -> str | None:
-        """That engine's state, if the job has one and has reported it."""
+        """The search engine's state, if the job has one and has reported it."""
         return self.progress.engines.get("search") if self.progress else None
 
     @property
@@ -80,6 +89,8 @@ class JobState:
 
 @dataclass
 class Controls:
+    """What the user can do to a job, and the keys that do it."""
+
     stop: Callable[[], None]
     reprioritize: Callable[[Levels], None]
     leave: Callable[[], None] | None = None  # A job on the command's own server cannot outlive it.

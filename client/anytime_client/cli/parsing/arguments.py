@@ -14,20 +14,20 @@ DEMO = Path(__file__).parents[2] / "demo.json"
 
 _PROBLEM = "a JSON file, an .xlsx workbook, or a folder of CSV files"
 
-NewCommand = Callable[..., ArgumentParser]
+NewCommand = Callable[..., Parser]
 
 
 def parser() -> Parser:
     root = Parser(
         prog="anytime",
         description="Plan a mobile network's controllers, and watch the plan improve. Try `anytime demo`.",
-        allow_abbrev=False,
     )
     root.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    add_command = root.add_commands()
 
-    def command(name: str, purpose: str, module: str | None = None) -> ArgumentParser:
-        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+    def command(name: str, purpose: str, module: str | None = None) -> Parser:
+        """It is carried out by `run_NAME`, in a module of `commands` that by default has its name."""
+        sub = add_command(name, purpose)
         sub.set_defaults(module=module or name, function=f"run_{name}")
         return sub
 
@@ -37,7 +37,7 @@ def parser() -> Parser:
 
 
 class _Version(Action):
-    """argparse's own needs the version beforehand, and looking it up would slow every command."""
+    """argparse's version action needs the version beforehand, and looking it up would slow every command."""
 
     def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
@@ -89,7 +89,7 @@ def _plans(command: NewCommand) -> None:
     explain = command("explain", "give the reasons for a plan, or show how it differs from another")
     explain.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     explain.add_argument("plan", metavar="PLAN")
-    choice = explain.add_mutually_exclusive_group().add_argument
+    choice = explain.one_of()
     choice("--id", action="append", default=[], help="only this controller or transceiver; repeat it for more")
     choice("--against", metavar="OTHER", help="show what PLAN does differently from this plan")
     explain.add_argument("--json", action="store_true", help="print one JSON object for each reason or difference")
@@ -119,7 +119,7 @@ def _what_ifs(command: NewCommand) -> None:
         "--output", "-o", type=values.path, metavar="DIR", help="for the plans (default: SCENARIOS.plans)"
     )
     compare.add_argument("--json", action="store_true", help="print one JSON object for each scenario, and no table")
-    where = compare.add_mutually_exclusive_group().add_argument
+    where = compare.one_of()
     where("--at-once", type=values.positive, metavar="N", help="scenarios at a time (default: one for each core)")
     where("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster, such as tcp://10.0.0.5:8786")
     flags.add_solver_options(compare)

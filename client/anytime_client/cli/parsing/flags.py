@@ -1,18 +1,19 @@
 """The groups of flags that several commands take."""
 
-from argparse import SUPPRESS, ArgumentParser
+from argparse import SUPPRESS
 from typing import get_args
 
 from anytime.options import Method, Order, Reordering
 from anytime_client.cli.parsing import values
-from anytime_client.remote.settings import DEFAULT_URL, RECONNECT_SECONDS, users_server
+from anytime_client.cli.parsing.parser import Parser
+from anytime_client.remote.settings import DEFAULT_URL, RECONNECT_SECONDS, configured_server
 
 PROOF_SECONDS = 10.0
 PRIORITIES = "most important first, with + between criteria that share a level"
 EXPORTS = ".xlsx or .csv for work orders, or .html for a report"
 
 
-def add_solve_flags(sub: ArgumentParser) -> None:
+def add_solve_flags(sub: Parser) -> None:
     purpose = f"where to keep the best plan (default: a new NAME.plan.json); {EXPORTS}"
     sub.add_argument("--output", "-o", metavar="FILE", help=purpose)
     sub.add_argument("--json", action="store_true", help="print the events, one a line; save only with --output")
@@ -21,14 +22,14 @@ def add_solve_flags(sub: ArgumentParser) -> None:
     add_solver_options(sub)
 
 
-def add_solver_options(sub: ArgumentParser) -> None:
-    stop = sub.add_argument_group("when to stop", argument_default=SUPPRESS).add_argument
+def add_solver_options(sub: Parser) -> None:
+    stop = sub.group("when to stop", defaults=False)
     stop("--time-limit", type=values.seconds, metavar="S", help="after S seconds (default: 60; inf for never)")
     stop("--iterations", type=int, metavar="N", help="after N iterations of the paper's method")
     stop("--target", type=values.vector, metavar="0,0,0,6", help="when the vector starts with these entries, or better")
     stop("--stall", type=values.seconds, metavar="S", help="after S seconds without a better plan")
 
-    how = sub.add_argument_group("how to solve", argument_default=SUPPRESS).add_argument
+    how = sub.group("how to solve", defaults=False)
     how("--method", choices=get_args(Method), help="auto (default) adds local search and a MIP to the paper's method")
     how("--start", metavar="PLAN", help="start from this plan, mend it if need be, and stay close to it")
     how("--seed", type=int, metavar="N", help="default: 0")
@@ -38,17 +39,22 @@ def add_solver_options(sub: ArgumentParser) -> None:
     add_priorities(sub)
 
 
-def add_server_flags(sub: ArgumentParser, follows: bool = False, default: str | None = DEFAULT_URL) -> None:
-    add = sub.add_argument_group("which server", "Put its token, if it has one, in ANYTIME_TOKEN.").add_argument
+def add_server_flags(sub: Parser, follows: bool = False, default: str | None = DEFAULT_URL) -> None:
+    add = sub.group("which server", "Put its token, if it has one, in ANYTIME_TOKEN.")
     otherwise = default or "one of the command's own"
-    add("--server", default=users_server() or default, metavar="URL", help=f"default: ANYTIME_SERVER, or {otherwise}")
+    add(
+        "--server",
+        default=configured_server() or default,
+        metavar="URL",
+        help=f"default: ANYTIME_SERVER, or {otherwise}",
+    )
     add("--tls-ca", metavar="FILE", help="trust this certificate for wss://, in place of the system's")
     if follows:
         purpose = f"try this long to get a lost connection back (default: {RECONNECT_SECONDS:g}; inf for ever)"
         add("--reconnect", type=values.amount, default=RECONNECT_SECONDS, metavar="S", help=purpose)
 
 
-def add_priorities(sub: ArgumentParser) -> None:
+def add_priorities(sub: Parser) -> None:
     sub.add_argument(
         "--priorities",
         type=values.priorities,
@@ -59,6 +65,6 @@ def add_priorities(sub: ArgumentParser) -> None:
     add_criteria(sub)
 
 
-def add_criteria(sub: ArgumentParser) -> None:
+def add_criteria(sub: Parser) -> None:
     purpose = "run this Python file, and count the criteria that it defines; repeat it for more"
     sub.add_argument("--criteria", type=values.path, action="append", default=[], metavar="FILE", help=purpose)

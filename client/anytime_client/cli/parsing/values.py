@@ -1,4 +1,4 @@
-"""The values that the command line's flags take."""
+"""Convert and check the text of an argument. Each function is an argparse `type`."""
 
 import math
 import os
@@ -52,7 +52,7 @@ def path(text: str) -> Path:
 
 
 def file_or_folder(text: str) -> str:
-    """A name without a suffix is a folder's, which a last slash tells."""
+    """A name without a suffix means a folder, and gets a trailing slash to show it."""
     return text if path(text).suffix else os.path.join(text, "")
 
 

@@ -17,7 +17,7 @@ from anytime.model.problem import Problem
 from anytime.model.rules import Replay
 from anytime.model.score import Score
 from anytime.protocol import FetchedProblem, FetchProblem
-from anytime_client.cli.display.streams import say_meanwhile
+from anytime_client.cli.display.streams import write_waiting_note
 from anytime_client.cli.display.watched_job import JobState
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ask
@@ -78,7 +78,7 @@ def export_best(state: JobState, problem: Problem, criteria: Sequence[Criterion]
     best = state.finished or state.best
     assert best is not None
     assert state.started is not None
-    say_meanwhile(f"Writing {path}...")
+    write_waiting_note(f"Writing {path}...")
     levels = state.started.levels
     replay = Replay(replace(problem, priorities=priorities_of(levels)), best.plan)
     score = Score(best.violations, vector_of(levels, best.violations), levels)

@@ -1,4 +1,4 @@
-"""What `solve` and `watch` share: run a watcher, and sum up however it ends."""
+"""What `solve` and `watch` share: run a watcher, then save the plan and print a summary, however it ends."""
 
 import shlex
 from argparse import Namespace
@@ -15,12 +15,12 @@ from anytime_client.cli.display.lines import HOW_TO_SAVE, summary
 from anytime_client.cli.display.streams import write_lines
 from anytime_client.cli.outputs import Outputs
 from anytime_client.cli.watching.saving import export_best
-from anytime_client.cli.watching.watcher import Display, Watcher
+from anytime_client.cli.watching.watcher import DisplayMode, Watcher
 from anytime_client.remote.address import address_of
-from anytime_client.remote.settings import DEFAULT_URL, users_server
+from anytime_client.remote.settings import DEFAULT_URL, configured_server
 
 
-def follow(
+def watch_job(
     request: Solve | Watch,
     arguments: Namespace,
     outputs: Outputs | None,
@@ -29,7 +29,7 @@ def follow(
 ) -> None:
     """The `problem` is needed for an export."""
     address = None if arguments.server is None else address_of(arguments.server, ca=arguments.tls_ca)
-    display: Display = "json" if arguments.json else "dashboard" if has_screen() and request.plans else "lines"
+    display: DisplayMode = "json" if arguments.json else "dashboard" if has_screen() and request.plans else "lines"
     watcher = Watcher(request, address, arguments.reconnect, display, outputs.plan if outputs else None, criteria)
     state = watcher.state
     try:
@@ -47,13 +47,13 @@ def follow(
                 lines.append(HOW_TO_SAVE)
         finally:
             if watcher.left and state.started:
-                lines.append(way_back(state.started.job, arguments))
+                lines.append(watch_again_hint(state.started.job, arguments))
             with suppress(OSError):  # The reader or the terminal may be gone.
                 write_lines([] if display == "json" else lines)
 
 
-def way_back(job: str, arguments: Namespace) -> str:
+def watch_again_hint(job: str, arguments: Namespace) -> str:
     words = ["anytime", "watch", job]
-    words += ["--server", arguments.server] if arguments.server != (users_server() or DEFAULT_URL) else []
+    words += ["--server", arguments.server] if arguments.server != (configured_server() or DEFAULT_URL) else []
     words += ["--tls-ca", arguments.tls_ca] if arguments.tls_ca else []
     return f"The job goes on. To see it: {shlex.join(words)}"

@@ -17,17 +17,17 @@ from anytime.protocol import Solve, Watch
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.event_queue import EventQueue
 from anytime_client.cli.display.lines import event_lines
-from anytime_client.cli.display.streams import say_aside, write_json, write_lines
+from anytime_client.cli.display.streams import write_json, write_lines, write_stderr
 from anytime_client.cli.display.watched_job import Controls, JobState
 from anytime_client.cli.watching.saving import Autosave
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError
 from anytime_client.remote.follower import Follower
 
-Display = Literal["dashboard", "lines", "json"]
+DisplayMode = Literal["dashboard", "lines", "json"]
 
-INSISTING_AFTER = 1.0  # A second request to end that comes sooner is a key held down, or an echoed signal.
-REMOTE_PATIENCE = 3.0
+REPEAT_SECONDS = 1.0  # A second request to end that comes sooner is a key held down, or an echoed signal.
+REMOTE_STOP_SECONDS = 3.0
 _COMPILING = "The search is starting. The first time, it takes about 20 s to compile."
 
 
@@ -37,14 +37,14 @@ class Watcher:
         request: Solve | Watch,
         address: Address | None,
         reconnect: float,
-        display: Display,
+        display: DisplayMode,
         output: str | None,
         criteria: Sequence[Criterion],
     ) -> None:
         """Without an address, it starts a server of its own, with these criteria."""
         self.state = JobState()
         self.autosave = Autosave(output, self._warn) if output else None
-        self._follower = Follower(request, reconnect if address else 0, self._note_link)
+        self._follower = Follower(request, reconnect if address else 0, self._note_connection)
         leave = self._leave if address else None
         self.controls = Controls(self._stop, self._follower.reprioritize, leave, owner=isinstance(request, Solve))
         self._address, self._display, self._criteria = address, display, criteria
@@ -55,14 +55,14 @@ class Watcher:
 
     @property
     def left(self) -> bool:
-        """Whether the user went, and the job goes on."""
+        """Whether the user left, and the job goes on."""
         return self._leaving.is_set() and self.state.finished is None
 
     async def run(self) -> None:
         failure = None
         with stop_signals() as signals, self._waiting:
             async with open_plain_nursery() as background:
-                background.start_soon(self._hear, signals)
+                background.start_soon(self._quit_on_signals, signals)
                 if self.autosave:
                     background.start_soon(self.autosave.run)
                 async with open_plain_nursery() as showing:
@@ -76,7 +76,7 @@ class Watcher:
                     self._queue.close()
                     self._waiting.deadline = math.inf  # A slow reader of our output may take its time.
                 background.cancel_scope.cancel()
-        if failure and failure.code == "criterion" and not self._address:  # The code is the user's own input.
+        if failure and failure.code == "criterion" and not self._address:  # The criteria are the user's own files.
             raise bad_input("anytime", failure.reason, place="--criteria")
         if self.state.finished is None and (failure or not self.left):
             who = self._address.url if self._address else "the solver"
@@ -94,11 +94,11 @@ class Watcher:
             self._leaving.set()
 
     def _is_first_request(self) -> bool:
-        """Asked to end again later, give up waiting."""
+        """Note a request to stop or leave. One repeated after `REPEAT_SECONDS` ends the wait for the server."""
         if first := self._asked_at == math.inf:
             self._asked_at = trio.current_time()
-            self._waiting.deadline = self._asked_at + (REMOTE_PATIENCE if self._address else math.inf)
-        elif trio.current_time() > self._asked_at + INSISTING_AFTER:
+            self._waiting.deadline = self._asked_at + (REMOTE_STOP_SECONDS if self._address else math.inf)
+        elif trio.current_time() > self._asked_at + REPEAT_SECONDS:
             self._waiting.cancel()
         return first
 
@@ -122,16 +122,16 @@ class Watcher:
         if self.autosave and isinstance(event, Incumbent | Finished):
             self.autosave.offer(event.plan)
 
-    def _note_link(self, trouble: str | None) -> None:
+    def _note_connection(self, trouble: str | None) -> None:
         self.state.offline = trouble is not None
         if self._display != "dashboard":
-            say_aside([f"{trouble}; reconnecting" if trouble else "reconnected"])
+            write_stderr([f"{trouble}; reconnecting" if trouble else "reconnected"])
 
     def _warn(self, message: str) -> None:
         if self.state.started and not self.state.finished:
             self._note(Warned(self.state.started.job, message=message))
 
-    async def _hear(self, signals: AsyncIterator[int]) -> None:
+    async def _quit_on_signals(self, signals: AsyncIterator[int]) -> None:
         async for _ in signals:
             self.controls.quit()
 

@@ -1,4 +1,4 @@
-"""The parts of the dashboard. Each is a list of lines; a table's first line is its heading."""
+"""The panels of the dashboard. Each is a list of lines; a table's first line is its heading."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from anytime.events import ControllerLoad, Incumbent, Started
+from anytime.model.capacity import over_margin
 from anytime.model.plan import Connection, Plan, Purchase
 from anytime.model.priorities import level_name
 from anytime.model.routes import is_reconnection
@@ -41,7 +42,7 @@ def header(canvas: Canvas, state: JobState, started: Started, width: int) -> lis
 
 
 def levels(canvas: Canvas, started: Started, state: JobState, width: int) -> list[Text]:
-    """A narrow table does without the history, then the first values, then the proof."""
+    """A narrow table drops the history, then the first values, then the proof."""
     names, history = [level_name(level) for level in started.levels], state.history
     digits = max(5, *(len(str(count)) for count in history[0] + history[-1]))
     proofs = [canvas.text(f"gap {gap}", "yellow") if gap else canvas.text("proven", "green") for gap in state.gaps()]
@@ -73,7 +74,7 @@ def controllers(canvas: Canvas, fullest: list[ControllerLoad], width: int) -> li
 
     lines = [row("Fullest", "Area", "Period", "Load", "Used", "", style=HEADING)]
     for c in fullest:
-        over = c.load > c.safety_margin * c.capacity
+        over = over_margin(c.load, c.capacity, c.safety_margin)
         style = "yellow" if over else "green"
         used = canvas.text(f"{'!' * over}{c.share:.0%}", style)
         load = f"{c.load:f} of {c.capacity:f}"

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from rich.text import Text
 
-from anytime.events import Started
-from anytime.model.priorities import CRITERIA, SERVICE, Levels, unranked
+from anytime.model.priorities import SERVICE, Levels, levels_of, unranked
 from anytime_client.cli.display.canvas import Canvas
 from anytime_client.cli.display.dashboard.panels import HEADING
 
@@ -22,18 +21,18 @@ _MOVE = {"J": 1, "shift down": 1, "K": -1, "shift up": -1}
 
 
 @dataclass
-class Row:
+class _CriterionRow:
     criterion: str
     shares: bool = False  # The level of the ranked row above it.
     ranked: bool = True
 
 
-class Editor:
-    def __init__(self, started: Started, orders: list[Levels]) -> None:
-        """`orders` are those that the job has had, with the present one last."""
-        self._criteria, self._orders = [*CRITERIA, *started.criteria], list(orders)
+class PriorityEditor:
+    def __init__(self, criteria: list[str], orders: list[Levels]) -> None:
+        """`orders` are the orders of priorities that the job has had, with the present one last."""
+        self._criteria, self._orders = criteria, list(orders)
         self._cursor = 0
-        self._load(started.levels)
+        self._load(orders[-1])
 
     def levels(self) -> Levels:
         levels: Levels = []
@@ -42,14 +41,14 @@ class Editor:
                 levels[-1].append(row.criterion)
             else:
                 levels.append([row.criterion])
-        return [[criterion] for criterion in SERVICE] + levels
+        return levels_of(levels)
 
     def press(self, key: str) -> None:
         rows, row = self._rows, self._rows[self._cursor]
         target = min(max(self._cursor + (_CHOOSE | _MOVE).get(key, 0), 0), len(rows) - 1)
         if key in _MOVE and target != self._cursor:
-            for parted in rows[min(target, self._cursor) : max(target, self._cursor) + 2]:
-                parted.shares = False
+            for neighbour in rows[min(target, self._cursor) : max(target, self._cursor) + 2]:
+                neighbour.shares = False
             rows[self._cursor], rows[target] = rows[target], row
         elif key in ("+", "="):
             row.shares, row.ranked = not row.shares, True
@@ -79,5 +78,5 @@ class Editor:
         ]
 
     def _load(self, levels: Levels) -> None:
-        self._rows = [Row(name, n > 0) for level in levels[len(SERVICE) :] for n, name in enumerate(level)]
-        self._rows += [Row(name, ranked=False) for name in unranked(levels, self._criteria)]
+        self._rows = [_CriterionRow(name, n > 0) for level in levels[len(SERVICE) :] for n, name in enumerate(level)]
+        self._rows += [_CriterionRow(name, ranked=False) for name in unranked(levels, self._criteria)]

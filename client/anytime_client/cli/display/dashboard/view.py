@@ -8,7 +8,7 @@ from rich.text import Text
 from anytime.events import Incumbent, Started
 from anytime_client.cli.display.canvas import Canvas
 from anytime_client.cli.display.dashboard import panels
-from anytime_client.cli.display.dashboard.priority_editor import Editor
+from anytime_client.cli.display.dashboard.priority_editor import PriorityEditor
 from anytime_client.cli.display.watched_job import Controls, JobState
 
 TABS = ("overview", "plan", "controllers", "warnings")
@@ -24,18 +24,18 @@ class View:
         self._tab = 0
         self._scroll = 0
         self._page = 1
-        self._editor: Editor | None = None
+        self._editor: PriorityEditor | None = None
 
     def press(self, key: str) -> None:
         if self._editor is not None:
             self._edit(self._editor, key)
         elif key.lower() == "p" and self._state.started:
-            self._editor = Editor(self._state.started, self._state.orders)
+            self._editor = PriorityEditor(self._state.criteria, self._state.orders)
         else:
             self._controls.press(key)
             self._navigate(key)
 
-    def _edit(self, editor: Editor, key: str) -> None:
+    def _edit(self, editor: PriorityEditor, key: str) -> None:
         if key not in (*_ENTER, "\x1b", "q", "p"):
             return editor.press(key)
         if key in _ENTER and editor.levels() != self._state.orders[-1]:
