@@ -5,12 +5,12 @@ import tempfile
 from pathlib import Path
 
 from anytime.engines.search.warm import warm_up
-from benchmarks import orders, packing, quality, scale, sheets, speed, watchers, whatif
+from benchmarks import baseline, orders, packing, quality, scale, sheets, speed, watchers, whatif
 from benchmarks.setting import Setting
 
 BENCHMARKS = {
     each.__name__.rpartition(".")[2]: each
-    for each in (quality, scale, packing, orders, speed, watchers, whatif, sheets)
+    for each in (quality, baseline, scale, packing, orders, speed, watchers, whatif, sheets)
 }
 
 
@@ -23,6 +23,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, default=Path("docs/quality.svg"), help="default: docs/quality.svg")
     parser.add_argument("--seeds", type=int, default=3, help="of the default method (default: 3)")
     parser.add_argument("--share", type=float, default=1, help="of each time or iteration limit, for a quick look")
+    parser.add_argument("--baseline", default="c144ed5", help="the commit to compare with (default: version 0.1.0)")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {unknown.pop()}; use one of {', '.join(BENCHMARKS)}")
@@ -30,7 +31,9 @@ def main() -> None:
         parser.error(f"{arguments.data} has no generate.py; name the folder of benchmark data with --data")
     warm_up()
     with tempfile.TemporaryDirectory() as scratch:
-        setting = Setting(arguments.data, Path(scratch), arguments.plot, range(arguments.seeds), arguments.share)
+        setting = Setting(
+            arguments.data, Path(scratch), arguments.plot, range(arguments.seeds), arguments.share, arguments.baseline
+        )
         for name in arguments.names or ["quality"]:
             BENCHMARKS[name].run(setting)
 

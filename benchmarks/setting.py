@@ -38,6 +38,7 @@ class Setting:
     plot: Path
     seeds: range
     share: float
+    baseline: str
 
     def best_known(self) -> dict[Path, Vector]:
         folder = self.data / "networks"

@@ -17,7 +17,7 @@ import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.rounds import rounds
+from anytime.engines.search.annealing.rounds import rounds
 from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.options import Options

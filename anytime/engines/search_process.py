@@ -1,4 +1,4 @@
-"""The `search` and `hardware` engines: a thread for each core, all improving the plan in one ledger.
+"""The `search` and `hardware` engines: a thread for each core, all improving one shared plan.
 
 Kernels and HiGHS release the interpreter's lock, so threads run side by side, and share one copy of the network.
 """
@@ -19,8 +19,8 @@ from anytime.engines.hardware.proposer import LARGEST_BLOCK, Proposer
 from anytime.engines.messages import REPORT_INTERVAL, EngineReport, EngineSetup, Inbox
 from anytime.engines.network import Group
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.drift import DriftReducer
-from anytime.engines.search.rounds import rounds
+from anytime.engines.search.annealing.drift_reducer import DriftReducer
+from anytime.engines.search.annealing.rounds import rounds
 from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.warm import warm_up
 from anytime.engines.search.working_plan import WorkingPlan
@@ -33,7 +33,7 @@ _SWITCH_INTERVAL = 0.0005  # Seconds that a thread back from a kernel may wait f
 
 
 @dataclass
-class Duty:
+class MipTask:
     """Work for HiGHS that a thread does between rounds. It returns how long to leave it, in multiples of its time."""
 
     work: Callable[[], float]
@@ -48,31 +48,31 @@ class SearchThreads:
         self._least_rest = 0.5 if workers == 1 else 0  # A lone thread must find time to search too.
         demands = Demands(shared.network)
         self.proof = Proof(demands)
-        duties: list[list[Duty]] = [[] for _ in range(workers)]
+        tasks: list[list[MipTask]] = [[] for _ in range(workers)]
         visits: Counter[Group] = Counter()
-        for own in duties[: len(shared.groups) // LARGEST_BLOCK + 1]:
-            own.append(Duty(Proposer(demands, shared, visits, Random(rng.getrandbits(64))).attempt))
-        duties[-1].append(Duty(self._prove))
-        for own in duties:
+        for own in tasks[: len(shared.groups) // LARGEST_BLOCK + 1]:
+            own.append(MipTask(Proposer(demands, shared, visits, Random(rng.getrandbits(64))).attempt))
+        tasks[-1].append(MipTask(self._prove))
+        for own in tasks:
             threading.Thread(target=self._work, args=(own, Random(rng.getrandbits(64))), daemon=True).start()
 
-    def _work(self, duties: list[Duty], rng: Random) -> None:
+    def _work(self, tasks: list[MipTask], rng: Random) -> None:
         try:
             for _ in rounds(self._shared, rng):
-                for duty in duties:
-                    if self.hardware_failure is None and time.monotonic() >= duty.due:
-                        self._carry_out(duty)
+                for task in tasks:
+                    if self.hardware_failure is None and time.monotonic() >= task.due:
+                        self._carry_out(task)
         except Exception as error:
             self.errors.put(error)
 
-    def _carry_out(self, duty: Duty) -> None:
+    def _carry_out(self, task: MipTask) -> None:
         begun = time.monotonic()
         try:
-            rest = duty.work()
+            rest = task.work()
         except Exception as error:  # The search can go on alone: a fork that fails is never merged.
             self.hardware_failure = f"{type(error).__name__}: {error}"
         else:
-            duty.due = (now := time.monotonic()) + max(rest, self._least_rest) * (now - begun)
+            task.due = (now := time.monotonic()) + max(rest, self._least_rest) * (now - begun)
 
     def _prove(self) -> float:
         rest = self.proof.advance(self._shared.vector)
@@ -89,7 +89,8 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
         inbox.wait()
     shared = SharedPlan(WorkingPlan(network, from_plan(network, adopted.plan)))
     offered, reported_moves, due = shared.vector, 0, 0.0  # Before any thread can improve on it.
-    # Such parts seldom recur, so most counts are made in Python, and threads would only queue for it.
+    # The links of a controller or an area are seldom the same twice, so most such counts are made in Python.
+    # More threads would only wait for the interpreter.
     in_python = any(criterion.per in ("controller", "area") for criterion in network.criteria)
     threads = SearchThreads(shared, 1 if in_python else setup.options.workers or 1, Random(setup.options.seed))
     reducer = network.start and DriftReducer(shared, Random(setup.options.seed))

@@ -6,7 +6,7 @@ from random import Random
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.rounds import rounds
+from anytime.engines.search.annealing.rounds import rounds
 from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.engines.tidy import tidy_plan

@@ -8,14 +8,13 @@ from anytime.engines.hardware.controller_kinds import ControllerKind
 from anytime.engines.hardware.demand import Demands, TransceiverDemand
 from anytime.engines.hardware.relaxation import Scope, Slack
 from anytime.engines.network import NONE, Group
-from anytime.engines.search.blame import OF_CONTROLLERS, by_controller, by_transceiver, exposed_sites
+from anytime.engines.search.capacity import fullness
 from anytime.engines.search.tables import Table
 from anytime.engines.search.working_plan import WorkingPlan
-from anytime.model.priorities import CRITERIA
 
 
 class Block:
-    """Reads the board's present plan, so it follows the board as that changes."""
+    """Reads the working plan as it is at each call, so it follows changes to it."""
 
     def __init__(self, working: WorkingPlan, groups: list[Group]) -> None:
         self.working, self.groups = working, groups
@@ -24,14 +23,9 @@ class Block:
 
     def count(self, criterion: str) -> int:
         """As the relaxation would: it takes a criterion of the user's to have no violations."""
-        s = self.working.state
-        if criterion not in CRITERIA:
+        if criterion in (custom.name for custom in self.working.network.criteria):
             return 0
-        if criterion in OF_CONTROLLERS:
-            return int(by_controller(s, criterion)[self._controllers].sum())
-        if criterion == "safety":
-            return int(exposed_sites(s)[np.unique(s.transceivers["unsafe_site"][self._members])].sum())
-        return int(by_transceiver(s, criterion, self._members).sum())
+        return self.working.count(criterion, self._members, self._controllers)
 
     def scope(self, demands: Demands, slack: Slack) -> Scope:
         s, fleet, transceivers = self.working.state, self.working.fleet, self.working.network.transceivers
@@ -43,35 +37,33 @@ class Block:
                 lodging[trx.provider, period].append(item)
             else:
                 guests[(host.area, host.provider), period].append(item)
-        upgrades = _left(s.upgrades, by_controller(s, "upgrade")[self._controllers])
-        reconnections = _left(s.reconnections, by_transceiver(s, "reconnection", self._members))
+        upgrades = _left(s.upgrades, self.working.violations("upgrade", self._controllers))
+        reconnections = _left(s.reconnections, self.working.violations("reconnection", self._members))
         return Scope(self.groups, upgrades, reconnections, guests, lodging, slack)
 
     def guests(self) -> list[int]:
         """Other groups' transceivers on the block's controllers."""
         return sorted({t for t, _ in self._crossings()}.difference(self._members.tolist()))
 
-    def controllers_of(self, unit: ControllerKind) -> list[int]:
-        """Those that a unit stands for: first the ones in use, the best equipped and fullest ahead."""
-        if unit.c != NONE:
-            return [unit.c]
+    def controllers_of(self, kind: ControllerKind) -> list[int]:
+        """Those that a kind stands for: first the ones in use, the best equipped and fullest ahead."""
+        if kind.c != NONE:
+            return [kind.c]
         working, s = self.working, self.working.state
-        kind = [c for c in working.controllers.get(unit.group, []) if working.fleet[c].model == unit.ctr.model]
-        return sorted(
-            kind, key=lambda c: (working.is_idle(c), -s.controllers["steps_taken"][c], -s.slots["load"][c].sum())
-        )
+        alike = [c for c in working.controllers.get(kind.group, []) if working.fleet[c].model == kind.ctr.model]
+        return sorted(alike, key=lambda c: (working.is_idle(c), -s.controllers["steps_taken"][c], -fullness(s, c)))
 
-    def schedules(self, unit: ControllerKind) -> list[list[int]]:
-        """The periods of the upgrades of each controller that a unit now stands for."""
+    def schedules(self, kind: ControllerKind) -> list[list[int]]:
+        """The periods of the upgrades of each controller that a kind now stands for."""
         upgraded = self.working.state.slots["upgraded"]
-        return [np.flatnonzero(upgraded[c]).tolist() for c in self.controllers_of(unit) if not self.working.is_idle(c)]
+        return [np.flatnonzero(upgraded[c]).tolist() for c in self.controllers_of(kind) if not self.working.is_idle(c)]
 
     def _crossings(self) -> list[list[int]]:
         """Each transceiver and period with a connection between the block and the rest."""
         s = self.working.state
         member, host = np.zeros(len(s.transceivers), bool), np.zeros(len(s.controllers) + 1, bool)
         member[self._members] = host[self._controllers] = True
-        away = by_transceiver(s, "locality", slice(None))
+        away = self.working.violations("locality")
         crossings: list[list[int]] = np.argwhere(away & (member[:, None] != host[s.links["controller"]])).tolist()
         return crossings
 

@@ -1,4 +1,4 @@
-"""Put a proposal's hardware on the board, and let the search fill in the connections."""
+"""Put a proposal's hardware in the working plan, and let the search fill in the connections."""
 
 from collections import Counter
 from random import Random
@@ -8,13 +8,15 @@ import numpy as np
 from anytime.engines.hardware.block import Block
 from anytime.engines.hardware.proposal import Absences, Proposal
 from anytime.engines.network import Group
-from anytime.engines.search.anneal import follow_up, weigh
-from anytime.engines.search.blame import ABSENCES, by_transceiver
-from anytime.engines.search.kicks import evacuate, force_upgrade
-from anytime.engines.search.memory import keep
-from anytime.engines.search.recipes import draw_recipe
-from anytime.engines.search.stages import run_stage
-from anytime.engines.search.tables import PURCHASE, UPGRADE
+from anytime.engines.search.annealing.anneal import follow_up, weigh
+from anytime.engines.search.annealing.recipes import draw_recipe
+from anytime.engines.search.annealing.stages import run_stage
+from anytime.engines.search.capacity import faulty_slots
+from anytime.engines.search.criteria import ABSENCES
+from anytime.engines.search.criteria.purchase import PURCHASE
+from anytime.engines.search.criteria.upgrade import UPGRADE
+from anytime.engines.search.keeping import keep
+from anytime.engines.search.moves.kicks import evacuate, force_upgrade
 
 
 def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tuple[Group, int]]:
@@ -44,11 +46,11 @@ def _install(block: Block, proposal: Proposal) -> list[Group]:
     wanted: dict[int, list[int]] = {}
     unwanted: list[int] = []
     changed = set()
-    for unit, schedules in proposal.schedules.items():
-        controllers = block.controllers_of(unit)
+    for kind, schedules in proposal.schedules.items():
+        controllers = block.controllers_of(kind)
         unwanted += controllers[len(schedules) :]
-        if sorted(schedules) != sorted(block.schedules(unit)):
-            changed.add(unit.group)
+        if sorted(schedules) != sorted(block.schedules(kind)):
+            changed.add(kind.group)
             wanted |= {c: [] for c in controllers} | dict(zip(controllers, schedules, strict=False))
     sharing = {provider for _, (_, provider), _ in _absences(block) + proposal.absent}
     groups = [group for group in block.groups if group in changed or group[1] in sharing]
@@ -65,7 +67,7 @@ def _install(block: Block, proposal: Proposal) -> list[Group]:
 
 def _faulty(block: Block) -> set[tuple[Group, int]]:
     s, fleet = block.working.state, block.working.fleet
-    faulty = np.argwhere((s.slots["load"] > s.slots["capacity"]) | (s.slots["misfits"] > 0)).tolist()
+    faulty = np.argwhere(faulty_slots(s)).tolist()
     return {((fleet[c].area, fleet[c].provider), period) for c, period in faulty}
 
 
@@ -74,6 +76,6 @@ def _absences(block: Block) -> Absences:
     for group in block.groups:
         members = block.working.network.groups.get(group, [])
         for criterion in ABSENCES:
-            periods = np.nonzero(by_transceiver(block.working.state, criterion, members))[1]
+            periods = np.nonzero(block.working.violations(criterion, members))[1]
             counts.update((criterion, group, period) for period in periods.tolist())
     return counts

@@ -11,7 +11,7 @@ from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.program import ONE, value
 from anytime.engines.hardware.relaxation import Relaxation, Slack
 from anytime.engines.network import Group
-from anytime.engines.search.blame import ABSENCES
+from anytime.engines.search.criteria import ABSENCES
 from anytime.model.priorities import HARDWARE, Levels, Vector
 
 Absences = Counter[tuple[str, Group, int]]  # Violations by criterion, group and period.

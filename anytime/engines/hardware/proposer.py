@@ -9,7 +9,6 @@ from anytime.engines.hardware.filling import fill
 from anytime.engines.hardware.proposal import Proposal, Request, propose
 from anytime.engines.hardware.relaxation import Slack
 from anytime.engines.network import Group
-from anytime.engines.search.blame import blame
 from anytime.engines.search.shared_plan import SharedPlan
 from anytime.model.priorities import CRITERIA
 
@@ -38,7 +37,7 @@ class Proposer:
         weights = [NEXT_LEVEL_SHARE**n / (1 + self._failures[level]) for n, level in enumerate(levels)]
         (level,) = rng.choices(levels, weights) if self._failures[levels[0]] else levels[:1]
         failures = self._failures[level]
-        groups = self._block(blame(working, working.levels[level]), failures)
+        groups = self._block(working.culprits(working.levels[level]), failures)
         request = Request(level, min(1 + failures / 2, 4), self.slack, restless=failures > 1 and rng.random() < 0.5)
         proposal = propose(self._demands, Block(working, groups), request, rng)
         if proposal is None:  # Perhaps for the slack: with more effort, the search may do without some.
@@ -51,7 +50,7 @@ class Proposer:
 
     def _pays(self, groups: list[Group], proposal: Proposal, failures: int) -> bool:
         """Where the connections fall short of a proposal, later ones must leave a little capacity unused."""
-        stock = {(unit.group, unit.ctr.model): len(schedules) for unit, schedules in proposal.schedules.items()}
+        stock = {(kind.group, kind.ctr.model): len(schedules) for kind, schedules in proposal.schedules.items()}
         crowded = any(proposal.absent.values()) and len(groups) == len(self._shared.groups)
         effort = (8 if crowded else 2) * 2 ** min(failures, 3) * min(SMALLEST_BLOCK / len(groups), 1)
         with self._shared.lend(groups, "hardware", self._rng, stock) as working:

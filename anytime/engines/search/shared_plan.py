@@ -1,7 +1,7 @@
 """The best plan of the search, which its threads share.
 
-A thread works on a fork of it, in a few groups, and hands back what it changed. The ledger makes those changes
-on its own board and recounts. So threads add to each other's work, and the limits that couple the areas hold.
+A thread works on a fork of it, in a few groups, and hands back what it changed. Those changes are made on the
+shared plan, and recounted. So threads add to each other's work, and the limits that couple the areas hold.
 """
 
 import threading
@@ -13,7 +13,7 @@ from random import Random
 import numpy as np
 
 from anytime.engines.network import Group
-from anytime.engines.search.memory import keep
+from anytime.engines.search.keeping import keep
 from anytime.engines.search.tables import Table
 from anytime.engines.search.working_plan import Stock, WorkingPlan
 from anytime.model.priorities import Vector
@@ -28,7 +28,7 @@ class SharedPlan:
         self.busy: Counter[Group] = Counter()
         self.improved = threading.Event()
         self._working = working
-        self._counts = working.rank()[1:]  # A copy, since the board is in flux while a merge is tried.
+        self._counts = working.rank()[1:]  # A copy, since the plan is in flux while a merge is tried.
         self._gain = len(working.levels)
         self._lock = threading.Lock()
 

@@ -1,105 +1,133 @@
 """The search's state: arrays of records, with named columns. Periods index from 1; 0 is today."""
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from anytime.engines.search.jit import Tables, by_reference, table
 from anytime.model.priorities import CRITERIA
 
 Table = Any  # Compiled code reads a record's columns as attributes, which NumPy's annotations do not allow.
 
-DROPPED, UNSERVED, LOCALITY, PURCHASE, UPGRADE, SAFETY, RECONNECTION, MARGIN = range(len(CRITERIA))
-# Drift counts the transceivers and periods that have left the start plan's controller. The user's criteria follow.
-DRIFT, FIRST_CUSTOM = len(CRITERIA), len(CRITERIA) + 1
 DRIFT_NAME = "(drift)"
+COUNTED = (*CRITERIA, DRIFT_NAME)  # The rows of `State.criteria`. The user's own follow.
+FIRST_CUSTOM = len(COUNTED)
 
 
 def _record(**columns: type) -> np.dtype[Any]:
     return np.dtype(list(columns.items()), align=True)
 
 
-_small, _large, _real = np.int32, np.int64, np.float64
+_whole, _real = np.int64, np.float64  # With one width, numba compiles each function once.
 
 TRANSCEIVER = _record(
-    first=_small,
-    last=_small,
-    area=_small,
-    provider=_small,
-    unsafe_site=_small,
-    pinned=_small,
+    first=_whole,
+    last=_whole,
+    area=_whole,
+    provider=_whole,
+    unsafe_site=_whole,
+    pinned=_whole,
     # Where its own area's transceivers stand in `movers`, and its area's controllers in `targets`.
-    first_peer=_small,
-    peers=_small,
-    first_target=_small,
-    targets=_small,
+    first_peer=_whole,
+    peers=_whole,
+    first_target=_whole,
+    targets=_whole,
 )
-LINK = _record(load=_large, release=_small, controller=_small, kept=_small, anchor=_small)
+# A transceiver in one period. `anchor` is its controller in the start plan.
+LINK = _record(release=_whole, controller=_whole, kept=_whole, anchor=_whole)
 CONTROLLER = _record(
-    first=_small,
-    last=_small,
-    first_upgrade=_small,
-    area=_small,
-    provider=_small,
-    first_version=_small,
-    steps=_small,
-    steps_taken=_small,
-    spare=_small,  # It counts as a purchase while it has users.
-    users=_small,
+    first=_whole,
+    last=_whole,
+    first_upgrade=_whole,
+    area=_whole,
+    provider=_whole,
+    first_version=_whole,
+    steps=_whole,
+    steps_taken=_whole,
+    spare=_whole,  # It counts as a purchase while it has users.
+    users=_whole,  # Its transceivers, added up over the periods.
 )
-VERSION = _record(capacity=_large, safe_load=_large, release=_small)
+# A controller in one period.
 SLOT = _record(
-    load=_large,
-    capacity=_large,
-    safe_load=_large,
-    price=_real,
-    release=_small,
-    misfits=_small,  # Transceivers on it that need a newer release.
-    upgraded=_small,
-    kept=_small,
+    price=_real,  # Of its faults.
+    release=_whole,
+    misfits=_whole,  # Transceivers on it that need a newer release.
+    upgraded=_whole,
+    kept=_whole,
 )
+LIMIT = _record(capacity=_whole, safe_load=_whole)
+USAGE = _record(load=_whole, capacity=_whole, safe_load=_whole)
 # All of a site's controllers are the same one exactly when connected * squares == total ** 2.
-SITE = _record(connected=_large, total=_large, squares=_large)
-QUOTA = _record(count=_small, limit=_small, pending=_small, price=_real)
+SITE = _record(connected=_whole, total=_whole, squares=_whole)
+# `pending` is what the move in hand would add to `count`.
+QUOTA = _record(count=_whole, limit=_whole, pending=_whole, price=_real)
 # A criterion's limit is its count in the kept plan. Exceeding it has a price where the criterion is held.
-CRITERION = _record(count=_large, limit=_large, weight=_real, price=_real, level=_small, stride=_small)
+CRITERION = _record(count=_whole, limit=_whole, pending=_whole, weight=_real, price=_real, level=_whole, stride=_whole)
 # What one of the user's criteria is counted on, in one period. Stale ones form a list, by flat position.
-PART = _record(fingerprint=_large, count=_large, next_stale=_large, stale=_small, criterion=_small)
-SUSPECT = _record(t=_small, period=_small)
+SUBJECT = _record(fingerprint=_whole, count=_whole, next_stale=_whole, stale=_whole, criterion=_whole)
+SUSPECT = _record(t=_whole, period=_whole)
+EDIT = _record(t=_whole, first=_whole, last=_whole, old=_whole, new=_whole)
 WALK = _record(
     random=np.uint64,
     temperature=_real,
-    per_load=_real,  # One over a typical load.
     overload_fee=_real,  # What any overload costs besides its size, in typical loads.
-    faults=_large,  # Overloaded slots, misfits and exceeded quotas. A plan is valid when there are none.
-    kept_faults=_large,
-    moves=_large,
-    counter=_large,  # The address of the Python function that counts a part.
-    first_stale=_large,
-    custom_level=_small,  # The highest with a criterion of the user's.
-    steered=_small,  # Whether moves heed those criteria. If not, only `keep` does.
-    anchored=_small,  # Whether there is a start plan.
-    mover_count=_small,
-    target_count=_small,
-    suspect_count=_small,
+    faults=_whole,  # Overloaded slots, misfits and exceeded quotas. A plan is valid when there are none.
+    kept_faults=_whole,
+    # What the move in hand would add to the faults, to the energy, and to the broken pins.
+    pending_faults=_whole,
+    pending_energy=_real,
+    pending_strays=_whole,
+    moves=_whole,
+    counter=_whole,  # The address of the Python function that counts a subject.
+    first_stale=_whole,
+    custom_level=_whole,  # The highest with a criterion of the user's.
+    steered=_whole,  # Whether moves heed those criteria. If not, only `keep` does.
+    anchored=_whole,  # Whether there is a start plan.
+    mover_count=_whole,
+    target_count=_whole,
+    suspect_count=_whole,
+    edit_count=_whole,
 )
 
 
-class State(NamedTuple):
-    transceivers: Table
-    links: Table  # By transceiver and period.
-    controllers: Table
-    versions: Table
-    slots: Table  # By controller and period.
-    needs: Table  # By controller, period and release: the transceivers that need exactly that one.
-    sites: Table  # By unsafe site and period.
-    reconnections: Table  # A quota for each period.
-    upgrades: Table  # Likewise.
-    criteria: Table
-    kept_vector: Table  # The vector of the plan in the `kept` columns: the best of the walk.
-    movers: Table  # The transceivers in focus; one may stand several times, to be drawn more often.
-    targets: Table  # The controllers in focus.
-    suspects: Table  # Movers that were lately on a controller with a fault, each with a period of that fault.
-    walk: Table  # One record.
-    memberships: Table  # By transceiver and user's criterion: its row of `parts`, to which a controller adds strides.
-    parts: Table  # By row and period.
-    memo: Table  # Counts of parts that were met before. Forks share it.
+@by_reference
+@dataclass(frozen=True, eq=False)
+class State(Tables):
+    transceivers: Table = table(TRANSCEIVER)
+    links: Table = table(LINK, 2)  # By transceiver and period.
+    loads: Table = table(_whole, 3)  # By transceiver, period and resource.
+    per_load: Table = table(_real)  # By resource: one over a typical load.
+    controllers: Table = table(CONTROLLER)
+    releases: Table = table(_whole)  # By version of a controller.
+    limits: Table = table(LIMIT, 2)  # By version and resource.
+    slots: Table = table(SLOT, 2)  # By controller and period.
+    usage: Table = table(USAGE, 3)  # By controller, period and resource.
+    needs: Table = table(_whole, 3)  # By controller, period and release: the transceivers that need exactly that one.
+    sites: Table = table(SITE, 2)  # By unsafe site and period.
+    reconnections: Table = table(QUOTA)  # By period.
+    upgrades: Table = table(QUOTA)
+    criteria: Table = table(CRITERION)
+    kept_vector: Table = table(_whole)  # That of the plan in the `kept` columns: the best of the walk.
+    movers: Table = table(_whole)  # The transceivers in focus; one may stand several times, to be drawn more often.
+    targets: Table = table(_whole)  # The controllers in focus.
+    suspects: Table = table(SUSPECT)  # Movers that were lately on a controller with a fault, each with its period.
+    edits: Table = table(EDIT)  # The move in hand.
+    walk: Table = table(WALK)  # One record.
+    # By transceiver and user's criterion: its row of `subjects`, to which a controller adds strides.
+    memberships: Table = table(_whole, 2)
+    subjects: Table = table(SUBJECT, 2)  # By row and period.
+    memo: Table = table(np.uint64)  # Counts of subjects that were met before. Forks share it.
+
+
+class Edit(NamedTuple):
+    """Transceiver `t` goes from controller `old` to `new`, from `first` to `last`. Either may be NONE."""
+
+    t: int
+    first: int
+    last: int
+    old: int
+    new: int
+    earlier: int  # The last controller that it has before `first`, or NONE.
+    later: int  # The first that it has after `last`, or NONE;
+    resumes: int  # and the period in which it has that one, or the period after its last.

@@ -4,10 +4,9 @@ from decimal import Decimal
 
 from anytime.engines.network import Network
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.kicks import evacuate, force_upgrade
-from anytime.engines.search.prices import adapt_prices
-from anytime.engines.search.recipes import Recipe
-from anytime.engines.search.stages import run_stage
+from anytime.engines.search.annealing.recipes import Recipe
+from anytime.engines.search.annealing.stages import adapt_prices, run_stage
+from anytime.engines.search.moves.kicks import evacuate, force_upgrade
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.model.plan import Plan
 from anytime.model.problem import Controller, Problem

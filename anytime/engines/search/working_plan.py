@@ -1,25 +1,27 @@
-"""Lay a schedule out in the search's tables, and read it back."""
+"""A plan that the search is working on: its tables, what is in focus, and the spares that it may buy."""
 
 import copy
 from collections.abc import Iterable, Mapping
-from typing import Any
+from dataclasses import fields, replace
 
 import numpy as np
 
-from anytime.engines.network import NONE, Group, IndexedController, Network, Version
-from anytime.engines.schedule import Schedule, from_plan
-from anytime.engines.search import tables
-from anytime.engines.search.counter import PartCounter
-from anytime.engines.search.memory import keep, restore_connections, restore_upgrades
-from anytime.engines.search.tables import DRIFT, DRIFT_NAME, DROPPED, FIRST_CUSTOM, UNSERVED, State, Table
-from anytime.model.priorities import CRITERIA, Vector, unranked
+from anytime.engines.network import NONE, Group, IndexedController, Network
+from anytime.engines.schedule import Schedule
+from anytime.engines.search import layout
+from anytime.engines.search.criteria import LOCATORS, custom
+from anytime.engines.search.criteria.custom_counter import SubjectCounter
+from anytime.engines.search.criteria.service import in_service
+from anytime.engines.search.keeping import keep, restore_connections, restore_upgrades
+from anytime.engines.search.tables import COUNTED, DRIFT_NAME, FIRST_CUSTOM, State, Table
+from anytime.model.priorities import Vector, unranked
 
 Stock = Mapping[tuple[Group, int], int]  # Numbers of controllers, by group and model.
 
 SPARES = 2  # Idle controllers of each model that the search may buy in an area.
 
 _NEWCOMER_DRAWS = 3  # A newcomer moves for free, so it is drawn this many times as often.
-_LARGEST = 2**61
+_SHARED = ("loads", "per_load", "releases", "limits", "memberships", "memo")  # Forks need no copy of these.
 
 
 class WorkingPlan:
@@ -31,16 +33,13 @@ class WorkingPlan:
         # which keeps pointless work out of the plan.
         tie_breaks = [DRIFT_NAME] if network.start else [], unranked(network.levels)
         self.levels = [level for level in (*network.levels, *tie_breaks) if level]
-        self.criteria = [*CRITERIA, DRIFT_NAME, *(criterion.name for criterion in network.criteria)]
-        self.counter = PartCounter(network)
+        self.criteria = [*COUNTED, *(criterion.name for criterion in network.criteria)]
+        self.counter = SubjectCounter(network)
         self.fleet: list[IndexedController] = []
         self.controllers: dict[Group, list[int]] = {}
         self.movers = {group: _draws(network, members) for group, members in network.groups.items()}
-        peaks = [max(trx.loads) for trx in network.transceivers]
-        # Loads too precise for 64 bits are rounded up, and capacities down: what fits here fits exactly too.
-        self.unit = sum(peaks) // _LARGEST + 1
-        self.state = self.counter.lay_out(self._empty_state())
-        self.state.walk["per_load"] = max(1, sum(map(bool, peaks))) * self.unit / max(1, sum(peaks))
+        self._unit, draws = layout.load_unit(network), sum(map(len, self.movers.values()))
+        self.state = self.counter.lay_out(layout.unconnected(network, self.criteria, self.levels, draws, self._unit))
         self.enlarge(schedule.fleet)
         self.groups = list(dict.fromkeys([*self.movers, *self.controllers]))
         self._lay_out(schedule)
@@ -49,8 +48,8 @@ class WorkingPlan:
     def fork(self) -> "WorkingPlan":
         twin = copy.copy(self)
         # As bytes, because NumPy copies padded records one column at a time.
-        *own, memo = self.state
-        twin.state = State._make([*(table.view(np.uint8).copy().view(table.dtype) for table in own), memo])
+        own = {each.name: getattr(self.state, each.name) for each in fields(State) if each.name not in _SHARED}
+        twin.state = replace(self.state, **{name: t.view(np.uint8).copy().view(t.dtype) for name, t in own.items()})
         twin._keep_alive = self.counter.attach(twin.state, twin.fleet)
         return twin
 
@@ -68,6 +67,26 @@ class WorkingPlan:
         for c, period in np.argwhere(self.state.slots["kept"]).tolist():
             upgrades[c].append(period)
         return Schedule(self.fleet, upgrades, self.state.links["kept"].T.tolist())
+
+    def violations(self, criterion: str, which: Table = None) -> Table:
+        """By period, for these transceivers or controllers, whichever the criterion lies with; or for all."""
+        s, index = self.state, self.criteria.index(criterion)
+        which = np.arange(len(self._located_on(criterion))) if which is None else np.asarray(which, np.int64)
+        return custom.violations(s, index, which) if index >= FIRST_CUSTOM else LOCATORS[criterion].violations(s, which)
+
+    def count(self, criterion: str, transceivers: Table, controllers: Table) -> int:
+        """The violations of a built-in criterion that lie with these."""
+        locator = LOCATORS[criterion]
+        which = controllers if locator.of_controllers else transceivers
+        return locator.total(self.state, which) if locator.total else int(locator.violations(self.state, which).sum())
+
+    def culprits(self, criteria: Iterable[str]) -> list[Group]:
+        """The groups in which the present plan violates any of these criteria."""
+        groups: list[Group] = []
+        for criterion in criteria:
+            units, rows = self._located_on(criterion), np.flatnonzero(self.violations(criterion).any(axis=1))
+            groups += zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True)
+        return list(dict.fromkeys(groups))
 
     def is_idle(self, c: int) -> bool:
         """Whether this is a spare that the present plan neither uses nor upgrades."""
@@ -132,97 +151,26 @@ class WorkingPlan:
             if ctr.first <= ctr.last:
                 self.controllers[ctr.area, ctr.provider] = [*self.controllers.get((ctr.area, ctr.provider), []), c]
         self.fleet = self.fleet + fleet
-        controllers, versions, slots = _hardware(fleet, self.network.periods + 1, self.unit)
-        controllers["first_version"] += len(s.versions)
-        self.state = s._replace(
-            controllers=np.concatenate([s.controllers, controllers], dtype=tables.CONTROLLER),
-            versions=np.concatenate([s.versions, versions], dtype=tables.VERSION),
-            slots=np.concatenate([s.slots, slots], dtype=tables.SLOT),
-            needs=np.pad(s.needs, [(0, len(fleet)), (0, 0), (0, 0)]),
-            targets=np.pad(s.targets, (0, len(fleet))),
-            parts=np.concatenate([s.parts, self.counter.rows_for(len(fleet))], dtype=tables.PART),
-        )
+        s = layout.with_controllers(s, fleet, self._unit)
+        self.state = layout.extended(s, subjects=self.counter.rows_for(len(fleet)))
         self._keep_alive = self.counter.attach(self.state, self.fleet)
 
-    def _empty_state(self) -> State:
-        network, periods = self.network, self.network.periods + 1
-        draws = sum(map(len, self.movers.values()))
-        controllers, versions, slots = _hardware([], periods, self.unit)
-        state = State(
-            transceivers=np.zeros(len(network.transceivers), tables.TRANSCEIVER),
-            links=np.zeros((len(network.transceivers), periods), tables.LINK),
-            controllers=controllers,
-            versions=versions,
-            slots=slots,
-            needs=np.zeros((0, periods, network.release_count), np.int32),
-            sites=np.zeros((len(network.unsafe_sites), periods), tables.SITE),
-            reconnections=np.zeros(periods, tables.QUOTA),
-            upgrades=np.zeros(periods, tables.QUOTA),
-            criteria=np.zeros(len(self.criteria), tables.CRITERION),
-            kept_vector=np.zeros(len(self.levels), np.int64),
-            movers=np.zeros(draws, np.int64),
-            targets=np.zeros(0, np.int64),
-            suspects=np.zeros(draws, tables.SUSPECT),
-            walk=np.zeros(1, tables.WALK),
-            memberships=None,
-            parts=None,
-            memo=None,
-        )
-        state.reconnections["limit"] = network.max_reconnections
-        state.upgrades["limit"] = network.max_upgrades
-        state.walk["kept_faults"] = _LARGEST
-        state.criteria["level"] = len(self.levels)
-        for n, level in enumerate(self.levels):
-            state.criteria["level"][[self.criteria.index(criterion) for criterion in level]] = n
-        state.walk["custom_level"] = state.criteria["level"][FIRST_CUSTOM:].min(initial=len(self.levels))
-        _copy(network.transceivers, state.transceivers, "first", "last", "area", "provider", "unsafe_site", "pinned")
-        state.links["load"].flat = [-(-load // self.unit) for trx in network.transceivers for load in trx.loads]
-        state.links["release"].flat = [release for trx in network.transceivers for release in trx.releases]
-        return state
+    def _located_on(self, criterion: str) -> Table:
+        of_controllers = self.criteria.index(criterion) < FIRST_CUSTOM and LOCATORS[criterion].of_controllers
+        return self.state.controllers if of_controllers else self.state.transceivers
 
     def _lay_out(self, schedule: Schedule) -> None:
-        """Start with nothing connected, whose counts are plain, and `restore` the schedule from there."""
+        """From nothing connected, whose counts are plain, `restore` the schedule."""
         s = self.state
-        period = np.arange(self.network.periods + 1)
-        active = (s.transceivers["first"][:, None] <= period) & (period <= s.transceivers["last"][:, None])
-        today = np.array(schedule.links[0], np.int32)
-        s.links["controller"] = np.where(active, NONE, today[:, None])
-        s.criteria["count"][[DROPPED, UNSERVED]] = active[today != NONE].sum(), active[today == NONE].sum()
-        start = self.network.start
-        anchors = np.array(from_plan(self.network, start).links, np.int32).T if start else NONE
-        s.links["anchor"], s.walk["anchored"] = np.where(active, anchors, NONE), start is not None
-        s.criteria["count"][DRIFT] = (s.links["anchor"] != NONE).sum()
-        s.links["kept"] = np.where(active, np.array(schedule.links, np.int32).T, today[:, None])
+        layout.count_unconnected(s)
+        active = in_service(s, np.arange(len(s.links)))
+        s.links["kept"] = np.where(active, np.array(schedule.links, np.int64).T, s.links["controller"])
         for c, periods in enumerate(schedule.upgrades):
             s.slots["kept"][c, periods] = 1
         self.focus(self.groups)
         self.restore()
         keep(s)
         self.counter.raise_failure()
-
-
-def _copy(units: list[Any], table: Table, *columns: str) -> None:
-    for column in columns:
-        table[column] = [getattr(unit, column) for unit in units]
-
-
-def _hardware(fleet: list[IndexedController], periods: int, unit: int) -> tuple[Table, Table, Table]:
-    """The tables of controllers, versions and slots for a fleet that nothing uses yet."""
-    rounded = [
-        Version(v.release, min(v.capacity // unit, 2 * _LARGEST), min(v.safe_load // unit, 2 * _LARGEST))
-        for ctr in fleet
-        for v in ctr.versions
-    ]
-    controllers, versions = np.zeros(len(fleet), tables.CONTROLLER), np.zeros(len(rounded), tables.VERSION)
-    slots = np.zeros((len(fleet), periods), tables.SLOT)
-    _copy(fleet, controllers, "first", "last", "first_upgrade", "area", "provider")
-    _copy(rounded, versions, *Version._fields)
-    counts = np.array([len(ctr.versions) for ctr in fleet], np.int32)
-    controllers["first_version"], controllers["steps"] = counts.cumsum() - counts, counts - 1
-    controllers["spare"] = [ctr.model != NONE for ctr in fleet]
-    for column in Version._fields:
-        slots[column] = versions[column][controllers["first_version"], None]
-    return controllers, versions, slots
 
 
 def _draws(network: Network, members: list[int]) -> list[int]:

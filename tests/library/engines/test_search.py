@@ -8,14 +8,13 @@ from anytime.engines.hardware.block import Block
 from anytime.engines.network import NONE, Network
 from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.engines.schedule import Schedule, from_plan, to_plan
-from anytime.engines.search.anneal import weigh
-from anytime.engines.search.blame import blame
-from anytime.engines.search.changes import connect, toggle_upgrade
-from anytime.engines.search.deltas import Span, transfer_delta
-from anytime.engines.search.recipes import Recipe
-from anytime.engines.search.routes import route_delta, take_route
-from anytime.engines.search.stages import run_stage
-from anytime.engines.search.tables import PURCHASE, SAFETY
+from anytime.engines.search.annealing.anneal import weigh
+from anytime.engines.search.annealing.recipes import Recipe
+from anytime.engines.search.annealing.stages import run_stage
+from anytime.engines.search.criteria.safety import SAFETY
+from anytime.engines.search.evaluator import add_edit, commit, discard, evaluate, toggle_upgrade
+from anytime.engines.search.moves.route_trades import add_route
+from anytime.engines.search.moves.transfers import Span
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.engines.tidy import tidy_plan
 from anytime.model.priorities import CRITERIA
@@ -56,7 +55,7 @@ def audit(network, walks, plant=lambda state: None):
             counts = recount(working)
             assert dict(zip(CRITERIA, s.criteria["count"].tolist(), strict=False)) == counts
             assert {criterion: Block(working, working.groups).count(criterion) for criterion in CRITERIA} == counts
-            assert all(bool(blame(working, [criterion])) == bool(count) for criterion, count in counts.items())
+            assert all(bool(working.culprits([criterion])) == bool(count) for criterion, count in counts.items())
             checked += 1
     return checked
 
@@ -98,7 +97,7 @@ def test_incremental_counts_against_a_recount():
     assert sum(audit(random_problem(seed), 12) for seed in range(120)) > 1000
 
 
-@pytest.mark.parametrize(("table", "column"), [("sites", "connected"), ("slots", "safe_load")])
+@pytest.mark.parametrize(("table", "column"), [("sites", "connected"), ("usage", "safe_load")])
 def test_the_recount_catches_a_planted_fault(worked, table, column):
     def plant(state):
         getattr(state, table)[column][0] -= 5
@@ -127,30 +126,40 @@ def test_the_referee_accepts_plans_for_random_problems(referee):
 
 
 @numba.njit(_nrt=False)
-def make_transfer(s, a, b, there, back):
-    delta = transfer_delta(s, a, b, there, back)
+def make_move(s):
+    delta = evaluate(s, np.inf)
     if delta < np.inf:
-        connect(s, there.t, there.first, there.last, b)
-        connect(s, back.t, back.first, back.last, a)
+        commit(s)
+    else:
+        discard(s)
     return delta
+
+
+@numba.njit(_nrt=False)
+def make_transfer(s, a, b, there, back):
+    add_edit(s, there.t, there.first, there.last, b)
+    if back.first <= back.last:
+        add_edit(s, back.t, back.first, back.last, a)
+    return make_move(s)
 
 
 @numba.njit(_nrt=False)
 def make_route(s, t, other, first, last, trade):
-    delta = route_delta(s, t, other, first, last, trade)
-    if delta < np.inf:
-        take_route(s, t, other, first, last, trade)
-    return delta
+    add_route(s, t, other, first, last, trade)
+    return make_move(s)
 
 
 @numba.njit(_nrt=False)
 def make_toggle(s, c, period):
-    return toggle_upgrade(s, c, period)
+    toggle_upgrade(s, c, period)
+    delta = s.walk[0].pending_energy
+    commit(s)
+    return delta
 
 
 def energy(s):
-    overload = s.slots["load"] - s.slots["capacity"]
-    faults = s.slots["misfits"] + (overload > 0) * (0.5 + overload * s.walk["per_load"])
+    overload = (np.maximum(s.usage["load"] - s.usage["capacity"], 0) * s.per_load).sum(axis=2)
+    faults = s.slots["misfits"] + (overload > 0) * 0.5 + overload
     total = (s.slots["price"] * faults).sum() + (s.criteria["weight"] * s.criteria["count"]).sum()
     for table in (s.criteria, s.reconnections, s.upgrades):
         total += (table["price"] * np.maximum(table["count"] - table["limit"], 0)).sum()
@@ -181,15 +190,21 @@ def audit_deltas(seed, plant=lambda delta, safety_cost: delta):
         before, exposed = energy(s), s.criteria["count"][SAFETY]
         both = s.transceivers[[there.t, back.t]]
         if there.t != back.t and rng.random() < 0.5:
-            s.criteria["weight"][PURCHASE] = s.criteria["price"][PURCHASE] = 0  # A route's delta leaves them out.
-            before, shared = energy(s), (int(both["first"].max()), int(both["last"].min()))
+            shared = int(both["first"].max()), int(both["last"].min())
             delta = make_route(s, there.t, back.t, *shared, rng.random() < 0.5)
             assert delta == np.inf or delta == pytest.approx(energy(s) - before, abs=1e-6), seed
-            s.criteria["weight"][PURCHASE], s.criteria["price"][PURCHASE] = rng.random(2)
             continue
         delta = make_toggle(s, max(a, 0), there.first) if a == b else make_transfer(s, a, b, there, back)
         delta = plant(delta, (s.criteria["count"][SAFETY] - exposed) * s.criteria["weight"][SAFETY])
         assert delta == np.inf or delta == pytest.approx(energy(s) - before, abs=1e-6), seed
+
+
+def test_an_unknown_criterion_is_an_error(worked):
+    working = shared_plan_of(worked).look()
+    with pytest.raises(ValueError, match="beauty"):
+        working.culprits(["beauty"])
+    with pytest.raises(KeyError, match="beauty"):
+        Block(working, working.groups).count("beauty")
 
 
 def test_deltas_against_the_energy():

@@ -5,7 +5,7 @@ import pytest
 
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs
-from anytime.engines.search.anneal import anneal
+from anytime.engines.search.annealing.anneal import anneal
 from support.problems import ctr, model, problem, random_problem, trx
 from support.searching import scored, shared_plan_of
 

@@ -16,7 +16,7 @@ from anytime import Criterion
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.proof import Proof
 from anytime.engines.network import Network
-from anytime.engines.search.rounds import rounds
+from anytime.engines.search.annealing.rounds import rounds
 from anytime.engines.tidy import tidy_plan
 from anytime.model.priorities import proven_levels
 from anytime.model.problem import DEFAULT_PRIORITIES

@@ -10,8 +10,8 @@ import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.drift import DriftReducer
-from anytime.engines.search.rounds import rounds
+from anytime.engines.search.annealing.drift_reducer import DriftReducer
+from anytime.engines.search.annealing.rounds import rounds
 from anytime.engines.tidy import tidy_plan
 from anytime.model.routes import routes_of
 from anytime.options import Options

@@ -1,6 +1,7 @@
-"""Python's end of `parts.py`: lay the parts out, and count one when a kernel asks."""
+"""Python's end of `custom.py`: lay the subjects out, and count one when a kernel asks."""
 
 import ctypes
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ MEMO_ENTRIES = 2**21
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
 
 
-class PartCounter:
+class SubjectCounter:
     """Rows for transceivers, sites and areas come first. Then each controller has one for each of its criteria."""
 
     def __init__(self, network: Network) -> None:
@@ -36,7 +37,7 @@ class PartCounter:
         for row, n in enumerate(self._per_controller, len(self._fixed)):
             memberships[:, n], s.criteria["stride"][FIRST_CUSTOM + n] = row, len(self._per_controller)
         memo = np.zeros(MEMO_ENTRIES if self._customs else 0, np.uint64)
-        return s._replace(memberships=memberships, parts=self._rows([n for n, _ in self._fixed]), memo=memo)
+        return replace(s, memberships=memberships, subjects=self._rows([n for n, _ in self._fixed]), memo=memo)
 
     def rows_for(self, controllers: int) -> Table:
         return self._rows(self._per_controller * controllers)
@@ -68,6 +69,6 @@ class PartCounter:
             raise self._failures[0]
 
     def _rows(self, criteria: list[int]) -> Table:
-        parts = np.zeros((len(criteria), self._periods), tables.PART)
-        parts["criterion"] = FIRST_CUSTOM + np.array(criteria, np.int32)[:, None]
-        return parts
+        subjects = np.zeros((len(criteria), self._periods), tables.SUBJECT)
+        subjects["criterion"] = FIRST_CUSTOM + np.array(criteria, np.int32)[:, None]
+        return subjects

@@ -4,8 +4,7 @@ from collections import Counter
 from random import Random
 
 from anytime.engines.network import Group
-from anytime.engines.search.anneal import anneal
-from anytime.engines.search.blame import by_transceiver
+from anytime.engines.search.annealing.anneal import anneal
 from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.tables import DRIFT_NAME
 from anytime.engines.search.working_plan import WorkingPlan
@@ -19,7 +18,7 @@ class DriftReducer:
         self._drift: Counter[Group] = Counter()  # In the last plan.
 
     def reduce(self) -> WorkingPlan:
-        """The ledger's plan, after work on each group that has drifted further since the last time."""
+        """The shared plan, after work on each group that has drifted further since the last time."""
         level = self._shared.levels.index([DRIFT_NAME])
         with self._shared.lend([], "search", self._rng) as working:
             for group in list(_drift(working) - self._drift) * STAGES:
@@ -30,5 +29,5 @@ class DriftReducer:
 
 
 def _drift(working: WorkingPlan) -> Counter[Group]:
-    counts = by_transceiver(working.state, DRIFT_NAME, slice(None)).sum(axis=1)
+    counts = working.violations(DRIFT_NAME).sum(axis=1)
     return Counter({group: int(counts[members].sum()) for group, members in working.network.groups.items()})

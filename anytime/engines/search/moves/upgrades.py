@@ -1,11 +1,11 @@
 """Moves on upgrades: add or remove one, shift one in time or to another controller, or trade two dates."""
 
 from anytime.engines.network import NONE
-from anytime.engines.search.chance import accepts, below
-from anytime.engines.search.changes import toggle_upgrade
+from anytime.engines.search.evaluator import commit, discard, toggle_upgrade
 from anytime.engines.search.jit import inner
-from anytime.engines.search.memory import keep_if_better
+from anytime.engines.search.keeping import keep_if_better
 from anytime.engines.search.tables import State
+from anytime.engines.search.walk import below, draw_ceiling
 
 # Four pairs of a controller and a period whose upgrade is toggled. A period of NONE pads the move.
 Move = tuple[tuple[int, int], ...]
@@ -18,11 +18,13 @@ def try_upgrades(s: State, count: int) -> None:
         move = _draw_move(s)
         if _in_time(s, move):
             walk.moves += 1
-            delta = _toggle_all(s, move)
-            if _within_steps(s, move) and accepts(walk, delta):
+            _toggle_all(s, move)
+            if _within_steps(s, move) and walk.pending_energy <= draw_ceiling(walk):
+                commit(s)
                 keep_if_better(s, False)
             else:
                 _toggle_all(s, move)
+                discard(s)
 
 
 @inner
@@ -72,9 +74,7 @@ def _within_steps(s: State, move: Move) -> bool:
 
 
 @inner
-def _toggle_all(s: State, move: Move) -> float:
-    delta = 0.0
+def _toggle_all(s: State, move: Move) -> None:
     for c, period in move:
         if period != NONE:
-            delta += toggle_upgrade(s, c, period)
-    return delta
+            toggle_upgrade(s, c, period)

@@ -1,10 +1,10 @@
 """Changes that no walk would make one move at a time, forced at the start of a round."""
 
 from anytime.engines.network import NONE
-from anytime.engines.search.chance import below
-from anytime.engines.search.changes import connect, toggle_upgrade
+from anytime.engines.search.evaluator import commit, connect, toggle_upgrade
 from anytime.engines.search.jit import inner, kernel
 from anytime.engines.search.tables import State
+from anytime.engines.search.walk import below
 
 
 @kernel
@@ -40,3 +40,4 @@ def _refuge(s: State, t: int, period: int, leaving: int) -> int:
 def force_upgrade(s: State, c: int, period: int) -> None:
     """Add an upgrade, or remove the one in this period."""
     toggle_upgrade(s, c, period)
+    commit(s)

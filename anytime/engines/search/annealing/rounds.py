@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from random import Random
 
 from anytime.engines.network import Group
-from anytime.engines.search.anneal import anneal
-from anytime.engines.search.blame import ABSENCES, blame
+from anytime.engines.search.annealing.anneal import anneal
+from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.shared_plan import SharedPlan
 
 NEXT_LEVEL_SHARE = 0.75  # Of the rounds that go to the open level above it.
@@ -38,7 +38,7 @@ def _agenda(shared: SharedPlan, rng: Random) -> Iterator[tuple[int, list[Group]]
     while True:
         levels = shared.open_levels() or [0]
         (top,) = rng.choices(levels, [NEXT_LEVEL_SHARE**n for n in range(len(levels))])
-        culprits = blame(shared.look(), shared.levels[top])
+        culprits = shared.look().culprits(shared.levels[top])
         yield from [(top, culprits)] * (len(culprits) // GROUPS_PER_ROUND + 1)
 
 

@@ -1,20 +1,28 @@
 """Moves on connections: put a transceiver on another controller for a span of periods, or exchange two."""
 
+from typing import NamedTuple
+
 from anytime.engines.network import NONE
-from anytime.engines.search.chance import accepts, below
-from anytime.engines.search.changes import connect
-from anytime.engines.search.costs import slot_faults
-from anytime.engines.search.deltas import Span, transfer_delta
+from anytime.engines.search.capacity import has_fault
+from anytime.engines.search.evaluator import add_edit
 from anytime.engines.search.jit import inlined, inner
-from anytime.engines.search.memory import keep_if_better
-from anytime.engines.search.parts import at_stake, confirms, recount
+from anytime.engines.search.keeping import attempt
 from anytime.engines.search.tables import State
+from anytime.engines.search.walk import below
 
 # How much of its stay on a controller a transceiver gives up, by a draw from 0 to 7.
 _FROM_NOW_ON, _UNTIL_NOW, _SHAPES = 4, 7, 8
 # A stay is tried in several places before the next is drawn. Drawing is a third of the work, and a processor
 # predicts the loops over one stay far better than those over a new one.
 _REASSIGNMENTS, _EXCHANGES = 4, 8
+
+
+class Span(NamedTuple):
+    """Periods through which a transceiver has one controller. Empty if `first` is past `last`."""
+
+    t: int
+    first: int
+    last: int
 
 
 @inner
@@ -32,34 +40,11 @@ def try_transfers(s: State, count: int) -> None:
             count, until_listing = count - 1, until_listing - 1
             b, there, back = _exchange(s, stay, period, shape) if exchange else _reassignment(s, stay, period)
             if a != b and there.first <= there.last:
-                walk.moves += 1
-                if _tries(s, a, b, there, back):
+                add_edit(s, there.t, there.first, there.last, b)
+                if back.first <= back.last:
+                    add_edit(s, back.t, back.first, back.last, a)
+                if attempt(s):
                     break
-
-
-@inlined
-def _tries(s: State, a: int, b: int, there: Span, back: Span) -> bool:
-    walk = s.walk[0]
-    delta, stake = transfer_delta(s, a, b, there, back), 0.0
-    if walk.steered:
-        stake = at_stake(s, there.t, there.first, there.last, b) + at_stake(s, back.t, back.first, back.last, a)
-    if not accepts(walk, delta - stake):
-        return False
-    _make(s, a, b, there, back)
-    if walk.steered and not confirms(s, delta, stake):
-        _make(s, b, a, there, back)
-        recount(s)
-        return False
-    if walk.faults <= walk.kept_faults:
-        keep_if_better(s, False)
-    return True
-
-
-@inlined
-def _make(s: State, a: int, b: int, there: Span, back: Span) -> None:
-    connect(s, there.t, there.first, there.last, b)
-    if back.first <= back.last:
-        connect(s, back.t, back.first, back.last, a)
 
 
 @inner
@@ -72,7 +57,7 @@ def _list_suspects(s: State) -> None:
         trx = s.transceivers[t]
         period = trx.first + below(walk, trx.last - trx.first + 1)
         c = s.links[t, period].controller
-        if c != NONE and slot_faults(s.slots[c, period]):
+        if c != NONE and has_fault(s, c, period):
             suspect = s.suspects[walk.suspect_count]
             suspect.t, suspect.period = t, period
             walk.suspect_count += 1

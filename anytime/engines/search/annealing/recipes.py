@@ -3,7 +3,7 @@
 from random import Random
 from typing import NamedTuple
 
-from anytime.engines.search.blame import ABSENCES, by_transceiver
+from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.model.priorities import HARDWARE
 
@@ -43,7 +43,7 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) ->
     """`effort` is the number of transfers in each step, for each mover in focus."""
     movers, _ = working.in_focus()
     criteria = set(working.levels[level])
-    absent = {criterion for criterion in ABSENCES if by_transceiver(working.state, criterion, movers).any()}
+    absent = {criterion for criterion in ABSENCES if working.violations(criterion, movers).any()}
     if any(absent.intersection(above) for above in working.levels[:level]) and rng.random() < 0.7:
         recipe = CAREFUL
     elif criteria.intersection(ABSENCES):

@@ -1,9 +1,31 @@
-"""Keep the best plan that a walk passes through, and go back to it."""
+"""Take a step of the walk, keep the best plan that it passes through, and go back to that."""
 
-from anytime.engines.search.changes import connect, toggle_upgrade
+from anytime.engines.search.criteria.custom import at_stake, recount
+from anytime.engines.search.evaluator import commit, connect, discard, evaluate, toggle_upgrade, undo
 from anytime.engines.search.jit import inlined, inner, kernel
-from anytime.engines.search.parts import recount
 from anytime.engines.search.tables import State
+from anytime.engines.search.walk import draw_ceiling
+
+
+@inlined
+def attempt(s: State) -> bool:
+    """Make the move in hand if the Metropolis rule accepts it."""
+    walk = s.walk[0]
+    walk.moves += 1
+    ceiling, edit_count = draw_ceiling(walk), walk.edit_count
+    stake = at_stake(s) if walk.steered else 0.0  # Most moves fail even with this, and so never reach Python.
+    delta = evaluate(s, ceiling + stake)
+    if delta > ceiling + stake:
+        discard(s)
+        return False
+    commit(s)
+    if walk.steered and delta + recount(s) > ceiling:
+        undo(s, edit_count)
+        recount(s)
+        return False
+    if walk.faults <= walk.kept_faults:
+        keep_if_better(s, False)
+    return True
 
 
 @inlined
@@ -68,3 +90,4 @@ def restore_upgrades(s: State) -> None:
         for period in range(1, s.slots.shape[1]):
             if s.slots[c, period].upgraded != s.slots[c, period].kept:
                 toggle_upgrade(s, c, period)
+                commit(s)

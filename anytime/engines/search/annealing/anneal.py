@@ -9,13 +9,13 @@ from random import Random
 import numpy as np
 
 from anytime.engines.network import Group
-from anytime.engines.search.blame import by_controller
-from anytime.engines.search.kicks import evacuate, force_upgrade
-from anytime.engines.search.memory import keep
-from anytime.engines.search.prices import FORBIDDEN, adapt_prices
-from anytime.engines.search.recipes import Recipe, draw_recipe
-from anytime.engines.search.stages import run_stage
-from anytime.engines.search.tables import PURCHASE, UPGRADE, State
+from anytime.engines.search.annealing.recipes import Recipe, draw_recipe
+from anytime.engines.search.annealing.stages import FORBIDDEN, adapt_prices, run_stage
+from anytime.engines.search.criteria.purchase import PURCHASE
+from anytime.engines.search.criteria.upgrade import UPGRADE
+from anytime.engines.search.keeping import keep
+from anytime.engines.search.moves.kicks import evacuate, force_upgrade
+from anytime.engines.search.tables import State
 from anytime.engines.search.working_plan import WorkingPlan
 
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
@@ -59,7 +59,7 @@ def weigh(s: State, level: int, recipe: Recipe) -> None:
     if set(np.flatnonzero(levels == level).tolist()) <= {PURCHASE, UPGRADE}:
         weights[levels == level] = HARDWARE_WEIGHT
     prices[:] = np.where(held, np.where(s.criteria["limit"] == 0, FORBIDDEN, recipe.first_price), 0)
-    # The walk never empties a controller by itself, so it must not buy on a whim.
+    # Single moves never empty a controller, so a purchase is allowed only where the recipe asks for one.
     if held[PURCHASE] or (levels[PURCHASE] > level and not recipe.may_buy):
         prices[PURCHASE] = FORBIDDEN
 
@@ -94,7 +94,7 @@ def _violations_on(s: State, level: int) -> int:
 def _kick(working: WorkingPlan, criteria: list[str], rng: Random) -> bool:
     """Perhaps take away a purchase or an upgrade, for the walk to do without it or put it elsewhere."""
     s, (_, targets) = working.state, working.in_focus()
-    bought = targets[by_controller(s, "purchase")[targets]].tolist()
+    bought = targets[working.violations("purchase", targets).any(axis=1)].tolist()
     upgrades = np.argwhere(s.slots["upgraded"][targets]).tolist()
     if bought and rng.random() < (1 if criteria == ["purchase"] else 0.5 if "purchase" in criteria else 0.15):
         evacuate(s, rng.choice(bought))

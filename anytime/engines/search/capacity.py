@@ -1,0 +1,116 @@
+"""What a controller can carry: its capacity in every resource, and its release. Nothing else reads `State.usage`.
+
+The walk may break these rules, at a price. An overloaded slot is one fault, and so is each misfit on it.
+"""
+
+from anytime.engines.network import NONE
+from anytime.engines.search.jit import inlined
+from anytime.engines.search.tables import Edit, State, Table
+
+
+@inlined
+def excess(s: State, c: int, period: int) -> float:
+    """A slot's overload, in typical loads."""
+    total = 0.0
+    for r in range(len(s.per_load)):
+        usage = s.usage[c, period, r]
+        total += max(usage.load - usage.capacity, 0) * s.per_load[r]
+    return total
+
+
+@inlined
+def exceeds_margin(s: State, c: int, period: int) -> bool:
+    over = False
+    for r in range(len(s.per_load)):
+        over |= s.usage[c, period, r].load > s.usage[c, period, r].safe_load
+    return over
+
+
+@inlined
+def has_fault(s: State, c: int, period: int) -> bool:
+    return bool(s.slots[c, period].misfits or excess(s, c, period))
+
+
+@inlined
+def count(s: State, c: int, edit: Edit, sign: int) -> int:
+    """Note the change in faults if an edit's transceiver came to a controller (`sign` 1) or left it (-1).
+
+    Returns how many more of its slots would be over their margin.
+    """
+    resources = len(s.per_load)  # With a constant 1, the compiler drops the inner loop.
+    return _count(s, c, edit, sign, 1) if resources == 1 else _count(s, c, edit, sign, resources)
+
+
+@inlined
+def _count(s: State, c: int, edit: Edit, sign: int, resources: int) -> int:
+    walk, faults, margins, price = s.walk[0], 0, 0, 0.0
+    for period in range(edit.first, edit.last + 1):
+        slot, growth = s.slots[c, period], 0.0
+        was_over = is_over = was_unsafe = is_unsafe = False
+        for r in range(resources):
+            usage = s.usage[c, period, r]
+            load = usage.load + sign * s.loads[edit.t, period, r]
+            growth += (max(load, usage.capacity) - max(usage.load, usage.capacity)) * s.per_load[r]
+            was_over, is_over = was_over | (usage.load > usage.capacity), is_over | (load > usage.capacity)
+            was_unsafe, is_unsafe = was_unsafe | (usage.load > usage.safe_load), is_unsafe | (load > usage.safe_load)
+        misfits, overloads = sign * int(s.links[edit.t, period].release > slot.release), int(is_over) - int(was_over)
+        faults += misfits + overloads
+        margins += int(is_unsafe) - int(was_unsafe)
+        price += slot.price * (misfits + walk.overload_fee * overloads + growth)
+    walk.pending_faults += faults
+    walk.pending_energy += price
+    return margins
+
+
+@inlined
+def carry(s: State, c: int, t: int, first: int, last: int, sign: int) -> None:
+    """Add a transceiver to a controller in these periods, or take it off."""
+    for period in range(first, last + 1):
+        slot = s.slots[c, period]
+        slot.misfits += sign * int(s.links[t, period].release > slot.release)
+        s.usage[c, period, 0].load += sign * s.loads[t, period, 0]
+        for r in range(1, len(s.per_load)):
+            s.usage[c, period, r].load += sign * s.loads[t, period, r]
+
+
+@inlined
+def list_needs(s: State, edit: Table) -> None:
+    """For an edit that is made. Only a change of version reads these."""
+    for period in range(edit.first, edit.last + 1):
+        for c, sign in ((edit.old, -1), (edit.new, +1)):
+            if c != NONE:
+                s.needs[c, period, s.links[edit.t, period].release] += sign
+
+
+@inlined
+def count_slot(s: State, c: int, period: int, sign: int) -> None:
+    """Note a slot's faults as coming (`sign` 1) or going (-1), around a change of its version."""
+    walk, slot, over = s.walk[0], s.slots[c, period], excess(s, c, period)
+    walk.pending_faults += sign * (slot.misfits + (over > 0))
+    walk.pending_energy += sign * slot.price * (slot.misfits + walk.overload_fee * (over > 0) + over)
+
+
+@inlined
+def set_version(s: State, c: int, period: int, version: int) -> None:
+    slot = s.slots[c, period]
+    slot.release, slot.misfits = s.releases[version], 0
+    for release in range(slot.release + 1, s.needs.shape[2]):
+        slot.misfits += s.needs[c, period, release]
+    for r in range(len(s.per_load)):
+        usage, limit = s.usage[c, period, r], s.limits[version, r]
+        usage.capacity, usage.safe_load = limit.capacity, limit.safe_load
+
+
+def faulty_slots(s: State) -> Table:
+    """By controller and period."""
+    return (s.usage["load"] > s.usage["capacity"]).any(axis=2) | (s.slots["misfits"] > 0)
+
+
+def slots_over_margin(s: State, controllers: Table) -> Table:
+    usage = s.usage[controllers]
+    return (usage["load"] > usage["safe_load"]).any(axis=2)
+
+
+def fullness(s: State, c: int) -> float:
+    """A controller's load over all periods, in typical loads."""
+    return float((s.usage["load"][c] * s.per_load).sum())

@@ -1,0 +1,22 @@
+"""Drift: periods in which a transceiver has left its controller in the start plan. It only breaks ties."""
+
+from anytime.engines.network import NONE
+from anytime.engines.search.jit import inlined
+from anytime.engines.search.tables import COUNTED, DRIFT_NAME, Edit, State, Table
+from anytime.engines.search.walk import note
+
+DRIFT = COUNTED.index(DRIFT_NAME)
+
+
+@inlined
+def count(s: State, edit: Edit) -> None:
+    if not s.walk[0].anchored:
+        return
+    for period in range(edit.first, edit.last + 1):
+        anchor = s.links[edit.t, period].anchor
+        note(s, DRIFT, int(anchor != NONE) * (int(edit.old == anchor) - int(edit.new == anchor)))
+
+
+def violations(s: State, transceivers: Table) -> Table:
+    anchors = s.links["anchor"][transceivers]
+    return (anchors != NONE) & (anchors != s.links["controller"][transceivers])

@@ -1,0 +1,157 @@
+"""The one way to ask what a move costs, and to make it.
+
+A move on connections is a few edits, each of one transceiver for a span of periods. They are counted one after the
+other, each on the tables as the ones before it left them, so a criterion need only say what a single edit does. The
+last edit is not written to the tables unless the move is made, and most moves have no other.
+"""
+
+import math
+
+from anytime.engines.network import NONE
+from anytime.engines.search import capacity
+from anytime.engines.search.criteria import count_edit, custom, margin, place_edit, upgrade
+from anytime.engines.search.jit import inlined, inner
+from anytime.engines.search.tables import FIRST_CUSTOM, Edit, State, Table
+
+
+@inlined
+def add_edit(s: State, t: int, first: int, last: int, new: int) -> None:
+    """Add to the move in hand. The transceiver has one controller in these periods, and no other edit there."""
+    walk = s.walk[0]
+    row = s.edits[walk.edit_count]
+    row.t, row.first, row.last, row.old, row.new = t, first, last, s.links[t, first].controller, new
+    walk.edit_count += 1
+
+
+@inner
+def evaluate(s: State, ceiling: float) -> float:
+    """The change in energy from the move in hand, but for the user's own criteria. Then `commit` or `discard` it.
+
+    Once the change is sure to be above the `ceiling`, the rest is not counted, and the move must be discarded.
+    """
+    walk = s.walk[0]
+    for n in range(walk.edit_count):
+        if n:
+            _place(s, s.edits[n - 1], s.edits[n - 1].old, s.edits[n - 1].new)
+        edit = _in_context(s, s.edits[n])
+        if s.transceivers[edit.t].pinned:
+            walk.pending_strays += _strays(edit, edit.new) - _strays(edit, edit.old)
+        count_edit(s, edit)
+        if edit.old != NONE:
+            margin.count(s, capacity.count(s, edit.old, edit, -1))
+        if edit.new != NONE:
+            if n == walk.edit_count - 1 and walk.pending_energy > ceiling:  # More load can only add to it.
+                return math.inf
+            margin.count(s, capacity.count(s, edit.new, edit, +1))
+    return math.inf if walk.pending_strays > 0 else float(walk.pending_energy)
+
+
+@inner
+def commit(s: State) -> None:
+    walk = s.walk[0]
+    for n in range(walk.edit_count):
+        row = s.edits[n]
+        if n == walk.edit_count - 1:
+            _place(s, row, row.old, row.new)
+        capacity.list_needs(s, row)
+        if len(s.criteria) > FIRST_CUSTOM:
+            custom.touch(s, row)
+    walk.faults += walk.pending_faults
+    for criterion in range(FIRST_CUSTOM):
+        s.criteria[criterion].count += s.criteria[criterion].pending
+    for period in range(1, len(s.reconnections)):
+        for quota in (s.reconnections[period], s.upgrades[period]):
+            quota.count, quota.pending = quota.count + quota.pending, 0
+    _forget(s)
+
+
+@inlined
+def discard(s: State) -> None:
+    for n in range(s.walk[0].edit_count - 1):
+        _place(s, s.edits[n], s.edits[n].new, s.edits[n].old)
+    _forget(s)
+
+
+@inner
+def undo(s: State, edit_count: int) -> None:
+    """Take back the move that was last committed, which had this many edits."""
+    for n in range(edit_count):
+        row = s.edits[n]
+        row.old, row.new = row.new, row.old
+    s.walk[0].edit_count = edit_count
+    evaluate(s, math.inf)
+    commit(s)
+
+
+@inner
+def connect(s: State, t: int, first: int, last: int, c: int) -> None:
+    """Make one edit, whatever it costs."""
+    add_edit(s, t, first, last, c)
+    evaluate(s, math.inf)
+    commit(s)
+
+
+@inner
+def toggle_upgrade(s: State, c: int, period: int) -> None:
+    """Add an upgrade in this period, or remove the one there. Its counts are pending; toggling again takes it back."""
+    ctr, change = s.controllers[c], 1 - 2 * s.slots[c, period].upgraded
+    upgrade.count(s, period, change)
+    s.slots[c, period].upgraded += change
+    ctr.steps_taken += change
+    step = 0
+    for p in range(1, s.slots.shape[1]):
+        step += s.slots[c, p].upgraded
+        if p >= period:  # Half-way through a move, there may be more upgrades than steps.
+            _count_slot(s, c, p, -1)
+            capacity.set_version(s, c, p, ctr.first_version + min(step, ctr.steps))
+            _count_slot(s, c, p, +1)
+
+
+@inlined
+def _count_slot(s: State, c: int, period: int, sign: int) -> None:
+    capacity.count_slot(s, c, period, sign)
+    margin.count_slot(s, c, period, sign)
+
+
+@inlined
+def _in_context(s: State, row: Table) -> Edit:
+    t, end = row.t, s.transceivers[row.t].last
+    before, resumes = row.first - 1, row.last + 1
+    while before > 0 and s.links[t, before].controller == NONE:
+        before -= 1
+    while resumes <= end and s.links[t, resumes].controller == NONE:
+        resumes += 1
+    later = s.links[t, resumes].controller if resumes <= end else NONE
+    return Edit(t, row.first, row.last, row.old, row.new, s.links[t, before].controller, later, resumes)
+
+
+@inlined
+def _strays(edit: Edit, c: int) -> int:
+    """How often the transceiver takes another controller around the edit, with `c` in its span. A pin allows none."""
+    held = edit.earlier if c == NONE else c
+    return int((edit.earlier != NONE) & (held != edit.earlier)) + int(
+        (held != NONE) & (edit.later != NONE) & (held != edit.later)
+    )
+
+
+@inlined
+def _place(s: State, row: Table, old: int, new: int) -> None:
+    """Write an edit to the tables, or take it back. No count changes."""
+    t, first, last = row.t, row.first, row.last
+    for period in range(first, last + 1):
+        s.links[t, period].controller = new
+    if old != NONE:
+        capacity.carry(s, old, t, first, last, -1)
+    if new != NONE:
+        capacity.carry(s, new, t, first, last, +1)
+    place_edit(s, t, first, last, old, new)
+
+
+@inlined
+def _forget(s: State) -> None:
+    walk = s.walk[0]
+    walk.edit_count = walk.pending_faults = walk.pending_strays = walk.pending_energy = 0
+    for criterion in range(FIRST_CUSTOM):
+        s.criteria[criterion].pending = 0
+    for period in range(1, len(s.reconnections)):
+        s.reconnections[period].pending = 0

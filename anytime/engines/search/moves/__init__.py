@@ -1,0 +1,1 @@
+"""The moves that the walk tries, and the kicks that start some rounds."""

@@ -1,0 +1,55 @@
+"""This checkout beside an earlier commit, turn by turn: the search's moves a second, and the plans."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+from anytime.model.priorities import Vector
+from benchmarks.setting import Setting, spaced, table
+
+CHECKOUT = Path(__file__).parent.parent
+SECONDS, SPEED_SECONDS, TURNS = 60, 4, 3
+
+_SPEED = """
+import pathlib, sys
+from anytime.engines.search.warm import warm_up
+from benchmarks.speed import throughput
+warm_up()
+print(throughput(pathlib.Path(sys.argv[1]), float(sys.argv[2]))[1].split()[0])
+"""
+
+
+def run(setting: Setting) -> None:
+    earlier = setting.scratch / "baseline"
+    earlier.mkdir()
+    archive = subprocess.run(["git", "-C", CHECKOUT, "archive", setting.baseline], check=True, stdout=subprocess.PIPE)
+    subprocess.run(["tar", "-x", "-C", earlier], input=archive.stdout, check=True)
+    headings = ["network", f"{setting.baseline}: million moves/s", "now", "share", f"{setting.baseline}: plans", "now"]
+    table(headings, (_row(setting, [earlier, CHECKOUT], path.resolve()) for path in setting.best_known()))
+
+
+def _row(setting: Setting, trees: list[Path], path: Path) -> list[str]:
+    seconds = SPEED_SECONDS * setting.share
+    speeds = [[float(_python(tree, "-c", _SPEED, path, seconds)) for tree in trees] for _ in range(TURNS)]
+    then, now = map(statistics.median, zip(*speeds, strict=True))
+    vectors = [[_solve(setting, tree, path, seed) for tree in trees] for seed in setting.seeds]
+    plans = ["<br>".join(map(spaced, sorted(own))) for own in zip(*vectors, strict=True)]
+    return [path.stem, str(then), str(now), f"{now / then:.0%}", *plans]
+
+
+def _solve(setting: Setting, tree: Path, path: Path, seed: int) -> Vector:
+    plan = setting.scratch / "plan.json"
+    flags = ["--time-limit", SECONDS * setting.share, "--seed", seed, "--output", plan]
+    _python(tree, "-m", "anytime_client", "solve", path, *flags)
+    vector: Vector = json.loads(setting.script("referee.py", path, plan))["vector"]
+    return vector
+
+
+def _python(tree: Path, *arguments: object) -> str:
+    """The output of Python, with the packages of this tree."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(str(tree / part) for part in ("", "client", "server"))}
+    command = [sys.executable, "-P", *map(str, arguments)]
+    return subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
