@@ -11,13 +11,16 @@ from anytime.model.priorities import Levels, Vector
 Reason = Literal["time_limit", "iterations", "stopped", "target", "stalled", "optimal", "failed"]
 
 
-class ControllerLoad(Struct, frozen=True):
+class ControllerLoad(Struct, frozen=True, omit_defaults=True):
+    """In its fullest resource, if the problem names `resources`."""
+
     controller: str
     area: str
     period: int
     load: Decimal
     capacity: Decimal
     safety_margin: Decimal
+    resource: str = ""
 
     @property
     def share(self) -> float:
@@ -42,6 +45,7 @@ class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
     time_limit: float | None
     criteria: list[str] = field(default_factory=list)  # Those of the user's that the job counts.
     revision: int = 0  # How often its priorities have been changed.
+    problem_version: int = 1  # It says which criteria are built in.
 
 
 class Queued(JobEvent, frozen=True, kw_only=True, tag="queued"):

@@ -9,7 +9,7 @@ from msgspec import Meta, Raw, Struct, field
 from anytime.errors import Fault, InputError, bad_input
 from anytime.events import Event, Incumbent, Reason
 from anytime.model.priorities import Levels, Vector
-from anytime.model.problem import Count, Problem
+from anytime.model.problem import AnyProblem, Count
 from anytime.phrases import show, suggest
 
 VERSION = 1  # It rises only with a change that an older client could not ignore.
@@ -100,7 +100,7 @@ class Fetched(Message, frozen=True, tag="fetched"):
 
 class FetchedProblem(Message, frozen=True, tag="job_problem"):
     job: str
-    problem: Problem
+    problem: AnyProblem
 
 
 class JobSummary(Struct, frozen=True, kw_only=True):

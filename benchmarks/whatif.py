@@ -10,8 +10,7 @@ from msgspec.structs import replace
 
 import anytime
 from anytime.analysis.explaining.differences import differences
-from anytime.model.priorities import PREFERENCES
-from anytime.model.problem import Transceiver
+from anytime.model.problem import DEFAULT_PRIORITIES, Transceiver
 from anytime_client.cli.parsing.arguments import DEMO
 from benchmarks.setting import Setting, spaced, table
 
@@ -50,6 +49,7 @@ def restart(path: Path, seconds: float) -> list[object]:
 
 def _doubled(transceiver: Transceiver) -> Transceiver:
     load = transceiver.load
+    assert not isinstance(load, dict)
     return replace(transceiver, load=[2 * each for each in load] if isinstance(load, list) else 2 * load)
 
 
@@ -60,7 +60,7 @@ def criteria(seconds: float) -> Iterator[list[str]]:
         ("two controllers for a site", [runpy.run_path(str(EXAMPLE))["two_controllers"]]),
         ("22 transceivers for a controller", [crowded]),
     ]:
-        priorities = [*(criterion.name for criterion in own), *PREFERENCES]
+        priorities = [*(criterion.name for criterion in own), *DEFAULT_PRIORITIES]
         end = solved(anytime.solve(anytime.load(DEMO), criteria=own, priorities=priorities, time_limit=seconds))
         yield [label, spaced(end.vector), f"{end.moves / end.elapsed / 1e6:.1f} million"]
 

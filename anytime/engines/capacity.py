@@ -6,7 +6,8 @@ They pass a `Load` around, but only this module adds, subtracts or compares one.
 from collections.abc import Iterable, Sequence
 from heapq import nlargest
 
-from anytime.engines.network import NONE, Load, Version
+from anytime.engines.loads import Load
+from anytime.engines.network import NONE, Version
 
 Placements = Sequence[tuple[int, int]]  # Each a transceiver, and the controller to put it on.
 
@@ -31,11 +32,11 @@ def over_margin(version: Version, load: Load) -> bool:
 class Occupancy:
     """In one period: each transceiver's load, what each controller carries, and the room that it has left."""
 
-    def __init__(self, loads: list[Load], versions: Iterable[Version]) -> None:
+    def __init__(self, loads: list[Load], versions: Iterable[Version], nothing: Load) -> None:
         """The controllers begin empty."""
-        self.load = loads
+        self.load, self._nothing = loads, nothing
         self._room = [version.capacity for version in versions]
-        self.carried: list[Load] = [0] * len(self._room)
+        self.carried: list[Load] = [nothing] * len(self._room)
 
     def fits(self, t: int, c: int) -> bool:
         """Whether a controller has room for one more transceiver."""
@@ -98,7 +99,7 @@ class Occupancy:
         self._room[c] = version.capacity - self.carried[c]
 
     def add_controller(self, version: Version) -> None:
-        self.carried.append(0)
+        self.carried.append(self._nothing)
         self._room.append(version.capacity)
 
     def remove_last_controller(self) -> None:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from anytime.engines.network import NONE, IndexedController, Network
+from anytime.model.capacity import load_of
 from anytime.model.custom_criteria import Criterion, Link, subject_of, violations_in
-from anytime.model.problem import at, in_service
+from anytime.model.problem import in_service
 
 MOST_LINKS = 200_000  # In the cache. Making them anew would take most of the time of a count.
 
@@ -56,7 +57,7 @@ class CustomCriterion:
             return None
         model = None if ctr.model == NONE else network.problem.catalog[ctr.model].id
         return Link(
-            period, transceiver, site, at(transceiver.load, period), name_of(ctr, c), network.areas[ctr.area], model
+            period, transceiver, site, load_of(transceiver, period), name_of(ctr, c), network.areas[ctr.area], model
         )
 
 

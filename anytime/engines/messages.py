@@ -8,7 +8,7 @@ from msgspec import Struct
 from anytime.engines.network import Network
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector
-from anytime.model.problem import Problem
+from anytime.model.problem import AnyProblem
 from anytime.options import Options
 
 REPORT_INTERVAL = 0.1
@@ -17,7 +17,7 @@ REPORT_INTERVAL = 0.1
 class EngineSetup(Struct, frozen=True):
     """The solver's first line."""
 
-    problem: Problem
+    problem: AnyProblem
     options: Options
     criteria: bytes = b""  # Pickled. Only the solver writes a setup, so nothing from a client is unpickled.
     best: Plan | None = None  # The best plan so far, if the run is resumed or has new priorities.

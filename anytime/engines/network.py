@@ -9,20 +9,24 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
+from anytime.engines.loads import Load, LoadUnits, amounts, padded
+from anytime.model.criteria import criteria_in
 from anytime.model.custom_criteria import Criterion
 from anytime.model.plan import Plan
 from anytime.model.priorities import levels_of
-from anytime.model.problem import Controller, Model, Problem, Transceiver, areas_of, at, each, rank
-from anytime.model.rules import EXACT
+from anytime.model.problem import Controller, Model, Problem, Site, Transceiver, areas_of, at, is_whole, releases_of
+from anytime.model.releases import Release, rank
+from anytime.model.versions import version_of
 from anytime.whatif.start_plan import StartPlan
 
 NONE = -1
-UNLIMITED = 2**30
+UNLIMITED = 2**30  # Of reconnections or upgrades.
+NO_BUDGET = 2**60
 
 Group = tuple[int, int]  # An area and a provider.
-Load = int  # A load or a capacity. See `capacity.py` for what can be asked of one.
 
 
 class Version(NamedTuple):
@@ -31,6 +35,7 @@ class Version(NamedTuple):
     release: int
     capacity: Load
     safe_load: Load
+    price: int = 0  # Of the step, or of the purchase.
 
     def runs(self, release: int) -> bool:
         """Whether it is new enough for a transceiver that needs this release."""
@@ -48,6 +53,7 @@ class IndexedController:
     first_upgrade: int
     versions: tuple[Version, ...]
     model: int = NONE
+    running_cost: int = 0
     name: str = ""  # A purchase has one only if it is the start plan's.
 
     def in_service(self, period: int) -> bool:
@@ -63,12 +69,25 @@ class IndexedController:
 
 
 @dataclass(frozen=True, slots=True)
+class IndexedSite:
+    loads: list[Load] | None  # Its own.
+    reach: frozenset[int] | None  # With its own area. None is all of them.
+    link_costs: dict[int, int]  # By area, where they are not 0.
+    members: list[int]
+
+    def reaches(self, area: int) -> bool:
+        return self.reach is None or area in self.reach
+
+
+@dataclass(frozen=True, slots=True)
 class IndexedTransceiver:
-    """`unsafe_site` is NONE where safety cannot be violated."""
+    """`unsafe_site` and `whole_site` are positions in the network's lists of those, or NONE."""
 
     area: int
     provider: int
+    site: int
     unsafe_site: int
+    whole_site: int
     first: int
     last: int
     today: int
@@ -85,22 +104,19 @@ class Network:
         self.problem = problem
         self.periods = problem.periods
         self.levels = levels_of(problem.priorities)
+        self.built_in = criteria_in(version_of(problem))  # Any other name on a level is the user's own criterion.
         self.criteria = [c for c in criteria if any(c.name in level for level in self.levels)]
         self.start = None if start is None else StartPlan(problem, start).plan
-        self.max_reconnections = self._limits(problem.max_reconnections)
-        self.max_upgrades = self._limits(problem.max_upgrades)
+        self.max_reconnections = self._limits(problem.max_reconnections, UNLIMITED)
+        self.max_upgrades = self._limits(problem.max_upgrades, UNLIMITED)
+        self.budgets, self.reconnection_price = self._limits(problem.budget, NO_BUDGET), problem.reconnection_price
         self.areas = areas_of(problem)
         self.area_index = {name: n for n, name in enumerate(self.areas)}
 
-        hardware = [*problem.controllers, *problem.catalog]
-        loads = {load for t in problem.transceivers for load in each(t.load)}
-        releases = {rank(v.release) for unit in hardware for v in unit.versions()}
-        releases |= {rank(release) for t in problem.transceivers for release in each(t.release)}
-        self._places = max([0, *(-int(load.normalize(EXACT).as_tuple().exponent) for load in loads)])
-        self._loads = {load: self._whole(load) for load in loads}
-        self._releases = {release: n for n, release in enumerate(sorted(releases))}
+        self.units = LoadUnits(problem)
         self._providers: dict[str, int] = {}
-        self.release_count = len(releases)
+        self._releases = _release_positions(problem)
+        self.release_count = max(self._releases.values(), default=0) + 1
 
         self.controllers = [self._controller(c) for c in problem.controllers]
         self.catalog = [self._model(n, model) for n, model in enumerate(problem.catalog)]
@@ -110,14 +126,28 @@ class Network:
             for purchase in (self.start.purchases if self.start else ())
         ]
         self.transceiver_index = {t.id: n for n, t in enumerate(problem.transceivers)}
-        self.transceivers, self.unsafe_sites = self._transceivers()
+        self.sites = [self._site(site) for site in problem.sites]
+        self.unsafe_sites: list[list[int]] = []  # The transceivers of each.
+        self.whole_sites: list[list[int]] = []  # The transceivers of one whole site and provider, which move as one.
+        self.transceivers = self._transceivers()
         self.groups: dict[Group, list[int]] = {}  # The transceivers of each.
         for t, trx in enumerate(self.transceivers):
             self.groups.setdefault((trx.area, trx.provider), []).append(t)
         self.controllers_of: dict[Group, list[int]] = {}
         for c, ctr in enumerate(self.controllers):
             self.controllers_of.setdefault((ctr.area, ctr.provider), []).append(c)
-        self.all_groups = list(dict.fromkeys([*self.groups, *self.controllers_of]))
+        self._outposts = self._areas_worth_buying_in()
+        self.all_groups = list(dict.fromkeys([*self.groups, *self.controllers_of, *self._outposts]))
+
+    @cached_property
+    def neighbours(self) -> list[dict[int, int]]:
+        """For each transceiver, its handovers with each neighbour in a period, in both directions together."""
+        handovers: list[dict[int, int]] = [{} for _ in self.transceivers]
+        for row in self.problem.neighbours:
+            a, b = self.transceiver_index[row.a], self.transceiver_index[row.b]
+            if a != b and row.handovers:
+                handovers[a][b] = handovers[b][a] = handovers[a].get(b, 0) + row.handovers
+        return handovers
 
     def bought(self, model: int, area: int) -> IndexedController:
         return replace(self.catalog[model], area=area)
@@ -125,19 +155,23 @@ class Network:
     def on_sale(self, group: Group) -> list[IndexedController]:
         """What is worth buying for a group: its provider's models that can arrive in time.
 
-        A purchase in an area where its provider has no transceiver would do as well in one where it has.
+        In an area where its provider has no transceiver, only reach and link costs can make one the better choice.
         """
         area, provider = group
-        models = self.catalog if group in self.groups else []
+        models = self.catalog if group in self.groups or group in self._outposts else []
         return [self.bought(m.model, area) for m in models if m.provider == provider and m.first <= m.last]
 
-    def _limits(self, limit: int | list[int | None] | None) -> list[int]:
-        given = [at(limit, period) for period in range(1, self.periods + 1)]
-        return [0] + [UNLIMITED if most is None else min(most, UNLIMITED) for most in given]
+    def _areas_worth_buying_in(self) -> dict[Group, None]:
+        if not any(site.reach is not None or site.link_costs for site in self.sites):
+            return {}
+        sold = {model.provider for model in self.catalog}
+        reaches = {(trx.provider, self.sites[trx.site].reach) for trx in self.transceivers if trx.provider in sold}
+        groups = {(area, provider) for provider, reach in reaches for area in reach or range(len(self.areas))}
+        return dict.fromkeys(sorted(groups))
 
-    def _whole(self, amount: Decimal) -> int:
-        """Every load is whole at this scale, so rounding a capacity down loses nothing."""
-        return int(amount.scaleb(self._places, EXACT))
+    def _limits(self, limit: int | list[int | None] | None, unlimited: int) -> list[int]:
+        given = [at(limit, period) for period in range(1, self.periods + 1)]
+        return [0] + [unlimited if most is None else min(most, unlimited) for most in given]
 
     def _provider(self, name: str) -> int:
         return self._providers.setdefault(name, len(self._providers))
@@ -150,44 +184,74 @@ class Network:
     def _controller(self, c: Controller) -> IndexedController:
         versions = tuple(
             Version(
-                self._releases[rank(v.release)],
-                self._whole(v.capacity),
-                self._whole(EXACT.multiply(v.capacity, c.safety_margin)),
+                self._releases[c.provider, v.release],
+                self.units.capacity(v.capacity, Decimal(1)),
+                self.units.capacity(v.capacity, c.safety_margin),
+                v.price,
             )
             for v in c.versions()
         )
         area, first_upgrade = self.area_index.get(c.area, NONE), min(c.first_period, self.periods) + 1
         return IndexedController(
-            area, self._provider(c.provider), *self._service(c), first_upgrade, versions, name=c.id
+            area,
+            self._provider(c.provider),
+            *self._service(c),
+            first_upgrade,
+            versions,
+            running_cost=c.running_cost,
+            name=c.id,
         )
 
     def _model(self, index: int, model: Model) -> IndexedController:
-        return replace(self._controller(model.delivered(model.id, "", model.lead_time + 1)), model=index, name="")
+        ctr = self._controller(model.delivered(model.id, "", model.lead_time + 1))
+        versions = ctr.versions[0]._replace(price=model.price), *ctr.versions[1:]
+        return replace(ctr, versions=versions, model=index, name="")
 
-    def _by_period(self, values: list[int]) -> list[int]:
-        """From one value, or one for each period."""
-        return values[:1] * (self.periods + 1 - len(values)) + values
+    def _site(self, site: Site) -> IndexedSite:
+        loads = None if site.load is None else self.units.by_period(site.load)
+        loaded = loads is not None and any(any(amounts(load)) for load in loads)
+        reach = None if site.reach is None else frozenset(self.area_index[area] for area in (site.area, *site.reach))
+        link_costs = {self.area_index[area]: cost for area, cost in site.link_costs.items() if cost}
+        return IndexedSite(loads if loaded else None, reach, link_costs, [])
 
-    def _transceivers(self) -> tuple[list[IndexedTransceiver], list[list[int]]]:
-        """The transceivers, and those on each unsafe site."""
-        sites = {site.id: site for site in self.problem.sites}
-        unsafe = {name: n for n, name in enumerate(s.id for s in self.problem.sites if not s.safe)}
-        controllers = {c.id: n for n, c in enumerate(self.problem.controllers)}
+    def _transceivers(self) -> list[IndexedTransceiver]:
+        """It fills in the members of the sites too."""
+        problem = self.problem
+        sites = {site.id: (n, site) for n, site in enumerate(problem.sites)}
+        unsafe = {name: n for n, name in enumerate(site.id for site in problem.sites if not site.safe)}
+        whole: dict[tuple[str, str], int] = {}
+        controllers: dict[str | None, int] = {None: NONE}
+        controllers |= {c.id: n for n, c in enumerate(problem.controllers)}
         transceivers = []
-        members: list[list[int]] = [[] for _ in unsafe]
-        for index, t in enumerate(self.problem.transceivers):
-            if t.site in unsafe:
-                members[unsafe[t.site]].append(index)
+        for t in problem.transceivers:
+            n, site = sites[t.site]
             transceivers.append(
                 IndexedTransceiver(
-                    self.area_index[sites[t.site].area],
+                    self.area_index[site.area],
                     self._provider(t.provider),
+                    n,
                     unsafe.get(t.site, NONE),
+                    whole.setdefault((t.site, t.provider), len(whole)) if is_whole(problem, site) else NONE,
                     *self._service(t),
-                    today=NONE if t.controller is None else controllers[t.controller],
+                    today=controllers[t.controller],
                     pinned=t.pinned,
-                    loads=self._by_period([self._loads[load] for load in each(t.load)]),
-                    releases=self._by_period([self._releases[rank(release)] for release in each(t.release)]),
+                    loads=self.units.by_period(t.load),
+                    releases=padded([self._releases[t.provider, label] for label in releases_of(t)], self.periods),
                 )
             )
-        return transceivers, members
+        self.unsafe_sites, self.whole_sites = [[] for _ in unsafe], [[] for _ in whole]
+        for index, trx in enumerate(transceivers):
+            self.sites[trx.site].members.append(index)
+            for listing, position in ((self.unsafe_sites, trx.unsafe_site), (self.whole_sites, trx.whole_site)):
+                if position != NONE:
+                    listing[position].append(index)
+        return transceivers
+
+
+def _release_positions(problem: Problem) -> dict[tuple[str, Release | None], int]:
+    """For each provider's labels, numbers in the same order."""
+    labels = {(unit.provider, v.release) for unit in (*problem.controllers, *problem.catalog) for v in unit.versions()}
+    labels |= {(t.provider, release) for t in problem.transceivers for release in releases_of(t)}
+    ranks = {(provider, label): rank(label, problem.releases.get(provider)) for provider, label in labels}
+    positions = {key: n for n, key in enumerate(sorted(set(ranks.values())))}
+    return {label: positions[key] for label, key in ranks.items()}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 from anytime.engines.network import NONE, IndexedController, Network
@@ -15,11 +15,15 @@ class Schedule:
 
     `upgrades[c]` holds the periods of a controller's steps, in order. `links[p][t]` is a transceiver's
     controller; it is today's before the transceiver's first period, and means nothing after its last.
+
+    A purchase is delivered when it is first needed, or in its period of `early_deliveries` if that is sooner. Only a
+    budget calls for one: nothing of it carries over, so a purchase may have to be ordered while there is money.
     """
 
     fleet: list[IndexedController]
     upgrades: list[list[int]]
     links: list[list[int]]
+    early_deliveries: dict[int, int] = field(default_factory=dict)
 
     @classmethod
     def today(cls, network: Network) -> "Schedule":
@@ -41,6 +45,8 @@ def from_plan(network: Network, plan: Plan) -> Schedule:
         if purchase.id not in controllers:
             ctr = network.bought(network.model_index[purchase.model], network.area_index[purchase.area])
             controllers[purchase.id] = schedule.add(ctr)
+        if network.problem.budget is not None:
+            schedule.early_deliveries[controllers[purchase.id]] = purchase.period
     for upgrade in sorted(plan.upgrades, key=lambda upgrade: upgrade.period):
         schedule.upgrades[controllers[upgrade.controller]].append(upgrade.period)
     schedule.links += [list(schedule.links[0]) for _ in range(network.periods)]

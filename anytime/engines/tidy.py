@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from anytime.engines.capacity import holds, over_margin, total
-from anytime.engines.network import NONE, IndexedController, IndexedTransceiver, Load, Network
+from anytime.engines.loads import Load
+from anytime.engines.network import NONE, IndexedController, IndexedTransceiver, Network
 from anytime.engines.schedule import Schedule, to_plan
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector, vector_of_change

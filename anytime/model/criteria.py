@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from anytime.model.capacity import over_margin
-from anytime.model.rules import Replay
+from anytime.model.money import money_by_period
+from anytime.model.replay import Replay
 
 
 class BuiltInCriterion(NamedTuple):
@@ -18,6 +19,7 @@ class BuiltInCriterion(NamedTuple):
     meaning: str
     count: Callable[[Replay], int]
     service: bool = False
+    since: int = 1  # The first version of the problem format that has it.
 
 
 def _dropped(replay: Replay) -> int:
@@ -70,6 +72,18 @@ def _margin(replay: Replay) -> int:
     )
 
 
+def _cost(replay: Replay) -> int:
+    return sum(money.total for money in money_by_period(replay))
+
+
+def _handover(replay: Replay) -> int:
+    count = 0
+    for now in replay.snapshots if replay.problem.neighbours else ():
+        on = {transceiver.id: controller.id for transceiver, controller in now.connected}
+        count += sum(n.handovers for n in replay.problem.neighbours if n.a in on and n.b in on and on[n.a] != on[n.b])
+    return count
+
+
 # The engines number the criteria in this order, so a new one goes last.
 BUILT_IN = {
     criterion.name: criterion
@@ -82,9 +96,16 @@ BUILT_IN = {
         BuiltInCriterion("safety", "periods that unsafe sites spend on a single controller", _safety),
         BuiltInCriterion("reconnection", "transceivers moved to another controller", _reconnection),
         BuiltInCriterion("margin", "periods that controllers spend above their safety margin", _margin),
+        BuiltInCriterion("cost", "all prices, running costs and link costs", _cost, since=2),
+        BuiltInCriterion("handover", "handovers between two controllers", _handover, since=2),
     )
 }
 
 
+def criteria_in(version: int) -> tuple[str, ...]:
+    """The names of later versions' criteria are free for users' own."""
+    return tuple(name for name, criterion in BUILT_IN.items() if criterion.since <= version)
+
+
 def built_in_counts(replay: Replay) -> dict[str, int]:
-    return {name: criterion.count(replay) for name, criterion in BUILT_IN.items()}
+    return {name: BUILT_IN[name].count(replay) for name in criteria_in(replay.version)}

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, get_args
 
 from anytime.errors import Fault, InputError, bad_input, fault_in_code
 from anytime.model.capacity import Load
-from anytime.model.priorities import CRITERIA
+from anytime.model.criteria import criteria_in
 from anytime.model.problem import Site, Transceiver
 from anytime.phrases import show, suggest
 
@@ -49,7 +49,7 @@ class Criterion:
         faults = []
         if not (isinstance(self.name, str) and re.fullmatch(r"\w[\w-]{0,39}", self.name)):
             faults.append(Fault("name", "use up to 40 letters, digits, _ and -"))
-        elif self.name in CRITERIA:
+        elif self.name in criteria_in(1):  # Later ones are refused only with a problem that has them.
             faults.append(Fault("name", "is that of a built-in criterion; choose another"))
         if self.per not in get_args(Per):
             faults.append(Fault("per", f"{show(self.per)} is not known; {suggest(str(self.per), get_args(Per))}"))

@@ -8,8 +8,9 @@ from msgspec import Struct
 
 K = TypeVar("K", bound=Hashable)
 
-# What a plan's `violations` must give. A new criterion is not added here, as stored plans do not have it.
-CLAIMED_CRITERIA = ("dropped", "unserved", "locality", "purchase", "upgrade", "safety", "reconnection", "margin")
+# What a plan's `violations` must give, by its problem's version. Stored plans have no others, so these never change.
+_EIGHT = ("dropped", "unserved", "locality", "purchase", "upgrade", "safety", "reconnection", "margin")
+CLAIMED_CRITERIA = {1: _EIGHT, 2: (*_EIGHT, "cost", "handover")}
 
 
 class Purchase(Struct, frozen=True, omit_defaults=True):

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from anytime.errors import Fault
-from anytime.model.criteria import BUILT_IN
+from anytime.model.criteria import BUILT_IN, criteria_in
 from anytime.phrases import show, suggest
 
-CRITERIA = tuple(BUILT_IN)
+CRITERIA = tuple(BUILT_IN)  # Of the newest version. `criteria_in` gives those of a problem's.
 SERVICE = tuple(name for name in CRITERIA if BUILT_IN[name].service)
 PREFERENCES = tuple(name for name in CRITERIA if name not in SERVICE)  # Those that a user may rank.
 HARDWARE = frozenset({"purchase", "upgrade"})
@@ -43,7 +43,7 @@ def vector_of_change(levels: Levels, change: Mapping[str, int]) -> Vector:
     return [sum(change.get(criterion, 0) for criterion in level) for level in levels]
 
 
-def unranked(levels: Levels, criteria: Iterable[str] = CRITERIA) -> list[str]:
+def unranked(levels: Levels, criteria: Iterable[str]) -> list[str]:
     """The criteria that are counted, but on no level."""
     return [criterion for criterion in criteria if not any(criterion in level for level in levels)]
 
@@ -58,9 +58,12 @@ def first_difference(one: Sequence[object], other: Sequence[object]) -> int:
     return next((n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other)))
 
 
-def priority_faults(priorities: Iterable[Any], custom: Sequence[str]) -> Iterator[Fault]:
+def priority_faults(priorities: Iterable[Any], custom: Sequence[str], version: int) -> Iterator[Fault]:
     """`custom` names the criteria that there are besides the built-in ones."""
-    known, seen = (*PREFERENCES, *custom), set()
+    built_in = [name for name in criteria_in(version) if name in PREFERENCES]
+    for name in (name for name in custom if name in built_in):
+        yield Fault("", f"your criterion {show(name)} has the name of a built-in one of this problem; rename it")
+    known, seen = (*built_in, *custom), set()
     for index, level in enumerate(priorities):
         place = f"priorities[{index}]"
         if level == []:
@@ -70,6 +73,10 @@ def priority_faults(priorities: Iterable[Any], custom: Sequence[str]) -> Iterato
                 continue
             if criterion in SERVICE:
                 yield Fault(place, f"{show(criterion)} always comes first; leave it out")
+            elif criterion not in known and criterion in BUILT_IN:
+                needed = f'"format": "anytime-problem/{BUILT_IN[criterion].since}"'
+                fix = f"give the problem {needed} and the figures to count, or load your own as `criteria`"
+                yield Fault(place, f"unknown criterion {show(criterion)} in a problem of version {version}; {fix}")
             elif criterion not in known:
                 otherwise = f"use one of {', '.join(known)}, or load your own as `criteria`"
                 yield Fault(place, f"unknown criterion {show(criterion)}; {suggest(criterion, known, otherwise)}")

@@ -1,12 +1,12 @@
 """A planning problem, as its file describes it. `docs/model.md` gives the meaning of each field."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Annotated, TypeVar
 
 from msgspec import Meta, Struct, field
 
 from anytime.model.releases import Release
-from anytime.model.releases import rank as rank
 
 # Limits on the digits of a load or capacity, so that sums and products of them can be exact.
 WHOLE_DIGITS = 18
@@ -20,6 +20,13 @@ Name = Annotated[str, Meta(min_length=1)]
 Count = Annotated[int, Meta(ge=0)]
 Period = Annotated[int, Meta(ge=1)]
 
+PerPeriod = Decimal | list[Decimal]
+Forecast = PerPeriod | dict[str, PerPeriod]  # By resource, if the problem names resources.
+Capacity = Decimal | dict[str, Decimal]
+Extra = dict[str, str | int | float]  # The user's own columns.
+Latitude = Annotated[float, Meta(ge=-90, le=90)]
+Longitude = Annotated[float, Meta(ge=-180, le=180)]
+
 T = TypeVar("T")
 
 
@@ -31,13 +38,27 @@ class Site(Record, frozen=True, kw_only=True):
     id: Name
     area: Name
     safe: bool = True
+    whole: bool | None = None
+    load: Forecast | None = None
+    reach: list[Name] | None = None
+    link_costs: dict[str, Count] = field(default_factory=dict)
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    extra: Extra = field(default_factory=dict)
 
 
 class Step(Record, frozen=True, kw_only=True):
-    """What a controller becomes after an upgrade."""
+    """What an upgrade changes. What it leaves out stays as it is."""
 
-    release: Release
-    capacity: Decimal
+    release: Release | None = None
+    capacity: Capacity | None = None
+    price: Count = 0
+
+
+class Version(Step, frozen=True, kw_only=True):
+    """A controller as it comes, or as it is after a step, whose `price` this has."""
+
+    capacity: Capacity
 
 
 class Hardware(Record, frozen=True, kw_only=True):
@@ -45,62 +66,100 @@ class Hardware(Record, frozen=True, kw_only=True):
 
     id: Name
     provider: Name
-    release: Release
-    capacity: Decimal
+    release: Release | None = None
+    capacity: Capacity
     safety_margin: Decimal = Decimal(1)
     upgrades: list[Step] = field(default_factory=list)
+    running_cost: Count = 0
 
-    def versions(self) -> list[Step]:
+    def versions(self) -> list[Version]:
         """The hardware as it comes, then after each upgrade."""
-        return [Step(release=self.release, capacity=self.capacity), *self.upgrades]
+        versions = [Version(release=self.release, capacity=self.capacity)]
+        for step in self.upgrades:
+            release, capacity = versions[-1].release, versions[-1].capacity
+            if isinstance(capacity, dict) and isinstance(step.capacity, dict):
+                capacity = capacity | step.capacity
+            elif step.capacity is not None:
+                capacity = step.capacity
+            release = release if step.release is None else step.release
+            versions.append(Version(release=release, capacity=capacity, price=step.price))
+        return versions
 
 
 class Controller(Hardware, frozen=True, kw_only=True):
     area: Name
     first_period: Count = 0
     last_period: Period | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    extra: Extra = field(default_factory=dict)
 
 
 class Model(Hardware, frozen=True, kw_only=True):
     """A controller that can be bought."""
 
     lead_time: Count = 0
+    price: Count = 0
 
     def delivered(self, name: str, area: str, period: int) -> Controller:
-        return Controller(
-            id=name,
-            area=area,
-            provider=self.provider,
-            release=self.release,
-            capacity=self.capacity,
-            safety_margin=self.safety_margin,
-            upgrades=self.upgrades,
-            first_period=period,
-        )
+        shared = {each: getattr(self, each) for each in Hardware.__struct_fields__ if each != "id"}
+        return Controller(**shared, id=name, area=area, first_period=period)
 
 
 class Transceiver(Record, frozen=True, kw_only=True):
     id: Name
     site: Name
     provider: Name
-    release: Release | list[Release]
-    load: Decimal | list[Decimal]
+    release: Release | list[Release] | None = None
+    load: Forecast
     controller: Name | None = None
     first_period: Count = 0
     last_period: Period | None = None
     pinned: bool = False
+    extra: Extra = field(default_factory=dict)
+
+
+class Neighbours(Record, frozen=True, kw_only=True):
+    """Two transceivers, and the handovers between them in a period."""
+
+    a: Name
+    b: Name
+    handovers: Count = 1
 
 
 class Problem(Record, frozen=True, kw_only=True, tag_field="format", tag="anytime-problem/1"):
     name: str = ""
     periods: Annotated[int, Meta(ge=1, le=MAX_PERIODS)]
+    period_names: list[Name] = field(default_factory=list)
+    resources: list[Name] = field(default_factory=list)
     priorities: list[str | list[str]] = field(default_factory=lambda: list(DEFAULT_PRIORITIES))
+    whole_sites: bool = False
     max_reconnections: Count | list[Count | None] | None = None
     max_upgrades: Count | list[Count | None] | None = None
+    budget: Count | list[Count | None] | None = None
+    reconnection_price: Count = 0
+    releases: dict[str, list[Release]] = field(default_factory=dict)
     sites: list[Site]
     controllers: list[Controller] = field(default_factory=list)
     catalog: list[Model] = field(default_factory=list)
     transceivers: list[Transceiver]
+    neighbours: list[Neighbours] = field(default_factory=list)
+
+
+class ProblemV2(Problem, frozen=True, kw_only=True, tag="anytime-problem/2"):
+    """It differs only in its `format`. `versions.py` says which fields need that."""
+
+
+AnyProblem = Problem | ProblemV2  # For a decoder, which goes by the format.
+
+
+def is_whole(problem: Problem, site: Site) -> bool:
+    return problem.whole_sites if site.whole is None else site.whole
+
+
+def period_name(problem: Problem, period: int) -> str:
+    """Its name, or else "period 3"."""
+    return problem.period_names[period - 1] if 1 <= period <= len(problem.period_names) else f"period {period}"
 
 
 def areas_of(problem: Problem) -> list[str]:
@@ -122,7 +181,11 @@ def in_service(unit: Controller | Transceiver, period: int) -> bool:
     return unit.first_period <= period and (unit.last_period is None or period <= unit.last_period)
 
 
-def release_of(transceiver: Transceiver, period: int) -> Release:
+def releases_of(transceiver: Transceiver) -> Sequence[Release | None]:
+    return transceiver.release if isinstance(transceiver.release, list) else [transceiver.release]
+
+
+def release_of(transceiver: Transceiver, period: int) -> Release | None:
     """The oldest release that its controller may have."""
     release = transceiver.release
     return release[period - 1] if isinstance(release, list) else release

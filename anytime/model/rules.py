@@ -1,46 +1,79 @@
-"""The required rules, each a small function, and the replay that holds a whole plan to them.
+"""The required rules, each a small function. `replay.py` holds a whole plan to them.
 
 Start plans, warnings and explanations ask these functions. The engines do not: with `score`, this is their judge,
 so it is written to be read and shares no code with them.
 """
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 from anytime.errors import InvalidPlan
-from anytime.model.capacity import EXACT as EXACT
-from anytime.model.capacity import Capacity, Load, exact_amount, fits, load_of, total_load
-from anytime.model.plan import Connection, Plan, Purchase, Upgrade
-from anytime.model.problem import Controller, Model, Problem, Step, Transceiver, areas_of, at, in_service, release_of
+from anytime.model.capacity import Load, fits, total_load
+from anytime.model.plan import Purchase
+from anytime.model.problem import (
+    Controller,
+    Model,
+    Problem,
+    Site,
+    Transceiver,
+    Version,
+    areas_of,
+    at,
+    in_service,
+    is_whole,
+    release_of,
+)
 from anytime.model.releases import meets
 
-Action = TypeVar("Action", Upgrade, Connection)
 Limited = Literal["upgrades", "reconnections"]
 
 
 # Connections
 
 
-def mismatch(transceiver: Transceiver, controller: Controller, version: Step, period: int) -> str | None:
-    """Why this controller cannot take this transceiver whatever its load, or None if it can."""
-    if not in_service(controller, period):
-        return "the controller is not in service"
-    if controller.provider != transceiver.provider:
-        return f"their providers differ ({transceiver.provider} and {controller.provider})"
-    if not has_release(version, transceiver, period):
-        return f"it needs release {release_of(transceiver, period)}, and the controller has {version.release}"
-    return None
+class ConnectionRules:
+    """Those that need to know the problem's sites or its lists of releases."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.sites = {site.id: site for site in problem.sites}
+        self.whole = {site.id for site in problem.sites if is_whole(problem, site)}
+        self._loaded = {site.id for site in problem.sites if site.load is not None}
+        self._listed = problem.releases
+
+    def mismatch(self, transceiver: Transceiver, controller: Controller, version: Version, period: int) -> str | None:
+        """Why this controller cannot take this transceiver whatever its load, or None if it can."""
+        if not in_service(controller, period):
+            return "the controller is not in service"
+        if controller.provider != transceiver.provider:
+            return f"their providers differ ({transceiver.provider} and {controller.provider})"
+        if not self.has_release(version, transceiver, period):
+            offered = "none" if version.release is None else version.release
+            return f"it needs release {release_of(transceiver, period)}, and the controller has {offered}"
+        if not within_reach(self.sites[transceiver.site], controller.area):
+            return f"area {controller.area} is out of the reach of site {transceiver.site}"
+        return None
+
+    def has_release(self, version: Version, transceiver: Transceiver, period: int) -> bool:
+        return meets(version.release, release_of(transceiver, period), self._listed.get(transceiver.provider))
+
+    def can_take(self, version: Version, transceiver: Transceiver, period: int) -> bool:
+        """Whether an empty controller of this version has the release and the capacity for it."""
+        load = self.load_from([transceiver], period)
+        return self.has_release(version, transceiver, period) and fits(load, version.capacity)
+
+    def load_from(self, transceivers: Sequence[Transceiver], period: int) -> Load:
+        """What these put on one controller: their own loads, and each of their sites' once."""
+        sites = dict.fromkeys(t.site for t in transceivers if t.site in self._loaded) if self._loaded else {}
+        return total_load([*transceivers, *(self.sites[site] for site in sites)], period)
+
+    def moves_as(self, transceiver: Transceiver) -> str | tuple[str, str]:
+        """What is reconnected as one: a whole site's transceivers of one provider, or else the transceiver."""
+        return (transceiver.site, transceiver.provider) if transceiver.site in self.whole else transceiver.id
 
 
-def has_release(version: Step, transceiver: Transceiver, period: int) -> bool:
-    return meets(version.release, release_of(transceiver, period))
-
-
-def can_take(version: Step, transceiver: Transceiver, period: int) -> bool:
-    """Whether an empty controller of this version has the release and the capacity for it."""
-    return has_release(version, transceiver, period) and fits(load_of(transceiver, period), version.capacity)
+def within_reach(site: Site, area: str) -> bool:
+    return site.reach is None or area == site.area or area in site.reach
 
 
 def breaks_pin(transceiver: Transceiver, previous: str | None, target: str | None) -> bool:
@@ -55,8 +88,8 @@ def upgradable_in(controller: Controller, period: int) -> bool:
     return controller.first_period < period and in_service(controller, period)
 
 
-def next_step(controller: Controller, steps_taken: int) -> Step | None:
-    return controller.upgrades[steps_taken] if steps_taken < len(controller.upgrades) else None
+def next_step(controller: Controller, steps_taken: int) -> Version | None:
+    return controller.versions()[steps_taken + 1] if steps_taken < len(controller.upgrades) else None
 
 
 def limit_on(what: Limited, problem: Problem, period: int) -> float:
@@ -110,176 +143,3 @@ class Fleet:
             raise InvalidPlan(f"period {purchase.period}: {purchase.id} cannot be bought: {refusal.reason}")
         model = self.catalog[purchase.model]
         self.controllers[purchase.id] = model.delivered(purchase.id, purchase.area, purchase.period)
-
-
-# A whole plan
-
-
-@dataclass(frozen=True)
-class Misfit:
-    """A transceiver on a controller that cannot take it."""
-
-    period: int
-    transceiver: str
-    controller: str
-    reason: str
-
-    def __str__(self) -> str:
-        return f"{self.transceiver} cannot be on {self.controller}: {self.reason}"
-
-
-class BrokenPin(Misfit):
-    def __str__(self) -> str:
-        return f"{self.transceiver} cannot change controller: {self.reason}"
-
-
-@dataclass(frozen=True)
-class Overload:
-    period: int
-    controller: str
-    load: Load
-    capacity: Capacity
-
-    def __str__(self) -> str:
-        load, capacity = exact_amount(self.load), exact_amount(self.capacity)
-        return f"{self.controller} carries {load}, over its capacity of {capacity}"
-
-
-@dataclass(frozen=True)
-class OverLimit:
-    period: int
-    what: Limited
-    used: int
-    limit: float
-
-    def __str__(self) -> str:
-        return f"the plan has {self.used} {self.what}, and max_{self.what} is {self.limit}"
-
-
-Breach = Misfit | Overload | OverLimit  # A broken rule that leaves the rest of the plan meaningful.
-
-
-@dataclass
-class Snapshot:
-    """The network in one period of a plan."""
-
-    period: int
-    reconnections: int
-    versions: dict[str, Step]
-    loads: dict[str, Load] = field(default_factory=dict)
-    connected: list[tuple[Transceiver, Controller]] = field(default_factory=list)
-    dropped: list[Transceiver] = field(default_factory=list)
-    unserved: list[Transceiver] = field(default_factory=list)
-
-
-class Replay:
-    """A plan carried out on a problem. Raises InvalidPlan at the first broken rule.
-
-    With `collect`, it lists the `breaches` by period and goes on. An action that cannot be carried out still raises.
-    """
-
-    def __init__(self, problem: Problem, plan: Plan, *, collect: bool = False) -> None:
-        self.problem, self.plan, self._collect = problem, plan, collect
-        fleet = Fleet(problem)
-        for purchase in plan.purchases:
-            fleet.buy(purchase)
-        self.controllers = fleet.controllers
-        self.sites = {site.id: site for site in problem.sites}
-        self.models = {purchase.id: purchase.model for purchase in plan.purchases}  # By the controller's id.
-        self.breaches: list[Breach] = []
-        self._transceivers = {t.id: t for t in problem.transceivers}
-        self._steps_taken = dict.fromkeys(self.controllers, 0)
-        self._versions = {name: c.versions()[0] for name, c in self.controllers.items()}
-        self._link = {t.id: t.controller for t in problem.transceivers}
-        self._last_link = dict(self._link)
-
-        upgrades = _by_period(problem, plan.upgrades)
-        connections = _by_period(problem, plan.connections)
-        self.snapshots: list[Snapshot] = []
-        for period in range(1, problem.periods + 1):
-            for upgrade in upgrades[period]:
-                self._upgrade(upgrade)
-            reconnections = sum(self._connect(change) for change in connections[period])
-            self._check_limit("upgrades", len(upgrades[period]), period)
-            self._check_limit("reconnections", reconnections, period)
-            self.snapshots.append(self._snapshot(period, reconnections))
-
-    def _report(self, breach: Breach) -> None:
-        if not self._collect:
-            raise InvalidPlan(f"period {breach.period}: {breach}")
-        self.breaches.append(breach)
-
-    def _check_limit(self, what: Limited, used: int, period: int) -> None:
-        if used > (limit := limit_on(what, self.problem, period)):
-            self._report(OverLimit(period, what, used, limit))
-
-    def _upgrade(self, upgrade: Upgrade) -> None:
-        name, period = upgrade.controller, upgrade.period
-        refusal = f"period {period}: {name} cannot be upgraded"
-        controller = self.controllers.get(name)
-        if controller is None:
-            raise InvalidPlan(f"{refusal}: there is no such controller")
-        if not upgradable_in(controller, period):
-            cause = " in its first period" if in_service(controller, period) else ": it is not in service"
-            raise InvalidPlan(refusal + cause)
-        if (step := next_step(controller, self._steps_taken[name])) is None:
-            raise InvalidPlan(f"{refusal}: it has no step left")
-        self._versions[name] = step
-        self._steps_taken[name] += 1
-
-    def _connect(self, change: Connection) -> bool:
-        """Make one change, and tell whether it is a reconnection."""
-        name, target = change.transceiver, change.controller
-        refusal = f"period {change.period}: {name} cannot change controller"
-        transceiver = self._transceivers.get(name)
-        if transceiver is None:
-            raise InvalidPlan(f"{refusal}: there is no such transceiver")
-        if not in_service(transceiver, change.period):
-            raise InvalidPlan(f"{refusal}: it is not in service")
-        if target == self._link[name]:
-            raise InvalidPlan(f"{refusal}: it is already on {target or 'none'}; list changes only")
-        self._link[name] = target
-        if target is None:
-            return False
-        previous, self._last_link[name] = self._last_link[name], target
-        if breaks_pin(transceiver, previous, target):
-            self._report(BrokenPin(change.period, name, target, f"it is pinned to {previous}"))
-        return previous is not None
-
-    def _snapshot(self, period: int, reconnections: int) -> Snapshot:
-        now = Snapshot(period, reconnections, dict(self._versions))
-        members = defaultdict(list)
-        for transceiver in self.problem.transceivers:
-            if not in_service(transceiver, period):
-                continue
-            name = self._link[transceiver.id]
-            if name is None:
-                never = self._last_link[transceiver.id] is None
-                (now.unserved if never else now.dropped).append(transceiver)
-                continue
-            controller = self.controllers.get(name)
-            if controller is None:
-                raise InvalidPlan(f"period {period}: {transceiver.id} is on {name}, which does not exist")
-            if reason := mismatch(transceiver, controller, now.versions[name], period):
-                self._report(Misfit(period, transceiver.id, name, reason))
-            now.connected.append((transceiver, controller))
-            members[name].append(transceiver)
-        for name, transceivers in members.items():
-            load = now.loads[name] = total_load(transceivers, period)
-            if not fits(load, capacity := now.versions[name].capacity):
-                self._report(Overload(period, name, load, capacity))
-        return now
-
-
-def _by_period(problem: Problem, actions: list[Action]) -> dict[int, list[Action]]:
-    groups: dict[int, list[Action]] = defaultdict(list)
-    seen = set()
-    for action in actions:
-        name = action.transceiver if isinstance(action, Connection) else action.controller
-        if not 1 <= action.period <= problem.periods:
-            raise InvalidPlan(f"{name} changes in period {action.period}, outside 1 to {problem.periods}")
-        if (name, action.period) in seen:
-            raise InvalidPlan(f"period {action.period}: {name} changes twice")
-        seen.add((name, action.period))
-        groups[action.period].append(action)
-    return groups

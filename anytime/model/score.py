@@ -12,7 +12,7 @@ from anytime.model.custom_criteria import Criterion, Link, checked, names_of, su
 from anytime.model.plan import CLAIMED_CRITERIA, Plan
 from anytime.model.priorities import Levels, Vector, levels_of, priority_faults, vector_of
 from anytime.model.problem import Controller, Problem, Transceiver
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 
 
 class Score(Struct, frozen=True):
@@ -29,19 +29,19 @@ def check(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -
 
 
 def score(replay: Replay, criteria: Sequence[Criterion] = ()) -> Score:
-    if faults := list(priority_faults(replay.problem.priorities, names_of(criteria))):
+    if faults := list(priority_faults(replay.problem.priorities, names_of(criteria), replay.version)):
         raise InputError("problem", faults)  # A level that is not counted would seem to be perfect.
     violations = built_in_counts(replay)
     if replay.plan.violations is not None:
-        _check_claims(replay.plan.violations, violations)
+        _check_claims(replay.plan.violations, violations, replay.version)
     for own in criteria:
         violations[own.name] = sum(custom_count(own, replay, now.connected, now.period) for now in replay.snapshots)
     levels = levels_of(replay.problem.priorities)
     return Score(violations, vector_of(levels, violations), levels)
 
 
-def _check_claims(claimed: dict[str, int], counts: dict[str, int]) -> None:
-    for criterion in CLAIMED_CRITERIA:
+def _check_claims(claimed: dict[str, int], counts: dict[str, int], version: int) -> None:
+    for criterion in CLAIMED_CRITERIA[version]:
         if (claim := claimed.get(criterion, "nothing")) != counts[criterion]:
             raise InvalidPlan(f'"violations" gives {claim} for {criterion}, but the count is {counts[criterion]}')
 

@@ -21,6 +21,7 @@ class Handle(ABC):
         self._queue = EventQueue()
         self._best: Incumbent | None = None
         self._custom: list[str] = []
+        self._version = 1
         self._trio: trio.lowlevel.TrioToken | None = None
 
     @abstractmethod
@@ -37,7 +38,7 @@ class Handle(ABC):
 
     def _deliver(self, event: Event) -> None:
         if isinstance(event, Started):
-            self._custom = event.criteria
+            self._custom, self._version = event.criteria, event.problem_version
         if isinstance(event, Incumbent):
             self._best = event
         self._queue.put(event)
@@ -58,7 +59,7 @@ class Handle(ABC):
 
         Raises InputError if they are faulty. A run that is ending stays as it is.
         """
-        levels = read_priorities(plain_data(priorities, "options"), self._custom)
+        levels = read_priorities(plain_data(priorities, "options"), self._custom, self._version)
         self._soon(lambda: self._reprioritize(levels))
 
     def _soon(self, action: Callable[[], None]) -> None:

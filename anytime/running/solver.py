@@ -22,8 +22,9 @@ from anytime.model.custom_criteria import Criterion, names_of, packed
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, levels_of, priorities_of, vector_of
 from anytime.model.problem import Problem
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 from anytime.model.score import score
+from anytime.model.versions import version_of
 from anytime.options import Options
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.concurrency import open_plain_nursery
@@ -47,6 +48,7 @@ def opening(job: str, problem: Problem, options: Options, criteria: Sequence[Cri
         method=options.method,
         time_limit=options.time_limit,
         criteria=names_of(criteria),
+        problem_version=version_of(problem),
     )
     warnings = [] if options.start is None else StartPlan(problem, options.start).warnings()
     return [started, *(Warned(job, message=message) for message in warnings + problem_warnings(problem))]

@@ -8,8 +8,9 @@ from msgspec.structs import replace
 from anytime.model.capacity import NO_CAPACITY
 from anytime.model.plan import Plan, Purchase, Upgrade
 from anytime.model.problem import Controller, Problem, Transceiver, in_service
+from anytime.model.replay import Replay
 from anytime.model.routes import Route, connections_of, routes_of
-from anytime.model.rules import Replay, order_period
+from anytime.model.rules import order_period
 from anytime.phrases import some
 
 T = TypeVar("T")

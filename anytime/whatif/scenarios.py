@@ -8,7 +8,7 @@ from msgspec import Meta, field
 from msgspec.structs import replace
 
 from anytime.model.capacity import EXACT, scaled
-from anytime.model.problem import Controller, Count, Name, Problem, Record, Transceiver
+from anytime.model.problem import Controller, Count, Name, PerPeriod, Problem, Record, Transceiver
 from anytime.whatif.advance import retired
 
 PERCENTAGE = re.compile(r"\s*([+-])\s*(\d{1,6}(?:\.\d{1,6})?)\s*%\s*")
@@ -64,7 +64,9 @@ def _controller(controller: Controller, scenario: Scenario) -> Controller:
 def _transceiver(transceiver: Transceiver, traffic: str | None) -> Transceiver:
     if traffic is None or (by := factor(traffic)) is None:
         return transceiver
+
+    def grown(load: PerPeriod) -> PerPeriod:
+        return [scaled(each, by) for each in load] if isinstance(load, list) else scaled(load, by)
+
     load = transceiver.load
-    return replace(
-        transceiver, load=[scaled(each, by) for each in load] if isinstance(load, list) else scaled(load, by)
-    )
+    return replace(transceiver, load={r: grown(load[r]) for r in load} if isinstance(load, dict) else grown(load))

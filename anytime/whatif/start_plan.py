@@ -7,19 +7,9 @@ from anytime.model.capacity import amount
 from anytime.model.criteria import built_in_counts
 from anytime.model.plan import Plan, Purchase, Upgrade
 from anytime.model.problem import Controller, Problem
+from anytime.model.replay import Misfit, OverLimit, Overload, Replay
 from anytime.model.routes import Route, connections_of, routes_of, service
-from anytime.model.rules import (
-    Fleet,
-    Misfit,
-    OverLimit,
-    Overload,
-    Refusal,
-    Replay,
-    earliest_delivery,
-    limit_on,
-    next_step,
-    upgradable_in,
-)
+from anytime.model.rules import Fleet, Refusal, earliest_delivery, limit_on, next_step, upgradable_in
 from anytime.phrases import counted, in_periods, some
 
 MOST_WARNINGS = 200

@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Raw, Struct
 
 from anytime.errors import AnytimeError, InputError
+from anytime.events import Started
 from anytime.io.validation import read_options, read_priorities, read_problem
 from anytime.io.validation.text import parse_json
 from anytime.model.priorities import Levels
@@ -56,9 +57,9 @@ def read_job(request: Solve, limits: Limits, custom: Sequence[str]) -> tuple[Pro
         return read_options({} if options is None else options, problem, custom)
 
 
-def read_levels(request: Reprioritize, custom: Sequence[str]) -> Levels:
+def read_levels(request: Reprioritize, job: Started) -> Levels:
     with _refusing("bad_options", request.job):
-        return read_priorities(request.priorities, custom)
+        return read_priorities(request.priorities, job.criteria, job.problem_version)
 
 
 def _check_shape(frame: bytes, limits: Limits) -> None:

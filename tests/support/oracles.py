@@ -40,6 +40,8 @@ def every_plan(problem, criteria=()):
     periods = range(1, problem.periods + 1)
     choices = [(t, p) for t in problem.transceivers for p in periods if in_service(t, p)]
     (model,) = problem.catalog
+    earliest = model.lead_time + 1  # Without money, a later delivery is never better.
+    deliveries = range(earliest, problem.periods + 1) if model.price or model.running_cost else [earliest]
     schedules = [
         [Upgrade(c.id, p) for c, p in zip(problem.controllers, when, strict=True) if p]
         for when in product([None, *periods], repeat=len(problem.controllers))
@@ -51,8 +53,8 @@ def every_plan(problem, criteria=()):
             if current[t.id] != c:
                 changes.append(Connection(t.id, period, c))
                 current[t.id] = c
-        purchases = [Purchase(name, model.id, name[0], model.lead_time + 1) for name in bought]
-        for plan in (Plan(purchases, upgrades, changes) for upgrades in schedules):
+        orders = product(*([Purchase(name, model.id, name[0], p) for p in deliveries] for name in bought))
+        for plan in (Plan(list(purchases), upgrades, changes) for purchases, upgrades in product(orders, schedules)):
             if (found := vector(problem, plan, criteria)) is not None:
                 yield plan, found
 

@@ -6,7 +6,7 @@ from random import Random
 
 import anytime
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
-from anytime.model.priorities import PREFERENCES
+from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime_client.cli.parsing.arguments import DEMO as DEMO
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -38,9 +38,9 @@ def problem(controllers=(), transceivers=(), **fields):
     return anytime.load(data(controllers, transceivers, **fields))
 
 
-def random_priorities(rng):
+def random_priorities(rng, criteria=DEFAULT_PRIORITIES):
     levels = []
-    for criterion in rng.sample(PREFERENCES, rng.choice([2, 5, 6, 6, 6])):
+    for criterion in rng.sample(criteria, rng.choice([2, 5, *[len(criteria)] * 3])):
         if levels and rng.random() < 0.2:
             levels[-1].append(criterion)
         else:

@@ -11,8 +11,8 @@ from anytime.analysis.explaining.upgrades import explain_upgrade
 from anytime.model.custom_criteria import Criterion, checked
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
+from anytime.model.replay import Replay
 from anytime.model.routes import connections_of, is_reconnection
-from anytime.model.rules import Replay
 
 
 def explain(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -> list[Explanation]:

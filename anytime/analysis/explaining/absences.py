@@ -7,9 +7,8 @@ from anytime.analysis.explaining.remedies import Remedies
 from anytime.analysis.explaining.shortages import Shortage, on_sale, possible_versions, shortage
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import amount, load_of
-from anytime.model.problem import Controller, Step, Transceiver, release_of
+from anytime.model.problem import Controller, Transceiver, Version, release_of
 from anytime.model.routes import service
-from anytime.model.rules import can_take, has_release, mismatch
 from anytime.phrases import in_periods
 
 
@@ -46,7 +45,9 @@ class Absences:
     def _crowded_out(self, transceiver: Transceiver, pin: Controller | None, period: int, reason: Explanation) -> None:
         timeline, load = self._timeline, load_of(transceiver, period)
         candidates = [pin] if pin else timeline.roomiest(transceiver.provider, period)
-        suitable = (c for c in candidates if has_release(timeline.version(c, period), transceiver, period))
+        suitable = (
+            c for c in candidates if timeline.rules.has_release(timeline.version(c, period), transceiver, period)
+        )
         if pin:
             reason.proven.append(f"It is pinned to {pin.id}.")
         if short := self._shortage(transceiver.provider, period):
@@ -77,10 +78,16 @@ class Absences:
     def _fits_any(self, transceiver: Transceiver, pin: Controller | None, period: int) -> bool:
         if pin is not None:
             own = possible_versions(self._timeline.problem, pin, period)
-            return any(can_take(v, transceiver, period) and not mismatch(transceiver, pin, v, period) for v in own)
-        return any(can_take(v, transceiver, period) for v in self._versions(transceiver.provider, period))
+            return any(
+                self._timeline.rules.can_take(v, transceiver, period)
+                and not self._timeline.rules.mismatch(transceiver, pin, v, period)
+                for v in own
+            )
+        return any(
+            self._timeline.rules.can_take(v, transceiver, period) for v in self._versions(transceiver.provider, period)
+        )
 
-    def _provider_versions(self, provider: str, period: int) -> set[Step]:
+    def _provider_versions(self, provider: str, period: int) -> set[Version]:
         problem = self._timeline.problem
         own = (c for c in problem.controllers if c.provider == provider)
         owned = (version for c in own for version in possible_versions(problem, c, period))

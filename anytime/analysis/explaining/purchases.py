@@ -16,7 +16,7 @@ from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import amount, load_of
 from anytime.model.plan import Purchase
 from anytime.model.problem import Controller, in_service
-from anytime.model.rules import mismatch, order_period
+from anytime.model.rules import order_period
 from anytime.phrases import counted, some
 
 
@@ -95,7 +95,7 @@ def _bought_by_preference(timeline: Timeline, controller: Controller, used: list
     for period in used:
         others = _others(timeline, controller, period)
         for t in timeline.members(controller, period):
-            suitable = (c for c in others if not mismatch(t, c, timeline.version(c, period), period))
+            suitable = (c for c in others if not timeline.rules.mismatch(t, c, timeline.version(c, period), period))
             if not any(timeline.has_room(c, t, period) for c in suitable):
                 load = amount(load_of(t, period))
                 reason.proven.append(f"In period {period}, none of them could take {t.id} as it is, with its {load}.")

@@ -10,7 +10,6 @@ from anytime.model.criteria import all_on_one
 from anytime.model.custom_criteria import Criterion
 from anytime.model.plan import Connection
 from anytime.model.problem import Controller, Transceiver, in_service
-from anytime.model.rules import mismatch
 from anytime.model.score import custom_count
 from anytime.phrases import in_periods
 
@@ -44,7 +43,7 @@ def _obstacle(timeline: Timeline, transceiver: Transceiver, old: Controller, mov
     if old.last_period is not None and old.last_period < period:
         return f"{old.id} retires after period {old.last_period}."
     version = timeline.version(old, period)
-    if cause := mismatch(transceiver, old, version, period):
+    if cause := timeline.rules.mismatch(transceiver, old, version, period):
         return f"It cannot be on {old.id} in period {period}: {cause}."
     if fits(load := timeline.load_with(old, transceiver, period), version.capacity):
         return None

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import NO_LOAD, exceeds, excess, fits, largest, load_of, minus, plus
 from anytime.model.plan import Purchase, Upgrade
-from anytime.model.problem import Controller, Step, Transceiver
+from anytime.model.problem import Controller, Transceiver, Version
 from anytime.model.routes import Route, changes_on, is_reconnection, service
-from anytime.model.rules import breaks_pin, has_release, mismatch, next_step, order_period, upgradable_in
+from anytime.model.rules import breaks_pin, next_step, order_period, upgradable_in
 from anytime.phrases import counted, in_periods
 
 MOST_ELSEWHERE = 8  # Controllers to try outside the transceiver's area, the roomiest.
@@ -29,7 +29,7 @@ class Host(NamedTuple):
     """A controller, with the versions that it would have in place of the planned ones."""
 
     controller: Controller
-    versions: dict[int, Step]
+    versions: dict[int, Version]
 
 
 class Remedies:
@@ -60,7 +60,9 @@ class Remedies:
             if timeline.has_room(c, transceiver, first):
                 continue
             missing = {period: excess(load_of(transceiver, period), timeline.room(c, period)) for period in span}
-            if not fits(missing[first], most) or not has_release(timeline.version(c, first), transceiver, first):
+            if not fits(missing[first], most) or not timeline.rules.has_release(
+                timeline.version(c, first), transceiver, first
+            ):
                 continue
             for neighbour in timeline.members(c, first):
                 if exceeds(missing[first], load := load_of(neighbour, first)) or not fits(load, most):
@@ -81,7 +83,7 @@ class Remedies:
                 for c in self._nearby(transceiver, stay[0])
                 if c.id != timeline.routes[transceiver.id][stay[0]]
                 and all(timeline.has_room(c, transceiver, p) for p in stay)
-                and not any(mismatch(transceiver, c, timeline.version(c, p), p) for p in stay)
+                and not any(timeline.rules.mismatch(transceiver, c, timeline.version(c, p), p) for p in stay)
             ]
         return self._known_destinations[key]
 
@@ -136,7 +138,7 @@ class Remedies:
         timeline = self._timeline
         controllers = {host.controller.id: host.controller}
 
-        def version(name: str, period: int) -> Step:
+        def version(name: str, period: int) -> Version:
             planned = name != host.controller.id or period not in host.versions
             return timeline.version(controllers[name], period) if planned else host.versions[period]
 
@@ -148,7 +150,7 @@ class Remedies:
             for period in (p for p in periods if route[p] != planned[p]):
                 name = str(route[period])
                 controller = controllers.setdefault(name, timeline.controllers.get(name, host.controller))
-                if mismatch(t, controller, version(name, period), period):
+                if timeline.rules.mismatch(t, controller, version(name, period), period):
                     return False
                 for other, shift in ((name, plus), (planned[period], minus)):
                     if other is not None:
@@ -156,7 +158,7 @@ class Remedies:
                         load = loads.get((other, period), timeline.load(controllers[other], period))
                         loads[other, period] = shift(load, load_of(t, period))
         return all(fits(load, version(name, period).capacity) for (name, period), load in loads.items()) and all(
-            has_release(step, t, period)
+            timeline.rules.has_release(step, t, period)
             for period, step in host.versions.items()
             for t in timeline.members(host.controller, period)
         )

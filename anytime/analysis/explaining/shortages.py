@@ -17,12 +17,12 @@ from anytime.model.capacity import (
     total_capacity,
     total_load,
 )
-from anytime.model.problem import Controller, Problem, Step, Transceiver, in_service, release_of
+from anytime.model.problem import Controller, Problem, Transceiver, Version, in_service, release_of
 from anytime.model.releases import Release, meets, oldest_first
 from anytime.model.rules import earliest_delivery, limit_on, upgradable_in
 from anytime.phrases import some
 
-Versions = list[Step]  # Those that one controller could have.
+Versions = list[Version]  # Those that one controller could have.
 
 
 class Shortage(NamedTuple):

@@ -3,9 +3,10 @@
 from collections import Counter, defaultdict
 
 from anytime.model.capacity import NO_LOAD, Capacity, Load, fits, load_of, plus, room, size
-from anytime.model.problem import Controller, Step, Transceiver, in_service
+from anytime.model.problem import Controller, Transceiver, Version, in_service
+from anytime.model.replay import Replay
 from anytime.model.routes import routes_of
-from anytime.model.rules import Replay, limit_on
+from anytime.model.rules import limit_on
 
 Group = tuple[str, str]  # An area and a provider.
 
@@ -16,7 +17,7 @@ class Timeline:
         self.periods = range(1, self.problem.periods + 1)
         self.routes = routes_of(self.problem, self.plan)
         self.positions = {t.id: n for n, t in enumerate(self.problem.transceivers)}
-        self.replay, self.sites = replay, replay.sites
+        self.replay, self.sites, self.rules = replay, replay.sites, replay.rules
         self.catalog = {model.id: model for model in self.problem.catalog}
         self.purchases = {purchase.id: purchase for purchase in self.plan.purchases}
         self.upgrades: dict[str, list[int]] = defaultdict(list)  # Their periods, in order.
@@ -48,7 +49,7 @@ class Timeline:
     def members(self, controller: Controller, period: int) -> list[Transceiver]:
         return self._members.get((controller.id, period), [])
 
-    def version(self, controller: Controller, period: int) -> Step:
+    def version(self, controller: Controller, period: int) -> Version:
         return self._snapshots[period].versions[controller.id] if period else controller.versions()[0]
 
     def load(self, controller: Controller, period: int) -> Load:

@@ -5,9 +5,8 @@ from anytime.analysis.explaining.shortages import shortage_as_planned, what_grew
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import amount, fits, over_margin
 from anytime.model.plan import Upgrade
-from anytime.model.problem import Controller, Step, in_service, release_of
+from anytime.model.problem import Controller, Version, in_service, release_of
 from anytime.model.releases import newest
-from anytime.model.rules import has_release
 from anytime.phrases import in_periods, some
 
 
@@ -40,14 +39,14 @@ def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
     return reason
 
 
-def _restores_margin(timeline: Timeline, controller: Controller, old: Step, new: Step, period: int) -> bool:
+def _restores_margin(timeline: Timeline, controller: Controller, old: Version, new: Version, period: int) -> bool:
     load, margin = timeline.load(controller, period), controller.safety_margin
     return over_margin(load, old.capacity, margin) and not over_margin(load, new.capacity, margin)
 
 
-def _broken_rules(timeline: Timeline, controller: Controller, old: Step, period: int) -> list[str]:
+def _broken_rules(timeline: Timeline, controller: Controller, old: Version, period: int) -> list[str]:
     faults, members = [], timeline.members(controller, period)
-    if too_new := [t for t in members if not has_release(old, t, period)]:
+    if too_new := [t for t in members if not timeline.rules.has_release(old, t, period)]:
         release = newest(release_of(t, period) for t in too_new)
         names = some(t.id for t in too_new)
         faults.append(f"In period {period}, release {old.release} is too old for {names} on it: it needs {release}.")
@@ -60,7 +59,7 @@ def _broken_rules(timeline: Timeline, controller: Controller, old: Step, period:
     return faults
 
 
-def _alternatives(timeline: Timeline, controller: Controller, old: Step, period: int, reason: Explanation) -> None:
+def _alternatives(timeline: Timeline, controller: Controller, old: Version, period: int, reason: Explanation) -> None:
     if short := shortage_as_planned(timeline, controller, [old], period):
         reason.proven.append(
             f"No reconnection within {controller.area} could do instead: {controller.provider}'s controllers there "

@@ -8,10 +8,10 @@ from msgspec.structs import replace
 from anytime.analysis.warnings.figures import doubtful_figures
 from anytime.analysis.warnings.names import doubtful_names
 from anytime.events import ControllerLoad
-from anytime.model.capacity import exact_amount
+from anytime.model.capacity import exact_amount, fullest_use
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
-from anytime.model.rules import Misfit, Overload, Replay
+from anytime.model.replay import Misfit, Overload, Replay
 
 
 def problem_warnings(problem: Problem) -> list[str]:
@@ -34,8 +34,10 @@ def fullest(replay: Replay, count: int) -> list[ControllerLoad]:
     for now in replay.snapshots:
         for name, load in now.loads.items():
             controller = replay.controllers[name]
-            capacity = now.versions[name].capacity
-            entry = ControllerLoad(name, controller.area, now.period, load, capacity, controller.safety_margin)
+            if (use := fullest_use(load, now.versions[name].capacity)) is None:
+                continue
+            margin = controller.safety_margin
+            entry = ControllerLoad(name, controller.area, now.period, use.load, use.capacity, margin, use.resource)
             if name not in peaks or entry.share > peaks[name].share:
                 peaks[name] = entry
     return heapq.nlargest(count, peaks.values(), key=lambda entry: entry.share)

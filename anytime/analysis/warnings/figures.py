@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from anytime.model.capacity import NO_CAPACITY, Capacity, amount, exceeds, fits, largest, load_of, peak_load
-from anytime.model.problem import Controller, Hardware, Problem, Step, Transceiver, each, release_of
+from anytime.model.problem import Controller, Hardware, Problem, Transceiver, Version, release_of, releases_of
 from anytime.model.releases import Release, meets, newest
 from anytime.model.routes import service
-from anytime.model.rules import can_take, earliest_delivery
+from anytime.model.rules import ConnectionRules, earliest_delivery
 from anytime.phrases import counted, show, some, suggest
 
 _MOST_PROVIDERS = 20  # To look for a near name among.
 
-Capacities = dict[Release, Capacity]  # The largest that a provider's hardware has, at each release.
+Capacities = dict[Release | None, Capacity]  # The largest that a provider's hardware has, at each release.
 
 
 def doubtful_figures(problem: Problem) -> Iterator[str]:
@@ -40,11 +40,11 @@ def _beyond_all_hardware(problem: Problem) -> Iterator[str]:
         for version in unit.versions():
             capacities[version.release] = largest([capacities.get(version.release, NO_CAPACITY), version.capacity])
     without_hardware: dict[str, list[str]] = defaultdict(list)
-    misfits = []
+    misfits, rules = [], ConnectionRules(problem)
     for transceiver in problem.transceivers:
         if transceiver.provider not in offers:
             without_hardware[transceiver.provider].append(transceiver.id)
-        elif need := _unmet_need(problem, transceiver, offers[transceiver.provider]):
+        elif need := _unmet_need(problem, rules, transceiver, offers[transceiver.provider]):
             misfits.append(f"{transceiver.id} ({need})")
     for provider, names in without_hardware.items():
         fix = suggest(provider, list(offers)[:_MOST_PROVIDERS], otherwise="add one, or correct the name")
@@ -54,12 +54,14 @@ def _beyond_all_hardware(problem: Problem) -> Iterator[str]:
         yield f"no controller or model, even when upgraded, can take {who}; check the figures, or the catalog"
 
 
-def _unmet_need(problem: Problem, transceiver: Transceiver, capacities: Capacities) -> str | None:
+def _unmet_need(
+    problem: Problem, rules: ConnectionRules, transceiver: Transceiver, capacities: Capacities
+) -> str | None:
     best = newest(capacities)
-    if fits(peak_load(transceiver), capacities[best]) and meets(best, newest(each(transceiver.release))):
+    if fits(peak_load(transceiver), capacities[best]) and meets(best, newest(releases_of(transceiver))):
         return None  # The usual case, which needs no look at each period.
-    versions = [Step(release=release, capacity=capacity) for release, capacity in capacities.items()]
+    versions = [Version(release=release, capacity=capacity) for release, capacity in capacities.items()]
     for period in service(problem, transceiver):
-        if not any(can_take(version, transceiver, period) for version in versions):
+        if not any(rules.can_take(version, transceiver, period) for version in versions):
             return f"a load of {amount(load_of(transceiver, period))} at release {release_of(transceiver, period)}"
     return None

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from anytime.model.problem import Problem, areas_of, each
+from anytime.model.problem import Problem, areas_of, releases_of
 from anytime.model.releases import is_numbered
 from anytime.phrases import show, some
 
@@ -16,9 +16,9 @@ def doubtful_names(problem: Problem) -> Iterator[str]:
     hardware = (*problem.controllers, *problem.catalog)
     releases = [version.release for unit in hardware for version in unit.versions()]
     for transceiver in problem.transceivers:
-        releases += each(transceiver.release)
+        releases += releases_of(transceiver)
     for label in dict.fromkeys(releases):
-        if not is_numbered(label):
+        if label is not None and not is_numbered(label):
             yield f'release "{label}" has no number in it, so it ranks below every numbered release'
     yield from _near_twins("areas", areas_of(problem))
     yield from _misspelt_areas(problem)

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 
-from anytime.model.problem import Problem, Transceiver
+from anytime.model.problem import Transceiver
+from anytime.model.replay import Replay
 from anytime.model.routes import service
-from anytime.model.rules import Replay, can_take, earliest_delivery
+from anytime.model.rules import earliest_delivery
 
 
 def service_warnings(replay: Replay) -> list[str]:
@@ -21,20 +22,21 @@ def service_warnings(replay: Replay) -> list[str]:
         f"{name} is dropped: it has no controller in period{'s' * (len(when) > 1)} {', '.join(map(str, when))}"
         for name, when in dropped.items()
     ] + [
-        f"too late for {name}: due in period {when[0]}, {_outlook(replay.problem, transceivers[name], when[-1])}"
+        f"too late for {name}: due in period {when[0]}, {_outlook(replay, transceivers[name], when[-1])}"
         for name, when in waiting.items()
     ]
 
 
-def _outlook(problem: Problem, transceiver: Transceiver, waits_until: int) -> str:
+def _outlook(replay: Replay, transceiver: Transceiver, waits_until: int) -> str:
     """When a transceiver that waits can first be served."""
+    problem = replay.problem
     if waits_until + 1 in service(problem, transceiver):
         return f"it can first be served in period {waits_until + 1}"
     deliveries = [
         earliest_delivery(model) + steps
         for model in problem.catalog
         for steps, version in enumerate(model.versions())
-        if model.provider == transceiver.provider and can_take(version, transceiver, waits_until)
+        if model.provider == transceiver.provider and replay.rules.can_take(version, transceiver, waits_until)
     ]
     if not deliveries:
         return "it is never served, and no model in the catalog can take it"

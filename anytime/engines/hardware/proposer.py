@@ -10,7 +10,6 @@ from anytime.engines.hardware.proposal import Proposal, Request, propose
 from anytime.engines.hardware.relaxation import Slack
 from anytime.engines.network import Group
 from anytime.engines.search.shared_plan import SharedPlan
-from anytime.model.priorities import CRITERIA
 
 SMALLEST_BLOCK, LARGEST_BLOCK = 12, 96  # Groups.
 LONGEST_REST = 8
@@ -31,7 +30,11 @@ class Proposer:
     def attempt(self) -> float:
         """Returns how long to leave the core to other work, in multiples of the time that this took."""
         working, rng = self._shared.look(), self._rng
-        known = [n for n, criteria in enumerate(working.network.levels) if set(criteria).intersection(CRITERIA)]
+        known = [
+            n
+            for n, criteria in enumerate(working.network.levels)
+            if set(criteria).intersection(working.network.built_in)
+        ]
         if not (levels := [level for level in self._shared.open_levels() if level in known]):
             return LONGEST_REST
         weights = [NEXT_LEVEL_SHARE**n / (1 + self._failures[level]) for n, level in enumerate(levels)]

@@ -3,14 +3,14 @@
 from anytime.engines.capacity import Placements, holds
 from anytime.engines.repair.draft import Draft, MayViolate, Upgrading
 from anytime.engines.repair.effects import Change, effect
-from anytime.model.priorities import CRITERIA
+from anytime.model.criteria import criteria_in
 
 
 def attempt(draft: Draft, may: MayViolate, placements: Placements, upgrading: Upgrading | None = None) -> bool:
     """Make the change if the required rules allow it and it adds violations only where it may."""
     if (change := _valid_change(draft, placements, upgrading)) is None:
         return False
-    for criterion in (*CRITERIA, *draft.customs):
+    for criterion in (*criteria_in(1), *draft.customs):
         if criterion not in may and effect(draft, criterion, change) > 0:
             return False
     draft.commit(placements, upgrading)

@@ -48,7 +48,9 @@ class Draft:
         self.last_link = [last if c == NONE else c for c, last in zip(self.link, self.last_link, strict=True)]
         self._before, self.link = self.link, list(self.link)
         self.schedule.links.append(self.link)
-        self.occupancy = Occupancy([trx.loads[period] for trx in self.transceivers], self.version)
+        self.occupancy = Occupancy(
+            [trx.loads[period] for trx in self.transceivers], self.version, self.network.units.nothing
+        )
         self.release = [trx.releases[period] for trx in self.transceivers]
         self.active = [trx.in_service(period) for trx in self.transceivers]
         self.reconnections_left = self.network.max_reconnections[period]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from anytime.engines.capacity import Placements, over_margin
 from anytime.engines.custom import CustomCriterion
-from anytime.engines.network import NONE, Load
+from anytime.engines.loads import Load
+from anytime.engines.network import NONE
 from anytime.engines.repair.draft import Draft, Upgrading
 
 

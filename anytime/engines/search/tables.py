@@ -11,7 +11,7 @@ from anytime.model.priorities import CRITERIA
 Table = Any  # Compiled code reads a record's columns as attributes, which NumPy's annotations do not allow.
 
 DRIFT_NAME = "(drift)"
-COUNTED = (*CRITERIA, DRIFT_NAME)  # The rows of `State.criteria`. The user's own follow.
+COUNTED = (*CRITERIA[:8], DRIFT_NAME)  # The rows of `State.criteria`. The user's own follow.
 FIRST_CUSTOM = len(COUNTED)
 
 

@@ -31,7 +31,7 @@ class WorkingPlan:
         self.network = network
         # Ties go to the plan nearest to the start plan. Then criteria that the user left out break them,
         # which keeps pointless work out of the plan.
-        tie_breaks = [DRIFT_NAME] if network.start else [], unranked(network.levels)
+        tie_breaks = [DRIFT_NAME] if network.start else [], unranked(network.levels, network.built_in)
         self.levels = [level for level in (*network.levels, *tie_breaks) if level]
         self.criteria = [*COUNTED, *(criterion.name for criterion in network.criteria)]
         self.counter = SubjectCounter(network)

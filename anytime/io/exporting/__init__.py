@@ -12,7 +12,7 @@ from anytime.model.custom_criteria import Criterion, checked
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector
 from anytime.model.problem import Problem
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 from anytime.model.score import Score, score
 
 SUFFIXES = (".xlsx", ".csv", ".html")

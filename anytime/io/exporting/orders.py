@@ -7,7 +7,7 @@ from anytime.analysis.warnings.service import service_warnings
 from anytime.io.exporting.standing import Level
 from anytime.io.exporting.tasks import Task, tasks_of
 from anytime.io.sheets.writing import Content, Header, Page, csv_bytes, workbook_bytes
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 
 _TITLES = {"due": "in_service_period", "before": "from", "after": "to"}
 _NUMBERS = ("period", "due", "load", "capacity")

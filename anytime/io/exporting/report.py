@@ -20,7 +20,7 @@ from anytime.io.exporting.tasks import Task, tasks_of
 from anytime.model.capacity import NO_CAPACITY, NO_LOAD, Capacity, Load, amount, share_used, total, total_capacity
 from anytime.model.custom_criteria import Criterion
 from anytime.model.problem import Controller
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 from anytime.phrases import counted, printable
 
 # A list longer than this shows only a few, and folds the whole away. A browser does not lay out what is folded.

@@ -12,7 +12,8 @@ from anytime.io.validation.consistency import problem_faults
 from anytime.io.validation.shape import Fields, ShapeChecker
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, levels_of, priority_faults
-from anytime.model.problem import Problem
+from anytime.model.problem import Problem, ProblemV2
+from anytime.model.versions import version_of
 from anytime.options import Options
 from anytime.phrases import show
 
@@ -21,7 +22,9 @@ S = TypeVar("S", bound=msgspec.Struct)
 
 def read_problem(data: object, source: str, custom: Sequence[str] = ()) -> Problem:
     """Here and below, `custom` names the criteria that there are besides the built-in ones."""
-    return read_record(Problem, data, source, lambda fields: problem_faults(fields, custom))
+    version = 2 if isinstance(data, dict) and data.get("format") == ProblemV2.__struct_config__.tag else 1
+    kind = ProblemV2 if version == 2 else Problem
+    return read_record(kind, data, source, lambda fields: problem_faults(fields, custom, version))
 
 
 def read_plan(data: object, source: str) -> Plan:
@@ -30,7 +33,7 @@ def read_plan(data: object, source: str) -> Plan:
 
 def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> tuple[Problem, Options]:
     """The options of a run, and the problem under the priorities that they ask for."""
-    options = _read_options(data, custom)
+    options = _read_options(data, custom, version_of(problem))
     if options.priorities is not None:
         problem = msgspec.structs.replace(problem, priorities=options.priorities)
     levels = len(levels_of(problem.priorities))
@@ -40,17 +43,17 @@ def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> 
     return problem, options
 
 
-def read_priorities(data: object, custom: Sequence[str]) -> Levels:
+def read_priorities(data: object, custom: Sequence[str], version: int) -> Levels:
     """The levels of a new order for a run."""
-    priorities = _read_options({"priorities": data}, custom).priorities
+    priorities = _read_options({"priorities": data}, custom, version).priorities
     if priorities is None:
         raise bad_input("options", "is missing; give a list, most important first", place="priorities")
     return levels_of(priorities)
 
 
-def _read_options(data: object, custom: Sequence[str]) -> Options:
+def _read_options(data: object, custom: Sequence[str], version: int) -> Options:
     def faults(fields: Fields) -> Iterable[Fault]:
-        yield from priority_faults(fields.get("priorities") or (), custom)
+        yield from priority_faults(fields.get("priorities") or (), custom, version)
         if isinstance(data, dict):
             yield from (Fault("start", str(fault)) for fault in _format_faults(Plan, data.get("start"), "start"))
 

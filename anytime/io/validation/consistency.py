@@ -14,8 +14,8 @@ from anytime.phrases import entry, show, suggest
 _SUGGESTIONS = 20
 
 
-def problem_faults(problem: Fields, custom: Sequence[str]) -> Iterator[Fault]:
-    yield from priority_faults(problem.get("priorities") or (), custom)
+def problem_faults(problem: Fields, custom: Sequence[str], version: int) -> Iterator[Fault]:
+    yield from priority_faults(problem.get("priorities") or (), custom, version)
     yield from wrong_lengths(problem, ("max_reconnections", "max_upgrades"), problem.get("periods"))
     for table in ("sites", "controllers", "catalog", "transceivers"):
         first_use: dict[str, int] = {}

@@ -13,6 +13,7 @@ from anytime.io.validation.shape import Fields
 from anytime.io.validation.text import parse_json_or_toml
 from anytime.model.priorities import priority_faults
 from anytime.model.problem import Problem
+from anytime.model.versions import version_of
 from anytime.phrases import entry, show, suggest
 from anytime.whatif.scenarios import Scenarios, changed, factor
 
@@ -55,7 +56,10 @@ def _faults(fields: Fields, problem: Problem, custom: Sequence[str]) -> Iterator
     for n, scenario in enumerate(fields.get("scenarios") or ()):
         if scenario is None:
             continue
-        faults = [*_changes_faults(scenario, problem), *priority_faults(scenario.get("priorities") or (), custom)]
+        faults = [
+            *_changes_faults(scenario, problem),
+            *priority_faults(scenario.get("priorities") or (), custom, version_of(problem)),
+        ]
         if (name := scenario.get("name")) is not None:
             if name.strip().casefold() in names:
                 faults.insert(0, Fault("name", "is that of an earlier scenario; rename one"))

@@ -11,7 +11,7 @@ from anytime.io.files import load_criteria, load_plan, load_with_notes
 from anytime.io.validation import plain_data, read_options
 from anytime.model.custom_criteria import Criterion, names_of
 from anytime.model.problem import Problem
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 from anytime.options import Options
 from anytime_client.cli.display.streams import write_stderr
 

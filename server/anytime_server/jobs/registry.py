@@ -100,7 +100,7 @@ class JobRegistry:
         """Returns once the change is stored, so that the client's next request meets it."""
         if (job := self._live.get(request.job)) is None:
             await self.journal(request.job)
-        elif job.reprioritize(read_levels(request, job.state.started.criteria)):
+        elif job.reprioritize(read_levels(request, job.state.started)):
             return await self.recorder.flush()
         message = f"job {request.job} has ended, so its priorities stay; solve again, with its plan as the start"
         raise Refusal("finished", message, request.job)

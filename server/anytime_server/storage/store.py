@@ -6,13 +6,13 @@ import zlib
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import wraps
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import msgspec
 import trio
 
 from anytime.events import Improvement, Progress, Reason, Started
-from anytime.model.problem import Problem
+from anytime.model.problem import AnyProblem, Problem
 from anytime.options import Options
 from anytime.protocol import JobSummary, encode
 from anytime_server.storage.database import StorageError, storage_errors
@@ -90,7 +90,7 @@ class Store:
     @_transaction
     def inputs(self, job: str) -> tuple[Problem, Options]:
         bodies = dict(self._run("SELECT type, body FROM inputs WHERE job = ?", [job]))
-        return _unpack(bodies.get("problem"), Problem), _unpack(bodies.get("options"), Options)
+        return _unpack(bodies.get("problem"), AnyProblem), _unpack(bodies.get("options"), Options)
 
     @_transaction
     def summaries(self) -> list[JobSummary]:
@@ -139,5 +139,5 @@ class Store:
         return None if row is None else _unpack(row[0], kind)
 
 
-def _unpack(body: bytes | None, kind: type[T]) -> T:
+def _unpack(body: bytes | None, kind: Any) -> Any:
     return msgspec.json.decode(zlib.decompress(body or b""), type=kind)

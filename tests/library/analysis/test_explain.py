@@ -10,8 +10,8 @@ from anytime.analysis.explaining.remedies import Remedies
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs
+from anytime.model.replay import Replay
 from anytime.model.routes import connections_of, routes_of
-from anytime.model.rules import Replay
 from support.oracles import every_plan, vector
 from support.problems import WORKED_EXAMPLE, ctr, model, plan, problem, random_problem, tiny_problem, trx
 from support.programs import Terminal, command

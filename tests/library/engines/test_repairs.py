@@ -8,7 +8,8 @@ from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.ladder import REPAIRS, ladder
 from anytime.engines.repair.planify import planify
 from anytime.engines.tidy import tidy_plan
-from anytime.model.priorities import PREFERENCES, levels_of
+from anytime.model.priorities import levels_of
+from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime.options import Options
 from support.problems import ctr, model, problem, trx
 
@@ -92,7 +93,7 @@ def test_each_repair_on_a_case_that_needs_it(name):
 
 
 def test_the_default_ladder_is_the_table():
-    assert [rung.name for rung in ladder(levels_of(PREFERENCES))] == [each.name for each in REPAIRS]
+    assert [rung.name for rung in ladder(levels_of(DEFAULT_PRIORITIES))] == [each.name for each in REPAIRS]
 
 
 @pytest.mark.parametrize("cheapest", ["locality", "purchase", "upgrade", "reconnection", "margin"])
@@ -101,7 +102,7 @@ def test_the_ladder_follows_the_priorities(cheapest):
         [ctr("c", 6, 12), ctr("d", 3), ctr("tight", 6, safety_margin=0.9), ctr("x", 9, area="B")],
         [trx("a", 3, "c"), trx("new", 6)],
         catalog=[model("m", 9)],
-        priorities=[criterion for criterion in PREFERENCES if criterion != cheapest] + [cheapest],
+        priorities=[criterion for criterion in DEFAULT_PRIORITIES if criterion != cheapest] + [cheapest],
     )
     assert place_the_last(network)[1] == {cheapest: 1}
 

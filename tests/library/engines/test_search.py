@@ -17,7 +17,6 @@ from anytime.engines.search.moves.route_trades import add_route
 from anytime.engines.search.moves.transfers import Span
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.engines.tidy import tidy_plan
-from anytime.model.priorities import CRITERIA
 from anytime.options import Options
 from support.oracles import optimum, untidiness, vector
 from support.problems import DEGENERATE, ctr, model, problem, random_problem, tiny_problem, trx
@@ -53,8 +52,8 @@ def audit(network, walks, plant=lambda state: None):
         run_stage(s, recipe)
         if not s.walk["faults"][0]:
             counts = recount(working)
-            assert dict(zip(CRITERIA, s.criteria["count"].tolist(), strict=False)) == counts
-            assert {criterion: Block(working, working.groups).count(criterion) for criterion in CRITERIA} == counts
+            assert dict(zip(counts, s.criteria["count"].tolist(), strict=False)) == counts
+            assert {criterion: Block(working, working.groups).count(criterion) for criterion in counts} == counts
             assert all(bool(working.culprits([criterion])) == bool(count) for criterion, count in counts.items())
             checked += 1
     return checked

@@ -16,7 +16,7 @@ from anytime.model.plan import Connection, Plan, Purchase, Upgrade
 from anytime.model.priorities import levels_of, vector_of, vector_of_change
 from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime.model.releases import rank
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 from anytime.options import Options
 from support.problems import ctr, model, problem, random_problem, trx
 

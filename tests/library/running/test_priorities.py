@@ -10,7 +10,9 @@ from msgspec.structs import replace
 
 import anytime
 from anytime import Bound, Finished, Incumbent, Started
-from anytime.model.priorities import CRITERIA, PREFERENCES, levels_of, vector_of
+from anytime.model.criteria import criteria_in
+from anytime.model.priorities import levels_of, vector_of
+from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime.running import checkpoint
 from anytime.running.checkpoint import Checkpoint
 from anytime_client import AsyncClient, Client, ServerError
@@ -30,7 +32,7 @@ CHOICE = data(
     periods=2,
 )
 LOCAL, THRIFTY = ["locality", "purchase"], ["purchase", "locality"]
-STARTED = Started("j", levels=levels_of(PREFERENCES), name="", periods=1, method="auto", time_limit=None)
+STARTED = Started("j", levels=levels_of(DEFAULT_PRIORITIES), name="", periods=1, method="auto", time_limit=None)
 
 
 def incumbent(seq, violations, levels=STARTED.levels):
@@ -61,7 +63,7 @@ async def test_a_run_goes_on_from_its_best_plan_and_going_back_loses_nothing():
 
 @pytest.mark.usefixtures("warm")
 def test_on_a_real_network_each_order_has_better_plans_and_bounds_of_its_own(demo):
-    orders, events = [["purchase", "upgrade", "locality", "reconnection", "margin"], list(PREFERENCES)], []
+    orders, events = [["purchase", "upgrade", "locality", "reconnection", "margin"], list(DEFAULT_PRIORITIES)], []
     with anytime.solve(demo, time_limit=PATIENCE) as run:
         for event in run:
             events.append(event)
@@ -94,7 +96,7 @@ def test_a_bound_is_withdrawn_but_for_the_levels_that_stay_and_comes_back_with_i
     for priorities, bound in [
         (["locality", "upgrade", "purchase"], [0, 1, 2, 0, 0]),
         ([["locality", "margin"]], [0, 1, 0]),
-        (PREFERENCES, [0, 1, 2, 3, 4, 0, 0, 0]),
+        (DEFAULT_PRIORITIES, [0, 1, 2, 3, 4, 0, 0, 0]),
     ]:
         for event in state.reordering(levels_of(priorities)):
             state.note(event)
@@ -104,15 +106,15 @@ def test_a_bound_is_withdrawn_but_for_the_levels_that_stay_and_comes_back_with_i
 def test_the_best_plan_under_any_order_is_kept():
     for seed in range(50):
         rng = Random(seed)
-        plans = [incumbent(n, {name: rng.randint(0, 3) for name in CRITERIA}) for n in range(30)]
+        plans = [incumbent(n, {name: rng.randint(0, 3) for name in criteria_in(1)}) for n in range(30)]
         _, carried = Checkpoint([STARTED, *plans]).reordering(levels := levels_of(random_priorities(rng)))
         assert carried.vector == min(vector_of(levels, each.violations) for each in plans)
 
 
 def test_the_best_plan_of_each_order_tried_is_kept_when_old_ones_go(monkeypatch):
     monkeypatch.setattr(checkpoint, "MOST_CONNECTIONS", 3)
-    counts = [dict(zip(CRITERIA, (0, 0, *order), strict=True)) for order in permutations(range(6))][:40]
-    other = replace(STARTED, levels=levels_of(PREFERENCES[::-1]))
+    counts = [dict(zip(criteria_in(1), (0, 0, *order), strict=True)) for order in permutations(range(6))][:40]
+    other = replace(STARTED, levels=levels_of(DEFAULT_PRIORITIES[::-1]))
     state = Checkpoint([STARTED, incumbent(1, counts[0]), other, *(incumbent(2, c, other.levels) for c in counts[1:])])
     assert state.reordering(STARTED.levels)[1].violations == counts[0]
     assert len(state._best_plans._plans) == 3
@@ -199,10 +201,10 @@ def test_the_new_order_and_the_old_orders_plan_outlive_a_kill():
 @pytest.mark.parametrize(
     ("keys", "wanted"),
     [
-        ("pJ\n", ["purchase", "locality", *PREFERENCES[2:]]),
-        ("pjjKK\r", ["upgrade", *PREFERENCES[:2], *PREFERENCES[3:]]),
+        ("pJ\n", ["purchase", "locality", *DEFAULT_PRIORITIES[2:]]),
+        ("pjjKK\r", ["upgrade", *DEFAULT_PRIORITIES[:2], *DEFAULT_PRIORITIES[3:]]),
         ("pjj+jjjx\n", ["locality", ["purchase", "upgrade"], "safety", "reconnection"]),
-        ("pxj+\n", PREFERENCES[1:]),
+        ("pxj+\n", DEFAULT_PRIORITIES[1:]),
         ("pb\n", ["margin"]),
         ("pbjjx\n", ["margin", "purchase"]),
         ("pJq", None),

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 import anytime
 from anytime.model.problem import at, each, in_service
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 from support.problems import WORKED_EXAMPLE, ctr, model, plan, problem, random_problem, trx
 from support.programs import command
 from support.searching import first_plan

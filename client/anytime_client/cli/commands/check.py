@@ -10,7 +10,7 @@ from anytime.analysis.warnings.service import service_warnings
 from anytime.errors import InputError, InvalidPlan
 from anytime.io.files import load_plan
 from anytime.model.plan import Plan
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 from anytime.model.score import score
 from anytime.phrases import counted
 from anytime_client.cli import INVALID_PLAN

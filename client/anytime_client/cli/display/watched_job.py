@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
-from anytime.model.priorities import CRITERIA, Levels, Vector, proven_levels, vector_of
+from anytime.model.criteria import criteria_in
+from anytime.model.priorities import Levels, Vector, proven_levels, vector_of
 
 
 class JobState:
@@ -59,7 +60,7 @@ class JobState:
         """All that the job counts. The server's own list comes with the first plan, and may differ from ours."""
         if self.score:
             return list(self.score.violations)
-        return [*CRITERIA, *(self.started.criteria if self.started else ())]
+        return [*criteria_in(self.started.problem_version), *self.started.criteria] if self.started else []
 
     @property
     def progress(self) -> Progress | None:

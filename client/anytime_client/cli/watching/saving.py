@@ -14,7 +14,7 @@ from anytime.model.custom_criteria import Criterion
 from anytime.model.plan import Plan
 from anytime.model.priorities import priorities_of, vector_of
 from anytime.model.problem import Problem
-from anytime.model.rules import Replay
+from anytime.model.replay import Replay
 from anytime.model.score import Score
 from anytime.protocol import FetchedProblem, FetchProblem
 from anytime_client.cli.display.streams import write_waiting_note
