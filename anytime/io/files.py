@@ -15,10 +15,12 @@ from anytime.errors import Fault, InputError, bad_input, fault_in_code
 from anytime.io.disk import FilePath, read_bytes, write_bytes
 from anytime.io.sheets import is_workbook, names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
 from anytime.io.validation import plain_data, read_plan, read_problem
+from anytime.io.validation.first_version import needs_version_2
 from anytime.io.validation.text import parse_json
 from anytime.model.custom_criteria import Criterion, checked, names_of, packed
 from anytime.model.plan import Plan
-from anytime.model.problem import Problem
+from anytime.model.problem import Problem, ProblemV2
+from anytime.model.versions import in_version, oldest_version
 from anytime.phrases import unreadable
 from anytime.protocol import encode
 
@@ -30,7 +32,10 @@ def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[C
     """
     if isinstance(source, str | os.PathLike):
         return load_with_notes(source, names_of(criteria))[0]
-    return read_problem(plain_data(source, "problem"), "problem", names_of(criteria))
+    data = plain_data(source, "problem")
+    if isinstance(source, Problem) and needs_version_2(data):  # A script has given it new fields.
+        data["format"] = ProblemV2.__struct_config__.tag
+    return read_problem(data, "problem", names_of(criteria))
 
 
 def load_with_notes(path: FilePath, custom: Sequence[str]) -> tuple[Problem, list[str]]:
@@ -66,7 +71,11 @@ def save_plan(plan: Plan, path: FilePath) -> None:
 
 
 def save_problem(problem: Problem, path: FilePath) -> None:
-    """As `save_plan`. An .xlsx name gets a workbook, and a folder, or a name that ends with a slash, CSV files."""
+    """As `save_plan`. An .xlsx name gets a workbook, and a folder, or a name that ends with a slash, CSV files.
+
+    A problem that uses and ranks nothing of version 2 is written as version 1, which older releases read.
+    """
+    problem = in_version(problem, oldest_version(problem))
     if names_sheets(path):
         save_sheets(problem, path)
     else:

@@ -12,6 +12,9 @@ from anytime.model.releases import Release
 WHOLE_DIGITS = 18
 DECIMAL_PLACES = 30
 MAX_PERIODS = 1000
+MAX_RESOURCES = 20
+MAX_NEIGHBOURS = 2_000_000
+MAX_TOTAL = 10**15  # Of cost and of handovers. Below it, a count and a level's sum are exact in a double.
 
 # What a problem without `priorities` means. A new criterion is not added here, as that would change stored problems.
 DEFAULT_PRIORITIES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
@@ -143,7 +146,7 @@ class Problem(Record, frozen=True, kw_only=True, tag_field="format", tag="anytim
     controllers: list[Controller] = field(default_factory=list)
     catalog: list[Model] = field(default_factory=list)
     transceivers: list[Transceiver]
-    neighbours: list[Neighbours] = field(default_factory=list)
+    neighbours: Annotated[list[Neighbours], Meta(max_length=MAX_NEIGHBOURS)] = field(default_factory=list)
 
 
 class ProblemV2(Problem, frozen=True, kw_only=True, tag="anytime-problem/2"):

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import asdict, fields
 
-from anytime.model.problem import Controller, Model, Problem, ProblemV2, Record, Site, Step, Transceiver
+from anytime.model.plan import CLAIMED_CRITERIA
+from anytime.model.problem import Controller, Model, Problem, ProblemV2, Record, Site, Step, Transceiver, each
 
-NEW_FIELDS: dict[type[Record], tuple[str, ...]] = {
+NEW_FIELDS: dict[type, tuple[str, ...]] = {
     Problem: ("period_names", "resources", "whole_sites", "budget", "reconnection_price", "releases", "neighbours"),
     Site: ("whole", "load", "reach", "link_costs", "lat", "lon", "extra"),
     Controller: ("running_cost", "lat", "lon", "extra"),
@@ -14,7 +15,7 @@ NEW_FIELDS: dict[type[Record], tuple[str, ...]] = {
     Step: ("price",),
     Transceiver: ("extra",),
 }
-OPTIONAL_SINCE_2: dict[type[Record], tuple[str, ...]] = {
+OPTIONAL_SINCE_2: dict[type, tuple[str, ...]] = {
     Controller: ("release",),
     Model: ("release",),
     Step: ("release", "capacity"),
@@ -32,9 +33,16 @@ def in_version(problem: Problem, version: int) -> Problem:
     return (ProblemV2 if version == 2 else Problem)(**asdict(problem))
 
 
+def oldest_version(problem: Problem) -> int:
+    """The first version that can say all that the problem does."""
+    ranked = {criterion for level in problem.priorities for criterion in each(level)}
+    ranks_new = isinstance(problem, ProblemV2) and ranked & set(CLAIMED_CRITERIA[2]) - set(CLAIMED_CRITERIA[1])
+    return 2 if ranks_new or uses_new_fields(problem) else 1
+
+
 def uses_new_fields(problem: Problem) -> bool:
     for kind, records in _tables(problem):
-        for new in (each for each in fields(kind) if each.name in NEW_FIELDS[kind]):
+        for new in (field for field in fields(kind) if field.name in NEW_FIELDS[kind]):
             default = new.default_factory() if callable(new.default_factory) else new.default
             if any(getattr(record, new.name) != default for record in records):
                 return True

@@ -6,10 +6,14 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 import msgspec
+from msgspec.inspect import Type
 
 from anytime.errors import Fault, InputError, bad_input
 from anytime.io.validation.consistency import problem_faults
-from anytime.io.validation.shape import Fields, ShapeChecker
+from anytime.io.validation.first_version import first_shape
+from anytime.io.validation.second_version import second_version_faults, with_rounding_advice
+from anytime.io.validation.shape import Fields, ShapeChecker, shape_of
+from anytime.io.validation.totals import total_faults
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, levels_of, priority_faults
 from anytime.model.problem import Problem, ProblemV2
@@ -19,12 +23,24 @@ from anytime.phrases import show
 
 S = TypeVar("S", bound=msgspec.Struct)
 
+_LATER_PROBLEM = re.compile(r"anytime-problem/([2-9]|[1-9]\d{1,8})")
+
 
 def read_problem(data: object, source: str, custom: Sequence[str] = ()) -> Problem:
     """Here and below, `custom` names the criteria that there are besides the built-in ones."""
-    version = 2 if isinstance(data, dict) and data.get("format") == ProblemV2.__struct_config__.tag else 1
-    kind = ProblemV2 if version == 2 else Problem
-    return read_record(kind, data, source, lambda fields: problem_faults(fields, custom, version))
+    if not (isinstance(data, dict) and _LATER_PROBLEM.fullmatch(str(data.get("format")))):
+        return read_record(Problem, data, source, lambda fields: problem_faults(fields, custom, 1), first_shape())
+
+    def faults(fields: Fields) -> Iterable[Fault]:
+        return [*problem_faults(fields, custom, 2), *second_version_faults(fields)]
+
+    try:
+        problem = read_record(ProblemV2, data, source, faults)
+    except InputError as error:
+        raise InputError(source, map(with_rounding_advice, error.faults)) from None
+    if too_large := list(total_faults(problem)):
+        raise InputError(source, too_large)
+    return problem
 
 
 def read_plan(data: object, source: str) -> Plan:
@@ -60,10 +76,13 @@ def _read_options(data: object, custom: Sequence[str], version: int) -> Options:
     return read_record(Options, data, "options", faults)
 
 
-def read_record(kind: type[S], data: Any, source: str, cross_check: Callable[[Fields], Iterable[Fault]]) -> S:
+def read_record(
+    kind: type[S], data: Any, source: str, cross_check: Callable[[Fields], Iterable[Fault]], shape: Type | None = None
+) -> S:
+    """`shape` is for a format that allows less than its struct does."""
     faults = _format_faults(kind, data, source)
     checker = ShapeChecker()
-    fields = checker.check(kind, data)
+    fields = checker.check(shape or shape_of(kind), data)
     faults += checker.faults + (list(cross_check(fields)) if fields is not None else [])
     if faults:
         raise InputError(source, faults)

@@ -19,7 +19,7 @@ def problem_faults(problem: Fields, custom: Sequence[str], version: int) -> Iter
     yield from wrong_lengths(problem, ("max_reconnections", "max_upgrades"), problem.get("periods"))
     for table in ("sites", "controllers", "catalog", "transceivers"):
         first_use: dict[str, int] = {}
-        for index, record in _records(problem, table):
+        for index, record in records_in(problem, table):
             faults = [*wrong_lengths(record, ("release", "load"), problem.get("periods")), *_out_of_range(record)]
             name = record.get("id")
             if name is not None and first_use.setdefault(name, index) != index:
@@ -31,7 +31,7 @@ def problem_faults(problem: Fields, custom: Sequence[str], version: int) -> Iter
     yield from _unknown_ids(problem, "controller", "controllers")
 
 
-def _records(problem: Fields, table: str) -> Iterator[tuple[int, Fields]]:
+def records_in(problem: Fields, table: str) -> Iterator[tuple[int, Fields]]:
     for index, record in enumerate(problem.get(table) or ()):
         if record is not None:
             yield index, record
@@ -53,17 +53,33 @@ def _out_of_range(record: Fields) -> Iterator[Fault]:
         yield Fault("last_period", f"{last} is before first_period {first}; correct one of them")
 
 
+class Known:
+    """The names that a field may refer to. `otherwise` is the fix for one that is like none of them."""
+
+    def __init__(self, noun: str, names: Iterable[str], otherwise: str) -> None:
+        self.names = dict.fromkeys(names)
+        self._noun, self._otherwise = noun, otherwise
+        self._fixes: dict[str, str] = {}
+
+    def fault(self, name: str | None) -> str | None:
+        if name is None or name in self.names:
+            return None
+        if name not in self._fixes:
+            candidates = self.names if len(self._fixes) < _SUGGESTIONS else ()
+            self._fixes[name] = suggest(name, candidates, self._otherwise)
+        return f"unknown {self._noun} {show(name)}; {self._fixes[name]}"
+
+
+def ids_in(problem: Fields, table: str, noun: str) -> Known | None:
+    """None if the table itself is faulty, which has been reported."""
+    if problem.get(table, [] if table == "controllers" else None) is None:
+        return None
+    ids = (record["id"] for _, record in records_in(problem, table) if record.get("id"))
+    return Known(noun, ids, f'add it to "{table}", or correct the id')
+
+
 def _unknown_ids(problem: Fields, field: str, table: str) -> Iterator[Fault]:
-    if problem.get(table, None if table == "sites" else []) is None:
-        return  # The table itself is faulty, and has been reported.
-    known = dict.fromkeys(record["id"] for _, record in _records(problem, table) if record.get("id"))
-    fixes: dict[str, str] = {}
-    for index, transceiver in _records(problem, "transceivers"):
-        name = transceiver.get(field)
-        if name is None or name in known:
-            continue
-        if name not in fixes:
-            candidates = known if len(fixes) < _SUGGESTIONS else ()
-            fixes[name] = suggest(name, candidates, otherwise=f'add it to "{table}", or correct the id')
-        place = entry("transceivers", index, transceiver)
-        yield Fault(f"{place}.{field}", f"unknown {field} {show(name)}; {fixes[name]}")
+    if (known := ids_in(problem, table, field)) is not None:
+        for index, transceiver in records_in(problem, "transceivers"):
+            if message := known.fault(transceiver.get(field)):
+                yield Fault(f"{entry('transceivers', index, transceiver)}.{field}", message)

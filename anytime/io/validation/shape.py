@@ -3,17 +3,17 @@
 msgspec stops at the first fault. This walks the same annotations and collects them all.
 """
 
+import math
 import re
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
-import msgspec
 from msgspec import inspect as types
 
 from anytime.errors import Fault
 from anytime.io.validation.text import Ambiguous
-from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS
+from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS, Extra, ProblemV2
 from anytime.phrases import entry, nearest, show, suggest
 
 Fields = dict[str, Any]
@@ -32,7 +32,10 @@ _KINDS: dict[type[types.Type], tuple[str, tuple[type, ...]]] = {
     types.StructType: ("an object", (dict, Ambiguous)),
 }
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_info = cache(types.type_info)
+_NEWER = f'it came with version 2, so set "format" to "{ProblemV2.__struct_config__.tag}"'
+
+shape_of = cache(types.type_info)
+_OWN_COLUMNS = shape_of(Extra)
 
 
 class _Refused(Exception):
@@ -46,8 +49,8 @@ class ShapeChecker:
         self.faults: list[Fault] = []
         self._passed: dict[tuple[int, int | str], Any] = {}  # A large file repeats a few values very often.
 
-    def check(self, kind: type[msgspec.Struct], data: object) -> Fields | None:
-        fields: Fields | None = self._value(_info(kind), data, "")
+    def check(self, shape: types.Type, data: object) -> Fields | None:
+        fields: Fields | None = self._value(shape, data, "")
         return fields
 
     def _value(self, expected: types.Type, value: Any, place: str) -> Any:
@@ -77,21 +80,46 @@ class ShapeChecker:
         if isinstance(kind, types.ListType):
             if kind.min_length and not value:
                 raise _Refused("is an empty list; fill it in or leave it out")
+            if kind.max_length and len(value) > kind.max_length:
+                raise _Refused(f"has {len(value):,} rows; give at most {kind.max_length:,}, those that matter most")
             return [self._value(kind.item_type, item, entry(place, n, item)) for n, item in enumerate(value)]
         if isinstance(kind, types.DictType):
-            return {key: self._value(kind.value_type, item, f"{place}.{key}") for key, item in value.items()}
+            return self._mapping(kind, value, place)
         if isinstance(kind, types.LiteralType) and value not in kind.values:
             raise _Refused(f"{show(value)} is not known; {suggest(value, [str(v) for v in kind.values])}")
         return value
 
+    def _mapping(self, kind: types.DictType, given: Fields, place: str) -> Fields:
+        for name in getattr(given, "repeated", ()):
+            self.faults.append(Fault(f"{place}.{name}", "stands twice; keep one"))
+        named = {key: item for key, item in given.items() if self._value(kind.key_type, key, place) is not None}
+        if kind == _OWN_COLUMNS:
+            return {key: self._own_value(item, f"{place}.{key}") for key, item in named.items() if item is not None}
+        return {key: self._value(kind.value_type, item, f"{place}.{key}") for key, item in named.items()}
+
+    def _own_value(self, value: Any, place: str) -> Any:
+        """No rule reads it, so the limits on other numbers do not apply."""
+        if type(value) is str:
+            return self._value(shape_of(str), value, place)
+        if type(value) is int:
+            return value
+        if type(value) in _NUMBERS and Decimal(value).is_finite() and math.isfinite(value):
+            return float(value)
+        self.faults.append(Fault(place, f"expected text or a finite number, found {show(value)}; give it as text"))
+        return None
+
     def _record(self, kind: types.StructType, given: Fields, place: str) -> Fields:
         prefix = f"{place}." if place else ""
-        names = kind.cls.__struct_fields__
+        names = [field.name for field in kind.fields]
         meant = set()
         for name in getattr(given, "repeated", ()):
             self.faults.append(Fault(prefix + name, "stands twice; keep one"))
         for name in given if kind.forbid_unknown_fields else ():
-            if name not in names and name != kind.tag_field:
+            if name in names or name == kind.tag_field:
+                continue
+            if name in kind.cls.__struct_fields__:  # The shape is that of version 1.
+                self.faults.append(Fault(place, f"unknown field {show(name)}; {_NEWER}"))
+            else:
                 meant.add(nearest(str(name), names))
                 self.faults.append(Fault(place, f"unknown field {show(name)}; {suggest(str(name), names)}"))
         fields: Fields = {}
@@ -99,13 +127,15 @@ class ShapeChecker:
             if field.name not in given:
                 if field.required and field.name not in meant:
                     self.faults.append(Fault(place, f'"{field.name}" is missing; add it'))
-            elif given[field.name] is not None or field.required or _takes_null(field.type):
+            elif given[field.name] is not None or _keeps_null(field):
                 fields[field.name] = self._value(field.type, given[field.name], prefix + field.name)
         return fields
 
 
-def _takes_null(kind: types.Type) -> bool:
-    return isinstance(kind, types.UnionType) and kind.includes_none
+def _keeps_null(field: types.Field) -> bool:
+    """Elsewhere, null is the same as leaving the field out."""
+    takes_null = isinstance(field.type, types.UnionType) and field.type.includes_none
+    return field.required or (takes_null and field.default is not None)
 
 
 def _text(kind: types.StrType, value: str) -> str:
@@ -126,7 +156,7 @@ def _number(
         raise _Refused(f"{number} is not a finite number; put the real figure")
     least, most = (0, None) if isinstance(kind, types.DecimalType) else (kind.ge, kind.le)
     if least is not None and number < least:
-        raise _Refused(f"{show(value)} is {'negative' if number < 0 else 'too small'}; use {least} or more")
+        raise _Refused(f"{show(value)} is {'negative' if number < 0 <= least else 'too small'}; use {least} or more")
     if most is not None and number > most:
         raise _Refused(f"{show(value)} is too large; use at most {most}")
     if number.adjusted() >= WHOLE_DIGITS:
