@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from itertools import groupby
@@ -73,11 +73,12 @@ def some(names: Iterable[str], most: int = 4) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def in_periods(periods: Iterable[int]) -> str:
-    """Such as "in period 2", or "in periods 1 to 3 and 5"."""
+def in_periods(periods: Iterable[int], names: Sequence[str] = ()) -> str:
+    """Such as "in period 2", "in periods 1 to 3 and 5", or with the problem's `names`, "in May to July"."""
     ordered = sorted(set(periods))
     spans = []
     for _, run in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0]):
-        span = [str(period) for _, period in run]
+        span = [names[period - 1] if 0 < period <= len(names) else str(period) for _, period in run]
         spans += [f"{span[0]} to {span[-1]}"] if len(span) > 2 else span
-    return f"in period{'s' * (len(ordered) > 1)} {some(spans, 6)}"
+    noun = "" if names else "periods " if len(ordered) > 1 else "period "
+    return f"in {noun}{some(spans, 6)}"

@@ -144,6 +144,13 @@ def excess(load: Load, capacity: Capacity) -> Load:
     return over.get("", over) or NO_LOAD
 
 
+def run_out(load: Load, capacity: Capacity) -> tuple[Load, Capacity]:
+    """A load and a capacity that it does not fit, in just the resources that run out."""
+    over = [use for use in uses(load, capacity) if use.load > use.capacity]
+    loads, limits = {use.resource: use.load for use in over}, {use.resource: use.capacity for use in over}
+    return loads.get("", loads), limits.get("", limits)
+
+
 def exceeds(one: Load, other: Load) -> bool:
     """Whether a load is above another in any resource."""
     return any(load_in(one, resource) > load_in(other, resource) for resource in _named_in(one, other) or [""])

@@ -98,6 +98,12 @@ def limit_on(what: Limited, problem: Problem, period: int) -> float:
     return math.inf if limit is None else limit
 
 
+def budget_in(problem: Problem, period: int) -> float:
+    """Infinite where there is none."""
+    budget = at(problem.budget, period)
+    return math.inf if budget is None else budget
+
+
 # Purchases
 
 

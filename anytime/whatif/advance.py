@@ -1,17 +1,20 @@
 """The paper's Figure 1: carry out a plan's first period, and pose the problem of one period later."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
 from anytime.model.capacity import NO_CAPACITY
+from anytime.model.money import switch_offs
 from anytime.model.plan import Plan, Purchase, Upgrade
-from anytime.model.problem import Controller, Problem, Transceiver, in_service
+from anytime.model.problem import Controller, Problem, Site, Transceiver, areas_of, in_service, period_name
 from anytime.model.replay import Replay
 from anytime.model.routes import Route, connections_of, routes_of
 from anytime.model.rules import order_period
-from anytime.phrases import some
+from anytime.model.versions import in_version
+from anytime.phrases import show, some
+from anytime.whatif.period_names import next_in_series, stand_in
 
 T = TypeVar("T")
 Unit = TypeVar("Unit", Controller, Transceiver)
@@ -30,37 +33,77 @@ def advance(problem: Problem, plan: Plan) -> Advanced:
     replay, routes = Replay(problem, plan), routes_of(problem, plan)
     catalog = {model.id: model for model in problem.catalog}
     ordered_in = {p.id: order_period(catalog[p.model], p.period) for p in plan.purchases}
-    unordered = {p.id: p for p in plan.purchases if ordered_in[p.id] > 1}
-    upgraded = {upgrade.controller for upgrade in plan.upgrades if upgrade.period == 1}
-    transceivers = [_transceiver(t, routes[t.id]) for t in problem.transceivers if t.last_period != 1]
-    in_use = {t.controller for t in transceivers}
-    controllers = [
-        retired(c) if c.last_period == 1 else _earlier(_after_step(c) if c.id in upgraded else c)
-        for c in replay.controllers.values()
-        if c.id not in unordered and (c.last_period != 1 or c.id in in_use)
+    purchases = [
+        Purchase(p.id, p.model, p.area, p.period - 1, ordered_in[p.id] - 1)
+        for p in plan.purchases
+        if ordered_in[p.id] > 1
     ]
+    transceivers = [_transceiver(t, routes[t.id]) for t in problem.transceivers if t.last_period != 1]
+    controllers, notes = _controllers(replay, {t.controller for t in transceivers}, purchases)
+    staying = {t.id for t in transceivers}
     later = replace(
-        problem,
+        in_version(problem, replay.version),
         controllers=controllers,
         transceivers=transceivers,
+        neighbours=[row for row in problem.neighbours if row.a in staying and row.b in staying],
         max_reconnections=_shifted(problem.max_reconnections),
         max_upgrades=_shifted(problem.max_upgrades),
+        budget=_shifted(problem.budget),
     )
-    rest = Plan(
-        [Purchase(p.id, p.model, p.area, p.period - 1, ordered_in[p.id] - 1) for p in unordered.values()],
-        [Upgrade(upgrade.controller, upgrade.period - 1) for upgrade in plan.upgrades if upgrade.period > 1],
-        connections_of(later, {name: _shifted(route) for name, route in routes.items()}),
-    )
-    return Advanced(later, rest, list(_notes(replay, in_use)))
+    areas = set(areas_of(later))
+    later = replace(later, sites=[_site(site, areas) for site in problem.sites])
+    notes = [*_notes_on_dropped(replay), *notes]
+    if gone := sorted({area for site in problem.sites for area in (*(site.reach or ()), *site.link_costs)} - areas):
+        notes.append(f"left with no site or controller, and so taken out of reach and link_costs: {some(gone, 10)}")
+    if names := problem.period_names:
+        if (name := next_in_series(names)) is None:
+            name = stand_in(names)
+            notes.append(f"the period names are no plain series, so the new last period is {show(name)}; rename it")
+        later = replace(later, period_names=[*names[1:], name])
+
+    routes = {name: _shifted(route) for name, route in routes.items()}
+    if replay.version > 1 and (unplanned := _unplanned(replay, routes)):
+        routes |= {name: [*routes[name][:-1], None] for name in unplanned}
+        last = period_name(later, later.periods)
+        notes.append(f"without a controller in {last}, which the plan did not cover: {some(unplanned, 10)}")
+    known = {c.id for c in controllers if c.last_period != 1 or c.upgrades} | {p.id for p in purchases}
+    upgrades = [Upgrade(u.controller, u.period - 1) for u in plan.upgrades if u.period > 1 and u.controller in known]
+    return Advanced(later, Plan(purchases, upgrades, connections_of(later, routes)), notes)
 
 
-def retired(controller: Controller) -> Controller:
+def retired(problem: Problem, controller: Controller) -> Controller:
     """One that is gone from period 1, though transceivers are on it today.
 
     A file cannot say so, as `last_period` starts at 1. Leaving it out would make those transceivers newcomers,
     whose moves are no reconnections. So it stays for one period, with no capacity.
     """
-    return replace(controller, capacity=NO_CAPACITY, upgrades=[], first_period=0, last_period=1)
+    nothing = dict.fromkeys(problem.resources, NO_CAPACITY) or NO_CAPACITY
+    return replace(controller, capacity=nothing, upgrades=[], running_cost=0, first_period=0, last_period=1)
+
+
+def _controllers(
+    replay: Replay, in_use: Collection[str | None], unordered: list[Purchase]
+) -> tuple[list[Controller], list[str]]:
+    """Those of the next problem, and notes on those that leave."""
+    problem, to_order = replay.problem, {p.id for p in unordered}
+    owned = [c for c in replay.controllers.values() if c.id not in to_order]
+    upgraded = {upgrade.controller for upgrade in replay.plan.upgrades if upgrade.period == 1}
+    off = [c.id for c, period in switch_offs(replay) if period == 1 and c.id not in in_use]
+    leaving = {*off, *(c.id for c in owned if c.last_period == 1)}
+    occupied = [c.id for c in owned if c.id in leaving and c.id in in_use]
+    areas = {site.area for site in problem.sites} | {c.area for c in owned if c.id not in leaving or c.id in in_use}
+    last_in_area = {c.area: c.id for c in owned if c.area not in areas and any(p.area == c.area for p in unordered)}
+    notes = {
+        "retired, but listed with a capacity of 0 until its transceivers have moved": occupied,
+        "gone, but listed with a capacity of 0 so that the plan can still buy in its area": [*last_in_area.values()],
+        f"switched off in {period_name(problem, 1)}, and so no longer in the network": off,
+    }
+    controllers = [
+        retired(problem, c) if c.id in leaving else _earlier(_after_step(c) if c.id in upgraded else c)
+        for c in owned
+        if c.id not in leaving or c.id in in_use or c.id in last_in_area.values()
+    ]
+    return controllers, [f"{note}: {some(names, 10)}" for note, names in notes.items() if names]
 
 
 def _transceiver(transceiver: Transceiver, route: Route) -> Transceiver:
@@ -73,26 +116,47 @@ def _transceiver(transceiver: Transceiver, route: Route) -> Transceiver:
     )
 
 
+def _site(site: Site, areas: Collection[str]) -> Site:
+    return replace(
+        site,
+        load=_shifted(site.load),
+        reach=site.reach and [area for area in site.reach if area in areas],
+        link_costs={area: cost for area, cost in site.link_costs.items() if area in areas},
+    )
+
+
 def _earlier(unit: Unit) -> Unit:
     last = None if unit.last_period is None else unit.last_period - 1
     return replace(unit, first_period=max(unit.first_period - 1, 0), last_period=last)
 
 
 def _after_step(controller: Controller) -> Controller:
-    step, *later = controller.upgrades
-    return replace(controller, release=step.release, capacity=step.capacity, upgrades=later)
+    version = controller.versions()[1]
+    return replace(controller, release=version.release, capacity=version.capacity, upgrades=controller.upgrades[1:])
 
 
 def _shifted(value: T) -> T:
+    if isinstance(value, dict):
+        return {resource: _shifted(each) for resource, each in value.items()}  # type: ignore[return-value]
     return [*value[1:], value[-1]] if isinstance(value, list) else value  # type: ignore[return-value]
 
 
-def _notes(replay: Replay, in_use: set[str | None]) -> Iterator[str]:
-    problem = replay.problem
+def _unplanned(replay: Replay, routes: dict[str, Route]) -> list[str]:
+    """Those whose connection may not hold in the new last period: they arrive then, or their controller has retired."""
+    beyond = replay.problem.periods + 1
+    return [
+        t.id
+        for t in replay.problem.transceivers
+        if in_service(t, beyond)
+        and (name := routes[t.id][-1])
+        and (t.first_period == beyond or not in_service(replay.controllers[name], beyond))
+    ]
+
+
+def _notes_on_dropped(replay: Replay) -> Iterator[str]:
+    first = period_name(replay.problem, 1)
     dropped = [t for t in replay.snapshots[0].dropped if in_service(t, 2)]
     if names := [t.id for t in dropped if not t.pinned]:
-        yield f"dropped in period 1, and from now on counted as unserved: {some(names, 10)}"
+        yield f"dropped in {first}, and from now on counted as unserved: {some(names, 10)}"
     if names := [t.id for t in dropped if t.pinned]:
-        yield f"dropped in period 1, but still listed on its controller so that its pin holds: {some(names, 10)}"
-    if names := [c.id for c in problem.controllers if c.last_period == 1 and c.id in in_use]:
-        yield f"retired, but listed with a capacity of 0 until its transceivers have moved: {some(names, 10)}"
+        yield f"dropped in {first}, but still listed on its controller so that its pin holds: {some(names, 10)}"

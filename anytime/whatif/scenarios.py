@@ -42,7 +42,7 @@ def changed(problem: Problem, scenario: Scenario) -> Problem:
     settings = {name: getattr(scenario, name) for name in ("max_reconnections", "max_upgrades", "priorities")}
     return replace(
         problem,
-        controllers=[_controller(c, scenario) for c in problem.controllers],
+        controllers=[_controller(problem, c, scenario) for c in problem.controllers],
         catalog=[replace(m, lead_time=m.lead_time + (_for(scenario.delay, m.id) or 0)) for m in problem.catalog],
         transceivers=[_transceiver(t, _for(scenario.traffic, areas[t.site])) for t in problem.transceivers],
         **{name: value for name, value in settings.items() if value is not None},
@@ -53,11 +53,11 @@ def _for(setting: T | dict[str, T] | None, name: str) -> T | None:
     return setting.get(name) if isinstance(setting, dict) else setting
 
 
-def _controller(controller: Controller, scenario: Scenario) -> Controller:
+def _controller(problem: Problem, controller: Controller, scenario: Scenario) -> Controller:
     first = controller.first_period and controller.first_period + (_for(scenario.delay, controller.id) or 0)
     last = scenario.retire.get(controller.id, controller.last_period)
     if last is not None and last < max(first, 1):
-        return retired(controller)
+        return retired(problem, controller)
     return replace(controller, first_period=first, last_period=last)
 
 

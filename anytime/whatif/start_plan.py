@@ -2,14 +2,24 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 
-from anytime.model.capacity import amount
+from anytime.model.capacity import amount, run_out
 from anytime.model.criteria import built_in_counts
 from anytime.model.plan import Plan, Purchase, Upgrade
-from anytime.model.problem import Controller, Problem
-from anytime.model.replay import Misfit, OverLimit, Overload, Replay
+from anytime.model.problem import Controller, Model, Problem, period_name
+from anytime.model.replay import Misfit, OverBudget, OverLimit, Overload, Replay, SplitSite
 from anytime.model.routes import Route, connections_of, routes_of, service
-from anytime.model.rules import Fleet, Refusal, earliest_delivery, limit_on, next_step, upgradable_in
+from anytime.model.rules import (
+    Fleet,
+    Refusal,
+    budget_in,
+    earliest_delivery,
+    limit_on,
+    next_step,
+    order_period,
+    upgradable_in,
+)
 from anytime.phrases import counted, in_periods, some
 
 MOST_WARNINGS = 200
@@ -21,7 +31,8 @@ class StartPlan:
     def __init__(self, problem: Problem, given: Plan) -> None:
         self._problem, self._claimed = problem, given.violations
         self._lapses: list[str] = []
-        self._fleet = Fleet(problem)
+        self._fleet, self._name = Fleet(problem), partial(period_name, problem)
+        self._spent: Counter[int] = Counter()  # On hardware, by period.
         purchases = list(self._purchases(given.purchases))
         upgrades = list(self._upgrades(given.upgrades))
         self._routes = self._reroute(given)
@@ -30,13 +41,14 @@ class StartPlan:
     def warnings(self) -> list[str]:
         """What no longer holds."""
         replay = Replay(self._problem, self.plan, collect=True)
-        lapses = [*self._lapses, *self._misfits(replay), *self._overloads(replay), *_excess_reconnections(replay)]
+        lapses = [*self._lapses, *self._misfits(replay), *self._overloads(replay)]
+        lapses += [*_split_sites(replay), *_over_limits(replay)]
         if (more := len(lapses) - MOST_WARNINGS) > 0:
             lapses[MOST_WARNINGS:] = [f"{more:,} more things no longer hold; check that it is this network's plan"]
         return [f"start plan: {lapse}" for lapse in lapses or self._new_counts(replay)]
 
     def _purchases(self, wanted: list[Purchase]) -> Iterator[Purchase]:
-        """One that can no longer arrive in its period comes as soon as it can."""
+        """One that can no longer arrive in its period, or be paid for, comes as soon as it can."""
         for given in wanted:
             model = self._fleet.catalog.get(given.model)
             period = max(given.period, earliest_delivery(model)) if model else given.period
@@ -44,10 +56,25 @@ class StartPlan:
             if refusal := self._fleet.refusal(purchase):
                 self._lapses.append(f"{purchase.id} cannot be bought: {_reworded(refusal, purchase)}")
                 continue
-            if period != given.period:
-                self._lapses.append(f"{purchase.id} can arrive in period {period}, not {given.period}")
-            self._fleet.buy(purchase)
+            assert model is not None
+            if (paid := self._affordable_delivery(model, period)) is None:
+                since = self._name(order_period(model, period))
+                self._lapses.append(f"{given.id} cannot be bought: no budget from {since} on has {model.price:,} left")
+                continue
+            if paid != given.period:
+                late = self._name(given.period) if self._problem.period_names else given.period
+                cause = f": the budget for {self._name(order_period(model, period))} is too small" * (paid != period)
+                self._lapses.append(f"{given.id} can arrive in {self._name(paid)}, not {late}{cause}")
+            self._spent[order_period(model, paid)] += model.price
+            self._fleet.buy(purchase := Purchase(given.id, given.model, given.area, paid))
             yield purchase
+
+    def _affordable_delivery(self, model: Model, first: int) -> int | None:
+        periods = range(first, self._problem.periods + 1)
+        return next((period for period in periods if self._affords(model.price, order_period(model, period))), None)
+
+    def _affords(self, price: int, period: int) -> bool:
+        return self._spent[period] + price <= budget_in(self._problem, period)
 
     def _upgrades(self, wanted: list[Upgrade]) -> Iterator[Upgrade]:
         """One that no longer fits its period takes the next that has a place."""
@@ -55,27 +82,31 @@ class StartPlan:
         done: dict[str, list[int]] = defaultdict(list)
         for upgrade in sorted(wanted, key=lambda upgrade: upgrade.period):
             name = upgrade.controller
-            lapse = f"{name} cannot be upgraded in period {upgrade.period}"
+            lapse = f"{name} cannot be upgraded in {self._name(upgrade.period)}"
             if (controller := self._fleet.controllers.get(name)) is None:
                 self._lapses.append(f"{lapse}: there is no such controller")
-            elif next_step(controller, len(done[name])) is None:
+            elif (step := next_step(controller, len(done[name]))) is None:
                 self._lapses.append(f"{lapse}: it has no step left")
             else:
                 earliest = max(done[name], default=0) + 1
-                period = self._free_period(controller, max(upgrade.period, earliest), used)
+                period = self._free_period(controller, max(upgrade.period, earliest), used, step.price)
                 if period != upgrade.period:
                     able = upgrade.period >= earliest and upgradable_in(controller, upgrade.period)
-                    full = able and upgrade.period <= self._problem.periods
-                    cause = "max_upgrades is used up" if full else "it can take no step then"
-                    self._lapses.append(f"{lapse}: {cause}" + (f"; period {period} has a place" if period else ""))
+                    cause = "it can take no step then"
+                    if able and upgrade.period <= self._problem.periods:
+                        paid = self._affords(step.price, upgrade.period)
+                        cause = "max_upgrades is used up" if paid else "the budget is too small"
+                    self._lapses.append(f"{lapse}: {cause}" + (f"; {self._name(period)} has a place" if period else ""))
                 if period is not None:
                     used[period] += 1
+                    self._spent[period] += step.price
                     done[name].append(period)
                     yield Upgrade(name, period)
 
-    def _free_period(self, controller: Controller, first: int, used: Counter[int]) -> int | None:
+    def _free_period(self, controller: Controller, first: int, used: Counter[int], price: int) -> int | None:
         for period in range(first, self._problem.periods + 1):
-            if upgradable_in(controller, period) and used[period] < limit_on("upgrades", self._problem, period):
+            allowed = used[period] < limit_on("upgrades", self._problem, period) and self._affords(price, period)
+            if allowed and upgradable_in(controller, period):
                 return period
         return None
 
@@ -87,7 +118,7 @@ class StartPlan:
             self._lapses.append(f"the network has no transceiver {some(unknown, 10)}")
         for change in given.connections:
             if change.transceiver in routes and change.period not in service(problem, transceivers[change.transceiver]):
-                self._lapses.append(f"{change.transceiver} is not in service in period {change.period}")
+                self._lapses.append(f"{change.transceiver} is not in service in {self._name(change.period)}")
         on_missing: dict[str, dict[str, None]] = defaultdict(dict)
         for name, route in routes.items():
             for period, controller in enumerate(route):
@@ -100,7 +131,8 @@ class StartPlan:
         """The first of each transceiver."""
         firsts = {breach.transceiver: breach for breach in reversed(replay.breaches) if isinstance(breach, Misfit)}
         for misfit in (firsts[t.id] for t in self._problem.transceivers if t.id in firsts):
-            yield f"{misfit.transceiver} cannot be on {misfit.controller} in period {misfit.period}: {misfit.reason}"
+            when = self._name(misfit.period)
+            yield f"{misfit.transceiver} cannot be on {misfit.controller} in {when}: {misfit.reason}"
 
     def _overloads(self, replay: Replay) -> Iterator[str]:
         """One for each controller, in the order of their transceivers."""
@@ -112,8 +144,9 @@ class StartPlan:
             if isinstance(breach, Overload):
                 overloads[breach.controller].append(breach)
         for first, *later in filter(None, overloads.values()):
-            when = in_periods(overload.period for overload in (first, *later))
-            how = f"{amount(first.load)} on a capacity of {amount(first.capacity)}{' at first' if later else ''}"
+            when = in_periods((overload.period for overload in (first, *later)), problem.period_names)
+            load, capacity = run_out(first.load, first.capacity)
+            how = f"{amount(load)} on a capacity of {amount(capacity)}{' at first' if later else ''}"
             yield f"{first.controller} is overloaded {when}: {how}"
 
     def _new_counts(self, replay: Replay) -> list[str]:
@@ -132,8 +165,23 @@ def _reworded(refusal: Refusal, purchase: Purchase) -> str:
     }.get(refusal.rule, refusal.reason)
 
 
-def _excess_reconnections(replay: Replay) -> Iterator[str]:
+def _split_sites(replay: Replay) -> Iterator[str]:
+    """One for each site."""
+    splits = defaultdict(list)
+    for breach in replay.breaches:
+        if isinstance(breach, SplitSite):
+            splits[breach.site].append(breach)
+    for first, *later in splits.values():
+        periods = [split.period for split in (first, *later) if split.controllers == first.controllers]
+        yield f"{first} {in_periods(periods, replay.problem.period_names)}"
+
+
+def _over_limits(replay: Replay) -> Iterator[str]:
+    """The hardware keeps them, so these are the reconnections' doing."""
     for over in replay.breaches:
+        when = period_name(replay.problem, over.period)
         if isinstance(over, OverLimit) and over.what == "reconnections":
             used = counted(over.used, "reconnection")
-            yield f"period {over.period} has {used}, and max_reconnections is {over.limit}"
+            yield f"{when} has {used}, and max_reconnections is {over.limit}"
+        elif isinstance(over, OverBudget):
+            yield f"with its reconnections, {when} spends {over.spent:,}, and the budget is {over.budget:,}"

@@ -4,11 +4,12 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-Kind = Literal["purchase", "upgrade", "reconnection", "dropped", "unserved"]
+Kind = Literal["purchase", "upgrade", "switch_off", "reconnection", "dropped", "unserved"]
 
 HEADINGS = {
     "purchase": "Purchases",
     "upgrade": "Upgrades",
+    "switch_off": "Switch-offs",
     "reconnection": "Reconnections",
     "dropped": "Dropped transceivers",
     "unserved": "Unserved transceivers",
@@ -29,3 +30,18 @@ class Explanation(Struct, kw_only=True):
     proven: list[str] = field(default_factory=list)
     likely: list[str] = field(default_factory=list)
     remedies: list[str] = field(default_factory=list)
+
+    @property
+    def subjects(self) -> list[str]:
+        """The controller or the transceivers that it is about. With `kind` and `period`, each one finds it."""
+        return [self.id]
+
+
+class SiteMove(Explanation, kw_only=True):
+    """The reconnection of a whole site, whose `id` it has."""
+
+    transceivers: list[str]
+
+    @property
+    def subjects(self) -> list[str]:
+        return self.transceivers
