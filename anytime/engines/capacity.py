@@ -3,22 +3,27 @@
 They pass a `Load` around, but only this module adds, subtracts or compares one.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from heapq import nlargest
+from operator import truediv
+from typing import cast
 
-from anytime.engines.loads import Load
-from anytime.engines.network import NONE, Version
+from anytime.engines.loads import Amounts, Load, amounts
+from anytime.engines.network import NONE, IndexedTransceiver, Network, Version
 
 Placements = Sequence[tuple[int, int]]  # Each a transceiver, and the controller to put it on.
 
 
-def total(loads: Iterable[Load]) -> Load:
-    return sum(loads)
-
-
-def size(load: Load) -> int:
-    """One number to sort loads by. It does not say what fits."""
-    return load
+def load_from(network: Network, transceivers: Sequence[IndexedTransceiver], period: int) -> Load:
+    """What these put on one controller: their own loads, and each of their sites' once."""
+    loads = [trx.loads[period] for trx in transceivers]
+    if network.loaded_sites:
+        loads += [own[period] for site in {trx.site for trx in transceivers} if (own := network.sites[site].loads)]
+    if len(network.units.resources) == 1:
+        return sum(cast(list[int], loads))
+    return Amounts(map(sum, zip(*map(amounts, loads), strict=True)))
 
 
 def holds(version: Version, load: Load) -> bool:
@@ -29,17 +34,65 @@ def over_margin(version: Version, load: Load) -> bool:
     return load > version.safe_load
 
 
-class Occupancy:
-    """In one period: each transceiver's load, what each controller carries, and the room that it has left."""
+class Scales:
+    """One number to sort loads by, and one for room. Neither says what fits.
 
-    def __init__(self, loads: list[Load], versions: Iterable[Version], nothing: Load) -> None:
+    Resources have units of their own, so each counts as a share of the largest capacity that there is for it.
+    """
+
+    def __init__(self, network: Network) -> None:
+        capacities = [amounts(v.capacity) for ctr in (*network.controllers, *network.catalog) for v in ctr.versions]
+        self._largest = [
+            max((capacity[r] for capacity in capacities if capacity[r] != unlimited), default=unlimited) or 1
+            for r, unlimited in enumerate(network.units.everything)
+        ]
+        self.space = lru_cache(maxsize=4096)(self._space)
+
+    def size(self, load: Load) -> float:
+        return sum(map(truediv, load, self._largest)) if isinstance(load, Amounts) else cast(int, load)
+
+    def _space(self, room: Load) -> float:
+        """Room is worth what is left of the resource that runs out first."""
+        return min(map(truediv, room, self._largest)) if isinstance(room, Amounts) else cast(int, room)
+
+
+class Occupancy:
+    """In one period: what each controller carries, the room that it has left, and the `load` of each transceiver.
+
+    That is all that moves with it: its site's own load too, and the rest of a whole site. Where a site is on several
+    controllers this can be too much, so only `fits` and `carried_after` are exact.
+    """
+
+    def __init__(self, network: Network, period: int, versions: Iterable[Version], scales: Scales) -> None:
         """The controllers begin empty."""
-        self.load, self._nothing = loads, nothing
+        self._network, self._period, self._scales = network, period, scales
+        self._nothing = network.units.nothing
+        self._own = [trx.loads[period] for trx in network.transceivers]
+        self.load = list(self._own)
+        self._sites: dict[int, tuple[int, Load]] = {}  # By transceiver: its site and the site's load, if it has one.
+        for site in network.loaded_sites:
+            loads = network.sites[site].loads
+            assert loads is not None
+            for t in network.sites[site].members:
+                self._sites[t] = site, loads[period]
+                self.load[t] += loads[period]
+        self._present: Counter[tuple[int, int]] = Counter()  # How many transceivers such a site has on a controller.
         self._room = [version.capacity for version in versions]
-        self.carried: list[Load] = [nothing] * len(self._room)
+        self.carried: list[Load] = [self._nothing] * len(self._room)
+
+    def join(self, party: Sequence[int]) -> None:
+        """From now on, these transceivers move as one."""
+        load = load_from(self._network, [self._network.transceivers[t] for t in party], self._period)
+        for t in party:
+            self.load[t] = load
+
+    def size(self, t: int) -> float:
+        return self._scales.size(self.load[t])
 
     def fits(self, t: int, c: int) -> bool:
         """Whether a controller has room for one more transceiver."""
+        if t in self._sites and self._present[self._sites[t][0], c]:
+            return self._own[t] <= self._room[c]
         return self.load[t] <= self._room[c]
 
     def fits_across(self, t: int, c: int, other: int) -> bool:
@@ -52,7 +105,10 @@ class Occupancy:
 
     def excess(self, t: int, controllers: Iterable[int]) -> Load:
         """How far a transceiver's load goes beyond the room that these controllers have between them."""
-        return self.load[t] - sum(self._room[c] for c in controllers)
+        load = self.load[t]
+        for c in controllers:
+            load -= self._room[c]
+        return load
 
     def with_room(self, controllers: Iterable[int], load: Load) -> list[int]:
         room = self._room
@@ -60,7 +116,10 @@ class Occupancy:
 
     def roomiest(self, controllers: Iterable[int], most: int) -> list[int]:
         """Those with the most room first; ties keep their order."""
-        return nlargest(most, controllers, key=self._room.__getitem__)
+        room, space = self._room, self._scales.space
+        if isinstance(self._nothing, Amounts):
+            return nlargest(most, controllers, key=lambda c: space(room[c]))
+        return nlargest(most, controllers, key=cast(list[int], room).__getitem__)
 
     def making_room(self, members: Iterable[int], c: int, arriving: int) -> list[int]:
         """Of a controller's transceivers, each one whose leaving would let another fit."""
@@ -68,32 +127,37 @@ class Occupancy:
         return [t for t in members if missing <= load[t]]
 
     def overloaded(self, c: int) -> bool:
-        return self._room[c] < 0
+        return self._nothing > self._room[c]
 
     def eases(self, t: int, c: int) -> bool:
         """Whether an overloaded controller would be less so without this transceiver."""
-        return self._room[c] < 0 < self.load[t]
+        return any(room < 0 < load for room, load in zip(amounts(self._room[c]), amounts(self.load[t]), strict=True))
 
     def cures(self, t: int, c: int) -> bool:
         """Whether an overloaded controller would no longer be so without this transceiver."""
-        return self._room[c] + self.load[t] >= 0
+        return self._nothing <= self._room[c] + self.load[t]
 
     def carried_after(self, placements: Placements, link: list[int]) -> dict[int, Load]:
         """What each controller that gains or loses a transceiver would carry. `link` says where each is now."""
         after: dict[int, Load] = {}
+        present: dict[tuple[int, int], int] = {}
         for t, c in placements:
-            after[c] = after.get(c, self.carried[c]) + self.load[t]
+            load = self._with_site(t, c, 1, present) if t in self._sites else self._own[t]
+            after[c] = after.get(c, self.carried[c]) + load
             if (old := link[t]) != NONE:
-                after[old] = after.get(old, self.carried[old]) - self.load[t]
+                load = self._with_site(t, old, -1, present) if t in self._sites else self._own[t]
+                after[old] = after.get(old, self.carried[old]) - load
         return after
 
     def put_on(self, t: int, c: int) -> None:
-        self.carried[c] += self.load[t]
-        self._room[c] -= self.load[t]
+        load = self._with_site(t, c, 1, self._present) if t in self._sites else self._own[t]
+        self.carried[c] += load
+        self._room[c] -= load
 
     def take_off(self, t: int, c: int) -> None:
-        self.carried[c] -= self.load[t]
-        self._room[c] += self.load[t]
+        load = self._with_site(t, c, -1, self._present) if t in self._sites else self._own[t]
+        self.carried[c] -= load
+        self._room[c] += load
 
     def upgrade(self, c: int, version: Version) -> None:
         self._room[c] = version.capacity - self.carried[c]
@@ -105,3 +169,10 @@ class Occupancy:
     def remove_last_controller(self) -> None:
         self.carried.pop()
         self._room.pop()
+
+    def _with_site(self, t: int, c: int, step: int, present: dict[tuple[int, int], int]) -> Load:
+        """Count a transceiver in or out in `present`. The first to come brings its site's load; the last takes it."""
+        site, site_load = self._sites[t]
+        before = present.get((site, c), self._present[site, c])
+        present[site, c] = before + step
+        return self._own[t] if before and before + step else self._own[t] + site_load

@@ -127,6 +127,7 @@ class Network:
         ]
         self.transceiver_index = {t.id: n for n, t in enumerate(problem.transceivers)}
         self.sites = [self._site(site) for site in problem.sites]
+        self.loaded_sites = [n for n, site in enumerate(self.sites) if site.loads]
         self.unsafe_sites: list[list[int]] = []  # The transceivers of each.
         self.whole_sites: list[list[int]] = []  # The transceivers of one whole site and provider, which move as one.
         self.transceivers = self._transceivers()

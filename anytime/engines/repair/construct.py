@@ -6,21 +6,28 @@ from anytime.engines.network import NONE, Network
 from anytime.engines.repair.attempts import attempt_gain
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.ladder import Rung
+from anytime.engines.repair.opening import carry_over, new_draft
 from anytime.engines.repair.repairs import connect, repair_custom_criteria
+from anytime.engines.repair.switch_off import switch_off
 from anytime.engines.schedule import Schedule
 
 
 def planify_from(
-    network: Network, order: Sequence[int], ladder: Sequence[Rung], guide: Schedule | None = None
+    network: Network,
+    order: Sequence[int],
+    ladder: Sequence[Rung],
+    guide: Schedule | None = None,
+    *,
+    switching_off: bool = False,
 ) -> Draft:
     """The paper's `planifyFrom`. Buying is a rung of the ladder, so that priorities decide when to buy.
 
     Whatever is left without a controller is "too late", and is tried again in the next period.
     """
     position = {t: n for n, t in enumerate(order)}
-    draft = Draft(network, guide)
+    draft = new_draft(network, guide)
     for _ in range(network.periods):
-        waiting = draft.carry_over()
+        waiting = carry_over(draft, guide)
         # Dropping a transceiver is worse than making a new one wait.
         waiting.sort(key=lambda t: (not draft.has_been_connected(t), position[t]))
         draft.allocated.update(waiting)
@@ -29,6 +36,8 @@ def planify_from(
         if bought := range(fleet_size, len(draft.fleet)):
             allocate(draft, without_controller, ladder)
             improve(draft, bought)
+        if switching_off:
+            switch_off(draft)
         repair_custom_criteria(draft)
     return draft
 
@@ -37,13 +46,44 @@ def allocate(draft: Draft, transceivers: Iterable[int], ladder: Sequence[Rung]) 
     """Give each transceiver a controller, by a repair if need be. Return those that got none."""
     without_controller = []
     failed = set()  # A new transceiver with the same needs as one that failed is not tried.
-    for t in transceivers:
+    for t, *others in _parties(draft, transceivers):
         trx, load = draft.transceivers[t], draft.occupancy.load[t]
-        kind = t if draft.has_been_connected(t) else (trx.area, trx.provider, draft.release[t], load)
-        if kind in failed or not (connect(draft, t, frozenset()) or repair(draft, t, ladder)):
+        if trx.whole_site != NONE:
+            without_controller += _allocate_site(draft, [t, *others], ladder)
+            continue
+        kind = t if draft.has_been_connected(t) else (trx.area, trx.provider, draft.release[t], load, draft.own_site(t))
+        if kind in failed or not _place(draft, t, ladder):
             failed.add(kind)
             without_controller.append(t)
     return without_controller
+
+
+def _parties(draft: Draft, transceivers: Iterable[int]) -> Iterable[list[int]]:
+    """Those of a whole site come together, but its live ones apart from its new ones, which can wait."""
+    parties: dict[object, list[int]] = {}
+    for t in transceivers:
+        site = draft.transceivers[t].whole_site
+        parties.setdefault(t if site == NONE else (site, draft.has_been_connected(t)), []).append(t)
+    return parties.values()
+
+
+def _allocate_site(draft: Draft, waiting: list[int], ladder: Sequence[Rung]) -> list[int]:
+    """All of them at once, or else as many as can be, the lightest first. Return those that got no controller."""
+
+    def place(some: list[int]) -> bool:
+        with draft.gathered(some) as t:
+            return _place(draft, t, ladder)
+
+    if place(waiting):
+        return []
+    if len(waiting) == 1:
+        return waiting
+    lightest = sorted(waiting, key=lambda t: draft.scales.size(draft.transceivers[t].loads[draft.period]))
+    return [t for t in lightest if not place([t])]
+
+
+def _place(draft: Draft, t: int, ladder: Sequence[Rung]) -> bool:
+    return connect(draft, t, draft.stakes.free) or repair(draft, t, ladder) is not None
 
 
 def repair(draft: Draft, t: int, ladder: Sequence[Rung]) -> Rung | None:
@@ -54,6 +94,6 @@ def repair(draft: Draft, t: int, ladder: Sequence[Rung]) -> Rung | None:
 def improve(draft: Draft, bought: Iterable[int]) -> None:
     """Footnote 8: move onto the new controllers every transceiver whose move lowers the vector."""
     for c in bought:
-        for t in draft.network.groups[draft.fleet[c].area, draft.fleet[c].provider]:
+        for t in draft.network.groups.get((draft.fleet[c].area, draft.fleet[c].provider), ()):
             if draft.active[t] and draft.link[t] not in (NONE, c) and draft.occupancy.fits(t, c):
                 attempt_gain(draft, [(t, c)])

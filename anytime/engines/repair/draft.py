@@ -1,18 +1,20 @@
 """The partial plan that repairs work on: settled up to the period in hand, and open in it."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from anytime.engines.capacity import Occupancy, Placements, holds, size
+from anytime.engines.budget import Budget, Payments, for_steps, refund
+from anytime.engines.capacity import Occupancy, Placements, Scales, holds
 from anytime.engines.custom import customs_of
 from anytime.engines.network import NONE, IndexedController, Network, Version
 from anytime.engines.repair.shortlist import Shortlist
+from anytime.engines.repair.stakes import MayViolate, Stakes
 from anytime.engines.schedule import Schedule, from_plan
-
-MayViolate = frozenset[str]  # The criteria that a change may violate.
+from anytime.model.priorities import SERVICE
 
 
 class Upgrading(NamedTuple):
@@ -24,53 +26,94 @@ class Upgrading(NamedTuple):
 
 
 class Draft:
-    def __init__(self, network: Network, guide: Schedule | None = None) -> None:
-        """It makes the changes that a `guide` makes, as far as they break no rule."""
+    """A transceiver's `party` is all that moves with it: itself, or the connected transceivers of its whole site."""
+
+    def __init__(self, network: Network, fleet: Sequence[IndexedController] | None = None) -> None:
         self.network = network
         self.transceivers = network.transceivers
         self.schedule = Schedule.today(network)
-        if guide is not None:
-            self.schedule = Schedule(list(guide.fleet), [[] for _ in guide.fleet], self.schedule.links)
+        if fleet is not None:
+            self.schedule = Schedule(list(fleet), [[] for _ in fleet], self.schedule.links)
         self.fleet = self.schedule.fleet
         self.customs = {custom.name: custom for custom in customs_of(network)}
-        self._guide = guide
+        self.preferences = [name for name in (*network.built_in, *self.customs) if name not in SERVICE]
+        self.stakes, self.scales, self.budget = Stakes(network), Scales(network), Budget(network)
         self._start_links = network.start and from_plan(network, network.start).links
         self.period = 0
         self.link = self.schedule.links[0]
         self.version = [ctr.versions[0] for ctr in self.fleet]
         self.allocated: set[int] = set()
         self.last_link = list(self.link)
+        self.members: list[dict[int, None]] = []
         self._upgrades_left = list(network.max_upgrades)
+        self._last_use: dict[int, int] = {}  # By controller, among the settled periods.
+        self._gathered: Sequence[int] = ()
+        self._reach = [network.sites[trx.site].reach for trx in self.transceivers]
 
-    def carry_over(self) -> list[int]:
-        """Open the next period, with each transceiver where it was. Return those that need a controller."""
+    def next_period(self) -> None:
+        """Settle the open period, and open the next with every controller empty. `opening.py` does the rest."""
+        self._last_use.update((c, self.period) for c, members in enumerate(self.members) if members)
         period = self.period = self.period + 1
         self.last_link = [last if c == NONE else c for c, last in zip(self.link, self.last_link, strict=True)]
-        self._before, self.link = self.link, list(self.link)
+        self.before, self.link = self.link, list(self.link)
         self.schedule.links.append(self.link)
-        self.occupancy = Occupancy(
-            [trx.loads[period] for trx in self.transceivers], self.version, self.network.units.nothing
-        )
+        self.occupancy = Occupancy(self.network, period, self.version, self.scales)
         self.release = [trx.releases[period] for trx in self.transceivers]
         self.active = [trx.in_service(period) for trx in self.transceivers]
         self.reconnections_left = self.network.max_reconnections[period]
-        self.members: list[dict[int, None]] = [{} for _ in self.fleet]
+        self._reconnected: Counter[int] = Counter()  # How many transceivers of each whole site are.
+        self.members = [{} for _ in self.fleet]
         self._shortlists: dict[int, Shortlist] = defaultdict(lambda: Shortlist(self.occupancy, self._versions_ahead))
-        self._follow_upgrades()
         self._in_area: dict[tuple[int, int], list[int]] = defaultdict(list)
         for c, ctr in enumerate(self.fleet):
             if ctr.in_service(period):
                 self._shortlists[ctr.provider].add(c)
                 self._in_area[ctr.provider, ctr.area].append(c)
-        for t, c in enumerate(self._before):
+
+    def keep_connections(self) -> None:
+        """Put each transceiver back on its controller, if that still suits it."""
+        for t, c in enumerate(self.before):
             if c != NONE and self.active[t]:
                 self.link[t] = NONE
-                if self._suits(c, t):
-                    self._put(t, c)
-        self._follow_connections()
-        for c in range(len(self.fleet)):
-            self._shed_overload(c)
-        return [t for t, c in enumerate(self.link) if c == NONE and self.active[t]]
+                if self.suits(c, t):
+                    self.link[t], self.members[c][t] = c, None
+                    self.occupancy.put_on(t, c)
+
+    def party(self, t: int) -> Sequence[int]:
+        if (site := self.transceivers[t].whole_site) == NONE:
+            return (t,)
+        if t in self._gathered:
+            return self._gathered
+        return [u for u in self.network.whole_sites[site] if u == t or (self.active[u] and self.link[u] != NONE)]
+
+    def with_parties(self, placements: Placements) -> Placements | None:
+        """None if they would split a whole site."""
+        if not self.network.whole_sites:
+            return placements
+        moved: dict[int, int] = {}
+        homes: dict[int, int] = {}
+        for t, c in placements:
+            if (site := self.transceivers[t].whole_site) != NONE and homes.setdefault(site, c) != c:
+                return None
+            moved.update(dict.fromkeys(self.party(t), c))
+        return list(moved.items())
+
+    @contextmanager
+    def gathered(self, waiting: Sequence[int]) -> Iterator[int]:
+        """Let the rest of a whole site wait with these, as one party, and give the transceiver that stands for it.
+
+        If the party gets no controller, the rest go back.
+        """
+        rest = [(t, self.link[t]) for t in self.party(waiting[0]) if self.link[t] != NONE]
+        party = self._gathered = [*(t for t, _ in rest), *waiting]
+        for t, _ in rest:
+            self.put(t, NONE)
+        self.occupancy.join(party)
+        yield max(party, key=lambda t: (self.has_been_connected(t), self.release[t]))
+        self._gathered = ()
+        if self.link[party[0]] == NONE:
+            self.commit(rest)
+            self.occupancy.join([t for t, _ in rest])
 
     def version_after(self, c: int, upgrading: Upgrading | None) -> Version:
         return upgrading.version if upgrading and upgrading.controller == c else self.version[c]
@@ -89,17 +132,51 @@ class Draft:
 
     def reconnects(self, t: int, c: int) -> bool:
         """Whether having this transceiver on this controller counts as a reconnection."""
-        return c != NONE and c != self._before[t] and self.last_link[t] != NONE
+        return c != NONE and c != self.before[t] and self.last_link[t] != NONE
 
     def added_reconnections(self, placements: Placements) -> int:
+        """Those of one whole site count as one."""
         added = 0
+        after: dict[int, int] = {}
         for t, c in placements:
-            added += self.reconnects(t, c) - self.reconnects(t, self.link[t])
+            if step := self.reconnects(t, c) - self.reconnects(t, self.link[t]):
+                if (site := self.transceivers[t].whole_site) == NONE:
+                    added += step
+                else:
+                    before = after.get(site, self._reconnected[site])
+                    after[site] = before + step
+                    added += bool(before + step) - bool(before)
         return added
 
-    def within_limit(self, placements: Placements) -> bool:
-        """Whether the period's limit on reconnections allows these."""
-        return self.added_reconnections(placements) <= self.reconnections_left
+    def within_limits(self, placements: Placements, upgrading: Upgrading | None = None) -> bool:
+        """Whether the period's limit on reconnections allows these, and the budget too."""
+        added = self.added_reconnections(placements)
+        if added > self.reconnections_left:
+            return False
+        return not self.budget.limited or self.budget.affords(self.payments(added, upgrading))
+
+    def payments(self, reconnections: int, upgrading: Upgrading | None) -> Payments:
+        payments = [(self.period, reconnections * self.network.reconnection_price)]
+        if upgrading:
+            done = self.schedule.upgrades[upgrading.controller]
+            payments += for_steps(self.fleet[upgrading.controller], done + upgrading.periods, instead_of=done)
+        return payments
+
+    def running_cost(self, c: int) -> int:
+        """What it costs to use a controller in this period: it has to run through the idle ones before it too."""
+        ctr = self.fleet[c]
+        arrives_when_needed = ctr.model != NONE and c not in self.schedule.early_deliveries
+        first = self.period if arrives_when_needed else ctr.first
+        return ctr.running_cost * (self.period - self._last_use.get(c, first - 1))
+
+    def own_site(self, t: int) -> int:
+        """Its site, if that has a say in which controllers can take it, or else NONE."""
+        trx = self.transceivers[t]
+        site = self.network.sites[trx.site]
+        return trx.site if site.loads or site.reach or trx.whole_site != NONE else NONE
+
+    def reaches(self, t: int, c: int) -> bool:
+        return (reach := self._reach[t]) is None or self.fleet[c].area in reach
 
     def within_reach(self, t: int, may: MayViolate) -> list[int]:
         """The controllers in service of the transceiver's provider: in its area, then elsewhere if it may."""
@@ -107,6 +184,8 @@ class Draft:
         local = self._in_area[trx.provider, trx.area]
         if "locality" not in may:
             return local
+        if (reach := self._reach[t]) is not None:
+            return local + [c for area in sorted(reach - {trx.area}) for c in self._in_area[trx.provider, area]]
         return local + [c for c in self._shortlists[trx.provider].controllers() if self.fleet[c].area != trx.area]
 
     def domain(self, t: int, may: MayViolate) -> list[int]:
@@ -121,22 +200,35 @@ class Draft:
     def upgradings(self, c: int) -> Iterator[Upgrading]:
         """The ways to upgrade a controller by now, fewest steps first.
 
-        A step that this period has no place for goes into an earlier one. That leaves the settled periods
-        valid, provided that no step takes capacity or release away.
+        A step that this period has no place or no money for goes into an earlier one. That leaves the settled
+        periods valid, provided that no step takes capacity or release away.
         """
         ctr, done = self.fleet[c], self.schedule.upgrades[c]
         ahead = self._versions_ahead(c)[1:]
         free = (p for p in range(self.period, 0, -1) if self._upgrades_left[p] and ctr.may_upgrade_in(p, done))
         periods: list[int] = []
-        for version, period in zip(ahead, free, strict=False):
-            periods = [*periods, period]
-            if period < self.period and not _only_gains(ctr):
+        for version in ahead:
+            period = next((p for p in free if self.within_limits((), Upgrading(c, version, [*periods, p]))), None)
+            if period is None or (period < self.period and not _only_gains(ctr)):
                 return
+            periods = [*periods, period]
             if all(version.runs(self.release[t]) for t in self.members[c]):
                 yield Upgrading(c, version, periods)
 
-    def buy(self, ctr: IndexedController) -> int:
+    def affords_purchase(self, ctr: IndexedController, delivery: int) -> bool:
+        return self.budget.affords(self.budget.for_purchase(ctr, delivery))
+
+    def order(self, c: int, delivery: int) -> None:
+        """Fix the period in which a purchase arrives, and pay for it."""
+        self.fleet[c] = replace(self.fleet[c], first=delivery, first_upgrade=delivery + 1)
+        self.schedule.early_deliveries[c] = delivery
+        self.budget.pay(self.budget.for_purchase(self.fleet[c], delivery))
+
+    def buy(self, ctr: IndexedController, delivery: int | None) -> int:
+        """Without a `delivery`, it arrives when it turns out to be needed."""
         c = self.schedule.add(ctr)
+        if delivery:
+            self.order(c, delivery)
         self.version.append(ctr.versions[0])
         self.members.append({})
         self.occupancy.add_controller(ctr.versions[0])
@@ -146,6 +238,8 @@ class Draft:
 
     def cancel_last_purchase(self) -> None:
         ctr = self.fleet.pop()
+        if delivery := self.schedule.early_deliveries.pop(len(self.fleet), None):
+            self.budget.pay(refund(self.budget.for_purchase(ctr, delivery)))
         for listing in (self.schedule.upgrades, self.version, self.members):
             listing.pop()
         self.occupancy.remove_last_controller()
@@ -155,47 +249,25 @@ class Draft:
     def commit(self, placements: Placements, upgrading: Upgrading | None = None) -> None:
         if upgrading:
             c = upgrading.controller
+            self.budget.pay(self.payments(0, upgrading))
             self.version[c] = upgrading.version
             self.occupancy.upgrade(c, upgrading.version)
             self.schedule.upgrades[c] = sorted(self.schedule.upgrades[c] + upgrading.periods)
             for period in upgrading.periods:
                 self._upgrades_left[period] -= 1
         for t, c in placements:
-            self._put(t, c)
+            self.put(t, c)
             self._shortlists[self.fleet[c].provider].note_change(c)
 
-    def serves(self, c: int, t: int) -> bool:
-        """Whether a controller is in service, and of the transceiver's provider."""
-        ctr = self.fleet[c]
-        return ctr.in_service(self.period) and ctr.provider == self.transceivers[t].provider
-
-    def _suits(self, c: int, t: int) -> bool:
-        return self.serves(c, t) and self.version[c].runs(self.release[t])
-
-    def _follow_upgrades(self) -> None:
-        for c, periods in enumerate(self._guide.upgrades if self._guide else ()):
-            done = self.schedule.upgrades[c]
-            if self.period in periods and len(done) < bisect_right(periods, self.period):
-                self.commit((), Upgrading(c, self._versions_ahead(c)[1], [self.period]))
-
-    def _follow_connections(self) -> None:
-        """A transceiver that a repair has moved stays there until the guide next moves it."""
-        if self._guide is None:
-            return
-        before, now = self._guide.links[self.period - 1 : self.period + 1]
-        for t, c in enumerate(now):
-            if self.active[t] and c != self.link[t] and (c != before[t] or self.link[t] == NONE):
-                allowed = self.pin_allows(t, c) and self.reconnects(t, c) <= self.reconnections_left
-                if c == NONE or (allowed and self._suits(c, t)):
-                    self._put(t, c)
-
-    def _versions_ahead(self, c: int) -> tuple[Version, ...]:
-        """The one that a controller has, then those that it could be upgraded to."""
-        return self.fleet[c].versions[len(self.schedule.upgrades[c]) :]
-
-    def _put(self, t: int, c: int) -> None:
-        old, self.link[t] = self.link[t], c
-        self.reconnections_left -= self.reconnects(t, c) - self.reconnects(t, old)
+    def put(self, t: int, c: int) -> None:
+        """Move one transceiver alone, or disconnect it, with no check."""
+        old = self.link[t]
+        if step := self.reconnects(t, c) - self.reconnects(t, old):
+            added = self.added_reconnections([(t, c)])
+            self.reconnections_left -= added
+            self.budget.pay(self.payments(added, None))
+            self._reconnected[self.transceivers[t].whole_site] += step
+        self.link[t] = c
         if old != NONE:
             del self.members[old][t]
             self.occupancy.take_off(t, old)
@@ -203,19 +275,17 @@ class Draft:
             self.members[c][t] = None
             self.occupancy.put_on(t, c)
 
-    def _shed_overload(self, c: int) -> None:
-        """Disconnect the lightest transceiver that is enough, or else the heaviest; pinned ones last.
+    def serves(self, c: int, t: int) -> bool:
+        """Whether a controller is in service, of the transceiver's provider, and within its reach."""
+        ctr = self.fleet[c]
+        return ctr.in_service(self.period) and ctr.provider == self.transceivers[t].provider and self.reaches(t, c)
 
-        One that was connected in this period goes first, as that costs no reconnection.
-        """
-        occupancy = self.occupancy
+    def suits(self, c: int, t: int) -> bool:
+        return self.serves(c, t) and self.version[c].runs(self.release[t])
 
-        def order(t: int) -> tuple[bool, bool, bool, int]:
-            enough, settled, weight = occupancy.cures(t, c), self._before[t] == c, size(occupancy.load[t])
-            return settled, self.transceivers[t].pinned, not enough, weight if enough else -weight
-
-        while occupancy.overloaded(c):
-            self._put(min((t for t in self.members[c] if occupancy.eases(t, c)), key=order), NONE)
+    def _versions_ahead(self, c: int) -> tuple[Version, ...]:
+        """The one that a controller has, then those that it could be upgraded to."""
+        return self.fleet[c].versions[len(self.schedule.upgrades[c]) :]
 
 
 def _only_gains(ctr: IndexedController) -> bool:

@@ -1,12 +1,13 @@
 """What a change to a draft does to each criterion: the violations that it adds, less those that it removes."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
 from anytime.engines.capacity import Placements, over_margin
 from anytime.engines.custom import CustomCriterion
 from anytime.engines.loads import Load
-from anytime.engines.network import NONE
+from anytime.engines.network import NONE, IndexedSite
 from anytime.engines.repair.draft import Draft, Upgrading
 
 
@@ -64,6 +65,41 @@ def _margin(draft: Draft, change: Change) -> int:
     )
 
 
+def _cost(draft: Draft, change: Change) -> int:
+    """As if the plan ended with the open period."""
+    prices = draft.payments(draft.added_reconnections(change.placements), change.upgrading)
+    return sum(amount for _, amount in prices) + _running_costs(draft, change) + _link_costs(draft, change)
+
+
+def _running_costs(draft: Draft, change: Change) -> int:
+    gained = Counter(c for _, c in change.placements)
+    gained.subtract(draft.link[t] for t, _ in change.placements)
+    return sum(
+        draft.running_cost(c) * (bool(len(draft.members[c]) + gained[c]) - bool(draft.members[c]))
+        for c in change.carried
+        if draft.fleet[c].running_cost
+    )
+
+
+def _link_costs(draft: Draft, change: Change) -> int:
+    def paid(site: IndexedSite, moved: dict[int, int]) -> int:
+        used = {moved.get(t, draft.link[t]) for t in site.members if draft.active[t]} - {NONE}
+        return sum(site.link_costs.get(draft.fleet[c].area, 0) for c in used)
+
+    sites = (draft.network.sites[n] for n in {draft.transceivers[t].site for t, _ in change.placements})
+    return sum(paid(site, dict(change.placements)) - paid(site, {}) for site in sites if site.link_costs)
+
+
+def _handover(draft: Draft, change: Change) -> int:
+    moved, link, added = dict(change.placements), draft.link, 0
+    for t, c in change.placements:
+        for other, handovers in draft.network.neighbours[t].items():
+            if draft.active[other] and not (other in moved and other < t):  # A pair that moves is counted once.
+                apart_before = link[t] != NONE and link[other] not in (NONE, link[t])
+                added += handovers * ((moved.get(other, link[other]) not in (NONE, c)) - apart_before)
+    return added
+
+
 EFFECTS: dict[str, Callable[[Draft, Change], int]] = {
     "dropped": _decided_by_the_ladder,
     "unserved": _decided_by_the_ladder,
@@ -73,6 +109,8 @@ EFFECTS: dict[str, Callable[[Draft, Change], int]] = {
     "safety": _safety,
     "reconnection": _reconnection,
     "margin": _margin,
+    "cost": _cost,
+    "handover": _handover,
 }
 
 

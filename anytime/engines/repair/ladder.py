@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from anytime.engines.network import Network
 from anytime.engines.repair import repairs
-from anytime.engines.repair.draft import Draft, MayViolate
-from anytime.model.priorities import CRITERIA, Levels, Vector, vector_of_change
+from anytime.engines.repair.draft import Draft
+from anytime.engines.repair.stakes import MayViolate, Stakes
+from anytime.model.priorities import Vector
 
 RepairFunction = Callable[[Draft, int, MayViolate], bool]
 
@@ -46,24 +48,25 @@ REPAIRS = (
 )
 
 
-def ladder(levels: Levels) -> list[Rung]:
-    """The repairs in the order to try them, under these priorities.
+def ladder(network: Network) -> list[Rung]:
+    """The repairs in the order to try them, under the network's priorities.
 
     Where the user ranks a tolerated criterion above a repair's price, the repair gets a lower rung too,
     on which it must respect that criterion. Every repair tolerates the user's own criteria.
     """
+    stakes = Stakes(network)
 
     def rank(*criteria: str) -> Vector:
-        return vector_of_change(levels, dict.fromkeys(criteria, 1))
+        return stakes.rank(name for name in criteria if name not in stakes.free)
 
     rungs: dict[tuple[RepairFunction, MayViolate], Rung] = {}
-    custom = tuple(criterion for level in levels for criterion in level if criterion not in CRITERIA)
+    custom = tuple(criterion for level in network.levels for criterion in level if criterion not in network.built_in)
     concessions = [Repair(f"give up {name}", repairs.connect, (name,), _MINOR) for name in custom]
     for plain in (*REPAIRS, *concessions):
         repair = plain._replace(tolerates=plain.tolerates + tuple(c for c in custom if c not in plain.violates))
         price = max(map(rank, repair.violates))
         above = sorted((c for c in repair.tolerates if any(rank(c)) and rank(c) >= price), key=rank)
         for respected in range(len(above) + 1):
-            may = frozenset(repair.violates + repair.tolerates).difference(above[respected:])
+            may = frozenset(repair.violates + repair.tolerates).difference(above[respected:]) | stakes.free
             rungs.setdefault((repair.function, may), Rung(repair.name, repair.function, may))
     return sorted(rungs.values(), key=lambda rung: rank(*rung.may))

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from random import Random
 
-from anytime.engines.capacity import size
+from anytime.engines.capacity import Scales
 from anytime.engines.network import Network
 from anytime.options import Order, Reordering
 
 
 def static_order(network: Network, name: Order, rng: Random) -> list[int]:
     """The first iteration's order. A load is the transceiver's peak; ties keep the file's order."""
+    size = Scales(network).size
     keys: dict[Order, Callable[[int], float]] = {
         "highest-load": lambda t: -max(map(size, network.transceivers[t].loads)),
         "lowest-load": lambda t: max(map(size, network.transceivers[t].loads)),

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import cycle, islice
 from random import Random
 
 from anytime.engines.messages import REPORT_INTERVAL, EngineReport, EngineSetup, Inbox
@@ -47,12 +47,13 @@ def planify(network: Network, options: Options, known: Plan | None = None) -> It
     Where there is a start plan, the first iteration mends it, or follows a better one that is `known`.
     """
     rng = Random(options.seed)
-    rungs = ladder(network.levels)
+    rungs = ladder(network)
     order = static_order(network, options.order, rng)
     best: Vector | None = None
     guide = loose = from_plan(network, known or network.start) if network.start else None
-    while True:
-        draft = planify_from(network, order, rungs, loose)
+    # Switching off cannot see what later periods will need, so every other iteration does without.
+    for switching_off in cycle((guide is None, guide is not None)):
+        draft = planify_from(network, order, rungs, loose, switching_off=switching_off)
         plan = tidy_plan(network, draft.schedule)
         if best is None:
             yield plan  # Scoring a large plan takes a while, and the first needs no score to be the best.
@@ -81,4 +82,5 @@ def _without_group(network: Network, guide: Schedule, group: Group) -> Schedule:
     for t in network.groups[group]:
         for row in links:
             row[t] = links[0][t]
-    return Schedule(fleet, [[] if c in own else periods for c, periods in enumerate(guide.upgrades)], links)
+    upgrades = [[] if c in own else periods for c, periods in enumerate(guide.upgrades)]
+    return Schedule(fleet, upgrades, links, guide.early_deliveries)

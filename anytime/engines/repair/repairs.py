@@ -1,16 +1,19 @@
 """The repair functions (section 5.2), and the repair of the user's own criteria (section 7).
 
 Each repair function finds transceiver `t` a controller, or changes nothing. `may` holds the criteria that it may
-violate, so one function serves several rungs of the ladder.
+violate, so one function serves several rungs of the ladder. A transceiver of a whole site stands for its party.
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
-from anytime.engines.capacity import Placements, size
+from anytime.engines.capacity import Placements
 from anytime.engines.custom import CustomCriterion, name_of
-from anytime.engines.repair.attempts import attempt, attempt_gain
-from anytime.engines.repair.draft import Draft, MayViolate, Upgrading
+from anytime.engines.network import IndexedController
+from anytime.engines.repair.attempts import Option, attempt, attempt_best, attempt_gain
+from anytime.engines.repair.draft import Draft, Upgrading
 from anytime.engines.repair.effects import connected_in, custom_count
+from anytime.engines.repair.stakes import MayViolate
 from anytime.model.custom_criteria import repairs_for
 
 # Repairs that move neighbours try only this many controllers, the roomiest, to stay fast on any network.
@@ -18,20 +21,23 @@ WIDTH = 8
 
 
 def connect(draft: Draft, t: int, may: MayViolate) -> bool:
-    """Take the first controller that will do."""
-    return any(draft.occupancy.fits(t, c) and attempt(draft, may, [(t, c)]) for c in draft.domain(t, may))
+    """Take a controller that will do."""
+    fits = draft.occupancy.fits
+    return attempt_best(draft, may, (([(t, c)], None) for c in draft.domain(t, may) if fits(t, c)))
 
 
 def reallocate(draft: Draft, t: int, may: MayViolate) -> bool:
     """Figure 3: make room by moving one neighbour to another controller."""
     occupancy = draft.occupancy
     targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
-    for c in _hosts(draft, t, may, targets[:1]):
-        for neighbour in _neighbours(draft, c, t, may):
-            for target in occupancy.with_room(targets, occupancy.load[neighbour]):
-                if target != c and attempt(draft, may, [(neighbour, target), (t, c)]):
-                    return True
-    return False
+    options: Iterator[Option] = (
+        ([(neighbour, target), (t, c)], None)
+        for c in _hosts(draft, t, may, targets[:1])
+        for neighbour in _neighbours(draft, c, t, may)
+        for target in occupancy.with_room(targets, occupancy.load[neighbour])
+        if target != c
+    )
+    return attempt_best(draft, may, options, among=WIDTH)
 
 
 def exchange(draft: Draft, t: int, may: MayViolate) -> bool:
@@ -69,7 +75,7 @@ def chain(draft: Draft, t: int, may: MayViolate) -> bool:
 def upgrade(draft: Draft, t: int, may: MayViolate) -> bool:
     """Figure 4: upgrade a controller, and connect to it."""
     upgradings = _fewest_steps_first(draft, draft.domain(t, may))
-    return any(attempt(draft, may, [(t, upgrading.controller)], upgrading) for upgrading in upgradings)
+    return attempt_best(draft, may, (([(t, upgrading.controller)], upgrading) for upgrading in upgradings))
 
 
 def upgrade_and_reconnect(draft: Draft, t: int, may: MayViolate) -> bool:
@@ -85,16 +91,39 @@ def upgrade_and_reconnect(draft: Draft, t: int, may: MayViolate) -> bool:
 
 
 def buy(draft: Draft, t: int, may: MayViolate) -> bool:
-    """Buy the largest model that can be delivered by now; one that must be upgraded too is the last resort."""
-    trx = draft.transceivers[t]
-    models = [m for m in draft.network.catalog if m.provider == trx.provider and m.in_service(draft.period)]
-    models.sort(key=lambda m: (not m.versions[0].runs(draft.release[t]), -size(m.versions[0].capacity)))
-    for model in models:
-        c = draft.buy(draft.network.bought(model.model, trx.area))
-        if any(attempt(draft, may, [(t, c)], upgrading) for upgrading in (None, *draft.upgradings(c))):
-            return True
-        draft.cancel_last_purchase()
+    """Buy the first offer that does the job and can be paid for and delivered by now."""
+    for ctr in _offers(draft, t, may):
+        for delivery in _deliveries(draft, ctr):
+            c = draft.buy(ctr, delivery)
+            if any(attempt(draft, may, [(t, c)], upgrading) for upgrading in (None, *draft.upgradings(c))):
+                return True
+            draft.cancel_last_purchase()
     return False
+
+
+def _offers(draft: Draft, t: int, may: MayViolate) -> list[IndexedController]:
+    """The cheapest first where cost is ranked, then the largest. One whose release is too old is the last resort."""
+    network, trx = draft.network, draft.transceivers[t]
+    site, areas = network.sites[trx.site], [trx.area]
+    if draft.stakes.ranks_cost and "locality" in may and site.link_costs:
+        cheapest = min(sorted(site.reach or range(len(network.areas))), key=lambda area: site.link_costs.get(area, 0))
+        areas += [cheapest] * (cheapest != trx.area)
+
+    def order(ctr: IndexedController) -> tuple[bool, int, float]:
+        new, periods = ctr.versions[0], trx.last - draft.period + 1
+        cost = new.price + periods * (ctr.running_cost + site.link_costs.get(ctr.area, 0))
+        return not new.runs(draft.release[t]), cost * draft.stakes.ranks_cost, -draft.scales.space(new.capacity)
+
+    models = [m.model for m in network.catalog if m.provider == trx.provider and m.in_service(draft.period)]
+    return sorted((network.bought(model, area) for model in models for area in areas), key=order)
+
+
+def _deliveries(draft: Draft, ctr: IndexedController) -> list[int | None]:
+    """The latest first, and one more for each upgrade that it may need. None where no money hangs on the period."""
+    if not (draft.budget.limited or ctr.running_cost):
+        return [None]
+    periods = (period for period in range(draft.period, ctr.first - 1, -1) if draft.affords_purchase(ctr, period))
+    return list(islice(periods, len(ctr.versions)))
 
 
 def repair_custom_criteria(draft: Draft) -> None:
@@ -142,7 +171,7 @@ def _neighbours(draft: Draft, c: int, arriving: int, may: MayViolate) -> Iterato
         if (costly and "reconnection" not in may) or draft.is_stuck(t):
             continue
         trx = draft.transceivers[t]
-        kind = draft.occupancy.load[t], draft.release[t], trx.unsafe_site, trx.area, costly
+        kind = draft.occupancy.load[t], draft.release[t], trx.unsafe_site, trx.area, costly, draft.own_site(t)
         if kind not in seen:
             seen.add(kind)
             yield t

@@ -6,9 +6,9 @@ from anytime.engines.repair import repairs
 from anytime.engines.repair.construct import allocate, repair
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.ladder import REPAIRS, ladder
+from anytime.engines.repair.opening import carry_over
 from anytime.engines.repair.planify import planify
 from anytime.engines.tidy import tidy_plan
-from anytime.model.priorities import levels_of
 from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime.options import Options
 from support.problems import ctr, model, problem, trx
@@ -77,8 +77,8 @@ CASES = {
 def place_the_last(network):
     """The name of the repair that does it, and the violations of the result."""
     indexed = Network(network)
-    draft, rungs = Draft(indexed), ladder(indexed.levels)
-    *others, new = draft.carry_over()
+    draft, rungs = Draft(indexed), ladder(indexed)
+    *others, new = carry_over(draft)
     assert allocate(draft, others, rungs) == []
     assert not repairs.connect(draft, new, frozenset())
     rung = repair(draft, new, rungs)
@@ -93,7 +93,7 @@ def test_each_repair_on_a_case_that_needs_it(name):
 
 
 def test_the_default_ladder_is_the_table():
-    assert [rung.name for rung in ladder(levels_of(DEFAULT_PRIORITIES))] == [each.name for each in REPAIRS]
+    assert [rung.name for rung in ladder(Network(problem()))] == [each.name for each in REPAIRS]
 
 
 @pytest.mark.parametrize("cheapest", ["locality", "purchase", "upgrade", "reconnection", "margin"])
