@@ -58,7 +58,7 @@ def _page(replay: Replay, name: str, tasks: Iterable[Task], fields: Sequence[str
 def _money(replay: Replay) -> Page:
     problem, named = replay.problem, bool(replay.problem.period_names)
     headers = [Header("period", "number"), *[Header("period_name")] * named, *(Header(t, "number") for t in _MONEY)]
-    rows = [
+    rows: list[list[Content]] = [
         [paid.period, *[period_name(problem, paid.period)] * named, *(getattr(paid, field) for field in _MONEY)]
         for paid in money_by_period(replay)
     ]

@@ -65,7 +65,7 @@ def levels(canvas: Canvas, started: Started, state: JobState, width: int) -> lis
     for n, values in enumerate(zip(*history, strict=True)):
         style = "bold green" if values[-1] < values[0] else "bold" if values[-1] else "dim"
         plot = canvas.text(canvas.plot(values, columns[-1]), "cyan" if any(values) else "dim")
-        cells = names[n], canvas.text(nows[n], style), proofs[n], canvas.text(firsts[n], "dim"), plot
+        cells = canvas.text(names[n]), canvas.text(nows[n], style), proofs[n], canvas.text(firsts[n], "dim"), plot
         lines.append(canvas.row(*zip(cells, columns, strict=True)))
     return lines
 
