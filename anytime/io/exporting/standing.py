@@ -36,6 +36,4 @@ def standing(score: Score, bound: Vector | None, version: int) -> list[Level]:
 def _meaning(criterion: str, version: int) -> str:
     if criterion not in criteria_in(version):
         return f"violations of your criterion {criterion}"
-    return BUILT_IN[criterion].meaning + ", a whole site's counting once" * (
-        criterion == "reconnection" and version > 1
-    )
+    return BUILT_IN[criterion].meaning + ", with a whole site as one" * (criterion == "reconnection" and version > 1)
