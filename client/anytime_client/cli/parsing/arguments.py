@@ -83,6 +83,9 @@ def _problems(command: NewCommand) -> None:
         help="an .xlsx or .json name, or a folder for CSV files",
     )
     template.add_argument("--periods", type=values.positive, default=4, metavar="N", help="default: 4")
+    template.add_argument(
+        "--operator", action="store_true", help="with resources, whole sites, prices, a budget and handovers"
+    )
 
     convert = command("convert", "write a problem in another form", module="problem_files")
     convert.add_argument("problem", metavar="SOURCE", help=_PROBLEM)
