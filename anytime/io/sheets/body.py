@@ -43,7 +43,9 @@ class Body:
         mark = {",": "comma", ";": "semicolon" * has_lists}.get(self._sheet.separator)
         for row in self._rows:
             if mark and row.width > self.header.width and self._has_slipped(row, ragged and mark == "comma"):
-                message = f"has more cells than the header; put a value that holds a {mark} in quotes, or name the column"
+                message = (
+                    f"has more cells than the header; put a value that holds a {mark} in quotes, or name the column"
+                )
                 self.fault(row, None, message)
             else:
                 yield row
@@ -83,6 +85,8 @@ class Body:
 
     def _has_slipped(self, row: Row, ragged: bool) -> bool:
         """A comma at the end of a line is harmless, unless it may come from a decimal comma further left."""
-        pairs = (f"{row.cells.get(at)},{row.cells.get(at + 1)}" for _, at, kind in self._kinds if kind in _SPLIT_BY_A_COMMA)
+        pairs = (
+            f"{row.cells.get(at)},{row.cells.get(at + 1)}" for _, at, kind in self._kinds if kind in _SPLIT_BY_A_COMMA
+        )
         split = ragged and any(re.fullmatch(r"\d+,\d+%?", pair) for pair in pairs)
         return split or max(row.cells) >= self.header.width

@@ -84,8 +84,8 @@ def _slip(table: Table, text: str) -> tuple[str, str] | None:
                 return column.name, f"did you mean {show(meant.name)}? {unlike}"
     steps = {column.name: column for column in table.columns if column.in_step}
     if step := misspelt(re.sub(r"\d", "", UNIT.sub("", text)), steps):
-        number = re.search(r"\d+|$", text)
-        return step, f"did you mean {show(steps[step].numbered.format(number and number[0] or 1))}? {unlike}"
+        number, *_ = re.findall(r"\d+", text) or [1]
+        return step, f"did you mean {show(steps[step].numbered.format(number))}? {unlike}"
     return None
 
 

@@ -84,14 +84,22 @@ _HARDWARE = (
 )
 _STEP = (
     Column("upgrade release", "release", "Its release after this step. Empty if none.", numbered="upgrade {} release"),
-    Column("upgrade capacity", "amount", "Its whole capacity after this step.", numbered="upgrade {} capacity", by="resource"),
+    Column(
+        "upgrade capacity",
+        "amount",
+        "Its whole capacity after this step.",
+        numbered="upgrade {} capacity",
+        by="resource",
+    ),
     Column("upgrade price", "count", "What this step costs.", numbered="upgrade {} price", since=2),
 )
 _POSITION = (
     Column("lat", "degrees", "Its latitude in degrees, for the map.", aliases=("latitude",), since=2),
     Column("lon", "degrees", "Its longitude in degrees, for the map.", aliases=("longitude", "long", "lng"), since=2),
 )
-_EXTRA = Column("extra", "own", 'Your own column, kept for the work orders. Add any, as "extra NAME".', since=2, by="name")
+_EXTRA = Column(
+    "extra", "own", 'Your own column, kept for the work orders. Add any, as "extra NAME".', since=2, by="name"
+)
 _LAST_PERIOD = Column("last_period", "count", "If it retires, its last period in service.")
 
 SETTINGS = Table(
@@ -116,10 +124,31 @@ SITES = Table(
         _id("site"),
         _AREA,
         Column("safe", "flag", "No if its transceivers should be spread over two controllers. Empty is yes."),
-        Column("whole", "flag", "Yes if its transceivers stay together. Empty follows whole_sites.", aliases=("whole site",), since=2),
-        Column("reach", "texts", "The other areas that it may use, with commas between, or none. Empty is all.", since=2),
-        Column("load", "amount", "What the site itself takes on each controller that it uses.", numbered="load {}", since=2, by="resource"),
-        Column("link_costs", "count", "Paid in each period, for each controller that it uses in this area.", since=2, by="area"),
+        Column(
+            "whole",
+            "flag",
+            "Yes if its transceivers stay together. Empty follows whole_sites.",
+            aliases=("whole site",),
+            since=2,
+        ),
+        Column(
+            "reach", "texts", "The other areas that it may use, with commas between, or none. Empty is all.", since=2
+        ),
+        Column(
+            "load",
+            "amount",
+            "What the site itself takes on each controller that it uses.",
+            numbered="load {}",
+            since=2,
+            by="resource",
+        ),
+        Column(
+            "link_costs",
+            "count",
+            "Paid in each period, for each controller that it uses in this area.",
+            since=2,
+            by="area",
+        ),
         *_POSITION,
         _EXTRA,
     ),
@@ -205,12 +234,28 @@ SETTING_ROWS = (
     Column("name", "text", "A title for the network."),
     Column("periods", "count", "How many periods to plan. A forecast has a column for each.", True),
     Column("period_names", "text", "A name for each period, such as Q1 2027.", numbered="period {}", since=2),
-    Column("resources", "texts", "What a controller can run out of. Each has its own columns of load and capacity.", since=2),
+    Column(
+        "resources",
+        "texts",
+        "What a controller can run out of. Each has its own columns of load and capacity.",
+        since=2,
+    ),
     Column("priorities", "text", "Most important first, with > between levels and + within one."),
     Column("whole_sites", "flag", "Yes if a site's transceivers stay on one controller, and move as one.", since=2),
     Column("max_reconnections", "count", "The most in one period. Empty for no limit.", numbered="period {}"),
     Column("max_upgrades", "count", "The most in one period. Empty for no limit.", numbered="period {}"),
-    Column("budget", "count", "For one period's orders, upgrades and reconnections. Empty for no limit.", numbered="period {}", since=2),
-    Column("reconnection_price", "count", "What one reconnection costs. All money is in whole numbers of one unit.", since=2),
+    Column(
+        "budget",
+        "count",
+        "For one period's orders, upgrades and reconnections. Empty for no limit.",
+        numbered="period {}",
+        since=2,
+    ),
+    Column(
+        "reconnection_price",
+        "count",
+        "What one reconnection costs. All money is in whole numbers of one unit.",
+        since=2,
+    ),
     Column("decimal_mark", "text", "Point or comma. It is needed only if 1,234 or 1.234 could mean two things."),
 )

@@ -15,6 +15,7 @@ from anytime.io.sheets.settings import priorities_text
 from anytime.io.sheets.writing import Content, Header, Page
 from anytime.model.problem import Problem
 from anytime.model.versions import version_of
+from anytime.phrases import plain_number
 
 _TRAILING_ZERO = re.compile(r"\d+[.,]\d*0")  # A spreadsheet would open this label as a number, and save 2.10 as 2.1.
 _PER_PERIOD = "In this period. Use these columns or the single one, not both."
@@ -120,7 +121,8 @@ def _content(value: str | float | Decimal | list[Any] | None, kind: Kind, as_csv
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return Decimal(repr(value))
+        exact = Decimal(repr(value))
+        return repr(value) if kind == "own" and plain_number(exact) != repr(value) else exact
     if isinstance(value, list):
         return ", ".join(_item(item, "release" if kind == "releases" else "text", as_csv) for item in value) or NONE
     if not isinstance(value, str):

@@ -110,7 +110,9 @@ class Records:
                 self._require_all(row, number, step)
             elif not step:
                 first = next((h for column in self._step if (h := (column.name, number)) in body.columns), None)
-                body.fault(row, first, f"upgrade {number} is empty, and a later one is not; fill them in from the first")
+                body.fault(
+                    row, first, f"upgrade {number} is empty, and a later one is not; fill them in from the first"
+                )
         return steps
 
     def _upgrade(self, row: Row, values: Values, number: int) -> Fields:

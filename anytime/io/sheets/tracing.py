@@ -38,6 +38,8 @@ def trace(fault: Fault, settings: Settings | None, tables: dict[str, Read], log:
     if name in tables and index is not None:
         body, rows, records = tables[name]
         path = fault.place.removeprefix(entry(name, index, records[index])).removeprefix(".")
+        if path in ("lat", "lon") and None in (records[index].get("lat", 0), records[index].get("lon", 0)):
+            return  # The other is not missing, but faulty.
         used = re.compile(rf"{name}\[(\d+)\](?=; rename one$)")
         message = used.sub(lambda found: f"row {rows[int(found[1])].number}", message)
         body.fault(rows[index], _heading(body, rows[index], path, message), message)
