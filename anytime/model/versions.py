@@ -7,6 +7,8 @@ from msgspec.structs import asdict, fields
 from anytime.model.plan import CLAIMED_CRITERIA
 from anytime.model.problem import Controller, Model, Problem, ProblemV2, Record, Site, Step, Transceiver, each
 
+NEWEST_VERSION = 2
+
 NEW_FIELDS: dict[type, tuple[str, ...]] = {
     Problem: ("period_names", "resources", "whole_sites", "budget", "reconnection_price", "releases", "neighbours"),
     Site: ("whole", "load", "reach", "link_costs", "lat", "lon", "extra"),
