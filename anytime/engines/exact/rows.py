@@ -106,6 +106,9 @@ class Rows:
         values = None if outcome.values is None else self._settled(outcome.values)
         return Solved(min(fixed + unit * int(outcome.bound), most), values, outcome.finished)
 
+    def admits(self, values: list[int]) -> bool:
+        return all(value(row, values) <= 0 for row in self._rows)
+
     def _raised(self, flag: int, values: list[int]) -> int:
         return int(any(value(terms, values) > 0 for terms in self._causes[flag]))
 
@@ -114,7 +117,7 @@ class Rows:
         values = [round(number) for number in solution]
         for flag in self._causes:
             values[flag] = self._raised(flag, values)
-        return values if all(value(row, values) <= 0 for row in self._rows) else None
+        return values if self.admits(values) else None
 
 
 def _collected(terms: Sum) -> Sum:

@@ -68,7 +68,7 @@ def test_the_model_counts_a_plan_as_the_scorer_does(draw):
         whole = BlockModel(Block(network, from_plan(network, first), network.all_groups, {}), network.built_in, ())
         counts = {name: value(count(whole, [name]), whole.rows.present) for name in network.built_in}
         assert counts == anytime.check(given, first).violations, seed
-        assert whole.rows.minimise([], 0, AMPLE).values == whole.rows.present, seed
+        assert whole.rows.admits(whole.rows.present), seed
 
 
 @pytest.mark.parametrize("draw", [random_problem, random_operator_problem])
