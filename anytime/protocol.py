@@ -24,7 +24,6 @@ ErrorCode = Literal[
     "unfinished",
     "finished",
     "criterion",
-    "too_new",
     "too_large",
     "busy",
     "storage",
@@ -79,13 +78,9 @@ class Fetch(Message, frozen=True, tag="fetch"):
 
 
 class FetchProblem(Message, frozen=True, tag="problem"):
-    """Ask for a job's problem, under the priorities that the job began with.
-
-    `problem_version` is the newest version of the problem format that the client reads.
-    """
+    """Ask for a job's problem, under the priorities that the job began with."""
 
     job: str
-    problem_version: int = 1
 
 
 class ListJobs(Message, frozen=True, tag="jobs"):

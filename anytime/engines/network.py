@@ -150,6 +150,10 @@ class Network:
                 handovers[a][b] = handovers[b][a] = handovers[a].get(b, 0) + row.handovers
         return handovers
 
+    def hardware_prices(self) -> list[int]:
+        """Of the models and of every upgrade step, where they are not 0."""
+        return [v.price for ctr in (*self.controllers, *self.catalog) for v in ctr.versions if v.price]
+
     def bought(self, model: int, area: int) -> IndexedController:
         return replace(self.catalog[model], area=area)
 

@@ -106,6 +106,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
             working, begun = reducer.reduce() if reducer else working, time.monotonic()
             # Only rounded loads can make a valid plan seem to have faults.
             plan, offered = None if working.rank()[0] else tidy_plan(network, working.schedule()), working.vector()
+            shared.merge_sites_again()
             due = time.monotonic() + _pause(time.monotonic() - begun, update.deadline)
         bound, failure = threads.proof.bound, threads.hardware_failure
         yield EngineReport(

@@ -9,7 +9,6 @@ from anytime.engines.hardware.demand import Demands, TransceiverDemand
 from anytime.engines.hardware.relaxation import Scope, Slack
 from anytime.engines.network import NONE, Group
 from anytime.engines.search.capacity import fullness
-from anytime.engines.search.tables import Table
 from anytime.engines.search.working_plan import WorkingPlan
 
 
@@ -25,25 +24,25 @@ class Block:
         """As the relaxation would: it takes a criterion of the user's to have no violations."""
         if criterion in (custom.name for custom in self.working.network.criteria):
             return 0
-        return self.working.count(criterion, self._members, self._controllers)
+        return self.working.count(criterion, self.groups)
 
     def scope(self, demands: Demands, slack: Slack) -> Scope:
-        s, fleet, transceivers = self.working.state, self.working.fleet, self.working.network.transceivers
+        fleet, transceivers = self.working.fleet, self.working.network.transceivers
         guests, lodging = defaultdict(list), defaultdict(list)
-        for t, period in self._crossings():
-            host, trx = fleet[s.links["controller"][t, period]], transceivers[t]
+        for t, period, c in self._crossings():
+            host, trx = fleet[c], transceivers[t]
             item = TransceiverDemand(demands.scaled(trx.loads[period]), trx.releases[period])
             if (trx.area, trx.provider) in self.groups:
                 lodging[trx.provider, period].append(item)
             else:
                 guests[(host.area, host.provider), period].append(item)
-        upgrades = _left(s.upgrades, self.working.violations("upgrade", self._controllers))
-        reconnections = _left(s.reconnections, self.working.violations("reconnection", self._members))
+        upgrades, reconnections, _ = self.working.left(self.groups)
         return Scope(self.groups, upgrades, reconnections, guests, lodging, slack)
 
     def guests(self) -> list[int]:
-        """Other groups' transceivers on the block's controllers."""
-        return sorted({t for t, _ in self._crossings()}.difference(self._members.tolist()))
+        """Other groups' movers on the block's controllers."""
+        strangers = {t for t, _, _ in self._crossings()}.difference(self._members.tolist())
+        return sorted({int(self.working.movers.of[t]) for t in strangers})
 
     def controllers_of(self, kind: ControllerKind) -> list[int]:
         """Those that a kind stands for: first the ones in use, the best equipped and fullest ahead."""
@@ -58,17 +57,10 @@ class Block:
         upgraded = self.working.state.slots["upgraded"]
         return [np.flatnonzero(upgraded[c]).tolist() for c in self.controllers_of(kind) if not self.working.is_idle(c)]
 
-    def _crossings(self) -> list[list[int]]:
-        """Each transceiver and period with a connection between the block and the rest."""
-        s = self.working.state
-        member, host = np.zeros(len(s.transceivers), bool), np.zeros(len(s.controllers) + 1, bool)
-        member[self._members] = host[self._controllers] = True
-        away = self.working.violations("locality")
-        crossings: list[list[int]] = np.argwhere(away & (member[:, None] != host[s.links["controller"]])).tolist()
-        return crossings
-
-
-def _left(quotas: Table, own: Table) -> list[int]:
-    """What the rest of the network leaves of each period's limit."""
-    left: list[int] = (quotas["limit"] - quotas["count"] + own.sum(axis=0)).tolist()
-    return left
+    def _crossings(self) -> list[tuple[int, int, int]]:
+        """Each transceiver, period and controller with a connection between the block and the rest."""
+        working = self.working
+        away = np.flatnonzero(working.violations("locality").any(axis=1)[working.movers.of])
+        links = working.links(away)
+        crossing = (links != NONE) & (np.isin(away, self._members)[:, None] != np.isin(links, self._controllers))
+        return [(int(away[row]), period, int(links[row, period])) for row, period in np.argwhere(crossing).tolist()]

@@ -16,7 +16,7 @@ from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.criteria.purchase import PURCHASE
 from anytime.engines.search.criteria.upgrade import UPGRADE
 from anytime.engines.search.keeping import keep
-from anytime.engines.search.moves.kicks import evacuate, force_upgrade
+from anytime.engines.search.moves.kicks import force_upgrade, switch_off
 
 
 def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tuple[Group, int]]:
@@ -27,7 +27,7 @@ def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tu
     if not working.has_moves():
         return set()
     recipe = draw_recipe(working, level, effort, rng)._replace(may_buy=True)
-    weigh(s, level, recipe)
+    weigh(working, level, recipe)
     s.criteria["weight"][[PURCHASE, UPGRADE]] = 0  # The hardware is there to be used.
     sound = run_stage(s, recipe._replace(upgrades=0))
     unkept = {key[1:] for key, count in _absences(block).items() if count > proposal.absent.get(key, count)}
@@ -61,7 +61,7 @@ def _install(block: Block, proposal: Proposal) -> list[Group]:
     s.controllers["last"][unwanted] = 0  # No move goes to a controller that is out of service.
     for c in unwanted:
         if s.controllers["users"][c]:
-            evacuate(s, c)
+            switch_off(working, c, 1)
     return groups
 
 
@@ -74,8 +74,8 @@ def _faulty(block: Block) -> set[tuple[Group, int]]:
 def _absences(block: Block) -> Absences:
     counts: Absences = Counter()
     for group in block.groups:
-        members = block.working.network.groups.get(group, [])
+        movers, _ = block.working.members([group])
         for criterion in ABSENCES:
-            periods = np.nonzero(block.working.violations(criterion, members))[1]
-            counts.update((criterion, group, period) for period in periods.tolist())
+            by_period = block.working.violations(criterion, movers).sum(axis=0).tolist()
+            counts.update({(criterion, group, period): count for period, count in enumerate(by_period) if count})
     return counts

@@ -4,7 +4,8 @@ The walk may break these rules, at a price. An overloaded slot is one fault, and
 """
 
 from anytime.engines.network import NONE
-from anytime.engines.search.jit import inlined
+from anytime.engines.search.jit import inlined, inner
+from anytime.engines.search.sites import has_mate_on
 from anytime.engines.search.tables import Edit, State, Table
 
 
@@ -33,23 +34,32 @@ def has_fault(s: State, c: int, period: int) -> bool:
 
 @inlined
 def count(s: State, c: int, edit: Edit, sign: int) -> int:
-    """Note the change in faults if an edit's transceiver came to a controller (`sign` 1) or left it (-1).
+    """Note the change in faults if an edit's mover came to a controller (`sign` 1) or left it (-1).
 
     Returns how many more of its slots would be over their margin.
     """
-    resources = len(s.per_load)  # With a constant 1, the compiler drops the inner loop.
-    return _count(s, c, edit, sign, 1) if resources == 1 else _count(s, c, edit, sign, resources)
+    if len(s.per_load) == 1 and s.movers[edit.t].site_load == NONE:  # With constants, the compiler drops the loop.
+        return _count(s, c, edit, sign, 1, NONE)
+    return _count_in_general(s, c, edit, sign)
+
+
+@inner
+def _count_in_general(s: State, c: int, edit: Edit, sign: int) -> int:
+    return _count(s, c, edit, sign, len(s.per_load), s.movers[edit.t].site_load)
 
 
 @inlined
-def _count(s: State, c: int, edit: Edit, sign: int, resources: int) -> int:
+def _count(s: State, c: int, edit: Edit, sign: int, resources: int, site_load: int) -> int:
     walk, faults, margins, price = s.walk[0], 0, 0, 0.0
     for period in range(edit.first, edit.last + 1):
         slot, growth = s.slots[c, period], 0.0
+        with_site = site_load != NONE and not has_mate_on(s, edit.t, c, period)
         was_over = is_over = was_unsafe = is_unsafe = False
         for r in range(resources):
             usage = s.usage[c, period, r]
-            load = usage.load + sign * s.loads[edit.t, period, r]
+            load = usage.load + sign * (
+                s.loads[edit.t, period, r] + (s.site_loads[site_load, period, r] if with_site else 0)
+            )
             growth += (max(load, usage.capacity) - max(usage.load, usage.capacity)) * s.per_load[r]
             was_over, is_over = was_over | (usage.load > usage.capacity), is_over | (load > usage.capacity)
             was_unsafe, is_unsafe = was_unsafe | (usage.load > usage.safe_load), is_unsafe | (load > usage.safe_load)
@@ -64,13 +74,23 @@ def _count(s: State, c: int, edit: Edit, sign: int, resources: int) -> int:
 
 @inlined
 def carry(s: State, c: int, t: int, first: int, last: int, sign: int) -> None:
-    """Add a transceiver to a controller in these periods, or take it off."""
+    """Add a mover to a controller in these periods, or take it off."""
     for period in range(first, last + 1):
         slot = s.slots[c, period]
         slot.misfits += sign * int(s.links[t, period].release > slot.release)
         s.usage[c, period, 0].load += sign * s.loads[t, period, 0]
         for r in range(1, len(s.per_load)):
             s.usage[c, period, r].load += sign * s.loads[t, period, r]
+    if s.movers[t].site_load != NONE:
+        _carry_site(s, c, t, first, last, sign)
+
+
+@inner
+def _carry_site(s: State, c: int, t: int, first: int, last: int, sign: int) -> None:
+    """A site's own load comes with its first mover on a controller, and goes with its last."""
+    for period in range(first, last + 1):
+        for r in range(0 if has_mate_on(s, t, c, period) else len(s.per_load)):
+            s.usage[c, period, r].load += sign * s.site_loads[s.movers[t].site_load, period, r]
 
 
 @inlined
@@ -93,7 +113,7 @@ def count_slot(s: State, c: int, period: int, sign: int) -> None:
 @inlined
 def set_version(s: State, c: int, period: int, version: int) -> None:
     slot = s.slots[c, period]
-    slot.release, slot.misfits = s.releases[version], 0
+    slot.release, slot.misfits = s.versions[version].release, 0
     for release in range(slot.release + 1, s.needs.shape[2]):
         slot.misfits += s.needs[c, period, release]
     for r in range(len(s.per_load)):

@@ -1,6 +1,6 @@
 """The one way to ask what a move costs, and to make it.
 
-A move on connections is a few edits, each of one transceiver for a span of periods. They are counted one after the
+A move on connections is a few edits, each of one mover for a span of periods. They are counted one after the
 other, each on the tables as the ones before it left them, so a criterion need only say what a single edit does. The
 last edit is not written to the tables unless the move is made, and most moves have no other.
 """
@@ -8,19 +8,40 @@ last edit is not written to the tables unless the move is made, and most moves h
 import math
 
 from anytime.engines.network import NONE
-from anytime.engines.search import capacity
-from anytime.engines.search.criteria import count_edit, custom, margin, place_edit, upgrade
+from anytime.engines.search import capacity, rules
+from anytime.engines.search.criteria import cost, count_edit, custom, margin, place_edit, upgrade
 from anytime.engines.search.jit import inlined, inner
+from anytime.engines.search.sites import is_sibling, on
 from anytime.engines.search.tables import FIRST_CUSTOM, Edit, State, Table
 
 
 @inlined
 def add_edit(s: State, t: int, first: int, last: int, new: int) -> None:
-    """Add to the move in hand. The transceiver has one controller in these periods, and no other edit there."""
+    """Add to the move in hand. The mover has one controller in these periods, and no other edit there."""
     walk = s.walk[0]
     row = s.edits[walk.edit_count]
     row.t, row.first, row.last, row.old, row.new = t, first, last, s.links[t, first].controller, new
     walk.edit_count += 1
+
+
+@inlined
+def add_transfer(s: State, t: int, first: int, last: int, new: int) -> None:
+    """As `add_edit`, but its siblings come along to the new controller, wherever they are connected."""
+    add_edit(s, t, first, last, new)
+    if s.movers[t].siblings and new != NONE:
+        _add_siblings(s, t, first, last, new)
+
+
+@inner
+def _add_siblings(s: State, t: int, first: int, last: int, new: int) -> None:
+    for n in range(s.movers[t].first_mate, s.movers[t].last_mate):
+        other, start = s.mates[n], first
+        for period in range(first, last + 1 if is_sibling(s, t, other) else 0):
+            c = on(s, other, period)
+            if period == last or on(s, other, period + 1) != c:
+                if c != NONE and c != new:
+                    add_edit(s, other, start, period, new)
+                start = period + 1
 
 
 @inner
@@ -34,8 +55,7 @@ def evaluate(s: State, ceiling: float) -> float:
         if n:
             _place(s, s.edits[n - 1], s.edits[n - 1].old, s.edits[n - 1].new)
         edit = _in_context(s, s.edits[n])
-        if s.transceivers[edit.t].pinned:
-            walk.pending_strays += _strays(edit, edit.new) - _strays(edit, edit.old)
+        rules.count(s, edit)
         count_edit(s, edit)
         if edit.old != NONE:
             margin.count(s, capacity.count(s, edit.old, edit, -1))
@@ -43,7 +63,7 @@ def evaluate(s: State, ceiling: float) -> float:
             if n == walk.edit_count - 1 and walk.pending_energy > ceiling:  # More load can only add to it.
                 return math.inf
             margin.count(s, capacity.count(s, edit.new, edit, +1))
-    return math.inf if walk.pending_strays > 0 else float(walk.pending_energy)
+    return math.inf if walk.pending_forbidden > 0 else float(walk.pending_energy)
 
 
 @inner
@@ -56,11 +76,11 @@ def commit(s: State) -> None:
         capacity.list_needs(s, row)
         if len(s.criteria) > FIRST_CUSTOM:
             custom.touch(s, row)
-    walk.faults += walk.pending_faults
+    walk.faults += walk.pending_faults + walk.pending_forbidden
     for criterion in range(FIRST_CUSTOM):
         s.criteria[criterion].count += s.criteria[criterion].pending
     for period in range(1, len(s.reconnections)):
-        for quota in (s.reconnections[period], s.upgrades[period]):
+        for quota in (s.reconnections[period], s.upgrades[period], s.budgets[period]):
             quota.count, quota.pending = quota.count + quota.pending, 0
     _forget(s)
 
@@ -96,6 +116,8 @@ def toggle_upgrade(s: State, c: int, period: int) -> None:
     """Add an upgrade in this period, or remove the one there. Its counts are pending; toggling again takes it back."""
     ctr, change = s.controllers[c], 1 - 2 * s.slots[c, period].upgraded
     upgrade.count(s, period, change)
+    if s.walk[0].has_money:
+        cost.count_hardware(s, c, -1)
     s.slots[c, period].upgraded += change
     ctr.steps_taken += change
     step = 0
@@ -105,6 +127,16 @@ def toggle_upgrade(s: State, c: int, period: int) -> None:
             _count_slot(s, c, p, -1)
             capacity.set_version(s, c, p, ctr.first_version + min(step, ctr.steps))
             _count_slot(s, c, p, +1)
+    if s.walk[0].has_money:
+        cost.count_hardware(s, c, +1)
+
+
+@inner
+def set_due(s: State, c: int, period: int) -> None:
+    """Have a spare delivered by this period. Its counts are pending, as for `toggle_upgrade`."""
+    cost.count_hardware(s, c, -1)
+    s.controllers[c].due = period
+    cost.count_hardware(s, c, +1)
 
 
 @inlined
@@ -115,7 +147,7 @@ def _count_slot(s: State, c: int, period: int, sign: int) -> None:
 
 @inlined
 def _in_context(s: State, row: Table) -> Edit:
-    t, end = row.t, s.transceivers[row.t].last
+    t, end = row.t, s.movers[row.t].last
     before, resumes = row.first - 1, row.last + 1
     while before > 0 and s.links[t, before].controller == NONE:
         before -= 1
@@ -123,15 +155,6 @@ def _in_context(s: State, row: Table) -> Edit:
         resumes += 1
     later = s.links[t, resumes].controller if resumes <= end else NONE
     return Edit(t, row.first, row.last, row.old, row.new, s.links[t, before].controller, later, resumes)
-
-
-@inlined
-def _strays(edit: Edit, c: int) -> int:
-    """How often the transceiver takes another controller around the edit, with `c` in its span. A pin allows none."""
-    held = edit.earlier if c == NONE else c
-    return int((edit.earlier != NONE) & (held != edit.earlier)) + int(
-        (held != NONE) & (edit.later != NONE) & (held != edit.later)
-    )
 
 
 @inlined
@@ -150,8 +173,8 @@ def _place(s: State, row: Table, old: int, new: int) -> None:
 @inlined
 def _forget(s: State) -> None:
     walk = s.walk[0]
-    walk.edit_count = walk.pending_faults = walk.pending_strays = walk.pending_energy = 0
+    walk.edit_count = walk.pending_faults = walk.pending_forbidden = walk.pending_energy = 0
     for criterion in range(FIRST_CUSTOM):
         s.criteria[criterion].pending = 0
     for period in range(1, len(s.reconnections)):
-        s.reconnections[period].pending = 0
+        s.reconnections[period].pending = s.budgets[period].pending = 0

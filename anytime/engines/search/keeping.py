@@ -1,7 +1,7 @@
 """Take a step of the walk, keep the best plan that it passes through, and go back to that."""
 
 from anytime.engines.search.criteria.custom import at_stake, recount
-from anytime.engines.search.evaluator import commit, connect, discard, evaluate, toggle_upgrade, undo
+from anytime.engines.search.evaluator import commit, connect, discard, evaluate, set_due, toggle_upgrade, undo
 from anytime.engines.search.jit import inlined, inner, kernel
 from anytime.engines.search.tables import State
 from anytime.engines.search.walk import draw_ceiling
@@ -57,12 +57,14 @@ def keep_if_better(s: State, or_equal: bool) -> bool:
     for criterion in range(len(s.criteria)):
         s.criteria[criterion].limit = s.criteria[criterion].count
     for period in range(1, s.links.shape[1]):
-        for n in range(walk.mover_count):
-            link = s.links[s.movers[n], period]
+        for n in range(walk.focus_count):
+            link = s.links[s.focus[n], period]
             link.kept = link.controller
         for n in range(walk.target_count):
             slot = s.slots[s.targets[n], period]
             slot.kept = slot.upgraded
+    for n in range(walk.target_count):
+        s.controllers[s.targets[n]].kept_due = s.controllers[s.targets[n]].due
     return True
 
 
@@ -75,19 +77,22 @@ def keep(s: State) -> bool:
 
 @kernel
 def restore_connections(s: State) -> None:
-    for n in range(s.walk[0].mover_count):
-        t = s.movers[n]
-        for period in range(s.transceivers[t].first, s.transceivers[t].last + 1):
+    for n in range(s.walk[0].focus_count):
+        t = s.focus[n]
+        for period in range(s.movers[t].first, s.movers[t].last + 1):
             if s.links[t, period].controller != s.links[t, period].kept:
                 connect(s, t, period, period, s.links[t, period].kept)
     recount(s)
 
 
 @kernel
-def restore_upgrades(s: State) -> None:
+def restore_hardware(s: State) -> None:
     for n in range(s.walk[0].target_count):
         c = s.targets[n]
         for period in range(1, s.slots.shape[1]):
             if s.slots[c, period].upgraded != s.slots[c, period].kept:
                 toggle_upgrade(s, c, period)
                 commit(s)
+        if s.controllers[c].due != s.controllers[c].kept_due:
+            set_due(s, c, s.controllers[c].kept_due)
+            commit(s)

@@ -1,90 +1,179 @@
 """Lay a network and its controllers out in the search's tables, with nothing connected."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from anytime.engines.loads import Load, amounts
 from anytime.engines.network import NONE, IndexedController, Network
 from anytime.engines.schedule import from_plan
 from anytime.engines.search import tables
-from anytime.engines.search.criteria import LOCATORS
-from anytime.engines.search.criteria.service import in_service
-from anytime.engines.search.tables import COUNTED, FIRST_CUSTOM, State, Table
+from anytime.engines.search.movers import Movers
+from anytime.engines.search.tables import FIRST_CUSTOM, NEVER, State, Table
 from anytime.model.priorities import Levels
 
 _LARGEST = 2**61
 
 
-def load_unit(network: Network) -> int:
-    """Loads too precise for 64 bits are rounded up to this, and capacities down: what fits then fits exactly too."""
-    return sum(max(trx.loads) for trx in network.transceivers) // _LARGEST + 1
-
-
-def unconnected(network: Network, criteria: list[str], levels: Levels, draws: int, unit: int) -> State:
-    """The transceivers, with no controller in any period."""
-    periods, count = network.periods + 1, len(network.transceivers)
-    loads = np.array([[-(-load // unit) for load in trx.loads] for trx in network.transceivers], np.int64)
-    loads = loads.reshape(count, periods, 1)
-    peaks = loads.max(axis=1)
+def unconnected(network: Network, movers: Movers, criteria: list[str], levels: Levels, draws: int) -> State:
+    """The movers, with no controller in any period."""
+    periods, resources = network.periods + 1, len(network.units.resources)
+    rows, links, loads = _movers(network, movers)
+    mates, site_loads = _mates(network, rows, links, loads)
+    peaks, sharing = loads.max(axis=1), rows["site_load"] != NONE
+    peaks[sharing] += site_loads.max(axis=1)[rows["site_load"][sharing]]
     s = State(
-        transceivers=np.zeros(count, tables.TRANSCEIVER),
-        links=np.zeros((count, periods), tables.LINK),
+        movers=rows,
+        links=links,
         loads=loads,
-        per_load=np.maximum(np.count_nonzero(peaks, axis=0), 1) / np.maximum(peaks.sum(axis=0), 1),
-        limits=np.zeros((0, 1), tables.LIMIT),
+        per_load=np.maximum(np.count_nonzero(peaks, axis=0), 1) / np.maximum(peaks.sum(axis=0, dtype=float), 1),
+        mates=mates,
+        site_loads=site_loads,
+        accesses=_accesses(network, rows),
+        neighbours=_neighbours(network, movers, rows),
+        limits=np.zeros((0, resources), tables.LIMIT),
         slots=np.zeros((0, periods), tables.SLOT),
-        usage=np.zeros((0, periods, 1), tables.USAGE),
+        usage=np.zeros((0, periods, resources), tables.USAGE),
         needs=np.zeros((0, periods, network.release_count), np.int64),
         sites=np.zeros((len(network.unsafe_sites), periods), tables.SITE),
-        reconnections=np.zeros(periods, tables.QUOTA),
-        upgrades=np.zeros(periods, tables.QUOTA),
+        reconnections=_quotas(network.max_reconnections),
+        upgrades=_quotas(network.max_upgrades),
+        budgets=_quotas(network.budgets),
         criteria=np.zeros(len(criteria), tables.CRITERION),
         kept_vector=np.zeros(len(levels), np.int64),
-        movers=np.zeros(draws, np.int64),
+        focus=np.zeros(draws, np.int64),
         suspects=np.zeros(draws, tables.SUSPECT),
-        edits=np.zeros(2 * periods, tables.EDIT),
+        edits=np.zeros(2 * periods * (1 + rows["siblings"].max(initial=0)), tables.EDIT),
         walk=np.zeros(1, tables.WALK),
     )
-    s.reconnections["limit"], s.upgrades["limit"] = network.max_reconnections, network.max_upgrades
-    s.walk["kept_faults"] = _LARGEST
-    s.criteria["level"] = len(levels)
+    s.walk["kept_faults"], s.walk["anchored"] = _LARGEST, network.start is not None
+    s.criteria["level"], s.criteria["scale"] = len(levels), 1
     for n, level in enumerate(levels):
         s.criteria["level"][[criteria.index(criterion) for criterion in level]] = n
     s.walk["custom_level"] = s.criteria["level"][FIRST_CUSTOM:].min(initial=len(levels))
-    _copy(network.transceivers, s.transceivers, "first", "last", "area", "provider", "unsafe_site", "pinned")
-    s.links["release"].flat = [release for trx in network.transceivers for release in trx.releases]
-    active = in_service(s, np.arange(count))
-    s.links["controller"] = np.where(active, NONE, np.array([trx.today for trx in network.transceivers])[:, None])
-    anchors = np.array(from_plan(network, network.start).links).T if network.start else NONE
-    s.links["anchor"], s.walk["anchored"] = np.where(active, anchors, NONE), network.start is not None
+    prices = network.hardware_prices()
+    s.walk["reconnection_price"], s.walk["budgeted"] = network.reconnection_price, network.problem.budget is not None
+    s.walk["per_money"] = 1 / np.mean(prices or [network.reconnection_price or 1])
+    running = any(ctr.running_cost for ctr in (*network.controllers, *network.catalog))
+    s.walk["has_money"] = bool(prices or running or network.reconnection_price or rows["linked"].any())
     return s
 
 
-def count_unconnected(s: State) -> None:
-    """Set the first counts. With nothing connected or upgraded, no controller has a violation."""
-    for n, locator in enumerate(LOCATORS[criterion] for criterion in COUNTED):
-        s.criteria["count"][n] = 0 if locator.of_controllers else locator.violations(s, np.arange(len(s.links))).sum()
+def _movers(network: Network, movers: Movers) -> tuple[Table, Table, Table]:
+    """Their rows, their links and their loads."""
+    transceivers, period = network.transceivers, np.arange(network.periods + 1)
+    rows, links = np.zeros(len(movers.leaders), tables.MOVER), np.zeros((len(movers.leaders), len(period)), tables.LINK)
+    _copy(movers.leaders, rows, "first", "last", "area", "provider", "site", "unsafe_site", "whole_site", "pinned")
+    spans = np.array([(trx.first, trx.last) for trx in transceivers], np.int64).reshape(-1, 2)
+    active = (spans[:, :1] <= period) & (period <= spans[:, 1:])
+    releases = np.array([trx.releases for trx in transceivers], np.int64).reshape(active.shape)
+    own = _rounded_up(network, [trx.loads for trx in transceivers])
+    sizes, newest = np.zeros((2, *links.shape), np.int64)
+    loads = np.zeros((len(rows), *own.shape[1:]), np.int64)
+    np.add.at(sizes, movers.of, active)
+    np.maximum.at(newest, movers.of, releases * active)
+    np.add.at(loads, movers.of, own * active[:, :, None])
+    links["size"], links["size_so_far"], links["release"] = sizes, sizes.cumsum(axis=1), newest
+    links["controller"] = np.where(sizes, NONE, np.array([trx.today for trx in movers.leaders], np.int64)[:, None])
+    links["anchor"] = np.where(sizes, movers.routes(from_plan(network, network.start)) if network.start else NONE, NONE)
+    return rows, links, loads
 
 
-def with_controllers(s: State, fleet: list[IndexedController], unit: int) -> State:
+def _mates(network: Network, rows: Table, links: Table, loads: Table) -> tuple[Table, Table]:
+    """The movers of each site that ties several together, and those sites' loads. A lone mover takes its site's."""
+    on_site: dict[int, list[int]] = defaultdict(list)
+    for t, n in enumerate(rows["site"].tolist()):
+        on_site[n].append(t)
+    whole = rows["whole_site"] != NONE
+    rows["siblings"][whole] = np.bincount(rows["whole_site"][whole])[rows["whole_site"][whole]] - 1
+    rows["site_load"] = NONE
+    mates: list[int] = []
+    loaded = [(site.loads, on_site[n]) for n in on_site if (site := network.sites[n]).loads is not None]
+    site_loads = _rounded_up(network, [own for own, _ in loaded])
+    for n, (_, members) in enumerate(loaded):
+        if len(members) == 1:
+            loads[members[0]] += site_loads[n] * (links["size"][members[0], :, None] > 0)
+        else:
+            rows["site_load"][members] = n
+    tied = {*rows["site"][(rows["siblings"] > 0) | (rows["site_load"] != NONE)].tolist()}
+    for n, members in on_site.items():
+        if len(members) > 1 and (n in tied or network.sites[n].link_costs):
+            rows["first_mate"][members], rows["last_mate"][members] = len(mates), len(mates) + len(members)
+            mates += members
+    return np.array(mates, np.int64), site_loads
+
+
+def _accesses(network: Network, rows: Table) -> Table:
+    """For each site, in order: the areas that it reaches if it has a limit, or else those with a link cost."""
+    entries: list[tuple[int, int, int]] = []
+    columns = np.zeros((len(network.sites), 4), np.int64)
+    for n, site in enumerate(network.sites):
+        if areas := sorted(site.link_costs if site.reach is None else site.reach):
+            columns[n] = len(entries), len(areas), site.reach is not None, bool(site.link_costs)
+            entries += [(n, area, site.link_costs.get(area, 0)) for area in areas]
+    rows["first_access"], rows["accesses"], rows["restricted"], rows["linked"] = columns[rows["site"]].T
+    return np.array(entries, tables.ACCESS)
+
+
+def _neighbours(network: Network, movers: Movers, rows: Table) -> Table:
+    """Each pair stands twice, once for each of its movers. Handovers within a mover never count."""
+    pairs: Counter[tuple[int, int, int, int]] = Counter()
+    of, transceivers = movers.of.tolist(), network.transceivers
+    for t, handovers in enumerate(network.neighbours if network.problem.neighbours else ()):
+        for other, count in handovers.items():
+            a, b = transceivers[t], transceivers[other]
+            if of[t] != of[other]:
+                pairs[of[t], of[other], max(a.first, b.first), min(a.last, b.last)] += count
+    ordered = sorted(pairs.items())
+    rows["neighbours"] = np.bincount([key[0] for key, _ in ordered], minlength=len(rows))
+    rows["first_neighbour"] = rows["neighbours"].cumsum() - rows["neighbours"]
+    return np.array([(*key[1:], count) for key, count in ordered], tables.NEIGHBOUR)
+
+
+def _quotas(limits: list[int]) -> Table:
+    quotas = np.zeros(len(limits), tables.QUOTA)
+    quotas["limit"] = limits
+    return quotas
+
+
+def _units(network: Network) -> list[int]:
+    """Loads too precise for 64 bits are rounded up to these, and capacities down: what fits then fits exactly too."""
+    return [everything // _LARGEST + 1 for everything in network.units.everything]
+
+
+def _rounded_up(network: Network, series: list[list[Load]]) -> Table:
+    """By row, period and resource."""
+    units = _units(network)
+    shape = len(series), network.periods + 1, len(units)
+    if max(units) == 1:
+        return np.array(series, np.int64).reshape(shape)
+    return (-(-np.array(series, object).reshape(shape) // np.array(units, object))).astype(np.int64)
+
+
+def with_controllers(s: State, network: Network, fleet: list[IndexedController]) -> State:
     """The state with more controllers, which nothing uses yet."""
-    versions = [version for ctr in fleet for version in ctr.versions]
-    controllers, counts = np.zeros(len(fleet), tables.CONTROLLER), np.array([len(c.versions) for c in fleet], np.int64)
-    _copy(fleet, controllers, "first", "last", "first_upgrade", "area", "provider")
+    given = [version for ctr in fleet for version in ctr.versions]
+    versions, controllers = np.zeros(len(given), tables.VERSION), np.zeros(len(fleet), tables.CONTROLLER)
+    _copy(given, versions, "release", "price")
+    _copy(fleet, controllers, "first", "last", "first_upgrade", "area", "provider", "running_cost")
+    counts = np.array([len(ctr.versions) for ctr in fleet], np.int64)
     first = counts.cumsum() - counts
-    controllers["first_version"], controllers["steps"] = first + len(s.releases), counts - 1
-    controllers["spare"] = [ctr.model != NONE for ctr in fleet]
-    releases = np.array([version.release for version in versions], np.int64)
+    controllers["first_version"], controllers["steps"] = first + len(s.versions), counts - 1
+    controllers["spare"], controllers["price"] = [ctr.model != NONE for ctr in fleet], versions["price"][first]
+    controllers["earliest"], controllers["due"], controllers["kept_due"] = controllers["first"], NEVER, NEVER
     slots = np.zeros((len(fleet), *s.slots.shape[1:]), tables.SLOT)
-    slots["release"] = releases[first, None]
-    limits = np.zeros((len(versions), *s.limits.shape[1:]), tables.LIMIT)
-    usage = np.zeros((len(fleet), *s.usage.shape[1:]), tables.USAGE)
+    slots["release"] = versions["release"][first, None]
+    limits = np.zeros((len(given), *s.limits.shape[1:]), tables.LIMIT)
+    usage, units = np.zeros((len(fleet), *s.usage.shape[1:]), tables.USAGE), _units(network)
     for column in ("capacity", "safe_load"):
-        limits[column][:, 0] = [min(getattr(version, column) // unit, 2 * _LARGEST) for version in versions]
+        by_resource = (zip(amounts(getattr(version, column)), units, strict=True) for version in given)
+        rounded = [[min(limit // unit, 2 * _LARGEST) for limit, unit in row] for row in by_resource]
+        limits[column] = np.array(rounded, np.int64).reshape(limits.shape)
         usage[column] = limits[column][first, None]
-    added = {"controllers": controllers, "releases": releases, "limits": limits, "slots": slots, "usage": usage}
+    added = {"controllers": controllers, "versions": versions, "limits": limits, "slots": slots, "usage": usage}
     added |= {"needs": np.zeros((len(fleet), *s.needs.shape[1:]), np.int64), "targets": np.zeros(len(fleet), np.int64)}
     return extended(s, **added)
 

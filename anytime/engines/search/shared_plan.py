@@ -13,15 +13,18 @@ from random import Random
 import numpy as np
 
 from anytime.engines.network import Group
+from anytime.engines.search.affinity import Affinity
 from anytime.engines.search.keeping import keep
-from anytime.engines.search.tables import Table
+from anytime.engines.search.movers import Movers
+from anytime.engines.search.tables import NEVER, State, Table
 from anytime.engines.search.working_plan import Stock, WorkingPlan
-from anytime.model.priorities import Vector
+from anytime.model.priorities import SERVICE, Vector
 
 
 class SharedPlan:
     def __init__(self, working: WorkingPlan) -> None:
         self.network, self.levels, self.groups = working.network, working.levels, working.groups
+        self.affinity = Affinity(working.network)
         self.source = "repair"  # The engine behind the weightiest gain since `take`.
         self.proven = 0  # How many levels, from the top, no plan can improve.
         self.moves = 0
@@ -29,6 +32,7 @@ class SharedPlan:
         self.improved = threading.Event()
         self._working = working
         self._counts = working.rank()[1:]  # A copy, since the plan is in flux while a merge is tried.
+        self._service_when_merged = self.vector[: len(SERVICE)]
         self._gain = len(working.levels)
         self._lock = threading.Lock()
 
@@ -56,6 +60,19 @@ class SharedPlan:
             if working.rank() < self._working.rank():
                 self._working, self._counts, self.source = working, working.rank()[1:], "repair"
 
+    def merge_sites_again(self) -> None:
+        """Which transceivers of a whole site are one mover depends on who is served. Catch up, if that has changed."""
+        if not self.network.whole_sites or self.vector[: len(SERVICE)] == self._service_when_merged:
+            return
+        present = self.look()
+        if Movers(self.network, schedule := present.schedule()).members != present.movers.members:
+            working = WorkingPlan(self.network, schedule)
+            with self._lock:
+                if working.rank() > self._working.rank():
+                    return
+                self._working = working
+        self._service_when_merged = present.vector()[: len(SERVICE)]
+
     @contextmanager
     def lend(self, groups: list[Group], source: str, rng: Random, stock: Stock | None = None) -> Iterator[WorkingPlan]:
         """A fork to work on. What changes in its kept plan is merged at the end of the block, if that pays."""
@@ -66,7 +83,7 @@ class SharedPlan:
             self.busy.update(groups)
         s = working.state
         s.walk["random"], s.walk["moves"] = rng.getrandbits(64), 0
-        links, upgrades = s.links["kept"].copy(), s.slots["kept"].copy()
+        links, hardware = s.links["kept"].copy(), _hardware(s)
         yield working
         working.counter.raise_failure()
         with self._lock:
@@ -75,24 +92,25 @@ class SharedPlan:
             if lender is self._working:
                 before = lender.rank()
                 # If the changes clash with another thread's, the better of the two plans wins whole.
-                if not self._merge(working, links, upgrades) and working.rank() < before:
-                    self._merge(working, lender.state.links["kept"], lender.state.slots["kept"])
+                if not self._merge(working, links, hardware) and working.rank() < before:
+                    self._merge(working, lender.state.links["kept"], _hardware(lender.state))
                 self._note_gain(before, source)
 
-    def _merge(self, working: WorkingPlan, links: Table, upgrades: Table) -> bool:
+    def _merge(self, working: WorkingPlan, links: Table, hardware: Table) -> bool:
         """Take over the rows of a fork's kept plan that differ from these, unless the result is worse."""
         own, s = self._working.state, working.state
-        new_upgrades = np.pad(s.slots["kept"], [(0, len(upgrades) - len(s.slots)), (0, 0)])
+        current = _hardware(own)
+        unused = np.repeat([[NEVER, *[0] * s.slots.shape[1]]], len(hardware) - len(s.slots), axis=0)
+        new = np.concatenate([_hardware(s), unused])
         movers = np.unique(np.nonzero(s.links["kept"] != links)[0])
-        targets = np.unique(np.nonzero(new_upgrades != upgrades)[0])
+        targets = np.unique(np.nonzero(new != hardware)[0])
         self._working.narrow(movers, targets)
-        old = own.links["kept"][movers], own.slots["kept"][targets]
-        own.links["kept"][movers], own.slots["kept"][targets] = s.links["kept"][movers], new_upgrades[targets]
-        self._working.restore()
-        if keep(own):
-            return True
-        own.links["kept"][movers], own.slots["kept"][targets] = old
-        self._working.restore()
+        for routes, dates in ((s.links["kept"][movers], new), (own.links["kept"][movers], current)):
+            own.links["kept"][movers] = routes
+            own.controllers["kept_due"][targets], own.slots["kept"][targets] = dates[targets, 0], dates[targets, 1:]
+            self._working.restore()
+            if dates is new and keep(own):
+                return True
         return False
 
     def _note_gain(self, before: list[int], source: str) -> None:
@@ -104,3 +122,8 @@ class SharedPlan:
                 self._gain, self.source = changed[0], source
             self._counts = self._working.rank()[1:]
             self.improved.set()
+
+
+def _hardware(s: State) -> Table:
+    """For each controller in the kept plan: when it is due, then whether it is upgraded in each period."""
+    return np.column_stack([s.controllers["kept_due"], s.slots["kept"]])

@@ -1,4 +1,7 @@
-"""The search's state: arrays of records, with named columns. Periods index from 1; 0 is today."""
+"""The search's state: arrays of records, with named columns. Periods index from 1; 0 is today.
+
+Here `t` is the position of a mover, which is one transceiver or several of a whole site, and `trx` is its record.
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,8 +14,9 @@ from anytime.model.priorities import CRITERIA
 Table = Any  # Compiled code reads a record's columns as attributes, which NumPy's annotations do not allow.
 
 DRIFT_NAME = "(drift)"
-COUNTED = (*CRITERIA[:8], DRIFT_NAME)  # The rows of `State.criteria`. The user's own follow.
+COUNTED = (*CRITERIA, DRIFT_NAME)  # The rows of `State.criteria`. The user's own follow.
 FIRST_CUSTOM = len(COUNTED)
+NEVER = 2**30  # As a period.
 
 
 def _record(**columns: type) -> np.dtype[Any]:
@@ -21,21 +25,36 @@ def _record(**columns: type) -> np.dtype[Any]:
 
 _whole, _real = np.int64, np.float64  # With one width, numba compiles each function once.
 
-TRANSCEIVER = _record(
+MOVER = _record(
     first=_whole,
     last=_whole,
     area=_whole,
     provider=_whole,
+    site=_whole,
     unsafe_site=_whole,
+    whole_site=_whole,
     pinned=_whole,
-    # Where its own area's transceivers stand in `movers`, and its area's controllers in `targets`.
+    siblings=_whole,
+    first_mate=_whole,  # Its site's movers in `mates`, up to but without `last_mate`; none if they are independent.
+    last_mate=_whole,
+    site_load=_whole,  # Its row of `site_loads`, or NONE if it shares no such load.
+    restricted=_whole,  # Whether its site reaches only the areas of its `accesses`.
+    linked=_whole,  # Whether any of those has a link cost.
+    first_access=_whole,
+    accesses=_whole,
+    first_neighbour=_whole,
+    neighbours=_whole,
+    # Where its own area's movers stand in `focus`, and its area's controllers in `targets`.
     first_peer=_whole,
     peers=_whole,
     first_target=_whole,
     targets=_whole,
+    focused=_whole,  # It is in focus if this is the walk's `focus_serial`.
 )
-# A transceiver in one period. `anchor` is its controller in the start plan.
-LINK = _record(release=_whole, controller=_whole, kept=_whole, anchor=_whole)
+# A mover in one period. `size` counts its transceivers in service, and `anchor` is its controller in the start plan.
+LINK = _record(controller=_whole, release=_whole, size=_whole, size_so_far=_whole, kept=_whole, anchor=_whole)
+ACCESS = _record(site=_whole, area=_whole, cost=_whole)
+NEIGHBOUR = _record(other=_whole, first=_whole, last=_whole, handovers=_whole)
 CONTROLLER = _record(
     first=_whole,
     last=_whole,
@@ -46,13 +65,21 @@ CONTROLLER = _record(
     steps=_whole,
     steps_taken=_whole,
     spare=_whole,  # It counts as a purchase while it has users.
-    users=_whole,  # Its transceivers, added up over the periods.
+    users=_whole,  # Its movers, added up over the periods.
+    price=_whole,
+    running_cost=_whole,
+    earliest=_whole,  # As `first`, which a kick may change. For a spare, this is its lead time plus 1.
+    due=_whole,  # A spare is delivered by this period, even if it is not needed yet.
+    kept_due=_whole,
+    waived=_whole,  # Whether the walk ignores its price and running cost.
 )
+VERSION = _record(release=_whole, price=_whole)
 # A controller in one period.
 SLOT = _record(
     price=_real,  # Of its faults.
     release=_whole,
-    misfits=_whole,  # Transceivers on it that need a newer release.
+    misfits=_whole,  # Movers on it that need a newer release.
+    users=_whole,  # Counted only where there is money.
     upgraded=_whole,
     kept=_whole,
 )
@@ -63,7 +90,16 @@ SITE = _record(connected=_whole, total=_whole, squares=_whole)
 # `pending` is what the move in hand would add to `count`.
 QUOTA = _record(count=_whole, limit=_whole, pending=_whole, price=_real)
 # A criterion's limit is its count in the kept plan. Exceeding it has a price where the criterion is held.
-CRITERION = _record(count=_whole, limit=_whole, pending=_whole, weight=_real, price=_real, level=_whole, stride=_whole)
+CRITERION = _record(
+    count=_whole,
+    limit=_whole,
+    pending=_whole,
+    weight=_real,
+    price=_real,
+    scale=_real,  # One over a typical step in its count. The weight and the price are for such a step.
+    level=_whole,
+    stride=_whole,
+)
 # What one of the user's criteria is counted on, in one period. Stale ones form a list, by flat position.
 SUBJECT = _record(fingerprint=_whole, count=_whole, next_stale=_whole, stale=_whole, criterion=_whole)
 SUSPECT = _record(t=_whole, period=_whole)
@@ -74,17 +110,22 @@ WALK = _record(
     overload_fee=_real,  # What any overload costs besides its size, in typical loads.
     faults=_whole,  # Overloaded slots, misfits and exceeded quotas. A plan is valid when there are none.
     kept_faults=_whole,
-    # What the move in hand would add to the faults, to the energy, and to the broken pins.
+    # What the move in hand would add to the faults, to the energy, and to the breaches of `rules.py`.
     pending_faults=_whole,
     pending_energy=_real,
-    pending_strays=_whole,
+    pending_forbidden=_whole,
     moves=_whole,
     counter=_whole,  # The address of the Python function that counts a subject.
     first_stale=_whole,
     custom_level=_whole,  # The highest with a criterion of the user's.
     steered=_whole,  # Whether moves heed those criteria. If not, only `keep` does.
+    has_money=_whole,
+    budgeted=_whole,
+    reconnection_price=_whole,
+    per_money=_real,  # One over a typical price.
     anchored=_whole,  # Whether there is a start plan.
-    mover_count=_whole,
+    focus_serial=_whole,
+    focus_count=_whole,
     target_count=_whole,
     suspect_count=_whole,
     edit_count=_whole,
@@ -94,22 +135,27 @@ WALK = _record(
 @by_reference
 @dataclass(frozen=True, eq=False)
 class State(Tables):
-    transceivers: Table = table(TRANSCEIVER)
-    links: Table = table(LINK, 2)  # By transceiver and period.
-    loads: Table = table(_whole, 3)  # By transceiver, period and resource.
+    movers: Table = table(MOVER)
+    links: Table = table(LINK, 2)  # By mover and period.
+    loads: Table = table(_whole, 3)  # By mover, period and resource.
     per_load: Table = table(_real)  # By resource: one over a typical load.
+    mates: Table = table(_whole)
+    site_loads: Table = table(_whole, 3)  # By row, period and resource.
+    accesses: Table = table(ACCESS)
+    neighbours: Table = table(NEIGHBOUR)
     controllers: Table = table(CONTROLLER)
-    releases: Table = table(_whole)  # By version of a controller.
+    versions: Table = table(VERSION)
     limits: Table = table(LIMIT, 2)  # By version and resource.
     slots: Table = table(SLOT, 2)  # By controller and period.
     usage: Table = table(USAGE, 3)  # By controller, period and resource.
-    needs: Table = table(_whole, 3)  # By controller, period and release: the transceivers that need exactly that one.
+    needs: Table = table(_whole, 3)  # By controller, period and release: the movers that need exactly that one.
     sites: Table = table(SITE, 2)  # By unsafe site and period.
     reconnections: Table = table(QUOTA)  # By period.
     upgrades: Table = table(QUOTA)
+    budgets: Table = table(QUOTA)
     criteria: Table = table(CRITERION)
     kept_vector: Table = table(_whole)  # That of the plan in the `kept` columns: the best of the walk.
-    movers: Table = table(_whole)  # The transceivers in focus; one may stand several times, to be drawn more often.
+    focus: Table = table(_whole)  # The movers in focus; one may stand several times, to be drawn more often.
     targets: Table = table(_whole)  # The controllers in focus.
     suspects: Table = table(SUSPECT)  # Movers that were lately on a controller with a fault, each with its period.
     edits: Table = table(EDIT)  # The move in hand.
@@ -121,7 +167,7 @@ class State(Tables):
 
 
 class Edit(NamedTuple):
-    """Transceiver `t` goes from controller `old` to `new`, from `first` to `last`. Either may be NONE."""
+    """Mover `t` goes from controller `old` to `new`, from `first` to `last`. Either may be NONE."""
 
     t: int
     first: int

@@ -43,7 +43,7 @@ def excess_change(quota: Table, change: int) -> int:
 def charge(s: State, criterion: int, change: int) -> float:
     """The energy of this many more violations of a criterion."""
     row = s.criteria[criterion]
-    cost: float = row.weight * change + row.price * excess_change(row, change)
+    cost: float = row.scale * (row.weight * change + row.price * excess_change(row, change))
     return cost
 
 
@@ -52,6 +52,13 @@ def note(s: State, criterion: int, change: int) -> None:
     """Note that the move in hand would add this many violations of a criterion."""
     s.walk[0].pending_energy += charge(s, criterion, change)
     s.criteria[criterion].pending += change
+
+
+@inlined
+def size_of(s: State, t: int, first: int, last: int) -> int:
+    """A mover's transceivers in service, added up over these periods."""
+    size: int = s.links[t, last].size_so_far - s.links[t, first - 1].size_so_far
+    return size
 
 
 @inlined

@@ -3,17 +3,20 @@
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from anytime.engines.network import NONE, Group, IndexedController, Network
 from anytime.engines.schedule import Schedule
 from anytime.engines.search import layout
-from anytime.engines.search.criteria import LOCATORS, custom
+from anytime.engines.search.criteria import LOCATORS, Locator, cost, custom
 from anytime.engines.search.criteria.custom_counter import SubjectCounter
-from anytime.engines.search.criteria.service import in_service
-from anytime.engines.search.keeping import keep, restore_connections, restore_upgrades
-from anytime.engines.search.tables import COUNTED, DRIFT_NAME, FIRST_CUSTOM, State, Table
+from anytime.engines.search.keeping import keep, restore_connections, restore_hardware
+from anytime.engines.search.movers import Movers
+from anytime.engines.search.scales import scale_of
+from anytime.engines.search.tables import COUNTED, DRIFT_NAME, FIRST_CUSTOM, NEVER, State, Table
 from anytime.model.priorities import Vector, unranked
 
 Stock = Mapping[tuple[Group, int], int]  # Numbers of controllers, by group and model.
@@ -21,7 +24,27 @@ Stock = Mapping[tuple[Group, int], int]  # Numbers of controllers, by group and 
 SPARES = 2  # Idle controllers of each model that the search may buy in an area.
 
 _NEWCOMER_DRAWS = 3  # A newcomer moves for free, so it is drawn this many times as often.
-_SHARED = ("loads", "per_load", "releases", "limits", "memberships", "memo")  # Forks need no copy of these.
+# No round changes these tables, so forks need no copy.
+_SHARED = (
+    "loads",
+    "per_load",
+    "mates",
+    "site_loads",
+    "accesses",
+    "neighbours",
+    "versions",
+    "limits",
+    "memberships",
+    "memo",
+)
+
+
+class Limits(NamedTuple):
+    """By period."""
+
+    upgrades: list[int]
+    reconnections: list[int]
+    budget: list[int]
 
 
 class WorkingPlan:
@@ -33,15 +56,19 @@ class WorkingPlan:
         # which keeps pointless work out of the plan.
         tie_breaks = [DRIFT_NAME] if network.start else [], unranked(network.levels, network.built_in)
         self.levels = [level for level in (*network.levels, *tie_breaks) if level]
-        self.criteria = [*COUNTED, *(criterion.name for criterion in network.criteria)]
+        # In an older version's problem, a user's criterion may have the name of a newer built-in one.
+        built_in = [name if name in (*network.built_in, DRIFT_NAME) else "" for name in COUNTED]
+        self.criteria = [*built_in, *(criterion.name for criterion in network.criteria)]
         self.counter = SubjectCounter(network)
         self.fleet: list[IndexedController] = []
         self.controllers: dict[Group, list[int]] = {}
-        self.movers = {group: _draws(network, members) for group, members in network.groups.items()}
-        self._unit, draws = layout.load_unit(network), sum(map(len, self.movers.values()))
-        self.state = self.counter.lay_out(layout.unconnected(network, self.criteria, self.levels, draws, self._unit))
+        self.movers = Movers(network, schedule)
+        self._draws = {group: _draws(self.movers, members) for group, members in self.movers.groups.items()}
+        draws = sum(map(len, self._draws.values()))
+        self.state = self.counter.lay_out(layout.unconnected(network, self.movers, self.criteria, self.levels, draws))
+        self.scales = [scale_of(network, self.state, level) for level in self.levels]
         self.enlarge(schedule.fleet)
-        self.groups = list(dict.fromkeys([*self.movers, *self.controllers]))
+        self.groups = list(dict.fromkeys([*network.all_groups, *self.controllers]))
         self._lay_out(schedule)
         self.stock(self.groups, {})
 
@@ -66,26 +93,54 @@ class WorkingPlan:
         upgrades: list[list[int]] = [[] for _ in self.fleet]
         for c, period in np.argwhere(self.state.slots["kept"]).tolist():
             upgrades[c].append(period)
-        return Schedule(self.fleet, upgrades, self.state.links["kept"].T.tolist())
+        dues = self.state.controllers["kept_due"]
+        early = {c: int(dues[c]) for c in np.flatnonzero(dues != NEVER).tolist()}
+        return Schedule(self.fleet, upgrades, self.state.links["kept"][self.movers.of].T.tolist(), early)
+
+    def links(self, transceivers: Table) -> Table:
+        """By period, the present controllers of some of the network's transceivers; NONE while out of service."""
+        records, period = [self.network.transceivers[t] for t in transceivers], np.arange(self.network.periods + 1)
+        spans = np.array([(trx.first, trx.last) for trx in records], np.int64).reshape(-1, 2)
+        links = self.state.links["controller"][self.movers.of[np.asarray(transceivers, np.int64)]]
+        return np.where((spans[:, :1] <= period) & (period <= spans[:, 1:]), links, NONE)
+
+    def members(self, groups: Iterable[Group]) -> tuple[Table, Table]:
+        """The movers and the controllers of these groups."""
+        own = [(self.movers.groups.get(group, []), self.controllers.get(group, [])) for group in groups]
+        return tuple(np.array([n for lists in own for n in lists[side]], np.int64) for side in (0, 1))  # type: ignore[return-value]
 
     def violations(self, criterion: str, which: Table = None) -> Table:
-        """By period, for these transceivers or controllers, whichever the criterion lies with; or for all."""
-        s, index = self.state, self.criteria.index(criterion)
-        which = np.arange(len(self._located_on(criterion))) if which is None else np.asarray(which, np.int64)
-        return custom.violations(s, index, which) if index >= FIRST_CUSTOM else LOCATORS[criterion].violations(s, which)
+        """By period, for these movers, or these controllers if the criterion lies with those alone; or for all."""
+        on_movers, on_controllers, _ = self._locator(criterion)
+        everyone = len(self.state.movers if on_movers else self.state.controllers)
+        locate = on_movers or on_controllers
+        assert locate is not None
+        return locate(self.state, np.arange(everyone) if which is None else np.asarray(which, np.int64))
 
-    def count(self, criterion: str, transceivers: Table, controllers: Table) -> int:
-        """The violations of a built-in criterion that lie with these."""
-        locator = LOCATORS[criterion]
-        which = controllers if locator.of_controllers else transceivers
-        return locator.total(self.state, which) if locator.total else int(locator.violations(self.state, which).sum())
+    def count(self, criterion: str, groups: list[Group]) -> int:
+        """The violations of a built-in criterion that lie with these groups."""
+        s, locator, (movers, controllers) = self.state, LOCATORS[criterion], self.members(groups)
+        if locator.total:
+            return locator.total(s, movers)
+        sides = (locator.on_movers, movers), (locator.on_controllers, controllers)
+        return sum(int(locate(s, which).sum()) for locate, which in sides if locate)
+
+    def left(self, groups: list[Group]) -> Limits:
+        """What the rest of the network leaves to these groups."""
+        s, (movers, controllers) = self.state, self.members(groups)
+        upgrades = self.violations("upgrade", controllers).sum(axis=0)
+        reconnections = self.violations("reconnection", movers).sum(axis=0)
+        spent = cost.prices(s, controllers).sum(axis=0) + reconnections * self.network.reconnection_price
+        shares = (s.upgrades, upgrades), (s.reconnections, reconnections), (s.budgets, spent)
+        return Limits(*((quotas["limit"] - quotas["count"] + own).tolist() for quotas, own in shares))
 
     def culprits(self, criteria: Iterable[str]) -> list[Group]:
         """The groups in which the present plan violates any of these criteria."""
-        groups: list[Group] = []
-        for criterion in criteria:
-            units, rows = self._located_on(criterion), np.flatnonzero(self.violations(criterion).any(axis=1))
-            groups += zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True)
+        s, groups = self.state, list[Group]()
+        for locator in map(self._locator, criteria):
+            for locate, units in ((locator.on_movers, s.movers), (locator.on_controllers, s.controllers)):
+                rows = np.flatnonzero(locate(s, np.arange(len(units))).any(axis=1)) if locate else []
+                groups += zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True)
         return list(dict.fromkeys(groups))
 
     def is_idle(self, c: int) -> bool:
@@ -102,36 +157,51 @@ class WorkingPlan:
     def in_focus(self) -> tuple[Table, Table]:
         """The movers and the targets."""
         s = self.state
-        return s.movers[: s.walk["mover_count"][0]], s.targets[: s.walk["target_count"][0]]
+        return s.focus[: s.walk["focus_count"][0]], s.targets[: s.walk["target_count"][0]]
 
     def focus(self, groups: list[Group], without: Iterable[int] = (), guests: Iterable[int] = ()) -> None:
-        """Let moves touch only these groups' transceivers and controllers, and some guests from other groups."""
+        """Let moves touch only these groups' movers and controllers, and some guest movers from other groups."""
         s, barred = self.state, set(without)
         movers: list[int] = []
         targets: list[int] = []
         for group in groups:
-            peers = self.movers.get(group, [])
+            peers = self._draws.get(group, [])
             local = [c for c in self.controllers.get(group, []) if c not in barred]
-            s.transceivers["first_peer"][peers], s.transceivers["peers"][peers] = len(movers), len(peers)
-            s.transceivers["first_target"][peers], s.transceivers["targets"][peers] = len(targets), len(local)
+            s.movers["first_peer"][peers], s.movers["peers"][peers] = len(movers), len(peers)
+            s.movers["first_target"][peers], s.movers["targets"][peers] = len(targets), len(local)
             movers += peers
             targets += local
-        for t in guests:
-            movers.append(t)
-            trx = s.transceivers[t]
-            trx["first_peer"], trx["peers"], trx["targets"] = 0, len(movers), 0
+        self.narrow(movers, targets)
+        self._invite(list(guests), barred)
+
+    def invite_users_of(self, c: int) -> None:
+        """Bring all of a controller's movers into focus, those of other groups too."""
+        s = self.state
+        users = ((s.links["controller"] == c) & (s.links["size"] > 0)).any(axis=1)
+        if guests := np.flatnonzero(users & (s.movers["focused"] != s.walk["focus_serial"][0])).tolist():
+            self._invite(guests, set())
+
+    def _invite(self, guests: list[int], barred: set[int]) -> None:
+        """Add them and their siblings to the focus, and every controller that a mover in focus uses."""
+        s, (movers, targets) = self.state, self.in_focus()
+        sites = s.movers["whole_site"][guests][s.movers["siblings"][guests] > 0].tolist()
+        guests = sorted({*guests, *(int(self.movers.of[t]) for site in sites for t in self.network.whole_sites[site])})
+        movers, targets = [*movers.tolist(), *guests], targets.tolist()
+        s.movers["first_peer"][guests], s.movers["peers"][guests], s.movers["targets"][guests] = 0, len(movers), 0
         targets += sorted(set(np.unique(s.links["kept"][movers]).tolist()) - {NONE, *targets, *barred})
         self.narrow(movers, targets)
 
     def narrow(self, movers: Table, targets: Table) -> None:
         s = self.state
-        s.movers[: len(movers)], s.walk["mover_count"] = movers, len(movers)
+        s.focus[: len(movers)], s.walk["focus_count"] = movers, len(movers)
         s.targets[: len(targets)], s.walk["target_count"] = targets, len(targets)
+        s.walk["focus_serial"] += 1
+        s.movers["focused"][movers] = s.walk["focus_serial"][0]
 
     def restore(self) -> None:
         """Go back to the kept plan."""
         restore_connections(self.state)
-        restore_upgrades(self.state)
+        restore_hardware(self.state)
 
     def stock(self, groups: Iterable[Group], at_least: Stock) -> None:
         """See that each group has idle spares of each model that is of use to it, and `at_least` so many in all."""
@@ -151,20 +221,21 @@ class WorkingPlan:
             if ctr.first <= ctr.last:
                 self.controllers[ctr.area, ctr.provider] = [*self.controllers.get((ctr.area, ctr.provider), []), c]
         self.fleet = self.fleet + fleet
-        s = layout.with_controllers(s, fleet, self._unit)
+        s = layout.with_controllers(s, self.network, fleet)
         self.state = layout.extended(s, subjects=self.counter.rows_for(len(fleet)))
         self._keep_alive = self.counter.attach(self.state, self.fleet)
 
-    def _located_on(self, criterion: str) -> Table:
-        of_controllers = self.criteria.index(criterion) < FIRST_CUSTOM and LOCATORS[criterion].of_controllers
-        return self.state.controllers if of_controllers else self.state.transceivers
+    def _locator(self, criterion: str) -> Locator:
+        index = self.criteria.index(criterion)
+        return Locator(partial(custom.violations, index)) if index >= FIRST_CUSTOM else LOCATORS[criterion]
 
     def _lay_out(self, schedule: Schedule) -> None:
         """From nothing connected, whose counts are plain, `restore` the schedule."""
-        s = self.state
-        layout.count_unconnected(s)
-        active = in_service(s, np.arange(len(s.links)))
-        s.links["kept"] = np.where(active, np.array(schedule.links, np.int64).T, s.links["controller"])
+        s, everyone = self.state, np.arange(len(self.state.movers))
+        for n, locate in enumerate(LOCATORS[criterion].on_movers for criterion in COUNTED):
+            s.criteria["count"][n] = locate(s, everyone).sum() if locate else 0
+        s.links["kept"] = np.where(s.links["size"], self.movers.routes(schedule), s.links["controller"])
+        s.controllers["kept_due"][list(schedule.early_deliveries)] = list(schedule.early_deliveries.values())
         for c, periods in enumerate(schedule.upgrades):
             s.slots["kept"][c, periods] = 1
         self.focus(self.groups)
@@ -173,6 +244,6 @@ class WorkingPlan:
         self.counter.raise_failure()
 
 
-def _draws(network: Network, members: list[int]) -> list[int]:
-    in_service = [(t, trx) for t in members if (trx := network.transceivers[t]).first <= trx.last]
+def _draws(movers: Movers, members: list[int]) -> list[int]:
+    in_service = [(t, trx) for t in members if (trx := movers.leaders[t]).first <= trx.last]
     return [t for t, trx in in_service for _ in range(_NEWCOMER_DRAWS if trx.today == NONE else 1)]

@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 from msgspec.structs import replace
@@ -12,15 +11,13 @@ from anytime.engines.search.annealing.anneal import weigh
 from anytime.engines.search.annealing.recipes import Recipe
 from anytime.engines.search.annealing.stages import run_stage
 from anytime.engines.search.criteria.safety import SAFETY
-from anytime.engines.search.evaluator import add_edit, commit, discard, evaluate, toggle_upgrade
-from anytime.engines.search.moves.route_trades import add_route
 from anytime.engines.search.moves.transfers import Span
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.engines.tidy import tidy_plan
 from anytime.options import Options
 from support.oracles import optimum, untidiness, vector
 from support.problems import DEGENERATE, ctr, model, problem, random_problem, tiny_problem, trx
-from support.searching import scored, searched, shared_plan_of
+from support.searching import energy, make_route, make_toggle, make_transfer, scored, searched, shared_plan_of
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -48,7 +45,7 @@ def audit(network, walks, plant=lambda state: None):
     plant(s := working.state)
     recipe = Recipe(transfers=40, routes=20, upgrades=5, cooling=3, mending=20, may_buy=True)
     for n in range(walks * working.has_moves()):
-        weigh(s, n % len(working.levels), recipe)
+        weigh(working, n % len(working.levels), recipe)
         run_stage(s, recipe)
         if not s.walk["faults"][0]:
             counts = recount(working)
@@ -124,47 +121,6 @@ def test_the_referee_accepts_plans_for_random_problems(referee):
         assert referee(network, plan) == anytime.check(network, plan).violations, seed
 
 
-@numba.njit(_nrt=False)
-def make_move(s):
-    delta = evaluate(s, np.inf)
-    if delta < np.inf:
-        commit(s)
-    else:
-        discard(s)
-    return delta
-
-
-@numba.njit(_nrt=False)
-def make_transfer(s, a, b, there, back):
-    add_edit(s, there.t, there.first, there.last, b)
-    if back.first <= back.last:
-        add_edit(s, back.t, back.first, back.last, a)
-    return make_move(s)
-
-
-@numba.njit(_nrt=False)
-def make_route(s, t, other, first, last, trade):
-    add_route(s, t, other, first, last, trade)
-    return make_move(s)
-
-
-@numba.njit(_nrt=False)
-def make_toggle(s, c, period):
-    toggle_upgrade(s, c, period)
-    delta = s.walk[0].pending_energy
-    commit(s)
-    return delta
-
-
-def energy(s):
-    overload = (np.maximum(s.usage["load"] - s.usage["capacity"], 0) * s.per_load).sum(axis=2)
-    faults = s.slots["misfits"] + (overload > 0) * 0.5 + overload
-    total = (s.slots["price"] * faults).sum() + (s.criteria["weight"] * s.criteria["count"]).sum()
-    for table in (s.criteria, s.reconnections, s.upgrades):
-        total += (table["price"] * np.maximum(table["count"] - table["limit"], 0)).sum()
-    return total
-
-
 def audit_deltas(seed, plant=lambda delta, safety_cost: delta):
     """Make random changes at random prices, and hold each predicted delta to the change in energy."""
     network, rng = Network(random_problem(seed)), np.random.default_rng(seed)
@@ -173,12 +129,12 @@ def audit_deltas(seed, plant=lambda delta, safety_cost: delta):
     for table in (s.slots, s.criteria, s.reconnections, s.upgrades):
         table["price"] = rng.random(table.shape)
     s.criteria["weight"] = rng.random(len(s.criteria))
-    living = np.flatnonzero(s.transceivers["first"] <= s.transceivers["last"])
+    living = np.flatnonzero(s.movers["first"] <= s.movers["last"])
 
     def span(t):
-        first = last = int(rng.integers(s.transceivers["first"][t], s.transceivers["last"][t] + 1))
+        first = last = int(rng.integers(s.movers["first"][t], s.movers["last"][t] + 1))
         row = s.links["controller"][t]
-        while last < s.transceivers["last"][t] and row[last + 1] == row[first] and rng.random() < 0.7:
+        while last < s.movers["last"][t] and row[last + 1] == row[first] and rng.random() < 0.7:
             last += 1
         return Span(int(t), first, last), int(row[first])
 
@@ -187,7 +143,7 @@ def audit_deltas(seed, plant=lambda delta, safety_cost: delta):
         if rng.random() < 0.5:
             back, b = Span(there.t, there.last + 1, there.last), int(rng.integers(NONE, len(s.controllers)))
         before, exposed = energy(s), s.criteria["count"][SAFETY]
-        both = s.transceivers[[there.t, back.t]]
+        both = s.movers[[there.t, back.t]]
         if there.t != back.t and rng.random() < 0.5:
             shared = int(both["first"].max()), int(both["last"].min())
             delta = make_route(s, there.t, back.t, *shared, rng.random() < 0.5)

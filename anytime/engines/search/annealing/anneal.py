@@ -12,9 +12,8 @@ from anytime.engines.network import Group
 from anytime.engines.search.annealing.recipes import Recipe, draw_recipe
 from anytime.engines.search.annealing.stages import FORBIDDEN, adapt_prices, run_stage
 from anytime.engines.search.criteria.purchase import PURCHASE
-from anytime.engines.search.criteria.upgrade import UPGRADE
 from anytime.engines.search.keeping import keep
-from anytime.engines.search.moves.kicks import evacuate, force_upgrade
+from anytime.engines.search.moves.kicks import kick
 from anytime.engines.search.tables import State
 from anytime.engines.search.working_plan import WorkingPlan
 
@@ -27,9 +26,9 @@ def anneal(working: WorkingPlan, groups: list[Group], top: int, effort: float, r
     s = working.state
     may_buy = rng.random() < 0.5  # Where purchases are held, that means buying one in place of another.
     working.focus(groups, without=() if may_buy else working.idle(groups))
-    if working.has_moves() and (_kick(working, working.levels[top], rng) or working.levels[top] != ["purchase"]):
+    if working.has_moves() and (kick(working, working.levels[top], rng) or working.levels[top] != ["purchase"]):
         before = s.kept_vector.tolist()
-        sound = _stage(s, top, draw_recipe(working, top, effort, rng)._replace(may_buy=may_buy))
+        sound = _stage(working, top, draw_recipe(working, top, effort, rng)._replace(may_buy=may_buy))
         follow_up(working, groups, top, sound, before, effort, rng)
 
 
@@ -49,14 +48,16 @@ def follow_up(
         _descend(working, top + 1, min(effort, LOWER_EFFORT), before, rng)
 
 
-def weigh(s: State, level: int, recipe: Recipe) -> None:
+def weigh(working: WorkingPlan, level: int, recipe: Recipe) -> None:
     """Set the weights and the first prices of a level's stage."""
+    s = working.state
     levels, weights, prices = s.criteria["level"], s.criteria["weight"], s.criteria["price"]
     held = levels < level
     s.walk["steered"] = s.walk["custom_level"] <= min(level + 1, len(s.kept_vector) - 1)
     adapt_prices(s, 0.0, 0.0, 0.0, recipe.first_price)  # Factors of zero put every price at the floor.
     weights[:] = recipe.lower_level_weight ** np.maximum(levels - level, 0)
-    if set(np.flatnonzero(levels == level).tolist()) <= {PURCHASE, UPGRADE}:
+    s.criteria["scale"] = np.array([*(1 / scale.step for scale in working.scales), 1.0])[levels]
+    if working.scales[level].of_hardware:
         weights[levels == level] = HARDWARE_WEIGHT
     prices[:] = np.where(held, np.where(s.criteria["limit"] == 0, FORBIDDEN, recipe.first_price), 0)
     # Single moves never empty a controller, so a purchase is allowed only where the recipe asks for one.
@@ -72,35 +73,20 @@ def _descend(working: WorkingPlan, top: int, effort: float, before: list[int], r
             if s.criteria["count"][PURCHASE] > s.criteria["limit"][PURCHASE]:
                 return
         elif _violations_on(s, level):
-            sound = _stage(s, level, draw_recipe(working, level, effort, rng))
+            sound = _stage(working, level, draw_recipe(working, level, effort, rng))
             if not sound or _violations_on(s, level) > s.kept_vector[level]:
                 if s.kept_vector.tolist()[: level + 1] == before[: level + 1]:
                     return  # No work on the lower levels could make up for it.
                 working.restore()
 
 
-def _stage(s: State, level: int, recipe: Recipe) -> bool:
+def _stage(working: WorkingPlan, level: int, recipe: Recipe) -> bool:
     """Returns whether the walk ends with no rule broken."""
-    weigh(s, level, recipe)
-    sound = run_stage(s, recipe)
-    keep(s)
+    weigh(working, level, recipe)
+    sound = run_stage(working.state, recipe)
+    keep(working.state)
     return sound
 
 
 def _violations_on(s: State, level: int) -> int:
     return int(s.criteria["count"][s.criteria["level"] == level].sum())
-
-
-def _kick(working: WorkingPlan, criteria: list[str], rng: Random) -> bool:
-    """Perhaps take away a purchase or an upgrade, for the walk to do without it or put it elsewhere."""
-    s, (_, targets) = working.state, working.in_focus()
-    bought = targets[working.violations("purchase", targets).any(axis=1)].tolist()
-    upgrades = np.argwhere(s.slots["upgraded"][targets]).tolist()
-    if bought and rng.random() < (1 if criteria == ["purchase"] else 0.5 if "purchase" in criteria else 0.15):
-        evacuate(s, rng.choice(bought))
-        return True
-    if upgrades and criteria != ["purchase"] and rng.random() < (0.8 if "upgrade" in criteria else 0.2):
-        target, period = rng.choice(upgrades)
-        force_upgrade(s, int(targets[target]), period)
-        return True
-    return False

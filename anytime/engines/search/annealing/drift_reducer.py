@@ -30,4 +30,4 @@ class DriftReducer:
 
 def _drift(working: WorkingPlan) -> Counter[Group]:
     counts = working.violations(DRIFT_NAME).sum(axis=1)
-    return Counter({group: int(counts[members].sum()) for group, members in working.network.groups.items()})
+    return Counter({group: int(counts[members].sum()) for group, members in working.movers.groups.items()})

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.working_plan import WorkingPlan
-from anytime.model.priorities import HARDWARE
 
 TRANSFERS_PER_UPGRADE = 32
 
@@ -37,6 +36,8 @@ PATIENT = Recipe(hot=0.25, cold=0.06, first_price=0.6, broken=1.05)
 SQUEEZING = Recipe(first_price=3.0, broken=1.06, respected=1.02, overload_fee=0.0)
 # High prices from the start, so as not to lose a tight packing that a level above depends on.
 CAREFUL = Recipe(hot=0.5, first_price=20.0)
+# For money and handovers, whose steps come in all sizes: from where the large ones move to where the small ones rest.
+GRADED = Recipe(hot=1.0, cold=0.1, broken=1.1, overload_fee=0.5)
 
 
 def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) -> Recipe:
@@ -48,7 +49,10 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) ->
         recipe = CAREFUL
     elif criteria.intersection(ABSENCES):
         recipe = PATIENT._replace(lower_level_weight=rng.choice((0.02, 0.05, 0.2)))
-    elif criteria <= HARDWARE and rng.random() < 0.7:
+    elif working.scales[level].graded:
+        hot = GRADED.hot * 2 ** rng.uniform(-2, 1)
+        recipe = GRADED._replace(hot=hot, cold=min(GRADED.cold, hot / 4), lower_level_weight=rng.choice((0.0, 0.02)))
+    elif working.scales[level].of_hardware and rng.random() < 0.7:
         recipe = SQUEEZING._replace(lower_level_weight=0.04)
     else:
         recipe = BRISK._replace(lower_level_weight=rng.choice((0.04, 0.2, 0.2)))

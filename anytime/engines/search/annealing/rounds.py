@@ -14,6 +14,7 @@ NEXT_LEVEL_SHARE = 0.75  # Of the rounds that go to the open level above it.
 GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
 GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for each other's room.
 GROUPS_PER_ROUND = 16  # Finding the violations takes a pass over the network, so on a large one it serves many rounds.
+RELATED_SHARE = 0.85  # Of the rounds, where groups are related. The others may trade the limits that all share.
 GREATEST_EFFORT = 16
 IDLE_SECONDS = 0.05
 
@@ -45,6 +46,8 @@ def _agenda(shared: SharedPlan, rng: Random) -> Iterator[tuple[int, list[Group]]
 def _company(shared: SharedPlan, culprits: list[Group], size: int, one_provider: bool, rng: Random) -> list[Group]:
     """One of the culprits and some other groups, if possible none that another thread has in hand."""
     first = rng.choice([group for group in culprits if not shared.busy[group]] or culprits)
+    if len(related := shared.affinity.around(first, size, rng)) > 1 and rng.random() < RELATED_SHARE:
+        return related
     others = [group for group in shared.groups if group != first and not (one_provider and group[1] != first[1])]
     others = rng.sample(others, min(2 * size, len(others)))
     return [first, *sorted(others, key=lambda group: shared.busy[group])][:size]

@@ -52,7 +52,7 @@ def adapt_prices(s: State, broken: float, respected: float, relaxed: float, floo
         for n in range(s.walk[0].target_count):
             c = s.targets[n]
             _scale(s.slots[c, period], broken if has_fault(s, c, period) else respected, floor)
-        for quota in (s.reconnections[period], s.upgrades[period]):
+        for quota in (s.reconnections[period], s.upgrades[period], s.budgets[period]):
             _scale(quota, broken if quota.count > quota.limit else respected, floor)
     for n in range(len(s.criteria)):
         criterion = s.criteria[n]

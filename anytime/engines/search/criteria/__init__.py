@@ -7,7 +7,18 @@ its own, writes an edit there. Its `violations` says, in plain NumPy, where the 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from anytime.engines.search.criteria import drift, locality, margin, purchase, reconnection, safety, service, upgrade
+from anytime.engines.search.criteria import (
+    cost,
+    drift,
+    handover,
+    locality,
+    margin,
+    purchase,
+    reconnection,
+    safety,
+    service,
+    upgrade,
+)
 from anytime.engines.search.jit import inlined
 from anytime.engines.search.tables import DRIFT_NAME, Edit, State, Table
 
@@ -15,22 +26,24 @@ ABSENCES = ("dropped", "unserved", "locality")  # The ways to have no controller
 
 
 class Locator(NamedTuple):
-    """`violations` takes some transceivers, or else some controllers, and gives theirs by period."""
+    """Each takes the positions of some movers, or of some controllers, and gives their violations by period."""
 
-    violations: Callable[[State, Table], Table]
-    of_controllers: bool = False
-    total: Callable[[State, Table], int] | None = None  # Where several of those share one violation.
+    on_movers: Callable[[State, Table], Table] | None = None
+    on_controllers: Callable[[State, Table], Table] | None = None
+    total: Callable[[State, Table], int] | None = None  # On movers, where several of them share one violation.
 
 
 LOCATORS = {
     "dropped": Locator(service.dropped),
     "unserved": Locator(service.unserved),
     "locality": Locator(locality.violations),
-    "purchase": Locator(purchase.violations, of_controllers=True),
-    "upgrade": Locator(upgrade.violations, of_controllers=True),
+    "purchase": Locator(on_controllers=purchase.violations),
+    "upgrade": Locator(on_controllers=upgrade.violations),
     "safety": Locator(safety.violations, total=safety.exposed_sites_of),
     "reconnection": Locator(reconnection.violations),
-    "margin": Locator(margin.violations, of_controllers=True),
+    "margin": Locator(on_controllers=margin.violations),
+    "cost": Locator(cost.on_movers, cost.on_controllers),
+    "handover": Locator(handover.violations),
     DRIFT_NAME: Locator(drift.violations),
 }
 
@@ -41,7 +54,10 @@ def count_edit(s: State, edit: Edit) -> None:
     locality.count(s, edit)
     purchase.count(s, edit)
     safety.count(s, edit)
-    reconnection.count(s, edit)
+    at_start, at_end = reconnection.count(s, edit)
+    if s.walk[0].has_money:
+        cost.count(s, edit, at_start, at_end)
+    handover.count(s, edit)
     drift.count(s, edit)
 
 
@@ -49,3 +65,5 @@ def count_edit(s: State, edit: Edit) -> None:
 def place_edit(s: State, t: int, first: int, last: int, old: int, new: int) -> None:
     purchase.place(s, last - first + 1, old, new)
     safety.place(s, t, first, last, old, new)
+    if s.walk[0].has_money:
+        cost.place(s, first, last, old, new)

@@ -92,9 +92,9 @@ def at_stake(s: State) -> float:
     return stake
 
 
-def violations(s: State, criterion: int, transceivers: Table) -> Table:
+def violations(criterion: int, s: State, movers: Table) -> Table:
     """For each of these and each period, whether its subject violates the criterion."""
-    links = s.links["controller"][transceivers]
-    rows = s.memberships[transceivers][:, [criterion - FIRST_CUSTOM]] + links * s.criteria["stride"][criterion]
+    links = s.links["controller"][movers]
+    rows = s.memberships[movers][:, [criterion - FIRST_CUSTOM]] + links * s.criteria["stride"][criterion]
     counts = np.pad(s.subjects["count"], [(0, 1), (0, 0)])  # A last row, of none, is for those without a controller.
     return np.take_along_axis(counts, np.where(links == NONE, NONE, rows), axis=0) > 0

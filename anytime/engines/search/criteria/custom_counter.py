@@ -31,7 +31,7 @@ class SubjectCounter:
         self._failures: list[Exception] = []
 
     def lay_out(self, s: State) -> State:
-        memberships = np.zeros((len(s.transceivers), len(self._customs)), np.int64)
+        memberships = np.zeros((len(s.movers), len(self._customs)), np.int64)
         for row, (n, members) in enumerate(self._fixed):
             memberships[members, n] = row
         for row, n in enumerate(self._per_controller, len(self._fixed)):

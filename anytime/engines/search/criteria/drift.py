@@ -13,10 +13,14 @@ def count(s: State, edit: Edit) -> None:
     if not s.walk[0].anchored:
         return
     for period in range(edit.first, edit.last + 1):
-        anchor = s.links[edit.t, period].anchor
-        note(s, DRIFT, int(anchor != NONE) * (int(edit.old == anchor) - int(edit.new == anchor)))
+        link = s.links[edit.t, period]
+        note(
+            s,
+            DRIFT,
+            link.size * int(link.anchor != NONE) * (int(edit.old == link.anchor) - int(edit.new == link.anchor)),
+        )
 
 
-def violations(s: State, transceivers: Table) -> Table:
-    anchors = s.links["anchor"][transceivers]
-    return (anchors != NONE) & (anchors != s.links["controller"][transceivers])
+def violations(s: State, movers: Table) -> Table:
+    anchors = s.links["anchor"][movers]
+    return s.links["size"][movers] * ((anchors != NONE) & (anchors != s.links["controller"][movers]))

@@ -1,4 +1,4 @@
-"""`safety`: periods in which an unsafe site has several connected transceivers, all on one controller."""
+"""`safety`: periods in which an unsafe site has several connected movers, all on one controller."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ SAFETY = COUNTED.index("safety")
 
 @inlined
 def count(s: State, edit: Edit) -> None:
-    site, change = s.transceivers[edit.t].unsafe_site, 0
+    site, change = s.movers[edit.t].unsafe_site, 0
     if site == NONE:
         return
     connected, total, squares = _shift(edit.old, edit.new)
@@ -26,7 +26,7 @@ def count(s: State, edit: Edit) -> None:
 
 @inlined
 def place(s: State, t: int, first: int, last: int, old: int, new: int) -> None:
-    site = s.transceivers[t].unsafe_site
+    site = s.movers[t].unsafe_site
     if site == NONE:
         return
     connected, total, squares = _shift(old, new)
@@ -48,12 +48,12 @@ def _is_exposed(connected: Table, total: Table, squares: Table) -> Table:
     return (connected > 1) & (connected * squares == total * total)
 
 
-def violations(s: State, transceivers: Table) -> Table:
-    return served(s, transceivers) & _exposed(s, s.transceivers["unsafe_site"][transceivers])
+def violations(s: State, movers: Table) -> Table:
+    return served(s, movers) & _exposed(s, s.movers["unsafe_site"][movers])
 
 
-def exposed_sites_of(s: State, transceivers: Table) -> int:
-    return int(_exposed(s, np.unique(s.transceivers["unsafe_site"][transceivers])).sum())
+def exposed_sites_of(s: State, movers: Table) -> int:
+    return int(_exposed(s, np.unique(s.movers["unsafe_site"][movers])).sum())
 
 
 def _exposed(s: State, sites: Table) -> Table:

@@ -5,9 +5,10 @@ reconnections on the way.
 """
 
 from anytime.engines.network import NONE
-from anytime.engines.search.evaluator import add_edit
+from anytime.engines.search.evaluator import add_transfer
 from anytime.engines.search.jit import inlined, inner
 from anytime.engines.search.keeping import attempt
+from anytime.engines.search.sites import is_sibling
 from anytime.engines.search.tables import State
 from anytime.engines.search.walk import below
 
@@ -20,13 +21,13 @@ def try_routes(s: State, count: int) -> None:
     walk = s.walk[0]
     for _ in range(count // _PARTNERS):
         unsettled, gives, trade = _unsettled(s), below(walk, 2) == 0, below(walk, 2) == 0
-        trx = s.transceivers[unsettled]
+        trx = s.movers[unsettled]
         for _ in range(_PARTNERS):
             local = below(walk, 2)
-            partner = s.movers[trx.first_peer + below(walk, trx.peers) if local else below(walk, walk.mover_count)]
+            partner = s.focus[trx.first_peer + below(walk, trx.peers) if local else below(walk, walk.focus_count)]
             t, other = (partner, unsettled) if gives else (unsettled, partner)
-            first, last = max(trx.first, s.transceivers[partner].first), min(trx.last, s.transceivers[partner].last)
-            if trx.provider == s.transceivers[partner].provider:
+            first, last = max(trx.first, s.movers[partner].first), min(trx.last, s.movers[partner].last)
+            if trx.provider == s.movers[partner].provider and not is_sibling(s, t, other):
                 add_route(s, t, other, first, last, trade)
                 if walk.edit_count:
                     attempt(s)
@@ -36,8 +37,8 @@ def try_routes(s: State, count: int) -> None:
 def _unsettled(s: State) -> int:
     """A transceiver that waits, moves or is away, if one turns up."""
     for _ in range(_DRAWS):
-        t: int = s.movers[below(s.walk[0], s.walk[0].mover_count)]
-        trx = s.transceivers[t]
+        t: int = s.focus[below(s.walk[0], s.walk[0].focus_count)]
+        trx = s.movers[t]
         c = s.links[t, trx.first].controller
         if c == NONE or c != s.links[t, trx.last].controller or s.controllers[c].area != trx.area:
             break
@@ -52,7 +53,7 @@ def add_route(s: State, t: int, other: int, first: int, last: int, trade: bool) 
         a, b = s.links[t, period].controller, s.links[other, period].controller
         if period == last or a != s.links[t, period + 1].controller or b != s.links[other, period + 1].controller:
             if a != b:
-                add_edit(s, t, start, period, b)
+                add_transfer(s, t, start, period, b)
                 if trade:
-                    add_edit(s, other, start, period, a)
+                    add_transfer(s, other, start, period, a)
             start = period + 1

@@ -1,10 +1,13 @@
-"""Moves on upgrades: add or remove one, shift one in time or to another controller, or trade two dates."""
+"""Moves on upgrades: add or remove one, shift one in time or to another controller, or trade two dates.
+
+Under a budget, a purchase may be ordered earlier than it is needed, too.
+"""
 
 from anytime.engines.network import NONE
-from anytime.engines.search.evaluator import commit, discard, toggle_upgrade
+from anytime.engines.search.evaluator import commit, discard, set_due, toggle_upgrade
 from anytime.engines.search.jit import inner
 from anytime.engines.search.keeping import keep_if_better
-from anytime.engines.search.tables import State
+from anytime.engines.search.tables import NEVER, State
 from anytime.engines.search.walk import below, draw_ceiling
 
 # Four pairs of a controller and a period whose upgrade is toggled. A period of NONE pads the move.
@@ -15,6 +18,8 @@ Move = tuple[tuple[int, int], ...]
 def try_upgrades(s: State, count: int) -> None:
     walk = s.walk[0]
     for _ in range(count):
+        if walk.budgeted and not below(walk, 3):
+            _try_delivery(s)
         move = _draw_move(s)
         if _in_time(s, move):
             walk.moves += 1
@@ -25,6 +30,22 @@ def try_upgrades(s: State, count: int) -> None:
             else:
                 _toggle_all(s, move)
                 discard(s)
+
+
+@inner
+def _try_delivery(s: State) -> None:
+    walk = s.walk[0]
+    c = s.targets[below(walk, walk.target_count)]
+    ctr, before = s.controllers[c], s.controllers[c].due
+    if ctr.price and ctr.users:
+        period = ctr.earliest + below(walk, s.slots.shape[1] - ctr.earliest + 1)
+        set_due(s, c, period if period < s.slots.shape[1] else NEVER)
+        if walk.pending_energy <= draw_ceiling(walk):
+            commit(s)
+            keep_if_better(s, False)
+        else:
+            set_due(s, c, before)
+            discard(s)
 
 
 @inner
