@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo install test lint bench schemas fixtures
 
 demo: install
-	$(BIN)/anytime demo $(FLAGS)
+	$(BIN)/anytime demo operator $(FLAGS)
 
 install: .venv/.installed
 

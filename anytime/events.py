@@ -27,6 +27,15 @@ class ControllerLoad(Struct, frozen=True, omit_defaults=True):
         return float(self.load) / float(self.capacity) if self.capacity else 0.0
 
 
+class Spending(Struct, frozen=True, omit_defaults=True):
+    """One period's money. What is `spent` counts against the budget; `running` has the running and link costs."""
+
+    period: int
+    spent: int
+    running: int
+    budget: int | None = None
+
+
 class JobEvent(Struct, frozen=True, omit_defaults=True, tag_field="type"):
     job: str
     serial: int = 0  # A server numbers the events that it stores, so that a watcher can go on where it left off.
@@ -46,6 +55,7 @@ class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
     criteria: list[str] = field(default_factory=list)  # Those of the user's that the job counts.
     revision: int = 0  # How often its priorities have been changed.
     problem_version: int = 1  # It says which criteria are built in.
+    period_names: list[str] = field(default_factory=list)
 
 
 class Queued(JobEvent, frozen=True, kw_only=True, tag="queued"):
@@ -66,11 +76,17 @@ class Improvement(JobEvent, frozen=True, kw_only=True, tag="improvement"):
 
 
 class Incumbent(Improvement, frozen=True, kw_only=True, tag="incumbent"):
-    """A plan that is strictly better than every one since `started`."""
+    """A plan that is strictly better than every one since `started`.
+
+    The fields with a default say what a plan for a version 2 problem implies, for a watcher without the problem.
+    """
 
     plan: Plan
     fullest: list[ControllerLoad]
     warnings: list[str]
+    money: list[Spending] = field(default_factory=list)  # Empty if there is no budget and nothing is paid.
+    switch_offs: dict[str, int] = field(default_factory=dict)  # The first period in which a controller is off.
+    whole_sites: dict[str, str] = field(default_factory=dict)  # By transceiver, for those in the plan's connections.
 
 
 class Bound(JobEvent, frozen=True, kw_only=True, tag="bound"):

@@ -24,6 +24,7 @@ ErrorCode = Literal[
     "unfinished",
     "finished",
     "criterion",
+    "too_new",
     "too_large",
     "busy",
     "storage",
@@ -78,9 +79,13 @@ class Fetch(Message, frozen=True, tag="fetch"):
 
 
 class FetchProblem(Message, frozen=True, tag="problem"):
-    """Ask for a job's problem, under the priorities that the job began with."""
+    """Ask for a job's problem, under the priorities that the job began with.
+
+    `problem_version` is the newest version of the problem format that the client reads.
+    """
 
     job: str
+    problem_version: int = 1
 
 
 class ListJobs(Message, frozen=True, tag="jobs"):

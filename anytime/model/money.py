@@ -27,6 +27,10 @@ class Money(NamedTuple):
     def total(self) -> int:
         return self.spent + self.running + self.links
 
+    @property
+    def is_blank(self) -> bool:
+        return not self.total and self.budget is None
+
 
 class SwitchOff(NamedTuple):
     """From `period` on, the controller carries nothing and costs nothing."""

@@ -58,11 +58,19 @@ def first_difference(one: Sequence[object], other: Sequence[object]) -> int:
     return next((n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other)))
 
 
+def free_names(names: Iterable[str], version: int) -> list[str]:
+    """Of a server's own criteria, those that a problem gets. Its built-in ones go before any of the same name."""
+    return [name for name in names if name not in criteria_in(version)]
+
+
+def name_clash(name: str) -> Fault:
+    return Fault("", f"your criterion {show(name)} has the name of a built-in one of this problem; rename it")
+
+
 def priority_faults(priorities: Iterable[Any], custom: Sequence[str], version: int) -> Iterator[Fault]:
     """`custom` names the criteria that there are besides the built-in ones."""
     built_in = [name for name in criteria_in(version) if name in PREFERENCES]
-    for name in (name for name in custom if name in built_in):
-        yield Fault("", f"your criterion {show(name)} has the name of a built-in one of this problem; rename it")
+    yield from (name_clash(name) for name in custom if name in built_in)
     known, seen = (*built_in, *custom), set()
     for index, level in enumerate(priorities):
         place = f"priorities[{index}]"

@@ -1,5 +1,8 @@
 """A plan's connections as routes: each transceiver's controller, period by period. Neither need be valid."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
 from anytime.model.plan import Connection, Plan
 from anytime.model.problem import Problem, Transceiver
 
@@ -35,6 +38,16 @@ def changes_on(problem: Problem, transceiver: Transceiver, route: Route) -> list
 def connections_of(problem: Problem, routes: dict[str, Route]) -> list[Connection]:
     changes = [change for t in problem.transceivers for change in changes_on(problem, t, routes[t.id])]
     return sorted(changes, key=lambda change: change.period)
+
+
+def by_whole_site(changes: Iterable[Connection], whole_sites: Mapping[str, str]) -> list[list[Connection]]:
+    """The changes that are made as one. `whole_sites` gives the site of each transceiver on a whole site."""
+    groups: dict[object, list[Connection]] = defaultdict(list)
+    for change in changes:
+        site = whole_sites.get(change.transceiver)
+        alike = change.period, change.controller, is_reconnection(change), change.controller or change.previous
+        groups[change if site is None else (site, alike)].append(change)
+    return list(groups.values())
 
 
 def is_reconnection(change: Connection) -> bool:

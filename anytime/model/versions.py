@@ -1,11 +1,14 @@
 """The two versions of the problem format: what only the second can say, and which one a problem is in."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from msgspec.structs import asdict, fields
 
 from anytime.model.plan import CLAIMED_CRITERIA
 from anytime.model.problem import Controller, Model, Problem, ProblemV2, Record, Site, Step, Transceiver, each
+
+NEWEST_VERSION = 2
 
 NEW_FIELDS: dict[type, tuple[str, ...]] = {
     Problem: ("period_names", "resources", "whole_sites", "budget", "reconnection_price", "releases", "neighbours"),
@@ -42,13 +45,19 @@ def oldest_version(problem: Problem) -> int:
 
 def uses_new_fields(problem: Problem) -> bool:
     for kind, records in _tables(problem):
-        for new in (field for field in fields(kind) if field.name in NEW_FIELDS[kind]):
-            default = new.default_factory() if callable(new.default_factory) else new.default
-            if any(getattr(record, new.name) != default for record in records):
+        for name, default in _new_defaults(kind).items():
+            if any(getattr(record, name) != default for record in records):
                 return True
         if any(getattr(record, name) is None for name in OPTIONAL_SINCE_2.get(kind, ()) for record in records):
             return True
     return False
+
+
+@cache
+def _new_defaults(kind: type[Record]) -> dict[str, object]:
+    """Listing a record's fields is slow, and the scorer asks for a problem's version with every plan."""
+    new = (field for field in fields(kind) if field.name in NEW_FIELDS[kind])
+    return {f.name: f.default_factory() if callable(f.default_factory) else f.default for f in new}
 
 
 def _tables(problem: Problem) -> Iterator[tuple[type[Record], Sequence[Record]]]:

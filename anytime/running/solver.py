@@ -17,8 +17,9 @@ from anytime.engines.repair.planify import plan_without_repairs
 from anytime.engines.schedule import from_plan
 from anytime.engines.tidy import tidy_plan
 from anytime.errors import InputError, InvalidPlan
-from anytime.events import Bound, ControllerLoad, Event, Incumbent, Progress, Reason, Started, Warned
+from anytime.events import Bound, ControllerLoad, Event, Incumbent, Progress, Reason, Spending, Started, Warned
 from anytime.model.custom_criteria import Criterion, names_of, packed
+from anytime.model.money import money_by_period, switch_offs
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, levels_of, priorities_of, vector_of
 from anytime.model.problem import Problem
@@ -49,6 +50,7 @@ def opening(job: str, problem: Problem, options: Options, criteria: Sequence[Cri
         time_limit=options.time_limit,
         criteria=names_of(criteria),
         problem_version=version_of(problem),
+        period_names=problem.period_names,
     )
     warnings = [] if options.start is None else StartPlan(problem, options.start).warnings()
     return [started, *(Warned(job, message=message) for message in warnings + problem_warnings(problem))]
@@ -59,14 +61,32 @@ class ScoredPlan(NamedTuple):
     violations: dict[str, int]
     fullest: list[ControllerLoad]
     warnings: list[str]
+    money: list[Spending]
+    switch_offs: dict[str, int]
+    whole_sites: dict[str, str]
 
 
 def _score(problem: Problem, plan: Plan, criteria: Sequence[Criterion]) -> ScoredPlan:
     """Check an engine's plan with the plain scorer. Raises InvalidPlan if it breaks a required rule."""
     replay = Replay(problem, plan)
     violations = score(replay, criteria).violations
-    plan = replace(plan, violations=violations)
-    return ScoredPlan(plan, violations, fullest(replay, FULLEST_COUNT), service_warnings(replay))
+    changed = {change.transceiver for change in plan.connections}
+    return ScoredPlan(
+        replace(plan, violations=violations),
+        violations,
+        fullest(replay, FULLEST_COUNT),
+        service_warnings(replay),
+        _spending(replay),
+        {off.controller.id: off.period for off in switch_offs(replay)},
+        {t.id: t.site for t in problem.transceivers if t.id in changed and t.site in replay.rules.whole},
+    )
+
+
+def _spending(replay: Replay) -> list[Spending]:
+    money = money_by_period(replay) if replay.version > 1 else []
+    if all(paid.is_blank for paid in money):
+        return []
+    return [Spending(paid.period, paid.spent, paid.running + paid.links, paid.budget) for paid in money]
 
 
 class Solver:
@@ -189,11 +209,8 @@ class Solver:
             elapsed=self._elapsed(),
             iteration=self._state.iterations,
             source=source,
-            violations=scored.violations,
             vector=vector,
-            plan=scored.plan,
-            fullest=scored.fullest,
-            warnings=scored.warnings,
+            **scored._asdict(),
         )
         self._emit(best)
         if source == "repair" and self._engines is not None:

@@ -5,7 +5,7 @@ from random import Random
 
 import anytime
 from anytime.model.priorities import PREFERENCES
-from support.problems import data, random_priorities
+from support.problems import data, plan, random_priorities
 
 FORMAT = "anytime-problem/2"
 
@@ -16,6 +16,49 @@ def operator_data(controllers=(), transceivers=(), **fields):
 
 def operator_problem(controllers=(), transceivers=(), **fields):
     return anytime.load(operator_data(controllers, transceivers, **fields))
+
+
+def harbour(money=1, **fields):
+    """A small network with most that people are shown, and a plan: Hill moves whole, and `old` is switched off."""
+
+    def controller(name, trx, **more):
+        return {"id": name, "area": "A", "provider": "P", "capacity": {"trx": trx, "erlang": 20}} | more
+
+    def cell(name, erlang, controller, **more):
+        load = {"trx": 2, "erlang": erlang}
+        return {"id": name, "site": name[:4], "provider": "P", "load": load, "controller": controller} | more
+
+    given = dict(
+        periods=2,
+        period_names=["Spring", "Autumn"],
+        resources=["trx", "erlang"],
+        priorities=["cost", "handover"],
+        whole_sites=True,
+        budget=[100 * money, None],
+        reconnection_price=2 * money,
+        catalog=[{"id": "m", "provider": "P", "capacity": {"trx": 8}, "lead_time": 1, "price": 90 * money}],
+        sites=[
+            {"id": "Hill", "area": "A", "lat": 50, "lon": 1, "extra": {"access": "=key"}},
+            {"id": "Port", "area": "A", "lat": 50.1, "lon": 1.2, "link_costs": {"A": money}},
+            {"id": "Farm", "area": "A", "lat": 50.2, "lon": 1.1},
+        ],
+        neighbours=[{"a": "Hill-A", "b": "Port-A", "handovers": 40 * money}],
+    )
+    network = operator_problem(
+        [
+            controller("old", 5, running_cost=15 * money, extra={"rack": 7.5}),
+            controller("hub", 10, upgrades=[{"capacity": {"erlang": 40}, "price": 20 * money}]),
+        ],
+        [
+            cell("Hill-A", 3, "old", extra={"band": 900}),
+            cell("Hill-B", 3, "old", extra={"band": 1800}),
+            cell("Port-A", [10, 24], "hub"),
+            cell("Farm-A", 1, None, first_period=2),
+        ],
+        **given | fields,
+    )
+    moves = ("Hill-A", 2, "hub"), ("Hill-B", 2, "hub"), ("Farm-A", 2, "new")
+    return network, plan(*moves, buy=[("new", "m", "A", 2)], upgrade=[("hub", 2)])
 
 
 def random_operator_problem(seed):

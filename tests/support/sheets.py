@@ -38,11 +38,17 @@ MEANT = anytime.load(
         catalog=[model("m", 30, lead_time=1)],
     )
 )
+AWKWARD = [
+    *("=1+1", "+1", "-1", "@x", "'=1", "''", "'", " =1", "a;=1", "<b>", "<r>x</r>", "&amp;", "http://a.example"),
+    *("007", "7", "7.0", "2.10", "1e5", "1.23457E+11", "TRUE", "#N/A", "1/2", "1" * 30, "id", "none", "Total"),
+    *(" a", "a ", " ", "a\nb", "a\r\nb", "\r", "a\tb", "\x00", "\x1b[2J", "a\xa0b", "\ufeffa", "e\u0301", "\uffff"),
+    *('"', '""', '"a"', 'a,"b"', "\\", "_x0041_", "_x005F_", "北京", "👩\u200d🎨", "Ã©"),
+]
 
 
-def typed(**cells):
-    """TYPED with other cells, as in `sites_B2="x"`, or other sheets, as in `sites=[...]`. None removes a sheet."""
-    sheets = {name: [list(row) for row in rows] for name, rows in TYPED.items()}
+def typed(base=TYPED, /, **cells):
+    """The sheets with other cells, as in `sites_B2="x"`, or other sheets, as in `sites=[...]`. None removes a sheet."""
+    sheets = {name: [list(row) for row in rows] for name, rows in base.items()}
     for place, value in cells.items():
         name, _, cell = place.partition("_")
         if not cell:
@@ -78,6 +84,11 @@ def workbook(sheets, then=lambda book: None):
     then(book)
     book.save("net.xlsx")
     return "net.xlsx"
+
+
+def through(path, given, **options):
+    anytime.save_problem(given, path)
+    return anytime.load(path, **options)
 
 
 def errors(path):

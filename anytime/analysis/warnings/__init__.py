@@ -1,31 +1,21 @@
 """What an engineer should be told besides a score: doubts about a valid problem, and a plan's fullest controllers."""
 
 import heapq
-from collections.abc import Iterator
-
-from msgspec.structs import replace
 
 from anytime.analysis.warnings.figures import doubtful_figures
+from anytime.analysis.warnings.hardware import beyond_all_hardware
 from anytime.analysis.warnings.names import doubtful_names
+from anytime.analysis.warnings.today import rules_broken_today
+from anytime.analysis.warnings.unused import unused_figures
 from anytime.events import ControllerLoad
-from anytime.model.capacity import exact_amount, fullest_use
-from anytime.model.plan import Plan
+from anytime.model.capacity import fullest_use
 from anytime.model.problem import Problem
-from anytime.model.replay import Misfit, Overload, Replay
+from anytime.model.replay import Replay
 
 
 def problem_warnings(problem: Problem) -> list[str]:
-    return [*_rules_broken_today(problem), *doubtful_names(problem), *doubtful_figures(problem)]
-
-
-def _rules_broken_today(problem: Problem) -> Iterator[str]:
-    """Those that period 1 would break if nothing were done."""
-    for breach in Replay(replace(problem, periods=1), Plan([], [], []), collect=True).breaches:
-        if isinstance(breach, Misfit):
-            yield f"{breach.transceiver} is on {breach.controller} today, but {breach.reason}"
-        elif isinstance(breach, Overload):
-            load, capacity = exact_amount(breach.load), exact_amount(breach.capacity)
-            yield f"{breach.controller} is overloaded as it stands: {load} in period 1, on a capacity of {capacity}"
+    checks = (rules_broken_today, doubtful_names, doubtful_figures, beyond_all_hardware, unused_figures)
+    return [warning for check in checks for warning in check(problem)]
 
 
 def fullest(replay: Replay, count: int) -> list[ControllerLoad]:

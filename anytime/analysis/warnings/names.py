@@ -2,27 +2,34 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from anytime.model.problem import Problem, areas_of, releases_of
 from anytime.model.releases import is_numbered
-from anytime.phrases import show, some
+from anytime.phrases import show, some, suggest
 
+_MOST_PROVIDERS = 20  # To look for a near name among.
 _SHORTEST_WORD = 3  # Shorter ones, such as NE and NW, differ in one letter on purpose.
 
 
 def doubtful_names(problem: Problem) -> Iterator[str]:
     hardware = (*problem.controllers, *problem.catalog)
-    releases = [version.release for unit in hardware for version in unit.versions()]
-    for transceiver in problem.transceivers:
-        releases += releases_of(transceiver)
+    listed = {provider for provider, labels in problem.releases.items() if labels}
+    releases = [version.release for unit in hardware if unit.provider not in listed for version in unit.versions()]
+    releases += [release for t in problem.transceivers if t.provider not in listed for release in releases_of(t)]
     for label in dict.fromkeys(releases):
         if label is not None and not is_numbered(label):
             yield f'release "{label}" has no number in it, so it ranks below every numbered release'
     yield from _near_twins("areas", areas_of(problem))
     yield from _misspelt_areas(problem)
-    yield from _near_twins("providers", [u.provider for u in hardware] + [t.provider for t in problem.transceivers])
+    providers = dict.fromkeys([u.provider for u in hardware] + [t.provider for t in problem.transceivers])
+    yield from _near_twins("providers", providers)
+    for name in (name for name in problem.releases if name not in providers):
+        fix = suggest(name, list(providers)[:_MOST_PROVIDERS], otherwise="correct the name, or remove the list")
+        yield f'"releases" has a list for {show(name)}, but nothing has that provider; {fix}'
+    if repeated := [show(name) for name, times in Counter(problem.period_names).items() if times > 1]:
+        yield f"several periods are named {some(repeated)}; give each its own name, so that work orders are clear"
 
 
 def _near_twins(kind: str, names: Iterable[str]) -> Iterator[str]:

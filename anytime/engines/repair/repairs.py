@@ -4,7 +4,8 @@ Each repair function finds transceiver `t` a controller, or changes nothing. `ma
 violate, so one function serves several rungs of the ladder. A transceiver of a whole site stands for its party.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import islice
 
 from anytime.engines.capacity import Placements
@@ -46,9 +47,10 @@ def exchange(draft: Draft, t: int, may: MayViolate) -> bool:
     targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
     for c in _hosts(draft, t, may, targets[:1]):
         others = [other for other in occupancy.with_room(targets, occupancy.excess(t, [c])) if other != c]
+        swappable = {other: [u for u in draft.members[other] if draft.suits(c, u)] for other in others}
         for heavy in _neighbours(draft, c, t, may):
-            for other in others:
-                for light in _neighbours(draft, other, heavy, may):
+            for other in (other for other in others if draft.suits(other, heavy)):
+                for light in _neighbours(draft, other, heavy, may, among=swappable[other]):
                     placements = [(heavy, other), (light, c), (t, c)]
                     if occupancy.fit_in_place_of(t, light, c, heavy) and attempt(draft, may, placements):
                         return True
@@ -59,15 +61,24 @@ def chain(draft: Draft, t: int, may: MayViolate) -> bool:
     """Move a neighbour to a second controller, and one of that controller's transceivers to a third."""
     occupancy = draft.occupancy
     targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
+
+    @cache
+    def exits(c: int) -> dict[int, list[int]]:
+        """Of a controller's transceivers, those that other targets could take, and which."""
+        others = [end for end in targets if end != c]
+        ends = ((u, occupancy.with_room(others, occupancy.load[u])) for u in draft.members[c])
+        return {u: suiting for u, roomy in ends if (suiting := [end for end in roomy if draft.suits(end, u)])}
+
     for c in _hosts(draft, t, may, targets[:2]):
         for first in _neighbours(draft, c, t, may):
             for middle in targets:
-                ends = [end for end in targets if end not in (c, middle)]
-                if middle == c or not ends or not occupancy.fits_across(first, middle, ends[0]):
+                roomiest = next((end for end in targets if end not in (c, middle)), None)
+                if middle == c or roomiest is None or not occupancy.fits_across(first, middle, roomiest):
                     continue
-                for second in _neighbours(draft, middle, first, may):
-                    for end in occupancy.with_room(ends, occupancy.load[second]):
-                        if attempt(draft, may, [(second, end), (first, middle), (t, c)]):
+                leaving = exits(middle) if draft.suits(middle, first) else {}
+                for second in _neighbours(draft, middle, first, may, among=leaving):
+                    for end in leaving[second]:
+                        if end != c and attempt(draft, may, [(second, end), (first, middle), (t, c)]):
                             return True
     return False
 
@@ -163,10 +174,12 @@ def _hosts(draft: Draft, t: int, may: MayViolate, targets: list[int] | None = No
     return occupancy.roomiest([c for c in domain if draft.version[c].runs(draft.release[t])], WIDTH)
 
 
-def _neighbours(draft: Draft, c: int, arriving: int, may: MayViolate) -> Iterator[int]:
+def _neighbours(
+    draft: Draft, c: int, arriving: int, may: MayViolate, among: Iterable[int] | None = None
+) -> Iterator[int]:
     """The transceivers that can leave `c` so that the arriving one fits; one of each kind."""
     seen = set()
-    for t in draft.occupancy.making_room(draft.members[c], c, arriving):
+    for t in draft.occupancy.making_room(draft.members[c] if among is None else among, c, arriving):
         costly = draft.has_been_connected(t) and not draft.reconnects(t, c)
         if (costly and "reconnection" not in may) or draft.is_stuck(t):
             continue

@@ -15,9 +15,17 @@ def switch_off(draft: Draft) -> None:
     running = [c for c, ctr in enumerate(draft.fleet) if ctr.running_cost and draft.members[c]]
     for c in sorted(running, key=lambda c: len(draft.members[c]) / draft.fleet[c].running_cost):
         members = list(draft.members[c])
+        if _reconnections_to_empty(draft, c) > draft.reconnections_left:
+            continue
         added = _empty(draft, c)
         if added is None or next(filter(None, _if_it_lasts(draft, c, added)), 0) >= 0:
             draft.commit([(t, c) for t in members if draft.link[t] != c])
+
+
+def _reconnections_to_empty(draft: Draft, c: int) -> int:
+    """At least: one for each party that has nobody reconnected yet, and somebody who was here in the last period."""
+    parties = {tuple(draft.party(t)) for t in draft.members[c] if draft.before[t] == c}
+    return sum(not any(draft.reconnects(t, c) for t in party) for party in parties)
 
 
 def _empty(draft: Draft, c: int) -> Counter[str] | None:

@@ -51,7 +51,7 @@ def write_export(
     from anytime.io.exporting.standing import standing
 
     check_suffix(path)
-    suffix, levels = Path(path).suffix.lower(), standing(found, bound)
+    suffix, levels = Path(path).suffix.lower(), standing(found, bound, replay.version)
     if suffix == ".html":
         from anytime.io.exporting.report import report
 

@@ -5,23 +5,37 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 from typing import Generic, NamedTuple, TypeVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from anytime.analysis.explaining import reasons_for
-from anytime.analysis.explaining.explanation import HEADINGS, Explanation
+from anytime.analysis.explaining.explanation import HEADINGS
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.analysis.warnings import problem_warnings
 from anytime.analysis.warnings.service import service_warnings
+from anytime.io.exporting.maps import maps_of
+from anytime.io.exporting.outcome import doing_nothing, outcome
 from anytime.io.exporting.standing import Level
 from anytime.io.exporting.tasks import Task, tasks_of
-from anytime.model.capacity import NO_CAPACITY, NO_LOAD, Capacity, Load, amount, share_used, total, total_capacity
+from anytime.model.capacity import (
+    NO_CAPACITY,
+    NO_LOAD,
+    Capacity,
+    Load,
+    amount,
+    fullest_use,
+    load_in,
+    share_used,
+    total,
+    total_capacity,
+)
 from anytime.model.custom_criteria import Criterion
-from anytime.model.problem import Controller
+from anytime.model.problem import Controller, period_name
 from anytime.model.replay import Replay
-from anytime.phrases import counted, printable
+from anytime.phrases import counted, plain_number, printable
 
 # A list longer than this shows only a few, and folds the whole away. A browser does not lay out what is folded.
 MOST_CONTROLLERS, MOST_REASONS, MOST_WARNINGS = 90, 60, 12
@@ -40,6 +54,7 @@ class ControllerRow:
     loads: dict[int, Task] = field(default_factory=dict)
     events: dict[int, list[Task]] = field(default_factory=lambda: defaultdict(list))
     waiting: range = range(0)  # From its order to its delivery.
+    off: int | None = None  # The period from which it is switched off.
 
     def fullness(self) -> tuple[Decimal, Decimal]:
         shares = [task.used or Decimal(0) for task in self.loads.values()]
@@ -65,6 +80,10 @@ class PeriodTotal(NamedTuple):
     def used(self) -> Decimal:
         return share_used(self.load, self.capacity)
 
+    @property
+    def resource(self) -> str:
+        return use.resource if (use := fullest_use(self.load, self.capacity)) and use.load else ""
+
 
 def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion]) -> str:
     timeline = Timeline(replay)
@@ -73,8 +92,12 @@ def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion
     changed, loaded = [line for line in lines if line.events], [line for line in lines if line.loads]
     reasons = {kind: list(group) for kind, group in groupby(reasons_for(timeline, criteria), lambda r: r.kind)}
     orders = Counter((task.period, task.model, task.due) for task in tasks if task.action == "order")
+    when = partial(period_name, replay.problem)
     return _template().render(
+        _operator_sections(timeline) if replay.version > 1 else {},
         problem=replay.problem,
+        version=replay.version,
+        when=when,
         levels=levels,
         spans=[timeline.periods[n : n + PERIODS_ACROSS] for n in range(0, len(timeline.periods), PERIODS_ACROSS)],
         actions=Counter(task.action for task in tasks),
@@ -85,9 +108,19 @@ def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion
         faults_today=_listing(problem_warnings(replay.problem), MOST_WARNINGS),
         changed=_listing(changed, MOST_CONTROLLERS, _area, sorted(changed, key=lambda line: min(line.events))),
         loaded=_listing(loaded, MOST_CONTROLLERS, _area, sorted(loaded, key=ControllerRow.fullness, reverse=True)),
-        reasons={HEADINGS[kind]: _listing(group, MOST_REASONS, _period) for kind, group in reasons.items()},
+        reasons={
+            HEADINGS[kind]: _listing(group, MOST_REASONS, lambda reason: when(reason.period))
+            for kind, group in reasons.items()
+        },
         shades=SHADES,
     )
+
+
+def _operator_sections(timeline: Timeline) -> dict[str, object]:
+    """What the report of a version 2 problem has besides."""
+    idle, planned = outcome(doing_nothing(timeline.problem)), outcome(timeline.replay)
+    has_money = not all(paid.is_blank for paid in idle.money + planned.money)
+    return {"idle": idle, "planned": planned, "has_money": has_money, "maps": maps_of(timeline)}
 
 
 def _template() -> Template:
@@ -101,12 +134,19 @@ def _template() -> Template:
     )
     environment.filters |= {
         "amount": amount,
+        "change": lambda change: "+" * (change > 0) + _number(change).replace("-", "\N{MINUS SIGN}") if change else "",
         "counted": counted,
-        "number": "{:,}".format,
+        "load_in": load_in,
+        "number": _number,
         "percent": _percent,
         "shade": _shade,
     }
+    environment.tests["paid_in"] = lambda kind, money: any(getattr(paid, kind) for paid in money)
     return environment.get_template("report.html")
+
+
+def _number(number: int | Decimal) -> str:
+    return f"{Decimal(plain_number(Decimal(number))):,f}"
 
 
 def _shade(share: Decimal) -> int:
@@ -129,6 +169,8 @@ def _lines(timeline: Timeline, tasks: list[Task]) -> list[ControllerRow]:
             line.loads[task.period] = task
         else:
             line.events[task.period].append(task)
+        if task.action == "switch_off":
+            line.off = task.period
         if task.due is not None:
             line.waiting = range(task.period, task.due + 1)
     return sorted(lines.values(), key=lambda line: _natural(_area(line)))
@@ -164,10 +206,6 @@ def _listing(
 
 def _area(line: ControllerRow) -> str:
     return line.controller.area
-
-
-def _period(reason: Explanation) -> str:
-    return f"period {reason.period}"
 
 
 def _natural(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from anytime.model.criteria import BUILT_IN
+from anytime.model.criteria import BUILT_IN, criteria_in
 from anytime.model.priorities import Vector, proven_levels, unranked
 from anytime.model.score import Score
 
@@ -15,12 +15,12 @@ class Level(NamedTuple):
     proof: str
 
 
-def standing(score: Score, bound: Vector | None) -> list[Level]:
+def standing(score: Score, bound: Vector | None, version: int) -> list[Level]:
     """The levels, most important first, and then the criteria that are on none."""
     least = bound or [0] * len(score.vector)
     proven, levels = proven_levels(score.vector, least), []
     for n, (criteria, count) in enumerate(zip(score.levels, score.vector, strict=True)):
-        described = " + ".join(criteria), ", and ".join(map(_meaning, criteria)), count
+        described = " + ".join(criteria), ", and ".join(_meaning(name, version) for name in criteria), count
         if n < proven or not count:
             levels.append(Level(*described, "proven", "proven best"))
         elif n == proven and least[n]:
@@ -29,9 +29,11 @@ def standing(score: Score, bound: Vector | None) -> list[Level]:
             levels.append(Level(*described, "open", "not proven"))
     others = unranked(score.levels, score.violations)
     return levels + [
-        Level(name, _meaning(name), score.violations[name], "unranked", "not optimised") for name in others
+        Level(name, _meaning(name, version), score.violations[name], "unranked", "not optimised") for name in others
     ]
 
 
-def _meaning(criterion: str) -> str:
-    return BUILT_IN[criterion].meaning if criterion in BUILT_IN else f"violations of your criterion {criterion}"
+def _meaning(criterion: str, version: int) -> str:
+    if criterion not in criteria_in(version):
+        return f"violations of your criterion {criterion}"
+    return BUILT_IN[criterion].meaning + ", with a whole site as one" * (criterion == "reconnection" and version > 1)

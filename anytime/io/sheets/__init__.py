@@ -58,13 +58,13 @@ def read_sheets(source: str, workbook: bytes | None, custom: Sequence[str]) -> t
 
     log = Log(source)
     if workbook is None:
-        from anytime.io.sheets.folder import read_folder
+        from anytime.io.sheets.folder import open_folder
 
-        sheets = read_folder(Path(source), log)
+        sheets = open_folder(Path(source), log)
     else:
-        from anytime.io.sheets.workbook import read_workbook
+        from anytime.io.sheets.workbook import open_workbook
 
-        sheets = read_workbook(workbook, log)
+        sheets = open_workbook(workbook, log)
     return assemble(sheets, log, custom), log.notes
 
 

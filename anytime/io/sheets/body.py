@@ -5,22 +5,25 @@ from collections.abc import Iterator
 from typing import Any
 
 from anytime.io.sheets.cells import Refused, Value, value_of
+from anytime.io.sheets.columns import columns_of
 from anytime.io.sheets.grid import Cell, Log, Row, Sheet
-from anytime.io.sheets.headers import columns_of
-from anytime.io.sheets.layout import Heading, Kind, Table
+from anytime.io.sheets.layout import LEFT_OUT, Heading, Kind, Table
 from anytime.io.sheets.numbers import Marks
 
 Values = dict[Heading, Any]  # An empty cell is absent, and one whose fault has been logged is None.
 
 _NUMERIC = ("amount", "share", "count")
+_SPLIT_BY_A_COMMA = (*_NUMERIC, "degrees")
 
 
 class Body:
     def __init__(self, table: Table, sheet: Sheet, header: Row, log: Log, decimal_mark: str | None = None) -> None:
-        self.table, self.header = table, header
-        self.columns = columns_of(table, sheet, header, log)
+        self.label, self.header = sheet.label, header
+        self.table, self.columns = columns_of(table, sheet, header, log)
+        table = self.table
         self._sheet, self._log = sheet, log
         self._kinds = [(heading, at, table.column(heading[0]).kind) for heading, at in self.columns.items()]
+        self._by_resource = {column.name for column in table.columns if column.of and column.by == "resource"}
         ours = set(self.columns.values())
         self._rows = [
             row
@@ -36,15 +39,23 @@ class Body:
     def rows(self) -> Iterator[Row]:
         """The rows, except those whose cells may have shifted into other columns."""
         ragged = any(row.width == self.header.width for row in self._rows[:100])  # Or else all lines end with a comma.
+        has_lists = any(kind in ("texts", "releases") for _, _, kind in self._kinds)
+        mark = {",": "comma", ";": "semicolon" * has_lists}.get(self._sheet.separator)
         for row in self._rows:
-            if self._sheet.separator == "," and row.width > self.header.width and self._has_slipped(row, ragged):
-                message = "has more cells than the header; put a value that holds a comma in quotes, or name the column"
+            if mark and row.width > self.header.width and self._has_slipped(row, ragged and mark == "comma"):
+                message = (
+                    f"has more cells than the header; put a value that holds a {mark} in quotes, or name the column"
+                )
                 self.fault(row, None, message)
             else:
                 yield row
 
     def values(self, row: Row) -> Values:
-        return {heading: self.value(row, heading, kind) for heading, at, kind in self._kinds if at in row.cells}
+        return {
+            heading: self.value(row, heading, kind)
+            for heading, at, kind in self._kinds
+            if at in row.cells and not (heading[0] in self._by_resource and str(row.cells[at]).casefold() == LEFT_OUT)
+        }
 
     def value(self, row: Row, heading: Heading, kind: Kind) -> Value | None:
         cell = row.cells[self.columns[heading]]
@@ -74,6 +85,8 @@ class Body:
 
     def _has_slipped(self, row: Row, ragged: bool) -> bool:
         """A comma at the end of a line is harmless, unless it may come from a decimal comma further left."""
-        pairs = (f"{row.cells.get(at)},{row.cells.get(at + 1)}" for _, at, kind in self._kinds if kind in _NUMERIC)
+        pairs = (
+            f"{row.cells.get(at)},{row.cells.get(at + 1)}" for _, at, kind in self._kinds if kind in _SPLIT_BY_A_COMMA
+        )
         split = ragged and any(re.fullmatch(r"\d+,\d+%?", pair) for pair in pairs)
         return split or max(row.cells) >= self.header.width

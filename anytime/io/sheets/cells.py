@@ -4,16 +4,17 @@ import re
 from decimal import Decimal
 
 from anytime.io.sheets.grid import Cell, Formatted, Unusable, error_cell
-from anytime.io.sheets.layout import Kind
+from anytime.io.sheets.layout import NONE, Kind
 from anytime.io.sheets.numbers import Marks
-from anytime.io.sheets.quoting import ERRORS, ROUNDED, in_quotes, unguarded
+from anytime.io.sheets.quoting import ERRORS, ROUNDED, in_quotes, items_of, unguarded
 from anytime.phrases import show
 
 DIGITS_KEPT = 15  # The significant digits that a spreadsheet keeps.
 WHOLE_RELEASE = re.compile(r"([0-9]+)([.,]0+)?")
 
-Value = str | int | Decimal | bool
+Value = str | int | float | Decimal | bool | tuple["Value", ...]
 
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,400}(\.[0-9]+)?(e[+-][0-9]+)?")
 _FLAGS = dict.fromkeys(["yes", "y", "oui", "true", "vrai", "1", "1.0", "1,0"], True)
 _FLAGS |= dict.fromkeys(["no", "n", "non", "false", "faux", "0", "0.0", "0,0"], False)
 AS_TEXT = "format the column as text, and type it again"
@@ -34,12 +35,39 @@ def value_of(cell: Cell, kind: Kind, marks: Marks) -> Value:
         return _release(cell)
     if kind == "flag":
         return _flag(cell)
+    if kind == "own":
+        return _own(cell)
+    if kind in ("texts", "releases"):
+        items: list[Cell] = (
+            [cell] if not isinstance(cell, str) else [] if cell.casefold() == NONE else [*items_of(cell)]
+        )
+        return tuple(value_of(item, "text" if kind == "texts" else "release", marks) for item in items)
+    if kind == "degrees" and isinstance(cell, str) and (meanings := marks.meanings(cell.removesuffix("°"))):
+        return meanings[0]  # It is never in the thousands.
     number, percent = _number(cell, marks)
     if percent and kind != "share":
         raise Refused("is a percentage, where a plain number is expected; type the number itself")
     if kind == "count" and number != number.to_integral_value():
         raise Refused(f"{show(number)} is not a whole number; round it")
     return number
+
+
+def own_number(text: str) -> int | float | None:
+    """In a user's own column, text is a number only if it would be written just so again: 7, but not 007 or 2.10."""
+    if not (found := _PLAIN_NUMBER.fullmatch(text)):
+        return None
+    number = float(text) if found[1] or found[2] else int(text)
+    return number if repr(number) == text else None
+
+
+def _own(cell: str | int | float | bool | Formatted) -> str | int | float:
+    if isinstance(cell, Formatted) and not re.fullmatch("00+", cell.pattern):
+        cell = cell.number
+    text = _text(cell)
+    if isinstance(cell, float) and "." in text:
+        return float(text)
+    number = own_number(unguarded(cell) if isinstance(cell, str) else text)
+    return text if number is None else number
 
 
 def _text(cell: str | int | float | bool | Formatted) -> str:

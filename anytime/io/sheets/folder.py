@@ -12,8 +12,8 @@ from pathlib import Path
 
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath, write_folder
-from anytime.io.sheets.grid import Log, Row, Sheet, Sheets
-from anytime.io.sheets.headers import HEADER_WITHIN, choose_sheets, header_score, table_named
+from anytime.io.sheets.grid import Log, Row, Sheet, Source
+from anytime.io.sheets.headers import HEADER_WITHIN, header_score, table_named
 from anytime.io.sheets.layout import SETTING_ROWS, Table
 from anytime.io.sheets.quoting import trimmed
 from anytime.io.sheets.writing import Page, csv_bytes
@@ -30,15 +30,12 @@ class _Unreadable(Exception):
     """The line or the row, and the message."""
 
 
-def read_folder(folder: Path, log: Log) -> Sheets:
+def open_folder(folder: Path, log: Log) -> Source:
     try:
         names = _sheet_names(folder)
     except OSError as error:
         raise log.refusal(unreadable(error)) from None
-    return {
-        table.name: None if name is None else _read(folder / name, table, log)
-        for table, name in choose_sheets(names, "CSV file", log)
-    }
+    return Source("CSV file", names, lambda name, table, log: _read(folder / name, table, log))
 
 
 def save_folder(pages: Sequence[Page], path: FilePath, commented: bool) -> None:

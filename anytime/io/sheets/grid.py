@@ -1,9 +1,11 @@
 """A sheet's raw cells, and the log of their faults."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 from anytime.errors import Fault, InputError, bad_input
+from anytime.io.sheets.layout import Table
 from anytime.phrases import some
 
 LISTED_ALIKE = 20  # Cells of one column with one fault are listed one by one, up to this many.
@@ -41,7 +43,12 @@ class Sheet(NamedTuple):
     separator: str = ""  # Of a CSV file.
 
 
-Sheets = dict[str, Sheet | None]  # By table. None for one whose fault has been logged.
+class Source(NamedTuple):
+    """A workbook or a folder, whose sheets are read when they are asked for."""
+
+    noun: str
+    names: dict[str, str]  # Each sheet's name, by the key that `read` takes.
+    read: Callable[[str, Table, "Log"], Sheet | None]  # None for one whose fault has been logged.
 
 
 def letters(column: int) -> str:
@@ -53,7 +60,12 @@ class Log:
     def __init__(self, source: str) -> None:
         self.source = source
         self.notes: list[str] = []
+        self.newer: list[str] = []  # What was passed over in version 1, and version 2 would read.
         self._found: dict[str, dict[tuple[str, str], list[tuple[int, int]]]] = defaultdict(dict)
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._found)
 
     def fault(self, label: str, message: str, row: int = 0, column: int = -1, title: str = "") -> None:
         """Log a fault of a sheet, of one of its rows, or of a cell under this title."""

@@ -1,21 +1,29 @@
-"""Find the tables among a source's sheets, and a table's columns in its header."""
+"""Find the tables among a source's sheets, a table's header, and the column that a title names."""
 
 import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
-from functools import cache, lru_cache
+from functools import lru_cache
+from typing import NamedTuple
 
-from anytime.io.sheets.grid import Cell, Log, Row, Sheet, letters
-from anytime.io.sheets.layout import STEP, TABLES, Column, Heading, Table
+from anytime.io.sheets.grid import Cell, Log, Sheet, Source
+from anytime.io.sheets.keys import after_prefix, keyed, without_resource
+from anytime.io.sheets.layout import TABLES, Column, Table, tables_in
 from anytime.model.problem import MAX_PERIODS
 from anytime.phrases import show, some
 
 HEADER_WITHIN = 50  # Rows that are not empty.
 
-_SHEET_NAMES = {"catalogue": "catalog"} | {
+_SHEET_NAMES = {"catalogue": "catalog", "neighbors": "neighbours", "handovers": "neighbours"} | {
     name: table.name for table in TABLES for name in (table.name, table.name.removesuffix("s"))
 }
-_UNIT = re.compile(r"\([^()\d]*\)|\[[^][\d]*\]")
+UNIT = re.compile(r"\([^()\d]*\)|\[[^][\d]*\]")
+
+
+class Named(NamedTuple):
+    column: Column
+    number: int  # Its period or step, or 0.
+    loosely: bool  # By another name for it, or with a unit.
 
 
 def squeezed(text: str) -> str:
@@ -34,13 +42,15 @@ def table_named(name: str) -> str | None:
     return _SHEET_NAMES.get(squeezed(name))
 
 
-def choose_sheets(names: dict[str, str], noun: str, log: Log) -> Iterator[tuple[Table, str | None]]:
-    """Each table that is there or should be, with its key in `names`, or None after a fault."""
-    others = [key for key, name in names.items() if table_named(name) is None]
+def choose_sheets(source: Source, version: int, log: Log) -> Iterator[tuple[Table, str | None]]:
+    """Each table that is there or should be, with its key in the source, or None after a fault."""
+    noun, names, tables = source.noun, source.names, tables_in(version)
+    others = [key for key, name in names.items() if table_named(name) not in [table.name for table in tables]]
     if len(others) == len(names):
-        tables = some((table.name for table in TABLES), len(TABLES))
-        raise log.refusal(f"has none of the {noun}s {tables}; `anytime template` makes them, to fill in")
-    for table in TABLES:
+        listed = some((table.name for table in tables), len(tables))
+        raise log.refusal(f"has none of the {noun}s {listed}; `anytime template` makes them, to fill in")
+    log.newer += [f"the {noun} {show(key)}" for key in others if table_named(names[key])]
+    for table in tables:
         found = [key for key, name in names.items() if table_named(name) == table.name]
         slips = [key for key in others if misspelt(names[key], [table.name])]
         if len(found) == 1:
@@ -61,7 +71,7 @@ def choose_sheets(names: dict[str, str], noun: str, log: Log) -> Iterator[tuple[
 
 def header_score(table: Table, cells: Iterable[Cell]) -> int:
     """How many of the table's columns these cells name."""
-    return len({found[0] for cell in cells if (found := _heading(table.name, cell))})
+    return len({(found.column.name, found.number) for cell in cells if (found := column_named(table, cell))})
 
 
 def find_header(table: Table, sheet: Sheet) -> int | None:
@@ -70,46 +80,23 @@ def find_header(table: Table, sheet: Sheet) -> int | None:
     return scores.index(max(scores)) if max(scores, default=0) >= 2 else None
 
 
-def columns_of(table: Table, sheet: Sheet, header: Row, log: Log) -> dict[Heading, int]:
-    """Where each column is. One with its proper name goes before one with another name for it, or with a unit."""
-    candidates: dict[Heading, list[tuple[bool, int]]] = {}
-    for position, cell in header.cells.items():
-        if found := _heading(table.name, cell):
-            candidates.setdefault(found[0], []).append((found[1], position))
-    columns = {}
-    for heading, places in candidates.items():
-        (loose, columns[heading]), *rest = sorted(places)
-        for position in (position for also_loose, position in rest if also_loose == loose):
-            message = f"column {letters(columns[heading])} is {show(table.title(heading))} too; remove or rename one"
-            log.fault(sheet.label, message, header.number, position)
-    _report_others(table, sheet, header, columns, log)
-    return columns
-
-
-def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Heading, int], log: Log) -> None:
-    """A column that is not ours is no fault, unless it looks like one of ours that is missing."""
-    present, taken = {name for name, _ in columns}, set(columns.values())
-    absent = [column.name for column in table.columns if column.name not in present]
-    others = {position: str(cell) for position, cell in header.cells.items() if position not in taken}
-    for position, text in others.items():
-        if meant := misspelt(_UNIT.sub("", text), absent):
-            absent.remove(meant)
-            fix = f'did you mean "{meant}"? If not, give it a name that is less alike'
-            log.fault(sheet.label, f"unknown column {show(text)}; {fix}", header.number, position)
-    for column in map(table.column, absent):
-        if column.required:
-            series = f', or "{column.numbered.format(1)}" and so on for each period' if column.numbered else ""
-            log.fault(sheet.label, f'the header has no column "{column.name}"; add it{series}', header.number)
-    if others and table.name != "settings":
-        log.note(sheet.label, f"columns that are not read: {some(map(show, others.values()), 8)}")
-
-
 @lru_cache(maxsize=4096)
-def _heading(table: str, cell: Cell) -> tuple[Heading, bool] | None:
-    """The column that a header's cell names, and whether it does so loosely."""
-    if not isinstance(cell, str | int) or len(text := str(cell).casefold()) > 100:
+def column_named(table: Table, cell: Cell) -> Named | None:
+    """The column that a header's cell names."""
+    if not isinstance(cell, str | int):
         return None
-    plain = _UNIT.sub(" ", text)
+    if column := after_prefix(table, str(cell)):
+        return Named(column, 0, False)
+    for resource, rest in without_resource(str(cell), table.resources):
+        if (found := _without_key(table, rest)) and found.column.by == "resource":
+            return found._replace(column=keyed(table, found.column, resource))
+    return _without_key(table, str(cell))
+
+
+def _without_key(table: Table, title: str) -> Named | None:
+    if len(text := title.casefold()) > 100:
+        return None
+    plain = UNIT.sub(" ", text)
     numbers = re.findall(r"[0-9]+", plain)
     number = int(numbers[0]) if len(numbers) == 1 else 0
     name = squeezed(re.sub(r"((?<![a-z])p|period|step)?[\W_]*[0-9]+", "", plain))
@@ -118,11 +105,10 @@ def _heading(table: str, cell: Cell) -> tuple[Heading, bool] | None:
     column, alias = _names(table)[name]
     if number and not column.numbered:
         return None
-    return (column.name, number or int(column in STEP)), alias or plain != text
+    return Named(column, number or int(column.in_step), alias or plain != text)
 
 
-@cache
-def _names(table: str) -> dict[str, tuple[Column, bool]]:
-    (columns,) = (each.columns for each in TABLES if each.name == table)
-    aliases = {squeezed(alias): (column, True) for column in columns for alias in column.aliases}
-    return aliases | {squeezed(column.name): (column, False) for column in columns}
+@lru_cache(maxsize=64)
+def _names(table: Table) -> dict[str, tuple[Column, bool]]:
+    aliases = {squeezed(alias): (column, True) for column in table.columns for alias in column.aliases}
+    return aliases | {squeezed(column.name): (column, False) for column in table.columns}

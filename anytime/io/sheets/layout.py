@@ -2,9 +2,12 @@
 
 from typing import Literal, NamedTuple
 
-FORMAT = "anytime-sheets/1"
+FORMATS = {1: "anytime-sheets/1", 2: "anytime-sheets/2"}
+TO_VERSION_2 = f'give the setting format the value "{FORMATS[2]}"'
+NONE = "none"  # No limit, no priorities, or a list of nothing.
+LEFT_OUT = "n/a"  # A resource that is left out on purpose.
 
-Kind = Literal["text", "release", "amount", "share", "count", "flag"]
+Kind = Literal["text", "release", "amount", "share", "count", "flag", "degrees", "texts", "releases", "own"]
 Heading = tuple[str, int]  # A column's name, and its period or step. That is 0 for a column that stands alone.
 
 
@@ -15,6 +18,19 @@ class Column(NamedTuple):
     required: bool = False
     aliases: tuple[str, ...] = ()
     numbered: str = ""  # The title of each of a series of such columns, with {} for its number.
+    since: int = 1  # The version that brought it.
+    by: Literal["", "resource", "area", "name"] = ""  # What its field is an object by. Each key has its own column.
+    of: str = ""  # In the column for one key, the name without the key.
+    key: str | None = None
+
+    @property
+    def in_step(self) -> bool:
+        return self.name.startswith("upgrade ")
+
+    @property
+    def field(self) -> str:
+        """Its name in a record, or in an upgrade step."""
+        return (self.of or self.name).removeprefix("upgrade ")
 
 
 class Table(NamedTuple):
@@ -22,6 +38,19 @@ class Table(NamedTuple):
     comment: str
     columns: tuple[Column, ...]
     required: bool = False
+    since: int = 1
+    version: int = 2
+    resources: tuple[str, ...] = ()
+
+    def in_version(self, version: int) -> "Table":
+        columns = [column for column in self.columns if column.since <= version]
+        if version > 1:
+            columns = [_optional(column) if column.name == "release" else column for column in columns]
+        return self._replace(columns=tuple(columns), version=version)
+
+    def needs_key(self, column: Column) -> bool:
+        """Whether it stands only for the columns of its keys."""
+        return column.key is None and bool(self.resources if column.by == "resource" else column.by)
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -29,6 +58,10 @@ class Table(NamedTuple):
     def title(self, heading: Heading) -> str:
         name, number = heading
         return self.column(name).numbered.format(number) if number else name
+
+
+def _optional(column: Column) -> Column:
+    return column._replace(required=False, comment=f"{column.comment} Empty if none.")
 
 
 def _id(noun: str) -> Column:
@@ -40,17 +73,32 @@ _PROVIDER = Column("provider", "text", "A transceiver needs a controller of its 
 _HARDWARE = (
     _PROVIDER,
     Column("release", "release", "Its software: 2, R10 or 2.10. Only the numbers in it are compared.", True),
-    Column("capacity", "amount", "The most load that it can carry.", True),
+    Column("capacity", "amount", "The most load that it can carry.", True, by="resource"),
     Column(
         "safety_margin",
         "share",
         "The share of its capacity to stay within, as 0.9 or 90%. Empty is 100%.",
         aliases=("margin",),
     ),
+    Column("running_cost", "count", "What it costs in each period, until it is emptied and switched off.", since=2),
 )
-STEP = (
+_STEP = (
     Column("upgrade release", "release", "Its release after this step. Empty if none.", numbered="upgrade {} release"),
-    Column("upgrade capacity", "amount", "Its whole capacity after this step.", numbered="upgrade {} capacity"),
+    Column(
+        "upgrade capacity",
+        "amount",
+        "Its whole capacity after this step.",
+        numbered="upgrade {} capacity",
+        by="resource",
+    ),
+    Column("upgrade price", "count", "What this step costs.", numbered="upgrade {} price", since=2),
+)
+_POSITION = (
+    Column("lat", "degrees", "Its latitude in degrees, for the map.", aliases=("latitude",), since=2),
+    Column("lon", "degrees", "Its longitude in degrees, for the map.", aliases=("longitude", "long", "lng"), since=2),
+)
+_EXTRA = Column(
+    "extra", "own", 'Your own column, kept for the work orders. Add any, as "extra NAME".', since=2, by="name"
 )
 _LAST_PERIOD = Column("last_period", "count", "If it retires, its last period in service.")
 
@@ -76,6 +124,33 @@ SITES = Table(
         _id("site"),
         _AREA,
         Column("safe", "flag", "No if its transceivers should be spread over two controllers. Empty is yes."),
+        Column(
+            "whole",
+            "flag",
+            "Yes if its transceivers stay together. Empty follows whole_sites.",
+            aliases=("whole site",),
+            since=2,
+        ),
+        Column(
+            "reach", "texts", "The other areas that it may use, with commas between, or none. Empty is all.", since=2
+        ),
+        Column(
+            "load",
+            "amount",
+            "What the site itself takes on each controller that it uses.",
+            numbered="load {}",
+            since=2,
+            by="resource",
+        ),
+        Column(
+            "link_costs",
+            "count",
+            "Paid in each period, for each controller that it uses in this area.",
+            since=2,
+            by="area",
+        ),
+        *_POSITION,
+        _EXTRA,
     ),
     required=True,
 )
@@ -88,7 +163,9 @@ CONTROLLERS = Table(
         *_HARDWARE,
         Column("first_period", "count", "If it is on order, the period in which it enters service."),
         _LAST_PERIOD,
-        *STEP,
+        *_STEP,
+        *_POSITION,
+        _EXTRA,
     ),
 )
 CATALOG = Table(
@@ -98,7 +175,8 @@ CATALOG = Table(
         _id("model"),
         *_HARDWARE,
         Column("lead_time", "count", "The periods from an order to service. Empty is 0."),
-        *STEP,
+        Column("price", "count", "What it costs to buy.", since=2),
+        *_STEP,
     ),
 )
 TRANSCEIVERS = Table(
@@ -118,20 +196,66 @@ TRANSCEIVERS = Table(
         _LAST_PERIOD,
         Column("pinned", "flag", "Yes if it must never change controller. Empty is no."),
         Column("release", "release", "The oldest release that its controller may have.", True, numbered="release {}"),
-        Column("load", "amount", "Its load, in the unit of the capacities.", True, numbered="load {}"),
+        Column("load", "amount", "Its load, in the unit of the capacities.", True, numbered="load {}", by="resource"),
+        _EXTRA,
     ),
     required=True,
 )
-RECORDS = (SITES, CONTROLLERS, CATALOG, TRANSCEIVERS)
-TABLES = (SETTINGS, *RECORDS)
+NEIGHBOURS = Table(
+    "neighbours",
+    "Pairs of transceivers that hand calls over, one a row. They are best kept on one controller.",
+    (
+        Column("a", "text", "The id of a transceiver.", True, ("from", "source", "transceiver a")),
+        Column("b", "text", "The id of its neighbour.", True, ("to", "target", "transceiver b")),
+        Column("handovers", "count", "How many in a period. Empty is 1. Rows for the same pair add up."),
+    ),
+    since=2,
+)
+RELEASES = Table(
+    "releases",
+    "The order of a provider's releases, where their numbers do not give it. One provider a row.",
+    (
+        _PROVIDER._replace(comment="As the other sheets spell it."),
+        Column("releases", "releases", "All of them, oldest first, with commas between.", True, ("release", "labels")),
+    ),
+    since=2,
+)
+TABLES = (SETTINGS, SITES, CONTROLLERS, CATALOG, TRANSCEIVERS, NEIGHBOURS, RELEASES)
+
+
+def tables_in(version: int) -> list[Table]:
+    """The settings come first."""
+    return [table.in_version(version) for table in TABLES if table.since <= version]
+
 
 # The rows of the settings sheet. Those that are `numbered` may have a value for each period.
 SETTING_ROWS = (
     Column("format", "text", "The version of this layout. Leave it as it is."),
     Column("name", "text", "A title for the network."),
     Column("periods", "count", "How many periods to plan. A forecast has a column for each.", True),
+    Column("period_names", "text", "A name for each period, such as Q1 2027.", numbered="period {}", since=2),
+    Column(
+        "resources",
+        "texts",
+        "What a controller can run out of. Each has its own columns of load and capacity.",
+        since=2,
+    ),
     Column("priorities", "text", "Most important first, with > between levels and + within one."),
+    Column("whole_sites", "flag", "Yes if a site's transceivers stay on one controller, and move as one.", since=2),
     Column("max_reconnections", "count", "The most in one period. Empty for no limit.", numbered="period {}"),
     Column("max_upgrades", "count", "The most in one period. Empty for no limit.", numbered="period {}"),
+    Column(
+        "budget",
+        "count",
+        "For one period's orders, upgrades and reconnections. Empty for no limit.",
+        numbered="period {}",
+        since=2,
+    ),
+    Column(
+        "reconnection_price",
+        "count",
+        "What one reconnection costs. All money is in whole numbers of one unit.",
+        since=2,
+    ),
     Column("decimal_mark", "text", "Point or comma. It is needed only if 1,234 or 1.234 could mean two things."),
 )

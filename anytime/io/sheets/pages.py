@@ -3,31 +3,51 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import groupby
+from types import SimpleNamespace
 from typing import Any
 
-from anytime.io.sheets.cells import WHOLE_RELEASE
-from anytime.io.sheets.layout import FORMAT, RECORDS, SETTING_ROWS, SETTINGS, STEP, Column, Heading, Table
+from anytime.io.sheets.cells import WHOLE_RELEASE, own_number
+from anytime.io.sheets.keys import keyed
+from anytime.io.sheets.layout import FORMATS, LEFT_OUT, NONE, SETTING_ROWS, SETTINGS, Column, Kind, Table, tables_in
 from anytime.io.sheets.quoting import quoted, spelled
-from anytime.io.sheets.settings import NO_LIMIT, priorities_text
+from anytime.io.sheets.settings import priorities_text
 from anytime.io.sheets.writing import Content, Header, Page
-from anytime.model.problem import Problem, Record
+from anytime.model.problem import Problem
+from anytime.model.versions import version_of
+from anytime.phrases import plain_number
 
 _TRAILING_ZERO = re.compile(r"\d+[.,]\d*0")  # A spreadsheet would open this label as a number, and save 2.10 as 2.1.
 _PER_PERIOD = "In this period. Use these columns or the single one, not both."
+_BY_RESOURCE = {
+    "load": "Its load in this resource. Empty is 0.",
+    "capacity": "The most that it can carry of this resource. Empty for no limit.",
+    "upgrade capacity": "Its whole capacity in this resource after this step. Empty if that stays.",
+}
 
 
 def pages_of(problem: Problem, as_csv: bool) -> list[Page]:
-    return [_settings(problem), *(_page(table, getattr(problem, table.name), problem, as_csv) for table in RECORDS)]
+    version = version_of(problem)
+    _, *tables = (table._replace(resources=tuple(problem.resources)) for table in tables_in(version))
+    return [_settings(problem, version), *(_page(table, problem, as_csv) for table in tables)]
 
 
-def _settings(problem: Problem) -> Page:
-    texts = {"format": FORMAT, "name": spelled(problem.name), "priorities": priorities_text(problem.priorities)}
-    values = {setting: texts.get(setting.name, getattr(problem, setting.name, None)) for setting in SETTING_ROWS}
+def _settings(problem: Problem, version: int) -> Page:
+    texts = {
+        "format": FORMATS[version],
+        "name": spelled(problem.name),
+        "period_names": [*map(spelled, problem.period_names)] or None,
+        "resources": _content(problem.resources or None, "texts", False),
+        "priorities": priorities_text(problem.priorities),
+        "whole_sites": _content(problem.whole_sites, "flag", False),
+    }
+    settings = (setting for setting in SETTING_ROWS if setting.since <= version)
+    values = {setting: texts.get(setting.name, getattr(problem, setting.name, None)) for setting in settings}
     periods = range(1, problem.periods + 1) if any(isinstance(v, list) for v in values.values()) else range(0)
     rows: list[list[Content]] = []
     for setting, value in values.items():
         if isinstance(value, list):
-            rows.append([setting.name, None, *(NO_LIMIT if n is None else n for n in value), setting.comment])
+            rows.append([setting.name, None, *(NONE if n is None else n for n in value), setting.comment])
         else:
             rows.append([setting.name, value, *(None for _ in periods), setting.comment])
     name, value_column = SETTINGS.columns
@@ -36,43 +56,84 @@ def _settings(problem: Problem) -> Page:
     return Page(SETTINGS.name, [*headers, Header("comment")], rows, SETTINGS.comment)
 
 
-def _page(table: Table, records: Sequence[Record], problem: Problem, as_csv: bool) -> Page:
-    headings: list[Heading] = []
-    for column in (column for column in table.columns if column not in STEP):
-        lists = {isinstance(getattr(record, column.name), list) for record in records}
-        headings += [(column.name, 0)] * (lists != {True})
-        headings += [(column.name, period) for period in range(1, problem.periods + 1) if True in lists]
-    if STEP[0] in table.columns:
-        steps = max((len(getattr(record, "upgrades", ())) for record in records), default=0)
-        headings += [(column.name, step) for step in range(1, max(steps, 1) + 1) for column in STEP]
-    columns = [(table.column(name), number) for name, number in headings]
-    rows = [[_content(_value(record, c, number), c, as_csv) for c, number in columns] for record in records]
-    return Page(table.name, [_header(table, heading) for heading in headings], rows, table.comment)
+def _page(table: Table, problem: Problem, as_csv: bool) -> Page:
+    records = getattr(problem, table.name)
+    if table.name == "releases":
+        records = [SimpleNamespace(provider=provider, releases=labels) for provider, labels in records.items()]
+    columns = _columns(table, records, problem.periods)
+    rows = [[_cell(table, record, column, number, as_csv) for column, number in columns] for record in records]
+    return Page(table.name, [_header(column, number) for column, number in columns], rows, table.comment)
 
 
-def _header(table: Table, heading: Heading) -> Header:
-    column = table.column(heading[0])
-    comment = _PER_PERIOD if heading[1] and column not in STEP else column.comment
-    comment = "Required. " * (column.required and not heading[1]) + comment
-    if column.kind in ("text", "release"):
-        return Header(table.title(heading), "text", comment)
-    return Header(table.title(heading), "flag" if column.kind == "flag" else "number", comment)
+def _columns(table: Table, records: Sequence[Any], periods: int) -> list[tuple[Column, int]]:
+    """Each with its period or step."""
+    columns: list[tuple[Column, int]] = []
+    for in_step, group in groupby(table.columns, lambda column: column.in_step):
+        each_key = [each for column in group for each in _for_each_key(table, column, records)]
+        if in_step:
+            steps = max([1, *(len(record.upgrades) for record in records)])
+            columns += [(column, step) for step in range(1, steps + 1) for column in each_key]
+        for column in () if in_step else each_key:
+            values = (_value(record, column) for record in records if column.numbered)
+            lists = {isinstance(value, list) for value in values if value is not None}
+            columns += [(column, 0)] * (lists != {True})
+            columns += [(column, period) for period in range(1, periods + 1) if True in lists]
+    return columns
 
 
-def _value(record: Any, column: Column, number: int) -> Any:
-    if number and column in STEP:
-        steps = record.upgrades[number - 1 : number]
-        return getattr(steps[0], column.name.removeprefix("upgrade ")) if steps else None
-    value = getattr(record, column.name)
-    if isinstance(value, list):
-        return value[number - 1] if number else None
-    return None if number or (column.name == "first_period" and not value) else value
+def _for_each_key(table: Table, column: Column, records: Sequence[Any]) -> list[Column]:
+    if not table.needs_key(column):
+        return [column]
+    used = (key for record in records for key in getattr(record, column.field) or ())
+    return [keyed(table, column, key) for key in dict.fromkeys(table.resources if column.by == "resource" else used)]
 
 
-def _content(value: str | int | Decimal | None, column: Column, as_csv: bool) -> Content:
+def _header(column: Column, number: int) -> Header:
+    comment = _PER_PERIOD if number and not column.in_step else _BY_RESOURCE.get(column.of, column.comment)
+    comment = "Required. " * (column.required and not number) + comment
+    title = column.numbered.format(number) if number else column.name
+    if column.kind in ("text", "texts", "release", "releases", "own"):
+        return Header(title, "text", comment)
+    return Header(title, "flag" if column.kind == "flag" else "number", comment)
+
+
+def _cell(table: Table, record: Any, column: Column, number: int, as_csv: bool) -> Content:
+    if column.in_step:
+        if number > len(record.upgrades):
+            return None
+        record, number = record.upgrades[number - 1], 0
+    if column.by == "resource" and getattr(record, column.field) == {}:  # Empty cells would say that there is none.
+        return LEFT_OUT if column.key == table.resources[0] and number <= 1 else None
+    value = _value(record, column)
+    if column.numbered and isinstance(value, list):
+        value = value[number - 1] if number else None
+    elif number or (column.name == "first_period" and not value):
+        value = None
+    return _content(value, column.kind, as_csv)
+
+
+def _value(record: Any, column: Column) -> Any:
+    value = getattr(record, column.field)
+    return value if column.key is None or value is None else value.get(column.key)
+
+
+def _content(value: str | float | Decimal | list[Any] | None, kind: Kind, as_csv: bool) -> Content:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float):
+        exact = Decimal(repr(value))
+        return repr(value) if kind == "own" and plain_number(exact) != repr(value) else exact
+    if isinstance(value, list):
+        return ", ".join(_item(item, "release" if kind == "releases" else "text", as_csv) for item in value) or NONE
     if not isinstance(value, str):
         return value
+    if kind == "own" and (not value or own_number(value) is not None):
+        return quoted(value)
     numeric = WHOLE_RELEASE.fullmatch(value) or (as_csv and _TRAILING_ZERO.fullmatch(value))
-    return quoted(value) if numeric and column.kind == "release" else spelled(value)
+    return quoted(value) if numeric and kind == "release" else spelled(value)
+
+
+def _item(item: str | int, kind: Kind, as_csv: bool) -> str:
+    if isinstance(item, str) and (item.casefold() == NONE or re.search(r'[,;"]', item)):
+        return quoted(item)
+    return str(_content(item, kind, as_csv))

@@ -7,7 +7,9 @@ from contextlib import suppress
 
 ERRORS = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|VALEUR|NOMBRE)!|(NAME|NOM)\?)|Err:\d{3}")
 ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")  # What a spreadsheet leaves of a long id that it took for a number.
+LITERAL = re.compile(r'"(?:[^"\\]|\\.)*"')
 
+_ITEM = re.compile(rf"\s*{LITERAL.pattern}\s*(?![^,;\n])|[^,;\n]+")
 _UNSEEN = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\u200e\u200f\u2060\ufeff"
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _XML_ESCAPE = re.compile(r"x[0-9A-Fa-f]{4}_")
@@ -36,6 +38,11 @@ def spelled(text: str) -> str:
     intact = text.isprintable() and unguarded(trimmed(text)) == text and in_quotes(text) is None
     mistaken = ERRORS.fullmatch(text) or ROUNDED.fullmatch(text) or _XML_ESCAPE.search(text)
     return text if intact and not mistaken else quoted(text)
+
+
+def items_of(text: str) -> list[str]:
+    """Those of a list in one cell, each still in its quotes if it has any."""
+    return [item for item in map(trimmed, _ITEM.findall(unguarded(text))) if item]
 
 
 def guarded(text: str) -> str:

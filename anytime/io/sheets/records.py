@@ -1,4 +1,4 @@
-"""From a sheet's rows to sites, controllers, models or transceivers, in the layout of a JSON problem."""
+"""From a sheet's rows to sites, controllers and the other records, in the layout of a JSON problem."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from typing import Any
 
 from anytime.io.sheets.body import Body, Values
 from anytime.io.sheets.grid import Row
-from anytime.io.sheets.layout import STEP, Column
+from anytime.io.sheets.layout import LEFT_OUT, Column, Heading
 from anytime.io.validation.shape import Fields
 from anytime.phrases import show, some
 
@@ -18,9 +18,16 @@ class Records:
 
     def __init__(self, body: Body, periods: int | None) -> None:
         self._body = body
-        self._fields = [column for column in body.table.columns if column not in STEP]
+        self._fields = [column for column in body.table.columns if not column.in_step]
+        self._step = [column for column in body.table.columns if column.in_step]
         self._forecasts = {c.name: self._periods_of(c, periods) for c in self._fields if c.numbered}
-        self._steps = range(1, max((n for column in STEP for n in body.numbers(column.name)), default=0) + 1)
+        self._steps = range(1, max((n for column in self._step for n in body.numbers(column.name)), default=0) + 1)
+        self._keyed = [column for column in self._fields if column.of]
+        # By a keyed field's name and step, the headings of all its keys.
+        self._headings: dict[Heading, list[Heading]] = {}
+        for name, number in body.columns:
+            if (column := body.table.column(name)).of:
+                self._headings.setdefault((column.of, number * column.in_step), []).append((name, number))
 
     def __iter__(self) -> Iterator[tuple[Row, Fields]]:
         body = self._body
@@ -40,14 +47,25 @@ class Records:
             name = column.name
             if any((name, period) in values for period in self._forecasts.get(name, ())):
                 record[name] = self._forecast(row, column, values)
+            elif self._has_keys(row, (name, 0)):
+                record[name] = {}
             elif column.required and name not in record:
                 record[name] = None
+                if by_resource := self._headings.get((name, 0)):
+                    message = f"is empty, as is each {name} of this row; fill one in, or put {LEFT_OUT} if none applies"
+                    self._body.fault(row, by_resource[0], message)
                 first = next((h for h in ((name, 0), (name, 1)) if h in self._body.columns), None)
                 if first is not None:  # Or else the header has the fault.
                     self._body.fault(row, first, "is empty; fill it in")
+        for column in self._keyed:
+            if column.name in record:
+                record[column.of][column.key] = record.pop(column.name)
         if self._steps:
             record["upgrades"] = self._upgrades(row, values)
         return record
+
+    def _has_keys(self, row: Row, field: Heading) -> bool:
+        return any(self._body.cell(row, heading) is not None for heading in self._headings.get(field, ()))
 
     def _periods_of(self, column: Column, periods: int | None) -> range:
         body = self._body
@@ -84,14 +102,33 @@ class Records:
         return forecast
 
     def _upgrades(self, row: Row, values: Values) -> list[Fields]:
-        last = max((step for step in self._steps for column in STEP if (column.name, step) in values), default=0)
-        for heading in ((column.name, step) for step in range(1, last + 1) for column in STEP):
+        body, steps = self._body, [self._upgrade(row, values, number) for number in self._steps]
+        while steps and not steps[-1]:
+            steps.pop()
+        for number, step in enumerate(steps, 1):
+            if body.table.version == 1:
+                self._require_all(row, number, step)
+            elif not step:
+                first = next((h for column in self._step if (h := (column.name, number)) in body.columns), None)
+                body.fault(
+                    row, first, f"upgrade {number} is empty, and a later one is not; fill them in from the first"
+                )
+        return steps
+
+    def _upgrade(self, row: Row, values: Values, number: int) -> Fields:
+        step: Fields = {column.field: {} for column in self._step if self._has_keys(row, (column.name, number))}
+        for column in (column for column in self._step if (column.name, number) in values):
+            if column.of:
+                step[column.field][column.key] = values[column.name, number]
+            else:
+                step[column.field] = values[column.name, number]
+        return step
+
+    def _require_all(self, row: Row, number: int, step: Fields) -> None:
+        for column in (column for column in self._step if column.field not in step):
+            step[column.field], heading = None, (column.name, number)
             if heading not in self._body.columns:
                 title = show(self._body.table.title(heading))
                 self._body.fault(self._body.header, None, f"the header has no column {title}; add it")
-            elif heading not in values:
+            else:
                 self._body.fault(row, heading, "is empty; give each step, from the first, a release and a capacity")
-        return [
-            {column.name.removeprefix("upgrade "): values.get((column.name, step)) for column in STEP}
-            for step in range(1, last + 1)
-        ]

@@ -7,7 +7,8 @@ would be misread in silence, so this extends its sheet parser, and the dependenc
 import re
 import warnings
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from io import BytesIO
 from math import isfinite
@@ -22,8 +23,8 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from anytime.errors import InputError
-from anytime.io.sheets.grid import Cell, Formatted, Log, Row, Sheet, Sheets, Unusable, error_cell
-from anytime.io.sheets.headers import choose_sheets
+from anytime.io.sheets.grid import Cell, Formatted, Log, Row, Sheet, Source, Unusable, error_cell
+from anytime.io.sheets.layout import Table
 from anytime.io.sheets.quoting import trimmed
 
 MAX_UNPACKED_BYTES = 200 * 2**20
@@ -35,16 +36,23 @@ _NOT_FINITE = Unusable("is not a finite number; put the real figure")
 _DECORATION = re.compile(r";.*|[_*].|\[[^]]*\]|\\? ")  # What a number format holds besides the look of the digits.
 
 
-def read_workbook(content: bytes, log: Log) -> Sheets:
-    try:
+def open_workbook(content: bytes, log: Log) -> Source:
+    with _refusing_damage(log):
         stale = _inspect(ZipFile(BytesIO(content)), log)
+        book = load_workbook(BytesIO(content), read_only=True, keep_links=False)
+
+    def read(name: str, _: Table, log: Log) -> Sheet:
+        with _refusing_damage(log):
+            return Sheet(f"sheet {name}", _rows(book[name], stale, log))
+
+    return Source("sheet", {sheet.title: sheet.title for sheet in book.worksheets}, read)
+
+
+@contextmanager
+def _refusing_damage(log: Log) -> Iterator[None]:
+    try:
         with warnings.catch_warnings(action="ignore"):  # They are about features that would be lost on saving.
-            book = load_workbook(BytesIO(content), read_only=True, keep_links=False)
-            names = {sheet.title: sheet.title for sheet in book.worksheets}
-            return {
-                table.name: None if name is None else Sheet(f"sheet {name}", _rows(book[name], stale, log))
-                for table, name in choose_sheets(names, "sheet", log)
-            }
+            yield
     except InputError:
         raise
     except Exception as error:  # Damage comes out of openpyxl as nearly any kind of error.

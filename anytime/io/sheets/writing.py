@@ -106,7 +106,7 @@ def _write(sheet: Any, row: int, column: int, cell: Content) -> None:
 
 
 def _check_cells(page: Page, source: str) -> None:
-    for row in page.rows:
+    for row in ([header.title for header in page.headers], *page.rows):
         for cell in row:
             if isinstance(cell, str) and len(cell) > MAX_CHARACTERS:
                 message = f'"{cell[:30]}..." is longer than the {MAX_CHARACTERS:,} characters of a cell; shorten it'

@@ -28,7 +28,7 @@ _LATER_PROBLEM = re.compile(r"anytime-problem/([2-9]|[1-9]\d{1,8})")
 
 def read_problem(data: object, source: str, custom: Sequence[str] = ()) -> Problem:
     """Here and below, `custom` names the criteria that there are besides the built-in ones."""
-    if not (isinstance(data, dict) and _LATER_PROBLEM.fullmatch(str(data.get("format")))):
+    if stated_version(data) == 1:
         return read_record(Problem, data, source, lambda fields: problem_faults(fields, custom, 1), first_shape())
 
     def faults(fields: Fields) -> Iterable[Fault]:
@@ -41,6 +41,11 @@ def read_problem(data: object, source: str, custom: Sequence[str] = ()) -> Probl
     if too_large := list(total_faults(problem)):
         raise InputError(source, too_large)
     return problem
+
+
+def stated_version(problem: object) -> int:
+    """The version that a problem's data is read as. One with a faulty or newer format is then refused."""
+    return 2 if isinstance(problem, dict) and _LATER_PROBLEM.fullmatch(str(problem.get("format"))) else 1
 
 
 def read_plan(data: object, source: str) -> Plan:

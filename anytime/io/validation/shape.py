@@ -19,6 +19,7 @@ from anytime.phrases import entry, nearest, show, suggest
 Fields = dict[str, Any]
 
 _NUMBERS = (int, float, Decimal)
+_REPEATING = frozenset((int, str, Decimal))  # A large file repeats a few such values very often.
 _KINDS: dict[type[types.Type], tuple[str, tuple[type, ...]]] = {
     types.BoolType: ("true or false", (bool,)),
     types.IntType: ("a whole number", _NUMBERS),
@@ -47,23 +48,24 @@ class ShapeChecker:
 
     def __init__(self) -> None:
         self.faults: list[Fault] = []
-        self._passed: dict[tuple[int, int | str], Any] = {}  # A large file repeats a few values very often.
+        self._passed: dict[object, Any] = {}
 
     def check(self, shape: types.Type, data: object) -> Fields | None:
         fields: Fields | None = self._value(shape, data, "")
         return fields
 
     def _value(self, expected: types.Type, value: Any, place: str) -> Any:
-        simple = type(value) in (int, str)
-        if simple and (id(expected), value) in self._passed:
-            return self._passed[id(expected), value]
+        given = type(value)
+        key = (id(expected), given, str(value) if given is Decimal else value) if given in _REPEATING else None
+        if (checked := self._passed.get(key)) is not None:
+            return checked
         choices = expected.types if isinstance(expected, types.UnionType) else (expected,)
         try:
             for kind in choices:
-                if type(value) in _KINDS[type(kind)][1]:
+                if given in _KINDS[type(kind)][1]:
                     checked = self._as(kind, value, place, choices)
-                    if simple:
-                        self._passed[id(expected), value] = checked
+                    if key:
+                        self._passed[key] = checked
                     return checked
             raise _Refused(_wrong_kind(choices, value))
         except _Refused as refusal:
@@ -73,7 +75,7 @@ class ShapeChecker:
     def _as(self, kind: types.Type, value: Any, place: str, choices: tuple[types.Type, ...]) -> Any:
         if isinstance(kind, types.StrType):
             return _text(kind, value)
-        if isinstance(kind, types.IntType | types.FloatType | types.DecimalType):
+        if isinstance(kind, (types.IntType, types.FloatType, types.DecimalType)):
             return _number(kind, value, choices)
         if isinstance(kind, types.StructType):
             return self._record(kind, value, place)

@@ -10,8 +10,10 @@ from anytime.errors import Fault, InputError, InvalidPlan, bad_input
 from anytime.io.files import load_criteria, load_plan, load_with_notes
 from anytime.io.validation import plain_data, read_options
 from anytime.model.custom_criteria import Criterion, names_of
+from anytime.model.priorities import free_names, name_clash
 from anytime.model.problem import Problem
 from anytime.model.replay import Replay
+from anytime.model.versions import NEWEST_VERSION
 from anytime.options import Options
 from anytime_client.cli.display.streams import write_stderr
 
@@ -26,7 +28,13 @@ def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
     """`on_server` names criteria whose code is elsewhere. Errors in the options name their flags."""
     criteria = load_criteria(arguments.criteria)
     names = [*names_of(criteria), *on_server]
-    problem, notes = load_with_notes(arguments.problem, names)
+    try:
+        problem, notes = load_with_notes(arguments.problem, names)
+    except InputError as error:
+        if not any(name_clash(name) in error.faults for name in on_server):
+            raise
+        names = [*names_of(criteria), *free_names(on_server, NEWEST_VERSION)]
+        problem, notes = load_with_notes(arguments.problem, names)
     given = {name: value for name, value in vars(arguments).items() if name in Options.__struct_fields__}
     if "start" in given:
         given["start"] = plain_data(load_plan(given["start"]), given["start"])

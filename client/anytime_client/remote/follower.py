@@ -12,11 +12,13 @@ from msgspec import Raw
 from anytime.events import Event, Finished, Started, Warned
 from anytime.model.priorities import Levels, priorities_of
 from anytime.model.problem import Problem
+from anytime.model.versions import in_version, version_of
 from anytime.options import Options
 from anytime.protocol import Reprioritize, Solve, Stop, Watch, encode
 from anytime.running.concurrency import open_plain_nursery
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import UNREACHABLE, ServerError, ServerSocket, open_connection
+from anytime_client.remote.older_server import in_version_1, refuses_version_2, with_new_counts
 
 FIRST_PAUSE, LONGEST_PAUSE = 0.1, 5.0
 
@@ -25,6 +27,7 @@ _REFUSED_PRIORITIES = ("finished", "bad_options", "bad_message")  # The last is 
 
 def solve_request(problem: Problem, options: Options, plans: bool = True) -> Solve:
     """Its key makes it safe to send again, when it is unknown whether it arrived."""
+    problem = in_version(problem, version_of(problem))
     return Solve(Raw(encode(problem)), Raw(encode(options)), plans, key=secrets.token_hex(16))
 
 
@@ -46,6 +49,7 @@ class Follower:
         self.started = trio.Event()
         self._request, self._reconnect, self._on_connection = request, reconnect, on_connection
         self._stopping = False
+        self._sent_as_version_1 = False
         self._unsent: deque[Levels] = deque()
         self._unconfirmed: Levels | None = None  # The last priorities sent, until the job is seen to have them.
         self._asked = trio.Event()
@@ -72,6 +76,9 @@ class Follower:
                 async with open_connection(address) as connection:
                     await self._listen(connection, deliver)
             except ServerError as error:
+                if isinstance(self._request, Solve) and refuses_version_2(error) and not self._sent_as_version_1:
+                    self._request, self._sent_as_version_1 = in_version_1(self._request, address.url, error), True
+                    continue
                 if error.code == "unknown_job" and self.started.is_set():
                     hint = "It was removed, or the server restarted without `--state`."
                     raise ServerError(f"{address.url}: job {self.job} is gone. {hint}", error.code) from None
@@ -114,7 +121,7 @@ class Follower:
             return Warned(self.job, message=f"the priorities are unchanged: {error}")
         if isinstance(reply, Started) and reply.levels == self._unconfirmed:
             self._unconfirmed = None
-        return reply
+        return with_new_counts(reply) if self._sent_as_version_1 and isinstance(reply, Event) else reply
 
     def _is_new(self, event: Event) -> bool:
         """Note the event as the place to go on from."""

@@ -115,7 +115,7 @@ class Session:
                     raise Refusal("no_plan", f"job {request.job} has no plan yet; watch it for the first", request.job)
                 return Fetched(request.job, best)
             case FetchProblem():
-                return FetchedProblem(request.job, await self._jobs.problem(request.job))
+                return FetchedProblem(request.job, await self._jobs.problem(request.job, request.problem_version))
             case ListJobs():
                 return JobList(await self._jobs.summaries())
             case Remove():

@@ -9,8 +9,10 @@ from weakref import WeakValueDictionary
 import trio
 from msgspec.structs import replace
 
-from anytime.model.custom_criteria import Criterion
+from anytime.model.custom_criteria import Criterion, names_of
+from anytime.model.priorities import free_names
 from anytime.model.problem import Problem
+from anytime.model.versions import version_of
 from anytime.options import Options
 from anytime.phrases import show
 from anytime.protocol import JobSummary, Reprioritize
@@ -70,7 +72,7 @@ class JobRegistry:
             if (journal := await self._with_key(key)) is not None:
                 return journal
             self.check_room()
-            await self._store.add(name, key, inputs, entries)
+            await self._store.add(name, key, inputs, entries, version_of(problem))
             size = f"{len(problem.transceivers):,} transceivers, {problem.periods} periods"
             logger.info("job %s submitted by %s: %s, %s", name, client, show(problem.name), size)
             return self._enter(Journal(name, entries))
@@ -85,9 +87,13 @@ class JobRegistry:
             journal.report(None, broken_job_error(name))
         return self._journals.setdefault(name, journal)
 
-    async def problem(self, name: str) -> Problem:
+    async def problem(self, name: str, readable: int) -> Problem:
+        """`readable` is the newest version of the format that the client reads."""
         await self.journal(name)
         problem, _ = await self._store.inputs(name)
+        if (version := version_of(problem)) > readable:
+            cause = f"the problem of job {name} is in version {version} of the format, which this client cannot read"
+            raise Refusal("too_new", f"{cause}; upgrade anytime-planner, or save the plan as .json", name)
         return problem
 
     async def stop(self, name: str) -> None:
@@ -135,7 +141,8 @@ class JobRegistry:
         return None if name is None else await self.journal(name)
 
     def _prepare(self, name: str, problem: Problem, options: Options) -> tuple[dict[str, bytes], list[Entry]]:
-        events = enumerate(opening(name, problem, options, self.criteria), 1)
+        counted = free_names(names_of(self.criteria), version_of(problem))
+        events = enumerate(opening(name, problem, options, [c for c in self.criteria if c.name in counted]), 1)
         return pack_inputs(problem, options), [entry for serial, event in events for entry in entries_of(event, serial)]
 
     def _enter(self, journal: Journal) -> Journal:

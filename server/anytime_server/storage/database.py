@@ -11,7 +11,9 @@ from anytime.errors import AnytimeError, bad_input
 
 FILE, LOCK = "jobs.sqlite", "server.lock"
 APPLICATION_ID = int.from_bytes(b"AnyT")
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 1  # Of a new database.
+# From its first job with a version 2 problem. The tables are the same, but 0.1.0 would end that job as damaged.
+NEWEST_SCHEMA_VERSION = 2
 BUSY_SECONDS = 1.0
 
 # Each `body` is JSON, compressed by zlib, whose checksum shows damage that SQLite would not notice.
@@ -126,7 +128,7 @@ def _check(path: Path) -> None:
         (version,) = database.execute("PRAGMA user_version").fetchone()
         if application != APPLICATION_ID:
             raise StorageError(f"{FILE} is another program's database; choose another --state")
-        if version > SCHEMA_VERSION:
+        if version > NEWEST_SCHEMA_VERSION:
             raise StorageError(f"{FILE} has schema version {version}, from a newer release; upgrade anytime-planner")
         (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
         if verdict != "ok":

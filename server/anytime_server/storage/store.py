@@ -15,7 +15,7 @@ from anytime.events import Improvement, Progress, Reason, Started
 from anytime.model.problem import AnyProblem, Problem
 from anytime.options import Options
 from anytime.protocol import JobSummary, encode
-from anytime_server.storage.database import StorageError, storage_errors
+from anytime_server.storage.database import NEWEST_SCHEMA_VERSION, StorageError, storage_errors
 from anytime_server.storage.entries import REPLACED, Entry, current
 
 P = ParamSpec("P")
@@ -54,8 +54,12 @@ class Store:
         return next((job for (job,) in self._run("SELECT id FROM jobs WHERE key = ?", [key]).fetchall()), None)
 
     @_transaction
-    def add(self, job: str, key: str | None, inputs: Mapping[str, bytes], entries: Sequence[Entry]) -> None:
+    def add(
+        self, job: str, key: str | None, inputs: Mapping[str, bytes], entries: Sequence[Entry], problem_version: int = 1
+    ) -> None:
         self._run("INSERT INTO jobs (id, key, submitted) VALUES (?, ?, ?)", [job, key, time.time()])
+        if problem_version > 1:
+            self._run(f"PRAGMA user_version = {NEWEST_SCHEMA_VERSION}")
         for name, body in inputs.items():
             self._run("INSERT INTO inputs VALUES (?, ?, ?)", [job, name, body])
         self._insert(job, entries)

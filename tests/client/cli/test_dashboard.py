@@ -5,6 +5,7 @@ import signal
 import termios
 from pathlib import Path
 
+import msgspec
 import pytest
 from msgspec.structs import replace
 
@@ -13,6 +14,8 @@ from anytime_client.cli.display.canvas import Canvas
 from anytime_client.cli.display.dashboard.view import View
 from anytime_client.cli.display.lines import summary
 from anytime_client.cli.display.watched_job import Controls, JobState
+from anytime_client.cli.display.wording import figure
+from support.operator_problems import harbour
 from support.problems import DEMO, SHARED, WORKED_EXAMPLE, ctr, data, model, trx
 from support.programs import PATIENCE, Terminal
 
@@ -78,6 +81,65 @@ def test_every_tab_fits_every_size(state, encoding):
                 lines = drawn(told, keys, (width, height), encoding)
                 assert [line.cell_len for line in lines] == [width] * height
                 assert all(line.plain.encode(encoding) and line.plain.isprintable() for line in lines)
+
+
+def operators_state(money=1, **fields):
+    network, start = harbour(money, **fields)
+    told = JobState()
+    with anytime.solve(network, method="paper", iterations=1, start=start) as run:
+        for event in run:
+            if told.best is None:  # The start plan.
+                told.add(event)
+    return told
+
+
+def missing(patterns, lines):
+    return [pattern for pattern in patterns if not re.search(pattern, "\n".join(map(str, lines)))]
+
+
+def test_an_operator_sees_dates_money_resources_whole_sites_and_switch_offs():
+    state = operators_state()
+    overview = [
+        r"Spring +90 +100 +16 +1: A +- +- +-",
+        r"Autumn +22 +- +1 +- +1: hub +1: Hill +1: old",
+        r"old .*trx +80%",
+    ]
+    assert missing(overview, drawn(state)) == []
+    work = ["Spring: spend 90 of 100", "for Autumn", r"site Hill \(2 transceivers\): old → hub", "switch off old"]
+    assert missing(work, drawn(state, "2")) == []
+    assert missing([r"hub +A +Autumn +30 of 40 +erlang +75%"], drawn(state, "3")) == []
+    assert missing([r"1 +cost +129", r"2 +handover +40"], drawn(state, "p")) == []
+    assert summary(state, with_warnings=False)[-3:] == [
+        "  Spring: spend 90 of 100, and 16 to run",
+        "  Autumn: spend 22, and 1 to run; switch off old",
+        "The fullest controller is old, with 4 of 5 trx in Spring.",
+    ]
+
+
+def test_large_figures_and_awkward_period_names_fit():
+    state = operators_state(10**9, period_names=["\x1b[2J", "[bold]春" * 9])
+    patterns = [r"cost +129,000,000,000 +gap 129G", r"handover +40,000,000,000", r"\\x1b\[2J +90G +100G +16G"]
+    assert missing(patterns, drawn(state)) == []
+    for width in (1, 12, 40, 60, 72, 80, 100, 200):
+        for keys in "1234p":
+            assert all(line.cell_len == width and line.plain.isprintable() for line in drawn(state, keys, (width, 24)))
+
+
+def test_a_figure_is_rounded_only_when_it_does_not_fit():
+    numbers = (0, 99_999, 123_456, 999_999, 12_345_678, 10**30)
+    assert [figure(number, 6) for number in numbers] == ["0", "99,999", "123k", "1M", "12.3M", "1e+30"]
+
+
+def test_the_events_of_version_1_have_nothing_for_version_2(state):
+    fields = msgspec.to_builtins(state.started) | msgspec.to_builtins(state.best)
+    assert not fields.keys() & {"period_names", "problem_version", "money", "switch_offs", "whole_sites"}
+
+
+def test_the_operator_demo_in_a_real_terminal():
+    with Terminal("demo", "operator", "--method", "paper") as terminal:
+        terminal.wait_for("Demo operator", "Q2 2028", "Budget", "erlang")
+        terminal.type("q")
+        terminal.wait_for("Q1 2027: spend", "Saved in operator.plan.json")
 
 
 def test_the_levels_that_meet_the_bound_are_marked_and_the_next_shows_its_gap(state):

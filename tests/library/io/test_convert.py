@@ -14,16 +14,9 @@ from hypothesis import strategies as st
 import anytime
 from support.problems import WORKED_EXAMPLE, ctr, data, problem, random_problem, trx
 from support.programs import command
-from support.sheets import MEANT, folder, libreoffice, typed
+from support.sheets import AWKWARD, MEANT, folder, libreoffice, through, typed
 
 forms = pytest.mark.parametrize("path", ["net.xlsx", "net/"])
-
-AWKWARD = [
-    *("=1+1", "+1", "-1", "@x", "'=1", "''", "'", " =1", "a;=1", "<b>", "<r>x</r>", "&amp;", "http://a.example"),
-    *("007", "7", "7.0", "2.10", "1e5", "1.23457E+11", "TRUE", "#N/A", "1/2", "1" * 30, "id", "none", "Total"),
-    *(" a", "a ", " ", "a\nb", "a\r\nb", "\r", "a\tb", "\x00", "\x1b[2J", "a\xa0b", "\ufeffa", "e\u0301", "\uffff"),
-    *('"', '""', '"a"', 'a,"b"', "\\", "_x0041_", "_x005F_", "北京", "👩\u200d🎨", "Ã©"),
-]
 
 
 def named(names):
@@ -34,11 +27,6 @@ def named(names):
         sites=[{"id": name, "area": name} for name in names],
         name=names[0],
     )
-
-
-def through(path, given, **options):
-    anytime.save_problem(given, path)
-    return anytime.load(path, **options)
 
 
 @forms

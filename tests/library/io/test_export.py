@@ -12,6 +12,7 @@ import pytest
 import anytime
 from anytime.model.problem import at, in_service
 from anytime_client import Client
+from support.operator_problems import harbour, random_operator_problem
 from support.problems import ROOT, WORKED_EXAMPLE, ctr, model, plan, problem, random_problem, trx
 from support.programs import command, server
 from support.sheets import libreoffice
@@ -91,6 +92,64 @@ def test_carrying_out_the_orders_gives_the_loads_and_the_score(seed):
     over = sum(row["action"] == "load" and row["over_margin"] == "yes" for row in rows)
     found = dict(purchase=counts["order"], upgrade=counts["upgrade"], reconnection=counts["reconnect"], margin=over)
     assert found.items() <= run.best.violations.items()
+
+
+def test_version_1_keeps_its_columns():
+    anytime.export(NETWORK, PLAN, "orders.csv")
+    assert ",".join(rows_of("orders.csv")[0]) == (
+        "period,action,controller,transceiver,site,area,provider,model,in_service_period,from,to,release,load,capacity,"
+        "used,over_margin"
+    )
+
+
+def test_a_version_1_criterion_called_cost_is_the_users_own():
+    own = anytime.Criterion("cost", lambda links: 0, "controller")
+    anytime.export(NETWORK, PLAN, "orders.xlsx", criteria=[own])
+    assert sheets_of("orders.xlsx")["score"][-1] == ("cost", 0, "not optimised", "violations of your criterion cost")
+
+
+def test_an_operators_orders_have_dates_money_whole_sites_and_the_users_columns():
+    anytime.export(*harbour(), "orders.xlsx")
+    tables = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook("orders.xlsx")}
+
+    def columns(sheet, *titles):
+        return [tuple(row[tables[sheet][0].index(title)] for title in titles) for row in tables[sheet][1:]]
+
+    assert columns("orders", "order_by_period_name", "in_service_period_name", "price") == [("Spring", "Autumn", 90)]
+    assert columns("orders", "release", "capacity.trx", "capacity.erlang") == [(None, 8, None)]
+    assert columns("connections", "transceiver", "from", "load.trx", "price", "site.access", "transceiver.band") == [
+        ("Hill-A, Hill-B", "old", 4, 2, "=key", "900, 1800"),
+        ("Farm-A", None, 2, None, None, None),
+    ]
+    assert columns("switch_offs", "period_name", "controller", "running_cost", "controller.rack") == [
+        ("Autumn", "old", 15, 7.5)
+    ]
+    assert columns("loads", "period", "controller", "used", "fullest_resource") == [
+        *[(1, "old", 0.8, "trx"), (1, "hub", 0.5, "erlang")],
+        *[(2, "hub", 0.75, "erlang"), (2, "new", 0.25, "trx")],
+    ]
+    assert tables["money"][1:] == [
+        (1, "Spring", 90, 0, 0, 90, 100, 15, 1, 106),
+        (2, "Autumn", 0, 20, 2, 22, None, 0, 1, 23),
+    ]
+    anytime.export(*harbour(period_names=["=1+1", "@x"]), "orders.csv")
+    assert [(row["period_name"], row["action"]) for row in rows_of("orders.csv") if row["action"] != "load"] == [
+        *[("'=1+1", "order"), ("'=1+1", "money")],
+        *[("'@x", action) for action in ("install", "upgrade", "reconnect", "connect", "switch_off", "money")],
+    ]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_operators_orders_add_up_to_the_score(seed):
+    network = random_operator_problem(seed)
+    with anytime.solve(network, method="paper", iterations=1) as run:
+        list(run)
+    anytime.export(network, run.best.plan, "orders.csv")
+    rows, counts = rows_of("orders.csv"), run.best.violations
+    prices, spent, total = (sum(int(row[title] or 0) for row in rows) for title in ("price", "spent", "total"))
+    assert (prices, total) == (spent, counts["cost"])
+    assert sum(row["action"] == "reconnect" for row in rows) == counts["reconnection"]
+    assert sum(paid.spent + paid.running for paid in run.best.money) == total
 
 
 def test_a_bound_from_another_problem_or_an_invalid_plan_is_refused():

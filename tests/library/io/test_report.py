@@ -8,6 +8,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import anytime
+from anytime.io.exporting.outcome import doing_nothing, outcome
+from support.operator_problems import harbour, operator_problem
 from support.problems import ctr, model, plan, problem, trx
 
 MARKUP = '<b>x</b>"><img src=x onerror="document.title=1">{{7*7}}</title>&amp;'
@@ -77,6 +79,59 @@ def test_names_stay_text(show):
     assert all(MARKUP in page.inner_text(section) for section in ("#score", "#timeline", "#load", "#reasons"))
     assert "\\u202elong" in page.inner_text("#reasons")
     assert not overflows(page)
+
+
+def test_an_operators_report_sets_the_plan_beside_today_with_money_and_a_map(show):
+    page = show(*harbour())
+    today = {row[0]: row[1:] for row in rows(page, "#today")}
+    assert today["Transceivers connected, of 4"] == ["3", "4", "+1"]
+    assert today["erlang within capacity, of 31"] == ["26", "31", "+5"]
+    assert today["Total cost"] == ["32", "129", "+97"]
+    assert today["Handovers between controllers"] == ["80", "40", "\N{MINUS SIGN}40"]
+    assert today["Controllers overloaded"][:2] == today["Transceivers late or cut off"][:2] == ["from Autumn: 1", "0"]
+    assert rows(page, "#money") == [
+        ["Spring", "90", "0", "0", "90", "100", "90%", "15", "1", "106"],
+        ["Autumn", "0", "20", "2", "22", "no limit", "", "0", "1", "23"],
+    ]
+    assert rows(page, "#orders") == [["Spring", "m", "1", "Autumn"]]
+    assert rows(page, ".controllers")[0] == ["old A, P", "80% trx", "off"]
+    before, after = page.locator("figure").all()
+    marks = ".moved, .new, .bought, .off"
+    assert (before.locator(marks).count(), after.locator(marks).count()) == (0, 4)
+    assert after.locator("path title").all_text_contents() == ["hub: 2 sites", "old: switched off", "new: 1 site"]
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert not overflows(page)
+
+
+def test_an_operators_names_stay_text(show):
+    amount, place = {MARKUP: 2}, {"area": "A", "lat": 0, "lon": 180}
+    network = operator_problem(
+        [ctr(MARKUP, amount, running_cost=1) | place],
+        [trx("t", amount, MARKUP, site=MARKUP)],
+        sites=[{"id": MARKUP} | place],
+        resources=[MARKUP],
+        period_names=[MARKUP],
+    )
+    page = show(network, plan())
+    assert page.locator("b, img, script").count() == 0
+    assert all(MARKUP in page.text_content(section) for section in ("#today", "#map", "#money", "#timeline", "#load"))
+    assert not overflows(page)
+
+
+def test_a_map_across_the_date_line_keeps_east_on_the_right(show):
+    places = {"Hill": 179.8, "Port": 180, "Farm": -179.8}
+    page = show(*harbour(sites=[{"id": name, "area": "A", "lat": -17, "lon": lon} for name, lon in places.items()]))
+    assert [site.get_attribute("cx") for site in page.locator("figure:first-child circle").all()] == [
+        "30",
+        "300",
+        "570",
+    ]
+
+
+def test_doing_nothing_loses_what_a_retired_controller_carried_and_stops_paying_for_it():
+    network = operator_problem([ctr("c", 5, last_period=1, running_cost=3)], [trx("t", 4, "c")], periods=3)
+    idle = outcome(doing_nothing(network))
+    assert (idle.carried, idle.demand, idle.without_service, idle.counts["cost"]) == (0, 4, (1, 2), 3)
 
 
 def test_a_large_report_shows_and_prints_the_fullest_and_holds_them_all(show):

@@ -9,6 +9,7 @@ from anytime.io.schemas import schemas
 from anytime.protocol import Reply, Request, encode
 from anytime_server.endpoint import open_server
 from anytime_server.limits import Limits
+from support.operator_problems import operator_data, random_operator_problem
 from support.problems import DEMO, ROOT, ctr, data, plan, random_problem, trx
 from support.wire import ENDLESS, WORKED, ask, client
 
@@ -41,6 +42,20 @@ def test_problems_fit_their_schema_and_faulty_ones_do_not():
         schema.validate(problem)
     faulty = [data([ctr("c", "1")]), data([ctr("c", -1)]), data(periods=0), data(peroids=1), data(format="other")]
     assert not any(map(schema.is_valid, faulty))
+
+
+def test_each_version_has_its_own_schema():
+    first, second, request = validator("problem"), validator("problem-2"), validator("request")
+    for seed in range(10):
+        problem = json.loads(encode(random_operator_problem(seed)))
+        second.validate(problem)
+        request.validate({"type": "solve", "problem": problem})
+    newer = [{"budget": 1}, {"controllers": [ctr("c", {"trx": 1})]}, {"transceivers": [trx("t", 1, release=None)]}]
+    for fields in newer:
+        second.validate(operator_data(**fields))
+        assert not first.is_valid(data(**fields))
+        assert not request.is_valid({"type": "solve", "problem": data(**fields)})
+    assert not any(map(second.is_valid, [data(), operator_data(budget=0.5), operator_data(peroids=1)]))
 
 
 @pytest.mark.usefixtures("warm")

@@ -13,10 +13,11 @@ from msgspec.structs import replace
 from anytime.errors import InputError, InvalidPlan, bad_input
 from anytime.events import Finished, Reason
 from anytime.io.disk import check_writable
-from anytime.io.files import load_plan, read_data, save_plan, save_problem, save_record
+from anytime.io.files import load_plan, read_data, save_plan, save_record
 from anytime.io.validation import read_record
 from anytime.model.priorities import Levels, Vector, levels_of
 from anytime.model.score import check
+from anytime.model.versions import in_version, version_of
 from anytime.protocol import encode
 from anytime_client.cli.comparing.cases import Case
 
@@ -83,7 +84,7 @@ class ResultFolder:
             violations=finished.violations,
             fingerprint=self._fingerprint(case),
         )
-        save_problem(case.problem, problem)
+        save_record(in_version(case.problem, version_of(case.problem)), problem)  # The version that the plan states.
         save_plan(finished.plan, plan)
         save_record(result, self._path(case, "result"))
         return result

@@ -1,6 +1,6 @@
 """Drawing with the characters that the terminal's encoding has."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from rich.text import Text
@@ -41,6 +41,9 @@ class Canvas:
             text.append(self.glyphs.ellipsis)
         text.align(side, abs(width))
         return text
+
+    def widest(self, contents: Iterable[str], most: int) -> int:
+        return min(max((self.text(content).cell_len for content in contents), default=0), most)
 
     def row(self, *cells: SizedText, style: str = "") -> Text:
         """Cells two spaces apart. Those of no width are left out."""

@@ -4,10 +4,11 @@ import shlex
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from anytime.events import Bound, Event, Improvement, Queued, Reason, Started, Warned
+from anytime.events import Bound, Event, Improvement, Incumbent, Queued, Reason, Spending, Started, Warned
 from anytime.model.priorities import SERVICE, Levels, Vector, level_name, unranked
-from anytime.phrases import counted
+from anytime.phrases import counted, some
 from anytime_client.cli.display.watched_job import JobState
+from anytime_client.cli.display.wording import period_label
 
 _ENDINGS: dict[Reason, str] = {
     "time_limit": "Reached the time limit",
@@ -57,6 +58,8 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
         lines.append("The search had not begun: it takes 1 s to load, or about 20 s until it has been compiled.")
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
     lines += score_lines(started.levels, best.violations, state.history[-1], _remarks(state))
+    if started.problem_version > 1 and state.best is not None and state.best.seq == best.seq:
+        lines += _period_lines(started, state.best) + _fullest_lines(started, state.best)
     if started.revision:
         flag = ",".join(map(level_name, started.levels[len(SERVICE) :]))
         lines += ["To have these priorities again, add:", f"  --priorities {shlex.quote(flag)}"]
@@ -65,6 +68,29 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
     if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:
         lines.append(f"... and {more:,} more; `anytime check PROBLEM PLAN` lists the network's and the plan's.")
     return lines
+
+
+def _period_lines(started: Started, best: Incumbent) -> list[str]:
+    """Each period's money and switch-offs."""
+    facts = {paid.period: [money_line(paid)] for paid in best.money}
+    for period in set(best.switch_offs.values()):
+        names = some(name for name, first in best.switch_offs.items() if first == period)
+        facts.setdefault(period, []).append(f"switch off {names}")
+    lines = [f"  {period_label(started, n, 'period {}')}: {'; '.join(facts[n])}" for n in sorted(facts)]
+    return ["By period:", *lines] if lines else []
+
+
+def money_line(paid: Spending) -> str:
+    budget = "" if paid.budget is None else f" of {paid.budget:,}"
+    return f"spend {paid.spent:,}{budget}" + f", and {paid.running:,} to run" * bool(paid.running)
+
+
+def _fullest_lines(started: Started, best: Incumbent) -> list[str]:
+    return [
+        f"The fullest controller is {c.controller}, with {c.load:f} of {c.capacity:f}{c.resource and ' '}{c.resource}"
+        f" in {period_label(started, c.period, 'period {}')}."
+        for c in best.fullest[:1]
+    ]
 
 
 def _remarks(state: JobState) -> list[str]:
@@ -80,4 +106,5 @@ def score_lines(levels: Levels, violations: dict[str, int], vector: Vector, rema
     rows = list(zip(map(level_name, levels), vector, remarks or [""] * len(vector), strict=True))
     rows += [(criterion, violations[criterion], "not optimised") for criterion in unranked(levels, violations)]
     width = max(len(name) for name, _, _ in rows)
-    return [f"  {name:<{width}} {count:>7,}" + f"  ({remark})" * bool(remark) for name, count, remark in rows]
+    digits = max(7, *(len(f"{count:,}") for _, count, _ in rows))
+    return [f"  {name:<{width}} {count:>{digits},}" + f"  ({remark})" * bool(remark) for name, count, remark in rows]

@@ -1,9 +1,10 @@
 """The commands, and the arguments that each takes."""
 
-from argparse import SUPPRESS, Action, ArgumentParser
+from argparse import SUPPRESS, Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from anytime.phrases import show
 from anytime_client.cli.display.streams import write_lines
 from anytime_client.cli.parsing import flags, values
 from anytime_client.cli.parsing.flags import PROOF_SECONDS
@@ -11,6 +12,7 @@ from anytime_client.cli.parsing.parser import Parser
 from anytime_client.remote.settings import DEFAULT_PORT
 
 DEMO = Path(__file__).parents[2] / "demo.json"
+OPERATOR_DEMO = DEMO.with_name("operator.json")
 
 _PROBLEM = "a JSON file, an .xlsx workbook, or a folder of CSV files"
 
@@ -46,6 +48,15 @@ class _Version(Action):
         parser.exit()
 
 
+class _Demo(Action):
+    """Stores the file of the demo that is named."""
+
+    def __call__(self, parser: ArgumentParser, namespace: Namespace, values: object, *_: object, **__: object) -> None:
+        if values not in (None, "operator"):
+            parser.error(f"there is no demo {show(values)}; try `anytime demo operator`, or `anytime solve FILE`")
+        namespace.problem = str(OPERATOR_DEMO if values else DEMO)
+
+
 def _solving(command: NewCommand) -> None:
     solve = command("solve", "plan a network; stop with q or Ctrl-C when the plan is good enough")
     solve.add_argument("problem", metavar="FILE", help=_PROBLEM)
@@ -53,7 +64,9 @@ def _solving(command: NewCommand) -> None:
     flags.add_solve_flags(solve)
 
     demo = command("demo", "plan a made-up network that comes with the program", module="solve")
-    demo.set_defaults(function="run_solve", problem=str(DEMO), is_demo=True)
+    purpose = "`operator` for one with several resources, whole sites, money and a map"
+    demo.add_argument("problem", metavar="NETWORK", nargs="?", action=_Demo, help=purpose)
+    demo.set_defaults(function="run_solve", is_demo=True)
     flags.add_solve_flags(demo)
 
 
@@ -70,6 +83,9 @@ def _problems(command: NewCommand) -> None:
         help="an .xlsx or .json name, or a folder for CSV files",
     )
     template.add_argument("--periods", type=values.positive, default=4, metavar="N", help="default: 4")
+    template.add_argument(
+        "--operator", action="store_true", help="with resources, whole sites, prices, a budget and handovers"
+    )
 
     convert = command("convert", "write a problem in another form", module="problem_files")
     convert.add_argument("problem", metavar="SOURCE", help=_PROBLEM)

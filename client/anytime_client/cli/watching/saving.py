@@ -16,6 +16,7 @@ from anytime.model.priorities import priorities_of, vector_of
 from anytime.model.problem import Problem
 from anytime.model.replay import Replay
 from anytime.model.score import Score
+from anytime.model.versions import NEWEST_VERSION
 from anytime.protocol import FetchedProblem, FetchProblem
 from anytime_client.cli.display.streams import write_waiting_note
 from anytime_client.cli.display.watched_job import JobState
@@ -70,7 +71,7 @@ class Autosave:
 
 
 def problem_of(job: str, address: Address) -> Problem:
-    return trio.run(ask, address, FetchedProblem, FetchProblem(job)).problem
+    return trio.run(ask, address, FetchedProblem, FetchProblem(job, NEWEST_VERSION)).problem
 
 
 def export_best(state: JobState, problem: Problem, criteria: Sequence[Criterion], path: str) -> None:

@@ -7,6 +7,7 @@ from rich.text import Text
 from anytime.model.priorities import SERVICE, Levels, levels_of, unranked
 from anytime_client.cli.display.canvas import Canvas
 from anytime_client.cli.display.dashboard.panels import HEADING
+from anytime_client.cli.display.wording import figure
 
 KEYS = (
     ("j/k", "choose a criterion"),
@@ -62,11 +63,12 @@ class PriorityEditor:
     def draw(self, canvas: Canvas, violations: dict[str, int], width: int, room: int) -> list[Text]:
         numbers = {criterion: str(n) for n, level in enumerate(self.levels()[len(SERVICE) :], 1) for criterion in level}
         name = max(min(max(map(len, self._criteria)), width - 20), 8)
+        counts = {criterion: str(n) if n < 10**7 else figure(n, 7) for criterion, n in violations.items()}
         lines = []
         for n, row in enumerate(self._rows):
             level = f"{'>' if n == self._cursor else ' '} {numbers.get(row.criterion, 'out')}"
             style = "bold reverse" if n == self._cursor else "" if row.ranked else "dim"
-            count = str(violations.get(row.criterion, ""))
+            count = counts.get(row.criterion, "")
             lines.append(canvas.row((level, 5), (row.criterion, name), (count, -7), style=style))
         first = max(self._cursor + 2 - max(room, 2), 0)
         return [

@@ -7,7 +7,7 @@ from rich.text import Text
 
 from anytime.events import Incumbent, Started
 from anytime_client.cli.display.canvas import Canvas
-from anytime_client.cli.display.dashboard import panels
+from anytime_client.cli.display.dashboard import panels, plan_panels
 from anytime_client.cli.display.dashboard.priority_editor import PriorityEditor
 from anytime_client.cli.display.watched_job import Controls, JobState
 
@@ -69,10 +69,10 @@ class View:
         if tab == "overview":
             return self._overview(started, best, width, room)
         if tab == "controllers":
-            heading, *rows = panels.controllers(canvas, best.fullest, width)
+            heading, *rows = panels.controllers(canvas, started, best.fullest, width)
             return [heading, *rows[self._window(len(rows), room - 1)]]
         if tab == "plan":
-            lines = panels.actions(canvas, best)
+            lines = plan_panels.actions(canvas, started, best)
         else:
             messages = [canvas.text(message).plain for message in self._state.warnings] or ["No warnings."]
             lines = [(part, "") for m in messages for part in textwrap.wrap(m, max(width, 9), subsequent_indent="  ")]
@@ -94,11 +94,11 @@ class View:
                 canvas.text(part, "bold") for part in textwrap.wrap(" ".join(map(str, self._state.history[-1])), width)
             ]
         if side:
-            fullest = panels.controllers(canvas, best.fullest[: len(lines) - 1], side)
+            fullest = panels.controllers(canvas, started, best.fullest[: len(lines) - 1], side)
             lines = [canvas.row((a, main + 1), (b, side)) for a, b in zip_longest(lines, fullest, fillvalue=Text())]
         lines = lines[-room:]
         warnings = self._state.warnings
-        plan = [Text(), *panels.periods(canvas, started, best.plan, width)]
+        plan = [Text(), *plan_panels.periods(canvas, started, best, width)]
         if len(plan) > (left := room - len(lines) - bool(warnings)):
             plan = [*plan[1:left], Text("more under tab 2", "dim")] if len(plan) > left + 1 else plan[1:]
         lines += plan if left > 2 else []
