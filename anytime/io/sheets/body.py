@@ -88,5 +88,5 @@ class Body:
         pairs = (
             f"{row.cells.get(at)},{row.cells.get(at + 1)}" for _, at, kind in self._kinds if kind in _SPLIT_BY_A_COMMA
         )
-        split = ragged and any(re.fullmatch(r"\d+,\d+%?", pair) for pair in pairs)
+        split = ragged and any(re.fullmatch(r"-?\d+,\d+%?", pair) for pair in pairs)
         return split or max(row.cells) >= self.header.width

@@ -14,7 +14,7 @@ from anytime.phrases import show, some
 
 HEADER_WITHIN = 50  # Rows that are not empty.
 
-_SHEET_NAMES = {"catalogue": "catalog", "neighbors": "neighbours", "handovers": "neighbours"} | {
+_SHEET_NAMES = {"catalogue": "catalog", "neighbors": "neighbours"} | {
     name: table.name for table in TABLES for name in (table.name, table.name.removesuffix("s"))
 }
 UNIT = re.compile(r"\([^()\d]*\)|\[[^][\d]*\]")

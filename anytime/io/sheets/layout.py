@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 FORMATS = {1: "anytime-sheets/1", 2: "anytime-sheets/2"}
 TO_VERSION_2 = f'give the setting format the value "{FORMATS[2]}"'
 NONE = "none"  # No limit, no priorities, or a list of nothing.
-LEFT_OUT = "n/a"  # A resource that is left out on purpose.
+LEFT_OUT = "not used"  # A resource that is left out on purpose. Exports have n/a where a figure is not known.
 
 Kind = Literal["text", "release", "amount", "share", "count", "flag", "degrees", "texts", "releases", "own"]
 Heading = tuple[str, int]  # A column's name, and its period or step. That is 0 for a column that stands alone.
@@ -61,7 +61,8 @@ class Table(NamedTuple):
 
 
 def _optional(column: Column) -> Column:
-    return column._replace(required=False, comment=f"{column.comment} Empty if none.")
+    comment = column.comment.replace("are compared", "are compared, unless the sheet releases lists it")
+    return column._replace(required=False, comment=f"{comment} Empty if none.")
 
 
 def _id(noun: str) -> Column:
@@ -137,7 +138,7 @@ SITES = Table(
         Column(
             "load",
             "amount",
-            "What the site itself takes on each controller that it uses.",
+            "What the site itself takes on each controller that it uses. Empty is 0.",
             numbered="load {}",
             since=2,
             by="resource",

@@ -62,7 +62,7 @@ def _page(table: Table, problem: Problem, as_csv: bool) -> Page:
         records = [SimpleNamespace(provider=provider, releases=labels) for provider, labels in records.items()]
     columns = _columns(table, records, problem.periods)
     rows = [[_cell(table, record, column, number, as_csv) for column, number in columns] for record in records]
-    return Page(table.name, [_header(column, number) for column, number in columns], rows, table.comment)
+    return Page(table.name, [_header(table, column, number) for column, number in columns], rows, table.comment)
 
 
 def _columns(table: Table, records: Sequence[Any], periods: int) -> list[tuple[Column, int]]:
@@ -88,8 +88,9 @@ def _for_each_key(table: Table, column: Column, records: Sequence[Any]) -> list[
     return [keyed(table, column, key) for key in dict.fromkeys(table.resources if column.by == "resource" else used)]
 
 
-def _header(column: Column, number: int) -> Header:
-    comment = _PER_PERIOD if number and not column.in_step else _BY_RESOURCE.get(column.of, column.comment)
+def _header(table: Table, column: Column, number: int) -> Header:
+    comment = column.comment if table.name == "sites" else _BY_RESOURCE.get(column.of, column.comment)
+    comment = _PER_PERIOD if number and not column.in_step else comment
     comment = "Required. " * (column.required and not number) + comment
     title = column.numbered.format(number) if number else column.name
     if column.kind in ("text", "texts", "release", "releases", "own"):

@@ -52,7 +52,7 @@ class Records:
             elif column.required and name not in record:
                 record[name] = None
                 if by_resource := self._headings.get((name, 0)):
-                    message = f"is empty, as is each {name} of this row; fill one in, or put {LEFT_OUT} if none applies"
+                    message = f'is empty, as is each {name} of this row; fill one in, or put "{LEFT_OUT}"'
                     self._body.fault(row, by_resource[0], message)
                 first = next((h for h in ((name, 0), (name, 1)) if h in self._body.columns), None)
                 if first is not None:  # Or else the header has the fault.

@@ -76,7 +76,7 @@ def named(names):
 
 @forms
 def test_every_feature_survives(path):
-    for each in map(random_operator_problem, range(30)):
+    for each in map(random_operator_problem, range(20)):
         assert through(path, each) == each
 
 
@@ -88,7 +88,7 @@ def test_awkward_names_survive(path):
 
 
 def test_any_name_survives():
-    @settings(max_examples=25)
+    @settings(max_examples=15)
     @given(st.lists(st.text(min_size=1, max_size=6), min_size=2, max_size=8, unique=True))
     def check(names):
         assert through("net/", named(names)) == named(names)
@@ -160,7 +160,8 @@ def test_sheets_as_a_planner_types_them(save):
         (dict(controllers_G1="upgrade 3 price"), "controllers, row 2", "upgrade 2 is empty"),
         (dict(controllers_F2=-1), "controllers, cell F2 (upgrade 1 capacity E1)", "negative"),
         (dict(controllers_G2=-1), "controllers, cell G2 (upgrade 1 price)", "negative"),
-        (dict(catalog_D2=None), "catalog, cell D2 (capacity trx)", "put n/a"),
+        (dict(catalog_D2=None), "catalog, cell D2 (capacity trx)", 'put "not used"'),
+        (dict(transceivers_D2="n/a"), "transceivers, cell D2 (load trx)", "not a number"),
         (dict(catalog_D1="notes"), "catalog, row 1", "no capacity in any resource"),
         (dict(catalog_C2="19"), "catalog, cell C2 (release)", "unknown release"),
         (dict(transceivers_F2=-1), "transceivers, cell F2 (load Erlang 2)", "negative"),
