@@ -37,10 +37,12 @@ class Outcome(NamedTuple):
 
 def doing_nothing(problem: Problem) -> Replay:
     """Today's connections, kept. A transceiver is cut off while its controller cannot take it; overloads stay."""
-    routes = routes_of(problem, nothing := Plan([], [], []))
-    for breach in Replay(problem, nothing, collect=True).breaches:
-        if isinstance(breach, Misfit):
-            routes[breach.transceiver][breach.period] = None
+    kept = Replay(problem, Plan([], [], []), collect=True)
+    if not (misfits := [breach for breach in kept.breaches if isinstance(breach, Misfit)]):
+        return kept
+    routes = routes_of(problem, kept.plan)
+    for misfit in misfits:
+        routes[misfit.transceiver][misfit.period] = None
     return Replay(replace(problem, reconnection_price=0), Plan([], [], connections_of(problem, routes)), collect=True)
 
 
