@@ -58,7 +58,7 @@ class ControllerRow:
 
     def fullness(self) -> tuple[Decimal, Decimal]:
         shares = [task.used or Decimal(0) for task in self.loads.values()]
-        return max(shares), sum(shares, Decimal(0))
+        return max(shares, default=Decimal(0)), sum(shares, Decimal(0))
 
 
 @dataclass
@@ -89,7 +89,7 @@ def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion
     timeline = Timeline(replay)
     tasks = tasks_of(timeline)
     lines = _lines(timeline, tasks)
-    changed, loaded = [line for line in lines if line.events], [line for line in lines if line.loads]
+    changed, loaded = [line for line in lines if line.events], [line for line in lines if line.loads or line.off]
     reasons = {kind: list(group) for kind, group in groupby(reasons_for(timeline, criteria), lambda r: r.kind)}
     orders = Counter((task.period, task.model, task.due) for task in tasks if task.action == "order")
     when = partial(period_name, replay.problem)

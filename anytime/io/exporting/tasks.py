@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, get_args
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import Capacity, Load, fullest_use, over_margin, share_used, total_load
 from anytime.model.money import switch_offs
+from anytime.model.plan import Connection
 from anytime.model.problem import Controller, Transceiver, in_service
 from anytime.model.releases import Release
 from anytime.model.routes import by_whole_site, connections_of, is_reconnection
@@ -102,6 +103,16 @@ def _connections(timeline: Timeline) -> Iterator[Task]:
             provider=members[0].provider,
             before=", ".join(filter(None, before)) or None,
             after=change.controller,
-            load=total_load(members, change.period),
+            load=_load_moved(timeline, members, change),
             price=problem.reconnection_price if is_reconnection(change) else None,
         )
+
+
+def _load_moved(timeline: Timeline, members: list[Transceiver], change: Connection) -> Load:
+    """With the site's own, if these are all of the site that their new controller carries."""
+    site = timeline.sites[members[0].site]
+    if site.load is not None and timeline.site_controllers(site.id, change.period).count(
+        change.controller or ""
+    ) == len(members):
+        return total_load([*members, site], change.period)
+    return total_load(members, change.period)

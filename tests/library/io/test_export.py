@@ -132,6 +132,9 @@ def test_an_operators_orders_have_dates_money_whole_sites_and_the_users_columns(
         (1, "Spring", 90, 0, 0, 90, 100, 15, 1, 106),
         (2, "Autumn", 0, 20, 2, 22, None, 0, 1, 23),
     ]
+    sites = [{"id": name, "area": "A", "load": {"trx": 1}} for name in ("Hill", "Port", "Farm")]
+    anytime.export(*harbour(sites=sites), "orders.csv")
+    assert [row["load.trx"] for row in rows_of("orders.csv") if row["site"]] == ["5", "3"]
     anytime.export(*harbour(period_names=["=1+1", "@x"]), "orders.csv")
     assert [(row["period_name"], row["action"]) for row in rows_of("orders.csv") if row["action"] != "load"] == [
         *[("'=1+1", "order"), ("'=1+1", "money")],
