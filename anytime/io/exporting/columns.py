@@ -37,7 +37,7 @@ def _columns(replay: Replay, field: str, title: str) -> Iterator[Column]:
         yield Column(Header(title), lambda task: ", ".join(t.id for t in task.transceivers) or None)
     elif field in ("load", "capacity") and problem.resources:
         for resource in problem.resources:
-            yield Column(Header(f"{title}.{resource}", "number"), partial(_in_resource, field, resource))
+            yield Column(Header(f"{title} {resource}", "number"), partial(_in_resource, field, resource))
     else:
         yield Column(Header(title, "percent" if field == "used" else "number" if field in _NUMBERS else "text"), value)
     if field in ("period", "due") and problem.period_names:
@@ -61,7 +61,7 @@ def _extra_columns(replay: Replay, field: str) -> Iterator[Column]:
         table, rows_of = tables[field]
         for name in dict.fromkeys(name for row in table for name in row.extra):
             texts = any(isinstance(row.extra.get(name), str) for row in table)
-            yield Column(Header(f"{field}.{name}", "text" if texts else "number"), partial(_extra, name, rows_of))
+            yield Column(Header(f"{field} {name}", "text" if texts else "number"), partial(_extra, name, rows_of))
 
 
 def _extra(name: str, rows_of: Callable[[Task], Sequence[Row]], task: Task) -> Content:

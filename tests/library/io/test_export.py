@@ -116,12 +116,12 @@ def test_an_operators_orders_have_dates_money_whole_sites_and_the_users_columns(
         return [tuple(row[tables[sheet][0].index(title)] for title in titles) for row in tables[sheet][1:]]
 
     assert columns("orders", "order_by_period_name", "in_service_period_name", "price") == [("Spring", "Autumn", 90)]
-    assert columns("orders", "release", "capacity.trx", "capacity.erlang") == [(None, 8, None)]
-    assert columns("connections", "transceiver", "from", "load.trx", "price", "site.access", "transceiver.band") == [
+    assert columns("orders", "release", "capacity trx", "capacity erlang") == [(None, 8, None)]
+    assert columns("connections", "transceiver", "from", "load trx", "price", "site access", "transceiver band") == [
         ("Hill-A, Hill-B", "old", 4, 2, "=key", "900, 1800"),
         ("Farm-A", None, 2, None, None, None),
     ]
-    assert columns("switch_offs", "period_name", "controller", "running_cost", "controller.rack") == [
+    assert columns("switch_offs", "period_name", "controller", "running_cost", "controller rack") == [
         ("Autumn", "old", 15, 7.5)
     ]
     assert columns("loads", "period", "controller", "used", "fullest_resource") == [
@@ -134,7 +134,7 @@ def test_an_operators_orders_have_dates_money_whole_sites_and_the_users_columns(
     ]
     sites = [{"id": name, "area": "A", "load": {"trx": 1}} for name in ("Hill", "Port", "Farm")]
     anytime.export(*harbour(sites=sites), "orders.csv")
-    assert [row["load.trx"] for row in rows_of("orders.csv") if row["site"]] == ["5", "3"]
+    assert [row["load trx"] for row in rows_of("orders.csv") if row["site"]] == ["5", "3"]
     anytime.export(*harbour(period_names=["=1+1", "@x"]), "orders.csv")
     assert [(row["period_name"], row["action"]) for row in rows_of("orders.csv") if row["action"] != "load"] == [
         *[("'=1+1", "order"), ("'=1+1", "money")],
