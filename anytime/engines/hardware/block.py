@@ -4,9 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from anytime.engines.hardware.controller_kinds import ControllerKind
-from anytime.engines.hardware.demand import Demands, TransceiverDemand
-from anytime.engines.hardware.relaxation import Scope, Slack
+from anytime.engines.hardware.controller_kinds import ControllerKind, Life
+from anytime.engines.hardware.demand import Demands
+from anytime.engines.hardware.relaxation import is_bounded
+from anytime.engines.hardware.scope import Scope, Slack
 from anytime.engines.network import NONE, Group
 from anytime.engines.search.capacity import fullness
 from anytime.engines.search.working_plan import WorkingPlan
@@ -21,23 +22,20 @@ class Block:
         self._controllers = np.array([c for group in groups for c in working.controllers.get(group, [])], np.int64)
 
     def count(self, criterion: str) -> int:
-        """As the relaxation would: it takes a criterion of the user's to have no violations."""
-        if criterion in (custom.name for custom in self.working.network.criteria):
-            return 0
-        return self.working.count(criterion, self.groups)
+        """As the relaxation would: it takes a criterion that it does not bound to have no violations."""
+        return self.working.count(criterion, self.groups) if is_bounded(self.working.network, criterion) else 0
 
     def scope(self, demands: Demands, slack: Slack) -> Scope:
         fleet, transceivers = self.working.fleet, self.working.network.transceivers
-        guests, lodging = defaultdict(list), defaultdict(list)
+        guests, lodging = defaultdict(list), {}
         for t, period, c in self._crossings():
             host, trx = fleet[c], transceivers[t]
-            item = TransceiverDemand(demands.scaled(trx.loads[period]), trx.releases[period])
             if (trx.area, trx.provider) in self.groups:
-                lodging[trx.provider, period].append(item)
+                lodging[t, period] = host.area
             else:
-                guests[(host.area, host.provider), period].append(item)
-        upgrades, reconnections, _ = self.working.left(self.groups)
-        return Scope(self.groups, upgrades, reconnections, guests, lodging, slack)
+                guests[(host.area, host.provider), period].append(demands.item(t, period))
+        upgrades, reconnections, budgets = self.working.left(self.groups)
+        return Scope(self.groups, upgrades, reconnections, budgets, guests, lodging, slack)
 
     def guests(self) -> list[int]:
         """Other groups' movers on the block's controllers."""
@@ -52,10 +50,16 @@ class Block:
         alike = [c for c in working.controllers.get(kind.group, []) if working.fleet[c].model == kind.ctr.model]
         return sorted(alike, key=lambda c: (working.is_idle(c), -s.controllers["steps_taken"][c], -fullness(s, c)))
 
-    def schedules(self, kind: ControllerKind) -> list[list[int]]:
-        """The periods of the upgrades of each controller that a kind now stands for."""
-        upgraded = self.working.state.slots["upgraded"]
-        return [np.flatnonzero(upgraded[c]).tolist() for c in self.controllers_of(kind) if not self.working.is_idle(c)]
+    def lives(self, kind: ControllerKind) -> list[Life]:
+        """Those of the controllers that a kind now stands for."""
+        return [self._life(kind, c) for c in self.controllers_of(kind) if not self.working.is_idle(c)]
+
+    def _life(self, kind: ControllerKind, c: int) -> Life:
+        s, ctr = self.working.state, kind.ctr
+        upgrades, used = (np.flatnonzero(s.slots[column][c]).tolist() for column in ("upgraded", "users"))
+        needed = min([int(s.controllers["due"][c]), *used[:1], *(period - 1 for period in upgrades[:1])])
+        first = max(needed, ctr.first) if kind.may_come_late else ctr.first
+        return Life(first, upgrades, max(used, default=0) if kind.switches_off else ctr.last)
 
     def _crossings(self) -> list[tuple[int, int, int]]:
         """Each transceiver, period and controller with a connection between the block and the rest."""

@@ -1,54 +1,101 @@
-"""The hardware's variables: how many of a kind of controller there are, and how many have taken each step."""
+"""The hardware's variables: how many of a kind of controller there are, have taken each step, and are still on."""
 
 from bisect import bisect_right
 from collections.abc import Callable
+from typing import NamedTuple
 
-from anytime.engines.hardware.demand import reachable
+from anytime.engines.hardware.demand import Demands, reachable
 from anytime.engines.hardware.program import ONE, Program, Terms, total
-from anytime.engines.network import NONE, IndexedController, Version
+from anytime.engines.network import NO_BUDGET, NONE, IndexedController, Version
+
+
+class Life(NamedTuple):
+    """One controller's first period, the periods of its upgrades, and the last period in which it is on."""
+
+    first: int
+    upgrades: list[int]
+    last: int
 
 
 class ControllerKind:
     """One of the problem's controllers, or any number of one model in one area.
 
-    Purchases come in their earliest period, which is never worse than a later one.
+    Purchases come in their earliest period, unless a running cost or a budget may make a later one better.
     """
 
-    def __init__(self, program: Program, ctr: IndexedController, c: int = NONE) -> None:
+    def __init__(self, program: Program, demands: Demands, ctr: IndexedController, c: int = NONE) -> None:
         self.ctr, self.c, self.group = ctr, c, (ctr.area, ctr.provider)
-        self.number = program.count() if c == NONE else ONE
-        # By period and version: how many have reached that version, or a later one.
+        self.switches_off = demands.has_cost and ctr.running_cost > 0
+        budgeted = ctr.versions[0].price > 0 and min(demands.network.budgets[1:]) < NO_BUDGET
+        self.may_come_late = c == NONE and (self.switches_off or budgeted)
+        # By period and version: how many have reached that version, or a later one. The first is their delivery.
         self.reached: dict[int, list[int]] = {}
-        self.upgrades: dict[int, Terms] = {}
-        before = [self.number]
+        self.on: dict[int, int] = {}  # By period: how many are delivered and not switched off.
+        self._on_at: dict[int, list[int]] = {}  # The same by version, if they can be switched off.
+        self.number = program.count() if c == NONE else ONE
         for period in range(ctr.first, ctr.last + 1):
-            steps = range(1, reachable(ctr, period))
-            now = [self.number, *(program.count() if c == NONE else program.count(1) for _ in steps)]
-            for step in steps:
-                program.require(total(before[step : step + 1]), total([now[step]]))
-                program.require(total([now[step]]), total([before[step - 1]]))
-            self.upgrades[period] = total(now[1:]) + total(before[1:], -1)
-            self.reached[period] = before = now
+            self._take_steps(program, period)
+            self.on[period] = self._stay_on(program, period) if self.switches_off else self.reached[period][0]
 
-    def sum(self, period: int, measure: Callable[[Version], int]) -> Terms:
-        """A measure of the version that each has in this period, added up."""
+    def _new_count(self, program: Program) -> int:
+        return program.count() if self.c == NONE else program.count(1)
+
+    def _take_steps(self, program: Program, period: int) -> None:
+        before = self.reached.get(period - 1, [self.number])
+        delivered = program.count() if self.may_come_late and period < self.ctr.last else self.number
+        if period > self.ctr.first:
+            program.require(total(before[:1]), total([delivered]))
+        steps = range(1, reachable(self.ctr, period))
+        self.reached[period] = now = [delivered, *(self._new_count(program) for _ in steps)]
+        for step in steps:
+            program.require(total(before[step : step + 1]), total([now[step]]))
+            program.require(total([now[step]]), total([before[step - 1]]))
+
+    def _stay_on(self, program: Program, period: int) -> int:
+        """One that is switched off stays so."""
+        on, reached = self._new_count(program), self.reached[period]
+        before = total([self.on[period - 1]]) if period > self.ctr.first else []
+        program.require(total([on]), before + self.newly(period, 0))
+        self._on_at[period] = versions = [program.amount() for _ in reached]
+        for n, version in enumerate(versions):
+            program.require(total([version, *reached[n + 1 : n + 2]]), total([reached[n]]))
+        program.equate(total(versions), total([on]))
+        return on
+
+    def newly(self, period: int, version: int) -> Terms:
+        """How many reach this version in this period."""
+        now, before = (self.reached.get(p, [])[version : version + 1] for p in (period, period - 1))
+        return total(now) + total(before, -1) if now else []
+
+    def upgrades(self, period: int) -> Terms:
+        return [term for step in range(1, len(self.ctr.versions)) for term in self.newly(period, step)]
+
+    def sum(self, period: int, measure: Callable[[Version], float]) -> Terms:
+        """A measure of the version that each has in this period, added up over those that are on."""
         amounts = [0, *map(measure, self.ctr.versions)]
+        if self.switches_off:
+            return list(zip(self._on_at.get(period, []), amounts[1:], strict=False))
         return [(reached, amounts[n + 1] - amounts[n]) for n, reached in enumerate(self.reached.get(period, []))]
 
-    def schedules(self, values: list[float]) -> list[list[int]]:
-        """In a solution, the periods of each one's upgrades."""
-        return [
-            [period for period in self.reached if self._steps(values, n, period) > self._steps(values, n, period - 1)]
-            for n in range(round(values[self.number]))
-        ]
+    def lives(self, values: list[float]) -> list[Life]:
+        """Those of a solution."""
+        return [self._life(values, n) for n in range(round(values[self.number]))]
 
-    def distance(self, program: Program, schedules: list[list[int]]) -> Terms:
-        """How far a solution is from having one controller with each of these schedules."""
-        wanted = {self.number: len(schedules)} | {
-            reached: sum(bisect_right(periods, period) >= step for periods in schedules)
-            for period, versions in self.reached.items()
-            for step, reached in enumerate(versions)
-        }
+    def _life(self, values: list[float], n: int) -> Life:
+        versions = {p: sum(round(values[each]) > n for each in reached) for p, reached in self.reached.items()}
+        first = min((period for period, count in versions.items() if count), default=self.ctr.first)
+        upgrades = [period for period, count in versions.items() if count > max(versions.get(period - 1, 0), 1)]
+        on = [period for period, variable in self.on.items() if round(values[variable]) > n]
+        return Life(first, upgrades, max(on, default=0) if self.switches_off else self.ctr.last)
+
+    def distance(self, program: Program, lives: list[Life]) -> Terms:
+        """How far a solution is from having one controller with each of these lives."""
+        wanted = {self.number: len(lives)}
+        for period, versions in self.reached.items():
+            there = [life for life in lives if life.first <= period]
+            for step, reached in enumerate(versions):
+                wanted.setdefault(reached, sum(bisect_right(life.upgrades, period) >= step for life in there))
+            wanted.setdefault(self.on[period], sum(period <= life.last for life in there))
         terms: Terms = []
         for variable, count in wanted.items():
             gap = total([program.amount()])
@@ -56,6 +103,3 @@ class ControllerKind:
             program.require([(ONE, count)], total([variable]) + gap)
             terms += gap
         return terms
-
-    def _steps(self, values: list[float], n: int, period: int) -> int:
-        return sum(round(values[reached]) > n for reached in self.reached.get(period, [])[1:])

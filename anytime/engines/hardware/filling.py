@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 
 from anytime.engines.hardware.block import Block
+from anytime.engines.hardware.controller_kinds import Life
 from anytime.engines.hardware.proposal import Absences, Proposal
 from anytime.engines.network import Group
 from anytime.engines.search.annealing.anneal import follow_up, weigh
@@ -16,7 +17,8 @@ from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.criteria.purchase import PURCHASE
 from anytime.engines.search.criteria.upgrade import UPGRADE
 from anytime.engines.search.keeping import keep
-from anytime.engines.search.moves.kicks import force_upgrade, switch_off
+from anytime.engines.search.moves.kicks import evacuate, force_due, force_upgrade, waive
+from anytime.engines.search.working_plan import WorkingPlan
 
 
 def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tuple[Group, int]]:
@@ -41,28 +43,39 @@ def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tu
 
 
 def _install(block: Block, proposal: Proposal) -> list[Group]:
-    """Set the upgrades, empty what is not to be bought, and focus on the groups concerned, which are returned."""
+    """Give each controller its life, empty the others, and focus on the groups concerned, which are returned."""
     working, s = block.working, block.working.state
-    wanted: dict[int, list[int]] = {}
+    wanted: dict[int, Life] = {}
     unwanted: list[int] = []
     changed = set()
-    for kind, schedules in proposal.schedules.items():
+    for kind, lives in proposal.lives.items():
         controllers = block.controllers_of(kind)
-        unwanted += controllers[len(schedules) :]
-        if sorted(schedules) != sorted(block.schedules(kind)):
+        unwanted += controllers[len(lives) :]
+        if proposal.by_cost or sorted(lives) != sorted(block.lives(kind)):
             changed.add(kind.group)
-            wanted |= {c: [] for c in controllers} | dict(zip(controllers, schedules, strict=False))
+            wanted |= dict(zip(controllers, lives, strict=False))
     sharing = {provider for _, (_, provider), _ in _absences(block) + proposal.absent}
     groups = [group for group in block.groups if group in changed or group[1] in sharing]
     working.focus(groups, without=filter(working.is_idle, unwanted), guests=block.guests())
-    for c, periods in wanted.items():
-        for period in set(np.flatnonzero(s.slots["upgraded"][c]).tolist()).symmetric_difference(periods):
-            force_upgrade(s, c, period)
-    s.controllers["last"][unwanted] = 0  # No move goes to a controller that is out of service.
-    for c in unwanted:
-        if s.controllers["users"][c]:
-            switch_off(working, c, 1)
+    everyone = wanted | {c: Life(working.fleet[c].first, [], 0) for c in unwanted}
+    for c, life in everyone.items():
+        _set_dates(working, c, life)
+    waive(s, list(wanted))
+    for c, life in everyone.items():
+        for first, last in ((1, life.first - 1), (life.last + 1, working.network.periods)):
+            if s.slots["users"][c, first : last + 1].any():
+                evacuate(s, c, first, last)
     return groups
+
+
+def _set_dates(working: WorkingPlan, c: int, life: Life) -> None:
+    """No move goes to a controller while it is out of service."""
+    s = working.state
+    for period in set(np.flatnonzero(s.slots["upgraded"][c]).tolist()).symmetric_difference(life.upgrades):
+        force_upgrade(s, c, period)
+    if life.last and s.controllers["spare"][c] and working.network.problem.budget is not None:
+        force_due(s, c, life.first)  # The money may not be there later.
+    s.controllers["first"][c], s.controllers["last"][c] = life.first, life.last
 
 
 def _faulty(block: Block) -> set[tuple[Group, int]]:

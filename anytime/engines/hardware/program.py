@@ -12,7 +12,11 @@ Terms = list[tuple[int, float]]  # A sum of variables, each with its coefficient
 
 ONE = 0  # A variable that is fixed at 1, for the constants in a sum.
 
-_TOLERANCE = 1e-3  # How far HiGHS's own bound may overshoot a whole number.
+LARGEST = 10**5  # No load, capacity or price is above this, so that HiGHS's tolerances stay far below one unit.
+
+_TOLERANCE = 1e-3  # How far HiGHS's own bound may overshoot a whole number,
+_RELATIVE_TOLERANCE = 1e-8  # and how much further for each unit of it.
+_NOISE = 1e-9  # What is left when equal sums of fractions are subtracted.
 _OPTIONS: dict[str, bool | int | float] = {
     "output_flag": False,
     "threads": 1,
@@ -46,6 +50,29 @@ def value(terms: Terms, values: list[float]) -> int:
     return math.ceil(sum(values[variable] * coefficient for variable, coefficient in terms) - _TOLERANCE)
 
 
+class _Coarse(NamedTuple):
+    """A count is at least `fixed`, plus `unit` times the sum of these terms, whose coefficients are small and whole."""
+
+    terms: Terms
+    unit: int
+    fixed: int
+
+    @classmethod
+    def of(cls, count: Terms, most: float) -> "_Coarse":
+        """No variable is negative, so rounding down loses no solution. Nor does cutting a price that is over `most`."""
+        exact: dict[int, int] = defaultdict(int)
+        for variable, coefficient in count:
+            exact[variable] += int(coefficient)
+        fixed = exact.pop(ONE, 0)
+        cut = {variable: int(min(each, max(most - fixed, 0) + 1)) for variable, each in exact.items() if each}
+        unit = math.gcd(*cut.values()) or 1
+        unit *= max(-(-max(cut.values(), default=0) // (unit * LARGEST)), 1)
+        return cls([(variable, each // unit) for variable, each in cut.items()], unit, fixed)
+
+    def units_in(self, most: float) -> float:
+        return most if most == math.inf else (most - self.fixed) // self.unit
+
+
 class Program:
     def __init__(self, gap: float = 0.0) -> None:
         """A solution is good enough within this share of the optimum."""
@@ -75,17 +102,27 @@ class Program:
             row[variable] += coefficient
         for variable, coefficient in more:
             row[variable] -= coefficient
-        if any(coefficient > 0 for coefficient in row.values()):
+        if any(coefficient > _NOISE for coefficient in row.values()):
             self._columns += row
             self._coefficients += row.values()
             self._starts.append(len(self._columns))
+
+    def equate(self, one: Terms, other: Terms) -> None:
+        self.require(one, other)
+        self.require(other, one)
+
+    def hold(self, count: Terms, most: int) -> None:
+        """A count, which may be a sum of money of any size, is at most this."""
+        coarse = _Coarse.of(count, most)
+        self.require(coarse.terms, [(ONE, coarse.units_in(most))])
 
     def minimise(self, objective: Terms, most: float, seconds: float, start: list[float] | None = None) -> Outcome:
         """Among solutions whose objective is at `most` this. The objective counts something, so it is whole."""
         highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, setting in (_OPTIONS | {"time_limit": seconds, "mip_rel_gap": self._gap}).items():
             highs.setOptionValue(option, setting)
-        highs.passModel(self._model(objective, most))
+        coarse = _Coarse.of(objective, most)
+        highs.passModel(self._model(coarse.terms, coarse.units_in(most)))
         if start is not None:  # HiGHS completes it, if variables have been added since.
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
         highs.run()
@@ -95,7 +132,8 @@ class Program:
         finished = status == highspy.HighsModelStatus.kOptimal
         if not finished and status != highspy.HighsModelStatus.kTimeLimit:
             return Outcome(0, None, finished=False)
-        bound = math.ceil(max(info.mip_dual_bound, 0) - _TOLERANCE) if info.mip_dual_bound < math.inf else 0
+        units = max(info.mip_dual_bound, 0) if info.mip_dual_bound < math.inf else 0
+        bound = coarse.fixed + coarse.unit * math.ceil(units * (1 - _RELATIVE_TOLERANCE) - _TOLERANCE)
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         return Outcome(bound, list(solution.col_value) if found else None, finished)
 

@@ -6,8 +6,8 @@ A level is worth bounding once the best plan meets the bounds on all the levels 
 from dataclasses import dataclass, field
 
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.program import ONE
-from anytime.engines.hardware.relaxation import Relaxation, Scope
+from anytime.engines.hardware.relaxation import Relaxation
+from anytime.engines.hardware.scope import Scope
 from anytime.model.priorities import Vector, proven_levels
 
 MOST_GROUPS = 128  # In one model. Far beyond this, HiGHS takes minutes, whatever its time limit.
@@ -67,7 +67,7 @@ class Proof:
         ruled_out = [criterion for criteria, count in held if not count for criterion in criteria]
         model = Relaxation(self._demands, subnetwork.scope, ruled_out)
         for criteria, count in held:
-            model.program.require(model.count(criteria), [(ONE, count)])
+            model.program.hold(model.count(criteria), count)
         outcome = model.program.minimise(model.count(levels[level]), most, subnetwork.seconds)
         if (least := int(min(outcome.bound, most + 1))) > subnetwork.bound[level]:
             subnetwork.bound[level] = least

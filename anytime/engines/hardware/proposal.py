@@ -6,10 +6,11 @@ from random import Random
 from typing import NamedTuple
 
 from anytime.engines.hardware.block import Block
-from anytime.engines.hardware.controller_kinds import ControllerKind
+from anytime.engines.hardware.controller_kinds import ControllerKind, Life
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.program import ONE, value
-from anytime.engines.hardware.relaxation import Relaxation, Slack
+from anytime.engines.hardware.program import value
+from anytime.engines.hardware.relaxation import Relaxation
+from anytime.engines.hardware.scope import Slack
 from anytime.engines.network import Group
 from anytime.engines.search.criteria import ABSENCES
 from anytime.model.priorities import HARDWARE, Levels, Vector
@@ -28,8 +29,9 @@ class Request(NamedTuple):
 
 class Proposal(NamedTuple):
     level: int  # The first on which it promises a gain.
-    schedules: dict[ControllerKind, list[list[int]]]  # For each controller of a kind, the periods of its upgrades.
+    lives: dict[ControllerKind, list[Life]]  # One for each controller of a kind.
     absent: Absences  # What it promises, down to that level.
+    by_cost: bool  # Whether money is counted on that level or above, so that connections anywhere may have to change.
 
 
 def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Proposal | None:
@@ -41,16 +43,19 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
         demands, block.scope(demands, request.slack), ruled_out, rough=sum(map(block.count, ABSENCES)) >= MANY_ABSENCES
     )
     # The levels below the hardware are left to the search, unless the request is for one of them.
-    depth = max((n + 1 for n, criteria in enumerate(levels) if HARDWARE.intersection(criteria)), default=2)
+    hardware = HARDWARE | {"cost"} if demands.has_cost else HARDWARE
+    depth = max((n + 1 for n, criteria in enumerate(levels) if hardware.intersection(criteria)), default=2)
     levels = levels[:depth] if request.first_level < depth else levels
     if (found := _first_gain(model, levels, present, request)) is None:
         return None
     gain, values = found
+    count, least = model.count(levels[gain]), value(model.count(levels[gain]), values)
+    # Sums of money seldom tie, so a restless request takes any that still gains.
+    leeway = request.restless and demands.has_cost and "cost" in levels[gain]
+    model.program.hold(count, rng.randint(least, max(present[gain] - 1, least)) if leeway else least)
     values = _below_the_gain(model, levels[gain + 1 :], present[gain + 1 :], values, request.seconds / 2)
-    kinds = [kind for kinds in model.kinds.values() for kind in kinds]
-    preferred = [
-        _perturbed(block.schedules(kind), rng) if request.restless else block.schedules(kind) for kind in kinds
-    ]
+    kinds = model.all_kinds
+    preferred = [_perturbed(kind, block.lives(kind), rng) if request.restless else block.lives(kind) for kind in kinds]
     distance = [
         term for kind, near in zip(kinds, preferred, strict=True) for term in kind.distance(model.program, near)
     ]
@@ -59,18 +64,19 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
     absent = {
         (name, *key): value(here.absent[name], values) for name in promised for key, here in model.group_periods.items()
     }
-    return Proposal(gain, {kind: kind.schedules(values) for kind in kinds}, Counter(absent))
+    by_cost = demands.has_cost and any("cost" in criteria for criteria in levels[: gain + 1])
+    return Proposal(gain, {kind: kind.lives(values) for kind in kinds}, Counter(absent), by_cost)
 
 
 def _first_gain(model: Relaxation, levels: Levels, present: Vector, request: Request) -> tuple[int, list[float]] | None:
-    """The first level on which the model beats the present plan, and its solution. The model is held to both."""
+    """The first level on which the model beats the present plan, and its solution. It is held to those above."""
     for level, criteria in enumerate(levels):
-        count, values = model.count(criteria), None
+        count = model.count(criteria)
         if level >= request.first_level and present[level]:
             values = model.program.minimise(count, present[level] - 1, request.seconds).values
-        model.program.require(count, [(ONE, present[level] if values is None else value(count, values))])
-        if values is not None:
-            return level, values
+            if values is not None and value(count, values) < present[level]:  # Large prices were rounded down.
+                return level, values
+        model.program.hold(count, present[level])
     return None
 
 
@@ -84,11 +90,18 @@ def _below_the_gain(
         if outcome.values is None or (not outcome.finished and value(count, outcome.values) > now):
             break  # Time ran out on something worse than the present. The search will do better by itself.
         values = outcome.values
-        model.program.require(count, [(ONE, value(count, values))])
+        model.program.hold(count, value(count, values))
     return values
 
 
-def _perturbed(schedules: list[list[int]], rng: Random) -> list[list[int]]:
-    """With upgrades a little earlier or later, and now and then one more or one fewer."""
-    resized = [[*periods, 1][: max(len(periods) + rng.choice((-1, 0, 0, 1)), 0)] for periods in schedules]
-    return [sorted(period + rng.randint(-2, 2) for period in periods) for periods in resized]
+def _perturbed(kind: ControllerKind, lives: list[Life], rng: Random) -> list[Life]:
+    """With upgrades and switch-offs a little earlier or later, and now and then one upgrade more or one fewer."""
+    resized = [[*life.upgrades, 1][: max(len(life.upgrades) + rng.choice((-1, 0, 0, 1)), 0)] for life in lives]
+    return [
+        Life(
+            life.first,
+            sorted(period + rng.randint(-2, 2) for period in periods),
+            life.last + rng.randint(-2, 2) if kind.switches_off else life.last,
+        )
+        for life, periods in zip(lives, resized, strict=True)
+    ]

@@ -7,7 +7,8 @@ from anytime.engines.hardware.block import Block
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.filling import fill
 from anytime.engines.hardware.proposal import Proposal, Request, propose
-from anytime.engines.hardware.relaxation import Slack
+from anytime.engines.hardware.relaxation import is_bounded
+from anytime.engines.hardware.scope import Slack
 from anytime.engines.network import Group
 from anytime.engines.search.shared_plan import SharedPlan
 
@@ -30,11 +31,8 @@ class Proposer:
     def attempt(self) -> float:
         """Returns how long to leave the core to other work, in multiples of the time that this took."""
         working, rng = self._shared.look(), self._rng
-        known = [
-            n
-            for n, criteria in enumerate(working.network.levels)
-            if set(criteria).intersection(working.network.built_in)
-        ]
+        network = working.network
+        known = [n for n, criteria in enumerate(network.levels) if any(is_bounded(network, name) for name in criteria)]
         if not (levels := [level for level in self._shared.open_levels() if level in known]):
             return LONGEST_REST
         weights = [NEXT_LEVEL_SHARE**n / (1 + self._failures[level]) for n, level in enumerate(levels)]
@@ -53,7 +51,7 @@ class Proposer:
 
     def _pays(self, groups: list[Group], proposal: Proposal, failures: int) -> bool:
         """Where the connections fall short of a proposal, later ones must leave a little capacity unused."""
-        stock = {(kind.group, kind.ctr.model): len(schedules) for kind, schedules in proposal.schedules.items()}
+        stock = {(kind.group, kind.ctr.model): len(lives) for kind, lives in proposal.lives.items()}
         crowded = any(proposal.absent.values()) and len(groups) == len(self._shared.groups)
         effort = (8 if crowded else 2) * 2 ** min(failures, 3) * min(SMALLEST_BLOCK / len(groups), 1)
         with self._shared.lend(groups, "hardware", self._rng, stock) as working:
@@ -63,7 +61,10 @@ class Proposer:
         return working.vector()[: proposal.level + 1] < before[: proposal.level + 1]
 
     def _block(self, culprits: list[Group], failures: int) -> list[Group]:
-        """The groups that have waited longest, up to half of them chosen among the culprits."""
+        """The groups that have waited longest, up to half of them chosen among the culprits.
+
+        Where reach or link costs tie groups together, each brings those around it.
+        """
         rng = self._rng
         size = min(SMALLEST_BLOCK * 2 ** rng.randrange(min(failures // 2, 3) + 1), LARGEST_BLOCK)
 
@@ -71,6 +72,8 @@ class Proposer:
             return sorted(groups, key=lambda group: self._visits[group] + 2 * rng.random())
 
         chosen = longest_waiting(culprits)[: size // 2] + longest_waiting(self._shared.groups)
+        if self._demands.has_geography:
+            chosen = [near for group in chosen[:size] for near in self._shared.affinity.around(group, size, rng)]
         groups = list(dict.fromkeys(chosen))[:size]
         self._visits.update(groups)
         return groups

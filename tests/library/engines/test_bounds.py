@@ -7,33 +7,16 @@ from msgspec.structs import replace
 import anytime
 from anytime.engines.hardware import proof
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.program import ONE, Outcome, Program
+from anytime.engines.hardware.program import Outcome, Program
 from anytime.engines.hardware.proof import Proof
-from anytime.engines.hardware.relaxation import Relaxation, Scope
 from anytime.engines.network import Network
 from anytime.engines.tidy import tidy_plan
 from anytime.model.priorities import proven_levels
 from anytime.model.problem import each
+from support.bounds import admits, boldest_bound, bound
 from support.oracles import optimum, vector
 from support.problems import DEGENERATE, ctr, model, problem, random_priorities, random_problem, tiny_problem, trx
 from support.searching import searched
-
-
-def bound(network, best, **options):
-    """All that can be proven, given a plan with this vector."""
-    prover = Proof(Demands(Network(network)), **options)
-    while prover.advance(best):
-        assert prover.bound <= best
-    return prover.bound
-
-
-def boldest_bound(network, **options):
-    """With no plan to stop it: every level is taken as met at its bound, and the next one is worked on."""
-    prover = Proof(Demands(Network(network)), **options)
-    for level in range(len(prover.bound)):
-        while prover.advance(prover.bound[:level] + [10**6] * (len(prover.bound) - level)):
-            assert prover.bound[level] < 10**6
-    return prover.bound
 
 
 @pytest.mark.parametrize("first_seed", range(0, 120, 30))
@@ -46,16 +29,6 @@ def test_tiny_problems_against_brute_force(first_seed):
         assert boldest_bound(network, most_groups=1) <= best, seed
         exact += bound(network, best) == best
     assert exact >= 10  # A bound of nothing but zeros would pass the checks above.
-
-
-def admits(network, plan, **scope):
-    """Whether the relaxation has a solution with no more of any violation than this plan has."""
-    indexed = Network(network)
-    whole = Scope(indexed.all_groups, indexed.max_upgrades, indexed.max_reconnections, lodging={}, **scope)
-    relaxation = Relaxation(Demands(indexed), whole)
-    for criterion, count in anytime.check(network, plan).violations.items():
-        relaxation.program.require(relaxation.count([criterion]), [(ONE, count)])
-    return relaxation.program.minimise([], 0, 60).values is not None
 
 
 def good_plans(seeds, distort=lambda network, rng: network):

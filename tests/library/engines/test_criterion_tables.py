@@ -5,7 +5,8 @@ from msgspec.structs import replace
 
 from anytime import Criterion
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.relaxation import ROWS, Relaxation, Scope
+from anytime.engines.hardware.relaxation import ROWS, Relaxation
+from anytime.engines.hardware.scope import Scope
 from anytime.engines.network import Network
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.effects import EFFECTS, Change, effect

@@ -11,7 +11,9 @@ from anytime.engines.hardware.proposal import Request, propose
 from anytime.engines.hardware.proposer import Proposer
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs, planify
+from anytime.model.plan import Plan
 from anytime.options import Options
+from support.operator_problems import operator_problem, random_operator_problem
 from support.problems import ctr, model, problem, random_problem, trx
 from support.searching import scored, shared_plan_of
 
@@ -104,3 +106,38 @@ def test_it_packs_exactly():
     hardware = proposer_on(shared)
     assert any(hardware.attempt() == 0 and shared.vector[3] == 40 for _ in range(30))
     assert scored(shared.look())[3] == 40
+
+
+def test_it_switches_off_as_fast_as_the_limit_allows():
+    sites = [{"id": f"s{n}", "area": "A", "whole": True} for n in range(6)]
+    cells = [trx(f"t{n}", 1, f"c{n // 4}", site=f"s{n // 2}") for n in range(12)]
+    controllers = [ctr(f"c{n}", 12, running_cost=each) for n, each in enumerate((1, 10, 20))]
+    network = operator_problem(controllers, cells, sites=sites, periods=3, max_reconnections=2, priorities=["cost"])
+    shared = shared_plan_of(network, Plan([], [], []))
+    proposer_on(shared).attempt()
+    assert scored(shared.look()) == [0, 0, 3 + 10]
+
+
+def test_it_orders_while_there_is_money():
+    catalog = [model("m", 5, price=10, running_cost=2)]
+    cells = [trx("t", 1, first_period=3)]
+    network = operator_problem([], cells, periods=3, catalog=catalog, budget=[10, 10, 0], priorities=["cost"])
+    shared = shared_plan_of(network, Plan([], [], []))
+    proposer_on(shared).attempt()
+    assert scored(shared.look()) == [0, 0, 10 + 2 * 2]
+
+
+@pytest.mark.parametrize("block", [1, 12])
+def test_random_operator_problems_stay_valid_and_never_get_worse(block, monkeypatch):
+    monkeypatch.setattr(proposer, "SMALLEST_BLOCK", block)
+    gains = 0
+    for seed in range(20 * block, 20 * block + 20):
+        network = random_operator_problem(seed)
+        shared = shared_plan_of(network, plan_without_repairs(Network(network)))
+        hardware, first = proposer_on(shared), shared.vector
+        for _ in range(3):
+            before = shared.vector
+            hardware.attempt()
+            assert scored(shared.look()) <= shared.vector <= before, seed
+        gains += shared.vector < first
+    assert gains > 5

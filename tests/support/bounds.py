@@ -1,0 +1,39 @@
+"""The MIP's bounds, and its verdict on a plan."""
+
+import anytime
+from anytime.engines.hardware.demand import Demands
+from anytime.engines.hardware.proof import Proof
+from anytime.engines.hardware.relaxation import Relaxation
+from anytime.engines.hardware.scope import Scope
+from anytime.engines.network import Network
+from anytime.model.versions import version_of
+
+
+def bound(network, best, **options):
+    """All that can be proven, given a plan with this vector."""
+    prover = Proof(Demands(Network(network)), **options)
+    while prover.advance(best):
+        assert prover.bound <= best
+    return prover.bound
+
+
+def boldest_bound(network, **options):
+    """With no plan to stop it: every level is taken as met at its bound, and the next one is worked on."""
+    prover = Proof(Demands(Network(network)), **options)
+    for level in range(len(prover.bound)):
+        while prover.advance(prover.bound[:level] + [10**18] * (len(prover.bound) - level)):
+            # In version 2, a level held at 0 makes the program tighter, and that may show that no plan holds it.
+            assert prover.bound[level] < 10**18 or version_of(network) > 1
+    return prover.bound
+
+
+def admits(network, plan, ruling_out=False, **scope):
+    """Whether the relaxation has a solution with no more of any violation than this plan has."""
+    indexed = Network(network)
+    whole = Scope(indexed.all_groups, indexed.max_upgrades, indexed.max_reconnections, lodging={}, **scope)
+    violations = anytime.check(network, plan).violations
+    ruled_out = [criterion for criterion, count in violations.items() if not count] if ruling_out else []
+    relaxation = Relaxation(Demands(indexed), whole, ruled_out)
+    for criterion, count in violations.items():
+        relaxation.program.hold(relaxation.count([criterion]), count)
+    return relaxation.program.minimise([], 0, 60).values is not None
