@@ -56,7 +56,7 @@ class ControllerKind:
         on, reached = self._new_count(program), self.reached[period]
         before = total([self.on[period - 1]]) if period > self.ctr.first else []
         program.require(total([on]), before + self.newly(period, 0))
-        self._on_at[period] = versions = [program.amount() for _ in reached]
+        self._on_at[period] = versions = [self._new_count(program) for _ in reached]
         for n, version in enumerate(versions):
             program.require(total([version, *reached[n + 1 : n + 2]]), total([reached[n]]))
         program.equate(total(versions), total([on]))

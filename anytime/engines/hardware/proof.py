@@ -22,6 +22,7 @@ class Subnetwork:
     bound: Vector
     seconds: float = FIRST_SECONDS
     exhausted: set[int] = field(default_factory=set)  # The levels on which the relaxation can prove no more.
+    glanced: set[int] = field(default_factory=set)  # Those that have had their quick first bound from pooled loads.
 
 
 class Proof:
@@ -65,7 +66,8 @@ class Proof:
         levels = self._demands.network.levels
         held = list(zip(levels[:level], subnetwork.bound, strict=False))
         ruled_out = [criterion for criteria, count in held if not count for criterion in criteria]
-        model = Relaxation(self._demands, subnetwork.scope, ruled_out)
+        pooled = self._demands.has_geography and level not in subnetwork.glanced
+        model = Relaxation(self._demands, subnetwork.scope, ruled_out, pooled=pooled)
         for criteria, count in held:
             model.program.hold(model.count(criteria), count)
         outcome = model.program.minimise(model.count(levels[level]), most, subnetwork.seconds)
@@ -74,6 +76,10 @@ class Proof:
             for each in self._subnetworks:  # The bounds on lower levels assumed the old bound on this one.
                 each.bound[level + 1 :] = [0] * (len(best) - level - 1)
                 each.exhausted.difference_update(range(level + 1, len(best)))
+                each.glanced.difference_update(range(level + 1, len(best)))
+        if pooled:
+            subnetwork.glanced.add(level)
+            return 1
         if outcome.finished:
             subnetwork.exhausted.add(level)
             return 1 if len(self._subnetworks) == 1 else 6

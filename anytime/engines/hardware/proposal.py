@@ -25,6 +25,7 @@ class Request(NamedTuple):
     seconds: float  # For each solve.
     slack: Slack
     restless: bool  # Among equally good schedules, take one at random, not the one nearest to the present.
+    pooled: bool = False  # Leave reach and link costs to the search.
 
 
 class Proposal(NamedTuple):
@@ -39,9 +40,8 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
     present = [sum(map(block.count, criteria)) for criteria in levels]
     clean = next((level for level, count in enumerate(present) if count), len(levels))
     ruled_out = [criterion for criteria in levels[:clean] for criterion in criteria]
-    model = Relaxation(
-        demands, block.scope(demands, request.slack), ruled_out, rough=sum(map(block.count, ABSENCES)) >= MANY_ABSENCES
-    )
+    rough = sum(map(block.count, ABSENCES)) >= MANY_ABSENCES
+    model = Relaxation(demands, block.scope(demands, request.slack), ruled_out, rough, request.pooled)
     # The levels below the hardware are left to the search, unless the request is for one of them.
     hardware = HARDWARE | {"cost"} if demands.has_cost else HARDWARE
     depth = max((n + 1 for n, criteria in enumerate(levels) if hardware.intersection(criteria)), default=2)

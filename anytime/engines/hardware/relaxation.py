@@ -18,21 +18,27 @@ from anytime.engines.network import NONE, UNLIMITED, Group, Network
 
 
 class Relaxation(Frame):
-    def __init__(self, demands: Demands, scope: Scope, ruled_out: Collection[str] = (), rough: bool = False) -> None:
+    def __init__(
+        self, demands: Demands, scope: Scope, ruled_out: Collection[str] = (), rough: bool = False, pooled: bool = False
+    ) -> None:
         """Plans that violate a criterion that is `ruled_out` are left out, which makes the model smaller.
 
-        A `rough` model counts transceivers in fractions, and is not solved to the end.
+        A `rough` model counts transceivers in fractions, and is not solved to the end. A `pooled` one leaves out
+        reach and link costs, and is far smaller.
         """
         super().__init__(demands, scope, ruled_out, rough)
         self._counts: dict[str, Terms] = {}  # Of the criteria that have been asked for.
         self._switchable = {kind.c: kind for kind in self.all_kinds if kind.switches_off}
         self.shares = Shares(self)
-        (self.shares if demands.has_geography and self.shares.are_few() else Pools(self)).pour()
+        shared_out = demands.has_geography and not pooled and self.shares.are_few()
+        (self.shares if shared_out else Pools(self)).pour()
         for here in self.group_periods.values():
             self.program.require([(ONE, here.demand.misfits)], here.absent["dropped"] + here.absent["unserved"])
             room.fit(self, here)
             room.keep_residents(self, here)
             self._depart(here)
+        if demands.has_geography or demands.has_cost:
+            room.fit_providers(self)
         for period in self.periods:
             self._limit(self._steps(period), scope.max_upgrades[period])
         self._reconnections = self._limit_reconnections()

@@ -1,6 +1,8 @@
 """The rows that fit a group's load into its controllers, and say which of today's connections must give way."""
 
+from collections import defaultdict
 from functools import partial
+from itertools import product
 
 from anytime.engines.hardware.controller_kinds import ControllerKind
 from anytime.engines.hardware.demand import Demands, Item, load_of
@@ -20,6 +22,24 @@ def fit(frame: Frame, here: GroupPeriod) -> None:
         needed = slack and any(item.release >= release for item in here.demand.items)
         unused = slack * demands.typical_loads[resource] / (max(demands.typical_loads) or 1) if needed else 0
         frame.program.require([*carried, (ONE, unused)], room)
+
+
+def fit_providers(frame: Frame) -> None:
+    """All of a provider's load fits all of its controllers, if none can be absent or outside.
+
+    The groups' rows imply these. But from these HiGHS sees at once how many whole controllers it takes.
+    """
+    if frame.scope.lodging != {} or not {"dropped", "unserved"}.issubset(frame.ruled_out):
+        return
+    providers = defaultdict(list)
+    for ((_, provider), period), here in frame.group_periods.items():
+        providers[provider, period].append(here)
+    for (provider, period), groups in providers.items():
+        items = [item for here in groups for item in here.demand.items]
+        for resource, release in product(frame.demands.resources, frame.demands.releases[provider]):
+            room_of = partial(_room, frame.demands, resource, release, 0)
+            room = [term for here in groups for kind in here.kinds for term in kind.sum(period, room_of)]
+            frame.program.require([(ONE, load_of(items, resource, release))], room)
 
 
 def keep_residents(frame: Frame, here: GroupPeriod) -> None:
