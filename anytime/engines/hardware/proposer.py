@@ -74,7 +74,8 @@ class Proposer:
 
         chosen = longest_waiting(culprits)[: size // 2] + longest_waiting(self._shared.groups)
         if self._demands.has_geography:
-            chosen = [near for group in chosen[:size] for near in self._shared.affinity.around(group, size, rng)]
+            seeds = chosen[: 1 if failures % 2 else size]  # One cluster alone is much quicker to solve.
+            chosen = [near for group in seeds for near in self._shared.affinity.around(group, size, rng)]
         groups = list(dict.fromkeys(chosen))[:size]
         self._visits.update(groups)
         return groups
