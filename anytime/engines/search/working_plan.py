@@ -186,6 +186,7 @@ class WorkingPlan:
         s, (movers, targets) = self.state, self.in_focus()
         sites = s.movers["whole_site"][guests][s.movers["siblings"][guests] > 0].tolist()
         guests = sorted({*guests, *(int(self.movers.of[t]) for site in sites for t in self.network.whole_sites[site])})
+        guests = [t for t in guests if s.movers["first"][t] <= s.movers["last"][t]]  # Others have no period to draw.
         movers, targets = [*movers.tolist(), *guests], targets.tolist()
         s.movers["first_peer"][guests], s.movers["peers"][guests], s.movers["targets"][guests] = 0, len(movers), 0
         targets += sorted(set(np.unique(s.links["kept"][movers]).tolist()) - {NONE, *targets, *barred})
