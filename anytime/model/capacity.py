@@ -151,6 +151,13 @@ def run_out(load: Load, capacity: Capacity) -> tuple[Load, Capacity]:
     return loads.get("", loads), limits.get("", limits)
 
 
+def narrowed(load: Load, other: Load) -> Load:
+    """What a load has of the resources that another names."""
+    if not isinstance(other, dict):
+        return load
+    return {resource: value for resource in other if (value := load_in(load, resource))}
+
+
 def exceeds(one: Load, other: Load) -> bool:
     """Whether a load is above another in any resource."""
     return any(load_in(one, resource) > load_in(other, resource) for resource in _named_in(one, other) or [""])

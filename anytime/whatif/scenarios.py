@@ -1,29 +1,39 @@
 """Named changes to a problem, as a scenario file gives them. `docs/what-if.md` describes each field."""
 
 import re
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import Annotated, TypeVar
 
 from msgspec import Meta, field
 from msgspec.structs import replace
 
 from anytime.model.capacity import EXACT, scaled
-from anytime.model.problem import Controller, Count, Name, PerPeriod, Problem, Record, Transceiver
+from anytime.model.problem import Controller, Count, Model, Name, PerPeriod, Problem, Record, Site, Transceiver
 from anytime.whatif.advance import retired
 
 PERCENTAGE = re.compile(r"\s*([+-])\s*(\d{1,6}(?:\.\d{1,6})?)\s*%\s*")
 
+Price = Count | str  # A new figure, or a percentage.
+
 T = TypeVar("T")
+Loaded = TypeVar("Loaded", Site, Transceiver)
+Priced = TypeVar("Priced", Controller, Model)
 
 
 class Scenario(Record, frozen=True, kw_only=True):
     name: Annotated[str, Meta(min_length=1, max_length=200)]
     traffic: str | dict[str, str] | None = None  # For all areas, or by area.
+    resource: Name | None = None  # The only one that `traffic` changes.
     delay: Count | dict[str, Count] | None = None  # For all deliveries, or by model and controller on order.
     retire: dict[str, Count] = field(default_factory=dict)
     max_reconnections: Count | list[Count | None] | None = None
     max_upgrades: Count | list[Count | None] | None = None
     priorities: list[Name | list[Name]] | None = None
+    prices: Price | dict[str, Price] | None = None  # For all models, or by model.
+    upgrade_prices: Price | dict[str, Price] | None = None  # For all hardware, or by model and controller.
+    running_costs: Price | dict[str, Price] | None = None  # Likewise.
+    reconnection_price: Price | None = None
+    budget: Price | list[Count | None] | None = None
 
 
 class Scenarios(Record, frozen=True, kw_only=True, tag_field="format", tag="anytime-scenarios/1"):
@@ -42,9 +52,12 @@ def changed(problem: Problem, scenario: Scenario) -> Problem:
     settings = {name: getattr(scenario, name) for name in ("max_reconnections", "max_upgrades", "priorities")}
     return replace(
         problem,
-        controllers=[_controller(problem, c, scenario) for c in problem.controllers],
-        catalog=[replace(m, lead_time=m.lead_time + (_for(scenario.delay, m.id) or 0)) for m in problem.catalog],
-        transceivers=[_transceiver(t, _for(scenario.traffic, areas[t.site])) for t in problem.transceivers],
+        controllers=[_controller(problem, _with_costs(c, scenario), scenario) for c in problem.controllers],
+        catalog=[_model(_with_costs(model, scenario), scenario) for model in problem.catalog],
+        transceivers=[_with_traffic(t, areas[t.site], scenario) for t in problem.transceivers],
+        sites=[_with_traffic(s, s.area, scenario) for s in problem.sites] if scenario.resource else problem.sites,
+        reconnection_price=_repriced(problem.reconnection_price, scenario.reconnection_price),
+        budget=_budget(problem, scenario),
         **{name: value for name, value in settings.items() if value is not None},
     )
 
@@ -61,12 +74,43 @@ def _controller(problem: Problem, controller: Controller, scenario: Scenario) ->
     return replace(controller, first_period=first, last_period=last)
 
 
-def _transceiver(transceiver: Transceiver, traffic: str | None) -> Transceiver:
-    if traffic is None or (by := factor(traffic)) is None:
-        return transceiver
+def _model(model: Model, scenario: Scenario) -> Model:
+    lead_time = model.lead_time + (_for(scenario.delay, model.id) or 0)
+    return replace(model, lead_time=lead_time, price=_repriced(model.price, _for(scenario.prices, model.id)))
+
+
+def _with_costs(unit: Priced, scenario: Scenario) -> Priced:
+    steps, running = _for(scenario.upgrade_prices, unit.id), _for(scenario.running_costs, unit.id)
+    upgrades = [replace(step, price=_repriced(step.price, steps)) for step in unit.upgrades]
+    return replace(unit, upgrades=upgrades, running_cost=_repriced(unit.running_cost, running))
+
+
+def _budget(problem: Problem, scenario: Scenario) -> int | list[int | None] | None:
+    budget, change = problem.budget, scenario.budget
+    if not isinstance(change, str):
+        return budget if change is None else change
+    if isinstance(budget, list):
+        return [most and _repriced(most, change) for most in budget]
+    return budget and _repriced(budget, change)
+
+
+def _repriced(money: int, change: Price | None) -> int:
+    """To the nearest whole number."""
+    if isinstance(change, int):
+        return change
+    if change is None or (by := factor(change)) is None:
+        return money
+    return int(EXACT.multiply(money, by).to_integral_value(ROUND_HALF_UP))
+
+
+def _with_traffic(unit: Loaded, area: str, scenario: Scenario) -> Loaded:
+    traffic, load = _for(scenario.traffic, area), unit.load
+    if traffic is None or load is None or (by := factor(traffic)) is None:
+        return unit
 
     def grown(load: PerPeriod) -> PerPeriod:
         return [scaled(each, by) for each in load] if isinstance(load, list) else scaled(load, by)
 
-    load = transceiver.load
-    return replace(transceiver, load={r: grown(load[r]) for r in load} if isinstance(load, dict) else grown(load))
+    if not isinstance(load, dict):
+        return replace(unit, load=grown(load))
+    return replace(unit, load=load | {r: grown(load[r]) for r in load if scenario.resource in (None, r)})

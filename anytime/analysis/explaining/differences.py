@@ -2,21 +2,25 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby
 from typing import Literal
 
 from msgspec import Struct
 
-from anytime.model.plan import Plan, Purchase, paired
-from anytime.model.problem import Problem
+from anytime.errors import InvalidPlan
+from anytime.model.money import Money, money_by_period, switch_offs
+from anytime.model.plan import Plan, paired
+from anytime.model.problem import Problem, period_name
+from anytime.model.replay import Replay
 from anytime.model.routes import Route, routes_of, service
 from anytime.phrases import in_periods
 
 
 class Difference(Struct, frozen=True):
-    """What each of the two plans does with one controller or transceiver."""
+    """What each of the two plans does with one controller or transceiver, or pays in one period."""
 
-    kind: Literal["purchase", "upgrade", "connection"]
+    kind: Literal["purchase", "upgrade", "switch_off", "money", "connection"]
     id: str
     plan: str
     other: str
@@ -26,14 +30,19 @@ def differences(problem: Problem, plan: Plan, other: Plan) -> list[Difference]:
     """Purchases are paired by what they are and what they carry, as their ids are arbitrary."""
     routes, other_routes = routes_of(problem, plan), routes_of(problem, other)
     names = _pairing(plan, other, routes, other_routes)
-    bought = {p.id: _purchase(p) for p in plan.purchases}, {names[p.id]: _purchase(p) for p in other.purchases}
+    bought = _purchases(problem, plan, {}), _purchases(problem, other, names)
+    upgraded = _upgrades(problem, plan, {}), _upgrades(problem, other, names)
     found = [Difference("purchase", *row) for row in _unequal(*bought, "not bought")]
-    found += [Difference("upgrade", *row) for row in _unequal(_upgrades(plan, {}), _upgrades(other, names), "none")]
+    found += [Difference("upgrade", *row) for row in _unequal(*upgraded, "none")]
+    with suppress(InvalidPlan):  # A plan that cannot be carried out has no costs.
+        found += _running(Replay(problem, plan, collect=True), Replay(problem, other, collect=True), names)
     for t in problem.transceivers:
         periods = service(problem, t)
         ours, theirs = routes[t.id], [names.get(link or "", link) for link in other_routes[t.id]]
         if any(ours[period] != theirs[period] for period in periods):
-            found.append(Difference("connection", t.id, _route(ours, periods), _route(theirs, periods)))
+            found.append(
+                Difference("connection", t.id, _route(problem, ours, periods), _route(problem, theirs, periods))
+            )
     return found
 
 
@@ -52,17 +61,40 @@ def _unequal(ours: dict[str, str], theirs: dict[str, str], absent: str) -> Itera
             yield name, ours.get(name, absent), theirs.get(name, absent)
 
 
-def _purchase(purchase: Purchase) -> str:
-    return f"{purchase.model} in {purchase.area} for period {purchase.period}"
+def _running(ours: Replay, theirs: Replay, names: dict[str, str]) -> Iterator[Difference]:
+    """The differences in switch-offs and money."""
+    offs = _switch_offs(ours, {}), _switch_offs(theirs, names)
+    yield from (Difference("switch_off", *row) for row in _unequal(*offs, "not switched off"))
+    for a, b in zip(money_by_period(ours), money_by_period(theirs), strict=True):
+        if a != b:
+            yield Difference("money", period_name(ours.problem, a.period), _money(a), _money(b))
 
 
-def _upgrades(plan: Plan, names: dict[str, str]) -> dict[str, str]:
+def _switch_offs(replay: Replay, names: dict[str, str]) -> dict[str, str]:
+    return {names.get(c.id, c.id): f"in {period_name(replay.problem, period)}" for c, period in switch_offs(replay)}
+
+
+def _money(money: Money) -> str:
+    items = ("purchases", "upgrades", "reconnections", "running", "links")
+    parts = ", ".join(f"{item} {paid:,}" for item in items if (paid := getattr(money, item)))
+    return f"{money.total:,} ({parts})" if parts else "0"
+
+
+def _purchases(problem: Problem, plan: Plan, names: dict[str, str]) -> dict[str, str]:
+    return {
+        names.get(p.id, p.id): f"{p.model} in {p.area} for {period_name(problem, p.period)}" for p in plan.purchases
+    }
+
+
+def _upgrades(problem: Problem, plan: Plan, names: dict[str, str]) -> dict[str, str]:
     periods = defaultdict(list)
     for upgrade in plan.upgrades:
         periods[names.get(upgrade.controller, upgrade.controller)].append(upgrade.period)
-    return {name: in_periods(own) for name, own in periods.items()}
+    return {name: in_periods(own, problem.period_names) for name, own in periods.items()}
 
 
-def _route(route: Route, periods: range) -> str:
+def _route(problem: Problem, route: Route, periods: range) -> str:
     stays = [(link or "no controller", next(span)) for link, span in groupby(periods, route.__getitem__)]
-    return ", then ".join(link if first == periods[0] else f"{link} from period {first}" for link, first in stays)
+    return ", then ".join(
+        link if first == periods[0] else f"{link} from {period_name(problem, first)}" for link, first in stays
+    )

@@ -13,17 +13,18 @@ from anytime.analysis.explaining.shortages import (
     what_grew,
 )
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.capacity import amount, load_of
+from anytime.model.capacity import amount
 from anytime.model.plan import Purchase
 from anytime.model.problem import Controller, in_service
-from anytime.model.rules import order_period
+from anytime.model.rules import next_step, order_period
 from anytime.phrases import counted, some
 
 
 def explain_purchase(timeline: Timeline, purchase: Purchase) -> Explanation:
     controller, model = timeline.controllers[purchase.id], timeline.catalog[purchase.model]
     order = order_period(model, purchase.period)
-    action = f"buy {purchase.model} in {purchase.area} for period {purchase.period}; order it in period {order}"
+    name, price = timeline.name, f", for {model.price:,}" * bool(model.price)
+    action = f"buy {purchase.model} in {purchase.area} for {name(purchase.period)}; order it in {name(order)}{price}"
     reason = Explanation(kind="purchase", id=purchase.id, period=purchase.period, order_period=order, action=action)
     used = [period for period in timeline.periods if timeline.members(controller, period)]
     if not used:
@@ -33,21 +34,26 @@ def explain_purchase(timeline: Timeline, purchase: Purchase) -> Explanation:
     planned = first_shortage(used, lambda period: shortage_as_planned(timeline, controller, [], period))
     if planned and not (forced and forced.period <= planned.period):
         _needed_as_planned(timeline, controller, planned, reason)
-    if shortages := [short.period for short in (forced, planned) if short]:
-        reason.proven += _changes(timeline, controller, min(shortages))
-        if used[0] < min(shortages):
+    if first := min(filter(None, (forced, planned)), key=lambda short: short.period, default=None):
+        reason.proven += _changes(timeline, controller, first)
+        if used[0] < first.period:
             gain = "is the second controller of an unsafe site, and " * any(
                 _split_sites(timeline, controller, used[:1])
             )
-            reason.likely.append(f"It comes before period {min(shortages)} because it {gain}saves later reconnections.")
+            reason.likely.append(f"It comes before {name(first.period)} because it {gain}saves later reconnections.")
     else:
         _bought_by_preference(timeline, controller, used, reason)
     due = min([used[0], *(period - 1 for period in timeline.upgrades[purchase.id])])
-    need = f"is first used in period {due}" if due == used[0] else f"is upgraded in period {due + 1}"
+    need = f"is first used in {name(due)}" if due == used[0] else f"is upgraded in {name(due + 1)}"
     reason.proven.append(
         f"In this plan it {need}. With a lead time of {model.lead_time}, "
-        f"it must be ordered by period {order_period(model, due)}."
+        f"it must be ordered by {name(order_period(model, due))}."
     )
+    wait = range(order + 1, order_period(model, due) + 1)
+    if wait and all(timeline.limits.budget_left(period) < model.price for period in wait):
+        reason.proven.append(f"It is ordered early because too little is left of the budget {timeline.during(wait)}.")
+    if emptied := timeline.emptied_onto(controller, used):
+        reason.likely.append(f"It takes over from {some(emptied)}, which the plan switches off.")
     return reason
 
 
@@ -61,12 +67,12 @@ def _needed_in_any_plan(timeline: Timeline, controller: Controller, reason: Expl
         owned = (c for c in timeline.fleet[group] if c.id not in timeline.purchases)
         hardware = [possible_versions(problem, c, period) for c in owned]
         hardware += [on_sale(problem, controller.provider, period)] * (number - 1)
-        return shortage(timeline.in_group[group], hardware, period)
+        return shortage(timeline, timeline.in_group[group], hardware, period)
 
     if short := first_shortage(range(controller.first_period, problem.periods + 1), find):
         others = f" and {counted(number - 1, 'purchase')}" if number > 1 else ""
         reason.proven.append(
-            f"In period {short.period}, {controller.provider}'s transceivers in {controller.area} have "
+            f"In {timeline.name(short.period)}, {controller.provider}'s transceivers in {controller.area} have "
             f"{short.need_in_words()}. With every upgrade that is possible by then{others}, the area holds "
             f"{amount(short.room)} of it. "
             f"So any plan that serves them there needs {counted(number, 'purchase')} by then."
@@ -76,18 +82,20 @@ def _needed_in_any_plan(timeline: Timeline, controller: Controller, reason: Expl
 
 def _needed_as_planned(timeline: Timeline, controller: Controller, short: Shortage, reason: Explanation) -> None:
     reason.proven.append(
-        f"In period {short.period}, this plan puts {short.need_in_words()} on {controller.provider}'s controllers in "
-        f"{controller.area}. With the upgrades as planned, the others there hold {amount(short.room)} of it."
+        f"In {timeline.name(short.period)}, this plan puts {short.need_in_words()} on "
+        f"{controller.provider}'s controllers in {controller.area}. "
+        f"With the upgrades as planned, the others there hold {amount(short.room)} of it."
     )
     members = timeline.members(controller, short.period)
     if guests := [t.id for t in members if timeline.sites[t.site].area != controller.area]:
         reason.likely.append(f"It is bought to serve other areas too: {some(guests)}.")
     others = [c for c in _others(timeline, controller, short.period) if c.upgrades and c.id not in timeline.purchases]
-    if spare := [c.id for c in others if timeline.version(c, short.period) != c.upgrades[-1]]:
-        if any(timeline.upgrades_left(period) for period in range(1, short.period + 1)):
-            reason.likely.append(f"Upgrading {some(spare)} instead would not be enough, or is worse by the priorities.")
+    steps = {c.id: next_step(c, sum(p <= short.period for p in timeline.upgrades.get(c.id, ()))) for c in others}
+    if spare := {name: step.price for name, step in steps.items() if step}:
+        if bar := timeline.limits.bar_on_upgrade(min(spare.values()), range(1, short.period + 1)):
+            reason.likely.append(f"It stands in for upgrading {some(spare)}: {bar} until then.")
         else:
-            reason.likely.append(f"It stands in for upgrading {some(spare)}: max_upgrades is used up until then.")
+            reason.likely.append(f"Upgrading {some(spare)} instead would not be enough, or is worse by the priorities.")
 
 
 def _bought_by_preference(timeline: Timeline, controller: Controller, used: list[int], reason: Explanation) -> None:
@@ -96,16 +104,18 @@ def _bought_by_preference(timeline: Timeline, controller: Controller, used: list
         others = _others(timeline, controller, period)
         for t in timeline.members(controller, period):
             suitable = (c for c in others if not timeline.rules.mismatch(t, c, timeline.version(c, period), period))
-            if not any(timeline.has_room(c, t, period) for c in suitable):
-                load = amount(load_of(t, period))
-                reason.proven.append(f"In period {period}, none of them could take {t.id} as it is, with its {load}.")
+            party = timeline.party(t, controller, period)
+            if not any(timeline.has_room(c, party, period) for c in suitable):
+                what = f"{timeline.named(party)} as it is, with its {amount(timeline.rules.load_from(party, period))}"
+                reason.proven.append(f"In {timeline.name(period)}, none of them could take {what}.")
                 reason.likely.append("The room is in pieces too small to use, or too many reconnections away.")
                 return
     if sites := dict.fromkeys(_split_sites(timeline, controller, used)):
         reason.proven.append(f"It is the second controller of unsafe site {some(sites)}.")
         reason.likely.append("It is bought for safety.")
     else:
-        reason.likely.append("It keeps loads within their margins, saves reconnections, or is not needed.")
+        saves = "reconnections" if timeline.replay.version == 1 else "reconnections, money or handovers"
+        reason.likely.append(f"It keeps loads within their margins, saves {saves}, or is not needed.")
 
 
 def _others(timeline: Timeline, controller: Controller, period: int) -> list[Controller]:
@@ -119,11 +129,11 @@ def _split_sites(timeline: Timeline, controller: Controller, used: list[int]) ->
                 yield site
 
 
-def _changes(timeline: Timeline, controller: Controller, period: int) -> list[str]:
+def _changes(timeline: Timeline, controller: Controller, short: Shortage) -> list[str]:
     """What is different in the area from today."""
-    group = controller.area, controller.provider
+    group, period = (controller.area, controller.provider), short.period
     now = [t for t in timeline.in_group[group] if in_service(t, period)]
-    grown = what_grew(now, [t for t in now if t.controller is not None], 0, period)
+    grown = what_grew(timeline, now, [t for t in now if t.controller is not None], range(period), short.need)
     gone = [c.id for c in timeline.fleet[group] if c.last_period is not None and c.last_period < period]
     changes = [*grown, f"the retirement of {some(gone)}"] if gone else grown
     return [f"Changes in the area by then: {'; '.join(changes)}."] if changes else []

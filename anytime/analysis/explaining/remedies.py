@@ -1,17 +1,17 @@
 """Single changes to a plan that would serve a transceiver. Each keeps the rules, or names the limit it passes."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.capacity import NO_LOAD, exceeds, excess, fits, largest, load_of, minus, plus
+from anytime.model.capacity import NO_LOAD, Load, exceeds, excess, fits, largest, minus, plus
 from anytime.model.plan import Purchase, Upgrade
-from anytime.model.problem import Controller, Transceiver, Version
+from anytime.model.problem import Controller, Transceiver, Version, in_service
 from anytime.model.routes import Route, changes_on, is_reconnection, service
-from anytime.model.rules import breaks_pin, next_step, order_period, upgradable_in
-from anytime.phrases import counted, in_periods
+from anytime.model.rules import breaks_pin, next_step, order_period, upgradable_in, within_reach
+from anytime.phrases import counted
 
 MOST_ELSEWHERE = 8  # Controllers to try outside the transceiver's area, the roomiest.
 
@@ -26,16 +26,18 @@ class Remedy(NamedTuple):
 
 
 class Host(NamedTuple):
-    """A controller, with the versions that it would have in place of the planned ones."""
+    """A controller, with the versions that it would have in place of the planned ones, and the extra `spending`."""
 
     controller: Controller
     versions: dict[int, Version]
+    spending: Mapping[int, int] = {}  # By period.
 
 
 class Remedies:
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
         self._known_destinations: dict[tuple[str, range], list[Controller]] = {}
+        self._known_loads: dict[tuple[str, int], Load] = {}
 
     def find(self, transceiver: Transceiver, span: range) -> list[Remedy]:
         """Of each kind, the one that serves it soonest, and to the end of the span. Only one, if there is free room."""
@@ -49,7 +51,7 @@ class Remedies:
 
     def _connect(self, transceiver: Transceiver, span: range) -> Iterator[Remedy]:
         for c in self._nearby(transceiver, span[0]):
-            if self._timeline.has_room(c, transceiver, span[0]):
+            if self._timeline.has_room(c, [transceiver], span[0]):
                 yield from self._onto(transceiver, span, Host(c, {}), "Connect it")
 
     def _reconnect(self, transceiver: Transceiver, span: range) -> Iterator[Remedy]:
@@ -57,32 +59,39 @@ class Remedies:
         nearby = self._nearby(transceiver, first)
         most = largest(timeline.room(c, first) for c in nearby)
         for c in nearby:
-            if timeline.has_room(c, transceiver, first):
+            if timeline.has_room(c, [transceiver], first):
                 continue
-            missing = {period: excess(load_of(transceiver, period), timeline.room(c, period)) for period in span}
-            if not fits(missing[first], most) or not timeline.rules.has_release(
-                timeline.version(c, first), transceiver, first
-            ):
+            missing = {p: excess(timeline.added_load(c, [transceiver], p), timeline.room(c, p)) for p in span}
+            version = timeline.version(c, first)
+            if not fits(missing[first], most) or timeline.rules.mismatch(transceiver, c, version, first):
                 continue
-            for neighbour in timeline.members(c, first):
-                if exceeds(missing[first], load := load_of(neighbour, first)) or not fits(load, most):
+            for neighbour in {timeline.rules.moves_as(t): t for t in timeline.members(c, first)}.values():
+                if exceeds(missing[first], load := self._freed(neighbour, c, first)) or not fits(load, most):
                     continue
                 stay = timeline.stay(neighbour, first)
-                if not any(exceeds(missing[p], load_of(neighbour, p) if p in stay else NO_LOAD) for p in span):
-                    for target in self._destinations(neighbour, stay):
-                        moved = {neighbour.id: _rerouted(timeline.routes[neighbour.id], stay, target.id)}
-                        step = f"Move {neighbour.id} from {c.id} to {target.id} in period {first}, and connect it"
-                        yield from self._onto(transceiver, span, Host(c, {}), step, moved)
+                if any(exceeds(missing[p], self._freed(neighbour, c, p) if p in stay else NO_LOAD) for p in span):
+                    continue
+                for target in self._destinations(neighbour, c, stay):
+                    moved = {t.id: _moved(timeline.routes[t.id], stay, c, target) for t in timeline.mates(neighbour)}
+                    step = f"Move {timeline.named([neighbour])} from {c.id} to {target.id} in {timeline.name(first)}"
+                    yield from self._onto(transceiver, span, Host(c, {}), f"{step}, and connect it", moved)
 
-    def _destinations(self, transceiver: Transceiver, stay: range) -> list[Controller]:
+    def _freed(self, transceiver: Transceiver, controller: Controller, period: int) -> Load:
+        """The most that its move, with its mates, takes off its controller."""
+        timeline, key = self._timeline, (transceiver.id, period)
+        if key not in self._known_loads:
+            self._known_loads[key] = timeline.rules.load_from(timeline.party(transceiver, controller, period), period)
+        return self._known_loads[key]
+
+    def _destinations(self, transceiver: Transceiver, old: Controller, stay: range) -> list[Controller]:
         """Other controllers that could take it for these periods. Many transceivers ask about the same neighbours."""
         timeline, key = self._timeline, (transceiver.id, stay)
         if key not in self._known_destinations:
             self._known_destinations[key] = [
                 c
                 for c in self._nearby(transceiver, stay[0])
-                if c.id != timeline.routes[transceiver.id][stay[0]]
-                and all(timeline.has_room(c, transceiver, p) for p in stay)
+                if c is not old
+                and all(timeline.has_room(c, timeline.party(transceiver, old, p), p) for p in stay)
                 and not any(timeline.rules.mismatch(transceiver, c, timeline.version(c, p), p) for p in stay)
             ]
         return self._known_destinations[key]
@@ -94,9 +103,11 @@ class Remedies:
             done = sum(period <= first for period in planned)
             if (version := next_step(c, done)) and upgradable_in(c, first) and first not in planned:
                 until = min(planned[done:], default=timeline.periods.stop)
-                host = Host(c, dict.fromkeys(range(first, until), version))
-                when = f"in period {first}" + (f", not {until}" if planned[done:] else "")
-                over = "" if timeline.upgrades_left(first) else " (one more than max_upgrades allows)"
+                host = Host(
+                    c, dict.fromkeys(range(first, until), version), {first: version.price, until: -version.price}
+                )
+                when = f"in {timeline.name(first)}" + (f", not {timeline.brief(until)}" if planned[done:] else "")
+                over = "" if timeline.limits.upgrades_left(first) else " (one more than max_upgrades allows)"
                 for remedy in self._onto(transceiver, span, host, f"Upgrade {c.id} {when}{over}, and connect it"):
                     yield remedy._replace(upgrade=Upgrade(c.id, first))
 
@@ -110,14 +121,17 @@ class Remedies:
         for purchase in (p for p in late + extra if p.period > first):
             model = timeline.catalog[purchase.model]
             order, planned = order_period(model, first), order_period(model, purchase.period)
-            step = f"Order {purchase.id} in period {order}" + (f", not {planned}" if purchase in late else "")
+            step = f"Order {purchase.id} in {timeline.name(order)}" + f", not {timeline.brief(planned)}" * (
+                purchase in late
+            )
+            spending = {order: model.price} | ({planned: -model.price} if purchase in late else {})
             if order < 1:
                 step = (
-                    f"Have {purchase.id} delivered in period {first} (that takes an order "
+                    f"Have {purchase.id} delivered in {timeline.name(first)} (that takes an order "
                     f"{counted(1 - order, 'period')} before the plan begins, or a lead time of {first - 1})"
                 )
             versions = dict.fromkeys(range(first, purchase.period), model.versions()[0])
-            host = Host(model.delivered(purchase.id, area, first), versions)
+            host = Host(model.delivered(purchase.id, area, first), versions, spending)
             for remedy in self._onto(transceiver, span, host, f"{step}, and connect it"):
                 yield remedy._replace(purchase=Purchase(purchase.id, model.id, area, first))
 
@@ -131,58 +145,99 @@ class Remedies:
             if self._holds(routes := (others or {}) | {transceiver.id: own}, host):
                 away = "" if controller.area == timeline.group(transceiver)[0] else f", in {controller.area},"
                 target = "there" if controller.id in step and not others else f"to {controller.id}"
-                added = self._added_reconnections(routes)
-                yield Remedy(f"{step} {target}{away} from period {span[0]}.{added}", routes)
+                more = self._added_reconnections(routes)
+                cost = self._on_reconnections(more) + self._on_budget(more, host)
+                yield Remedy(f"{step} {target}{away} from {timeline.name(span[0])}.{cost}", routes)
 
     def _holds(self, routes: dict[str, Route], host: Host) -> bool:
-        timeline = self._timeline
-        controllers = {host.controller.id: host.controller}
+        timeline, changed = self._timeline, []
 
-        def version(name: str, period: int) -> Version:
-            planned = name != host.controller.id or period not in host.versions
-            return timeline.version(controllers[name], period) if planned else host.versions[period]
+        def hardware(name: str, period: int) -> tuple[Controller, Version]:
+            controller = host.controller if name == host.controller.id else timeline.controllers[name]
+            planned = controller is not host.controller or period not in host.versions
+            return controller, timeline.version(controller, period) if planned else host.versions[period]
 
-        loads = {(host.controller.id, p): timeline.load(host.controller, p) for p in host.versions}
         for t, route in ((timeline.transceiver(name), route) for name, route in routes.items()):
-            periods, planned = service(timeline.problem, t), timeline.routes[t.id]
             if any(breaks_pin(t, c.previous, c.controller) for c in changes_on(timeline.problem, t, route)):
                 return False
-            for period in (p for p in periods if route[p] != planned[p]):
-                name = str(route[period])
-                controller = controllers.setdefault(name, timeline.controllers.get(name, host.controller))
-                if timeline.rules.mismatch(t, controller, version(name, period), period):
+            for period in (p for p in service(timeline.problem, t) if route[p] != timeline.routes[t.id][p]):
+                if timeline.rules.mismatch(t, *hardware(str(route[period]), period), period):
                     return False
-                for other, shift in ((name, plus), (planned[period], minus)):
-                    if other is not None:
-                        controllers.setdefault(other, timeline.controllers.get(other, host.controller))
-                        load = loads.get((other, period), timeline.load(controllers[other], period))
-                        loads[other, period] = shift(load, load_of(t, period))
-        return all(fits(load, version(name, period).capacity) for (name, period), load in loads.items()) and all(
+                if len({link for _, link in self._links(timeline.mates(t), routes, period)}) > 1:
+                    return False
+                changed.append((t.site, period))
+        shifts = {(host.controller.id, period): NO_LOAD for period in host.versions} | self._shifts(routes, changed)
+        for (name, period), shift in shifts.items():
+            controller, version = hardware(name, period)
+            if not fits(plus(timeline.load(controller, period), shift), version.capacity):
+                return False
+        return all(
             timeline.rules.has_release(step, t, period)
             for period, step in host.versions.items()
             for t in timeline.members(host.controller, period)
         )
 
-    def _added_reconnections(self, routes: dict[str, Route]) -> str:
-        """A sentence to append, or nothing."""
+    def _shifts(self, routes: dict[str, Route], changed: list[tuple[str, int]]) -> dict[tuple[str, int], Load]:
+        """What the routes add to each controller's load in each period, given the sites that they change then."""
+        timeline, shifts = self._timeline, dict[tuple[str, int], Load]()
+        for site, period in set(changed):
+            for shift, instead in ((plus, routes), (minus, {})):
+                links = self._links(timeline.on_site[site], instead, period)
+                for name in {link for _, link in links}:
+                    load = timeline.rules.load_from([t for t, link in links if link == name], period)
+                    shifts[name, period] = shift(shifts.get((name, period), NO_LOAD), load)
+        return shifts
+
+    def _links(
+        self, transceivers: list[Transceiver], routes: dict[str, Route], period: int
+    ) -> list[tuple[Transceiver, str]]:
+        """Those that are connected, and to what, with these routes in place of the planned ones."""
+        present = (t for t in transceivers if in_service(t, period))
+        return [(t, link) for t in present if (link := routes.get(t.id, self._timeline.routes[t.id])[period])]
+
+    def _added_reconnections(self, routes: dict[str, Route]) -> Counter[int]:
         timeline, more = self._timeline, Counter[int]()
-        for name, route in routes.items():
-            for sign, each in ((1, route), (-1, timeline.routes[name])):
-                for change in filter(is_reconnection, changes_on(timeline.problem, timeline.transceiver(name), each)):
-                    more[change.period] += sign
-        over = [period for period, count in more.items() if count > timeline.reconnections_left(period)]
-        limit = f"more than max_reconnections allows {in_periods(over)}" if over else ""
+        involved = [mate for name in routes for mate in timeline.mates(timeline.transceiver(name))]
+        for sign, instead in ((1, routes), (-1, {})):
+            moves = {
+                (timeline.rules.moves_as(t), change.period)
+                for t in involved
+                for change in changes_on(timeline.problem, t, instead.get(t.id, timeline.routes[t.id]))
+                if is_reconnection(change)
+            }
+            for _, period in moves:
+                more[period] += sign
+        return more
+
+    def _on_reconnections(self, more: Counter[int]) -> str:
+        """A sentence to append, or nothing."""
+        over = [period for period, count in more.items() if count > self._timeline.limits.reconnections_left(period)]
+        limit = f"more than max_reconnections allows {self._timeline.during(over)}" if over else ""
         if (count := more.total()) > 0:
             return f" That adds {counted(count, 'reconnection')}{limit and ', '}{limit}."
         return limit and f" That takes {limit}."
 
+    def _on_budget(self, more: Counter[int], host: Host) -> str:
+        """A sentence to append, or nothing."""
+        timeline, price = self._timeline, self._timeline.problem.reconnection_price
+        extra = {p: more[p] * price + host.spending.get(p, 0) for p in {*more, *host.spending} if p in timeline.periods}
+        over = {p: spent - left for p, spent in extra.items() if spent > (left := timeline.limits.budget_left(p))}
+        return f" That is {sum(over.values()):,} over the budget {timeline.during(over)}." if over else ""
+
     def _nearby(self, transceiver: Transceiver, period: int) -> list[Controller]:
-        """Those in its area, then the roomiest elsewhere, and those that it has been on."""
+        """Those in its area, then the roomiest elsewhere, and those that it or its mates have been on."""
         timeline = self._timeline
-        own = (timeline.controllers[name] for name in timeline.routes[transceiver.id] if name)
+        own = (
+            timeline.controllers[name] for t in timeline.mates(transceiver) for name in timeline.routes[t.id] if name
+        )
         local = timeline.serving(timeline.group(transceiver), period)
-        far = timeline.roomiest(transceiver.provider, period)[:MOST_ELSEWHERE]
+        site, roomiest = timeline.sites[transceiver.site], timeline.roomiest(transceiver.provider, period)
+        far = islice((c for c in roomiest if within_reach(site, c.area)), MOST_ELSEWHERE)
         return list({c.id: c for c in (*local, *far, *own)}.values())
+
+
+def _moved(route: Route, periods: range, old: Controller, new: Controller) -> Route:
+    return [new.id if period in periods and link == old.id else link for period, link in enumerate(route)]
 
 
 def _rerouted(route: Route, periods: range, controller: str) -> Route:

@@ -1,12 +1,17 @@
 """A valid plan, indexed for questions about it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 
-from anytime.model.capacity import NO_LOAD, Capacity, Load, fits, load_of, plus, room, size
-from anytime.model.problem import Controller, Transceiver, Version, in_service
+from anytime.analysis.explaining.limits import Limits
+from anytime.model.capacity import NO_LOAD, Capacity, Load, fits, load_of, plus, room, size, total_load
+from anytime.model.money import switch_offs
+from anytime.model.plan import Connection
+from anytime.model.problem import Controller, Transceiver, Version, in_service, period_name
 from anytime.model.replay import Replay
-from anytime.model.routes import routes_of
-from anytime.model.rules import limit_on
+from anytime.model.routes import connections_of, is_reconnection, routes_of
+from anytime.phrases import in_periods, some
 
 Group = tuple[str, str]  # An area and a provider.
 
@@ -18,6 +23,8 @@ class Timeline:
         self.routes = routes_of(self.problem, self.plan)
         self.positions = {t.id: n for n, t in enumerate(self.problem.transceivers)}
         self.replay, self.sites, self.rules = replay, replay.sites, replay.rules
+        self.limits = Limits(replay)
+        self.switched_off = {controller.id: period for controller, period in switch_offs(replay)}
         self.catalog = {model.id: model for model in self.problem.catalog}
         self.purchases = {purchase.id: purchase for purchase in self.plan.purchases}
         self.upgrades: dict[str, list[int]] = defaultdict(list)  # Their periods, in order.
@@ -26,7 +33,6 @@ class Timeline:
         self.fleet: dict[Group, list[Controller]] = defaultdict(list)
         self._snapshots = {now.period: now for now in replay.snapshots}
         self._members: dict[tuple[str | None, int], list[Transceiver]] = defaultdict(list)
-        self._upgrade_counts = Counter(upgrade.period for upgrade in self.plan.upgrades)
         self._roomiest: dict[tuple[str, int], list[Controller]] = {}
         for upgrade in sorted(self.plan.upgrades, key=lambda upgrade: upgrade.period):
             self.upgrades[upgrade.controller].append(upgrade.period)
@@ -39,6 +45,42 @@ class Timeline:
         for now in replay.snapshots:
             for transceiver, controller in now.connected:
                 self._members[controller.id, now.period].append(transceiver)
+
+    @cached_property
+    def changes(self) -> list[Connection]:
+        return connections_of(self.problem, self.routes)
+
+    @cached_property
+    def reconnections(self) -> dict[tuple[object, int], list[Connection]]:
+        """The changes that make up each one, by what moves and the period."""
+        found: dict[tuple[object, int], list[Connection]] = {}
+        for change in filter(is_reconnection, self.changes):
+            moving = self.rules.moves_as(self.transceiver(change.transceiver))
+            found.setdefault((moving, change.period), []).append(change)
+        return found
+
+    @cached_property
+    def neighbours(self) -> dict[str, list[tuple[Transceiver, int]]]:
+        """For each transceiver, the other end and the handovers of each of its rows."""
+        found = defaultdict(list)
+        for row in self.problem.neighbours:
+            found[row.a].append((self.transceiver(row.b), row.handovers))
+            found[row.b].append((self.transceiver(row.a), row.handovers))
+        return found
+
+    def name(self, period: int) -> str:
+        return period_name(self.problem, period)
+
+    def brief(self, period: int) -> str:
+        """For the second of two, as in "period 1, not 2"."""
+        return self.name(period) if self.problem.period_names else str(period)
+
+    def during(self, periods: Iterable[int]) -> str:
+        return in_periods(periods, self.problem.period_names)
+
+    def named(self, transceivers: Iterable[Transceiver]) -> str:
+        """Those of a whole site go by its id."""
+        return some(dict.fromkeys(t.site if t.site in self.rules.whole else t.id for t in transceivers))
 
     def transceiver(self, name: str) -> Transceiver:
         return self.problem.transceivers[self.positions[name]]
@@ -58,18 +100,44 @@ class Timeline:
     def room(self, controller: Controller, period: int) -> Capacity:
         return room(self.load(controller, period), self.version(controller, period).capacity)
 
-    def has_room(self, controller: Controller, transceiver: Transceiver, period: int) -> bool:
-        """For a transceiver that is not on it."""
-        return fits(load_of(transceiver, period), self.room(controller, period))
+    def has_room(self, controller: Controller, party: Sequence[Transceiver], period: int) -> bool:
+        return fits(self.added_load(controller, party, period), self.room(controller, period))
 
-    def load_with(self, controller: Controller, transceiver: Transceiver, period: int) -> Load:
-        """What it would carry with one transceiver more."""
-        return plus(self.load(controller, period), load_of(transceiver, period))
+    def load_with(self, controller: Controller, party: Sequence[Transceiver], period: int) -> Load:
+        return plus(self.load(controller, period), self.added_load(controller, party, period))
 
-    def site_controllers(self, site: str, period: int, without: Transceiver | None = None) -> list[str]:
+    def added_load(self, controller: Controller, party: Sequence[Transceiver], period: int) -> Load:
+        """What some transceivers of one site would add to a controller that they are not on."""
+        site, load = self.sites[party[0].site], total_load(party, period)
+        if site.load is None or controller.id in self.site_controllers(site.id, period):
+            return load
+        return plus(load, load_of(site, period))
+
+    def mates(self, transceiver: Transceiver) -> list[Transceiver]:
+        """Itself, and those that must share its controller."""
+        if transceiver.site not in self.rules.whole:
+            return [transceiver]
+        return [t for t in self.on_site[transceiver.site] if t.provider == transceiver.provider]
+
+    def party(self, transceiver: Transceiver, controller: Controller, period: int) -> list[Transceiver]:
+        """Those of its mates that are on this controller, and could only leave it together."""
+        present = (t for t in self.mates(transceiver) if in_service(t, period))
+        return [t for t in present if self.routes[t.id][period] == controller.id]
+
+    def home(self, transceiver: Transceiver, period: int) -> str | None:
+        """The controller of its mates, if any is connected."""
+        links = (self.routes[t.id][period] for t in self.mates(transceiver) if in_service(t, period))
+        return next(filter(None, links), None)
+
+    def site_controllers(self, site: str, period: int, without: Collection[Transceiver] = ()) -> list[str]:
         """The controller of each of a site's connected transceivers."""
-        present = (t for t in self.on_site[site] if t is not without and in_service(t, period))
+        present = (t for t in self.on_site[site] if t not in without and in_service(t, period))
         return [name for t in present if (name := self.routes[t.id][period])]
+
+    def emptied_onto(self, controller: Controller, periods: Iterable[int]) -> list[str]:
+        """The others that are switched off, and give it transceivers in these periods."""
+        sources = (self.routes[t.id][period - 1] for period in periods for t in self.members(controller, period))
+        return [name for name in dict.fromkeys(sources) if name in self.switched_off and name != controller.id]
 
     def serving(self, group: Group, period: int) -> list[Controller]:
         return [controller for controller in self.fleet.get(group, []) if in_service(controller, period)]
@@ -80,12 +148,6 @@ class Timeline:
             own = (c for c in self.controllers.values() if c.provider == provider and in_service(c, period))
             self._roomiest[provider, period] = sorted(own, key=lambda c: size(self.room(c, period)), reverse=True)
         return self._roomiest[provider, period]
-
-    def reconnections_left(self, period: int) -> float:
-        return limit_on("reconnections", self.problem, period) - self._snapshots[period].reconnections
-
-    def upgrades_left(self, period: int) -> float:
-        return limit_on("upgrades", self.problem, period) - self._upgrade_counts[period]
 
     def stay(self, transceiver: Transceiver, first: int) -> range:
         """The periods from this one on in which it has the same controller, or none."""

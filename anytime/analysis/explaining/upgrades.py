@@ -3,20 +3,17 @@
 from anytime.analysis.explaining.explanation import Explanation
 from anytime.analysis.explaining.shortages import shortage_as_planned, what_grew
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.capacity import amount, fits, over_margin
+from anytime.model.capacity import amount, fits, over_margin, run_out
 from anytime.model.plan import Upgrade
 from anytime.model.problem import Controller, Version, in_service, release_of
 from anytime.model.releases import newest
-from anytime.phrases import in_periods, some
+from anytime.phrases import some
 
 
 def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
     controller, period = timeline.controllers[upgrade.controller], upgrade.period
     old, new = timeline.version(controller, period - 1), timeline.version(controller, period)
-    action = (
-        f"upgrade in period {period}, from release {old.release} and a capacity of {amount(old.capacity)} "
-        f"to {new.release} and {amount(new.capacity)}"
-    )
+    action = f"upgrade in {timeline.name(period)}, {_step_in_words(old, new)}"
     reason = Explanation(kind="upgrade", id=controller.id, period=period, action=action)
     later = [other for other in timeline.upgrades[controller.id] if other > period]
     span = [p for p in range(period, min(later, default=timeline.periods.stop)) if in_service(controller, p)]
@@ -25,18 +22,37 @@ def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
     if needed is not None:
         reason.proven += _broken_rules(timeline, controller, old, needed)
         _alternatives(timeline, controller, old, needed, reason)
-        reason.proven.append(f"With these connections, it must be done by period {needed}.")
-        if needed > period and not any(map(timeline.upgrades_left, range(period + 1, needed + 1))):
-            reason.proven.append(
-                f"It comes early because max_upgrades is used up {in_periods(range(period + 1, needed + 1))}."
-            )
+        reason.proven.append(f"With these connections, it must be done by {timeline.name(needed)}.")
+        wait = range(period + 1, needed + 1)
+        if wait and (bar := timeline.limits.bar_on_upgrade(new.price, wait)):
+            reason.proven.append(f"It comes early because {bar} {timeline.during(wait)}.")
+        if emptied := timeline.emptied_onto(controller, range(period, needed + 1)):
+            reason.likely.append(f"It serves the switch-off of {some(emptied)}.")
     elif later:
-        reason.proven.append(f"Steps go in order, one a period, so it must come before the one in period {later[0]}.")
+        following = timeline.name(later[0])
+        reason.proven.append(f"Steps go in order, one a period, so it must come before the one in {following}.")
     if eased:
-        reason.proven.append(f"Without it, {controller.id} would be over its safety margin {in_periods(eased)}.")
+        reason.proven.append(f"Without it, {controller.id} would be over its safety margin {timeline.during(eased)}.")
     if not reason.proven:
         reason.proven.append("With these connections, the plan could do without it.")
     return reason
+
+
+def _step_in_words(old: Version, new: Version) -> str:
+    """Of a capacity by resource, it gives what changes."""
+    before, after = old.capacity, new.capacity
+    if isinstance(before, dict) and isinstance(after, dict):
+        after = {resource: most for resource, most in after.items() if before.get(resource) != most}
+        before = {resource: before[resource] for resource in after if resource in before}
+    was, now = [], []
+    if new.release is not None:
+        was.append("no release" if old.release is None else f"release {old.release}")
+        now.append(str(new.release))
+    if after != {}:
+        was.append("no limit" if before == {} else f"a capacity of {amount(before)}")
+        now.append(amount(after))
+    change = f"from {' and '.join(was)} to {' and '.join(now)}" if was else "which changes nothing"
+    return change + f", for {new.price:,}" * bool(new.price)
 
 
 def _restores_margin(timeline: Timeline, controller: Controller, old: Version, new: Version, period: int) -> bool:
@@ -45,15 +61,16 @@ def _restores_margin(timeline: Timeline, controller: Controller, old: Version, n
 
 
 def _broken_rules(timeline: Timeline, controller: Controller, old: Version, period: int) -> list[str]:
-    faults, members = [], timeline.members(controller, period)
+    faults, members, when = [], timeline.members(controller, period), timeline.name(period)
     if too_new := [t for t in members if not timeline.rules.has_release(old, t, period)]:
-        release = newest(release_of(t, period) for t in too_new)
-        names = some(t.id for t in too_new)
-        faults.append(f"In period {period}, release {old.release} is too old for {names} on it: it needs {release}.")
+        release = newest((release_of(t, period) for t in too_new), timeline.problem.releases.get(controller.provider))
+        lack = "it has no release" if old.release is None else f"release {old.release} is too old"
+        faults.append(f"In {when}, {lack} for {some(t.id for t in too_new)} on it: it needs {release}.")
     if not fits(load := timeline.load(controller, period), old.capacity):
-        grown = what_grew(members, timeline.members(controller, period - 1), period - 1, period)
+        load, capacity = run_out(load, old.capacity)
+        grown = what_grew(timeline, members, timeline.members(controller, period - 1), range(period - 1, period), load)
         faults.append(
-            f"In period {period} it carries {amount(load)}, over its old capacity of {amount(old.capacity)}"
+            f"In {when} it carries {amount(load)}, over its old capacity of {amount(capacity)}"
             + (f". That comes from {' and '.join(grown)}." if grown else ".")
         )
     return faults
@@ -65,8 +82,8 @@ def _alternatives(timeline: Timeline, controller: Controller, old: Version, peri
             f"No reconnection within {controller.area} could do instead: {controller.provider}'s controllers there "
             f"carry {short.need_in_words()}, and without this step would hold {amount(short.room)} of it."
         )
-    elif not any(map(timeline.reconnections_left, range(1, period + 1))):
-        reason.likely.append("Other controllers in the area have room, but max_reconnections is used up until then.")
+    elif bar := timeline.limits.bar_on_reconnection(range(1, period + 1)):
+        reason.likely.append(f"Other controllers in the area have room, but {bar} until then.")
     else:
         reason.likely.append(
             "Other controllers in the area have room in total, but it is in pieces too small to use, "

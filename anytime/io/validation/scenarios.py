@@ -12,12 +12,14 @@ from anytime.io.validation.consistency import wrong_lengths
 from anytime.io.validation.shape import Fields
 from anytime.io.validation.text import parse_json_or_toml
 from anytime.model.priorities import priority_faults
-from anytime.model.problem import Problem
+from anytime.model.problem import Problem, each
 from anytime.model.versions import version_of
 from anytime.phrases import entry, show, suggest
 from anytime.whatif.scenarios import Scenarios, changed, factor
 
 BASELINE = "As it is"
+
+_MONEY = ("prices", "upgrade_prices", "running_costs", "reconnection_price", "budget")
 
 
 def load_scenarios(path: FilePath, problem: Problem, custom: Sequence[str] = ()) -> dict[str, Problem]:
@@ -31,7 +33,7 @@ def load_scenarios(path: FilePath, problem: Problem, custom: Sequence[str] = ())
     problems = {scenario.name: changed(problem, scenario) for scenario in scenarios}
     faults = []
     for n, scenario in enumerate(scenarios):
-        if scenario.traffic or scenario.delay:  # Their products and sums may have too many digits.
+        if any(getattr(scenario, name) for name in ("traffic", "delay", *_MONEY)):  # They may give too many digits.
             try:
                 load(problems[scenario.name], criteria=custom)
             except InputError as error:
@@ -58,6 +60,8 @@ def _faults(fields: Fields, problem: Problem, custom: Sequence[str]) -> Iterator
             continue
         faults = [
             *_changes_faults(scenario, problem),
+            *_resource_faults(scenario, problem),
+            *_money_faults(scenario, problem),
             *priority_faults(scenario.get("priorities") or (), custom, version_of(problem)),
         ]
         if (name := scenario.get("name")) is not None:
@@ -68,7 +72,7 @@ def _faults(fields: Fields, problem: Problem, custom: Sequence[str]) -> Iterator
 
 
 def _changes_faults(scenario: Fields, problem: Problem) -> Iterator[Fault]:
-    yield from wrong_lengths(scenario, ("max_reconnections", "max_upgrades"), problem.periods)
+    yield from wrong_lengths(scenario, ("max_reconnections", "max_upgrades", "budget"), problem.periods)
     traffic, delay = scenario.get("traffic"), scenario.get("delay")
     deliveries = [unit.id for unit in (*problem.catalog, *(c for c in problem.controllers if c.first_period))]
     yield from _unknown("traffic", traffic, "area", dict.fromkeys(site.area for site in problem.sites))
@@ -80,6 +84,48 @@ def _changes_faults(scenario: Fields, problem: Problem) -> Iterator[Fault]:
         if text is not None and ((by := factor(text)) is None or by < 0):
             message = f'{show(text)} is no change in traffic; write it like "+20%" or "-7.5%", with its sign'
             yield Fault("traffic" if area is None else f"traffic.{area}", message)
+
+
+def _resource_faults(scenario: Fields, problem: Problem) -> Iterator[Fault]:
+    if (resource := scenario.get("resource")) is None:
+        return
+    if not problem.resources:
+        yield Fault("resource", "the problem names no resources; leave it out")
+    elif resource not in problem.resources:
+        yield Fault("resource", f"unknown resource {show(resource)}; {suggest(resource, problem.resources)}")
+    if "traffic" not in scenario:
+        yield Fault("resource", 'changes nothing by itself; add a change such as traffic = "+20%"')
+
+
+def _money_faults(scenario: Fields, problem: Problem) -> Iterator[Fault]:
+    hardware = (*problem.catalog, *problem.controllers)
+    figures: dict[str, tuple[str, list[tuple[str, int | None]]]] = {  # What each field can change, by id.
+        "prices": ("model", [(model.id, model.price) for model in problem.catalog]),
+        "upgrade_prices": (
+            "model or controller with upgrades",
+            [(u.id, s.price) for u in hardware for s in u.upgrades],
+        ),
+        "running_costs": ("model or controller", [(unit.id, unit.running_cost) for unit in hardware]),
+        "reconnection_price": ("", [("", problem.reconnection_price)]),
+        "budget": ("", [("", most) for most in each(problem.budget)]),
+    }
+    for field, (noun, now) in figures.items():
+        if (given := scenario.get(field)) is None:
+            continue
+        if version_of(problem) == 1:
+            yield Fault(field, 'a problem of version 1 has no money; give it "format": "anytime-problem/2"')
+            continue
+        yield from _unknown(field, given, noun, dict(now))
+        for name, change in given.items() if isinstance(given, dict) else [(None, given)]:
+            place = field if name is None else f"{field}.{name}"
+            affected = [figure for owner, figure in now if name in (None, owner)]
+            if name is None and not affected:
+                yield Fault(place, f"the problem has no {noun}; leave it out")
+            elif isinstance(change, str) and ((by := factor(change)) is None or by < 0):
+                fix = 'write a whole number without quotes, or a percentage with its sign, like "+10%"'
+                yield Fault(place, f"{show(change)} is no change in money; {fix}")
+            elif isinstance(change, str) and affected and not any(affected):
+                yield Fault(place, "the problem has no figure here to take a percentage of; give a whole number")
 
 
 def _unknown(field: str, given: object, noun: str, known: Collection[str]) -> Iterator[Fault]:

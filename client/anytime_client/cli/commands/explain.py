@@ -4,6 +4,7 @@ import shutil
 import sys
 import textwrap
 from argparse import Namespace
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -12,16 +13,18 @@ from msgspec.structs import replace
 from anytime.analysis.explaining import explain
 from anytime.analysis.explaining.differences import Difference, differences
 from anytime.analysis.explaining.explanation import HEADINGS, Explanation
+from anytime.analysis.explaining.grouping import grouped
 from anytime.errors import Fault, InputError, InvalidPlan
 from anytime.io.files import load_plan
 from anytime.model.plan import Plan
 from anytime.model.priorities import first_difference, level_name, unranked
+from anytime.model.problem import is_whole
 from anytime.model.score import check
 from anytime.phrases import printable, show, suggest
 from anytime_client.cli.display.streams import write_json, write_lines
 from anytime_client.cli.inputs import Inputs, read_inputs, valid_replay
 
-_HEADINGS = HEADINGS | {"connection": "Connections"}
+_HEADINGS = HEADINGS | {"connection": "Connections", "money": "Money"}
 
 
 def run_explain(arguments: Namespace) -> int:
@@ -46,19 +49,21 @@ def run_explain(arguments: Namespace) -> int:
 def _reasons(inputs: Inputs, plan: Plan, wanted: list[str]) -> list[Explanation]:
     problem = inputs.problem
     known = {c.id for c in problem.controllers} | {p.id for p in plan.purchases} | {t.id for t in problem.transceivers}
+    known |= (whole := {site.id for site in problem.sites if is_whole(problem, site)})
     if unknown := [name for name in wanted if name not in known]:
         fixes = ((name, suggest(name, known, otherwise="check the id")) for name in unknown)
         raise InputError("anytime", [Fault("--id", f"nothing has the id {show(name)}; {fix}") for name, fix in fixes])
-    return [reason for reason in explain(problem, plan, criteria=inputs.criteria) if not wanted or reason.id in wanted]
+    names = {*wanted, *(t.id for t in problem.transceivers if t.site in wanted and t.site in whole)}
+    reasons = explain(problem, plan, criteria=inputs.criteria)
+    return [reason for reason in reasons if not wanted or names.intersection(reason.subjects)]
 
 
 def _reason_lines(reasons: list[Explanation], wanted: list[str]) -> Iterator[str]:
     for n, (kind, group) in enumerate(groupby(reasons, lambda reason: reason.kind)):
         yield from [""] * bool(n) + [_HEADINGS[kind]]
-        for reason in group:
-            yield f"  {reason.id}: {reason.action}"
-            for label, texts in (("proven", reason.proven), ("likely", reason.likely), ("remedy", reason.remedies)):
-                yield from (f"    {label}: {text}" for text in texts)
+        for alike in grouped(group):
+            yield from (f"  {action}" for action in alike.actions)
+            yield from (f"    {label}: {text}" for label, text in alike.statements)
     if not reasons:
         subject = "for that id" if wanted else "in this plan"
         yield f"There is nothing to explain {subject}: no purchase, upgrade, reconnection or lack of service."
@@ -82,8 +87,11 @@ def _score_lines(inputs: Inputs, plan: Plan, other: Plan) -> list[str]:
 def _difference_lines(found: list[Difference]) -> Iterator[str]:
     for kind, group in groupby(found, lambda difference: difference.kind):
         yield from ("", _HEADINGS[kind])
+        alike = defaultdict(list)
         for difference in group:
-            yield from (f"  {difference.id}", f"    A: {difference.plan}", f"    B: {difference.other}")
+            alike[difference.plan, difference.other].append(difference.id)
+        for (ours, theirs), names in alike.items():
+            yield from (f"  {', '.join(names)}", f"    A: {ours}", f"    B: {theirs}")
     if not found:
         yield "They make the same purchases, upgrades and connections."
 
