@@ -76,13 +76,12 @@ def _controller(problem: Problem, controller: Controller, scenario: Scenario) ->
 
 def _model(model: Model, scenario: Scenario) -> Model:
     lead_time = model.lead_time + (_for(scenario.delay, model.id) or 0)
-    return replace(model, lead_time=lead_time, price=_repriced(model.price, _for(scenario.prices, model.id)))
+    return replace(model, lead_time=lead_time, price=_repriced(model.price, scenario.prices, model.id))
 
 
 def _with_costs(unit: Priced, scenario: Scenario) -> Priced:
-    steps, running = _for(scenario.upgrade_prices, unit.id), _for(scenario.running_costs, unit.id)
-    upgrades = [replace(step, price=_repriced(step.price, steps)) for step in unit.upgrades]
-    return replace(unit, upgrades=upgrades, running_cost=_repriced(unit.running_cost, running))
+    upgrades = [replace(step, price=_repriced(step.price, scenario.upgrade_prices, unit.id)) for step in unit.upgrades]
+    return replace(unit, upgrades=upgrades, running_cost=_repriced(unit.running_cost, scenario.running_costs, unit.id))
 
 
 def _budget(problem: Problem, scenario: Scenario) -> int | list[int | None] | None:
@@ -94,8 +93,9 @@ def _budget(problem: Problem, scenario: Scenario) -> int | list[int | None] | No
     return budget and _repriced(budget, change)
 
 
-def _repriced(money: int, change: Price | None) -> int:
+def _repriced(money: int, setting: Price | dict[str, Price] | None, name: str = "") -> int:
     """To the nearest whole number."""
+    change = setting.get(name) if isinstance(setting, dict) else setting
     if isinstance(change, int):
         return change
     if change is None or (by := factor(change)) is None:

@@ -39,13 +39,13 @@ def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
 
 
 def _step_in_words(old: Version, new: Version) -> str:
-    """Of a capacity by resource, it gives what changes."""
+    """Where capacities are by resource, it gives only what changes."""
     before, after = old.capacity, new.capacity
     if isinstance(before, dict) and isinstance(after, dict):
         after = {resource: most for resource, most in after.items() if before.get(resource) != most}
         before = {resource: before[resource] for resource in after if resource in before}
     was, now = [], []
-    if new.release is not None:
+    if new.release is not None and (new.release != old.release or not isinstance(after, dict)):
         was.append("no release" if old.release is None else f"release {old.release}")
         now.append(str(new.release))
     if after != {}:
