@@ -34,10 +34,12 @@ BRISK = Recipe()
 PATIENT = Recipe(hot=0.25, cold=0.06, first_price=0.6, broken=1.05)
 # Overloads cost their size alone, at prices that rise everywhere: this finds exact fits.
 SQUEEZING = Recipe(first_price=3.0, broken=1.06, respected=1.02, overload_fee=0.0)
+# Overloads are dear from the start, so a packing that is nearly right is mended, not made again.
+FIRM = Recipe(first_price=12.0, broken=1.1)
 # High prices from the start, so as not to lose a tight packing that a level above depends on.
 CAREFUL = Recipe(hot=0.5, first_price=20.0)
 # For money and handovers, whose steps come in all sizes: from where the large ones move to where the small ones rest.
-GRADED = Recipe(hot=1.0, cold=0.1, broken=1.1, overload_fee=0.5)
+GRADED = Recipe(broken=1.07, overload_fee=0.2)
 
 
 def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) -> Recipe:
@@ -50,10 +52,11 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) ->
     elif criteria.intersection(ABSENCES):
         recipe = PATIENT._replace(lower_level_weight=rng.choice((0.02, 0.05, 0.2)))
     elif working.scales[level].graded:
-        hot = GRADED.hot * 2 ** rng.uniform(-2, 1)
-        recipe = GRADED._replace(hot=hot, cold=min(GRADED.cold, hot / 4), lower_level_weight=rng.choice((0.0, 0.02)))
-    elif working.scales[level].of_hardware and rng.random() < 0.7:
-        recipe = SQUEEZING._replace(lower_level_weight=0.04)
+        hot, price = 2 ** rng.uniform(-3.3, 0), 2 ** rng.uniform(1.5, 3.3)
+        recipe = GRADED._replace(hot=hot, cold=hot / 4, first_price=price, lower_level_weight=rng.choice((0.0, 0.01)))
+    elif working.scales[level].of_hardware and rng.random() < 0.85:
+        firm = FIRM._replace(overload_fee=rng.choice((0.1, 0.5)))
+        recipe = rng.choice((SQUEEZING, firm))._replace(lower_level_weight=0.04)
     else:
         recipe = BRISK._replace(lower_level_weight=rng.choice((0.04, 0.2, 0.2)))
     transfers = int(max(len(movers), 50) * effort)

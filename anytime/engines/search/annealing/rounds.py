@@ -11,6 +11,7 @@ from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.shared_plan import SharedPlan
 
 NEXT_LEVEL_SHARE = 0.75  # Of the rounds that go to the open level above it.
+TIE_BREAK_SHARE = 0.2  # For the levels below the user's.
 GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
 GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for each other's room.
 GROUPS_PER_ROUND = 16  # Finding the violations takes a pass over the network, so on a large one it serves many rounds.
@@ -38,7 +39,9 @@ def _agenda(shared: SharedPlan, rng: Random) -> Iterator[tuple[int, list[Group]]
     """Levels, each with the groups that violate it."""
     while True:
         levels = shared.open_levels() or [0]
-        (top,) = rng.choices(levels, [NEXT_LEVEL_SHARE**n for n in range(len(levels))])
+        ranked = len(shared.network.levels)
+        shares = [NEXT_LEVEL_SHARE**n * (1 if level < ranked else TIE_BREAK_SHARE) for n, level in enumerate(levels)]
+        (top,) = rng.choices(levels, shares)
         culprits = shared.look().culprits(shared.levels[top])
         yield from [(top, culprits)] * (len(culprits) // GROUPS_PER_ROUND + 1)
 
