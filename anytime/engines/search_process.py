@@ -14,10 +14,10 @@ from queue import SimpleQueue
 from random import Random
 
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.proof import Proof
 from anytime.engines.hardware.proposer import LARGEST_BLOCK, Proposer
 from anytime.engines.messages import REPORT_INTERVAL, EngineReport, EngineSetup, Inbox
 from anytime.engines.network import Group
+from anytime.engines.prover import Prover
 from anytime.engines.schedule import from_plan
 from anytime.engines.search.annealing.drift_reducer import DriftReducer
 from anytime.engines.search.annealing.rounds import rounds
@@ -25,7 +25,6 @@ from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.warm import warm_up
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.engines.tidy import tidy_plan
-from anytime.model.priorities import proven_levels
 
 _SEARCH_PER_REPORT = 15  # A large plan is slow to write out, and four times as slow to score.
 _WRITINGS_TO_DEADLINE = 6  # Time for it to be written out, passed on and scored.
@@ -47,12 +46,12 @@ class SearchThreads:
         self._shared = shared
         self._least_rest = 0.5 if workers == 1 else 0  # A lone thread must find time to search too.
         demands = Demands(shared.network)
-        self.proof = Proof(demands)
+        self.prover = Prover(demands, shared)
         tasks: list[list[MipTask]] = [[] for _ in range(workers)]
         visits: Counter[Group] = Counter()
         for own in tasks[: len(shared.groups) // LARGEST_BLOCK + 1]:
             own.append(MipTask(Proposer(demands, shared, visits, Random(rng.getrandbits(64))).attempt))
-        tasks[-1].append(MipTask(self._prove))
+        tasks[-1] += [MipTask(self.prover.relax), MipTask(self.prover.solve_exactly)]
         for own in tasks:
             threading.Thread(target=self._work, args=(own, Random(rng.getrandbits(64))), daemon=True).start()
 
@@ -73,11 +72,6 @@ class SearchThreads:
             self.hardware_failure = f"{type(error).__name__}: {error}"
         else:
             task.due = (now := time.monotonic()) + max(rest, self._least_rest) * (now - begun)
-
-    def _prove(self) -> float:
-        rest = self.proof.advance(self._shared.vector)
-        self._shared.proven = proven_levels(self._shared.vector, self.proof.bound)
-        return rest
 
 
 def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
@@ -108,7 +102,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
             plan, offered = None if working.rank()[0] else tidy_plan(network, working.schedule()), working.vector()
             shared.merge_sites_again()
             due = time.monotonic() + _pause(time.monotonic() - begun, update.deadline)
-        bound, failure = threads.proof.bound, threads.hardware_failure
+        bound, failure = threads.prover.bound, threads.hardware_failure
         yield EngineReport(
             moves=moves - reported_moves, plan=plan, source=source, bound=bound, hardware_failure=failure
         )

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.relaxation import Relaxation
 from anytime.engines.hardware.scope import Scope
-from anytime.model.priorities import Vector, proven_levels
+from anytime.model.priorities import Vector, first_difference, proven_levels
 
 MOST_GROUPS = 128  # In one model. Far beyond this, HiGHS takes minutes, whatever its time limit.
 FIRST_SECONDS = 2.0
@@ -50,6 +50,13 @@ class Proof:
     def bound(self) -> Vector:
         """No valid plan has a lexicographically smaller vector."""
         return [sum(shares) for shares in zip(*(subnetwork.bound for subnetwork in self._subnetworks), strict=True)]
+
+    def adopt(self, bound: Vector) -> None:
+        """Go on from a bound that was proven by other means. It cannot be shared out among several subnetworks."""
+        whole, *others = self._subnetworks
+        if not others and bound > whole.bound:
+            whole.exhausted.difference_update(range(first_difference(bound, whole.bound) + 1, len(bound)))
+            whole.bound = list(bound)
 
     def advance(self, best: Vector) -> float:
         """Work on the first level that a plan with this vector leaves open.

@@ -54,11 +54,13 @@ class SharedPlan:
             self._gain = len(self.levels)
             return self._working.fork(), self.source
 
-    def replace(self, working: WorkingPlan) -> None:
+    def replace(self, working: WorkingPlan, source: str = "repair") -> None:
         """Start again from another layout, if its plan is better. Work in hand on the old one is lost."""
         with self._lock:
             if working.rank() < self._working.rank():
-                self._working, self._counts, self.source = working, working.rank()[1:], "repair"
+                self._working, self._counts, self.source = working, working.rank()[1:], source
+                self._gain = len(self.levels) if source == "repair" else 0
+                self.improved.set()
 
     def merge_sites_again(self) -> None:
         """Which transceivers of a whole site are one mover depends on who is served. Catch up, if that has changed."""

@@ -1,0 +1,57 @@
+"""Bounds from both MIPs: first the relaxation, which is quick, then the exact model where the network is small."""
+
+from collections import Counter
+
+from anytime.engines.exact import solving
+from anytime.engines.hardware.demand import Demands
+from anytime.engines.hardware.proof import Proof
+from anytime.engines.search.shared_plan import SharedPlan
+from anytime.engines.search.working_plan import WorkingPlan
+from anytime.model.priorities import Vector, proven_levels
+
+FIRST_SECONDS, GROWTH = 2.0, 4  # For the exact model on each level. It starts afresh each time, so it grows fast.
+MOST_SIZE = 10_000
+LONG_REST = 10
+
+
+class Prover:
+    def __init__(self, demands: Demands, shared: SharedPlan) -> None:
+        self._shared, self._proof = shared, Proof(demands)
+        self._tries: Counter[int] = Counter()  # Of the exact model, on each level.
+        self._settled: Vector | None = None  # A plan's vector, down to a level on which the model can do no more.
+        self._small = solving.size(shared.network, shared.network.all_groups) <= 4 * MOST_SIZE
+
+    @property
+    def bound(self) -> Vector:
+        return self._proof.bound
+
+    def relax(self) -> float:
+        """Like `solve_exactly`, it returns how long to leave the core to other work, in multiples of its time."""
+        rest = self._proof.advance(self._shared.vector)
+        self._note_proven()
+        return rest
+
+    def solve_exactly(self) -> float:
+        """Work on the first open level. A better plan may come of it too."""
+        shared, before = self._shared, self.bound
+        level = proven_levels(vector := shared.vector, before)
+        if not self._small or level == len(vector) or vector[: level + 1] == self._settled:
+            return 0
+        working, seconds = shared.look(), FIRST_SECONDS * GROWTH ** self._tries[level]
+        if (vector := working.vector())[:level] != before[:level] or working.rank()[0]:
+            return 0
+        found = solving.bound(shared.network, working.schedule(), vector, level, seconds, MOST_SIZE)
+        if found is None or found.finished:
+            self._settled = vector[: level + 1]
+        if found is None:
+            return LONG_REST
+        self._tries[level] += not found.finished
+        if found.schedule is not None:
+            shared.replace(WorkingPlan(shared.network, found.schedule), "hardware")
+        self._proof.adopt([*vector[:level], found.least, *[0] * (len(vector) - level - 1)])
+        self._note_proven()
+        nearly = found.least > before[level] and vector[level] - found.least <= vector[level] / 20
+        return 0.5 if found.finished or nearly else LONG_REST
+
+    def _note_proven(self) -> None:
+        self._shared.proven = proven_levels(self._shared.vector, self.bound)
