@@ -5,12 +5,12 @@ import tempfile
 from pathlib import Path
 
 from anytime.engines.search.warm import warm_up
-from benchmarks import baseline, orders, packing, quality, scale, sheets, speed, watchers, whatif
+from benchmarks import baseline, classics, operators, orders, packing, quality, scale, sheets, speed, watchers, whatif
 from benchmarks.setting import Setting
 
 BENCHMARKS = {
     each.__name__.rpartition(".")[2]: each
-    for each in (quality, baseline, scale, packing, orders, speed, watchers, whatif, sheets)
+    for each in (quality, operators, classics, baseline, scale, packing, orders, speed, watchers, whatif, sheets)
 }
 
 
@@ -24,6 +24,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3, help="of the default method (default: 3)")
     parser.add_argument("--share", type=float, default=1, help="of each time or iteration limit, for a quick look")
     parser.add_argument("--baseline", default="c144ed5", help="the commit to compare with (default: version 0.1.0)")
+    parser.add_argument("--only", default="", help="a part of the names of the networks or instances to run")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {unknown.pop()}; use one of {', '.join(BENCHMARKS)}")
@@ -32,7 +33,13 @@ def main() -> None:
     warm_up()
     with tempfile.TemporaryDirectory() as scratch:
         setting = Setting(
-            arguments.data, Path(scratch), arguments.plot, range(arguments.seeds), arguments.share, arguments.baseline
+            arguments.data,
+            Path(scratch),
+            arguments.plot,
+            range(arguments.seeds),
+            arguments.share,
+            arguments.baseline,
+            arguments.only,
         )
         for name in arguments.names or ["quality"]:
             BENCHMARKS[name].run(setting)

@@ -1,6 +1,5 @@
 """Plans against time: the default method, the paper's method and CP-SAT, one after the other on each network."""
 
-import json
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import anytime
 from anytime.model.priorities import Vector, level_name, levels_of, proven_levels
 from benchmarks.setting import Setting, Trace, spaced, table
 
-SECONDS, PEER_WORKERS = 60, 8
+SECONDS = 60
 
 
 class Contest(NamedTuple):
@@ -38,14 +37,13 @@ def run(setting: Setting) -> None:
 
 def _contest(setting: Setting, path: Path, known: Vector) -> Contest:
     seconds = SECONDS * setting.share
-    lines = setting.script("cpsat_peer.py", path, seconds, setting.scratch / "peer.json", PEER_WORKERS).splitlines()
     return Contest(
         path.stem,
         [level_name(level) for level in levels_of(anytime.load(path).priorities)],
         known,
         ours=[setting.solve(path, time_limit=seconds, seed=seed) for seed in setting.seeds],
         paper=setting.solve(path, time_limit=seconds, method="paper"),
-        peer=Trace([(line["elapsed"], line["vector"]) for line in map(json.loads, lines) if "elapsed" in line]),
+        peer=setting.peer("cpsat_peer.py", path, seconds),
     )
 
 

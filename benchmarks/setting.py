@@ -13,6 +13,7 @@ from anytime.model.priorities import Vector
 from anytime.options import OptionKeywords
 
 KINDS = ("rollout", "growth", "tight", "thrifty")
+PEER_WORKERS = 8
 
 
 @dataclass
@@ -39,11 +40,16 @@ class Setting:
     seeds: range
     share: float
     baseline: str
+    only: str
 
     def best_known(self) -> dict[Path, Vector]:
         folder = self.data / "networks"
         vectors = json.loads((folder / "best-known.json").read_text())
-        return {folder / f"{name}.json": vector for name, vector in vectors.items() if name != "worked-example"}
+        return {
+            folder / f"{name}.json": vector
+            for name, vector in vectors.items()
+            if name != "worked-example" and self.only in name
+        }
 
     def generate(self, kind: str, areas: int, seed: int) -> Path:
         path = self.scratch / f"{kind}-{areas}-{seed}.json"
@@ -54,6 +60,11 @@ class Setting:
         """The output of one of the data folder's programs, which gets a process of its own."""
         command = [sys.executable, "-B", str(self.data / name), *map(str, arguments)]
         return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+    def peer(self, name: str, path: Path, seconds: float) -> Trace:
+        """The plans of one of the data folder's CP-SAT models."""
+        lines = map(json.loads, self.script(name, path, seconds, self.scratch / "peer.json", PEER_WORKERS).splitlines())
+        return Trace([(line["elapsed"], line["vector"]) for line in lines if "elapsed" in line])
 
     def solve(self, path: Path, **options: Unpack[OptionKeywords]) -> Trace:
         """Fails unless the referee accepts the last plan, and its counts."""

@@ -10,7 +10,7 @@ import math
 from anytime.engines.network import NONE
 from anytime.engines.search import capacity, rules
 from anytime.engines.search.criteria import cost, count_edit, custom, margin, place_edit, upgrade
-from anytime.engines.search.jit import inlined, inner
+from anytime.engines.search.jit import inlined, inner, separate
 from anytime.engines.search.sites import is_sibling, on
 from anytime.engines.search.tables import FIRST_CUSTOM, Edit, State, Table
 
@@ -44,7 +44,7 @@ def _add_siblings(s: State, t: int, first: int, last: int, new: int) -> None:
                 start = period + 1
 
 
-@inner
+@separate
 def evaluate(s: State, ceiling: float) -> float:
     """The change in energy from the move in hand, but for the user's own criteria. Then `commit` or `discard` it.
 
@@ -66,7 +66,7 @@ def evaluate(s: State, ceiling: float) -> float:
     return math.inf if walk.pending_forbidden > 0 else float(walk.pending_energy)
 
 
-@inner
+@separate
 def commit(s: State) -> None:
     walk = s.walk[0]
     for n in range(walk.edit_count):
@@ -111,7 +111,7 @@ def connect(s: State, t: int, first: int, last: int, c: int) -> None:
     commit(s)
 
 
-@inner
+@separate
 def toggle_upgrade(s: State, c: int, period: int) -> None:
     """Add an upgrade in this period, or remove the one there. Its counts are pending; toggling again takes it back."""
     ctr, change = s.controllers[c], 1 - 2 * s.slots[c, period].upgraded
@@ -131,7 +131,7 @@ def toggle_upgrade(s: State, c: int, period: int) -> None:
         cost.count_hardware(s, c, +1)
 
 
-@inner
+@separate
 def set_due(s: State, c: int, period: int) -> None:
     """Have a spare delivered by this period. Its counts are pending, as for `toggle_upgrade`."""
     cost.count_hardware(s, c, -1)

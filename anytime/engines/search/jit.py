@@ -1,4 +1,4 @@
-"""All that the search asks of numba beyond `njit`: its settings, its cache, and two small extensions.
+"""All that the search asks of numba beyond `njit`: its settings, its cache, and a few small extensions.
 
 The option `_nrt` and the layout of an array are not public, so `pyproject.toml` caps numba's version.
 """
@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import field, fields
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
@@ -25,6 +25,7 @@ T = TypeVar("T", bound="Tables")
 
 _WORD = ir.IntType(64)
 _ENTRY = 4  # The words that describe a table: its address, and up to three lengths.
+_TYPES: dict[Any, Any] = {int: numba.int64, float: numba.float64, type(None): numba.void}
 
 
 def _cache_folder() -> Path | None:
@@ -54,22 +55,41 @@ if _CACHE := _cache_folder():
 numba.config.LOOP_VECTORIZE = 0
 binding.set_option("", "--unroll-runtime=false")
 # Compiled code allocates nothing, so it can do without reference counts (_nrt), which cost most of the time.
-_OPTIONS = {"cache": _CACHE is not None, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {"cache": _CACHE is not None, "error_model": "numpy", "_nrt": False}
+_UNLINKED: list[Callable[[], None]] = []
+_LINKED: list[Any] = []  # Their machine code lasts as long as these do.
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. Other threads run meanwhile."""
-    return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 def inner(function: F) -> F:
     """Compile a function that only compiled code calls. It is cached at once, so a short run leaves less to do."""
-    return cast(F, extending.register_jitable(**_OPTIONS)(function))
+    return cast(F, extending.register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
     """As `inner`, for a function that is worth copying into its callers."""
-    return cast(F, extending.register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(F, extending.register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def separate(function: F) -> F:
+    """As `inner`, for a large function of tables and numbers, which its callers then reach by its address.
+
+    Numba otherwise optimises a function again within each of its callers, and theirs. Define it before any other
+    separate function that calls it.
+    """
+    *parameters, result = (_TYPES[hint] for hint in get_type_hints(function).values())
+    name = f"{function.__module__}.{function.__name__}"
+
+    def link() -> None:
+        _LINKED.append(numba.cfunc(result(*parameters), **_OPTIONS)(function))
+        binding.add_symbol(name, _LINKED[-1].address)
+
+    _UNLINKED.append(link)
+    return cast(F, numba.types.ExternalFunction(name, result(*parameters)))
 
 
 def _call_python(context: Any, address: Any, first: Any, second: Any) -> Any:
@@ -168,7 +188,13 @@ def by_reference(tables: type[T]) -> type[T]:
             context, builder, builder.gep(directory, [_WORD(_ENTRY * [*arrays].index(name))]), arrays[name]
         )
 
-    extending.typeof_impl.register(tables)(lambda *_: kind)
+    def type_of(*_: Any) -> Any:
+        while _UNLINKED:  # Numba asks this before it loads or compiles any kernel.
+            _UNLINKED.pop(0)()
+        return kind
+
+    _TYPES[tables] = kind
+    extending.typeof_impl.register(tables)(type_of)
     extending.infer_getattr(Attributes)
     extending.lower_getattr_generic(kind)(read)
     return tables

@@ -5,7 +5,7 @@ import numpy as np
 from anytime.engines.network import NONE
 from anytime.engines.search.criteria import reconnection
 from anytime.engines.search.criteria.service import served
-from anytime.engines.search.jit import inlined, inner
+from anytime.engines.search.jit import inlined, inner, separate
 from anytime.engines.search.sites import firsts, has_mate_on, link_cost
 from anytime.engines.search.tables import COUNTED, Edit, State, Table
 from anytime.engines.search.walk import excess_change, note
@@ -50,7 +50,18 @@ def _count_use(s: State, c: int, edit: Edit, sign: int) -> None:
         _count_bill(s, c, edit.first, edit.last, sign, +1)
 
 
-@inner
+@separate
+def _spend(s: State, period: int, amount: int) -> None:
+    """A period over its budget is one fault. Its price has a fee, and a part by typical prices."""
+    walk, budget = s.walk[0], s.budgets[period]
+    before, excess = budget.count + budget.pending > budget.limit, excess_change(budget, amount)
+    budget.pending += amount
+    faults = int(budget.count + budget.pending > budget.limit) - int(before)
+    walk.pending_faults += faults
+    walk.pending_energy += budget.price * (faults * 0.5 + excess * walk.per_money)
+
+
+@separate
 def _count_bill(s: State, c: int, first: int, last: int, more_users: int, sign: int) -> None:
     """Note a controller's price and running cost as coming or going, if it had more users from `first` to `last`."""
     ctr, delivery, last_used = s.controllers[c], s.controllers[c].due, 0
@@ -67,7 +78,7 @@ def _count_bill(s: State, c: int, first: int, last: int, more_users: int, sign: 
             _spend(s, paid_from - ctr.earliest + 1, sign * ctr.price)
 
 
-@inner
+@separate
 def count_hardware(s: State, c: int, sign: int) -> None:
     """Note all of a controller's money as coming (`sign` 1) or going (-1), around a change to its dates."""
     ctr, step = s.controllers[c], 0
@@ -86,17 +97,6 @@ def _pay(s: State, c: int, amount: int) -> None:
         s.criteria[COST].pending += amount
     else:
         note(s, COST, amount)
-
-
-@inner
-def _spend(s: State, period: int, amount: int) -> None:
-    """A period over its budget is one fault. Its price has a fee, and a part by typical prices."""
-    walk, budget = s.walk[0], s.budgets[period]
-    before, excess = budget.count + budget.pending > budget.limit, excess_change(budget, amount)
-    budget.pending += amount
-    faults = int(budget.count + budget.pending > budget.limit) - int(before)
-    walk.pending_faults += faults
-    walk.pending_energy += budget.price * (faults * 0.5 + excess * walk.per_money)
 
 
 @inlined

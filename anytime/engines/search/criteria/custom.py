@@ -8,7 +8,7 @@ A change only marks subjects as stale, and they are recounted when a count is ne
 import numpy as np
 
 from anytime.engines.network import NONE
-from anytime.engines.search.jit import call_python, inlined, inner
+from anytime.engines.search.jit import call_python, inlined, inner, separate
 from anytime.engines.search.tables import FIRST_CUSTOM, State, Table
 from anytime.engines.search.walk import charge
 
@@ -50,7 +50,7 @@ def _touch(s: State, t: int, period: int, c: int) -> None:
             s.walk[0].first_stale = row * s.subjects.shape[1] + period
 
 
-@inner
+@separate
 def recount(s: State) -> float:
     """Bring the counts up to date. Returns the change in energy."""
     walk, delta = s.walk[0], 0.0
@@ -75,7 +75,7 @@ def recount(s: State) -> float:
     return delta
 
 
-@inner
+@separate
 def at_stake(s: State) -> float:
     """The most energy that the move in hand could gain here."""
     stake = 0.0

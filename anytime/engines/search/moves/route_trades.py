@@ -6,7 +6,7 @@ reconnections on the way.
 
 from anytime.engines.network import NONE
 from anytime.engines.search.evaluator import add_transfer
-from anytime.engines.search.jit import inlined, inner
+from anytime.engines.search.jit import inlined, separate
 from anytime.engines.search.keeping import attempt
 from anytime.engines.search.sites import is_sibling
 from anytime.engines.search.tables import State
@@ -16,7 +16,7 @@ _DRAWS = 8  # To find a transceiver that waits, moves or is away.
 _PARTNERS = 8  # To try it with.
 
 
-@inner
+@separate
 def try_routes(s: State, count: int) -> None:
     walk = s.walk[0]
     for _ in range(count // _PARTNERS):

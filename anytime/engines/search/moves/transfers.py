@@ -5,7 +5,7 @@ from typing import NamedTuple
 from anytime.engines.network import NONE
 from anytime.engines.search.capacity import has_fault
 from anytime.engines.search.evaluator import add_transfer
-from anytime.engines.search.jit import inlined, inner
+from anytime.engines.search.jit import inlined, inner, separate
 from anytime.engines.search.keeping import attempt
 from anytime.engines.search.sites import is_sibling
 from anytime.engines.search.tables import State
@@ -26,7 +26,7 @@ class Span(NamedTuple):
     last: int
 
 
-@inner
+@separate
 def try_transfers(s: State, count: int) -> None:
     walk = s.walk[0]
     until_listing = 0

@@ -5,7 +5,7 @@ Under a budget, a purchase may be ordered earlier than it is needed, too.
 
 from anytime.engines.network import NONE
 from anytime.engines.search.evaluator import commit, discard, set_due, toggle_upgrade
-from anytime.engines.search.jit import inner
+from anytime.engines.search.jit import inner, separate
 from anytime.engines.search.keeping import keep_if_better
 from anytime.engines.search.tables import NEVER, State
 from anytime.engines.search.walk import below, draw_ceiling
@@ -14,7 +14,7 @@ from anytime.engines.search.walk import below, draw_ceiling
 Move = tuple[tuple[int, int], ...]
 
 
-@inner
+@separate
 def try_upgrades(s: State, count: int) -> None:
     walk = s.walk[0]
     for _ in range(count):
