@@ -101,7 +101,7 @@ class Occupancy:
 
     def fit_in_place_of(self, t: int, other: int, c: int, leaving: int) -> bool:
         """Whether a controller has room for two more transceivers, once one has left."""
-        return self.load[t] + self.load[other] <= self._room[c] + self.load[leaving]
+        return self.load[t] + self.load[other] <= self._room[c] + self._freed(leaving, c)
 
     def excess(self, t: int, controllers: Iterable[int]) -> Load:
         """How far a transceiver's load goes beyond the room that these controllers have between them."""
@@ -124,18 +124,21 @@ class Occupancy:
     def making_room(self, members: Iterable[int], c: int, arriving: int) -> list[int]:
         """Of a controller's transceivers, each one whose leaving would let another fit."""
         load, missing = self.load, self.load[arriving] - self._room[c]
-        return [t for t in members if missing <= load[t]]
+        enough = [t for t in members if missing <= load[t]]
+        return [t for t in enough if missing <= self._freed(t, c)] if self._sites else enough
 
     def overloaded(self, c: int) -> bool:
         return self._nothing > self._room[c]
 
     def eases(self, t: int, c: int) -> bool:
         """Whether an overloaded controller would be less so without this transceiver."""
+        if not isinstance(self._nothing, Amounts):
+            return self.overloaded(c) and self.load[t] > 0
         return any(room < 0 < load for room, load in zip(amounts(self._room[c]), amounts(self.load[t]), strict=True))
 
     def cures(self, t: int, c: int) -> bool:
         """Whether an overloaded controller would no longer be so without this transceiver."""
-        return self._nothing <= self._room[c] + self.load[t]
+        return self._nothing <= self._room[c] + self._freed(t, c)
 
     def carried_after(self, placements: Placements, link: list[int]) -> dict[int, Load]:
         """What each controller that gains or loses a transceiver would carry. `link` says where each is now."""
@@ -169,6 +172,11 @@ class Occupancy:
     def remove_last_controller(self) -> None:
         self.carried.pop()
         self._room.pop()
+
+    def _freed(self, t: int, c: int) -> Load:
+        """By a transceiver that leaves. Its site's load stays if others of the site do."""
+        shared = t in self._sites and self._present[self._sites[t][0], c] > 1
+        return self._own[t] if shared and self._network.transceivers[t].whole_site == NONE else self.load[t]
 
     def _with_site(self, t: int, c: int, step: int, present: dict[tuple[int, int], int]) -> Load:
         """Count a transceiver in or out in `present`. The first to come brings its site's load; the last takes it."""

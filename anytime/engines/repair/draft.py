@@ -48,7 +48,7 @@ class Draft:
         self._upgrades_left = list(network.max_upgrades)
         self._last_use: dict[int, int] = {}  # By controller, among the settled periods.
         self._gathered: Sequence[int] = ()
-        self._reach = [network.sites[trx.site].reach for trx in self.transceivers]
+        self._reach = {t: site.reach for site in network.sites if site.reach for t in site.members}
 
     def next_period(self) -> None:
         """Settle the open period, and open the next with every controller empty. `opening.py` does the rest."""
@@ -72,12 +72,17 @@ class Draft:
 
     def keep_connections(self) -> None:
         """Put each transceiver back on its controller, if that still suits it."""
+        providers = [ctr.provider if ctr.in_service(self.period) else NONE for ctr in self.fleet]
         for t, c in enumerate(self.before):
-            if c != NONE and self.active[t]:
+            if c == NONE or not self.active[t]:
+                continue
+            # This is `suits`, spelled out for speed: it is asked of every transceiver in every period.
+            runs = providers[c] == self.transceivers[t].provider and self.version[c].runs(self.release[t])
+            if runs and self.reaches(t, c):
+                self.members[c][t] = None
+                self.occupancy.put_on(t, c)
+            else:
                 self.link[t] = NONE
-                if self.suits(c, t):
-                    self.link[t], self.members[c][t] = c, None
-                    self.occupancy.put_on(t, c)
 
     def party(self, t: int) -> Sequence[int]:
         if (site := self.transceivers[t].whole_site) == NONE:
@@ -176,7 +181,7 @@ class Draft:
         return trx.site if site.loads or site.reach or trx.whole_site != NONE else NONE
 
     def reaches(self, t: int, c: int) -> bool:
-        return (reach := self._reach[t]) is None or self.fleet[c].area in reach
+        return t not in self._reach or self.fleet[c].area in self._reach[t]
 
     def within_reach(self, t: int, may: MayViolate) -> list[int]:
         """The controllers in service of the transceiver's provider: in its area, then elsewhere if it may."""
@@ -184,7 +189,7 @@ class Draft:
         local = self._in_area[trx.provider, trx.area]
         if "locality" not in may:
             return local
-        if (reach := self._reach[t]) is not None:
+        if reach := self._reach.get(t):
             return local + [c for area in sorted(reach - {trx.area}) for c in self._in_area[trx.provider, area]]
         return local + [c for c in self._shortlists[trx.provider].controllers() if self.fleet[c].area != trx.area]
 

@@ -82,8 +82,10 @@ def _shed_overload(draft: Draft, c: int) -> None:
     occupancy = draft.occupancy
 
     def order(t: int) -> tuple[bool, bool, bool, float]:
-        party, enough, weight = draft.party(t), occupancy.cures(t, c), occupancy.size(t)
-        settled, pinned = any(draft.before[u] == c for u in party), any(draft.transceivers[u].pinned for u in party)
+        enough, weight, settled, pinned = occupancy.cures(t, c), occupancy.size(t), False, False
+        for u in draft.party(t):
+            settled |= draft.before[u] == c
+            pinned |= draft.transceivers[u].pinned
         return settled, pinned, not enough, weight if enough else -weight
 
     while occupancy.overloaded(c):

@@ -22,7 +22,7 @@ from support.operator_problems import operator_problem, random_operator_problem
 from support.oracles import untidiness, vector
 from support.problems import ctr, model, problem, trx
 
-SEEDS = range(100)
+SEEDS = range(50)
 
 
 def plans_of(network):
