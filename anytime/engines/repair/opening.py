@@ -14,9 +14,11 @@ def new_draft(network: Network, guide: Schedule | None = None) -> Draft:
     if guide is None:
         return Draft(network)
     draft = Draft(network, guide.fleet)
-    for c, wanted in guide.early_deliveries.items():
-        ctr = guide.fleet[c]
-        nearest = (*range(min(wanted, ctr.last), ctr.first - 1, -1), *range(wanted + 1, ctr.last + 1))
+    for c, ctr in enumerate(guide.fleet):
+        if ctr.model == NONE or not draft.budget.limited:
+            continue
+        wanted = guide.early_deliveries.get(c)  # None for one of the start plan's that the guide does without.
+        nearest = [*range(min(wanted, ctr.last), ctr.first - 1, -1), *range(wanted + 1, ctr.last + 1)] if wanted else []
         if delivery := next((period for period in nearest if draft.affords_purchase(ctr, period)), None):
             draft.order(c, delivery)
         else:

@@ -155,6 +155,12 @@ def test_purchases_are_ordered_while_there_is_money():
     assert ([each.period for each in plan.purchases], counts(given, plan)) == ([1, 3], {"purchase": 2, "cost": 14})
 
 
+def test_a_purchase_of_the_start_plan_that_a_better_plan_left_out_is_not_there_for_free():
+    given = operator_problem([], [cell("a", 5)], sites=[site()], catalog=[model("m", 5, price=7)], budget=6)
+    network = Network(given, start=first_plan(unlimited(given)))
+    assert counts(given, next(planify(network, Options(), known=Plan([], [], [])))) == {"unserved": 1}
+
+
 def test_tidying_delays_a_purchase_into_the_money_that_an_upgrade_frees():
     fleet = [ctr("c", 1, upgrades=[{"capacity": 5, "price": 7}])]
     cells, catalog = [cell("a", 5, first_period=3)], [model("m", 5, price=7, running_cost=1)]
