@@ -21,7 +21,7 @@ class Proposer:
     """Each attempt that fails makes the next one larger, longer and later."""
 
     def __init__(self, demands: Demands, shared: SharedPlan, visits: Counter[Group], rng: Random) -> None:
-        """Campaigns that run side by side share their `visits`, so that they take different blocks."""
+        """Proposers that run side by side share their `visits`, so that they take different blocks."""
         self.slack: Slack = Counter()
         self._failures: Counter[int] = Counter()  # On each level, since the last gain there.
         self._rest = 0.0
@@ -32,8 +32,10 @@ class Proposer:
         """Returns how long to leave the core to other work, in multiples of the time that this took."""
         working, rng = self._shared.look(), self._rng
         network = working.network
-        known = [n for n, criteria in enumerate(network.levels) if any(is_bounded(network, name) for name in criteria)]
-        if not (levels := [level for level in self._shared.open_levels() if level in known]):
+        levels = self._shared.open_levels()
+        last = next((level for level in levels if working.scales[level].graded), len(network.levels) - 1)
+        levels = [n for n in levels if n <= last and any(is_bounded(network, name) for name in network.levels[n])]
+        if not levels:
             return LONGEST_REST
         weights = [NEXT_LEVEL_SHARE**n / (1 + self._failures[level]) for n, level in enumerate(levels)]
         (level,) = rng.choices(levels, weights) if self._failures[levels[0]] else levels[:1]

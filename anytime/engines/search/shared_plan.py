@@ -24,7 +24,7 @@ from anytime.model.priorities import SERVICE, Vector
 class SharedPlan:
     def __init__(self, working: WorkingPlan) -> None:
         self.network, self.levels, self.groups = working.network, working.levels, working.groups
-        self.affinity = Affinity(working.network)
+        self.scales, self.affinity = working.scales, Affinity(working.network)
         self.source = "repair"  # The engine behind the weightiest gain since `take`.
         self.proven = 0  # How many levels, from the top, no plan can improve.
         self.moves = 0

@@ -139,7 +139,7 @@ class WorkingPlan:
         s, groups = self.state, list[Group]()
         for locator in map(self._locator, criteria):
             for locate, units in ((locator.on_movers, s.movers), (locator.on_controllers, s.controllers)):
-                rows = np.flatnonzero(locate(s, np.arange(len(units))).any(axis=1)) if locate else []
+                rows: Table = np.flatnonzero(locate(s, np.arange(len(units))).any(axis=1)) if locate else []
                 groups += zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True)
         return list(dict.fromkeys(groups))
 

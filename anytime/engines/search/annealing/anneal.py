@@ -38,6 +38,8 @@ def follow_up(
     """A stage shuffles connections with little regard for the levels below it. Work on those, if that may pay."""
     s = working.state
     if s.kept_vector.tolist()[: top + 1] < before[: top + 1]:
+        if working.scales[top].graded:  # The next gain on it would undo that work.
+            return
         working.restore()
         for group in groups:  # One at a time, so that a failure in one takes nothing from the others.
             working.focus([group], without=working.idle([group]))
@@ -78,6 +80,8 @@ def _descend(working: WorkingPlan, top: int, effort: float, before: list[int], r
                 if s.kept_vector.tolist()[: level + 1] == before[: level + 1]:
                     return  # No work on the lower levels could make up for it.
                 working.restore()
+            if working.scales[level].graded:
+                return
 
 
 def _stage(working: WorkingPlan, level: int, recipe: Recipe) -> bool:

@@ -11,6 +11,7 @@ from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.shared_plan import SharedPlan
 
 NEXT_LEVEL_SHARE = 0.75  # Of the rounds that go to the open level above it.
+BELOW_GRADED_SHARE = 0.1  # Plans seldom tie on money or handovers, so the levels below seldom decide.
 TIE_BREAK_SHARE = 0.2  # For the levels below the user's.
 GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
 GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for each other's room.
@@ -30,7 +31,8 @@ def rounds(shared: SharedPlan, rng: Random) -> Iterator[None]:
         sharing = not set(shared.levels[top]).isdisjoint(ABSENCES)
         size = rng.choice(GROUPS_SHARING if sharing else GROUPS_IN_FOCUS)
         groups = _company(shared, culprits, size, rng.random() < (0.85 if sharing else 0.5), rng)
-        effort = 2 ** rng.uniform(-1, math.log2(min(2 + 2 * done / len(shared.groups), GREATEST_EFFORT)))
+        greatest = GREATEST_EFFORT * (8 if shared.scales[top].graded else 1)
+        effort = 2 ** rng.uniform(-1, math.log2(min(2 + 2 * done / len(shared.groups), greatest)))
         with shared.lend(groups, "search", rng) as working:
             anneal(working, groups, top, effort * (2 if sharing else 1), rng)
 
@@ -39,11 +41,16 @@ def _agenda(shared: SharedPlan, rng: Random) -> Iterator[tuple[int, list[Group]]
     """Levels, each with the groups that violate it."""
     while True:
         levels = shared.open_levels() or [0]
-        ranked = len(shared.network.levels)
-        shares = [NEXT_LEVEL_SHARE**n * (1 if level < ranked else TIE_BREAK_SHARE) for n, level in enumerate(levels)]
-        (top,) = rng.choices(levels, shares)
+        (top,) = rng.choices(levels, list(_shares(shared, levels)))
         culprits = shared.look().culprits(shared.levels[top])
         yield from [(top, culprits)] * (len(culprits) // GROUPS_PER_ROUND + 1)
+
+
+def _shares(shared: SharedPlan, levels: list[int]) -> Iterator[float]:
+    share = 1.0
+    for level in levels:
+        yield share * (1 if level < len(shared.network.levels) else TIE_BREAK_SHARE)
+        share *= BELOW_GRADED_SHARE if shared.scales[level].graded else NEXT_LEVEL_SHARE
 
 
 def _company(shared: SharedPlan, culprits: list[Group], size: int, one_provider: bool, rng: Random) -> list[Group]:
