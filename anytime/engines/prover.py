@@ -1,6 +1,11 @@
-"""Bounds from both MIPs: first the relaxation, which is quick, then the exact model where the network is small."""
+"""Bounds from both MIPs: first the relaxation, which is quick, then the exact model where the network is small.
 
+While a level stays open there, the exact model also plans a few groups afresh.
+"""
+
+import math
 from collections import Counter
+from random import Random
 
 from anytime.engines.exact import solving
 from anytime.engines.hardware.demand import Demands
@@ -11,12 +16,14 @@ from anytime.model.priorities import Vector, proven_levels
 
 FIRST_SECONDS, GROWTH = 2.0, 4  # For the exact model on each level. It starts afresh each time, so it grows fast.
 MOST_SIZE = 10_000
+BLOCK_SIZE, BLOCK_SECONDS = 2_500, 1.0
 LONG_REST = 10
 
 
 class Prover:
-    def __init__(self, demands: Demands, shared: SharedPlan) -> None:
-        self._shared, self._proof = shared, Proof(demands)
+    def __init__(self, demands: Demands, shared: SharedPlan, rng: Random) -> None:
+        self._shared, self._proof, self._rng = shared, Proof(demands), rng
+        self._block_failures = 0
         self._tries: Counter[int] = Counter()  # Of the exact model, on each level.
         self._settled: Vector | None = None  # A plan's vector, down to a level on which the model can do no more.
         self._small = solving.size(shared.network, shared.network.all_groups) <= 4 * MOST_SIZE
@@ -52,6 +59,23 @@ class Prover:
         self._note_proven()
         nearly = found.least > before[level] and vector[level] - found.least <= vector[level] / 20
         return 0.5 if found.finished or nearly else LONG_REST
+
+    def improve_block(self) -> float:
+        shared, rng = self._shared, self._rng
+        network, level = shared.network, shared.proven
+        if not self._small or level == len(network.levels) or not self._tries[level]:
+            return 0
+        working = shared.look()
+        if not (culprits := working.culprits(network.levels[level])) or working.rank()[0]:
+            return LONG_REST
+        groups = shared.affinity.around(rng.choice(culprits), len(shared.groups), rng)
+        while groups and solving.size(network, groups) > BLOCK_SIZE:
+            groups.pop()
+        better = solving.improve(network, working.schedule(), groups, level, BLOCK_SECONDS) if groups else None
+        self._block_failures = 0 if better else self._block_failures + 1
+        if better is not None:
+            shared.replace(WorkingPlan(network, better), "hardware")
+        return self._block_failures if groups else math.inf
 
     def _note_proven(self) -> None:
         self._shared.proven = proven_levels(self._shared.vector, self.bound)

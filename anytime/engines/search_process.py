@@ -46,11 +46,12 @@ class SearchThreads:
         self._shared = shared
         self._least_rest = 0.5 if workers == 1 else 0  # A lone thread must find time to search too.
         demands = Demands(shared.network)
-        self.prover = Prover(demands, shared)
+        self.prover = Prover(demands, shared, Random(rng.getrandbits(64)))
         tasks: list[list[MipTask]] = [[] for _ in range(workers)]
         visits: Counter[Group] = Counter()
         for own in tasks[: len(shared.groups) // LARGEST_BLOCK + 1]:
             own.append(MipTask(Proposer(demands, shared, visits, Random(rng.getrandbits(64))).attempt))
+        tasks[0].append(MipTask(self.prover.improve_block))
         tasks[-1] += [MipTask(self.prover.relax), MipTask(self.prover.solve_exactly)]
         for own in tasks:
             threading.Thread(target=self._work, args=(own, Random(rng.getrandbits(64))), daemon=True).start()

@@ -54,16 +54,16 @@ def make_move(s):
 
 
 @numba.njit(_nrt=False)
-def make_transfer(s, a, b, there, back):
-    add_transfer(s, there[0], there[1], there[2], b)
+def make_transfer(s, a, b, there, back, together=False):
+    add_transfer(s, there[0], there[1], there[2], b, together)
     if back[1] <= back[2]:
-        add_transfer(s, back[0], back[1], back[2], a)
+        add_transfer(s, back[0], back[1], back[2], a, together)
     return make_move(s)
 
 
 @numba.njit(_nrt=False)
-def make_route(s, t, other, first, last, trade):
-    add_route(s, t, other, first, last, trade)
+def make_route(s, t, other, first, last, trade, together=False):
+    add_route(s, t, other, first, last, trade, together)
     return make_move(s)
 
 

@@ -42,7 +42,8 @@ class Proposer:
         failures = self._failures[level]
         groups = self._block(working.culprits(working.levels[level]), failures)
         restless = failures > 1 and rng.random() < 0.5
-        request = Request(level, min(1 + failures / 2, 4), self.slack, restless, pooled=failures % 3 < 2)
+        seconds = min(1 + failures / 2, 4) * (2 if "cost" in working.levels[level] else 1)
+        request = Request(level, seconds, self.slack, restless, pooled=failures % 3 < 2)
         proposal = propose(self._demands, Block(working, groups), request, rng)
         if proposal is None:  # Perhaps for the slack: with more effort, the search may do without some.
             self.slack = Counter({cell: n // 2 if cell[0] in groups else n for cell, n in self.slack.items()})

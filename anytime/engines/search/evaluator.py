@@ -25,21 +25,27 @@ def add_edit(s: State, t: int, first: int, last: int, new: int) -> None:
 
 
 @inlined
-def add_transfer(s: State, t: int, first: int, last: int, new: int) -> None:
-    """As `add_edit`, but its siblings come along to the new controller, wherever they are connected."""
+def add_transfer(s: State, t: int, first: int, last: int, new: int, together: bool) -> None:
+    """As `add_edit`, but its siblings come along to the new controller, wherever they are connected.
+
+    `together` takes the rest of its site along too, as far as that is on the same controller.
+    """
     add_edit(s, t, first, last, new)
-    if s.movers[t].siblings and new != NONE:
-        _add_siblings(s, t, first, last, new)
+    if s.movers[t].last_mate and new != NONE:
+        _add_mates(s, t, first, last, new, together)
 
 
 @inner
-def _add_siblings(s: State, t: int, first: int, last: int, new: int) -> None:
-    for n in range(s.movers[t].first_mate, s.movers[t].last_mate):
+def _add_mates(s: State, t: int, first: int, last: int, new: int, together: bool) -> None:
+    trx, old = s.movers[t], s.links[t, first].controller
+    for n in range(trx.first_mate, trx.last_mate):
         other, start = s.mates[n], first
-        for period in range(first, last + 1 if is_sibling(s, t, other) else 0):
+        sibling = is_sibling(s, t, other)
+        comes = sibling or (together and other != t and s.movers[other].provider == trx.provider)
+        for period in range(first, last + 1 if comes else 0):
             c = on(s, other, period)
             if period == last or on(s, other, period + 1) != c:
-                if c != NONE and c != new:
+                if c != new and (c != NONE if sibling else c == old and c != NONE):
                     add_edit(s, other, start, period, new)
                 start = period + 1
 

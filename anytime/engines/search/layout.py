@@ -46,7 +46,7 @@ def unconnected(network: Network, movers: Movers, criteria: list[str], levels: L
         kept_vector=np.zeros(len(levels), np.int64),
         focus=np.zeros(draws, np.int64),
         suspects=np.zeros(draws, tables.SUSPECT),
-        edits=np.zeros(2 * periods * (1 + rows["siblings"].max(initial=0)), tables.EDIT),
+        edits=np.zeros(2 * periods * (rows["last_mate"] - rows["first_mate"]).max(initial=1), tables.EDIT),
         walk=np.zeros(1, tables.WALK),
     )
     s.walk["kept_faults"], s.walk["anchored"] = _LARGEST, network.start is not None

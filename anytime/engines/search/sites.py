@@ -30,6 +30,12 @@ def is_sibling(s: State, t: int, other: int) -> bool:
     return bool((other != t) & (whole_site != NONE) & (s.movers[other].whole_site == whole_site))
 
 
+@inlined
+def are_mates(s: State, t: int, other: int) -> bool:
+    """Whether a move of one may take the other along."""
+    return bool((s.movers[t].last_mate > 0) & (s.movers[t].site == s.movers[other].site))
+
+
 @inner
 def link_cost(s: State, t: int, c: int) -> int:
     """For each period on this controller; or NONE if it is out of reach."""

@@ -182,10 +182,11 @@ class WorkingPlan:
             self._invite(guests, set())
 
     def _invite(self, guests: list[int], barred: set[int]) -> None:
-        """Add them and their siblings to the focus, and every controller that a mover in focus uses."""
+        """Add them and the rest of their sites to the focus, and every controller that a mover in focus uses."""
         s, (movers, targets) = self.state, self.in_focus()
-        sites = s.movers["whole_site"][guests][s.movers["siblings"][guests] > 0].tolist()
-        guests = sorted({*guests, *(int(self.movers.of[t]) for site in sites for t in self.network.whole_sites[site])})
+        spans = s.movers[["first_mate", "last_mate"]][guests].tolist()
+        guests = sorted({*guests, *(t for first, last in spans for t in s.mates[first:last].tolist())})
+        guests = [t for t in guests if s.movers["focused"][t] != s.walk["focus_serial"][0]]
         guests = [t for t in guests if s.movers["first"][t] <= s.movers["last"][t]]  # Others have no period to draw.
         movers, targets = [*movers.tolist(), *guests], targets.tolist()
         s.movers["first_peer"][guests], s.movers["peers"][guests], s.movers["targets"][guests] = 0, len(movers), 0

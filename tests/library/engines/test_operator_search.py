@@ -96,9 +96,9 @@ def test_deltas_against_the_energy():
                 delta = make_due(s, c, period if period >= s.controllers["earliest"][c] else NEVER)
             elif kind == 2 and s.movers["site"][t] != s.movers["site"][other]:
                 shared = max(first, s.movers["first"][other]), min(last, s.movers["last"][other])
-                delta = make_route(s, t, other, *shared, rng.random() < 0.5)
+                delta = make_route(s, t, other, *shared, rng.random() < 0.5, rng.random() < 0.5)
             elif (a := int(s.links["controller"][t, period])) != (b := c if kind < 4 else NONE):
-                delta = make_transfer(s, a, b, (t, period, period), (t, 1, 0))
+                delta = make_transfer(s, a, b, (t, period, period), (t, 1, 0), rng.random() < 0.5)
             else:
                 continue
             assert delta == np.inf or delta == pytest.approx(energy(s) - before, abs=1e-4), seed

@@ -52,8 +52,8 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) ->
     elif criteria.intersection(ABSENCES):
         recipe = PATIENT._replace(lower_level_weight=rng.choice((0.02, 0.05, 0.2)))
     elif working.scales[level].graded:
-        hot, price = 2 ** rng.uniform(-3.3, 0), 2 ** rng.uniform(1.5, 3.3)
-        recipe = GRADED._replace(hot=hot, cold=hot / 4, first_price=price, lower_level_weight=rng.choice((0.0, 0.01)))
+        hot, price = 2 ** rng.uniform(-2.8, 0), 2 ** rng.uniform(1.5, 3.3)
+        recipe = GRADED._replace(hot=hot, cold=hot / 5, first_price=price, lower_level_weight=rng.choice((0.0, 0.01)))
     elif working.scales[level].of_hardware and rng.random() < 0.85:
         firm = FIRM._replace(overload_fee=rng.choice((0.1, 0.5)))
         recipe = rng.choice((SQUEEZING, firm))._replace(lower_level_weight=0.04)
@@ -61,4 +61,6 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) ->
         recipe = BRISK._replace(lower_level_weight=rng.choice((0.04, 0.2, 0.2)))
     transfers = int(max(len(movers), 50) * effort)
     routes = transfers if absent else 0
+    if working.scales[level].graded or (len(working.state.mates) and not criteria.intersection(ABSENCES)):
+        routes = transfers // 4 if working.network.periods > 1 else 0
     return recipe._replace(transfers=transfers, routes=routes, upgrades=transfers // TRANSFERS_PER_UPGRADE)

@@ -18,6 +18,7 @@ GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for
 GROUPS_PER_ROUND = 16  # Finding the violations takes a pass over the network, so on a large one it serves many rounds.
 RELATED_SHARE = 0.85  # Of the rounds, where groups are related. The others may trade the limits that all share.
 GREATEST_EFFORT = 16
+GRADED_EFFORT = 6  # Times as much, for money and handovers.
 IDLE_SECONDS = 0.05
 
 
@@ -31,8 +32,8 @@ def rounds(shared: SharedPlan, rng: Random) -> Iterator[None]:
         sharing = not set(shared.levels[top]).isdisjoint(ABSENCES)
         size = rng.choice(GROUPS_SHARING if sharing else GROUPS_IN_FOCUS)
         groups = _company(shared, culprits, size, rng.random() < (0.85 if sharing else 0.5), rng)
-        greatest = GREATEST_EFFORT * (8 if shared.scales[top].graded else 1)
-        effort = 2 ** rng.uniform(-1, math.log2(min(2 + 2 * done / len(shared.groups), greatest)))
+        effort = 2 ** rng.uniform(-1, math.log2(min(2 + 2 * done / len(shared.groups), GREATEST_EFFORT)))
+        effort *= GRADED_EFFORT if shared.scales[top].graded else 1
         with shared.lend(groups, "search", rng) as working:
             anneal(working, groups, top, effort * (2 if sharing else 1), rng)
 

@@ -86,7 +86,7 @@ def evacuate(s: State, c: int, first: int, last: int) -> None:
                 continue
             if not trx.pinned and (refuge == NONE or not _takes(s, refuge, t, period)):
                 refuge = _refuge(s, t, period, c)
-            add_transfer(s, t, period, period, refuge)
+            add_transfer(s, t, period, period, refuge, True)
             evaluate(s, np.inf)
             commit(s)
 

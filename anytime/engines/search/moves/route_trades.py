@@ -8,7 +8,7 @@ from anytime.engines.network import NONE
 from anytime.engines.search.evaluator import add_transfer
 from anytime.engines.search.jit import inlined, separate
 from anytime.engines.search.keeping import attempt
-from anytime.engines.search.sites import is_sibling
+from anytime.engines.search.sites import are_mates
 from anytime.engines.search.tables import State
 from anytime.engines.search.walk import below
 
@@ -21,14 +21,14 @@ def try_routes(s: State, count: int) -> None:
     walk = s.walk[0]
     for _ in range(count // _PARTNERS):
         unsettled, gives, trade = _unsettled(s), below(walk, 2) == 0, below(walk, 2) == 0
-        trx = s.movers[unsettled]
+        trx, together = s.movers[unsettled], len(s.mates) > 0 and below(walk, 3) > 0
         for _ in range(_PARTNERS):
             local = below(walk, 2)
             partner = s.focus[trx.first_peer + below(walk, trx.peers) if local else below(walk, walk.focus_count)]
             t, other = (partner, unsettled) if gives else (unsettled, partner)
             first, last = max(trx.first, s.movers[partner].first), min(trx.last, s.movers[partner].last)
-            if trx.provider == s.movers[partner].provider and not is_sibling(s, t, other):
-                add_route(s, t, other, first, last, trade)
+            if trx.provider == s.movers[partner].provider and not are_mates(s, t, other):
+                add_route(s, t, other, first, last, trade, together)
                 if walk.edit_count:
                     attempt(s)
 
@@ -46,14 +46,14 @@ def _unsettled(s: State) -> int:
 
 
 @inlined
-def add_route(s: State, t: int, other: int, first: int, last: int, trade: bool) -> None:
+def add_route(s: State, t: int, other: int, first: int, last: int, trade: bool, together: bool) -> None:
     """The edits by which `t` takes the other's route from `first` to `last`; in a trade, the other takes its."""
     start = first
     for period in range(first, last + 1):
         a, b = s.links[t, period].controller, s.links[other, period].controller
         if period == last or a != s.links[t, period + 1].controller or b != s.links[other, period + 1].controller:
             if a != b:
-                add_transfer(s, t, start, period, b)
+                add_transfer(s, t, start, period, b, together)
                 if trade:
-                    add_transfer(s, other, start, period, a)
+                    add_transfer(s, other, start, period, a, together)
             start = period + 1

@@ -7,7 +7,7 @@ from anytime.engines.search.capacity import has_fault
 from anytime.engines.search.evaluator import add_transfer
 from anytime.engines.search.jit import inlined, inner, separate
 from anytime.engines.search.keeping import attempt
-from anytime.engines.search.sites import is_sibling
+from anytime.engines.search.sites import are_mates
 from anytime.engines.search.tables import State
 from anytime.engines.search.walk import below
 
@@ -36,14 +36,15 @@ def try_transfers(s: State, count: int) -> None:
             until_listing = 2 * walk.focus_count
         t, period = _mover(s)
         shape, exchange = below(walk, _SHAPES), below(walk, 4) == 0
+        together = len(s.mates) > 0 and below(walk, 3) > 0
         a, stay = s.links[t, period].controller, _stay(s, t, period, shape)
         for _ in range(_EXCHANGES if exchange else _REASSIGNMENTS):
             count, until_listing = count - 1, until_listing - 1
             b, there, back = _exchange(s, stay, period, shape) if exchange else _reassignment(s, stay, period)
             if a != b and there.first <= there.last:
-                add_transfer(s, there.t, there.first, there.last, b)
+                add_transfer(s, there.t, there.first, there.last, b, together)
                 if back.first <= back.last:
-                    add_transfer(s, back.t, back.first, back.last, a)
+                    add_transfer(s, back.t, back.first, back.last, a, together)
                 if attempt(s):
                     break
 
@@ -108,7 +109,7 @@ def _exchange(s: State, stay: Span, period: int, shape: int) -> tuple[int, Span,
         other = near if s.movers[near].focused == walk.focus_serial else other
     then = min(max(period, s.movers[other].first), s.movers[other].last)
     a, b = s.links[t, period].controller, s.links[other, then].controller
-    if a == b or other == t or is_sibling(s, t, other):
+    if a == b or other == t or are_mates(s, t, other):
         return a, Span(t, 1, 0), Span(t, 1, 0)
     there = _servable(s, stay, b)
     back = _servable(s, _stay(s, other, then, shape if below(walk, 4) else below(walk, _SHAPES)), a)
