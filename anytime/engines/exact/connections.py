@@ -10,9 +10,9 @@ from operator import add
 from anytime.engines.exact.block import Block, moves_as
 from anytime.engines.exact.equipment import Equipment
 from anytime.engines.exact.rows import Rows, Sum, added, constant, minus
-from anytime.engines.hardware.program import ONE
 from anytime.engines.loads import Load, amounts
 from anytime.engines.network import NONE
+from anytime.engines.program import ONE
 
 
 @dataclass(eq=False)

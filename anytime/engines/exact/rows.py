@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from anytime.engines.hardware.program import ONE, Program, Terms
+from anytime.engines.program import ONE, Program, Terms
 
 Sum = list[tuple[int, int]]  # Variables, each with its coefficient.
 

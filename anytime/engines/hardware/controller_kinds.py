@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from anytime.engines.hardware.demand import Demands, reachable
-from anytime.engines.hardware.program import ONE, Program, Terms, total
 from anytime.engines.network import NO_BUDGET, NONE, IndexedController, Version
+from anytime.engines.program import ONE, Program, Terms, total
 
 
 class Life(NamedTuple):

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from anytime.engines.hardware.program import LARGEST
 from anytime.engines.loads import Load, amounts
 from anytime.engines.network import NONE, UNLIMITED, Group, IndexedController, IndexedTransceiver, Network
+from anytime.engines.program import LARGEST
 
 
 class Item(NamedTuple):

@@ -1,8 +1,8 @@
 """What a solution costs, and the rows that hold each period to its budget."""
 
-from anytime.engines.hardware.program import LARGEST, ONE, Terms, times
 from anytime.engines.hardware.scope import Frame
 from anytime.engines.network import NO_BUDGET, NONE
+from anytime.engines.program import LARGEST, ONE, Terms, times
 
 Reconnections = dict[int, Terms]  # By period.
 

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from anytime.engines.hardware.demand import Item, load_of
-from anytime.engines.hardware.program import ONE, Terms, times, total
 from anytime.engines.hardware.scope import Frame, GroupPeriod
 from anytime.engines.network import NONE
+from anytime.engines.program import ONE, Terms, times, total
 
 _TANGENTS = 3  # Lines that bound the load of a number of transceivers.
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from anytime.engines.hardware.block import Block
 from anytime.engines.hardware.controller_kinds import ControllerKind, Life
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.program import value
 from anytime.engines.hardware.relaxation import Relaxation
 from anytime.engines.hardware.scope import Slack
 from anytime.engines.network import Group
+from anytime.engines.program import value
 from anytime.engines.search.criteria import ABSENCES
 from anytime.model.priorities import HARDWARE, Levels, Vector
 

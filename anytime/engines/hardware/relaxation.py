@@ -11,10 +11,10 @@ from functools import partial
 from anytime.engines.hardware import money, room
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.pools import Pools
-from anytime.engines.hardware.program import ONE, Terms, times, total
 from anytime.engines.hardware.scope import Frame, GroupPeriod, Scope
 from anytime.engines.hardware.shares import Shares
 from anytime.engines.network import NONE, UNLIMITED, Group, Network
+from anytime.engines.program import ONE, Terms, times, total
 
 
 class Relaxation(Frame):

@@ -6,9 +6,9 @@ from itertools import product
 
 from anytime.engines.hardware.controller_kinds import ControllerKind
 from anytime.engines.hardware.demand import Demands, Item, load_of
-from anytime.engines.hardware.program import ONE, Terms, times, total
 from anytime.engines.hardware.scope import Frame, GroupPeriod
 from anytime.engines.network import Version
+from anytime.engines.program import ONE, Terms, times, total
 
 
 def fit(frame: Frame, here: GroupPeriod) -> None:

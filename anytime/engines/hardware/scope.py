@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from anytime.engines.hardware.controller_kinds import ControllerKind
 from anytime.engines.hardware.demand import Demands, GroupDemand, Item
-from anytime.engines.hardware.program import Program, Terms
 from anytime.engines.network import Group
+from anytime.engines.program import Program, Terms
 
 Slack = Counter[tuple[Group, int]]  # Capacity to leave unused, by group and period.
 

@@ -3,9 +3,9 @@
 from collections import defaultdict
 
 from anytime.engines.hardware.demand import Item
-from anytime.engines.hardware.program import ONE, Terms, times, total
 from anytime.engines.hardware.scope import Frame, GroupPeriod
 from anytime.engines.network import NONE, Group
+from anytime.engines.program import ONE, Terms, times, total
 
 MOST_SHARES = 40_000  # Variables in one program. Beyond this, loads are pooled.
 

@@ -7,9 +7,9 @@ from msgspec.structs import replace
 import anytime
 from anytime.engines.hardware import proof
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.program import Outcome, Program
 from anytime.engines.hardware.proof import Proof
 from anytime.engines.network import Network
+from anytime.engines.program import Outcome, Program
 from anytime.engines.tidy import tidy_plan
 from anytime.model.priorities import proven_levels
 from anytime.model.problem import each
