@@ -3,22 +3,23 @@
 What `__all__` lists is the public interface; the modules behind it may change.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from anytime.analysis.explaining import explain
-from anytime.analysis.explaining.explanation import Explanation
 from anytime.errors import AnytimeError, InputError, InvalidPlan
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
-from anytime.io.exporting import export
-from anytime.io.files import load, load_plan, save_plan, save_problem
 from anytime.model.custom_criteria import Criterion, Link
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
 from anytime.model.score import Score, check
-from anytime.whatif.advance import advance
 
 if TYPE_CHECKING:
+    from anytime.analysis.explaining import explain
+    from anytime.analysis.explaining.explanation import Explanation
+    from anytime.io.exporting import export
+    from anytime.io.files import load, load_plan, save_plan, save_problem
     from anytime.running.run import Run, solve
+    from anytime.whatif.advance import advance
 
 __all__ = [
     "AnytimeError",
@@ -52,13 +53,20 @@ __all__ = [
 ]
 
 if not TYPE_CHECKING:
+    _HOMES = {
+        "analysis.explaining": ("explain",),
+        "analysis.explaining.explanation": ("Explanation",),
+        "io.exporting": ("export",),
+        "io.files": ("load", "load_plan", "save_plan", "save_problem"),
+        "running.run": ("Run", "solve"),
+        "whatif.advance": ("advance",),
+    }
 
     def __getattr__(name: str) -> object:
-        """Import trio only for those who solve: an engine's process starts sooner without it."""
-        if name in ("Run", "solve"):
-            from anytime.running import run
-
-            return getattr(run, name)
+        """Import these only for those who use them: an engine's process starts sooner without."""
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"anytime.{module}"), name)
         raise AttributeError(f"module 'anytime' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -7,6 +7,7 @@ from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.working_plan import WorkingPlan
 
 TRANSFERS_PER_UPGRADE = 32
+LONG_STAGE = 8  # As an effort.
 
 
 class Recipe(NamedTuple):
@@ -34,6 +35,8 @@ BRISK = Recipe()
 PATIENT = Recipe(hot=0.25, cold=0.06, first_price=0.6, broken=1.05)
 # Overloads cost their size alone, at prices that rise everywhere: this finds exact fits.
 SQUEEZING = Recipe(first_price=3.0, broken=1.06, respected=1.02, overload_fee=0.0)
+# As that, but from higher prices that rise more slowly. It pays in long stages.
+SLOW_SQUEEZING = Recipe(first_price=8.0, broken=1.02, respected=1.015, overload_fee=0.0)
 # Overloads are dear from the start, so a packing that is nearly right is mended, not made again.
 FIRM = Recipe(first_price=12.0, broken=1.1)
 # High prices from the start, so as not to lose a tight packing that a level above depends on.
@@ -56,7 +59,9 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) ->
         recipe = GRADED._replace(hot=hot, cold=hot / 5, first_price=price, lower_level_weight=rng.choice((0.0, 0.01)))
     elif working.scales[level].of_hardware and rng.random() < 0.85:
         firm = FIRM._replace(overload_fee=rng.choice((0.1, 0.5)))
-        recipe = rng.choice((SQUEEZING, firm))._replace(lower_level_weight=0.04)
+        recipe = rng.choice((SLOW_SQUEEZING if effort > LONG_STAGE else SQUEEZING, firm))._replace(
+            lower_level_weight=0.04
+        )
     else:
         recipe = BRISK._replace(lower_level_weight=rng.choice((0.04, 0.2, 0.2)))
     transfers = int(max(len(movers), 50) * effort)

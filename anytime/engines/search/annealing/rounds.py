@@ -18,12 +18,14 @@ GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for
 GROUPS_PER_ROUND = 16  # Finding the violations takes a pass over the network, so on a large one it serves many rounds.
 RELATED_SHARE = 0.85  # Of the rounds, where groups are related. The others may trade the limits that all share.
 GREATEST_EFFORT = 16
-GRADED_EFFORT = 6  # Times as much, for money and handovers.
+EXTRA_EFFORT = 6  # Times as much: for money and handovers, and once each group has had so many rounds without a gain.
+STALLED_ROUNDS = 20
 IDLE_SECONDS = 0.05
 
 
 def rounds(shared: SharedPlan, rng: Random) -> Iterator[None]:
     """Yields before each round, for ever. Rounds start short, and grow longer as the groups get their turns."""
+    vector, gained_at = shared.vector, 0
     for done, (top, culprits) in enumerate(_agenda(shared, rng)):
         yield
         if top not in shared.open_levels() or not culprits:
@@ -33,7 +35,10 @@ def rounds(shared: SharedPlan, rng: Random) -> Iterator[None]:
         size = rng.choice(GROUPS_SHARING if sharing else GROUPS_IN_FOCUS)
         groups = _company(shared, culprits, size, rng.random() < (0.85 if sharing else 0.5), rng)
         effort = 2 ** rng.uniform(-1, math.log2(min(2 + 2 * done / len(shared.groups), GREATEST_EFFORT)))
-        effort *= GRADED_EFFORT if shared.scales[top].graded else 1
+        if shared.vector != vector:
+            vector, gained_at = shared.vector, done
+        stalled = done - gained_at > STALLED_ROUNDS * len(shared.groups)
+        effort *= EXTRA_EFFORT if stalled or shared.scales[top].graded else 1
         with shared.lend(groups, "search", rng) as working:
             anneal(working, groups, top, effort * (2 if sharing else 1), rng)
 

@@ -8,6 +8,7 @@ from random import Random
 import numpy as np
 
 from anytime.engines.network import NONE
+from anytime.engines.search.capacity import fullness
 from anytime.engines.search.evaluator import add_transfer, commit, evaluate, set_due, toggle_upgrade
 from anytime.engines.search.jit import inner, kernel
 from anytime.engines.search.rules import out_of_reach
@@ -25,7 +26,7 @@ def kick(working: WorkingPlan, criteria: list[str], rng: Random) -> bool:
     bought = targets[working.violations("purchase", targets).any(axis=1)].tolist()
     upgrades = np.argwhere(s.slots["upgraded"][targets]).tolist()
     if bought and rng.random() < (1 if criteria == ["purchase"] else 0.5 if "purchase" in criteria else 0.15):
-        c = rng.choice(bought)
+        c = min(rng.choices(bought, k=1 + len(bought) // 8), key=lambda c: fullness(s, c))
         working.invite_users_of(c)
         evacuate(s, c, 1, working.network.periods)
         return True
