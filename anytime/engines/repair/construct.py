@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from anytime.engines.network import NONE, Network
+from anytime.engines.repair import choices
 from anytime.engines.repair.attempts import attempt_gain
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.ladder import Rung
@@ -51,7 +52,11 @@ def allocate(draft: Draft, transceivers: Iterable[int], ladder: Sequence[Rung]) 
         if trx.whole_site != NONE:
             without_controller += _allocate_site(draft, [t, *others], ladder)
             continue
-        kind = t if draft.has_been_connected(t) else (trx.area, trx.provider, draft.release[t], load, draft.own_site(t))
+        kind = (
+            t
+            if draft.has_been_connected(t)
+            else (trx.area, trx.provider, draft.release[t], load, choices.own_site(draft, t))
+        )
         if kind in failed or not _place(draft, t, ladder):
             failed.add(kind)
             without_controller.append(t)

@@ -4,15 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 from anytime.engines.budget import Budget, Payments, for_steps, refund
-from anytime.engines.capacity import Occupancy, Placements, Scales, holds
+from anytime.engines.capacity import Occupancy, Placements, Scales
 from anytime.engines.custom import customs_of
 from anytime.engines.network import NONE, IndexedController, Network, Version
 from anytime.engines.repair.shortlist import Shortlist
-from anytime.engines.repair.stakes import MayViolate, Stakes
+from anytime.engines.repair.stakes import Stakes
 from anytime.engines.schedule import Schedule, from_plan
 from anytime.model.priorities import SERVICE
 
@@ -38,17 +37,17 @@ class Draft:
         self.customs = {custom.name: custom for custom in customs_of(network)}
         self.preferences = [name for name in (*network.built_in, *self.customs) if name not in SERVICE]
         self.stakes, self.scales, self.budget = Stakes(network), Scales(network), Budget(network)
-        self._start_links = network.start and from_plan(network, network.start).links
+        self.start_links = network.start and from_plan(network, network.start).links
         self.period = 0
         self.link = self.schedule.links[0]
         self.version = [ctr.versions[0] for ctr in self.fleet]
         self.allocated: set[int] = set()
         self.last_link = list(self.link)
         self.members: list[dict[int, None]] = []
-        self._upgrades_left = list(network.max_upgrades)
+        self.upgrades_left = list(network.max_upgrades)
         self._last_use: dict[int, int] = {}  # By controller, among the settled periods.
         self._gathered: Sequence[int] = ()
-        self._reach = {t: site.reach for site in network.sites if site.reach for t in site.members}
+        self.reach = {t: site.reach for site in network.sites if site.reach for t in site.members}
 
     def next_period(self) -> None:
         """Settle the open period, and open the next with every controller empty. `opening.py` does the rest."""
@@ -63,12 +62,12 @@ class Draft:
         self.reconnections_left = self.network.max_reconnections[period]
         self._reconnected: Counter[int] = Counter()  # How many transceivers of each whole site are.
         self.members = [{} for _ in self.fleet]
-        self._shortlists: dict[int, Shortlist] = defaultdict(lambda: Shortlist(self.occupancy, self._versions_ahead))
-        self._in_area: dict[tuple[int, int], list[int]] = defaultdict(list)
+        self.shortlists: dict[int, Shortlist] = defaultdict(lambda: Shortlist(self.occupancy, self.versions_ahead))
+        self.in_area: dict[tuple[int, int], list[int]] = defaultdict(list)
         for c, ctr in enumerate(self.fleet):
             if ctr.in_service(period):
-                self._shortlists[ctr.provider].add(c)
-                self._in_area[ctr.provider, ctr.area].append(c)
+                self.shortlists[ctr.provider].add(c)
+                self.in_area[ctr.provider, ctr.area].append(c)
 
     def keep_connections(self) -> None:
         """Put each transceiver back on its controller, if that still suits it."""
@@ -174,51 +173,8 @@ class Draft:
         first = self.period if arrives_when_needed else ctr.first
         return ctr.running_cost * (self.period - self._last_use.get(c, first - 1))
 
-    def own_site(self, t: int) -> int:
-        """Its site, if that has a say in which controllers can take it, or else NONE."""
-        trx = self.transceivers[t]
-        site = self.network.sites[trx.site]
-        return trx.site if site.loads or site.reach or trx.whole_site != NONE else NONE
-
     def reaches(self, t: int, c: int) -> bool:
-        return t not in self._reach or self.fleet[c].area in self._reach[t]
-
-    def within_reach(self, t: int, may: MayViolate) -> list[int]:
-        """The controllers in service of the transceiver's provider: in its area, then elsewhere if it may."""
-        trx = self.transceivers[t]
-        local = self._in_area[trx.provider, trx.area]
-        if "locality" not in may:
-            return local
-        if reach := self._reach.get(t):
-            return local + [c for area in sorted(reach - {trx.area}) for c in self._in_area[trx.provider, area]]
-        return local + [c for c in self._shortlists[trx.provider].controllers() if self.fleet[c].area != trx.area]
-
-    def domain(self, t: int, may: MayViolate) -> list[int]:
-        """The controllers to try for a transceiver, starting with the one it last had."""
-        reach, last = self.within_reach(t, may), self.last_link[t]
-        if last == NONE:
-            start = self._start_links
-            return sorted(reach, key=lambda c: c != start[self.period][t]) if start else reach
-        may_stay = last in reach or ("locality" in may and self.serves(last, t))
-        return [last] * may_stay + ([] if self.is_stuck(t) else [c for c in reach if c != last])
-
-    def upgradings(self, c: int) -> Iterator[Upgrading]:
-        """The ways to upgrade a controller by now, fewest steps first.
-
-        A step that this period has no place or no money for goes into an earlier one. That leaves the settled
-        periods valid, provided that no step takes capacity or release away.
-        """
-        ctr, done = self.fleet[c], self.schedule.upgrades[c]
-        ahead = self._versions_ahead(c)[1:]
-        free = (p for p in range(self.period, 0, -1) if self._upgrades_left[p] and ctr.may_upgrade_in(p, done))
-        periods: list[int] = []
-        for version in ahead:
-            period = next((p for p in free if self.within_limits((), Upgrading(c, version, [*periods, p]))), None)
-            if period is None or (period < self.period and not _only_gains(ctr)):
-                return
-            periods = [*periods, period]
-            if all(version.runs(self.release[t]) for t in self.members[c]):
-                yield Upgrading(c, version, periods)
+        return t not in self.reach or self.fleet[c].area in self.reach[t]
 
     def affords_purchase(self, ctr: IndexedController, delivery: int) -> bool:
         return self.budget.affords(self.budget.for_purchase(ctr, delivery))
@@ -237,8 +193,8 @@ class Draft:
         self.version.append(ctr.versions[0])
         self.members.append({})
         self.occupancy.add_controller(ctr.versions[0])
-        self._shortlists[ctr.provider].add(c)
-        self._in_area[ctr.provider, ctr.area].append(c)
+        self.shortlists[ctr.provider].add(c)
+        self.in_area[ctr.provider, ctr.area].append(c)
         return c
 
     def cancel_last_purchase(self) -> None:
@@ -248,8 +204,8 @@ class Draft:
         for listing in (self.schedule.upgrades, self.version, self.members):
             listing.pop()
         self.occupancy.remove_last_controller()
-        self._shortlists[ctr.provider].remove_last()
-        self._in_area[ctr.provider, ctr.area].pop()
+        self.shortlists[ctr.provider].remove_last()
+        self.in_area[ctr.provider, ctr.area].pop()
 
     def commit(self, placements: Placements, upgrading: Upgrading | None = None) -> None:
         if upgrading:
@@ -259,10 +215,10 @@ class Draft:
             self.occupancy.upgrade(c, upgrading.version)
             self.schedule.upgrades[c] = sorted(self.schedule.upgrades[c] + upgrading.periods)
             for period in upgrading.periods:
-                self._upgrades_left[period] -= 1
+                self.upgrades_left[period] -= 1
         for t, c in placements:
             self.put(t, c)
-            self._shortlists[self.fleet[c].provider].note_change(c)
+            self.shortlists[self.fleet[c].provider].note_change(c)
 
     def put(self, t: int, c: int) -> None:
         """Move one transceiver alone, or disconnect it, with no check."""
@@ -288,10 +244,6 @@ class Draft:
     def suits(self, c: int, t: int) -> bool:
         return self.serves(c, t) and self.version[c].runs(self.release[t])
 
-    def _versions_ahead(self, c: int) -> tuple[Version, ...]:
+    def versions_ahead(self, c: int) -> tuple[Version, ...]:
         """The one that a controller has, then those that it could be upgraded to."""
         return self.fleet[c].versions[len(self.schedule.upgrades[c]) :]
-
-
-def _only_gains(ctr: IndexedController) -> bool:
-    return all(new.runs(old.release) and holds(new, old.capacity) for old, new in pairwise(ctr.versions))

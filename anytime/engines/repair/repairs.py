@@ -11,6 +11,7 @@ from itertools import islice
 from anytime.engines.capacity import Placements
 from anytime.engines.custom import CustomCriterion, name_of
 from anytime.engines.network import IndexedController
+from anytime.engines.repair import choices
 from anytime.engines.repair.attempts import Option, attempt, attempt_best, attempt_gain
 from anytime.engines.repair.draft import Draft, Upgrading
 from anytime.engines.repair.effects import connected_in, custom_count
@@ -24,13 +25,13 @@ WIDTH = 8
 def connect(draft: Draft, t: int, may: MayViolate) -> bool:
     """Take a controller that will do."""
     fits = draft.occupancy.fits
-    return attempt_best(draft, may, (([(t, c)], None) for c in draft.domain(t, may) if fits(t, c)))
+    return attempt_best(draft, may, (([(t, c)], None) for c in choices.domain(draft, t, may) if fits(t, c)))
 
 
 def reallocate(draft: Draft, t: int, may: MayViolate) -> bool:
     """Figure 3: make room by moving one neighbour to another controller."""
     occupancy = draft.occupancy
-    targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
+    targets = occupancy.roomiest(choices.within_reach(draft, t, may), WIDTH)
     options: Iterator[Option] = (
         ([(neighbour, target), (t, c)], None)
         for c in _hosts(draft, t, may, targets[:1])
@@ -44,7 +45,7 @@ def reallocate(draft: Draft, t: int, may: MayViolate) -> bool:
 def exchange(draft: Draft, t: int, may: MayViolate) -> bool:
     """Make room by exchanging a neighbour with a lighter transceiver of another controller."""
     occupancy = draft.occupancy
-    targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
+    targets = occupancy.roomiest(choices.within_reach(draft, t, may), WIDTH)
     for c in _hosts(draft, t, may, targets[:1]):
         others = [other for other in occupancy.with_room(targets, occupancy.excess(t, [c])) if other != c]
         swappable = {other: [u for u in draft.members[other] if draft.suits(c, u)] for other in others}
@@ -60,7 +61,7 @@ def exchange(draft: Draft, t: int, may: MayViolate) -> bool:
 def chain(draft: Draft, t: int, may: MayViolate) -> bool:
     """Move a neighbour to a second controller, and one of that controller's transceivers to a third."""
     occupancy = draft.occupancy
-    targets = occupancy.roomiest(draft.within_reach(t, may), WIDTH)
+    targets = occupancy.roomiest(choices.within_reach(draft, t, may), WIDTH)
 
     @cache
     def exits(c: int) -> dict[int, list[int]]:
@@ -85,14 +86,14 @@ def chain(draft: Draft, t: int, may: MayViolate) -> bool:
 
 def upgrade(draft: Draft, t: int, may: MayViolate) -> bool:
     """Figure 4: upgrade a controller, and connect to it."""
-    upgradings = _fewest_steps_first(draft, draft.domain(t, may))
+    upgradings = _fewest_steps_first(draft, choices.domain(draft, t, may))
     return attempt_best(draft, may, (([(t, upgrading.controller)], upgrading) for upgrading in upgradings))
 
 
 def upgrade_and_reconnect(draft: Draft, t: int, may: MayViolate) -> bool:
     """Upgrade one controller, and make room on another by moving a neighbour onto the first."""
     hosts = _hosts(draft, t, may)
-    for upgrading in _fewest_steps_first(draft, draft.within_reach(t, may))[:WIDTH]:
+    for upgrading in _fewest_steps_first(draft, choices.within_reach(draft, t, may))[:WIDTH]:
         target = upgrading.controller
         for c in hosts:
             for neighbour in _neighbours(draft, c, t, may) if c != target else ():
@@ -106,7 +107,7 @@ def buy(draft: Draft, t: int, may: MayViolate) -> bool:
     for ctr in _offers(draft, t, may):
         for delivery in _deliveries(draft, ctr):
             c = draft.buy(ctr, delivery)
-            if any(attempt(draft, may, [(t, c)], upgrading) for upgrading in (None, *draft.upgradings(c))):
+            if any(attempt(draft, may, [(t, c)], upgrading) for upgrading in (None, *choices.upgradings(draft, c))):
                 return True
             draft.cancel_last_purchase()
     return False
@@ -150,7 +151,7 @@ def _custom_repairs(draft: Draft, custom: CustomCriterion, subject: int) -> Iter
     """The user's own repairs, and then single moves."""
     pairs, reach = connected_in(draft, custom, subject, {}), {}
     for t, _ in pairs:
-        local = draft.within_reach(t, frozenset())
+        local = choices.within_reach(draft, t, frozenset())
         reach[t] = draft.occupancy.roomiest(local, len(local))
     if custom.criterion.repairs:
         near = dict.fromkeys(c for controllers in reach.values() for c in controllers)
@@ -168,7 +169,7 @@ def _custom_repairs(draft: Draft, custom: CustomCriterion, subject: int) -> Iter
 
 def _hosts(draft: Draft, t: int, may: MayViolate, targets: list[int] | None = None) -> list[int]:
     """The controllers that could take `t` if load moved away: any load, or as much as `targets` have room for."""
-    occupancy, domain = draft.occupancy, draft.domain(t, may)
+    occupancy, domain = draft.occupancy, choices.domain(draft, t, may)
     if targets is not None:
         domain = occupancy.with_room(domain, occupancy.excess(t, targets))
     return occupancy.roomiest([c for c in domain if draft.version[c].runs(draft.release[t])], WIDTH)
@@ -184,11 +185,11 @@ def _neighbours(
         if (costly and "reconnection" not in may) or draft.is_stuck(t):
             continue
         trx = draft.transceivers[t]
-        kind = draft.occupancy.load[t], draft.release[t], trx.unsafe_site, trx.area, costly, draft.own_site(t)
+        kind = draft.occupancy.load[t], draft.release[t], trx.unsafe_site, trx.area, costly, choices.own_site(draft, t)
         if kind not in seen:
             seen.add(kind)
             yield t
 
 
 def _fewest_steps_first(draft: Draft, controllers: list[int]) -> list[Upgrading]:
-    return sorted((way for c in controllers for way in draft.upgradings(c)), key=lambda way: len(way.periods))
+    return sorted((way for c in controllers for way in choices.upgradings(draft, c)), key=lambda way: len(way.periods))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from anytime.engines.repair import choices
 from anytime.engines.repair.attempts import best_change
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.effects import effect
@@ -34,7 +35,7 @@ def _empty(draft: Draft, c: int) -> Counter[str] | None:
     for t in sorted(draft.members[c], key=occupancy.size, reverse=True):
         if draft.link[t] != c:  # It has left with its site.
             continue
-        others = (other for other in draft.domain(t, anything) if other != c and occupancy.fits(t, other))
+        others = (other for other in choices.domain(draft, t, anything) if other != c and occupancy.fits(t, other))
         if (change := best_change(draft, anything, (([(t, other)], None) for other in others))) is None:
             return None
         added.update({criterion: effect(draft, criterion, change) for criterion in draft.preferences})

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 import anytime
 from anytime import Criterion
 from anytime.engines.network import NONE, Network
+from anytime.engines.repair import choices
 from anytime.engines.repair.attempts import valid_change
 from anytime.engines.repair.construct import planify_from
 from anytime.engines.repair.effects import effect
@@ -113,7 +114,7 @@ def test_each_effect_equals_a_recount():
         ]
         for _ in range(10 if pairs else 0):
             placements = list(dict(rng.choices(pairs, k=2)).items())
-            steps = [way for way in draft.upgradings(placements[0][1]) if way.periods == [draft.period]]
+            steps = [way for way in choices.upgradings(draft, placements[0][1]) if way.periods == [draft.period]]
             if change := valid_change(draft, placements, rng.choice([None, *steps])):
                 effects, before = {name: effect(draft, name, change) for name in draft.preferences}, recount(draft)
                 draft.commit(change.placements, change.upgrading)
