@@ -1,7 +1,7 @@
 """Say a reason once, where many actions have it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ Statement = tuple[str, str]  # A label, and its text.
 class Alike(NamedTuple):
     """A statement that holds for only some of the actions begins with their ids."""
 
-    actions: list[str]
+    period: int  # Of the first action.
+    actions: list[tuple[str, str]]  # Some ids, and what is done to them.
     statements: list[Statement]
 
 
@@ -26,21 +27,25 @@ def grouped(reasons: Iterable[Explanation]) -> list[Alike]:
     return [_merged(group) for group in groups.values()]
 
 
+def alone(reason: Explanation) -> Alike:
+    return Alike(reason.period, [(reason.id, reason.action)], _statements(reason))
+
+
 def _merged(group: list[Explanation]) -> Alike:
     same = all(_statements(reason) == _statements(group[0]) for reason in group)
     actions, holders = defaultdict(list), defaultdict(list)
+    times = Counter(reason.id for reason in group)
     for reason in group:
         actions[reason.action].append(reason.id)
-        twice = sum(other.id == reason.id for other in group) > 1
         for statement in dict.fromkeys(_statements(reason) if same else _sentences(reason)):
-            holders[statement].append(f"{reason.id} ({reason.action})" if twice else reason.id)
+            holders[statement].append(f"{reason.id} ({reason.action})" if times[reason.id] > 1 else reason.id)
     statements = [statement for statement, names in holders.items() if len(names) == len(group)]
     own = defaultdict(list)
     for (label, text), names in holders.items():
         if len(names) < len(group):
             own[label, ", ".join(names)].append(text)
     statements += [(label, f"{names}: {' '.join(texts)}") for (label, names), texts in own.items()]
-    return Alike([f"{', '.join(names)}: {action}" for action, names in actions.items()], statements)
+    return Alike(group[0].period, [(", ".join(names), action) for action, names in actions.items()], statements)
 
 
 def _statements(reason: Explanation) -> list[Statement]:

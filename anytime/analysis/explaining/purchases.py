@@ -15,7 +15,7 @@ from anytime.analysis.explaining.shortages import (
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import amount
 from anytime.model.plan import Purchase
-from anytime.model.problem import Controller, in_service
+from anytime.model.problem import Controller, Version, in_service
 from anytime.model.rules import next_step, order_period
 from anytime.phrases import counted, some
 
@@ -89,13 +89,19 @@ def _needed_as_planned(timeline: Timeline, controller: Controller, short: Shorta
     members = timeline.members(controller, short.period)
     if guests := [t.id for t in members if timeline.sites[t.site].area != controller.area]:
         reason.likely.append(f"It is bought to serve other areas too: {some(guests)}.")
-    others = [c for c in _others(timeline, controller, short.period) if c.upgrades and c.id not in timeline.purchases]
+    owned = (c for c in _others(timeline, controller, short.period) if c.id not in timeline.purchases)
+    others = [c for c in owned if _differ(timeline.version(c, short.period), c.versions()[-1])]
     steps = {c.id: next_step(c, sum(p <= short.period for p in timeline.upgrades.get(c.id, ()))) for c in others}
     if spare := {name: step.price for name, step in steps.items() if step}:
         if bar := timeline.limits.bar_on_upgrade(min(spare.values()), range(1, short.period + 1)):
             reason.likely.append(f"It stands in for upgrading {some(spare)}: {bar} until then.")
         else:
             reason.likely.append(f"Upgrading {some(spare)} instead would not be enough, or is worse by the priorities.")
+
+
+def _differ(one: Version, other: Version) -> bool:
+    """A step may change nothing, and is then no alternative to a purchase."""
+    return (one.release, one.capacity) != (other.release, other.capacity)
 
 
 def _bought_by_preference(timeline: Timeline, controller: Controller, used: list[int], reason: Explanation) -> None:

@@ -12,7 +12,8 @@ from typing import Generic, NamedTuple, TypeVar
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from anytime.analysis.explaining import reasons_for
-from anytime.analysis.explaining.explanation import HEADINGS
+from anytime.analysis.explaining.explanation import HEADINGS, Explanation
+from anytime.analysis.explaining.grouping import Alike, alone, grouped
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.analysis.warnings import problem_warnings
 from anytime.analysis.warnings.service import service_warnings
@@ -108,10 +109,7 @@ def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion
         faults_today=_listing(problem_warnings(replay.problem), MOST_WARNINGS),
         changed=_listing(changed, MOST_CONTROLLERS, _area, sorted(changed, key=lambda line: min(line.events))),
         loaded=_listing(loaded, MOST_CONTROLLERS, _area, sorted(loaded, key=ControllerRow.fullness, reverse=True)),
-        reasons={
-            HEADINGS[kind]: _listing(group, MOST_REASONS, lambda reason: when(reason.period))
-            for kind, group in reasons.items()
-        },
+        reasons={HEADINGS[kind]: _reason_listing(replay, group) for kind, group in reasons.items()},
         shades=SHADES,
     )
 
@@ -121,6 +119,12 @@ def _operator_sections(timeline: Timeline) -> dict[str, object]:
     idle, planned = outcome(doing_nothing(timeline.problem)), outcome(timeline.replay)
     has_money = not all(paid.is_blank for paid in idle.money + planned.money)
     return {"idle": idle, "planned": planned, "has_money": has_money, "maps": maps_of(timeline)}
+
+
+def _reason_listing(replay: Replay, reasons: list[Explanation]) -> Listing[Alike]:
+    """The report of a version 1 problem gives each action its own."""
+    found = grouped(reasons) if replay.version > 1 else [alone(reason) for reason in reasons]
+    return _listing(found, MOST_REASONS, lambda alike: period_name(replay.problem, alike.period))
 
 
 def _template() -> Template:

@@ -331,3 +331,16 @@ def test_on_a_terminal_it_wraps_and_ids_stay_text():
         text = terminal.wait_for("by then.")
     assert "\\x1b[2J[bold]: unserved in period 1" in text
     assert re.search(r"proven: No plan can serve it in period 1: no *\n {12}controller", text)
+
+
+def test_a_purchase_stands_in_only_for_upgrades_that_are_left_and_change_something():
+    idle_step = [{"release": 1, "capacity": 1}]
+    network = problem(
+        [ctr("spare", 1, 9), ctr("done", 1, 2), ctr("same", 1, upgrades=idle_step)],
+        [trx("t", 8, first_period=2)],
+        periods=2,
+        max_upgrades=[1, 0],
+        catalog=[model("m", 9)],
+    )
+    purchase, *_ = anytime.explain(network, plan(("t", 2, "n"), buy=ONE, upgrade=[("done", 1)]))
+    assert purchase.likely == ["It stands in for upgrading spare: max_upgrades is used up until then."]

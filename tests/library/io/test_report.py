@@ -103,6 +103,23 @@ def test_an_operators_report_sets_the_plan_beside_today_with_money_and_a_map(sho
     assert not overflows(page)
 
 
+def test_an_operators_report_says_a_reason_once_and_explains_a_switch_off(show):
+    network = operator_problem(
+        [ctr("old", 9, running_cost=5), ctr("hub", 9)],
+        [trx("a", 1, "old"), trx("b", 1, "old")],
+        periods=2,
+        period_names=["Spring", "Autumn"],
+        priorities=["cost"],
+    )
+    page = show(network, plan(("a", 2, "hub"), ("b", 2, "hub")))
+    switch_off, moves = page.locator("#reasons article").all_inner_texts()
+    assert switch_off.startswith("old: switch off in Autumn")
+    assert "That saves 5" in switch_off
+    assert moves.startswith("a, b: ")
+    assert "in Autumn" in moves
+    assert not re.search(r"period \d", page.inner_text("#reasons"))
+
+
 def test_an_operators_names_stay_text(show):
     amount, place = {MARKUP: 2}, {"area": "A", "lat": 0, "lon": 180}
     network = operator_problem(

@@ -62,7 +62,7 @@ def _reason_lines(reasons: list[Explanation], wanted: list[str]) -> Iterator[str
     for n, (kind, group) in enumerate(groupby(reasons, lambda reason: reason.kind)):
         yield from [""] * bool(n) + [_HEADINGS[kind]]
         for alike in grouped(group):
-            yield from (f"  {action}" for action in alike.actions)
+            yield from (f"  {names}: {action}" for names, action in alike.actions)
             yield from (f"    {label}: {text}" for label, text in alike.statements)
     if not reasons:
         subject = "for that id" if wanted else "in this plan"
