@@ -60,6 +60,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def measured(number: str, resource: str) -> str:
+    """Such as "12 sites", or "1 unit of sites": the name is the user's, so its singular is not known."""
+    return f"{number} {'unit of ' * (number == '1')}{resource}" if resource else number
+
+
 def plain_number(number: Decimal) -> str:
     """With no exponent, and no zeros at the end of its decimals."""
     text = f"{number:f}"

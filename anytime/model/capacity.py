@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS, Site, Transceiver, at, each
 from anytime.model.problem import Capacity as Capacity
-from anytime.phrases import plain_number, some
+from anytime.phrases import measured, plain_number, some
 
 EXACT = Context(prec=2 * (WHOLE_DIGITS + DECIMAL_PLACES))
 
@@ -38,9 +38,11 @@ class Use(NamedTuple):
 
 def load_of(unit: Transceiver | Site, period: int) -> Load:
     load = unit.load
+    if isinstance(load, list):
+        return load[period - 1]
     if isinstance(load, dict):
         return {resource: at(value, period) for resource, value in load.items()}
-    return load[period - 1] if isinstance(load, list) else NO_LOAD if load is None else load
+    return NO_LOAD if load is None else load
 
 
 def peak_load(unit: Transceiver | Site) -> Load:
@@ -88,13 +90,14 @@ def _named_in(*amounts: Load | Capacity) -> dict[str, None]:
 
 
 def total(loads: Iterable[Load]) -> Load:
-    plain, named = NO_LOAD, dict[str, Decimal]()
+    plain, add = NO_LOAD, EXACT.add
+    named: dict[str, Decimal] = {}
     for load in loads:
         if isinstance(load, dict):
             for resource, value in load.items():
-                named[resource] = EXACT.add(named.get(resource, NO_LOAD), value)
+                named[resource] = add(named.get(resource, NO_LOAD), value)
         else:
-            plain = EXACT.add(plain, load)
+            plain = add(plain, load)
     return named or plain
 
 
@@ -129,6 +132,8 @@ def scaled(load: Decimal, factor: Decimal) -> Decimal:
 def fits(load: Load, capacity: Capacity) -> bool:
     if isinstance(load, Decimal) and isinstance(capacity, Decimal):
         return load <= capacity
+    if isinstance(load, dict) and isinstance(capacity, dict):
+        return all(load.get(resource, NO_LOAD) <= limit for resource, limit in capacity.items())
     return all(use.load <= use.capacity for use in uses(load, capacity))
 
 
@@ -169,6 +174,8 @@ def holds_more(one: Capacity, other: Capacity) -> bool:
 
 
 def over_margin(load: Load, capacity: Capacity, safety_margin: Decimal) -> bool:
+    if isinstance(load, Decimal) and isinstance(capacity, Decimal):
+        return load > EXACT.multiply(safety_margin, capacity)
     return any(use.load > EXACT.multiply(safety_margin, use.capacity) for use in uses(load, capacity))
 
 
@@ -195,4 +202,4 @@ def exact_amount(load: Load | Capacity) -> str:
 def _worded(number: Callable[[Decimal], str], load: Load | Capacity) -> str:
     if not isinstance(load, dict):
         return number(load)
-    return some([f"{number(value)} {resource}" for resource, value in load.items()] or ["0"], len(load) + 1)
+    return some([measured(number(value), resource) for resource, value in load.items()] or ["0"], len(load) + 1)

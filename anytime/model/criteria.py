@@ -32,7 +32,7 @@ def _unserved(replay: Replay) -> int:
 
 def _locality(replay: Replay) -> int:
     sites = replay.sites
-    return sum(c.area != sites[t.site].area for now in replay.snapshots for t, c in now.connected)
+    return sum(1 for now in replay.snapshots for t, c in now.connected if c.area != sites[t.site].area)
 
 
 def _purchase(replay: Replay) -> int:
@@ -46,7 +46,7 @@ def _upgrade(replay: Replay) -> int:
 def _safety(replay: Replay) -> int:
     unsafe = {site.id for site in replay.problem.sites if not site.safe}
     count = 0
-    for now in replay.snapshots:
+    for now in replay.snapshots if unsafe else ():
         used = defaultdict(list)
         for transceiver, controller in now.connected:
             if transceiver.site in unsafe:

@@ -35,7 +35,7 @@ def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
 
     Every ranked criterion must have a count, since a level that was not counted would seem to be perfect.
     """
-    return [sum(violations[criterion] for criterion in level) for level in levels]
+    return [sum(map(violations.__getitem__, level)) for level in levels]
 
 
 def vector_of_change(levels: Levels, change: Mapping[str, int]) -> Vector:

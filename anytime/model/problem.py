@@ -75,9 +75,12 @@ class Hardware(Record, frozen=True, kw_only=True):
     upgrades: list[Step] = field(default_factory=list)
     running_cost: Count = 0
 
+    def first_version(self) -> Version:
+        return Version(release=self.release, capacity=self.capacity)
+
     def versions(self) -> list[Version]:
         """The hardware as it comes, then after each upgrade."""
-        versions = [Version(release=self.release, capacity=self.capacity)]
+        versions = [self.first_version()]
         for step in self.upgrades:
             release, capacity = versions[-1].release, versions[-1].capacity
             if isinstance(capacity, dict) and isinstance(step.capacity, dict):

@@ -39,7 +39,14 @@ def is_numbered(release: Release) -> bool:
 
 def meets(offered: Release | None, needed: Release | None, listed: Listed = None) -> bool:
     """Whether a controller's release is new enough. Any will do where none is needed."""
-    return needed is None or offered == needed or rank(offered, listed) >= rank(needed, listed)
+    if listed:
+        return needed is None or offered == needed or rank(offered, listed) >= rank(needed, listed)
+    return _meets_by_numbers(offered, needed)
+
+
+@lru_cache(maxsize=4096)
+def _meets_by_numbers(offered: Release | None, needed: Release | None) -> bool:
+    return rank(offered) >= rank(needed)
 
 
 def newest(releases: Iterable[R], listed: Listed = None) -> R:

@@ -1,6 +1,6 @@
 """Carry a plan out period by period, and hold it to the required rules."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -26,6 +26,7 @@ from anytime.model.rules import (
     upgradable_in,
 )
 from anytime.model.versions import version_of
+from anytime.phrases import measured
 
 Action = TypeVar("Action", Upgrade, Connection)
 
@@ -58,7 +59,7 @@ class Overload:
     def __str__(self) -> str:
         use = fullest_use(self.load, self.capacity)
         assert use is not None
-        load = f"{exact_amount(use.load)} {use.resource}".rstrip()
+        load = measured(exact_amount(use.load), use.resource)
         return f"{self.controller} carries {load}, over its capacity of {exact_amount(use.capacity)}"
 
 
@@ -138,24 +139,28 @@ class Replay:
         self.breaches: list[Breach] = []
         self._transceivers = {t.id: t for t in problem.transceivers}
         self._steps_taken = dict.fromkeys(self.controllers, 0)
-        self._versions = {name: c.versions()[0] for name, c in self.controllers.items()}
+        self._versions = {name: c.first_version() for name, c in self.controllers.items()}
         self._link = {t.id: t.controller for t in problem.transceivers}
         self._last_link = dict(self._link)
 
         upgrades = _by_period(problem, plan.upgrades)
         connections = _by_period(problem, plan.connections)
-        ordered: Counter[int] = Counter()
+        ordered: dict[int, int] = defaultdict(int)
         for purchase in plan.purchases:
             model = fleet.catalog[purchase.model]
             ordered[order_period(model, purchase.period)] += model.price
         self.snapshots: list[Snapshot] = []
         for period in range(1, problem.periods + 1):
-            steps = [self._upgrade(upgrade) for upgrade in upgrades[period]]
-            moved = [self._transceivers[change.transceiver] for change in connections[period] if self._connect(change)]
-            reconnections = len(set(map(self.rules.moves_as, moved)))
-            self._check_limit("upgrades", len(steps), period)
+            step_prices, moved = 0, set()
+            for upgrade in upgrades[period]:
+                step_prices += self._upgrade(upgrade).price
+            for change in connections[period]:
+                if self._connect(change):
+                    moved.add(self.rules.moves_as(self._transceivers[change.transceiver]))
+            reconnections = len(moved)
+            self._check_limit("upgrades", len(upgrades[period]), period)
             self._check_limit("reconnections", reconnections, period)
-            prices = Prices(ordered[period], sum(s.price for s in steps), reconnections * problem.reconnection_price)
+            prices = Prices(ordered[period], step_prices, reconnections * problem.reconnection_price)
             if (budget := at(problem.budget, period)) is not None and sum(prices) > budget:
                 self._report(OverBudget(period, sum(prices), budget))
             self.snapshots.append(self._snapshot(Snapshot(period, reconnections, prices, dict(self._versions))))
@@ -166,7 +171,7 @@ class Replay:
         self.breaches.append(breach)
 
     def _check_limit(self, what: Limited, used: int, period: int) -> None:
-        if used > (limit := limit_on(what, self.problem, period)):
+        if used and used > (limit := limit_on(what, self.problem, period)):
             self._report(OverLimit(period, what, used, limit))
 
     def _upgrade(self, upgrade: Upgrade) -> Version:
@@ -204,30 +209,29 @@ class Replay:
         return previous is not None
 
     def _snapshot(self, now: Snapshot) -> Snapshot:
-        period, rules, members, homes = now.period, self.rules, defaultdict(list), dict[object, str]()
+        period, rules, members = now.period, self.rules, defaultdict(list)
+        link, controllers, versions, whole = self._link, self.controllers, now.versions, rules.whole
+        homes: dict[object, str] = {}
         for transceiver in self.problem.transceivers:
             if not in_service(transceiver, period):
                 continue
-            name = self._link[transceiver.id]
+            name = link[transceiver.id]
             if name is None:
                 never = self._last_link[transceiver.id] is None
                 (now.unserved if never else now.dropped).append(transceiver)
                 continue
-            controller = self.controllers.get(name)
+            controller = controllers.get(name)
             if controller is None:
                 raise InvalidPlan(f"period {period}: {transceiver.id} is on {name}, which does not exist")
-            if reason := rules.mismatch(transceiver, controller, now.versions[name], period):
+            if reason := rules.mismatch(transceiver, controller, versions[name], period):
                 self._report(Misfit(period, transceiver.id, name, reason))
-            if (
-                transceiver.site in rules.whole
-                and (home := homes.setdefault(rules.moves_as(transceiver), name)) != name
-            ):
+            if transceiver.site in whole and (home := homes.setdefault(rules.moves_as(transceiver), name)) != name:
                 self._report(SplitSite(period, transceiver.site, (home, name)))
             now.connected.append((transceiver, controller))
             members[name].append(transceiver)
         for name, transceivers in members.items():
             load = now.loads[name] = rules.load_from(transceivers, period)
-            if not fits(load, capacity := now.versions[name].capacity):
+            if not fits(load, capacity := versions[name].capacity):
                 self._report(Overload(period, name, load, capacity))
         return now
 

@@ -39,6 +39,7 @@ class ConnectionRules:
         self.sites = {site.id: site for site in problem.sites}
         self.whole = {site.id for site in problem.sites if is_whole(problem, site)}
         self._loaded = {site.id for site in problem.sites if site.load is not None}
+        self._bounded = {site.id for site in problem.sites if site.reach is not None}
         self._listed = problem.releases
 
     def mismatch(self, transceiver: Transceiver, controller: Controller, version: Version, period: int) -> str | None:
@@ -47,10 +48,10 @@ class ConnectionRules:
             return "the controller is not in service"
         if controller.provider != transceiver.provider:
             return f"their providers differ ({transceiver.provider} and {controller.provider})"
-        if not self.has_release(version, transceiver, period):
-            offered = "none" if version.release is None else version.release
-            return f"it needs release {release_of(transceiver, period)}, and the controller has {offered}"
-        if not within_reach(self.sites[transceiver.site], controller.area):
+        offered, needed = version.release, release_of(transceiver, period)
+        if offered != needed and not meets(offered, needed, self._listed.get(transceiver.provider)):
+            return f"it needs release {needed}, and the controller has {'none' if offered is None else offered}"
+        if transceiver.site in self._bounded and not within_reach(self.sites[transceiver.site], controller.area):
             return f"area {controller.area} is out of the reach of site {transceiver.site}"
         return None
 
@@ -64,7 +65,9 @@ class ConnectionRules:
 
     def load_from(self, transceivers: Sequence[Transceiver], period: int) -> Load:
         """What these put on one controller: their own loads, and each of their sites' once."""
-        sites = dict.fromkeys(t.site for t in transceivers if t.site in self._loaded) if self._loaded else {}
+        if not self._loaded:
+            return total_load(transceivers, period)
+        sites = dict.fromkeys(t.site for t in transceivers if t.site in self._loaded)
         return total_load([*transceivers, *(self.sites[site] for site in sites)], period)
 
     def moves_as(self, transceiver: Transceiver) -> str | tuple[str, str]:

@@ -1,7 +1,8 @@
 """The two versions of the problem format: what only the second can say, and which one a problem is in."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from operator import attrgetter, countOf
+from types import NoneType, SimpleNamespace
 
 from msgspec.structs import asdict, fields
 
@@ -44,20 +45,25 @@ def oldest_version(problem: Problem) -> int:
 
 
 def uses_new_fields(problem: Problem) -> bool:
+    """The scorer asks this with every plan, so it leaves the loops over a table to `map`."""
     for kind, records in _tables(problem):
-        for name, default in _new_defaults(kind).items():
-            if any(getattr(record, name) != default for record in records):
-                return True
-        if any(getattr(record, name) is None for name in OPTIONAL_SINCE_2.get(kind, ()) for record in records):
+        read_new, defaults = _NEW_DEFAULTS[kind]
+        if countOf(map(read_new, records), defaults) < len(records):
             return True
+        for name in OPTIONAL_SINCE_2.get(kind, ()):
+            if NoneType in map(type, map(attrgetter(name), records)):
+                return True
     return False
 
 
-@cache
-def _new_defaults(kind: type[Record]) -> dict[str, object]:
-    """Listing a record's fields is slow, and the scorer asks for a problem's version with every plan."""
-    new = (field for field in fields(kind) if field.name in NEW_FIELDS[kind])
-    return {f.name: f.default_factory() if callable(f.default_factory) else f.default for f in new}
+def _new_defaults(kind: type[Record]) -> tuple[Callable[[object], object], object]:
+    """What reads a record's new fields, and what that gives if they are all left out."""
+    blank = {f.name: f.default_factory() if callable(f.default_factory) else f.default for f in fields(kind)}
+    read_new = attrgetter(*NEW_FIELDS[kind])
+    return read_new, read_new(SimpleNamespace(**blank))
+
+
+_NEW_DEFAULTS = {kind: _new_defaults(kind) for kind in NEW_FIELDS}
 
 
 def _tables(problem: Problem) -> Iterator[tuple[type[Record], Sequence[Record]]]:

@@ -92,7 +92,7 @@ class Timeline:
         return self._members.get((controller.id, period), [])
 
     def version(self, controller: Controller, period: int) -> Version:
-        return self._snapshots[period].versions[controller.id] if period else controller.versions()[0]
+        return self._snapshots[period].versions[controller.id] if period else controller.first_version()
 
     def load(self, controller: Controller, period: int) -> Load:
         return self._snapshots[period].loads.get(controller.id, NO_LOAD)

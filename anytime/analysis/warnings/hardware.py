@@ -16,16 +16,19 @@ def beyond_all_hardware(problem: Problem) -> Iterator[str]:
     offers = _Offers(problem)
     without_hardware: dict[str, list[str]] = defaultdict(list)
     whole: dict[tuple[str, str], list[Transceiver]] = defaultdict(list)
-    misfits: dict[str, str] = {}
     for t in problem.transceivers:
         if t.provider not in offers.anywhere:
             without_hardware[t.provider].append(t.id)
+        elif t.site in offers.rules.whole:
+            whole[t.site, t.provider].append(t)
+    placeable = {key for key, members in whole.items() if not offers.first_unmet(members, offers.within_reach(*key))}
+    misfits: dict[str, str] = {}
+    for t in problem.transceivers:
+        if t.provider in without_hardware or (t.site, t.provider) in placeable:
             continue
         if period := offers.first_unmet([t], offers.anywhere[t.provider]):
             release = "" if (needed := release_of(t, period)) is None else f" at release {needed}"
             misfits[t.id] = f"{t.id} (a load of {amount(offers.rules.load_from([t], period))}{release})"
-        if t.site in offers.rules.whole:
-            whole[t.site, t.provider].append(t)
     for provider, names in without_hardware.items():
         fix = suggest(provider, list(offers.anywhere)[:_MOST_PROVIDERS], otherwise="add one, or correct the name")
         yield f"no controller or model has the provider {show(provider)} of {some(names)}; {fix}"
@@ -34,7 +37,7 @@ def beyond_all_hardware(problem: Problem) -> Iterator[str]:
         yield f"no controller or model, even when upgraded, can take {who}; check the figures, or the catalog"
     sites = []
     for (site, provider), members in whole.items():
-        rest = [t for t in members if t.id not in misfits]
+        rest = [] if (site, provider) in placeable else [t for t in members if t.id not in misfits]
         if rest and (period := offers.first_unmet(rest, offers.within_reach(site, provider))):
             load = offers.rules.load_from([t for t in rest if in_service(t, period)], period)
             sites.append(f"{site} (a load of {amount(load)} in {period_name(problem, period)})")

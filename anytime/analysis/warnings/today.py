@@ -9,7 +9,7 @@ from anytime.model.plan import Plan
 from anytime.model.problem import Problem, period_name
 from anytime.model.replay import Misfit, Overload, Replay, SplitSite
 from anytime.model.rules import within_reach
-from anytime.phrases import some
+from anytime.phrases import measured, some
 
 
 def rules_broken_today(problem: Problem) -> list[str]:
@@ -32,7 +32,7 @@ def _lines(problem: Problem) -> Iterator[str]:
             split.setdefault(breach.site, {}).update(dict.fromkeys(breach.controllers))
         elif isinstance(breach, Overload):
             for use in (use for use in uses(breach.load, breach.capacity) if use.load > use.capacity):
-                load = f"{exact_amount(use.load)} {use.resource}".rstrip()
+                load = measured(exact_amount(use.load), use.resource)
                 figures = f"{load} in {period_name(problem, 1)}, on a capacity of {exact_amount(use.capacity)}"
                 yield f"{breach.controller} is overloaded as it stands: {figures}"
     for name, controllers in split.items():

@@ -7,7 +7,7 @@ import math
 import re
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 from msgspec import inspect as types
 
@@ -17,6 +17,8 @@ from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS, Extra, ProblemV2
 from anytime.phrases import entry, nearest, show, suggest
 
 Fields = dict[str, Any]
+# The top, a field or key of a place, or a place's index and item. Only the place of a fault is ever put into words.
+_Place: TypeAlias = "tuple[_Place, str] | tuple[_Place, int, object] | None"
 
 _NUMBERS = (int, float, Decimal)
 _REPEATING = frozenset((int, str, Decimal))  # A large file repeats a few such values very often.
@@ -49,15 +51,19 @@ class ShapeChecker:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self._passed: dict[object, Any] = {}
+        self._names: dict[int, list[str]] = {}  # Of each kind of record's fields.
 
     def check(self, shape: types.Type, data: object) -> Fields | None:
-        fields: Fields | None = self._value(shape, data, "")
+        fields: Fields | None = self._value(shape, data, None)
         return fields
 
-    def _value(self, expected: types.Type, value: Any, place: str) -> Any:
+    def _report(self, place: _Place, message: str) -> None:
+        self.faults.append(Fault(_in_words(place), message))
+
+    def _value(self, expected: types.Type, value: Any, place: _Place) -> Any:
         given = type(value)
         key = (id(expected), given, str(value) if given is Decimal else value) if given in _REPEATING else None
-        if (checked := self._passed.get(key)) is not None:
+        if key and (checked := self._passed.get(key)) is not None:
             return checked
         choices = expected.types if isinstance(expected, types.UnionType) else (expected,)
         try:
@@ -69,10 +75,10 @@ class ShapeChecker:
                     return checked
             raise _Refused(_wrong_kind(choices, value))
         except _Refused as refusal:
-            self.faults.append(Fault(place, str(refusal)))
+            self._report(place, str(refusal))
             return None
 
-    def _as(self, kind: types.Type, value: Any, place: str, choices: tuple[types.Type, ...]) -> Any:
+    def _as(self, kind: types.Type, value: Any, place: _Place, choices: tuple[types.Type, ...]) -> Any:
         if isinstance(kind, types.StrType):
             return _text(kind, value)
         if isinstance(kind, (types.IntType, types.FloatType, types.DecimalType)):
@@ -84,22 +90,22 @@ class ShapeChecker:
                 raise _Refused("is an empty list; fill it in or leave it out")
             if kind.max_length and len(value) > kind.max_length:
                 raise _Refused(f"has {len(value):,} rows; give at most {kind.max_length:,}, those that matter most")
-            return [self._value(kind.item_type, item, entry(place, n, item)) for n, item in enumerate(value)]
+            return [self._value(kind.item_type, item, (place, n, item)) for n, item in enumerate(value)]
         if isinstance(kind, types.DictType):
             return self._mapping(kind, value, place)
         if isinstance(kind, types.LiteralType) and value not in kind.values:
             raise _Refused(f"{show(value)} is not known; {suggest(value, [str(v) for v in kind.values])}")
         return value
 
-    def _mapping(self, kind: types.DictType, given: Fields, place: str) -> Fields:
+    def _mapping(self, kind: types.DictType, given: Fields, place: _Place) -> Fields:
         for name in getattr(given, "repeated", ()):
-            self.faults.append(Fault(f"{place}.{name}", "stands twice; keep one"))
+            self._report((place, name), "stands twice; keep one")
         named = {key: item for key, item in given.items() if self._value(kind.key_type, key, place) is not None}
         if kind == _OWN_COLUMNS:
-            return {key: self._own_value(item, f"{place}.{key}") for key, item in named.items() if item is not None}
-        return {key: self._value(kind.value_type, item, f"{place}.{key}") for key, item in named.items()}
+            return {key: self._own_value(item, (place, key)) for key, item in named.items() if item is not None}
+        return {key: self._value(kind.value_type, item, (place, key)) for key, item in named.items()}
 
-    def _own_value(self, value: Any, place: str) -> Any:
+    def _own_value(self, value: Any, place: _Place) -> Any:
         """No rule reads it, so the limits on other numbers do not apply."""
         if type(value) is str:
             return self._value(shape_of(str), value, place)
@@ -107,31 +113,40 @@ class ShapeChecker:
             return value
         if type(value) in _NUMBERS and Decimal(value).is_finite() and math.isfinite(value):
             return float(value)
-        self.faults.append(Fault(place, f"expected text or a finite number, found {show(value)}; give it as text"))
+        self._report(place, f"expected text or a finite number, found {show(value)}; give it as text")
         return None
 
-    def _record(self, kind: types.StructType, given: Fields, place: str) -> Fields:
-        prefix = f"{place}." if place else ""
-        names = [field.name for field in kind.fields]
+    def _record(self, kind: types.StructType, given: Fields, place: _Place) -> Fields:
+        if (names := self._names.get(id(kind))) is None:
+            names = self._names[id(kind)] = [field.name for field in kind.fields]
         meant = set()
         for name in getattr(given, "repeated", ()):
-            self.faults.append(Fault(prefix + name, "stands twice; keep one"))
+            self._report((place, name), "stands twice; keep one")
         for name in given if kind.forbid_unknown_fields else ():
             if name in names or name == kind.tag_field:
                 continue
             if name in kind.cls.__struct_fields__:  # The shape is that of version 1.
-                self.faults.append(Fault(place, f"unknown field {show(name)}; {_NEWER}"))
+                self._report(place, f"unknown field {show(name)}; {_NEWER}")
             else:
                 meant.add(nearest(str(name), names))
-                self.faults.append(Fault(place, f"unknown field {show(name)}; {suggest(str(name), names)}"))
+                self._report(place, f"unknown field {show(name)}; {suggest(str(name), names)}")
         fields: Fields = {}
         for field in kind.fields:
             if field.name not in given:
                 if field.required and field.name not in meant:
-                    self.faults.append(Fault(place, f'"{field.name}" is missing; add it'))
+                    self._report(place, f'"{field.name}" is missing; add it')
             elif given[field.name] is not None or _keeps_null(field):
-                fields[field.name] = self._value(field.type, given[field.name], prefix + field.name)
+                fields[field.name] = self._value(field.type, given[field.name], (place, field.name))
         return fields
+
+
+def _in_words(place: _Place) -> str:
+    if place is None:
+        return ""
+    outer = _in_words(place[0])
+    if len(place) == 3:
+        return entry(outer, place[1], place[2])
+    return f"{outer}.{place[1]}" if outer else place[1]
 
 
 def _keeps_null(field: types.Field) -> bool:

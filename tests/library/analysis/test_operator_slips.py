@@ -46,7 +46,7 @@ def two(load, first=None, second=None, **fields):
             [ctr("c", {"trx": 9, "erlang": 0}), ctr("d", {"trx": 0, "erlang": 9})],
             [trx("t", ONE, release=None)],
             BOTH,
-            "can take 1 transceiver: t (a load of 1 trx and 1 erlang);",
+            "can take 1 transceiver: t (a load of 1 unit of trx and 1 unit of erlang);",
         ),
         ([], [], COST | {"budget": 89, "catalog": [model("m", 1, price=90)]}, "no period's budget is above 89"),
         ([], [], COST | {"budget": 1, "reconnection_price": 2}, "the price of a reconnection is 2"),

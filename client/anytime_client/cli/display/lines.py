@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from anytime.events import Bound, Event, Improvement, Incumbent, Queued, Reason, Spending, Started, Warned
 from anytime.model.priorities import SERVICE, Levels, Vector, level_name, unranked
-from anytime.phrases import counted, some
+from anytime.phrases import counted, measured, some
 from anytime_client.cli.display.watched_job import JobState
 from anytime_client.cli.display.wording import period_label
 
@@ -87,7 +87,7 @@ def money_line(paid: Spending) -> str:
 
 def _fullest_lines(started: Started, best: Incumbent) -> list[str]:
     return [
-        f"The fullest controller is {c.controller}, with {c.load:f} of {c.capacity:f}{c.resource and ' '}{c.resource}"
+        f"The fullest controller is {c.controller}, with {c.load:f} of {measured(f'{c.capacity:f}', c.resource)}"
         f" in {period_label(started, c.period, 'period {}')}."
         for c in best.fullest[:1]
     ]
