@@ -72,6 +72,7 @@ def test_json_typed_by_hand(text, fix):
         ([], "Try `anytime"),
         (["slove"], "did you mean solve?"),
         (["demo", "--time", "5"], "did you mean --time-limit?"),
+        (["demo", "operater"], "try `anytime demo operator`"),
         (["demo", "--ouput=plan.json"], "did you mean --output?"),
         (["explain", "net.json"], "See `anytime explain --help`."),
         (["check", "net"], 'did you mean "net.json"?'),

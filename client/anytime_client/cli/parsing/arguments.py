@@ -49,11 +49,11 @@ class _Version(Action):
 
 
 class _Demo(Action):
-    """Stores the file of the demo that is named."""
+    """Stores the file of the demo that is named. Any other word may be a mistyped flag's value, so it is told last."""
 
     def __call__(self, parser: ArgumentParser, namespace: Namespace, values: object, *_: object, **__: object) -> None:
         if values not in (None, "operator"):
-            parser.error(f"there is no demo {show(values)}; try `anytime demo operator`, or `anytime solve FILE`")
+            namespace.slip = f"there is no demo {show(values)}; try `anytime demo operator`, or `anytime solve FILE`"
         namespace.problem = str(OPERATOR_DEMO if values else DEMO)
 
 
@@ -106,7 +106,9 @@ def _plans(command: NewCommand) -> None:
     explain.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
     explain.add_argument("plan", metavar="PLAN")
     choice = explain.one_of()
-    choice("--id", action="append", default=[], help="only this controller or transceiver; repeat it for more")
+    choice(
+        "--id", action="append", default=[], help="only this controller, transceiver or whole site; repeat it for more"
+    )
     choice("--against", metavar="OTHER", help="show what PLAN does differently from this plan")
     explain.add_argument("--json", action="store_true", help="print one JSON object for each reason or difference")
     flags.add_priorities(explain)

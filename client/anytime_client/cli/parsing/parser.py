@@ -69,6 +69,8 @@ class Parser(ArgumentParser):
         arguments, extra = self.parse_known_args(words)
         if extra:
             commands.get(words[0], self).refuse(extra)
+        if "slip" in arguments:
+            commands[words[0]].error(arguments.slip)
         return arguments
 
     def refuse(self, extra: Sequence[str]) -> NoReturn:
