@@ -21,6 +21,7 @@ from anytime_client.cli.comparing.results import Result
 from anytime_server.storage.database import SCHEMA_VERSION
 from support.problems import ROOT
 from support.programs import server
+from support.store_fixtures import write_operator_files
 from support.wire import told_of_jobs
 
 RELEASES = sorted((ROOT / "tests" / "stored").glob("*.*.*"), key=lambda folder: list(map(int, folder.name.split("."))))
@@ -47,15 +48,39 @@ def kept(new, old):
 @pytest.mark.usefixtures("_release")
 @pytest.mark.parametrize("name", ["problem.json", "problem.xlsx", "problem", "template.xlsx"])
 def test_a_problem(name):
+    assert_problem_opens_whole(name)
+
+
+def assert_problem_opens_whole(name):
     written = stored(Path(name).with_suffix(".json"))
     assert kept(anytime.load(name), written) == written
 
 
 @pytest.mark.usefixtures("_release")
 def test_a_plan_and_its_score():
-    plan, written = anytime.load_plan("plan.json"), stored("plan.json")
+    assert_plan_opens_whole("plan.json", "problem.json")
+
+
+def assert_plan_opens_whole(name, problem):
+    plan, written = anytime.load_plan(name), stored(name)
     assert kept(plan, written) == written
-    assert anytime.check(anytime.load("problem.json"), plan).violations.items() >= written["violations"].items()
+    assert anytime.check(anytime.load(problem), plan).violations.items() >= written["violations"].items()
+
+
+@pytest.mark.parametrize(
+    "release",
+    [None, *(folder for folder in RELEASES if (folder / "operator.json").exists())],
+    ids=lambda folder: folder.name if folder else "unreleased",
+)
+def test_a_version_2_problem_and_its_plan(release):
+    if release:
+        shutil.copytree(release, ".", dirs_exist_ok=True)
+    else:
+        write_operator_files()
+    assert stored("operator.json")["format"] == "anytime-problem/2"
+    for name in ("operator.json", "operator.xlsx", "operator", "operator-template.xlsx"):
+        assert_problem_opens_whole(name)
+    assert_plan_opens_whole("operator.plan.json", "operator.json")
 
 
 @pytest.mark.usefixtures("_release")

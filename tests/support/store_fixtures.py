@@ -14,6 +14,7 @@ import anytime
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
 from anytime_client import Client
 from support.interface import facts
+from support.operator_problems import harbour
 from support.problems import ROOT, ctr, model, problem, trx
 from support.programs import PATIENCE, command, server
 from support.wire import ENDLESS, told_of_jobs
@@ -70,11 +71,21 @@ priorities = ["locality", ["purchase", "upgrade"]]
 """
 
 
+def write_problem(network, plan, name, plan_file):
+    for form in (".json", ".xlsx", "/"):
+        anytime.save_problem(network, name + form)
+    counts = anytime.check(network, plan).violations
+    anytime.save_plan(Plan(plan.purchases, plan.upgrades, plan.connections, counts), plan_file)
+
+
+def write_operator_files():
+    write_problem(*harbour(), "operator", "operator.plan.json")
+    for name in ("operator-template.xlsx", "operator-template.json"):
+        command("template", "--operator", name, check=True)
+
+
 def write_files():
-    for name in ("problem.json", "problem.xlsx", "problem/"):
-        anytime.save_problem(NETWORK, name)
-    counts = anytime.check(NETWORK, PLAN).violations
-    anytime.save_plan(Plan(PLAN.purchases, PLAN.upgrades, PLAN.connections, counts), "plan.json")
+    write_problem(NETWORK, PLAN, "problem", "plan.json")
     Path("scenarios.toml").write_text(SCENARIOS)
     command("template", "template.xlsx", check=True)
     command("template", "template.json", check=True)
@@ -105,6 +116,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         write_files()
+        write_operator_files()
         write_state()
         Path("interface.txt").write_text("".join(f"{fact}\n" for fact in facts()))
         shutil.copytree(scratch, target)

@@ -4,6 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from anytime import Criterion
+from anytime.engines.exact.criteria import COUNTS
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.relaxation import ROWS, Relaxation
 from anytime.engines.hardware.scope import Scope
@@ -20,7 +21,7 @@ def relaxation(network):
     return Relaxation(Demands(network), Scope(network.all_groups, network.max_upgrades, network.max_reconnections))
 
 
-@pytest.mark.parametrize("table", [EFFECTS, ROWS], ids=["repair", "mip"])
+@pytest.mark.parametrize("table", [EFFECTS, ROWS, COUNTS], ids=["repair", "mip", "exact"])
 def test_a_table_has_exactly_the_built_in_criteria(table):
     assert set(table) == set(CRITERIA)
 

@@ -78,20 +78,25 @@ def test_a_block_keeps_room_for_its_guests():
     assert proposal_for(shared, groups=[(0, 0)]) is None
 
 
-@pytest.mark.parametrize("block", [1, 2, 12])
-def test_random_problems_stay_valid_and_never_get_worse(block, monkeypatch):
-    monkeypatch.setattr(proposer, "SMALLEST_BLOCK", block)
+def gains_on(draw, seeds, attempts):
+    """How many problems the proposer improves. No attempt may make a plan invalid or worse."""
     gains = 0
-    for seed in range(50 * block, 50 * block + 50):
-        network = random_problem(seed)
+    for seed in seeds:
+        network = draw(seed)
         shared = shared_plan_of(network, plan_without_repairs(Network(network)))
         hardware, first = proposer_on(shared), shared.vector
-        for _ in range(4):
+        for _ in range(attempts):
             before = shared.vector
             hardware.attempt()
             assert scored(shared.look()) <= shared.vector <= before, seed
         gains += shared.vector < first
-    assert gains > 15
+    return gains
+
+
+@pytest.mark.parametrize("block", [1, 2, 12])
+def test_random_problems_stay_valid_and_never_get_worse(block, monkeypatch):
+    monkeypatch.setattr(proposer, "SMALLEST_BLOCK", block)
+    assert gains_on(random_problem, range(50 * block, 50 * block + 50), attempts=4) > 15
 
 
 def test_it_packs_exactly():
@@ -130,14 +135,4 @@ def test_it_orders_while_there_is_money():
 @pytest.mark.parametrize("block", [1, 12])
 def test_random_operator_problems_stay_valid_and_never_get_worse(block, monkeypatch):
     monkeypatch.setattr(proposer, "SMALLEST_BLOCK", block)
-    gains = 0
-    for seed in range(20 * block, 20 * block + 20):
-        network = random_operator_problem(seed)
-        shared = shared_plan_of(network, plan_without_repairs(Network(network)))
-        hardware, first = proposer_on(shared), shared.vector
-        for _ in range(3):
-            before = shared.vector
-            hardware.attempt()
-            assert scored(shared.look()) <= shared.vector <= before, seed
-        gains += shared.vector < first
-    assert gains > 5
+    assert gains_on(random_operator_problem, range(20 * block, 20 * block + 20), attempts=3) > 5
