@@ -33,23 +33,51 @@ def has_fault(s: State, c: int, period: int) -> bool:
 
 
 @inlined
-def count(s: State, c: int, edit: Edit, sign: int) -> int:
-    """Note the change in faults if an edit's mover came to a controller (`sign` 1) or left it (-1).
-
-    Returns how many more of its slots would be over their margin.
-    """
-    if len(s.per_load) == 1 and s.movers[edit.t].site_load == NONE:  # With constants, the compiler drops the loop.
-        return _count(s, c, edit, sign, 1, NONE)
-    return _count_in_general(s, c, edit, sign)
-
-
-@inner
-def _count_in_general(s: State, c: int, edit: Edit, sign: int) -> int:
-    return _count(s, c, edit, sign, len(s.per_load), s.movers[edit.t].site_load)
+def count_arrival(s: State, edit: Edit) -> int:
+    """Note the change in faults on an edit's new controller. Returns how many more of its slots exceed their margin."""
+    faults, margins, price = _effect(s, edit.new, edit, +1)
+    s.walk[0].pending_faults += faults
+    s.walk[0].pending_energy += price
+    return margins
 
 
 @inlined
-def _count(s: State, c: int, edit: Edit, sign: int, resources: int, site_load: int) -> int:
+def count_departure(s: State, edit: Edit, is_first: bool) -> int:
+    """Likewise on its old one. A mover is tried in several places in a row, so a first edit's result is remembered."""
+    known = s.departure[0]
+    if is_first & (known.t == edit.t) & (known.first == edit.first) & (known.last == edit.last):
+        faults, margins, price = known.faults, known.margins, known.price
+    else:
+        faults, margins, price = _effect(s, edit.old, edit, -1)
+        if is_first:
+            known.t, known.first, known.last = edit.t, edit.first, edit.last
+            known.faults, known.margins, known.price = faults, margins, price
+    s.walk[0].pending_faults += faults
+    s.walk[0].pending_energy += price
+    return int(margins)
+
+
+@inlined
+def forget_departure(s: State) -> None:
+    """For when the plan or the prices change."""
+    s.departure[0].t = NONE
+
+
+@inlined
+def _effect(s: State, c: int, edit: Edit, sign: int) -> tuple[int, int, float]:
+    """On the faults, the margins and the price, if an edit's mover came to a controller (`sign` 1) or left it (-1)."""
+    if len(s.per_load) == 1 and s.movers[edit.t].site_load == NONE:  # With constants, the compiler drops the loop.
+        return _sum_effect(s, c, edit, sign, 1, NONE)
+    return _effect_in_general(s, c, edit, sign)
+
+
+@inner
+def _effect_in_general(s: State, c: int, edit: Edit, sign: int) -> tuple[int, int, float]:
+    return _sum_effect(s, c, edit, sign, len(s.per_load), s.movers[edit.t].site_load)
+
+
+@inlined
+def _sum_effect(s: State, c: int, edit: Edit, sign: int, resources: int, site_load: int) -> tuple[int, int, float]:
     walk, faults, margins, price = s.walk[0], 0, 0, 0.0
     for period in range(edit.first, edit.last + 1):
         slot, growth = s.slots[c, period], 0.0
@@ -67,9 +95,7 @@ def _count(s: State, c: int, edit: Edit, sign: int, resources: int, site_load: i
         faults += misfits + overloads
         margins += int(is_unsafe) - int(was_unsafe)
         price += slot.price * (misfits + walk.overload_fee * overloads + growth)
-    walk.pending_faults += faults
-    walk.pending_energy += price
-    return margins
+    return faults, margins, price
 
 
 @inlined

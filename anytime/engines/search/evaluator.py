@@ -50,7 +50,7 @@ def _add_mates(s: State, t: int, first: int, last: int, new: int, together: bool
                 start = period + 1
 
 
-@separate
+@inlined
 def evaluate(s: State, ceiling: float) -> float:
     """The change in energy from the move in hand, but for the user's own criteria. Then `commit` or `discard` it.
 
@@ -60,16 +60,19 @@ def evaluate(s: State, ceiling: float) -> float:
     for n in range(walk.edit_count):
         if n:
             _place(s, s.edits[n - 1], s.edits[n - 1].old, s.edits[n - 1].new)
-        edit = _in_context(s, s.edits[n])
-        rules.count(s, edit)
-        count_edit(s, edit)
-        if edit.old != NONE:
-            margin.count(s, capacity.count(s, edit.old, edit, -1))
-        if edit.new != NONE:
-            if n == walk.edit_count - 1 and walk.pending_energy > ceiling:  # More load can only add to it.
-                return math.inf
-            margin.count(s, capacity.count(s, edit.new, edit, +1))
+        _count(s, n, ceiling if n == walk.edit_count - 1 else math.inf)
     return math.inf if walk.pending_forbidden > 0 else float(walk.pending_energy)
+
+
+@inlined
+def _count(s: State, n: int, ceiling: float) -> None:
+    edit = _in_context(s, s.edits[n])
+    rules.count(s, edit)
+    count_edit(s, edit)
+    if edit.old != NONE:
+        margin.count(s, capacity.count_departure(s, edit, n == 0))
+    if edit.new != NONE and s.walk[0].pending_energy <= ceiling:  # More load can only add to the energy.
+        margin.count(s, capacity.count_arrival(s, edit))
 
 
 @separate
@@ -82,6 +85,7 @@ def commit(s: State) -> None:
         capacity.list_needs(s, row)
         if len(s.criteria) > FIRST_CUSTOM:
             custom.touch(s, row)
+    capacity.forget_departure(s)
     walk.faults += walk.pending_faults + walk.pending_forbidden
     for criterion in range(FIRST_CUSTOM):
         s.criteria[criterion].count += s.criteria[criterion].pending
@@ -98,6 +102,13 @@ def discard(s: State) -> None:
     _forget(s)
 
 
+@separate
+def force(s: State) -> None:
+    """Make the move in hand, whatever it costs."""
+    evaluate(s, math.inf)
+    commit(s)
+
+
 @inner
 def undo(s: State, edit_count: int) -> None:
     """Take back the move that was last committed, which had this many edits."""
@@ -105,16 +116,14 @@ def undo(s: State, edit_count: int) -> None:
         row = s.edits[n]
         row.old, row.new = row.new, row.old
     s.walk[0].edit_count = edit_count
-    evaluate(s, math.inf)
-    commit(s)
+    force(s)
 
 
 @inner
 def connect(s: State, t: int, first: int, last: int, c: int) -> None:
     """Make one edit, whatever it costs."""
     add_edit(s, t, first, last, c)
-    evaluate(s, math.inf)
-    commit(s)
+    force(s)
 
 
 @separate
@@ -183,4 +192,6 @@ def _forget(s: State) -> None:
     for criterion in range(FIRST_CUSTOM):
         s.criteria[criterion].pending = 0
     for period in range(1, len(s.reconnections)):
-        s.reconnections[period].pending = s.budgets[period].pending = 0
+        s.reconnections[period].pending = 0
+    for period in range(1, len(s.budgets) if walk.has_money else 0):
+        s.budgets[period].pending = 0

@@ -1,8 +1,9 @@
 """Take a step of the walk, keep the best plan that it passes through, and go back to that."""
 
+from anytime.engines.network import NONE
 from anytime.engines.search.criteria.custom import at_stake, recount
 from anytime.engines.search.evaluator import commit, connect, discard, evaluate, set_due, toggle_upgrade, undo
-from anytime.engines.search.jit import inlined, inner, kernel
+from anytime.engines.search.jit import inlined, inner, kernel, separate
 from anytime.engines.search.tables import State
 from anytime.engines.search.walk import draw_ceiling
 
@@ -28,32 +29,35 @@ def attempt(s: State) -> bool:
     return True
 
 
-@inlined
-def _on_level(s: State, level: int) -> int:
-    total = 0
-    for criterion in range(len(s.criteria)):
-        if s.criteria[criterion].level == level:
-            total += s.criteria[criterion].count
-    return total
-
-
 @inner
 def keep_if_better(s: State, or_equal: bool) -> bool:
     """Compare exactly, level by level: the weights only steer the walk."""
     walk = s.walk[0]
-    difference = walk.faults - walk.kept_faults
-    level = 0
-    while difference == 0 and level < len(s.kept_vector):
-        if level == walk.custom_level:
-            recount(s)
-        difference = _on_level(s, level) - s.kept_vector[level]
-        level += 1
+    difference, level = walk.faults - walk.kept_faults, NONE
+    for n in range(len(s.ranking)):
+        row = s.criteria[s.ranking[n]]
+        if row.level != level:
+            level = row.level
+            if difference:
+                break
+            if level == walk.custom_level:
+                recount(s)
+        difference += row.count - row.limit
     if difference > 0 or (difference == 0 and not or_equal):
         return False
+    _keep(s)
+    return True
+
+
+@separate
+def _keep(s: State) -> None:
+    walk = s.walk[0]
     recount(s)
     walk.kept_faults = walk.faults
     for level in range(len(s.kept_vector)):
-        s.kept_vector[level] = _on_level(s, level)
+        s.kept_vector[level] = 0
+    for n in range(len(s.ranking)):
+        s.kept_vector[s.criteria[s.ranking[n]].level] += s.criteria[s.ranking[n]].count
     for criterion in range(len(s.criteria)):
         s.criteria[criterion].limit = s.criteria[criterion].count
     for period in range(1, s.links.shape[1]):
@@ -65,7 +69,6 @@ def keep_if_better(s: State, or_equal: bool) -> bool:
             slot.kept = slot.upgraded
     for n in range(walk.target_count):
         s.controllers[s.targets[n]].kept_due = s.controllers[s.targets[n]].due
-    return True
 
 
 @kernel

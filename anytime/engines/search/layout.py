@@ -43,10 +43,12 @@ def unconnected(network: Network, movers: Movers, criteria: list[str], levels: L
         upgrades=_quotas(network.max_upgrades),
         budgets=_quotas(network.budgets),
         criteria=np.zeros(len(criteria), tables.CRITERION),
+        ranking=np.array([criteria.index(criterion) for level in levels for criterion in level], np.int64),
         kept_vector=np.zeros(len(levels), np.int64),
         focus=np.zeros(draws, np.int64),
         suspects=np.zeros(draws, tables.SUSPECT),
         edits=np.zeros(2 * periods * (rows["last_mate"] - rows["first_mate"]).max(initial=1), tables.EDIT),
+        departure=np.full(1, NONE, tables.DEPARTURE),
         walk=np.zeros(1, tables.WALK),
     )
     s.walk["kept_faults"], s.walk["anchored"] = _LARGEST, network.start is not None

@@ -103,6 +103,8 @@ CRITERION = _record(
 # What one of the user's criteria is counted on, in one period. Stale ones form a list, by flat position.
 SUBJECT = _record(fingerprint=_whole, count=_whole, next_stale=_whole, stale=_whole, criterion=_whole)
 SUSPECT = _record(t=_whole, period=_whole)
+# What taking a mover off its controller does to the faults, their price and the margins. `t` is NONE if not known.
+DEPARTURE = _record(t=_whole, first=_whole, last=_whole, faults=_whole, margins=_whole, price=_real)
 EDIT = _record(t=_whole, first=_whole, last=_whole, old=_whole, new=_whole)
 WALK = _record(
     random=np.uint64,
@@ -154,11 +156,13 @@ class State(Tables):
     upgrades: Table = table(QUOTA)
     budgets: Table = table(QUOTA)
     criteria: Table = table(CRITERION)
+    ranking: Table = table(_whole)  # The criteria that are on a level, most important first.
     kept_vector: Table = table(_whole)  # That of the plan in the `kept` columns: the best of the walk.
     focus: Table = table(_whole)  # The movers in focus; one may stand several times, to be drawn more often.
     targets: Table = table(_whole)  # The controllers in focus.
     suspects: Table = table(SUSPECT)  # Movers that were lately on a controller with a fault, each with its period.
     edits: Table = table(EDIT)  # The move in hand.
+    departure: Table = table(DEPARTURE)  # One record: that of the last move's first edit.
     walk: Table = table(WALK)  # One record.
     # By transceiver and user's criterion: its row of `subjects`, to which a controller adds strides.
     memberships: Table = table(_whole, 2)

@@ -34,6 +34,7 @@ _SHARED = (
     "neighbours",
     "versions",
     "limits",
+    "ranking",
     "memberships",
     "memo",
 )

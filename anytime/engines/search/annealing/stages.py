@@ -4,7 +4,7 @@ Faults have prices, and so has exceeding the kept plan on a criterion that is he
 """
 
 from anytime.engines.search.annealing.recipes import Recipe
-from anytime.engines.search.capacity import has_fault
+from anytime.engines.search.capacity import forget_departure, has_fault
 from anytime.engines.search.criteria.custom import recount
 from anytime.engines.search.jit import inlined, inner, kernel
 from anytime.engines.search.moves.route_trades import try_routes
@@ -45,6 +45,7 @@ def adapt_prices(s: State, broken: float, respected: float, relaxed: float, floo
 
     All prices are `relaxed` only then. If each fell by itself, some rule would be broken at any moment.
     """
+    forget_departure(s)
     sound = _is_sound(s)
     if sound:
         respected = relaxed

@@ -10,8 +10,9 @@ MARGIN = COUNTED.index("margin")
 
 @inlined
 def count(s: State, crossings: int) -> None:
-    """An edit's crossings come from `capacity.count`, which reads those loads anyway."""
-    note(s, MARGIN, crossings)
+    """An edit's crossings come from `capacity.py`, which reads those loads anyway."""
+    if crossings:
+        note(s, MARGIN, crossings)
 
 
 @inlined

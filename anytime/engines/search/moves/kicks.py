@@ -9,7 +9,7 @@ import numpy as np
 
 from anytime.engines.network import NONE
 from anytime.engines.search.capacity import fullness
-from anytime.engines.search.evaluator import add_transfer, commit, evaluate, set_due, toggle_upgrade
+from anytime.engines.search.evaluator import add_transfer, commit, force, set_due, toggle_upgrade
 from anytime.engines.search.jit import inner, kernel
 from anytime.engines.search.rules import out_of_reach
 from anytime.engines.search.tables import State
@@ -88,8 +88,7 @@ def evacuate(s: State, c: int, first: int, last: int) -> None:
             if not trx.pinned and (refuge == NONE or not _takes(s, refuge, t, period)):
                 refuge = _refuge(s, t, period, c)
             add_transfer(s, t, period, period, refuge, True)
-            evaluate(s, np.inf)
-            commit(s)
+            force(s)
 
 
 @inner
