@@ -14,6 +14,7 @@ from anytime.whatif.period_names import next_in_series, stand_in
 from anytime.whatif.start_plan import StartPlan
 from support.operator_problems import operator_problem, random_operator_problem
 from support.problems import ctr, model, plan, problem, trx
+from support.programs import command
 from support.searching import first_plan
 
 
@@ -163,3 +164,12 @@ def test_on_random_problems_the_next_one_loads_and_the_rest_is_valid_on_it():
         assert list(map(facts, new.snapshots[:-1])) == list(map(facts, old.snapshots[1:])), seed
         if not any(in_service(t, 2) for t in old.snapshots[0].dropped):
             assert [s.prices for s in new.snapshots[:-1]] == [s.prices for s in old.snapshots[1:]], seed
+
+
+def test_advance_counts_a_whole_site_as_one_reconnection():
+    sites = [{"id": "Hill", "area": "A", "whole": True}, {"id": "Port", "area": "A"}]
+    cells = [trx(name, 1, "c", site=name[:4]) for name in ("Hill-A", "Hill-B", "Port-A")]
+    anytime.save_problem(operator_problem([ctr("c", 9), ctr("d", 9)], cells, sites=sites), "net.json")
+    anytime.save_plan(plan(*((cell["id"], 1, "d") for cell in cells)), "plan.json")
+    result = command("advance", "net.json", "plan.json", "--output", "next.json", check=True)
+    assert "2 reconnections: site Hill and Port-A" in result.stdout

@@ -3,6 +3,7 @@
 import os
 import shlex
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Iterator
 
 from anytime.errors import bad_input
@@ -11,6 +12,7 @@ from anytime.io.files import save_plan, save_problem
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
 from anytime.model.routes import connections_of, is_reconnection, routes_of
+from anytime.model.rules import ConnectionRules
 from anytime.phrases import counted, some
 from anytime.whatif.advance import advance
 from anytime_client.cli.display.streams import write_lines
@@ -51,7 +53,18 @@ def _carried_out(problem: Problem, plan: Plan, rest: Plan) -> Iterator[str]:
         "order": [purchase.id for purchase in plan.purchases if purchase.id not in unordered],
         "upgrade": [upgrade.controller for upgrade in plan.upgrades if upgrade.period == 1],
         "new connection": [change.transceiver for change in changes if change.previous is None],
-        "reconnection": [change.transceiver for change in changes if is_reconnection(change)],
+        "reconnection": _moves(problem, [change.transceiver for change in changes if is_reconnection(change)]),
     }
     for noun, names in done.items():
         yield counted(len(names), noun) + (f": {some(names, 6)}" if names else "")
+
+
+def _moves(problem: Problem, moved: list[str]) -> list[str]:
+    """A name for each reconnection. A whole site's transceivers of one provider are one."""
+    rules, transceivers = ConnectionRules(problem), {t.id: t for t in problem.transceivers}
+    moves = dict.fromkeys(rules.moves_as(transceivers[name]) for name in moved)
+    providers = Counter(move[0] for move in moves if isinstance(move, tuple))
+    return [
+        move if isinstance(move, str) else f"site {move[0]}" + f" ({move[1]})" * (providers[move[0]] > 1)
+        for move in moves
+    ]
