@@ -52,7 +52,9 @@ def two(load, first=None, second=None, **fields):
         ([], [], COST | {"budget": 1, "reconnection_price": 2}, "the price of a reconnection is 2"),
         ([ctr("c", {"trx": 9})], two(ONE), BOTH, 'no capacity limits the resource "erlang"'),
         ([ctr("c", ONE)], two({"trx": 1}), BOTH, 'no load uses the resource "erlang"'),
-        ([ctr("c", {"trx": 9}, {"erlang": 1})], two(ONE), BOTH, "an upgrade lowers the capacity"),
+        ([ctr("c", {"trx": 9}, {"erlang": 1})], two(ONE), BOTH, '"erlang" has no limit until an upgrade sets one'),
+        ([ctr("c", {"trx": 9, "erlang": 9}, {"erlang": 1})], two(ONE), BOTH, "an upgrade lowers the capacity"),
+        ([ctr("c", 9, release="17A")], [trx("t", 1, release="17B")], {}, '"17A" and "17B" of "P" rank equal'),
         ([ctr("c", 9)], [], {"releases": {"p": ["a"]}}, 'nothing has that provider; did you mean "P"?'),
         ([], [], {"periods": 2, "period_names": ["Q1", "Q1"]}, 'several periods are named "Q1"'),
     ],
@@ -74,6 +76,12 @@ def test_a_sound_problem_earns_none():
         **whole(load=1, reach=[]) | COST,
     )
     assert problem_warnings(network) == []
+
+
+def test_releases_of_two_providers_or_in_a_list_do_not_rank_equal():
+    older = ctr("c", 9, release="17A")
+    assert problem_warnings(operator_problem([older, ctr("d", 9, release="17B", provider="Other")])) == []
+    assert problem_warnings(operator_problem([older, ctr("d", 9, release="17B")], releases={"P": ["17A", "17B"]})) == []
 
 
 def test_service_warnings_use_the_names_of_periods():
