@@ -72,7 +72,8 @@ def _finish(settings: Settings | None, log: Log) -> None:
 
 
 def _read(table: Table, sheet: Sheet, settings: Settings | None, log: Log) -> Read | None:
-    table = table._replace(resources=settings.resources if settings else ())
+    if settings:
+        table = table._replace(resources=settings.resources, period_names=settings.period_names)
     if (index := find_header(table, sheet)) is None:
         needed = some((column.name for column in table.columns if column.required), 9)
         found = "has no header" if sheet.rows else "is empty"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from anytime.io.sheets.cells import Refused, Value, value_of
@@ -9,6 +10,7 @@ from anytime.io.sheets.columns import columns_of
 from anytime.io.sheets.grid import Cell, Log, Row, Sheet
 from anytime.io.sheets.layout import LEFT_OUT, Heading, Kind, Table
 from anytime.io.sheets.numbers import Marks
+from anytime.model.problem import MAX_PERIODS
 
 Values = dict[Heading, Any]  # An empty cell is absent, and one whose fault has been logged is None.
 
@@ -24,6 +26,7 @@ class Body:
         self._sheet, self._log = sheet, log
         self._kinds = [(heading, at, table.column(heading[0]).kind) for heading, at in self.columns.items()]
         self._by_resource = {column.name for column in table.columns if column.of and column.by == "resource"}
+        self._periods = {name.casefold(): period for name, period in table.period_names}
         ours = set(self.columns.values())
         self._rows = [
             row
@@ -61,6 +64,8 @@ class Body:
         cell = row.cells[self.columns[heading]]
         key = kind, type(cell), cell
         try:
+            if heading[0] in ("first_period", "last_period") and (period := self._period_named(cell)):
+                return Decimal(period)
             if key not in self._known:
                 self._known[key] = value_of(cell, kind, self._marks)
             return self._known[key]
@@ -82,6 +87,15 @@ class Body:
         else:
             title = "" if row is self.header else self.table.title(heading)
             self._log.fault(self._sheet.label, message, row.number, self.columns[heading], title)
+
+    def _period_named(self, cell: Cell) -> int | None:
+        """A small number is a period's number, whatever the periods are named."""
+        name = str(cell).casefold()
+        if (period := self._periods.get(name)) is None or not re.fullmatch(r"[0-9]{1,9}", name):
+            return period
+        if int(name) > MAX_PERIODS:
+            raise Refused(f"{name} is the name of period {period}, and periods count from 1; type {period}")
+        return None
 
     def _has_slipped(self, row: Row, ragged: bool) -> bool:
         """A comma at the end of a line is harmless, unless it may come from a decimal comma further left."""

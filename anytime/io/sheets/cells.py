@@ -44,6 +44,9 @@ def value_of(cell: Cell, kind: Kind, marks: Marks) -> Value:
         return tuple(value_of(item, "text" if kind == "texts" else "release", marks) for item in items)
     if kind == "degrees" and isinstance(cell, str) and (meanings := marks.meanings(cell.removesuffix("°"))):
         return meanings[0]  # It is never in the thousands.
+    if kind == "degrees" and isinstance(cell, str) and not cell.startswith("="):
+        fix = "type decimal degrees alone, with a minus sign for south or west, such as 47.22 or -1.55"
+        raise Refused(f"{show(cell)} is not a number; {fix}")
     number, percent = _number(cell, marks)
     if percent and kind != "share":
         raise Refused("is a percentage, where a plain number is expected; type the number itself")

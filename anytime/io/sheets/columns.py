@@ -1,12 +1,10 @@
 """Find a table's columns in its header, and say what is wrong with the others."""
 
-import re
-from itertools import pairwise
-
 from anytime.io.sheets.grid import Log, Row, Sheet, letters
 from anytime.io.sheets.headers import UNIT, column_named, misspelt, squeezed
-from anytime.io.sheets.keys import keyed
+from anytime.io.sheets.keys import is_own, keyed
 from anytime.io.sheets.layout import TABLES, Column, Heading, Table
+from anytime.io.sheets.slips import Slips
 from anytime.phrases import show, some
 
 _UNLIKE = "If not, give it a name that is less alike"
@@ -38,8 +36,11 @@ def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Headin
     present, taken = {table.column(name).of or name for name, _ in columns}, set(columns.values())
     absent = [column.name for column in table.columns if column.name not in present]
     others = {position: str(cell) for position, cell in header.cells.items() if position not in taken}
+    slips, below = Slips(table, columns), [row.cells for row in sheet.rows if row.number > header.number]
     for position, text in others.items():
-        if table.version > 1 and (slip := _slip(table, text)):
+        if table.version > 1 and is_own(text):
+            continue
+        if table.version > 1 and (slip := slips.find(text, [row[position] for row in below if position in row])):
             meant, fix = slip
         elif near := misspelt(UNIT.sub("", text), absent):
             meant, fix = near, f'did you mean "{near}"? {_UNLIKE}'
@@ -66,34 +67,3 @@ def _missing(table: Table, column: Column, others: list[str]) -> str:
     if column.by and any(column.name in squeezed(text) for text in others):
         fix += '; for columns by resource, add the setting "resources", with their names'
     return f'the header has no column "{column.name}"; add it{fix}'
-
-
-def _slip(table: Table, text: str) -> tuple[str, str] | None:
-    """The keyed or numbered column that a title may be meant for, and the fix.
-
-    Any one of these may be left out, so nothing else would show that it was passed over.
-    """
-    words = re.findall(r"[^\W\d_]+", text[:100])
-    parts = [*words, *map("".join, pairwise(words))]
-    unlike = 'If it is a column of your own, put "extra" before its name' if table.name != "catalog" else _UNLIKE
-    for column in (column for column in table.columns if column.by and column.key is None and not column.in_step):
-        if any(misspelt(part, [column.name]) for part in parts):
-            return column.name, f"{_how_to_title(table, column)}. {unlike}"
-        for resource in table.resources if column.by == "resource" else ():
-            if squeezed(resource) == squeezed(text) and (meant := keyed(table, column, resource)) not in table.columns:
-                return column.name, f"did you mean {show(meant.name)}? {unlike}"
-    steps = {column.name: column for column in table.columns if column.in_step}
-    if step := misspelt(re.sub(r"\d", "", UNIT.sub("", text)), steps):
-        number, *_ = re.findall(r"\d+", text) or [1]
-        return step, f"did you mean {show(steps[step].numbered.format(number))}? {unlike}"
-    return None
-
-
-def _how_to_title(table: Table, column: Column) -> str:
-    if column.by != "resource":
-        return f'write "{column.name}" and then the {column.by}'
-    if not table.resources:
-        return f'write "{column.name}", or for columns by resource, add the setting "resources", with their names'
-    example = keyed(table, column, table.resources[0])
-    forecast = f" or {show(example.numbered.format(1))}" if example.numbered else ""
-    return f"write it as {show(example.name)}{forecast}, for one of the resources {some(map(show, table.resources), 8)}"

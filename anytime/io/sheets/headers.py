@@ -87,10 +87,24 @@ def column_named(table: Table, cell: Cell) -> Named | None:
         return None
     if column := after_prefix(table, str(cell)):
         return Named(column, 0, False)
-    for resource, rest in without_resource(str(cell), table.resources):
+    found = _with_resource(table, str(cell))
+    return found if found and not found.loosely else _with_period_name(table, str(cell)) or found
+
+
+def _with_period_name(table: Table, title: str) -> Named | None:
+    """Such as `load trx Q1 2028`."""
+    for name, period in sorted(table.period_names, key=lambda pair: -len(pair[0])):
+        rest, times = re.subn(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", f" {period} ", title, flags=re.IGNORECASE)
+        if times == 1 and (found := _with_resource(table, rest)) and found.number and not found.column.in_step:
+            return found._replace(loosely=True)
+    return None
+
+
+def _with_resource(table: Table, title: str) -> Named | None:
+    for resource, rest in without_resource(title, table.resources):
         if (found := _without_key(table, rest)) and found.column.by == "resource":
             return found._replace(column=keyed(table, found.column, resource))
-    return _without_key(table, str(cell))
+    return _without_key(table, title)
 
 
 def _without_key(table: Table, title: str) -> Named | None:

@@ -7,8 +7,9 @@ from anytime.io.sheets.layout import Column, Table
 from anytime.io.sheets.quoting import LITERAL, in_quotes, quoted, spelled
 
 _WORD = re.compile(r"\w*[^\W\d_]\w*")
+_BRACKETED = re.compile(r"\((.+)\)|\[(.+)\]", re.DOTALL)
 _PREFIXES = {
-    "area": re.compile(r"link[\W_]?costs?[\s:._-]+(.+)", re.IGNORECASE | re.DOTALL),
+    "area": re.compile(r"link[\W_]?costs?(?:[\s:._-]+|(?=[(\[]))(.+)", re.IGNORECASE | re.DOTALL),
     "name": re.compile(r"extra[\s:._-]+(.+)", re.IGNORECASE | re.DOTALL),
 }
 
@@ -31,9 +32,15 @@ def after_prefix(table: Table, title: str) -> Column | None:
     """The column of an area's link costs, or of the user's own, that has this title."""
     for column in table.columns:
         if column.by in _PREFIXES and (found := _PREFIXES[column.by].fullmatch(title)):
-            literal = in_quotes(found[1])
-            return keyed(table, column, found[1] if literal is None else literal)
+            key = found[1][1:-1].strip() if column.by == "area" and _BRACKETED.fullmatch(found[1]) else found[1]
+            literal = in_quotes(key)
+            return keyed(table, column, key if literal is None else literal)
     return None
+
+
+def is_own(title: str) -> bool:
+    """Whether a title says that its column is the user's own, even on a sheet that keeps none."""
+    return bool(_PREFIXES["name"].fullmatch(title))
 
 
 def without_resource(title: str, resources: Sequence[str]) -> Iterator[tuple[str, str]]:

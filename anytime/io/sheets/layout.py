@@ -41,11 +41,12 @@ class Table(NamedTuple):
     since: int = 1
     version: int = 2
     resources: tuple[str, ...] = ()
+    period_names: tuple[tuple[str, int], ...] = ()  # Each name that stands for one period, with its number.
 
     def in_version(self, version: int) -> "Table":
         columns = [column for column in self.columns if column.since <= version]
         if version > 1:
-            columns = [_optional(column) if column.name == "release" else column for column in columns]
+            columns = [_optional(column) for column in columns]
         return self._replace(columns=tuple(columns), version=version)
 
     def needs_key(self, column: Column) -> bool:
@@ -61,6 +62,11 @@ class Table(NamedTuple):
 
 
 def _optional(column: Column) -> Column:
+    """Version 2 needs no release, and an upgrade gives only what it changes."""
+    if column.name in ("upgrade release", "upgrade capacity"):
+        return column._replace(comment=f"{column.comment.removesuffix(' Empty if none.')} Empty if that stays.")
+    if column.name != "release":
+        return column
     comment = column.comment.replace("are compared", "are compared, unless the sheet releases lists it")
     return column._replace(required=False, comment=f"{comment} Empty if none.")
 

@@ -1,20 +1,25 @@
 """The settings sheet: a row for each setting."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 from anytime.io.sheets.body import Body
 from anytime.io.sheets.grid import Log, Row, Sheet
-from anytime.io.sheets.headers import find_header, misspelt, squeezed
+from anytime.io.sheets.headers import HEADER_WITHIN, find_header, header_score, misspelt, squeezed
+from anytime.io.sheets.keys import is_own
 from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, Column, Kind
+from anytime.io.sheets.numbers import Marks
+from anytime.io.sheets.slips import is_figure
 from anytime.io.validation.shape import Fields
 from anytime.model.problem import MAX_PERIODS
-from anytime.phrases import show, suggest
+from anytime.phrases import in_periods, show, some, suggest
 
 _BY_NAME = {squeezed(setting.name): setting for setting in SETTING_ROWS}
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", "virgule": ",", ",": ","}
+_LIMITS = [setting.name for setting in SETTING_ROWS if setting.numbered and setting.kind == "count"]
 _NAME, _VALUE = ("setting", 0), ("value", 0)
 
 
@@ -28,18 +33,22 @@ class Settings:
         for row in body.rows():
             if (setting := self._setting(row)) is not None:
                 self.rows[setting.name] = row
-                self.fields[setting.name] = self._value(row, setting)
+        self.version = self._version(self._read("format"), log)
+        self.fields["periods"] = self._read("periods")  # The limits are read in its light.
+        self.fields |= {name: self._read(name) for name in self.rows if name not in ("format", "periods")}
         if "periods" not in self.rows:
             log.fault(sheet.label, 'there is no setting "periods"; add a row with that name, and how many to plan')
         elif self.fields["periods"] is None and body.cell(self.rows["periods"], _VALUE) is None:
             body.fault(self.rows["periods"], _VALUE, "is empty; give the number of periods to plan")
-        self.version = self._version(self.fields.pop("format", None), log)
         self.decimal_mark = self._decimal_mark(self.fields.pop("decimal_mark", None))
         if (text := self.fields.get("priorities")) is not None:
             self.fields["priorities"] = _priorities(text, custom)
         for name, limits in self.fields.items():
             if name != "priorities" and isinstance(limits, list) and self.periods:
                 self.fields[name] = self._over_horizon(name, limits, self.periods)
+        if self.version > 1:
+            self._refuse_untitled_periods(log)
+            self._note_empty_periods(log)
 
     @property
     def periods(self) -> int | None:
@@ -50,6 +59,13 @@ class Settings:
     @property
     def resources(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(filter(None, self.fields.get("resources") or ())))
+
+    @property
+    def period_names(self) -> tuple[tuple[str, int], ...]:
+        """Each name that only one period has, with that period."""
+        names = [(name, period) for period, name in enumerate(self.fields.get("period_names") or (), 1) if name]
+        times = Counter(name.casefold() for name, _ in names)
+        return tuple((name, period) for name, period in names if times[name.casefold()] == 1)
 
     def _setting(self, row: Row) -> Column | None:
         name = self.body.cell(row, _NAME)
@@ -64,8 +80,11 @@ class Settings:
             return setting
         return None
 
+    def _read(self, name: str) -> Any:
+        return self._value(self.rows[name], _BY_NAME[squeezed(name)]) if name in self.rows else None
+
     def _value(self, row: Row, setting: Column) -> Any:
-        is_limit = setting.numbered and setting.kind == "count"
+        is_limit = setting.name in _LIMITS
 
         def read(period: int, kind: Kind = setting.kind) -> Any:
             cell = self.body.cell(row, ("value", period))
@@ -79,6 +98,10 @@ class Settings:
             self.body.fault(row, _VALUE, "there are values for each period too; keep one or the others")
         elif periods:
             return [read(period) for period in range(1, periods[-1] + 1)]
+        elif is_limit and self.version > 1 and _is_list(text := str(self.body.cell(row, _VALUE)), self.periods):
+            fix = 'put each in its own column, "period 1", "period 2" and so on, or type one figure without commas'
+            self.body.fault(row, _VALUE, f"{show(text)} looks like a value for each period; {fix}")
+            return None
         return read(0, "texts") if setting.name == "period_names" else read(0)
 
     def _over_horizon(self, name: str, limits: list[Any], periods: int) -> list[Any]:
@@ -89,6 +112,30 @@ class Settings:
             if self.body.cell(self.rows[name], ("value", period)) is None:
                 self.body.fault(self.rows[name], ("value", period), f"period {period} has no name; name all, or none")
         return (limits + [None] * periods)[:periods]
+
+    def _refuse_untitled_periods(self, log: Log) -> None:
+        """Values for each period, under titles such as the periods' names. They would be passed over."""
+        body, header = self.body, self.body.header
+        rows = [row for name, row in self.rows.items() if name in _LIMITS and body.cell(row, _VALUE) is None]
+        names = self.rows["period_names"].cells if "period_names" in self.rows else {}
+        untitled = {
+            at: show(str(title))
+            for at, title in header.cells.items()
+            if at not in body.columns.values() and not is_own(str(title))
+            if names.get(at) == title or any(is_figure(row.cells.get(at)) for row in rows)
+        }
+        if untitled:
+            fix = 'title the periods\' columns "period 1", "period 2" and so on, and name them in the row period_names'
+            log.fault(
+                body.label, f"nothing is read under {some(untitled.values())}; {fix}", header.number, min(untitled)
+            )
+
+    def _note_empty_periods(self, log: Log) -> None:
+        for name in (name for name in _LIMITS if isinstance(self.fields.get(name), list)):
+            periods = range(1, (self.periods or 0) + 1)
+            if empty := [period for period in periods if self.body.cell(self.rows[name], ("value", period)) is None]:
+                fix = f'put 0 to allow nothing, or "{NONE}" if that is meant'
+                log.note(self.body.label, f"{name} is empty {in_periods(empty)}, and so has no limit then; {fix}")
 
     def _version(self, found: str | None, log: Log) -> int:
         """Without a format it is 1, in which new columns are the user's own, unless a setting is new."""
@@ -126,18 +173,38 @@ def _priorities(text: str, custom: Sequence[str]) -> list[str | list[str]]:
     return levels
 
 
+def _is_list(text: str, periods: int | None) -> bool:
+    """Of limits. 100,120,140 is a number too, and is taken for one unless there are three periods."""
+    items = re.split(r"\s*[,;/]\s*|\s+", text.casefold())
+    if len(items) < 2 or not all(re.fullmatch(f"0|[1-9][0-9]*|{NONE}", item) for item in items):
+        return False
+    return not Marks(()).meanings(text) or ("," in text and len(items) == periods != 2)
+
+
 def _names_setting(row: Row, at: int) -> bool:
     """A lone word such as Budget is a title."""
     setting = _BY_NAME.get(squeezed(str(row.cells[at])))
     return setting is not None and (setting.since == 1 or at + 1 in row.cells)
 
 
+def _is_header(row: Row) -> bool:
+    cells = row.cells.values()
+    return any(squeezed(str(cell)) in ("value", "setting") for cell in cells) and header_score(SETTINGS, cells) >= 2
+
+
+def _uses_version_2(sheet: Sheet) -> bool:
+    newer = {name for name, setting in _BY_NAME.items() if setting.since > 1}
+    rows = (row.cells.values() for row in sheet.rows if len(row.cells) > 1)
+    return any(cell == FORMATS[2] or squeezed(str(cell)) in newer for cells in rows for cell in cells)
+
+
 def _header(sheet: Sheet) -> Row:
     """The sheet may have no header, and have each value to the right of its name."""
-    if (index := find_header(SETTINGS, sheet)) is not None and any(
-        squeezed(str(cell)) in ("value", "setting") for cell in sheet.rows[index].cells.values()
-    ):
+    if (index := find_header(SETTINGS, sheet)) is not None and _is_header(sheet.rows[index]):
         return sheet.rows[index]
+    # A row of limits looks like the numbers of periods, and so may have outdone the header.
+    if _uses_version_2(sheet) and (header := next(filter(_is_header, sheet.rows[:HEADER_WITHIN]), None)):
+        return header
     named = ((row, at) for row in sheet.rows for at in row.cells if _names_setting(row, at))
     row, at = next(named, (Row(2**31, {}), 0))
     return Row(row.number - 1, {at: "setting", at + 1: "value"}, at + 2)

@@ -12,20 +12,28 @@ from anytime.phrases import entry, show, some
 
 _TABLES = ("sites", "controllers", "catalog", "transceivers")
 _MONEY = re.compile(r"(price|running_cost|budget(\[\d+\])?|\.link_costs\..*)$")
+_ARROW = re.compile(r"[-=]?[<>→]=?")
 _FRACTION = re.compile(r"expected a whole number.*, found [\d.E-]+")
 
 
 def second_version_faults(problem: Fields) -> Iterator[Fault]:
     yield from _settings_faults(problem)
-    rows = _RowChecks(problem)
+    joined = _joined_releases(problem)
+    for provider, label in joined.items():
+        fix = "list them oldest first, with commas between"
+        yield Fault(f"releases.{provider}", f"{show(label)} is read as one release; {fix}")
+    rows = _RowChecks(problem, joined)
     for table in _TABLES:
         for index, record in records_in(problem, table):
             for fault in rows.faults(record):
                 yield Fault(f"{entry(table, index, record)}.{fault.place}", fault.message)
     if (transceivers := ids_in(problem, "transceivers", "transceiver")) is not None:
+        sites = {site.get("id") for _, site in records_in(problem, "sites")}
         for index, row in records_in(problem, "neighbours"):
             for end in "ab":
                 if message := transceivers.fault(row.get(end)):
+                    if row[end] in sites:
+                        message = f"{show(row[end])} is a site, and neighbours are cells; give a transceiver's id"
                     yield Fault(f"neighbours[{index}].{end}", message)
 
 
@@ -50,6 +58,23 @@ def _settings_faults(problem: Fields) -> Iterator[Fault]:
         yield from _repeats(f"releases.{provider}", labels or [])
 
 
+def _joined_releases(problem: Fields) -> dict[str, str]:
+    """By provider, a listed label such as "17A < 17B", which holds one that is in use and not listed."""
+    lists = {provider: labels for provider, labels in (problem.get("releases") or {}).items() if labels}
+    used: dict[str, set[str]] = {provider: set() for provider in lists}
+    for row in (row for table in _TABLES for _, row in records_in(problem, table) if row.get("provider") in used):
+        for part in (row, *(step for _, step in records_in(row, "upgrades"))):
+            used[row["provider"]].update(map(str, each(part.get("release") or [])))
+    joined = {}
+    for provider, labels in lists.items():
+        unlisted = used[provider].difference(map(str, labels))
+        for label in (label for label in map(str, labels) if label not in used[provider]):
+            parts = _ARROW.split(label) + (re.split(r"[\s,;/|-]+", label) if len(labels) == 1 else [])
+            if not unlisted.isdisjoint(part.strip() for part in parts):
+                joined[provider] = label
+    return joined
+
+
 def _repeats(place: str, names: list[Any]) -> Iterator[Fault]:
     first_use: dict[str, int] = {}
     for index, name in enumerate(names):
@@ -65,7 +90,7 @@ def _sound(names: Any) -> bool:
 class _RowChecks:
     """Of a site, a controller, a model or a transceiver. Places are within the row."""
 
-    def __init__(self, problem: Fields) -> None:
+    def __init__(self, problem: Fields, faulty_lists: Collection[str]) -> None:
         self._periods, self._whole_sites = problem.get("periods"), problem.get("whole_sites")
         resources = problem.get("resources", [])
         self._resources = Known("resource", resources, 'add it to "resources"') if _sound(resources) else None
@@ -75,7 +100,7 @@ class _RowChecks:
         self._releases = {
             provider: Known("release", map(str, labels), f'add it to the "releases" of {show(provider)}')
             for provider, labels in (problem.get("releases") or {}).items()
-            if labels and _sound(labels)
+            if labels and _sound(labels) and provider not in faulty_lists
         }
 
     def faults(self, row: Fields) -> Iterator[Fault]:

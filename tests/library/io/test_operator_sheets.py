@@ -152,9 +152,9 @@ def test_sheets_as_a_planner_types_them(save):
         (dict(sites_G2="north"), "sites, cell G2 (lat)", "not a number"),
         (dict(sites_H2=None), "sites, cell G2 (lat)", "give both"),
         (dict(sites_D1="raech"), "sites, cell D1", 'did you mean "reach"'),
-        (dict(controllers_E1="capacity erlnag"), "controllers, cell E1", 'write it as "capacity trx"'),
-        (dict(controllers_E1="capcity erlang"), "controllers, cell E1", 'write it as "capacity trx"'),
-        (dict(controllers_E1="capacity"), "controllers, cell E1", 'write it as "capacity trx"'),
+        (dict(controllers_E1="capacity erlnag"), "controllers, cell E1", 'write it as "capacity Erlang"'),
+        (dict(controllers_E1="capcity erlang"), "controllers, cell E1", 'write it as "capacity Erlang"'),
+        (dict(controllers_E1="capacity"), "controllers, cell E1", 'write it as "capacity Erlang"'),
         (dict(controllers_E1="Erlang"), "controllers, cell E1", 'did you mean "capacity Erlang"'),
         (dict(controllers_H1="upgrade 2 prise"), "controllers, cell H1", 'did you mean "upgrade 2 price"'),
         (dict(controllers_G1="upgrade 3 price"), "controllers, row 2", "upgrade 2 is empty"),
@@ -169,6 +169,16 @@ def test_sheets_as_a_planner_types_them(save):
         (dict(neighbors_B3="t9"), "neighbors, cell B3 (b)", "unknown transceiver"),
         (dict(neighbors_C2=-1), "neighbors, cell C2 (handovers)", "negative"),
         (dict(releases_B2="17B, 17A, 17B"), "releases, cell B2 (releases)", "stands twice"),
+        (dict(releases_B2="17B < 17A < 18"), "releases, cell B2 (releases)", "with commas between"),
+        (dict(releases_B2="17B 17A"), "releases, cell B2 (releases)", "with commas between"),
+        (dict(neighbors_A2="s1"), "neighbors, cell A2 (a)", '"s1" is a site, and neighbours are cells'),
+        (dict(sites_H2="1.55W"), "sites, cell H2 (lon)", "a minus sign for south or west"),
+        (dict(controllers_E1="capacity erl"), "controllers, cell E1", 'write it as "capacity Erlang"'),
+        (dict(controllers_F1="upgrade 1 capacity erl"), "controllers, cell F1", '"upgrade 1 capacity Erlang"'),
+        (dict(settings_B6="30,120", settings_C6=None, settings_D6=None), "settings, cell B6 (value)", "could be"),
+        (dict(settings_B6="30; 40", settings_C6=None, settings_D6=None), "settings, cell B6 (value)", '"period 1"'),
+        (dict(settings_C1="H1", settings_D1=2028), "settings, cell C1", 'nothing is read under "H1" and "2028"'),
+        (dict(transceivers_H1="last_period", transceivers_H2=2028), "transceivers, cell H2 (last_period)", "type 2"),
         (dict(releases_A3="P", releases_B3="19"), "releases, cell A3 (provider)", "in one cell"),
     ],
 )
@@ -176,6 +186,79 @@ def test_one_fault_is_one_message_with_its_cell(cells, place, message):
     (fault,) = errors(workbook(typed(OPERATOR, **cells)))
     assert fault.startswith(f"sheet {place}: ")
     assert message in fault
+
+
+@pytest.mark.parametrize(
+    ("cell", "title", "meant"),
+    [
+        ("controllers_E1", "max erlang", "capacity Erlang"),
+        ("controllers_E1", "MaxErl", "capacity Erlang"),
+        ("controllers_E1", "licensed Erlang", "capacity Erlang"),
+        ("controllers_E1", "opex", "running_cost"),
+        ("controllers_E1", "cost", "running_cost"),
+        ("controllers_F1", "upgrade 1 max E1", "upgrade 1 capacity E1"),
+        ("controllers_G1", "upgrade 1 cost", "upgrade 1 price"),
+        ("catalog_C1", "SW version", "release"),
+        ("catalog_E1", "cost", "price"),
+        ("catalog_F1", "annual cost", "running_cost"),
+        ("sites_E1", "E1 ports", "load E1"),
+        ("sites_F1", "backhaul South", "link_costs"),
+        ("neighbors_C1", "attempts", "handovers"),
+        ("neighbors_C1", "HO count", "handovers"),
+    ],
+)
+def test_another_word_for_a_missing_column_is_refused_unless_it_is_extra(cell, title, meant):
+    (fault,) = errors(folder(typed(OPERATOR, **{cell: title})))
+    assert f'unknown column "{title}"' in fault
+    assert f'"{meant}"' in fault
+    assert 'put "extra" before its name' in fault
+    assert len(anytime.load(folder(typed(OPERATOR, **{cell: f"extra {title}"}))).transceivers) == 2
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        typed(OPERATOR, catalog_G1="cost", catalog_G2=5),
+        typed(OPERATOR, controllers_H1="peak trx", controllers_H2=5),
+        typed(OPERATOR, controllers_H1="cost centre", controllers_H2="West 12"),
+        typed(OPERATOR, neighbors_D1="distance", neighbors_D2=5),
+        typed(catalog_F1="cost", catalog_F2=5),
+    ],
+)
+def test_such_a_word_is_only_noted_beside_our_column_above_text_or_in_version_1(sheets):
+    (note,) = load_with_notes(folder(sheets), ())[1]
+    assert "columns that are not read" in note
+
+
+@saved
+def test_names_of_periods_and_an_area_in_brackets_are_read(save):
+    numbered = typed(OPERATOR, settings_D4="Q1 2028", transceivers_H1="first_period", transceivers_H3=2)
+    expected = anytime.load(save(numbered))
+    titles = dict(transceivers_E1="load erlang (H1)", transceivers_F1="Load Erlang Q1 2028")
+    assert (
+        anytime.load(save(typed(numbered, transceivers_H3="q1 2028", sites_F1="Link cost (South)", **titles)))
+        == expected
+    )
+
+
+def test_a_limit_with_empty_periods_earns_a_note():
+    assert load_with_notes(folder(OPERATOR), ())[1] == []
+    problem, (note,) = load_with_notes(folder(typed(OPERATOR, settings_D6=None)), ())
+    assert problem.budget == [100, None]
+    assert "budget is empty in period 2, and so has no limit then" in note
+
+
+def test_budgets_are_not_taken_for_one_number_or_for_the_header():
+    def budgeted(header, *budget):
+        rows = [["setting", "value", *header], ["periods", 3], ["budget", *budget]]
+        return folder(typed(settings=rows, transceivers_E1="load", transceivers_F1="notes"))
+
+    assert anytime.load(budgeted([], "1,000,000")).budget == 10**6
+    for budgets in ("30,120,40", "100,120,140"):
+        (fault,) = errors(budgeted([], budgets))
+        assert "looks like a value for each period" in fault
+    (fault,) = errors(budgeted(["May", "June", "July"], None, 30, 120, 40))
+    assert 'cell C1: nothing is read under "May", "June" and "July"' in fault
 
 
 def test_a_list_that_spills_into_the_next_cell_is_refused():
