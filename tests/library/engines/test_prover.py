@@ -1,0 +1,56 @@
+"""The two MIPs together, as the search's threads use them."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+
+import anytime
+from anytime.engines.hardware.demand import Demands
+from anytime.engines.network import Network
+from anytime.engines.prover import Prover
+from anytime.engines.repair.planify import plan_without_repairs
+from support.operator_problems import operator_problem, tiny_operator_problem
+from support.oracles import optimum
+from support.problems import ctr, trx
+from support.searching import scored, shared_plan_of
+
+pytestmark = pytest.mark.usefixtures("warm")
+
+
+def prover_of(network):
+    shared = shared_plan_of(network, plan_without_repairs(Network(network)))
+    return Prover(Demands(shared.network), shared, Random(0)), shared
+
+
+def ring():
+    """Four neighbours in a ring, two to a controller. Today each is apart from both of its neighbours."""
+    cells = [trx(f"t{n}", 1, "cd"[n % 2]) for n in range(4)]
+    neighbours = [{"a": f"t{n}", "b": f"t{(n + 1) % 4}", "handovers": 10 * (n + 1)} for n in range(4)]
+    return operator_problem([ctr("c", 2), ctr("d", 2)], cells, neighbours=neighbours, priorities=["handover"])
+
+
+@pytest.mark.parametrize("seed", range(30, 36))
+def test_together_they_reach_and_prove_the_optimum_of_a_tiny_problem(seed):
+    network = tiny_operator_problem(seed)
+    best, (prover, shared) = optimum(network), prover_of(network)
+    for _ in range(3 * len(best)):
+        prover.relax()
+        prover.solve_exactly()
+        assert prover.bound <= best
+    assert prover.bound == best == shared.vector == scored(shared.look())
+
+
+def test_a_level_that_stays_open_is_improved_block_by_block():
+    prover, shared = prover_of(ring())
+    prover.relax()
+    prover._tries = Counter({2: 1})
+    assert shared.vector == [0, 0, 100]
+    assert prover.improve_block() == 0
+    assert (scored(shared.look()), shared.source) == ([0, 0, 40], "hardware")
+
+
+def test_a_run_proves_the_handovers_of_a_small_network_and_ends():
+    with anytime.solve(ring()) as run:
+        *_, finished = run
+    assert (finished.reason, finished.vector, finished.bound) == ("optimal", [0, 0, 40], [0, 0, 40])
