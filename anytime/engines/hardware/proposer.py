@@ -32,8 +32,8 @@ class Proposer:
         """Returns how long to leave the core to other work, in multiples of the time that this took."""
         working, rng = self._shared.look(), self._rng
         network = working.network
-        levels = self._shared.open_levels()
-        last = next((level for level in levels if working.scales[level].graded), len(network.levels) - 1)
+        levels = [level for level in self._shared.open_levels() if level < len(network.levels)]
+        last = next((level for level in levels if working.scales[level].graded), len(network.levels))
         levels = [n for n in levels if n <= last and any(is_bounded(network, name) for name in network.levels[n])]
         if not levels:
             return LONGEST_REST
