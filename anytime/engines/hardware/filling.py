@@ -28,7 +28,7 @@ def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tu
     groups = _install(block, proposal)
     if not working.has_moves():
         return set()
-    recipe = draw_recipe(working, level, effort, rng)._replace(may_buy=True)
+    recipe = draw_recipe(working, level, effort, rng, afresh=True)._replace(may_buy=True)
     weigh(working, level, recipe)
     s.criteria["weight"][[PURCHASE, UPGRADE]] = 0  # The hardware is there to be used.
     sound = run_stage(s, recipe._replace(upgrades=0))

@@ -160,4 +160,5 @@ ROWS: dict[str, Rows] = {
 
 
 def is_bounded(network: Network, criterion: str) -> bool:
-    return criterion in network.built_in and ROWS[criterion] is not _not_bounded
+    is_custom = any(custom.name == criterion for custom in network.criteria)
+    return not is_custom and ROWS[criterion] is not _not_bounded

@@ -45,8 +45,11 @@ CAREFUL = Recipe(hot=0.5, first_price=20.0)
 GRADED = Recipe(broken=1.07, overload_fee=0.2)
 
 
-def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) -> Recipe:
-    """`effort` is the number of transfers in each step, for each mover in focus."""
+def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random, afresh: bool = False) -> Recipe:
+    """`effort` is the number of transfers in each step, for each mover in focus.
+
+    A packing is made `afresh` after a proposal, and only mended after a kick.
+    """
     movers, _ = working.in_focus()
     criteria = set(working.levels[level])
     absent = {criterion for criterion in ABSENCES if working.violations(criterion, movers).any()}
@@ -57,7 +60,9 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) ->
     elif working.scales[level].graded:
         hot, price = 2 ** rng.uniform(-2.8, 0), 2 ** rng.uniform(1.5, 3.3)
         recipe = GRADED._replace(hot=hot, cold=hot / 5, first_price=price, lower_level_weight=rng.choice((0.0, 0.01)))
-    elif working.scales[level].of_hardware and rng.random() < 0.85:
+    elif working.scales[level].of_hardware and afresh and rng.random() < 0.7:
+        recipe = SQUEEZING._replace(lower_level_weight=0.04)
+    elif working.scales[level].of_hardware and not afresh and rng.random() < 0.85:
         firm = FIRM._replace(overload_fee=rng.choice((0.1, 0.5)))
         recipe = rng.choice((SLOW_SQUEEZING if effort > LONG_STAGE else SQUEEZING, firm))._replace(
             lower_level_weight=0.04
