@@ -6,7 +6,7 @@ from anytime.engines.network import Network
 from anytime.engines.schedule import from_plan
 from anytime.engines.search.annealing.recipes import Recipe
 from anytime.engines.search.annealing.stages import adapt_prices, run_stage
-from anytime.engines.search.moves.kicks import evacuate, force_due, force_upgrade
+from anytime.engines.search.moves.kicks import evacuate, force_due, force_upgrade, swap
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.model.plan import Plan
 from anytime.model.problem import Controller, Problem
@@ -20,5 +20,6 @@ def warm_up() -> None:
     run_stage(s, Recipe(cooling=0, mending=0))
     adapt_prices(s, 1.0, 1.0, 1.0, 1.0)
     evacuate(s, 0, 1, 1)
+    swap(s, 0, 0, 1, 0)
     force_due(s, 0, 1)
     force_upgrade(s, 0, 1)

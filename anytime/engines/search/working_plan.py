@@ -144,6 +144,10 @@ class WorkingPlan:
                 groups += zip(units["area"][rows].tolist(), units["provider"][rows].tolist(), strict=True)
         return list(dict.fromkeys(groups))
 
+    def is_below_graded(self, level: int) -> bool:
+        """Whether a level of the user's ranks below money or handovers that come in many sizes."""
+        return level < len(self.network.levels) and any(scale.graded for scale in self.scales[:level])
+
     def is_idle(self, c: int) -> bool:
         """Whether this is a spare that the present plan neither uses nor upgrades."""
         ctr = self.state.controllers[c]

@@ -14,7 +14,7 @@ from anytime.engines.search.annealing.anneal import weigh
 from anytime.engines.search.annealing.recipes import Recipe
 from anytime.engines.search.annealing.stages import run_stage
 from anytime.engines.search.criteria.cost import COST
-from anytime.engines.search.moves.kicks import kick
+from anytime.engines.search.moves.kicks import kick, trade_places
 from anytime.engines.search.tables import NEVER
 from anytime.engines.tidy import tidy_plan
 from support.operator_problems import operator_problem, random_operator_problem, tiny_operator_problem
@@ -51,7 +51,10 @@ def audit(network, rng, plant=lambda state: None):
             break
         plant(s := working.state)
         s.walk["random"] = rng.getrandbits(64)
-        kick(working, ["cost"], rng) if n % 2 else None
+        if n % 2:
+            kick(working, ["cost"], rng)
+        elif n % 4:
+            trade_places(working, rng)
         weigh(working, n % len(working.levels), recipe)
         run_stage(s, recipe)
         if not s.walk["faults"][0] and (counts := recount(working)):

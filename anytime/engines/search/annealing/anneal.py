@@ -13,7 +13,7 @@ from anytime.engines.search.annealing.recipes import Recipe, draw_recipe
 from anytime.engines.search.annealing.stages import FORBIDDEN, adapt_prices, run_stage
 from anytime.engines.search.criteria.purchase import PURCHASE
 from anytime.engines.search.keeping import keep
-from anytime.engines.search.moves.kicks import kick
+from anytime.engines.search.moves.kicks import kick, trade_places
 from anytime.engines.search.tables import State
 from anytime.engines.search.working_plan import WorkingPlan
 
@@ -26,6 +26,8 @@ def anneal(working: WorkingPlan, groups: list[Group], top: int, effort: float, r
     s = working.state
     may_buy = rng.random() < 0.5  # Where purchases are held, that means buying one in place of another.
     working.focus(groups, without=() if may_buy else working.idle(groups))
+    if working.has_moves() and working.is_below_graded(top) and rng.random() < 0.3:
+        trade_places(working, rng)
     if working.has_moves() and (kick(working, working.levels[top], rng) or working.levels[top] != ["purchase"]):
         before = s.kept_vector.tolist()
         sound = _stage(working, top, draw_recipe(working, top, effort, rng)._replace(may_buy=may_buy))

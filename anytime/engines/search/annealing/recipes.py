@@ -53,20 +53,20 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random, af
     movers, _ = working.in_focus()
     criteria = set(working.levels[level])
     absent = {criterion for criterion in ABSENCES if working.violations(criterion, movers).any()}
-    if any(absent.intersection(above) for above in working.levels[:level]) and rng.random() < 0.7:
+    held_tightly = working.is_below_graded(level) or any(absent.intersection(above) for above in working.levels[:level])
+    if working.scales[level].graded:
+        hot, price = 2 ** rng.uniform(-2.8, 0), 2 ** rng.uniform(1.5, 3.3)
+        recipe = GRADED._replace(hot=hot, cold=hot / 5, first_price=price, lower_level_weight=rng.choice((0.0, 0.01)))
+    elif held_tightly and rng.random() < 0.7:
         recipe = CAREFUL
     elif criteria.intersection(ABSENCES):
         recipe = PATIENT._replace(lower_level_weight=rng.choice((0.02, 0.05, 0.2)))
-    elif working.scales[level].graded:
-        hot, price = 2 ** rng.uniform(-2.8, 0), 2 ** rng.uniform(1.5, 3.3)
-        recipe = GRADED._replace(hot=hot, cold=hot / 5, first_price=price, lower_level_weight=rng.choice((0.0, 0.01)))
     elif working.scales[level].of_hardware and afresh and rng.random() < 0.7:
         recipe = SQUEEZING._replace(lower_level_weight=0.04)
     elif working.scales[level].of_hardware and not afresh and rng.random() < 0.85:
         firm = FIRM._replace(overload_fee=rng.choice((0.1, 0.5)))
-        recipe = rng.choice((SLOW_SQUEEZING if effort > LONG_STAGE else SQUEEZING, firm))._replace(
-            lower_level_weight=0.04
-        )
+        squeezing = SLOW_SQUEEZING if effort > LONG_STAGE else SQUEEZING
+        recipe = rng.choice((squeezing, firm))._replace(lower_level_weight=0.04)
     else:
         recipe = BRISK._replace(lower_level_weight=rng.choice((0.04, 0.2, 0.2)))
     transfers = int(max(len(movers), 50) * effort)

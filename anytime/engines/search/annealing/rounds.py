@@ -3,15 +3,18 @@
 import math
 import time
 from collections.abc import Iterator
+from itertools import count
 from random import Random
 
 from anytime.engines.network import Group
 from anytime.engines.search.annealing.anneal import anneal
 from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.shared_plan import SharedPlan
+from anytime.model.priorities import first_difference
 
 NEXT_LEVEL_SHARE = 0.75  # Of the rounds that go to the open level above it.
-BELOW_GRADED_SHARE = 0.1  # Plans seldom tie on money or handovers, so the levels below seldom decide.
+BELOW_GRADED_SHARE = 0.1  # Plans seldom tie on money or handovers, so the levels below seldom decide;
+SETTLED_TURNS = 4  # until such a level has gone so many turns for each group without a gain.
 TIE_BREAK_SHARE = 0.2  # For the levels below the user's.
 GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
 GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for each other's room.
@@ -45,18 +48,23 @@ def rounds(shared: SharedPlan, rng: Random) -> Iterator[None]:
 
 def _agenda(shared: SharedPlan, rng: Random) -> Iterator[tuple[int, list[Group]]]:
     """Levels, each with the groups that violate it."""
-    while True:
+    vector, gained_at = shared.vector, [0] * len(shared.levels)
+    for turn in count():
+        if shared.vector != vector:
+            gained_at[first_difference(vector, shared.vector)], vector = turn, shared.vector
         levels = shared.open_levels() or [0]
-        (top,) = rng.choices(levels, list(_shares(shared, levels)))
+        settled = [turn - last > SETTLED_TURNS * len(shared.groups) for last in gained_at]
+        (top,) = rng.choices(levels, list(_shares(shared, levels, settled)))
         culprits = shared.look().culprits(shared.levels[top])
         yield from [(top, culprits)] * (len(culprits) // GROUPS_PER_ROUND + 1)
 
 
-def _shares(shared: SharedPlan, levels: list[int]) -> Iterator[float]:
+def _shares(shared: SharedPlan, levels: list[int], settled: list[bool]) -> Iterator[float]:
     share = 1.0
     for level in levels:
         yield share * (1 if level < len(shared.network.levels) else TIE_BREAK_SHARE)
-        share *= BELOW_GRADED_SHARE if shared.scales[level].graded else NEXT_LEVEL_SHARE
+        decides = shared.scales[level].graded and not (settled[level] and level + 1 < len(shared.network.levels))
+        share *= BELOW_GRADED_SHARE if decides else NEXT_LEVEL_SHARE
 
 
 def _company(shared: SharedPlan, culprits: list[Group], size: int, one_provider: bool, rng: Random) -> list[Group]:

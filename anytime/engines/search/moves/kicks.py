@@ -9,9 +9,10 @@ import numpy as np
 
 from anytime.engines.network import NONE
 from anytime.engines.search.capacity import fullness
-from anytime.engines.search.evaluator import add_transfer, commit, force, set_due, toggle_upgrade
+from anytime.engines.search.evaluator import add_transfer, commit, connect, force, set_due, toggle_upgrade
 from anytime.engines.search.jit import inner, kernel
 from anytime.engines.search.rules import out_of_reach
+from anytime.engines.search.sites import on
 from anytime.engines.search.tables import State
 from anytime.engines.search.walk import below
 from anytime.engines.search.working_plan import WorkingPlan
@@ -60,6 +61,29 @@ def _change_what_is_paid(working: WorkingPlan, rng: Random) -> bool:
         else:
             switch_off(working, c, periods[-1] if draw < 0.8 else rng.choice(periods))
     return opens or closes
+
+
+def trade_places(working: WorkingPlan, rng: Random) -> None:
+    """Let two controllers trade all their movers, from some period on. That leaves the handovers as they are."""
+    s, (_, targets) = working.state, working.in_focus()
+    a, b = rng.choices(targets.tolist(), k=2)
+    both = s.controllers[[a, b]]
+    if a != b and both["provider"][0] == both["provider"][1] and both["users"].all():
+        working.invite_users_of(a)
+        working.invite_users_of(b)
+        first, last = int(both["first"].max()), int(both["last"].min())
+        swap(s, a, b, rng.choice((first, rng.randint(first, max(first, last)))), last)
+
+
+@kernel
+def swap(s: State, a: int, b: int, first: int, last: int) -> None:
+    for n in range(s.walk[0].focus_count):
+        t = s.focus[n]
+        repeated = n > 0 and t == s.focus[n - 1]
+        for period in range(first, 0 if repeated else last + 1):
+            c = on(s, t, period)
+            if (c == a) | (c == b):
+                connect(s, t, period, period, a + b - c)
 
 
 def waive(s: State, controllers: list[int]) -> None:
