@@ -158,16 +158,18 @@ class Network:
         return replace(self.catalog[model], area=area)
 
     def on_sale(self, group: Group) -> list[IndexedController]:
-        """What is worth buying for a group: its provider's models that can arrive in time.
-
-        In an area where its provider has no transceiver, only reach and link costs can make one the better choice.
-        """
+        """What is worth buying for a group: its provider's models that can arrive in time."""
         area, provider = group
         models = self.catalog if group in self.groups or group in self._outposts else []
         return [self.bought(m.model, area) for m in models if m.provider == provider and m.first <= m.last]
 
     def _areas_worth_buying_in(self) -> dict[Group, None]:
-        if not any(site.reach is not None or site.link_costs for site in self.sites):
+        """Besides those in which a provider has transceivers.
+
+        Only locality, reach, link costs and users' criteria read a controller's area. With locality alone, a purchase
+        is at least as good in the area of any transceiver that it carries, so no other area needs a group.
+        """
+        if not (self.criteria or any(site.reach is not None or site.link_costs for site in self.sites)):
             return {}
         sold = {model.provider for model in self.catalog}
         reaches = {(trx.provider, self.sites[trx.site].reach) for trx in self.transceivers if trx.provider in sold}

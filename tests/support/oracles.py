@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 import anytime
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
-from anytime.model.problem import in_service
+from anytime.model.problem import areas_of, in_service
 
 
 def vector(problem, plan, criteria=()):
@@ -53,7 +53,9 @@ def every_plan(problem, criteria=()):
             if current[t.id] != c:
                 changes.append(Connection(t.id, period, c))
                 current[t.id] = c
-        orders = product(*([Purchase(name, model.id, name[0], p) for p in deliveries] for name in bought))
+        orders = product(
+            *([Purchase(name, model.id, name.partition(" ")[2], p) for p in deliveries] for name in bought)
+        )
         for plan in (Plan(list(purchases), upgrades, changes) for purchases, upgrades in product(orders, schedules)):
             if (found := vector(problem, plan, criteria)) is not None:
                 yield plan, found
@@ -66,5 +68,5 @@ def _assignments(problem, count):
     for links, bought in _assignments(problem, count - 1):
         for c in [None, *(c.id for c in problem.controllers), *bought]:
             yield [*links, c], bought
-        for new in (f"{area}{len(bought)}" for area in "AB"):
+        for new in (f"{len(bought)} {area}" for area in areas_of(problem)):
             yield [*links, new], [*bought, new]

@@ -62,6 +62,8 @@ def ladder(network: Network) -> list[Rung]:
     rungs: dict[tuple[RepairFunction, MayViolate], Rung] = {}
     custom = tuple(criterion for level in network.levels for criterion in level if criterion not in network.built_in)
     concessions = [Repair(f"give up {name}", repairs.connect, (name,), _MINOR) for name in custom]
+    if custom:  # Nothing else makes a purchase in another area worth a violation of locality.
+        concessions.append(Repair("buy elsewhere", repairs.buy, ("locality", "purchase"), ("upgrade", *_MINOR)))
     for plain in (*REPAIRS, *concessions):
         repair = plain._replace(tolerates=plain.tolerates + tuple(c for c in custom if c not in plain.violates))
         price = max(map(rank, repair.violates))

@@ -120,6 +120,8 @@ def _offers(draft: Draft, t: int, may: MayViolate) -> list[IndexedController]:
     if draft.stakes.ranks_cost and "locality" in may and site.link_costs:
         cheapest = min(sorted(site.reach or range(len(network.areas))), key=lambda area: site.link_costs.get(area, 0))
         areas += [cheapest] * (cheapest != trx.area)
+    if network.criteria and "locality" in may:  # A user's criterion may prefer any area.
+        areas += islice((area for area in range(len(network.areas)) if site.reaches(area) and area not in areas), WIDTH)
 
     def order(ctr: IndexedController) -> tuple[bool, int, float]:
         new, periods = ctr.versions[0], trx.last - draft.period + 1

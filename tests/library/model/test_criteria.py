@@ -37,7 +37,7 @@ from support.problems import (
     trx,
 )
 from support.programs import Terminal, command, server
-from support.searching import first_plan, shared_plan_of
+from support.searching import first_plan, searched, shared_plan_of
 from support.wire import ENDLESS, WORKED, ask, client, events_of, next_of, only
 
 EXAMPLE = ROOT / "examples" / "two_controllers.py"
@@ -146,8 +146,19 @@ def test_the_search_counts_as_the_scorer_does_and_gains_on_the_criteria():
 
 
 @pytest.mark.usefixtures("warm")
+def test_a_purchase_is_made_in_an_area_without_transceivers_if_a_criterion_prefers_it():
+    criteria = [Criterion("flooded", lambda links: links[0].controller_area == "A", per="controller")]
+    network = problem([], [trx("t", 1)], catalog=[model("m", 9)])
+    assert len(Network(network).all_groups) == 1
+    network = replace(network, priorities=["flooded", "locality", "purchase"])
+    assert optimum(network, criteria) == [0, 0, 0, 1, 1]
+    assert [purchase.area for purchase in first_plan(network, criteria=criteria).purchases] == ["B"]
+    at_home = plan(("t", 1, "new"), buy=[("new", "m", "A", 1)])
+    assert searched(network, 200, at_home, [0, 0, 0, 1, 1], criteria=criteria).vector() == [0, 0, 0, 1, 1]
+
+
 def test_against_brute_force_the_search_finds_the_optimum_and_no_bound_is_above_it():
-    for seed in range(4, 12):
+    for seed in range(12):
         criteria = [OF_EACH_KIND[seed % 4]]
         network = ranking(tiny_problem(seed), criteria, Random(seed))
         best, shared = optimum(network, criteria), shared_plan_of(network, criteria=criteria)
