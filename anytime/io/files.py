@@ -4,7 +4,7 @@ import os
 import runpy
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from anytime.io.disk import FilePath, read_bytes, write_bytes
 from anytime.io.sheets import is_workbook, names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
 from anytime.io.validation import plain_data, read_plan, read_problem
 from anytime.io.validation.first_version import needs_version_2
+from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.text import parse_json
 from anytime.model.custom_criteria import Criterion, checked, names_of, packed
 from anytime.model.plan import Plan
@@ -32,6 +33,10 @@ def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[C
     """
     if isinstance(source, str | os.PathLike):
         return load_with_notes(source, names_of(criteria))[0]
+    if isinstance(source, Problem):
+        with suppress(TypeError, ValueError):  # It holds what JSON cannot.
+            if (copy := read_quickly(encode(source), names_of(criteria))) is not None and copy == source:
+                return copy
     data = plain_data(source, "problem")
     if isinstance(source, Problem) and needs_version_2(data):  # A script has given it new fields.
         data["format"] = ProblemV2.__struct_config__.tag
@@ -45,7 +50,7 @@ def load_with_notes(path: FilePath, custom: Sequence[str]) -> tuple[Problem, lis
     if content is None or is_workbook(content):
         return read_sheets(source, content, custom)
     refuse_other_spreadsheet(source, content)
-    return read_problem(parse_json(content, source), source, custom), []
+    return read_quickly(content, custom) or read_problem(parse_json(content, source), source, custom), []
 
 
 def load_plan(path: FilePath) -> Plan:

@@ -1,9 +1,10 @@
 """What a plan costs, period by period, and which controllers it switches off."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from anytime.model.problem import Controller, at, in_service
+from anytime.model.problem import Controller, Problem, at, in_service
 from anytime.model.replay import Replay
 
 
@@ -40,10 +41,7 @@ class SwitchOff(NamedTuple):
 
 
 def money_by_period(replay: Replay) -> list[Money]:
-    running: Counter[int] = Counter()
-    for name, last in last_uses(replay).items():
-        controller = replay.controllers[name]
-        running.update(dict.fromkeys(range(max(controller.first_period, 1), last + 1), controller.running_cost))
+    running = running_costs(replay.controllers, last_uses(replay))
     linked = {site.id: site.link_costs for site in replay.problem.sites if site.link_costs}
     money = []
     for now in replay.snapshots:
@@ -53,16 +51,30 @@ def money_by_period(replay: Replay) -> list[Money]:
     return money
 
 
+def running_costs(controllers: Mapping[str, Controller], last_used: Mapping[str, int]) -> Counter[int]:
+    """By period."""
+    running: Counter[int] = Counter()
+    for name, last in last_used.items():
+        if cost := controllers[name].running_cost:
+            for period in range(max(controllers[name].first_period, 1), last + 1):
+                running[period] += cost
+    return running
+
+
 def last_uses(replay: Replay) -> dict[str, int]:
     """The last period in which each controller carries a transceiver, if it ever does."""
     return {name: now.period for now in replay.snapshots for name in now.loads}
 
 
 def switch_offs(replay: Replay) -> list[SwitchOff]:
+    return emptied(replay.problem, replay.controllers, last_uses(replay))
+
+
+def emptied(problem: Problem, controllers: Mapping[str, Controller], last_used: Mapping[str, int]) -> list[SwitchOff]:
     """Of the controllers with a running cost, those that are emptied for good while still in service. By period."""
-    last, found = last_uses(replay), []
-    for controller in replay.controllers.values():
-        period = max(last.get(controller.id, 0) + 1, controller.first_period)
-        if controller.running_cost and period <= replay.problem.periods and in_service(controller, period):
+    found = []
+    for controller in controllers.values():
+        period = max(last_used.get(controller.id, 0) + 1, controller.first_period)
+        if controller.running_cost and period <= problem.periods and in_service(controller, period):
             found.append(SwitchOff(controller, period))
     return sorted(found, key=lambda switch_off: switch_off.period)

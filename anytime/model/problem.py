@@ -15,6 +15,7 @@ MAX_PERIODS = 1000
 MAX_RESOURCES = 20
 MAX_NEIGHBOURS = 2_000_000
 MAX_TOTAL = 10**15  # Of cost and of handovers. Below it, a count and a level's sum are exact in a double.
+LARGE = 20_000  # Transceivers times periods.
 
 # What a problem without `priorities` means. A new criterion is not added here, as that would change stored problems.
 DEFAULT_PRIORITIES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
@@ -157,6 +158,11 @@ class ProblemV2(Problem, frozen=True, kw_only=True, tag="anytime-problem/2"):
 
 
 AnyProblem = Problem | ProblemV2  # For a decoder, which goes by the format.
+
+
+def is_large(problem: Problem) -> bool:
+    """Whether a pass over every transceiver and period in plain Python takes long enough to be felt."""
+    return len(problem.transceivers) * problem.periods >= LARGE
 
 
 def is_whole(problem: Problem, site: Site) -> bool:

@@ -4,36 +4,35 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from functools import partial
 
 import trio
 from msgspec.structs import replace
 
-from anytime.analysis.warnings import fullest, problem_warnings
-from anytime.analysis.warnings.service import service_warnings
+from anytime.analysis.warnings import problem_warnings
 from anytime.engines.messages import EngineReport, EngineSetup
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs
 from anytime.engines.schedule import from_plan
 from anytime.engines.tidy import tidy_plan
 from anytime.errors import InputError, InvalidPlan
-from anytime.events import Bound, ControllerLoad, Event, Incumbent, Progress, Reason, Spending, Started, Warned
+from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
 from anytime.model.custom_criteria import Criterion, names_of, packed
-from anytime.model.money import money_by_period, switch_offs
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, levels_of, priorities_of, vector_of
 from anytime.model.problem import Problem
 from anytime.model.replay import Replay
-from anytime.model.score import score
 from anytime.model.versions import version_of
 from anytime.options import Options
+from anytime.phrases import counted
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.engines import Engines
+from anytime.running.scoring import Scorer
 from anytime.whatif.start_plan import StartPlan
 
 PROGRESS_INTERVAL = 0.25
-FULLEST_COUNT = 40  # Controllers that an Incumbent lists.
+LAST_WARNINGS = 200  # Of the best plan's, so many are repeated as events at the end. Thousands would delay a stop.
 FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
 # A stop waits for it too, this long for each transceiver and period: on a large network, no plan comes sooner.
 GRACE_PER_CONNECTION = 3e-5
@@ -41,7 +40,12 @@ GRACE_PER_CONNECTION = 3e-5
 
 def opening(job: str, problem: Problem, options: Options, criteria: Sequence[Criterion]) -> list[Event]:
     """A job's first events, which need no solver: a server sends them while the job waits for one."""
-    started = Started(
+    warnings = (Warned(job, message=message) for message in _input_warnings(problem, options))
+    return [first_event(job, problem, options, criteria), *warnings]
+
+
+def first_event(job: str, problem: Problem, options: Options, criteria: Sequence[Criterion]) -> Started:
+    return Started(
         job,
         levels=levels_of(problem.priorities),
         name=problem.name,
@@ -52,41 +56,11 @@ def opening(job: str, problem: Problem, options: Options, criteria: Sequence[Cri
         problem_version=version_of(problem),
         period_names=problem.period_names,
     )
+
+
+def _input_warnings(problem: Problem, options: Options) -> list[str]:
     warnings = [] if options.start is None else StartPlan(problem, options.start).warnings()
-    return [started, *(Warned(job, message=message) for message in warnings + problem_warnings(problem))]
-
-
-class ScoredPlan(NamedTuple):
-    plan: Plan
-    violations: dict[str, int]
-    fullest: list[ControllerLoad]
-    warnings: list[str]
-    money: list[Spending]
-    switch_offs: dict[str, int]
-    whole_sites: dict[str, str]
-
-
-def _score(problem: Problem, plan: Plan, criteria: Sequence[Criterion]) -> ScoredPlan:
-    """Check an engine's plan with the plain scorer. Raises InvalidPlan if it breaks a required rule."""
-    replay = Replay(problem, plan)
-    violations = score(replay, criteria).violations
-    changed = {change.transceiver for change in plan.connections}
-    return ScoredPlan(
-        replace(plan, violations=violations),
-        violations,
-        fullest(replay, FULLEST_COUNT),
-        service_warnings(replay),
-        _spending(replay),
-        {off.controller.id: off.period for off in switch_offs(replay)},
-        {t.id: t.site for t in problem.transceivers if t.id in changed and t.site in replay.rules.whole},
-    )
-
-
-def _spending(replay: Replay) -> list[Spending]:
-    money = money_by_period(replay) if replay.version > 1 else []
-    if all(paid.is_blank for paid in money):
-        return []
-    return [Spending(paid.period, paid.spent, paid.running + paid.links, paid.budget) for paid in money]
+    return warnings + problem_warnings(problem)
 
 
 class Solver:
@@ -108,6 +82,8 @@ class Solver:
         self._working, self._order, self._timer = trio.CancelScope(), trio.CancelScope(), trio.CancelScope()
         self._first_plan_due = -math.inf
         self._begun: float | None = None
+        self._scorer: Scorer | None = None
+        self._prepared = trio.Event()
 
     def stop(self, reason: Reason = "stopped") -> None:
         self._reason = self._reason or reason
@@ -126,8 +102,26 @@ class Solver:
         self._order.cancel()
         return True
 
-    async def run(self) -> None:
-        """Emit every event that follows the `opening`. Raises InputError if a criterion fails on the first plan."""
+    async def run(self, *, warned: bool = True) -> None:
+        """Emit every event that follows the `opening`; or, unless the user has been `warned`, the `first_event`.
+
+        Raises InputError if a criterion fails on the first plan.
+        """
+        async with open_plain_nursery() as nursery:
+            nursery.start_soon(self._prepare, warned)
+            await self._solve()
+        self._finish()
+
+    async def _prepare(self, warned: bool) -> None:
+        """On a large network this takes a while, which the engines use to start."""
+        if not warned:
+            warn = partial(_input_warnings, self._given, self._options)
+            for message in await trio.to_thread.run_sync(warn, abandon_on_cancel=True):
+                self._warn(message)
+        self._scorer = await trio.to_thread.run_sync(Scorer, self._given, self._criteria, abandon_on_cancel=True)
+        self._prepared.set()
+
+    async def _solve(self) -> None:
         now, limit = trio.current_time(), self._options.time_limit
         size = len(self._given.transceivers) * self._given.periods
         self._begun = now - self._spent
@@ -147,7 +141,6 @@ class Solver:
         if self._state.best is None:
             self._warn("the run ended before its first iteration, so the plan has no repairs in it")
             await self._offer_plan_without_repairs()
-        self._finish()
 
     def _problem(self) -> Problem:
         return replace(self._given, priorities=priorities_of(self._state.levels))
@@ -192,8 +185,10 @@ class Solver:
         await self._offer("repair", await trio.to_thread.run_sync(build, abandon_on_cancel=True))
 
     async def _offer(self, source: str, plan: Plan) -> None:
+        await self._prepared.wait()
+        assert self._scorer is not None
         try:
-            scored = await trio.to_thread.run_sync(_score, self._given, plan, self._criteria, abandon_on_cancel=True)
+            scored = await trio.to_thread.run_sync(self._scorer.score, plan, abandon_on_cancel=True)
         except InputError as error:
             if self._state.best is None:
                 raise
@@ -262,8 +257,11 @@ class Solver:
     def _finish(self) -> None:
         assert self._state.best is not None
         assert self._reason is not None
-        for message in self._state.best.warnings:
+        warnings = self._state.best.warnings
+        for message in warnings[:LAST_WARNINGS]:
             self._warn(message)
+        if (more := len(warnings) - LAST_WARNINGS) > 0:
+            self._warn(f"the plan has {counted(more, 'more warning')}; `anytime check PROBLEM PLAN` lists them all")
         self._report_progress()
         self._emit(self._state.finished(self._reason))
 

@@ -10,6 +10,7 @@ from msgspec import Raw, Struct
 from anytime.errors import AnytimeError, InputError
 from anytime.events import Started
 from anytime.io.validation import read_options, read_priorities, read_problem, stated_version
+from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.text import parse_json
 from anytime.model.priorities import Levels, free_names
 from anytime.model.problem import MAX_PERIODS, Problem
@@ -51,9 +52,10 @@ def read_request(frame: bytes, limits: Limits) -> Request:
 def read_job(request: Solve, limits: Limits, custom: Sequence[str]) -> tuple[Problem, Options]:
     _check_size(request.problem, limits)
     with _refusing("bad_problem"):
-        data = parse_json(bytes(request.problem), "problem")
-        custom = free_names(custom, stated_version(data))
-        problem = read_problem(data, "problem", custom)
+        if (problem := read_quickly(bytes(request.problem), custom)) is None:
+            data = parse_json(bytes(request.problem), "problem")
+            custom = free_names(custom, stated_version(data))
+            problem = read_problem(data, "problem", custom)
     with _refusing("bad_options"):
         options = parse_json(bytes(request.options), "options")
         return read_options({} if options is None else options, problem, custom)

@@ -1,51 +1,65 @@
 """Whom a plan leaves without service."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
-from anytime.model.problem import Problem, Transceiver, period_name
+from anytime.model.capacity import fits
+from anytime.model.problem import Problem, Transceiver, Version, period_name
 from anytime.model.replay import Replay
 from anytime.model.routes import service
-from anytime.model.rules import earliest_delivery
+from anytime.model.rules import ConnectionRules, earliest_delivery
+
+Absent = Sequence[Sequence[Transceiver]]  # For each period, from 1.
 
 
 def service_warnings(replay: Replay) -> list[str]:
-    """One line for each transceiver that the plan drops, then the paper's "too late" warnings."""
-    dropped: dict[str, list[int]] = defaultdict(list)
-    waiting: dict[str, list[int]] = defaultdict(list)
-    for now in replay.snapshots:
-        for transceiver in now.dropped:
-            dropped[transceiver.id].append(now.period)
-        for transceiver in now.unserved:
-            waiting[transceiver.id].append(now.period)
-    problem = replay.problem
-    transceivers = {t.id: t for t in problem.transceivers}
-    return [
-        f"{name} is dropped: it has no controller in {_periods(problem, when)}" for name, when in dropped.items()
-    ] + [
-        f"too late for {name}: due in {period_name(problem, when[0])}, {_outlook(replay, transceivers[name], when[-1])}"
-        for name, when in waiting.items()
-    ]
+    dropped, unserved = [now.dropped for now in replay.snapshots], [now.unserved for now in replay.snapshots]
+    return ServiceWarnings(replay.problem, replay.rules).lines(dropped, unserved)
+
+
+class ServiceWarnings:
+    """It remembers what it has worked out, since one plan leaves much the same transceivers waiting as the last."""
+
+    def __init__(self, problem: Problem, rules: ConnectionRules) -> None:
+        self._problem, self._rules = problem, rules
+        self._deliveries: dict[str, list[tuple[int, Version]]] = defaultdict(list)  # By provider, the soonest first.
+        for model in problem.catalog:
+            self._deliveries[model.provider] += enumerate(model.versions(), earliest_delivery(model))
+            self._deliveries[model.provider].sort(key=lambda delivery: delivery[0])
+        self._too_late: dict[tuple[str, int], str] = {}
+
+    def lines(self, dropped: Absent, unserved: Absent) -> list[str]:
+        """One for each transceiver that a plan drops, then the paper's "too late" warnings."""
+        cut_off: dict[str, list[int]] = defaultdict(list)
+        for period, transceivers in enumerate(dropped, 1):
+            for t in transceivers:
+                cut_off[t.id].append(period)
+        lines = [
+            f"{name} is dropped: it has no controller in {_periods(self._problem, when)}"
+            for name, when in cut_off.items()
+        ]
+        waiting = {t.id: (t, period) for period, transceivers in enumerate(unserved, 1) for t in transceivers}
+        for name, (t, until) in waiting.items():
+            if (name, until) not in self._too_late:
+                due = period_name(self._problem, max(t.first_period, 1))
+                self._too_late[name, until] = f"too late for {name}: due in {due}, {self._outlook(t, until)}"
+            lines.append(self._too_late[name, until])
+        return lines
+
+    def _outlook(self, t: Transceiver, waits_until: int) -> str:
+        """When a transceiver that waits can first be served."""
+        if waits_until + 1 in service(self._problem, t):
+            return f"it can first be served in {period_name(self._problem, waits_until + 1)}"
+        load = self._rules.load_from([t], waits_until)
+        for delivery, version in self._deliveries[t.provider]:
+            if self._rules.has_release(version, t, waits_until) and fits(load, version.capacity):
+                if delivery > waits_until:
+                    return f"a purchase could first serve it in {period_name(self._problem, delivery)}"
+                return "it is never served in this plan"
+        return "it is never served, and no model in the catalog can take it"
 
 
 def _periods(problem: Problem, periods: list[int]) -> str:
     if problem.period_names:
         return ", ".join(period_name(problem, period) for period in periods)
     return f"period{'s' * (len(periods) > 1)} {', '.join(map(str, periods))}"
-
-
-def _outlook(replay: Replay, transceiver: Transceiver, waits_until: int) -> str:
-    """When a transceiver that waits can first be served."""
-    problem = replay.problem
-    if waits_until + 1 in service(problem, transceiver):
-        return f"it can first be served in {period_name(problem, waits_until + 1)}"
-    deliveries = [
-        earliest_delivery(model) + steps
-        for model in problem.catalog
-        for steps, version in enumerate(model.versions())
-        if model.provider == transceiver.provider and replay.rules.can_take(version, transceiver, waits_until)
-    ]
-    if not deliveries:
-        return "it is never served, and no model in the catalog can take it"
-    if min(deliveries) > waits_until:
-        return f"a purchase could first serve it in {period_name(problem, min(deliveries))}"
-    return "it is never served in this plan"

@@ -14,6 +14,8 @@ from websockets.trio.server import ServerConnection, serve
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath
 from anytime.model.custom_criteria import Criterion, checked
+from anytime.model.problem import Problem
+from anytime.options import Options
 from anytime.running.concurrency import open_plain_nursery
 from anytime_server.endpoint.access import AccessControl, select_subprotocol
 from anytime_server.endpoint.listener import is_loopback, listen
@@ -45,7 +47,34 @@ async def open_server(
     """Serve for the length of the block, and yield the URL. On the way out, watchers get all that is stored."""
     if isinstance(origins, str):  # Any part of it would count as allowed.
         raise bad_input("origins", "is one text; give a list of origins")
-    limits = limits or Limits()
+    async with _serving(host, port, token, state, origins, tls, limits or Limits(), criteria) as (url, _):
+        yield url
+
+
+@asynccontextmanager
+async def open_server_for(
+    problem: Problem, options: Options, criteria: Sequence[Criterion], key: str, token: str
+) -> AsyncIterator[str]:
+    """The server inside `anytime solve`, with its one job begun. A `solve` request with this key watches the job.
+
+    The problem has been read already, and a large one would take seconds to send and to read again.
+    """
+    async with _serving("127.0.0.1", 0, token, None, (), None, Limits(niceness=0), criteria) as (url, jobs):
+        await jobs.adopt(problem, options, key)
+        yield url
+
+
+@asynccontextmanager
+async def _serving(
+    host: str,
+    port: int,
+    token: str | None,
+    state: FilePath | None,
+    origins: Collection[str],
+    tls: ssl.SSLContext | None,
+    limits: Limits,
+    criteria: Sequence[Criterion],
+) -> AsyncIterator[tuple[str, JobRegistry]]:
     sessions: set[Session] = set()
     large_reads = trio.Semaphore(LARGE_READS)
 
@@ -90,7 +119,7 @@ async def open_server(
         logger.info("listening on %s; jobs run %d at a time, and are kept %s", url, limits.running, kept)
         if not (tls or is_loopback(address)):
             logger.warning("without TLS, the token and the plans cross the network in the clear; see --tls-cert")
-        yield url
+        yield url, jobs
         logger.info("shutting down")
         with trio.move_on_after(STOPPING_SECONDS):
             await jobs.close()

@@ -8,6 +8,8 @@ from anytime.errors import InputError
 from anytime.events import Event, Finished, Queued, Warned
 from anytime.model.custom_criteria import Criterion
 from anytime.model.priorities import Levels
+from anytime.model.problem import Problem
+from anytime.options import Options
 from anytime.protocol import Error
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.solver import Solver
@@ -24,7 +26,11 @@ def broken_job_error(job: str) -> Error:
 
 
 class Job:
-    def __init__(self, journal: Journal, on_event: Callable[["Job"], None]) -> None:
+    def __init__(
+        self, journal: Journal, on_event: Callable[["Job"], None], inputs: tuple[Problem, Options] | None
+    ) -> None:
+        """A job that is given its `inputs` has none in the store, and its solver gives the warnings about them."""
+        self._inputs = inputs
         self.id = journal.job
         self.journal = journal
         self.position: int | None = None  # In the queue.
@@ -73,7 +79,7 @@ class Job:
                 logger.error("job %s cannot go on without its criteria: %s", self.id, missing)
                 message = f"job {self.id} goes on once the server is started with --criteria that define {missing}"
                 return Error("criterion", message, self.id)
-            problem, options = await store.inputs(self.id)
+            problem, options = self._inputs or await store.inputs(self.id)
             own = [by_name[name] for name in state.started.criteria]
             self._solver = Solver(problem, options, own, state, self._emit, niceness)
             if state.best is not None:
@@ -82,7 +88,7 @@ class Job:
                 )
             if self._ending:
                 self._solver.stop()
-            await self._solver.run()
+            await self._solver.run(warned=self._inputs is None)
         except InputError as error:  # The solver raises it only before the first plan.
             logger.info("job %s failed: %s", self.id, error)
             return Error("criterion", str(error), self.id)

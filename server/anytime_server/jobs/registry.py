@@ -16,7 +16,7 @@ from anytime.model.versions import version_of
 from anytime.options import Options
 from anytime.phrases import show
 from anytime.protocol import JobSummary, Reprioritize
-from anytime.running.solver import opening
+from anytime.running.solver import first_event, opening
 from anytime_server.jobs.job import Job, broken_job_error
 from anytime_server.jobs.journal import Journal
 from anytime_server.jobs.queue import JobQueue
@@ -76,6 +76,13 @@ class JobRegistry:
             size = f"{len(problem.transceivers):,} transceivers, {problem.periods} periods"
             logger.info("job %s submitted by %s: %s, %s", name, client, show(problem.name), size)
             return self._enter(Journal(name, entries))
+
+    async def adopt(self, problem: Problem, options: Options, key: str) -> None:
+        """Start a job for a caller in this process, who has checked it. Its inputs are not stored."""
+        name = secrets.token_hex(6)
+        entries = entries_of(first_event(name, problem, options, self.criteria), 1)
+        await self._store.add(name, key, {}, entries, version_of(problem))
+        self._enter(Journal(name, entries), (problem, options))
 
     async def journal(self, name: str) -> Journal:
         if (journal := self._journals.get(name)) is not None:
@@ -145,8 +152,8 @@ class JobRegistry:
         events = enumerate(opening(name, problem, options, [c for c in self.criteria if c.name in counted]), 1)
         return pack_inputs(problem, options), [entry for serial, event in events for entry in entries_of(event, serial)]
 
-    def _enter(self, journal: Journal) -> Journal:
-        self._live[journal.job] = job = Job(journal, self.recorder.note)
+    def _enter(self, journal: Journal, inputs: tuple[Problem, Options] | None = None) -> Journal:
+        self._live[journal.job] = job = Job(journal, self.recorder.note, inputs)
         self._journals[journal.job] = journal
         self.queue.add(job)
         return journal

@@ -6,6 +6,7 @@ from argparse import Namespace
 from contextlib import suppress
 
 import trio
+from msgspec import Raw
 
 from anytime.errors import InputError, bad_input
 from anytime.protocol import CriteriaList, ListCriteria, Solve, Watch
@@ -26,12 +27,15 @@ def run_solve(arguments: Namespace) -> int:
     if arguments.criteria and arguments.server is not None:
         message = "no code is sent to a server; start it with `anytime serve --criteria FILE`, and leave this flag out"
         raise bad_input("anytime", message, place="--criteria")
-    problem, options, criteria = _read(arguments)
-    request = solve_request(problem, options, plans=not arguments.detach)
+    inputs = _read(arguments)
+    if arguments.server is None:  # The command's own server has the job already, and needs only its key.
+        request = Solve(Raw(b"null"), key="own")
+    else:
+        request = solve_request(inputs.problem, inputs.options, plans=not arguments.detach)
     if arguments.detach:
         _detach(request, arguments)
     else:
-        watch_job(request, arguments, _outputs(arguments), problem, criteria)
+        watch_job(request, arguments, _outputs(arguments), inputs.problem, inputs)
     return 0
 
 

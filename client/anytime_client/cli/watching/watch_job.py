@@ -2,17 +2,16 @@
 
 import shlex
 from argparse import Namespace
-from collections.abc import Sequence
 from contextlib import suppress
 
 import trio
 
-from anytime.model.custom_criteria import Criterion
 from anytime.model.problem import Problem
 from anytime.posix.terminal import has_screen
 from anytime.protocol import Solve, Watch
 from anytime_client.cli.display.lines import HOW_TO_SAVE, summary
 from anytime_client.cli.display.streams import write_lines
+from anytime_client.cli.inputs import Inputs
 from anytime_client.cli.outputs import Outputs
 from anytime_client.cli.watching.saving import export_best
 from anytime_client.cli.watching.watcher import DisplayMode, Watcher
@@ -25,12 +24,12 @@ def watch_job(
     arguments: Namespace,
     outputs: Outputs | None,
     problem: Problem | None,
-    criteria: Sequence[Criterion] = (),
+    inputs: Inputs | None = None,
 ) -> None:
-    """The `problem` is needed for an export."""
+    """The `problem` is needed for an export, and the `inputs` where there is no server to send them to."""
     address = None if arguments.server is None else address_of(arguments.server, ca=arguments.tls_ca)
     display: DisplayMode = "json" if arguments.json else "dashboard" if has_screen() and request.plans else "lines"
-    watcher = Watcher(request, address, arguments.reconnect, display, outputs.plan if outputs else None, criteria)
+    watcher = Watcher(request, address, arguments.reconnect, display, outputs.plan if outputs else None, inputs)
     state = watcher.state
     try:
         trio.run(watcher.run)
@@ -41,7 +40,7 @@ def watch_job(
                 watcher.autosave.close()
                 lines.append(f"Saved in {outputs.plan}")  # That holds even if the export fails.
                 if outputs.export and problem:
-                    export_best(state, problem, criteria, outputs.export)
+                    export_best(state, problem, inputs.criteria if inputs else (), outputs.export)
                     lines[-1] = outputs.saved()
             elif state.finished and not watcher.controls.owner:
                 lines.append(HOW_TO_SAVE)

@@ -2,8 +2,7 @@
 
 import math
 import secrets
-import sys
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext
 from typing import Literal
 
@@ -11,7 +10,6 @@ import trio
 
 from anytime.errors import bad_input
 from anytime.events import Event, Finished, Incumbent, Warned
-from anytime.model.custom_criteria import Criterion
 from anytime.posix.terminal import stop_signals
 from anytime.protocol import Solve, Watch
 from anytime.running.concurrency import open_plain_nursery
@@ -19,6 +17,7 @@ from anytime.running.event_queue import EventQueue
 from anytime_client.cli.display.lines import event_lines
 from anytime_client.cli.display.streams import write_json, write_lines, write_stderr
 from anytime_client.cli.display.watched_job import Controls, JobState
+from anytime_client.cli.inputs import Inputs
 from anytime_client.cli.watching.saving import Autosave
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError
@@ -39,15 +38,16 @@ class Watcher:
         reconnect: float,
         display: DisplayMode,
         output: str | None,
-        criteria: Sequence[Criterion],
+        inputs: Inputs | None,
     ) -> None:
-        """Without an address, it starts a server of its own, with these criteria."""
+        """Without an address, it starts a server of its own, for these inputs."""
         self.state = JobState()
         self.autosave = Autosave(output, self._warn) if output else None
         self._follower = Follower(request, reconnect if address else 0, self._note_connection)
         leave = self._leave if address else None
         self.controls = Controls(self._stop, self._follower.reprioritize, leave, owner=isinstance(request, Solve))
-        self._address, self._display, self._criteria = address, display, criteria
+        self._address, self._display, self._inputs = address, display, inputs
+        self._request = request
         self._queue = EventQueue()
         self._leaving = trio.Event()
         self._asked_at = math.inf
@@ -103,11 +103,23 @@ class Watcher:
         return first
 
     async def _follow(self) -> None:
-        server = nullcontext(self._address) if self._address else _own_server(self._criteria)
+        server = nullcontext(self._address) if self._address else self._own_server()
         async with server as address, open_plain_nursery() as nursery:
             nursery.start_soon(self._cancel_on_leaving, nursery.cancel_scope)
             await self._follower.run(address, self._note)
             nursery.cancel_scope.cancel()
+
+    @asynccontextmanager
+    async def _own_server(self) -> AsyncIterator[Address]:
+        """The server inside `anytime solve`, for a user who names no other. It takes a problem of any size."""
+        from anytime_server.endpoint import open_server_for  # Only here, so that watching a remote job loads no server.
+
+        assert self._inputs is not None
+        assert isinstance(self._request, Solve)
+        assert self._request.key is not None
+        token = secrets.token_urlsafe()  # Other users of this machine can reach loopback too.
+        async with open_server_for(*self._inputs, self._request.key, token) as url:
+            yield Address(url, token)
 
     async def _cancel_on_leaving(self, scope: trio.CancelScope) -> None:
         await self._leaving.wait()
@@ -160,14 +172,3 @@ async def _print_events(queue: EventQueue, state: JobState, as_json: bool) -> No
             lines.append(_COMPILING)
             said_compiling = True
         await trio.to_thread.run_sync(write_lines, lines, abandon_on_cancel=True)
-
-
-@asynccontextmanager
-async def _own_server(criteria: Sequence[Criterion]) -> AsyncIterator[Address]:
-    """The server inside `anytime solve`, for a user who names no other. It takes a problem of any size."""
-    from anytime_server import Limits, open_server  # Only here, so that watching a remote job loads no server.
-
-    limits = Limits(values=sys.maxsize, rows=sys.maxsize, cells=sys.maxsize, niceness=0)
-    token = secrets.token_urlsafe()  # Other users of this machine can reach loopback too.
-    async with open_server(token=token, limits=limits, criteria=criteria) as url:
-        yield Address(url, token)
