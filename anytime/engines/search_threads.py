@@ -40,7 +40,7 @@ class SearchThreads:
         for own in tasks[: len(shared.groups) // LARGEST_BLOCK + 1]:
             own.append(MipTask(Proposer(demands, shared, visits, Random(rng.getrandbits(64))).attempt))
         tasks[0].append(MipTask(self.prover.improve_block))
-        tasks[-1] += [MipTask(self.prover.relax), MipTask(self.prover.solve_exactly)]
+        tasks[-1] += [MipTask(self.prover.relax), MipTask(self.prover.prove_parts), MipTask(self.prover.solve_exactly)]
         for own in tasks:
             threading.Thread(target=self._work, args=(own, Random(rng.getrandbits(64))), daemon=True).start()
 
