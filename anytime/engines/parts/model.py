@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 from anytime.engines.hardware.controller_kinds import ControllerKind
@@ -196,10 +196,10 @@ class PartModel:
         """Counted by version, so that each gets just the room between its own two limits."""
         for slot in self._carried:
             kind, period = slot
-            versions = kind.ctr.versions[: len(kind.reached[period])]
-            over = [(self.program.count(), version) for version in versions]
-            for (number, _), (has, later) in zip(over, pairwise([*kind.reached[period], None]), strict=True):
-                self.program.require(total([number] if later is None else [number, later]), total([has]))
+            reached = kind.reached[period]
+            over = [(self.program.count(), version) for version in kind.ctr.versions[: len(reached)]]
+            for n, (number, _) in enumerate(over):
+                self.program.require(total([number, *reached[n + 1 : n + 2]]), total([reached[n]]))
             for resource in self._demands.resources:
                 room = _by_margin(slot, over, partial(self._safe_load, resource), partial(self._room, resource, 0))
                 self.program.require(self._load(slot, resource), room)

@@ -28,7 +28,7 @@ _ABSENCES = {"dropped", "unserved", "locality"}  # Where one of these is 0, the 
 
 @dataclass(eq=False)
 class Part:
-    """No valid plan of these groups alone is below `bound`. One that was joined from others has them as its `pieces`."""
+    """No valid plan of these groups alone is below `bound`. One that was joined from others has them as `pieces`."""
 
     groups: list[Group]
     bound: Vector
@@ -125,7 +125,7 @@ class PartsProof:
         if len(share) - 1 in part.looked_ahead or not violated <= _ABSENCES:
             return self._network.periods
         movers, _ = working.members(part.groups)
-        return int(sum(working.violations(name, movers) for name in violated).nonzero()[1].max())
+        return max(int(working.violations(name, movers).nonzero()[1].max(initial=1)) for name in violated)
 
     def _offers(self, part: Part, share: Vector, working: WorkingPlan) -> Iterator[tuple[IndexedController, Offer]]:
         """One more of each is told apart than the plan has bought."""
