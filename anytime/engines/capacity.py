@@ -10,7 +10,9 @@ from heapq import nlargest
 from operator import truediv
 from typing import cast
 
-from anytime.engines.loads import Amounts, Load, amounts
+import numpy as np
+
+from anytime.engines.loads import Amounts, Array, Load, amounts
 from anytime.engines.network import NONE, IndexedTransceiver, Network, Version
 
 Placements = Sequence[tuple[int, int]]  # Each a transceiver, and the controller to put it on.
@@ -24,6 +26,21 @@ def load_from(network: Network, transceivers: Sequence[IndexedTransceiver], peri
     if len(network.units.resources) == 1:
         return sum(cast(list[int], loads))
     return Amounts(map(sum, zip(*map(amounts, loads), strict=True)))
+
+
+def loads_on(network: Network, transceivers: Array, hosts: Array, controllers: int, period: int) -> Array:
+    """`load_from` for so many controllers at once, by controller and resource. Each transceiver is on its host."""
+    units = network.units
+    loads = np.zeros((controllers, len(units.resources)), units.of_transceivers.dtype)
+    parts = [(hosts, units.of_transceivers[period][transceivers])]
+    if network.loaded_sites and controllers:
+        pairs = np.sort(network.columns.site[transceivers] * controllers + hosts)
+        sites, carriers = np.divmod(pairs[np.diff(pairs, prepend=NONE) > 0], controllers)
+        parts.append((carriers, units.of_sites[period][sites]))
+    for where, added in parts:
+        for resource in range(loads.shape[1]):
+            np.add.at(loads[:, resource], where, added[:, resource])
+    return loads
 
 
 def holds(version: Version, load: Load) -> bool:
@@ -50,6 +67,11 @@ class Scales:
 
     def size(self, load: Load) -> float:
         return sum(map(truediv, load, self._largest)) if isinstance(load, Amounts) else cast(int, load)
+
+    def sizes(self, loads: Array) -> Array:
+        """For an array by row and resource."""
+        sizes: Array = (loads / np.array(self._largest, float)).astype(float).sum(axis=1)
+        return sizes
 
     def _space(self, room: Load) -> float:
         """Room is worth what is left of the resource that runs out first."""

@@ -1,14 +1,19 @@
 """Loads and capacities as whole numbers, at a scale for each resource at which nothing is lost."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any, Protocol, TypeVar, cast
+from itertools import chain, pairwise
+from typing import Any, Protocol, cast
+
+import numpy as np
 
 from anytime.model.capacity import EXACT, limit_in
-from anytime.model.problem import Capacity, Forecast, Problem, each
+from anytime.model.problem import Capacity, Forecast, Problem
 
-T = TypeVar("T")
+Array = np.ndarray[Any, Any]
+
+_NO_LOAD = Decimal(0)
 
 
 class Load(Protocol):
@@ -44,34 +49,56 @@ def amounts(load: Load) -> tuple[int, ...]:
     return load if isinstance(load, tuple) else (cast(int, load),)
 
 
-def padded(values: list[T], periods: int) -> list[T]:
-    """For periods 0 and up, from one value or one for each period."""
-    return values[:1] * (periods + 1 - len(values)) + values
+def as_loads(rows: Array) -> list[Load]:
+    """From an array by row and resource."""
+    loads: list[Load] = (
+        rows[:, 0].tolist() if rows.shape[1] == 1 else [*map(Amounts, zip(*rows.T.tolist(), strict=True))]
+    )
+    return loads
+
+
+def series_of(table: Array) -> list[list[Load]]:
+    """From an array by period, row and resource: each row's loads by period."""
+    if table.shape[2] == 1:
+        return cast(list[list[Load]], table[:, :, 0].T.tolist())
+    columns = [as_loads(table[0])]
+    for before, now in pairwise(table):  # A load that stays the same is made once.
+        columns.append(list(columns[-1]))
+        changed = np.flatnonzero((before != now).any(axis=1))
+        for row, load in zip(changed.tolist(), as_loads(now[changed]), strict=True):
+            columns[-1][row] = load
+    return [*map(list, zip(*columns, strict=True))]
+
+
+def spread(values: Array, series: Sequence[Sequence[object]], periods: int) -> Array:
+    """By period, from 0, and row. `values` has the rows' `series` end to end: each one value, or one a period."""
+    lengths = np.fromiter(map(len, series), np.int64)
+    table: Array = values[lengths.cumsum() - lengths + (np.arange(periods + 1) - 1).clip(0)[:, None] * (lengths > 1)]
+    return table
 
 
 class LoadUnits:
-    def __init__(self, problem: Problem) -> None:
-        self.resources, self._periods = problem.resources or [""], problem.periods
-        forecasts = [t.load for t in problem.transceivers] + [s.load for s in problem.sites if s.load is not None]
-        self._places: list[int] = []
-        self._whole: list[dict[Decimal, int]] = []
-        self.everything: list[int] = []  # By resource: no controller ever carries more. It stands for no limit.
-        for resource in self.resources:
-            series = [_in_resource(forecast, resource) for forecast in forecasts]
-            loads = {load for values in series for load in values}
-            places = max([0, *(-int(load.normalize(EXACT).as_tuple().exponent) for load in loads)])
-            whole = {load: int(load.scaleb(places, EXACT)) for load in loads}
-            self._places.append(places)
-            self._whole.append(whole)
-            self.everything.append(sum(whole[max(values)] for values in series))
-        self.nothing = self._load([0] * len(self.resources))
+    """`of_transceivers` and `of_sites` are by period, row and resource, in Python's integers if 64 bits are too few."""
 
-    def by_period(self, forecast: Forecast) -> list[Load]:
-        columns = [
-            padded([whole[load] for load in _in_resource(forecast, resource)], self._periods)
-            for resource, whole in zip(self.resources, self._whole, strict=True)
-        ]
-        return [*columns[0]] if len(columns) == 1 else [*map(Amounts, zip(*columns, strict=True))]
+    def __init__(self, problem: Problem) -> None:
+        self.resources = problem.resources or [""]
+        forecasts = [t.load for t in problem.transceivers] + [site.load or _NO_LOAD for site in problem.sites]
+        self._places: list[int] = []
+        tables = []
+        for resource in self.resources:
+            series = _in_resource(forecasts, resource)
+            texts = [*map(str, chain.from_iterable(series))]  # Text is far quicker to look up than a decimal.
+            loads = {text: Decimal(text) for text in set(texts)}
+            places = max([0, *(-int(load.normalize(EXACT).as_tuple().exponent) for load in loads.values())])
+            whole = {text: int(load.scaleb(places, EXACT)) for text, load in loads.items()}
+            kind = np.int64 if max(whole.values(), default=0) * len(series) < 2**63 else object
+            self._places.append(places)
+            tables.append(spread(np.array([*map(whole.__getitem__, texts)], kind), series, problem.periods))
+        table = np.stack(tables, axis=2)
+        self.of_transceivers, self.of_sites = np.split(table, [len(problem.transceivers)], axis=1)
+        # By resource: no controller ever carries more. It stands for no limit.
+        self.everything: list[int] = table.max(axis=0).sum(axis=0).tolist()
+        self.nothing = self._load([0] * len(self.resources))
 
     def capacity(self, capacity: Capacity, share: Decimal) -> Load:
         """Every load is whole at this scale, so rounding a capacity down loses nothing."""
@@ -86,5 +113,6 @@ class LoadUnits:
         return load[0] if len(load) == 1 else load
 
 
-def _in_resource(forecast: Forecast, resource: str) -> list[Decimal]:
-    return each(forecast.get(resource, Decimal(0)) if isinstance(forecast, dict) else forecast)
+def _in_resource(forecasts: list[Forecast], resource: str) -> list[list[Decimal]]:
+    given = [forecast.get(resource, _NO_LOAD) if isinstance(forecast, dict) else forecast for forecast in forecasts]
+    return [load if isinstance(load, list) else [load] for load in given]

@@ -1,15 +1,17 @@
 """What the solver and an engine's process say to each other, one JSON line at a time."""
 
 import pickle
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from msgspec import Struct
 
-from anytime.engines.network import Network
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector
 from anytime.model.problem import AnyProblem
 from anytime.options import Options
+
+if TYPE_CHECKING:
+    from anytime.engines.network import Network
 
 REPORT_INTERVAL = 0.1
 
@@ -22,7 +24,9 @@ class EngineSetup(Struct, frozen=True):
     criteria: bytes = b""  # Pickled. Only the solver writes a setup, so nothing from a client is unpickled.
     best: Plan | None = None  # The best plan so far, if the run is resumed or has new priorities.
 
-    def network(self) -> Network:
+    def network(self) -> "Network":
+        from anytime.engines.network import Network  # Only here, so that the solver starts without NumPy.
+
         return Network(self.problem, pickle.loads(self.criteria) if self.criteria else (), self.options.start)
 
 

@@ -9,15 +9,19 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
-from anytime.engines.loads import Load, LoadUnits, amounts, padded
+import numpy as np
+from msgspec import Struct
+
+from anytime.engines.loads import Array, Load, LoadUnits, series_of, spread
 from anytime.model.criteria import criteria_in
 from anytime.model.custom_criteria import Criterion
 from anytime.model.plan import Plan
 from anytime.model.priorities import levels_of
-from anytime.model.problem import Controller, Model, Problem, Site, Transceiver, areas_of, at, is_whole, releases_of
+from anytime.model.problem import Controller, Model, Problem, Site, areas_of, at, is_whole, releases_of
 from anytime.model.releases import Release, rank
 from anytime.model.versions import version_of
 from anytime.whatif.start_plan import StartPlan
@@ -27,6 +31,7 @@ UNLIMITED = 2**30  # Of reconnections or upgrades.
 NO_BUDGET = 2**60
 
 Group = tuple[int, int]  # An area and a provider.
+Label = tuple[str, Release | None]  # A provider and one of its releases.
 
 
 class Version(NamedTuple):
@@ -68,8 +73,7 @@ class IndexedController:
         return self.first_upgrade <= period <= self.last and period not in upgrades
 
 
-@dataclass(frozen=True, slots=True)
-class IndexedSite:
+class IndexedSite(Struct, frozen=True, gc=False):
     loads: list[Load] | None  # Its own.
     reach: frozenset[int] | None  # With its own area. None is all of them.
     link_costs: dict[int, int]  # By area, where they are not 0.
@@ -79,8 +83,7 @@ class IndexedSite:
         return self.reach is None or area in self.reach
 
 
-@dataclass(frozen=True, slots=True)
-class IndexedTransceiver:
+class IndexedTransceiver(Struct, frozen=True, gc=False):
     """`unsafe_site` and `whole_site` are positions in the network's lists of those, or NONE."""
 
     area: int
@@ -99,6 +102,18 @@ class IndexedTransceiver:
         return self.first <= period <= self.last
 
 
+class Columns:
+    """The transceivers' fields as arrays, for work on all of them at once. `active` is by period and transceiver."""
+
+    def __init__(self, transceivers: list[IndexedTransceiver], periods: int) -> None:
+        self.site, self.provider, self.whole_site, self.today, self.first, self.last = (
+            np.fromiter(map(attrgetter(name), transceivers), np.int64)
+            for name in ("site", "provider", "whole_site", "today", "first", "last")
+        )
+        period = np.arange(periods + 1)[:, None]
+        self.active = (self.first <= period) & (period <= self.last)
+
+
 class Network:
     def __init__(self, problem: Problem, criteria: Sequence[Criterion] = (), start: Plan | None = None) -> None:
         self.problem = problem
@@ -115,7 +130,11 @@ class Network:
 
         self.units = LoadUnits(problem)
         self._providers: dict[str, int] = {}
-        self._releases = _release_positions(problem)
+        needs = [releases_of(t) for t in problem.transceivers]
+        labels = [(t.provider, label) for t, own in zip(problem.transceivers, needs, strict=True) for label in own]
+        self._releases = _release_positions(problem, labels)
+        needed = np.fromiter(map(self._releases.__getitem__, labels), np.int64)
+        self.releases: Array = spread(needed, needs, self.periods)  # By period and transceiver.
         self.release_count = max(self._releases.values(), default=0) + 1
 
         self.controllers = [self._controller(c) for c in problem.controllers]
@@ -126,8 +145,10 @@ class Network:
             for purchase in (self.start.purchases if self.start else ())
         ]
         self.transceiver_index = {t.id: n for n, t in enumerate(problem.transceivers)}
-        self.sites = [self._site(site) for site in problem.sites]
-        self.loaded_sites = [n for n, site in enumerate(self.sites) if site.loads]
+        loaded = np.flatnonzero((self.units.of_sites > 0).any(axis=(0, 2)))
+        self.loaded_sites: list[int] = loaded.tolist()
+        site_loads = dict(zip(self.loaded_sites, series_of(self.units.of_sites[:, loaded]), strict=True))
+        self.sites = [self._site(site, site_loads.get(n)) for n, site in enumerate(problem.sites)]
         self.unsafe_sites: list[list[int]] = []  # The transceivers of each.
         self.whole_sites: list[list[int]] = []  # The transceivers of one whole site and provider, which move as one.
         self.transceivers = self._transceivers()
@@ -139,6 +160,10 @@ class Network:
             self.controllers_of.setdefault((ctr.area, ctr.provider), []).append(c)
         self._outposts = self._areas_worth_buying_in()
         self.all_groups = list(dict.fromkeys([*self.groups, *self.controllers_of, *self._outposts]))
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns(self.transceivers, self.periods)
 
     @cached_property
     def neighbours(self) -> list[dict[int, int]]:
@@ -183,10 +208,10 @@ class Network:
     def _provider(self, name: str) -> int:
         return self._providers.setdefault(name, len(self._providers))
 
-    def _service(self, unit: Controller | Transceiver) -> tuple[int, int]:
+    def _service(self, first_period: int, last_period: int | None) -> tuple[int, int]:
         """The first and last period in service. The first is past the last if there is none."""
-        first = min(max(unit.first_period, 1), self.periods + 1)
-        return first, min(unit.last_period or self.periods, self.periods)
+        first = min(max(first_period, 1), self.periods + 1)
+        return first, min(last_period or self.periods, self.periods)
 
     def _controller(self, c: Controller) -> IndexedController:
         versions = tuple(
@@ -202,7 +227,7 @@ class Network:
         return IndexedController(
             area,
             self._provider(c.provider),
-            *self._service(c),
+            *self._service(c.first_period, c.last_period),
             first_upgrade,
             versions,
             running_cost=c.running_cost,
@@ -214,51 +239,48 @@ class Network:
         versions = ctr.versions[0]._replace(price=model.price), *ctr.versions[1:]
         return replace(ctr, versions=versions, model=index, name="")
 
-    def _site(self, site: Site) -> IndexedSite:
-        loads = None if site.load is None else self.units.by_period(site.load)
-        loaded = loads is not None and any(any(amounts(load)) for load in loads)
-        reach = None if site.reach is None else frozenset(self.area_index[area] for area in (site.area, *site.reach))
-        link_costs = {self.area_index[area]: cost for area, cost in site.link_costs.items() if cost}
-        return IndexedSite(loads if loaded else None, reach, link_costs, [])
+    def _site(self, site: Site, loads: list[Load] | None) -> IndexedSite:
+        index = self.area_index
+        reach = None if site.reach is None else frozenset(map(index.__getitem__, (site.area, *site.reach)))
+        return IndexedSite(loads, reach, {index[area]: cost for area, cost in site.link_costs.items() if cost}, [])
 
     def _transceivers(self) -> list[IndexedTransceiver]:
         """It fills in the members of the sites too."""
         problem = self.problem
-        sites = {site.id: (n, site) for n, site in enumerate(problem.sites)}
         unsafe = {name: n for n, name in enumerate(site.id for site in problem.sites if not site.safe)}
+        sites = {
+            site.id: (n, self.area_index[site.area], unsafe.get(site.id, NONE), is_whole(problem, site))
+            for n, site in enumerate(problem.sites)
+        }
         whole: dict[tuple[str, str], int] = {}
         controllers: dict[str | None, int] = {None: NONE}
         controllers |= {c.id: n for n, c in enumerate(problem.controllers)}
-        transceivers = []
-        for t in problem.transceivers:
-            n, site = sites[t.site]
+        service, transceivers = cache(self._service), []
+        series = series_of(self.units.of_transceivers), self.releases.T.tolist()
+        for t, loads, releases in zip(problem.transceivers, *series, strict=True):
+            site, area, unsafe_site, stays_whole = sites[t.site]
+            whole_site = whole.setdefault((t.site, t.provider), len(whole)) if stays_whole else NONE
+            first, last = service(t.first_period, t.last_period)
+            provider, today = self._provider(t.provider), controllers[t.controller]
             transceivers.append(
                 IndexedTransceiver(
-                    self.area_index[site.area],
-                    self._provider(t.provider),
-                    n,
-                    unsafe.get(t.site, NONE),
-                    whole.setdefault((t.site, t.provider), len(whole)) if is_whole(problem, site) else NONE,
-                    *self._service(t),
-                    today=controllers[t.controller],
-                    pinned=t.pinned,
-                    loads=self.units.by_period(t.load),
-                    releases=padded([self._releases[t.provider, label] for label in releases_of(t)], self.periods),
+                    area, provider, site, unsafe_site, whole_site, first, last, today, t.pinned, loads, releases
                 )
             )
         self.unsafe_sites, self.whole_sites = [[] for _ in unsafe], [[] for _ in whole]
         for index, trx in enumerate(transceivers):
             self.sites[trx.site].members.append(index)
-            for listing, position in ((self.unsafe_sites, trx.unsafe_site), (self.whole_sites, trx.whole_site)):
-                if position != NONE:
-                    listing[position].append(index)
+            if trx.unsafe_site != NONE:
+                self.unsafe_sites[trx.unsafe_site].append(index)
+            if trx.whole_site != NONE:
+                self.whole_sites[trx.whole_site].append(index)
         return transceivers
 
 
-def _release_positions(problem: Problem) -> dict[tuple[str, Release | None], int]:
+def _release_positions(problem: Problem, needed: list[Label]) -> dict[Label, int]:
     """For each provider's labels, numbers in the same order."""
     labels = {(unit.provider, v.release) for unit in (*problem.controllers, *problem.catalog) for v in unit.versions()}
-    labels |= {(t.provider, release) for t in problem.transceivers for release in releases_of(t)}
+    labels.update(needed)
     ranks = {(provider, label): rank(label, problem.releases.get(provider)) for provider, label in labels}
     positions = {key: n for n, key in enumerate(sorted(set(ranks.values())))}
     return {label: positions[key] for label, key in ranks.items()}

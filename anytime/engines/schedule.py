@@ -1,10 +1,13 @@
 """A plan as engines hold it, and its conversion from and to a Plan."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, repeat
 
+import numpy as np
+
+from anytime.engines.loads import Array
 from anytime.engines.network import NONE, IndexedController, Network
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade, paired
 
@@ -31,6 +34,10 @@ class Schedule:
         fleet = [*network.controllers, *network.promised]
         return cls(fleet, [[] for _ in fleet], [[trx.today for trx in network.transceivers]])
 
+    def table(self) -> Array:
+        """The links, by period and transceiver."""
+        return np.array([np.fromiter(row, np.int64, len(row)) for row in self.links])
+
     def add(self, ctr: IndexedController) -> int:
         self.fleet.append(ctr)
         self.upgrades.append([])
@@ -49,9 +56,12 @@ def from_plan(network: Network, plan: Plan) -> Schedule:
             schedule.early_deliveries[controllers[purchase.id]] = purchase.period
     for upgrade in sorted(plan.upgrades, key=lambda upgrade: upgrade.period):
         schedule.upgrades[controllers[upgrade.controller]].append(upgrade.period)
-    schedule.links += [list(schedule.links[0]) for _ in range(network.periods)]
-    for change in sorted(plan.connections, key=lambda change: change.period):
-        for links in schedule.links[change.period :]:
+    changes = defaultdict(list)
+    for change in plan.connections:
+        changes[change.period].append(change)
+    for period in range(1, network.periods + 1):
+        schedule.links.append(links := list(schedule.links[-1]))
+        for change in changes[period]:
             links[network.transceiver_index[change.transceiver]] = controllers[change.controller]
     return schedule
 
@@ -68,8 +78,18 @@ def _inherited_names(network: Network, schedule: Schedule, bought: Iterable[int]
     return {new: start.fleet[old].name for new, old in partners.items()}
 
 
-def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int]) -> Plan:
-    """The plan that buys each controller of `deliveries` for the period given there."""
+def changes_in(network: Network, links: Array) -> Iterator[tuple[int, Array, Array, Array]]:
+    """Each period, with the transceivers whose link changes in it, their new controllers, and their last ones."""
+    link, previous = network.columns.today.copy(), network.columns.today.copy()
+    for period in range(1, network.periods + 1):
+        t = np.flatnonzero(network.columns.active[period] & (links[period] != link))
+        link[t] = c = links[period, t]
+        yield period, t, c, previous[t]
+        previous[t] = np.where(c == NONE, previous[t], c)
+
+
+def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int], links: Array | None = None) -> Plan:
+    """The plan that buys each controller of `deliveries` for its period there. `links` is the schedule's table."""
     problem = network.problem
     names: dict[int, str] = dict(enumerate(c.id for c in problem.controllers))
     taken = {ctr.name for ctr in schedule.fleet}
@@ -80,16 +100,10 @@ def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int]) ->
         model, names[c] = problem.catalog[ctr.model], inherited.get(c) or next(fresh_names)
         purchases.append(Purchase(names[c], model.id, network.areas[ctr.area], period, period - model.lead_time))
     upgrades = [Upgrade(names[c], period) for c in names for period in schedule.upgrades[c]]
-    connections = []
-    for t, trx in enumerate(network.transceivers):
-        link = previous = trx.today
-        for period in range(trx.first, trx.last + 1):
-            if schedule.links[period][t] != link:
-                link = schedule.links[period][t]
-                connections.append(Connection(problem.transceivers[t].id, period, names.get(link), names.get(previous)))
-                previous = previous if link == NONE else link
-    return Plan(
-        purchases,
-        sorted(upgrades, key=lambda upgrade: upgrade.period),
-        sorted(connections, key=lambda change: change.period),
-    )
+    connections: list[Connection] = []
+    for period, t, hosts, previous in changes_in(network, schedule.table() if links is None else links):
+        ids = [problem.transceivers[n].id for n in t.tolist()]
+        connections += map(
+            Connection, ids, repeat(period), map(names.get, hosts.tolist()), map(names.get, previous.tolist())
+        )
+    return Plan(purchases, sorted(upgrades, key=lambda upgrade: upgrade.period), connections)

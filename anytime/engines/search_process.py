@@ -15,8 +15,10 @@ from anytime.engines.search.working_plan import WorkingPlan
 from anytime.engines.search_threads import SearchThreads
 from anytime.engines.tidy import tidy_plan
 
-_SEARCH_PER_REPORT = 15  # A large plan is slow to write out, and four times as slow to score.
-_WRITINGS_TO_DEADLINE = 6  # Time for it to be written out, passed on and scored.
+_SEARCH_PER_REPORT = 60  # Writings. To score, pass on and save a plan takes about three more.
+_LONGEST_PAUSE = 1.4  # Seconds.
+_LEAST_SEARCH_PER_REPORT = 6  # This goes before the longest pause.
+_WRITINGS_TO_DEADLINE = 5  # Time for it to be written out, passed on and scored.
 _SWITCH_INTERVAL = 0.0005  # Seconds that a thread back from a kernel may wait for one that is in Python.
 
 
@@ -60,4 +62,5 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
 def _pause(writing: float, deadline: float | None) -> float:
     """How long to wait after a plan that took this long to write out. One more should just beat the deadline."""
     last_call = math.inf if deadline is None else deadline - time.time() - _WRITINGS_TO_DEADLINE * writing
-    return min(_SEARCH_PER_REPORT * writing, last_call if last_call > _WRITINGS_TO_DEADLINE * writing else math.inf)
+    pause = min(_SEARCH_PER_REPORT * writing, max(_LONGEST_PAUSE, _LEAST_SEARCH_PER_REPORT * writing))
+    return min(pause, last_call if last_call > _WRITINGS_TO_DEADLINE * writing else math.inf)

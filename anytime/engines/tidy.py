@@ -1,70 +1,71 @@
 """Make a plan tidy: with its connections as they are, keep only the hardware it needs, as late as it can be."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cache
+
+import numpy as np
 
 from anytime.engines.budget import Budget, for_steps, refund
-from anytime.engines.capacity import holds, load_from, over_margin
-from anytime.engines.loads import Load
-from anytime.engines.network import NONE, IndexedTransceiver, Network
-from anytime.engines.schedule import Schedule, to_plan
+from anytime.engines.capacity import holds, loads_on, over_margin
+from anytime.engines.loads import Array, Load, as_loads
+from anytime.engines.network import NONE, Network
+from anytime.engines.schedule import Schedule, changes_in, to_plan
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector, vector_of_change
 
-
-class Carried(NamedTuple):
-    """What is on a controller in one period."""
-
-    load: Load
-    newest_release: int
-
-
-Usage = dict[int, Carried]  # Of one controller, for each period in which it has a transceiver.
+# Of one controller, for each period in which it has a transceiver: its load, and the newest release that is needed.
+Usage = dict[int, tuple[Load, int]]
 
 
 def tidy_plan(network: Network, schedule: Schedule) -> Plan:
     """The tidy plan of a valid schedule. Its vector is no worse."""
-    hardware = _Hardware(network, schedule)
+    links = schedule.table()
+    hardware = _Hardware(network, schedule, links)
     changed = True
     while changed:  # Moving one upgrade or purchase can free a period, or its money, for another.
         changed = False
-        for c in range(len(schedule.fleet)):
+        for c in hardware.usages:
             while hardware.trim_upgrades(c) or hardware.delay_purchase(c):
                 changed = True
-    return to_plan(network, replace(schedule, upgrades=hardware.upgrades), hardware.deliveries)
+    return to_plan(network, replace(schedule, upgrades=hardware.upgrades), hardware.deliveries, links)
 
 
 class _Hardware:
     """The upgrades and purchases of the controllers that a schedule uses. They stay valid at every change."""
 
-    def __init__(self, network: Network, schedule: Schedule) -> None:
+    def __init__(self, network: Network, schedule: Schedule, links: Array) -> None:
         self._network, self._fleet = network, schedule.fleet
-        self._usages = _usages(network, schedule)
-        self.upgrades = [list(periods) if self._usages[c] else [] for c, periods in enumerate(schedule.upgrades)]
+        self.usages = _usages(network, schedule, links)
+        self.upgrades = [list(periods) if c in self.usages else [] for c, periods in enumerate(schedule.upgrades)]
         self.deliveries = {
             c: min(self._first_need(c), schedule.early_deliveries.get(c, network.periods))
-            for c, ctr in enumerate(self._fleet)
-            if ctr.model != NONE and self._usages[c]
+            for c in self.usages
+            if self._fleet[c].model != NONE
         }
+        self._vector: Callable[..., Vector] = cache(
+            lambda *share: vector_of_change(
+                network.levels, dict(zip(("upgrade", "margin", "cost"), share, strict=True))
+            )
+        )
         self._steps_in = Counter(period for periods in self.upgrades for period in periods)
         self._budget = budget = Budget(network)
-        for ctr, periods in zip(self._fleet, self.upgrades, strict=True):
-            budget.pay(for_steps(ctr, periods))
+        for c in self.usages:
+            budget.pay(for_steps(self._fleet[c], self.upgrades[c]))
         for c, delivery in self.deliveries.items():
             budget.pay(budget.for_purchase(self._fleet[c], delivery))
         if budget.limited and network.reconnection_price:
-            budget.pay([(period, network.reconnection_price) for period, _ in _reconnections(network, schedule)])
+            budget.pay([(p, count * network.reconnection_price) for p, count in _reconnections(network, links)])
 
     def trim_upgrades(self, c: int) -> bool:
         """Change to fewer or later upgrades that do as well, if there are any."""
         now = self.upgrades[c]
-        if not now or (share := self._share_of_vector(c, now)) is None:
+        if not now or (share := self._share(c, now)) is None:
             return False
         for periods in self._fewer_or_later(c):
-            other = self._share_of_vector(c, periods)
-            if other is None or other > share:
+            other = self._share(c, periods)
+            if other is None or self._vector(*other) > self._vector(*share):
                 continue
             if self._budget.affords(payments := for_steps(self._fleet[c], periods, instead_of=now)):
                 self._budget.pay(payments)
@@ -87,7 +88,7 @@ class _Hardware:
         return False
 
     def _first_need(self, c: int) -> int:
-        return min([*self._usages[c], *(period - 1 for period in self.upgrades[c])])
+        return min([*self.usages[c], *(period - 1 for period in self.upgrades[c])])
 
     def _fewer_or_later(self, c: int) -> Iterator[list[int]]:
         ctr, now = self._fleet[c], self.upgrades[c]
@@ -100,39 +101,37 @@ class _Hardware:
                 if ctr.may_upgrade_in(later, now) and self._steps_in[later] < self._network.max_upgrades[later]:
                     yield sorted([*others, later])
 
-    def _share_of_vector(self, c: int, upgrades: list[int]) -> Vector | None:
-        """One controller's, under these upgrades, or None if it could not carry its transceivers."""
+    def _share(self, c: int, upgrades: list[int]) -> tuple[int, int, int] | None:
+        """One controller's upgrades, margins and prices, or None if it could not carry its transceivers."""
         ctr, margin = self._fleet[c], 0
-        for period, (load, release) in self._usages[c].items():
+        for period, (load, release) in reversed(self.usages[c].items()):
             version = ctr.version_in(period, upgrades)
             if not (holds(version, load) and version.runs(release)):
                 return None
             margin += over_margin(version, load)
-        prices = sum(step.price for step in ctr.versions[1 : len(upgrades) + 1])
-        return vector_of_change(self._network.levels, {"upgrade": len(upgrades), "margin": margin, "cost": prices})
+        return len(upgrades), margin, sum(step.price for step in ctr.versions[1 : len(upgrades) + 1])
 
 
-def _usages(network: Network, schedule: Schedule) -> list[Usage]:
-    usages: list[Usage] = [{} for _ in schedule.fleet]
+def _usages(network: Network, schedule: Schedule, links: Array) -> dict[int, Usage]:
+    """Of the controllers that are used, and bought or upgraded, in their order."""
+    size, usages = len(schedule.fleet), dict[int, Usage]()
+    hardware = zip(schedule.fleet, schedule.upgrades, strict=True)
+    wanted = np.array(
+        [*(ctr.model != NONE or bool(periods) for ctr, periods in hardware), False]
+    )  # The last is NONE's.
     for period in range(1, network.periods + 1):
-        members: dict[int, list[IndexedTransceiver]] = defaultdict(list)
-        for trx, c in zip(network.transceivers, schedule.links[period], strict=True):
-            if c != NONE and trx.in_service(period):
-                members[c].append(trx)
-        for c, on in members.items():
-            usages[c][period] = Carried(load_from(network, on, period), max([t.releases[period] for t in on]))
-    return usages
+        t = np.flatnonzero(network.columns.active[period] & wanted[links[period]])
+        hosts, newest = links[period, t], np.full(size, NONE)
+        np.maximum.at(newest, hosts, network.releases[period, t])
+        used = np.flatnonzero(newest != NONE)
+        loads = as_loads(loads_on(network, t, hosts, size, period)[used])
+        for c, carried in zip(used.tolist(), zip(loads, newest[used].tolist(), strict=True), strict=True):
+            usages.setdefault(c, {})[period] = carried
+    return dict(sorted(usages.items()))
 
 
-def _reconnections(network: Network, schedule: Schedule) -> set[tuple[int, int]]:
-    """Each as its period and its transceiver. The first transceiver of a whole site stands for all of them."""
-    found = set()
-    for t, trx in enumerate(network.transceivers):
-        link, has_been_connected = trx.today, trx.today != NONE
-        for period in range(trx.first, trx.last + 1):
-            before, link = link, schedule.links[period][t]
-            if link not in (before, NONE):
-                if has_been_connected:
-                    found.add((period, t if trx.whole_site == NONE else network.whole_sites[trx.whole_site][0]))
-                has_been_connected = True
-    return found
+def _reconnections(network: Network, links: Array) -> Iterator[tuple[int, int]]:
+    """Each period, with how many it has. Those of a whole site are one."""
+    for period, t, c, previous in changes_in(network, links):
+        sites = network.columns.whole_site[t[(c != NONE) & (previous != NONE)]].tolist()
+        yield period, sites.count(NONE) + len(set(sites) - {NONE})

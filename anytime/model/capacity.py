@@ -52,6 +52,13 @@ def peak_load(unit: Transceiver | Site) -> Load:
     return NO_LOAD if unit.load is None else max(each(unit.load))
 
 
+def highest_load(units: Iterable[Transceiver | Site]) -> Load:
+    """The least load that covers each of these in each period."""
+    peaks = [peak_load(unit) for unit in units if unit.load is not None]
+    named = {resource: max(load_in(peak, resource) for peak in peaks) for resource in _named_in(*peaks)}
+    return named or max((peak for peak in peaks if isinstance(peak, Decimal)), default=NO_LOAD)
+
+
 def load_in(load: Load, resource: str) -> Decimal:
     return load.get(resource, NO_LOAD) if isinstance(load, dict) else load
 

@@ -11,10 +11,6 @@ from msgspec.structs import replace
 
 from anytime.analysis.warnings import problem_warnings
 from anytime.engines.messages import EngineReport, EngineSetup
-from anytime.engines.network import Network
-from anytime.engines.repair.planify import plan_without_repairs
-from anytime.engines.schedule import from_plan
-from anytime.engines.tidy import tidy_plan
 from anytime.errors import InputError, InvalidPlan
 from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
 from anytime.model.custom_criteria import Criterion, names_of, packed
@@ -146,7 +142,10 @@ class Solver:
         return replace(self._given, priorities=priorities_of(self._state.levels))
 
     def _start_plan(self) -> Plan:
-        network = Network(self._problem(), start=self._options.start)
+        from anytime.engines.schedule import from_plan  # Only here, as most runs need no NumPy in this process.
+        from anytime.engines.tidy import tidy_plan
+
+        network = EngineSetup(self._problem(), self._options).network()
         assert network.start is not None
         Replay(network.problem, network.start)
         return tidy_plan(network, from_plan(network, network.start))
@@ -180,7 +179,9 @@ class Solver:
 
     async def _offer_plan_without_repairs(self) -> None:
         def build() -> Plan:
-            return plan_without_repairs(Network(self._problem(), start=self._options.start))
+            from anytime.engines.repair.planify import plan_without_repairs
+
+            return plan_without_repairs(EngineSetup(self._problem(), self._options).network())
 
         await self._offer("repair", await trio.to_thread.run_sync(build, abandon_on_cancel=True))
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from anytime.model.capacity import amount, fits, holds_more, peak_load, size, total
+from anytime.model.capacity import amount, fits, highest_load, holds_more, peak_load, size, total
 from anytime.model.problem import Problem, Transceiver, Version, in_service, period_name, release_of, releases_of
 from anytime.model.releases import Listed, meets, newest
 from anytime.model.rules import ConnectionRules
@@ -22,10 +22,11 @@ def beyond_all_hardware(problem: Problem) -> Iterator[str]:
         elif t.site in offers.rules.whole:
             whole[t.site, t.provider].append(t)
     placeable = {key for key, members in whole.items() if not offers.first_unmet(members, offers.within_reach(*key))}
+    suspects = [
+        t for t in problem.transceivers if t.provider in offers.anywhere and (t.site, t.provider) not in placeable
+    ]
     misfits: dict[str, str] = {}
-    for t in problem.transceivers:
-        if t.provider in without_hardware or (t.site, t.provider) in placeable:
-            continue
+    for t in offers.in_doubt(suspects):
         if period := offers.first_unmet([t], offers.anywhere[t.provider]):
             release = "" if (needed := release_of(t, period)) is None else f" at release {needed}"
             misfits[t.id] = f"{t.id} (a load of {amount(offers.rules.load_from([t], period))}{release})"
@@ -67,6 +68,20 @@ class _Offers:
         return [
             version for area in (None, site.area, *site.reach) for version in self._placed.get((provider, area), ())
         ]
+
+    def in_doubt(self, transceivers: Sequence[Transceiver]) -> list[Transceiver]:
+        """Without those of each provider that has a version for its newest release and its highest loads together."""
+        by_provider: dict[str, list[Transceiver]] = defaultdict(list)
+        for t in transceivers:
+            by_provider[t.provider].append(t)
+        cleared = set()
+        for provider, own in by_provider.items():
+            listed, sites = self._problem.releases.get(provider), {t.site for t in own}
+            release = newest({release for t in own for release in releases_of(t)}, listed)
+            peak = total([highest_load(own), highest_load(self.rules.sites[site] for site in sites)])
+            if any(meets(v.release, release, listed) and fits(peak, v.capacity) for v in self.anywhere[provider]):
+                cleared.add(provider)
+        return [t for t in transceivers if t.provider not in cleared]
 
     def first_unmet(self, together: Sequence[Transceiver], versions: Sequence[Version]) -> int | None:
         """The first period in which none of these takes those of the transceivers that are in service."""

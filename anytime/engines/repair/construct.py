@@ -1,6 +1,6 @@
 """Section 5.1: build one plan period by period, repairing it on the way."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from anytime.engines.network import NONE, Network
 from anytime.engines.repair import choices
@@ -20,6 +20,7 @@ def planify_from(
     guide: Schedule | None = None,
     *,
     switching_off: bool = False,
+    pause: Callable[[], None] | None = None,
 ) -> Draft:
     """The paper's `planifyFrom`. Buying is a rung of the ladder, so that priorities decide when to buy.
 
@@ -28,6 +29,8 @@ def planify_from(
     position = {t: n for n, t in enumerate(order)}
     draft = new_draft(network, guide)
     for _ in range(network.periods):
+        if pause:
+            pause()
         waiting = carry_over(draft, guide)
         # Dropping a transceiver is worse than making a new one wait.
         waiting.sort(key=lambda t: (not draft.has_been_connected(t), position[t]))

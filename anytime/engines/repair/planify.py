@@ -1,8 +1,9 @@
 """The `repair` engine: the paper's outer loop, as an anytime algorithm."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import cycle, islice
 from random import Random
 
@@ -11,6 +12,7 @@ from anytime.engines.network import NONE, Group, Network
 from anytime.engines.repair.construct import planify_from
 from anytime.engines.repair.ladder import ladder
 from anytime.engines.repair.orders import reorder, static_order
+from anytime.engines.repair.sketch import sketch
 from anytime.engines.schedule import Schedule, from_plan
 from anytime.engines.tidy import tidy_plan
 from anytime.model.plan import Plan
@@ -19,6 +21,7 @@ from anytime.model.score import check
 from anytime.options import Options
 
 _REST_PER_WORK = 19  # Giving way leaves this engine a twentieth of a core.
+_SKETCH_FROM = 100_000  # Transceivers times periods. An iteration then takes a second or more.
 
 
 def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
@@ -26,9 +29,15 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     network, limit = setup.network(), setup.options.iterations
     if setup.best is not None:  # It may have been tidied under other priorities.
         yield EngineReport(plan=tidy_plan(network, from_plan(network, setup.best)))
+    pause = None
+    if limit is None and len(network.transceivers) * network.periods >= _SKETCH_FROM:
+        if setup.best is None and network.start is None:
+            yield EngineReport(plan=tidy_plan(network, sketch(network)))
+        if setup.best is not None or network.start is None:
+            pause = partial(_stand_aside, inbox)
     iterations = 0
     reported = begun = time.monotonic()
-    for plan in islice(planify(network, setup.options, setup.best), None if limit is None else max(limit, 1)):
+    for plan in islice(planify(network, setup.options, setup.best, pause), None if limit is None else max(limit, 1)):
         iterations += 1
         now = time.monotonic()
         if plan is not None or now - reported >= REPORT_INTERVAL:
@@ -41,10 +50,19 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     yield EngineReport(iterations=iterations)
 
 
-def planify(network: Network, options: Options, known: Plan | None = None) -> Iterator[Plan | None]:
+def _stand_aside(inbox: Inbox) -> None:
+    """On a large network the search is far ahead before an iteration ends, so none is worth its time."""
+    while inbox.latest.give_way:
+        inbox.wait()
+
+
+def planify(
+    network: Network, options: Options, known: Plan | None = None, pause: Callable[[], None] | None = None
+) -> Iterator[Plan | None]:
     """Plan again and again in other orders. Each iteration yields its plan if it is the best yet, or None.
 
     Where there is a start plan, the first iteration mends it, or follows a better one that is `known`.
+    `pause` is called before each period.
     """
     rng = Random(options.seed)
     rungs = ladder(network)
@@ -53,7 +71,7 @@ def planify(network: Network, options: Options, known: Plan | None = None) -> It
     guide = loose = from_plan(network, known or network.start) if network.start else None
     # Switching off cannot see what later periods will need, so every other iteration does without.
     for switching_off in cycle((guide is None, guide is not None)):
-        draft = planify_from(network, order, rungs, loose, switching_off=switching_off)
+        draft = planify_from(network, order, rungs, loose, switching_off=switching_off, pause=pause)
         plan = tidy_plan(network, draft.schedule)
         if best is None:
             yield plan  # Scoring a large plan takes a while, and the first needs no score to be the best.

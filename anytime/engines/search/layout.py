@@ -1,13 +1,13 @@
 """Lay a network and its controllers out in the search's tables, with nothing connected."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from anytime.engines.loads import Load, amounts
+from anytime.engines.loads import amounts
 from anytime.engines.network import NONE, IndexedController, Network
 from anytime.engines.schedule import from_plan
 from anytime.engines.search import tables
@@ -66,18 +66,18 @@ def unconnected(network: Network, movers: Movers, criteria: list[str], levels: L
 
 def _movers(network: Network, movers: Movers) -> tuple[Table, Table, Table]:
     """Their rows, their links and their loads."""
-    transceivers, period = network.transceivers, np.arange(network.periods + 1)
+    period = np.arange(network.periods + 1)
     rows, links = np.zeros(len(movers.leaders), tables.MOVER), np.zeros((len(movers.leaders), len(period)), tables.LINK)
     _copy(movers.leaders, rows, "first", "last", "area", "provider", "site", "unsafe_site", "whole_site", "pinned")
-    spans = np.array([(trx.first, trx.last) for trx in transceivers], np.int64).reshape(-1, 2)
-    active = (spans[:, :1] <= period) & (period <= spans[:, 1:])
-    releases = np.array([trx.releases for trx in transceivers], np.int64).reshape(active.shape)
-    own = _rounded_up(network, [trx.loads for trx in transceivers])
+    active, releases = network.columns.active.T, network.releases.T
+    own = _rounded_up(network, network.units.of_transceivers)
     sizes, newest = np.zeros((2, *links.shape), np.int64)
     loads = np.zeros((len(rows), *own.shape[1:]), np.int64)
-    np.add.at(sizes, movers.of, active)
-    np.maximum.at(newest, movers.of, releases * active)
-    np.add.at(loads, movers.of, own * active[:, :, None])
+    for p in period:  # NumPy has a quick way only for one dimension.
+        sizes[:, p] = np.bincount(movers.of[active[:, p]], minlength=len(rows))
+        np.maximum.at(newest[:, p], movers.of, releases[:, p] * active[:, p])
+        for resource in range(own.shape[2]):
+            np.add.at(loads[:, p, resource], movers.of, own[:, p, resource] * active[:, p])
     links["size"], links["size_so_far"], links["release"] = sizes, sizes.cumsum(axis=1), newest
     links["controller"] = np.where(sizes, NONE, np.array([trx.today for trx in movers.leaders], np.int64)[:, None])
     links["anchor"] = np.where(sizes, movers.routes(from_plan(network, network.start)) if network.start else NONE, NONE)
@@ -93,9 +93,9 @@ def _mates(network: Network, rows: Table, links: Table, loads: Table) -> tuple[T
     rows["siblings"][whole] = np.bincount(rows["whole_site"][whole])[rows["whole_site"][whole]] - 1
     rows["site_load"] = NONE
     mates: list[int] = []
-    loaded = [(site.loads, on_site[n]) for n in on_site if (site := network.sites[n]).loads is not None]
-    site_loads = _rounded_up(network, [own for own, _ in loaded])
-    for n, (_, members) in enumerate(loaded):
+    loaded = [n for n in on_site if network.sites[n].loads is not None]
+    site_loads = _rounded_up(network, network.units.of_sites[:, loaded])
+    for n, members in enumerate(on_site[site] for site in loaded):
         if len(members) == 1:
             loads[members[0]] += site_loads[n] * (links["size"][members[0], :, None] > 0)
         else:
@@ -122,17 +122,21 @@ def _accesses(network: Network, rows: Table) -> Table:
 
 def _neighbours(network: Network, movers: Movers, rows: Table) -> Table:
     """Each pair stands twice, once for each of its movers. Handovers within a mover never count."""
-    pairs: Counter[tuple[int, int, int, int]] = Counter()
-    of, transceivers = movers.of.tolist(), network.transceivers
-    for t, handovers in enumerate(network.neighbours if network.problem.neighbours else ()):
-        for other, count in handovers.items():
-            a, b = transceivers[t], transceivers[other]
-            if of[t] != of[other]:
-                pairs[of[t], of[other], max(a.first, b.first), min(a.last, b.last)] += count
-    ordered = sorted(pairs.items())
-    rows["neighbours"] = np.bincount([key[0] for key, _ in ordered], minlength=len(rows))
+    index, columns, given = network.transceiver_index, network.columns, network.problem.neighbours
+    ends = [index[row.a] for row in given], [index[row.b] for row in given]
+    a, b = np.array(ends[0] + ends[1], np.int64), np.array(ends[1] + ends[0], np.int64)
+    handovers = np.array([row.handovers for row in given] * 2, np.int64)
+    counted = (movers.of[a] != movers.of[b]) & (handovers > 0)
+    a, b = a[counted], b[counted]
+    span = np.maximum(columns.first[a], columns.first[b]), np.minimum(columns.last[a], columns.last[b])
+    shape = len(rows) or 1, len(rows) or 1, network.periods + 2, network.periods + 2
+    keys, pair = np.unique(np.ravel_multi_index((movers.of[a], movers.of[b], *span), shape), return_inverse=True)
+    pairs = np.zeros(len(keys), tables.NEIGHBOUR)
+    own, pairs["other"], pairs["first"], pairs["last"] = np.unravel_index(keys, shape)
+    np.add.at(pairs["handovers"], pair, handovers[counted])
+    rows["neighbours"] = np.bincount(own, minlength=len(rows))
     rows["first_neighbour"] = rows["neighbours"].cumsum() - rows["neighbours"]
-    return np.array([(*key[1:], count) for key, count in ordered], tables.NEIGHBOUR)
+    return pairs
 
 
 def _quotas(limits: list[int]) -> Table:
@@ -146,13 +150,10 @@ def _units(network: Network) -> list[int]:
     return [everything // _LARGEST + 1 for everything in network.units.everything]
 
 
-def _rounded_up(network: Network, series: list[list[Load]]) -> Table:
-    """By row, period and resource."""
-    units = _units(network)
-    shape = len(series), network.periods + 1, len(units)
-    if max(units) == 1:
-        return np.array(series, np.int64).reshape(shape)
-    return (-(-np.array(series, object).reshape(shape) // np.array(units, object))).astype(np.int64)
+def _rounded_up(network: Network, loads: Table) -> Table:
+    """By row, period and resource, from a table of `LoadUnits`."""
+    units = np.array(_units(network), loads.dtype)
+    return np.ascontiguousarray(-(-loads.transpose(1, 0, 2) // units), np.int64)
 
 
 def with_controllers(s: State, network: Network, fleet: list[IndexedController]) -> State:

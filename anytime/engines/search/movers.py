@@ -25,8 +25,7 @@ class Movers:
 
     def routes(self, schedule: Schedule) -> Table:
         """By mover and period."""
-        links = np.array(schedule.links, np.int64).reshape(len(schedule.links), len(self.of))
-        return links.T[[members[0] for members in self.members]]
+        return schedule.table().T[[members[0] for members in self.members]]
 
 
 def _merged(network: Network, schedule: Schedule) -> list[list[int]]:
@@ -57,13 +56,12 @@ def _merged(network: Network, schedule: Schedule) -> list[list[int]]:
 
 def _short_of_room(network: Network, schedule: Schedule) -> set[int]:
     """Where some go without a controller, the best plan may serve part of a site. These stay single for that."""
+    absent = network.columns.active & (schedule.table() == NONE)
+    latest = (absent * np.arange(network.periods + 1)[:, None]).max(axis=0)  # Each transceiver's last absence, or 0.
+    first, new = network.columns.first, network.columns.today == NONE
     single: set[int] = set()
-    for members in network.groups.values():
-        records = [(t, network.transceivers[t]) for t in members]
-        absences = [
-            (trx, p) for t, trx in records for p in range(trx.first, trx.last + 1) if schedule.links[p][t] == NONE
-        ]
-        if absences:
-            latest, all_new = max(period for _, period in absences), all(trx.today == NONE for trx, _ in absences)
-            single.update(t for t, trx in records if trx.first <= latest and (trx.today == NONE or not all_new))
+    for members in map(np.array, network.groups.values()):
+        if until := latest[members].max():
+            all_new = new[members[latest[members] > 0]].all()
+            single.update(members[(first[members] <= until) & (new[members] | ~all_new)].tolist())
     return single

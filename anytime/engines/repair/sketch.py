@@ -1,0 +1,335 @@
+"""A first plan for a network so large that the paper's first iteration would keep the user and the search waiting.
+
+It is the paper's method with a short ladder: connect, move a neighbour, upgrade, buy, connect elsewhere. No change is
+weighed. A period is carried over in arrays, so only those who need a controller are met one by one.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from heapq import heapify, heapreplace
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from anytime.engines.budget import Budget, for_steps, refund
+from anytime.engines.capacity import Scales, holds, load_from, loads_on, over_margin
+from anytime.engines.loads import Array, Load, as_loads
+from anytime.engines.network import NONE, Group, IndexedController, IndexedTransceiver, Network
+from anytime.engines.repair.stakes import Stakes
+from anytime.engines.schedule import Schedule
+
+
+class Party(NamedTuple):
+    """A transceiver, or some of a whole site, that wait for one controller."""
+
+    members: list[int]
+    trx: IndexedTransceiver  # The first of them.
+    load: Load  # With their site's.
+    release: int
+    free_on: int | None  # The controller that they can have without a reconnection, or None if any.
+    pinned_to: set[int]
+
+
+def sketch(network: Network) -> Schedule:
+    plan = _Sketch(network)
+    for _ in range(network.periods):
+        for members in plan.carry_over():
+            plan.allocate(members)
+    return plan.schedule
+
+
+class _Sketch:
+    def __init__(self, network: Network) -> None:
+        self.schedule = Schedule.today(network)
+        self._network, self._transceivers, self._fleet = network, network.transceivers, self.schedule.fleet
+        self._scales, self._budget, self._upgrades_left = Scales(network), Budget(network), list(network.max_upgrades)
+        self._version = [ctr.versions[0] for ctr in self._fleet]
+        self._period, self._link, self._last_link = 0, self.schedule.links[0], self.schedule.links[0]
+        stakes = Stakes(network)
+        repairs = {
+            "reconnection": self._move_neighbour,
+            "upgrade": self._upgrade,
+            "purchase": self._buy,
+            "locality": self._connect_elsewhere,
+        }
+        self._ladder: list[Callable[[Party, list[int]], int | None]] = [
+            self._connect,
+            *(repairs[name] for name in sorted(repairs, key=lambda name: stakes.rank([name]))),
+        ]
+        self._offers = sorted(
+            network.catalog,
+            key=lambda model: (
+                (model.versions[0].price + model.running_cost) * stakes.ranks_cost,
+                -self._scales.space(model.versions[0].capacity),
+            ),
+        )
+
+    def carry_over(self) -> Iterable[list[int]]:
+        """Open the next period. Return who needs a controller: those that have had one first, then the heaviest."""
+        network, period = self._network, self._period + 1
+        link, active = np.array(self._link, np.int64), network.columns.active[period]
+        last_link = np.where(link == NONE, np.array(self._last_link, np.int64), link)
+        self._period, self._before, self._last_link = period, self._link, last_link.tolist()
+        self._active, self._reconnections_left = active.tolist(), network.max_reconnections[period]
+        self._in_area: dict[Group, list[int]] = defaultdict(list)
+        for c, ctr in enumerate(self._fleet):
+            if ctr.in_service(period):
+                self._in_area[ctr.area, ctr.provider].append(c)
+        self._roomiest: dict[tuple[int, int], list[tuple[float, int]]] = {}
+        link[active & ~self._still_suited(link)] = NONE
+        kept = np.flatnonzero(active & (link != NONE))
+        self._carried = as_loads(loads_on(network, kept, link[kept], len(self._fleet), period))
+        self._link = link.tolist()
+        self.schedule.links.append(self._link)
+        for c, version in enumerate(self._version):
+            if not holds(version, self._carried[c]):
+                self._shed_overload(c, kept[link[kept] == c].tolist())
+        waiting = np.flatnonzero(active & (np.array(self._link, np.int64) == NONE))
+        sizes = self._scales.sizes(network.units.of_transceivers[period][waiting])
+        return self._parties(waiting[np.lexsort((-sizes, last_link[waiting] == NONE))].tolist())
+
+    def _still_suited(self, link: Array) -> Array:
+        network, period = self._network, self._period
+        providers = np.array([*(ctr.provider if ctr.in_service(period) else NONE for ctr in self._fleet), NONE])
+        releases = np.array([*(version.release for version in self._version), NONE])
+        suited: Array = (providers[link] == network.columns.provider) & (network.releases[period] <= releases[link])
+        entering = np.flatnonzero(suited & (network.columns.first == period))  # Only these can be out of reach.
+        if any(site.reach for site in network.sites):
+            suited[entering] = [self._serves(self._link[t], self._transceivers[t]) for t in entering.tolist()]
+        sites, homes = network.columns.whole_site, np.zeros(len(network.whole_sites), np.int64)
+        whole = np.flatnonzero(suited & network.columns.active[period] & (sites != NONE))
+        homes[sites[whole]] = link[whole]
+        suited[whole] = homes[sites[whole]] == link[whole]
+        return suited
+
+    def _shed_overload(self, c: int, members: list[int]) -> None:
+        """Disconnect the lightest party that is enough, or else the heaviest; pinned ones last."""
+        transceivers, size = self._transceivers, self._scales.size
+        parties = [(party, self._load_of(party)) for party in self._parties(members, live_apart=False)]
+
+        def order(entry: tuple[list[int], Load]) -> tuple[bool, bool, float]:
+            enough = holds(self._version[c], self._carried[c] - entry[1])
+            pinned = any(transceivers[t].pinned for t in entry[0])
+            return pinned, not enough, size(entry[1]) if enough else -size(entry[1])
+
+        while not holds(self._version[c], self._carried[c]):
+            parties.remove(leaving := min(parties, key=order))
+            self._move(leaving[0], NONE)
+
+    def _parties(self, transceivers: list[int], *, live_apart: bool = True) -> Iterable[list[int]]:
+        """Those of a whole site come together. Its live ones may come apart from its new ones, which can wait."""
+        if not self._network.whole_sites:
+            return [[t] for t in transceivers]
+        parties: dict[object, list[int]] = {}
+        for t in transceivers:
+            site = self._transceivers[t].whole_site
+            parties.setdefault(t if site == NONE else (site, live_apart and self._last_link[t] == NONE), []).append(t)
+        return parties.values()
+
+    def allocate(self, waiting: list[int]) -> None:
+        """The rest of a whole site looks for a controller with them, and goes back if there is none."""
+        trx, link = self._transceivers[waiting[0]], self._link
+        site = () if trx.whole_site == NONE else self._network.whole_sites[trx.whole_site]
+        rest = [t for t in site if self._active[t] and link[t] != NONE]
+        home = link[rest[0]] if rest else NONE
+        paid = bool(rest) and self._party(rest).free_on not in (None, home)
+        if rest:
+            self._move(rest, NONE)
+        party = self._party(rest + waiting)
+        may_reconnect = party.free_on is not None and (paid or self._may_reconnect())
+        charged = may_reconnect and not paid
+        self._pay_for_reconnections(charged)  # Ahead, so that no hardware takes its money.
+        only = party.pinned_to
+        if party.free_on is not None and not may_reconnect:
+            only = only | {party.free_on}
+        c = self._climb(party, only)
+        self._pay_for_reconnections(-(charged and c in (None, party.free_on)))
+        if c is not None:
+            self._move(party.members, c)
+        elif rest:
+            self._move(rest, home)
+
+    def _party(self, members: list[int]) -> Party:
+        transceivers, period = self._transceivers, self._period
+        release, free_on, pinned_to = 0, None, set()
+        for t in members:
+            release = max(release, transceivers[t].releases[period])
+            if (last := self._last_link[t]) != NONE:
+                free_on = self._before[t] if free_on in (None, self._before[t]) else NONE
+                if transceivers[t].pinned:
+                    pinned_to.add(last)
+        return Party(members, transceivers[members[0]], self._load_of(members), release, free_on, pinned_to)
+
+    def _climb(self, party: Party, only: set[int]) -> int | None:
+        """The controller for a party. `only` is the one that it is bound to, if any; two rule each other out."""
+        trx = party.trx
+        controllers = self._in_area[trx.area, trx.provider]
+        if only or party.free_on not in (None, NONE, *controllers):
+            bound = [c for c in only or [party.free_on] if c is not None and c != NONE and self._serves(c, trx)]
+            if only:
+                c = self._connect(party, bound) if len(only) == 1 else None
+                return self._upgrade(party, bound) if c is None and len(only) == 1 else c
+            controllers = controllers + bound
+        if party.free_on is not None:
+            controllers = sorted(controllers, key=lambda c: c != party.free_on)
+        for repair in self._ladder:
+            if (c := repair(party, controllers)) is not None:
+                return c
+        return None
+
+    def _connect(self, party: Party, controllers: list[int]) -> int | None:
+        """The first with room. One that costs no reconnection is best, then one that keeps safety, then the margin."""
+        best, least, unsafe = None, (True, True, True), self._lone_host(party.trx)
+        for c in controllers:
+            version, load = self._version[c], self._carried[c] + party.load
+            if holds(version, load) and version.runs(party.release):
+                harm = c != party.free_on, c == unsafe, over_margin(version, load)
+                if best is None or harm < least:
+                    best, least = c, harm
+        return best
+
+    def _move_neighbour(self, party: Party, _controllers: list[int]) -> int | None:
+        """Figure 3, within the area. One that is new in this period moves for nothing, so it is tried first."""
+        group, link, carried = (party.trx.area, party.trx.provider), self._link, self._carried
+        rooms = {c: self._version[c].capacity - carried[c] for c in self._in_area[group]}
+        ways = {
+            c: targets
+            for c, room in rooms.items()
+            if self._version[c].runs(party.release)
+            and (targets := [other for other in rooms if other != c and party.load <= room + rooms[other]])
+        }
+        if not ways:
+            return None
+        guests = [t for t in self._network.groups[group] if link[t] in ways and self._active[t]]
+        guests.sort(key=lambda t: self._last_link[t] != NONE)
+        for members in self._parties(guests, live_apart=False):
+            c, load = link[members[0]], self._load_of(members)
+            if party.load <= rooms[c] + load and (targets := [other for other in ways[c] if load <= rooms[other]]):
+                neighbour = self._party(members)
+                due = neighbour.free_on == c
+                if neighbour.pinned_to or (due and not self._may_reconnect()):
+                    continue
+                if (target := self._connect(neighbour, targets)) is not None:
+                    self._move(members, NONE)
+                    if self._connect(party, [c]) is not None:
+                        self._move(members, target)
+                        self._pay_for_reconnections(due)
+                        return c
+                    self._move(members, c)  # Its site's load has stayed behind.
+        return None
+
+    def _upgrade(self, party: Party, controllers: list[int]) -> int | None:
+        """The one that needs the fewest steps."""
+        ways = [(steps, c) for c in controllers if (steps := self._steps_for(party, c))]
+        if not ways:
+            return None
+        steps, c = min(ways, key=lambda way: len(way[0]))
+        done = self.schedule.upgrades[c]
+        self._budget.pay(for_steps(self._fleet[c], done + steps, instead_of=done))
+        self.schedule.upgrades[c] = sorted(done + steps)
+        self._version[c] = self._fleet[c].versions[len(done + steps)]
+        for period in steps:
+            self._upgrades_left[period] -= 1
+        return c
+
+    def _steps_for(self, party: Party, c: int) -> list[int] | None:
+        """The latest periods for the steps that make a controller take a party. Steps that lose anything are left."""
+        ctr, done, steps = self._fleet[c], self.schedule.upgrades[c], list[int]()
+        period = self._period + 1
+        for old, new in pairwise(ctr.versions[len(done) :]):
+            for period in range(period - 1, ctr.first_upgrade - 1, -1):  # noqa: B020
+                if self._upgrades_left[period] and period not in done and self._affords_steps(c, [*steps, period]):
+                    break
+            else:
+                return None
+            if not (new.runs(old.release) and holds(new, old.capacity)):
+                return None
+            steps.append(period)
+            if new.runs(party.release) and holds(new, self._carried[c] + party.load):
+                return steps
+        return None
+
+    def _affords_steps(self, c: int, steps: list[int]) -> bool:
+        done, budget = self.schedule.upgrades[c], self._budget
+        return not budget.limited or budget.affords(for_steps(self._fleet[c], done + steps, instead_of=done))
+
+    def _buy(self, party: Party, _controllers: list[int]) -> int | None:
+        """The first offer that does the job as it is delivered, or else with upgrades."""
+        for ctr in self._deliveries(party):
+            c, payments = self.schedule.add(ctr), self._budget.for_purchase(ctr, ctr.first)
+            self._version.append(ctr.versions[0])
+            self._carried.append(self._network.units.nothing)
+            self._budget.pay(payments)
+            if self._connect(party, [c]) is not None or self._upgrade(party, [c]) is not None:
+                self.schedule.early_deliveries[c] = ctr.first
+                self._in_area[ctr.area, ctr.provider].append(c)
+                return c
+            self._budget.pay(refund(payments))
+            for listing in (self._fleet, self.schedule.upgrades, self._version, self._carried):
+                listing.pop()
+        return None
+
+    def _deliveries(self, party: Party) -> Iterator[IndexedController]:
+        """Each model that can be paid for: delivered as late as can be, then a period earlier for each of its steps."""
+        budget, trx = self._budget, party.trx
+        models = [model for model in self._offers if model.provider == trx.provider and model.in_service(self._period)]
+        for model in sorted(models, key=lambda model: not model.versions[0].runs(party.release)):
+            periods = (
+                p for p in range(self._period, model.first - 1, -1) if budget.affords(budget.for_purchase(model, p))
+            )
+            for period in islice(periods, len(model.versions)):
+                yield replace(model, area=trx.area, first=period, first_upgrade=period + 1)
+
+    def _connect_elsewhere(self, party: Party, _controllers: list[int]) -> int | None:
+        """Within reach, by the cheapest link. Where all is within reach, the provider's roomiest controller."""
+        provider, site = party.trx.provider, self._network.sites[party.trx.site]
+        if site.reach is not None:
+            areas = sorted(site.reach, key=lambda area: (site.link_costs.get(area, 0), area))
+            return self._connect(party, [c for area in areas for c in self._in_area[area, provider]])
+        if (heap := self._roomiest.get((provider, party.release))) is None:
+            suitable = (c for (_, own), listed in self._in_area.items() if own == provider for c in listed)
+            heap = [(-self._room(c), c) for c in suitable if self._version[c].runs(party.release)]
+            heapify(heap)
+            self._roomiest[provider, party.release] = heap
+        while heap and (entry := (-self._room(heap[0][1]), heap[0][1])) != heap[0]:
+            heapreplace(heap, entry)
+        return self._connect(party, [c for _, c in heap[:1]])
+
+    def _room(self, c: int) -> float:
+        return self._scales.space(self._version[c].capacity - self._carried[c])
+
+    def _serves(self, c: int, trx: IndexedTransceiver) -> bool:
+        ctr, site = self._fleet[c], self._network.sites[trx.site]
+        return ctr.in_service(self._period) and ctr.provider == trx.provider and site.reaches(ctr.area)
+
+    def _lone_host(self, trx: IndexedTransceiver) -> int:
+        """The controller that has all the connected transceivers of its unsafe site, if one does."""
+        if trx.unsafe_site == NONE:
+            return NONE
+        hosts = {self._link[t] for t in self._network.unsafe_sites[trx.unsafe_site] if self._active[t]} - {NONE}
+        return hosts.pop() if len(hosts) == 1 else NONE
+
+    def _load_of(self, members: list[int]) -> Load:
+        if len(members) == 1 and not self._network.loaded_sites:
+            return self._transceivers[members[0]].loads[self._period]
+        return load_from(self._network, [self._transceivers[t] for t in members], self._period)
+
+    def _move(self, members: list[int], c: int) -> None:
+        """Connect a party, or with NONE disconnect it. Its site's load comes with the first, and goes with the last."""
+        load, site = self._load_of(members), self._network.sites[self._transceivers[members[0]].site]
+        host = self._link[members[0]] if c == NONE else c
+        for t in members:
+            self._link[t] = c
+        if site.loads and any(self._link[t] == host and self._active[t] and t not in members for t in site.members):
+            load -= site.loads[self._period]
+        self._carried[host] = self._carried[host] - load if c == NONE else self._carried[host] + load
+
+    def _may_reconnect(self) -> bool:
+        return self._reconnections_left > 0 and self._budget.affords([(self._period, self._network.reconnection_price)])
+
+    def _pay_for_reconnections(self, count: int) -> None:
+        if count:
+            self._reconnections_left -= count
+            self._budget.pay([(self._period, count * self._network.reconnection_price)])
