@@ -1,14 +1,19 @@
 """A mixed-integer program, written row by row and solved by HiGHS."""
 
 import math
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 Terms = list[tuple[int, float]]  # A sum of variables, each with its coefficient.
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Options = dict[str, bool | int | float | str]  # For HiGHS.
 
 ONE = 0  # A variable that is fixed at 1, for the constants in a sum.
 
@@ -16,8 +21,9 @@ LARGEST = 10**5  # No load, capacity or price is above this, so that HiGHS's tol
 
 _TOLERANCE = 1e-3  # How far HiGHS's own bound may overshoot a whole number,
 _RELATIVE_TOLERANCE = 1e-8  # and how much further for each unit of it.
+_REFUSED = 10**15  # HiGHS takes no program with a coefficient this large.
 _NOISE = 1e-9  # What is left when equal sums of fractions are subtracted.
-_OPTIONS: dict[str, bool | int | float] = {
+_OPTIONS: Options = {
     "output_flag": False,
     "threads": 1,
     # These four make the small programs here about twice as quick.
@@ -73,15 +79,45 @@ class _Coarse(NamedTuple):
         return most if most == math.inf else (most - self.fixed) // self.unit
 
 
+def new_highs(options: Options) -> highspy.Highs:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    for option, setting in (_OPTIONS | options).items():
+        highs.setOptionValue(option, setting)
+    return highs
+
+
+class Matrix(NamedTuple):
+    """A program's variables and rows as HiGHS takes them. Each row is a sum that is at most 0."""
+
+    lower: Floats
+    upper: Floats
+    whole: Indices
+    starts: Indices  # Of each row in the next two, and then their length.
+    columns: Indices
+    coefficients: Floats
+
+    def dense(self, terms: Terms) -> Floats:
+        """The coefficient of each variable in a sum."""
+        coefficients = np.zeros(len(self.upper))
+        for variable, coefficient in terms:
+            coefficients[variable] += coefficient
+        return coefficients
+
+    def load(self, costs: Floats, options: Options) -> highspy.Highs:
+        """A solver that is ready to minimise these costs."""
+        highs, rows = new_highs(options), len(self.starts) - 1
+        shape = len(costs), rows, len(self.columns), int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+        ranges = self.lower, self.upper, np.full(rows, -math.inf), np.zeros(rows)
+        highs.passModel(*shape, 0.0, costs, *ranges, self.starts, self.columns, self.coefficients, self.whole)
+        return highs
+
+
 class Program:
     def __init__(self, gap: float = 0.0) -> None:
         """A solution is good enough within this share of the optimum."""
         self._gap = gap
-        self._upper: list[float] = [1]
-        self._whole = [False]
-        self._starts = [0]
-        self._columns: list[int] = []
-        self._coefficients: list[float] = []
+        self._upper, self._whole = array("d", [1]), array("i", [False])
+        self._starts, self._columns, self._coefficients = array("i", [0]), array("i"), array("d")
 
     def count(self, most: float = math.inf) -> int:
         """A new whole variable, from 0 up."""
@@ -97,14 +133,14 @@ class Program:
 
     def require(self, less: Terms, more: Terms) -> None:
         """The first sum is at most the second."""
-        row: dict[int, float] = defaultdict(float)
+        row: dict[int, float] = {}
         for variable, coefficient in less:
-            row[variable] += coefficient
+            row[variable] = row[variable] + coefficient if variable in row else coefficient
         for variable, coefficient in more:
-            row[variable] -= coefficient
-        if any(coefficient > _NOISE for coefficient in row.values()):
-            self._columns += row
-            self._coefficients += row.values()
+            row[variable] = row[variable] - coefficient if variable in row else -coefficient
+        if row and max(row.values()) > _NOISE:
+            self._columns.fromlist([*row])
+            self._coefficients.fromlist([*row.values()])
             self._starts.append(len(self._columns))
 
     def equate(self, one: Terms, other: Terms) -> None:
@@ -114,15 +150,16 @@ class Program:
     def hold(self, count: Terms, most: int) -> None:
         """A count, which may be a sum of money of any size, is at most this."""
         coarse = _Coarse.of(count, most)
-        self.require(coarse.terms, [(ONE, coarse.units_in(most))])
+        if (units := coarse.units_in(most)) < _REFUSED:
+            self.require(coarse.terms, [(ONE, units)])
 
     def minimise(self, objective: Terms, most: float, seconds: float, start: list[float] | None = None) -> Outcome:
         """Among solutions whose objective is at `most` this. The objective counts something, so it is whole."""
-        highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, setting in (_OPTIONS | {"time_limit": seconds, "mip_rel_gap": self._gap}).items():
-            highs.setOptionValue(option, setting)
-        coarse = _Coarse.of(objective, most)
-        highs.passModel(self._model(coarse.terms, coarse.units_in(most)))
+        coarse, matrix = _Coarse.of(objective, most), self.matrix()
+        costs = matrix.dense(coarse.terms)
+        highs = matrix.load(costs, {"time_limit": seconds, "mip_rel_gap": self._gap})
+        counted = np.flatnonzero(costs).astype(np.int32)
+        highs.addRow(-math.inf, coarse.units_in(most), len(counted), counted, costs[counted])
         if start is not None:  # HiGHS completes it, if variables have been added since.
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
         highs.run()
@@ -137,22 +174,9 @@ class Program:
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         return Outcome(bound, list(solution.col_value) if found else None, finished)
 
-    def _model(self, objective: Terms, most: float) -> highspy.HighsLp:
-        columns, rows = len(self._upper), len(self._starts)
-        costs, lower = np.zeros(columns), np.zeros(columns)
-        for variable, coefficient in objective:
-            costs[variable] += coefficient
-        lower[ONE] = 1
-        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
-        model = highspy.HighsLp()
-        model.num_col_, model.num_row_ = columns, rows
-        model.col_cost_, model.col_lower_, model.col_upper_ = costs, lower, self._upper
-        # With ONE whole, there is always a whole variable, so HiGHS always reports a MIP's bound.
-        model.integrality_ = [kinds[True], *(kinds[whole] for whole in self._whole[1:])]
-        model.row_lower_, model.row_upper_ = [-math.inf] * rows, [0.0] * (rows - 1) + [most]
-        matrix = model.a_matrix_
-        matrix.format_ = highspy.MatrixFormat.kRowwise
-        counted = np.flatnonzero(costs)  # The last row is the objective.
-        matrix.start_ = [*self._starts, len(self._columns) + len(counted)]
-        matrix.index_, matrix.value_ = self._columns + counted.tolist(), self._coefficients + costs[counted].tolist()
-        return model
+    def matrix(self) -> Matrix:
+        """A copy of the rows as they are now."""
+        lower, whole = np.zeros(len(self._upper)), np.array(self._whole, np.int32)
+        lower[ONE] = whole[ONE] = 1  # There is then always a whole variable, so HiGHS always reports a MIP's bound.
+        starts, columns = np.array(self._starts, np.int32), np.array(self._columns, np.int32)
+        return Matrix(lower, np.array(self._upper), whole, starts, columns, np.array(self._coefficients))

@@ -2,7 +2,7 @@
 
 import anytime
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.proof import Proof
+from anytime.engines.hardware.proof import MOST_GROUPS, Proof
 from anytime.engines.hardware.relaxation import Relaxation
 from anytime.engines.hardware.scope import Scope
 from anytime.engines.network import Network
@@ -19,11 +19,13 @@ def bound(network, best, **options):
 
 def boldest_bound(network, **options):
     """With no plan to stop it: every level is taken as met at its bound, and the next one is worked on."""
-    prover = Proof(Demands(Network(network)), **options)
+    prover = Proof(Demands(indexed := Network(network)), **options)
+    in_parts = len(indexed.all_groups) > options.get("most_groups", MOST_GROUPS)
     for level in range(len(prover.bound)):
         while prover.advance(prover.bound[:level] + [10**18] * (len(prover.bound) - level)):
             # In version 2, a level held at 0 makes the program tighter, and that may show that no plan holds it.
-            assert prover.bound[level] < 10**18 or version_of(network) > 1
+            # So may parts, whose sum on a level above can be less than they can reach together.
+            assert prover.bound[level] < 10**18 or version_of(network) > 1 or (in_parts and level > 0)
     return prover.bound
 
 

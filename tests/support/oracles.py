@@ -1,5 +1,7 @@
 """Slow, plain answers to hold the engines to. They use the scorer and nothing else."""
 
+from collections import defaultdict
+from functools import cache
 from itertools import product
 
 from msgspec.structs import replace
@@ -32,13 +34,41 @@ def untidiness(problem, plan):
 
 
 def optimum(problem, criteria=()):
-    return min(found for _, found in every_plan(problem, criteria))
+    """Service comes first and does not depend on the hardware, so plans that serve worse than a valid one can wait."""
+    by_service = defaultdict(list)
+    for changes, bought, service in _connections(problem):
+        by_service[service].append((changes, bought))
+    for service in sorted(by_service):
+        if vectors := [found for _, found in _valid_plans(problem, by_service[service], criteria)]:
+            assert all(tuple(found[:2]) == service for found in vectors)
+            return min(vectors)
+    raise AssertionError("every problem has a valid plan")
 
 
 def every_plan(problem, criteria=()):
     """Each valid plan and its vector, for a problem with one step a controller and one model, which has none."""
+    return _valid_plans(problem, ((changes, bought) for changes, bought, _ in _connections(problem)), criteria)
+
+
+def _connections(problem):
+    """Each way to connect the transceivers, the purchases that it uses, and its dropped and unserved."""
+    choices = [(t, p) for t in problem.transceivers for p in range(1, problem.periods + 1) if in_service(t, p)]
+    for links, bought in _assignments(problem, len(choices)):
+        current = {t.id: t.controller for t in problem.transceivers}
+        served = {t.id for t in problem.transceivers if t.controller is not None}
+        changes, absent = [], []
+        for (t, period), c in zip(choices, links, strict=True):
+            if current[t.id] != c:
+                changes.append(Connection(t.id, period, c))
+                current[t.id] = c
+                served.add(t.id)
+            absent += [t.id in served] if c is None else []
+        yield changes, bought, (absent.count(True), absent.count(False))
+
+
+def _valid_plans(problem, connections, criteria):
+    """Hardware that is invalid with nothing connected is so with anything, and is tried only once."""
     periods = range(1, problem.periods + 1)
-    choices = [(t, p) for t in problem.transceivers for p in periods if in_service(t, p)]
     (model,) = problem.catalog
     earliest = model.lead_time + 1  # Without money, a later delivery is never better.
     deliveries = range(earliest, problem.periods + 1) if model.price or model.running_cost else [earliest]
@@ -46,17 +76,18 @@ def every_plan(problem, criteria=()):
         [Upgrade(c.id, p) for c, p in zip(problem.controllers, when, strict=True) if p]
         for when in product([None, *periods], repeat=len(problem.controllers))
     ]
-    for links, bought in _assignments(problem, len(choices)):
-        current = {t.id: t.controller for t in problem.transceivers}
-        changes = []
-        for (t, period), c in zip(choices, links, strict=True):
-            if current[t.id] != c:
-                changes.append(Connection(t.id, period, c))
-                current[t.id] = c
+    cut_off, _, _ = next(_connections(problem))  # The first leaves every transceiver without a controller.
+
+    @cache
+    def hardware(*bought):
         orders = product(
             *([Purchase(name, model.id, name.partition(" ")[2], p) for p in deliveries] for name in bought)
         )
-        for plan in (Plan(list(purchases), upgrades, changes) for purchases, upgrades in product(orders, schedules)):
+        plans = (Plan(list(purchases), upgrades, cut_off) for purchases, upgrades in product(orders, schedules))
+        return [plan for plan in plans if vector(problem, plan, criteria) is not None]
+
+    for changes, bought in connections:
+        for plan in (replace(bare, connections=changes) for bare in hardware(*bought)):
             if (found := vector(problem, plan, criteria)) is not None:
                 yield plan, found
 

@@ -51,9 +51,8 @@ class Demands:
         loads.update(load for site in network.sites for load in site.loads or ())
         self._units = [self._unit(resource, loads) for resource in self.resources]
         movers = len(network.whole_sites) + sum(trx.whole_site == NONE for trx in network.transceivers)
-        self.typical_loads = [
-            everything / max(movers, 1) / unit for everything, unit in zip(self._everything, self._units, strict=True)
-        ]
+        self.total_loads = [everything / unit for everything, unit in zip(self._everything, self._units, strict=True)]
+        self.typical_loads = [everything / max(movers, 1) for everything in self.total_loads]
         self.typical_load = max(int(max(self.typical_loads)), 1)  # In the resource that is counted most finely.
         self._demands: dict[tuple[Group, int, bool, bool], GroupDemand] = {}
         self._roomiest: dict[tuple[int, int, int], list[int]] = {}

@@ -2,7 +2,7 @@
 
 from anytime.engines.hardware.scope import Frame
 from anytime.engines.network import NO_BUDGET, NONE
-from anytime.engines.program import LARGEST, ONE, Terms, times
+from anytime.engines.program import LARGEST, Terms, times
 
 Reconnections = dict[int, Terms]  # By period.
 
@@ -25,7 +25,7 @@ def keep_budgets(frame: Frame, reconnections: Reconnections) -> None:
             spent: Terms = []
             for price, number in _orders(frame, reconnections, period):
                 spent += times(price // unit if price <= budget else budget // unit + 1, number)
-            frame.program.require(spent, [(ONE, budget // unit)])
+            frame.limit(("budget", period), spent, budget // unit)
 
 
 def _orders(frame: Frame, reconnections: Reconnections, period: int) -> list[tuple[int, Terms]]:

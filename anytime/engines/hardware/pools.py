@@ -19,8 +19,7 @@ Gone = dict[tuple[int, int], Terms]  # The load that has no controller in its ar
 class Pools:
     def __init__(self, frame: Frame) -> None:
         self._frame, self._program = frame, frame.program
-        # Load sent less load taken in, by provider, period, resource and release.
-        self._surplus: dict[tuple[int, int, int, int], Terms] = defaultdict(list)
+        self._surplus = frame.surplus
 
     def pour(self) -> None:
         for here in self._frame.group_periods.values():
@@ -61,12 +60,12 @@ class Pools:
     def _carry(self, here: GroupPeriod, gone: Gone) -> None:
         """A group carries its own load, less what is gone, plus what it takes in."""
         frame, (_, provider) = self._frame, here.group
-        for resource in frame.demands.resources:
+        for resource, everything in enumerate(frame.demands.total_loads):
             carried: Terms = []
             for release in reversed(frame.demands.releases[provider]):
                 own: Terms = [(ONE, load_of(here.demand.items, resource, release, release))]
                 self._program.require(absent := gone.get((resource, release), []), own)
-                taken_in = [] if "locality" in frame.ruled_out else total([self._program.amount()])
+                taken_in = [] if "locality" in frame.ruled_out else total([self._program.amount(everything)])
                 self._surplus[provider, here.period, resource, release] += times(-1, taken_in)
                 here.carried[resource, release] = carried = carried + own + times(-1, absent) + taken_in
 

@@ -3,92 +3,115 @@
 A level is worth bounding once the best plan meets the bounds on all the levels above it.
 """
 
-from dataclasses import dataclass, field
+import time
+from dataclasses import dataclass
 
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.relaxation import Relaxation
+from anytime.engines.hardware.pricing.division import Division
+from anytime.engines.hardware.pricing.priced_bound import PricedBound
+from anytime.engines.hardware.relaxation import Relaxation, is_bounded
 from anytime.engines.hardware.scope import Scope
-from anytime.model.priorities import Vector, first_difference, proven_levels
+from anytime.model.priorities import Vector, proven_levels
 
 MOST_GROUPS = 128  # In one model. Far beyond this, HiGHS takes minutes, whatever its time limit.
-FIRST_SECONDS = 2.0
+FEW_GROUPS = 24  # With no more than this, parts are no quicker than one model.
+PART_GROUPS = 8  # The most in one part.
+FIRST_SECONDS = 2.0  # For one model.
+SLICE_SECONDS = 1.0  # Of work on the parts.
+SHORT_REST, REST, LONG_REST = 1, 3, 6
 
 
 @dataclass
-class Subnetwork:
-    """Some of the network's groups, and a bound on their share of each level."""
+class _Work:
+    """What is left to do on one level, with those above it held to these counts."""
 
-    scope: Scope
-    bound: Vector
-    seconds: float = FIRST_SECONDS
-    exhausted: set[int] = field(default_factory=set)  # The levels on which the relaxation can prove no more.
-    glanced: set[int] = field(default_factory=set)  # Those that have had their quick first bound from pooled loads.
+    held: Vector
+    parts: PricedBound | None  # None once they can prove no more.
+    whole: bool  # Whether one model of the whole network may.
+    glance: bool  # Whether that has yet to give its quick first bound, from pooled loads.
+    seconds: float
+    lead: float = 0  # How much longer the parts have had than the whole.
 
 
 class Proof:
-    """A network too large for one model is cut into subnetworks, and their bounds are added up.
-
-    That is a relaxation too: each subnetwork gets the whole of every limit, and any room that it wants outside.
-    """
+    """A small network is one model. A large one is cut into parts, and one of middling size is tried both ways."""
 
     def __init__(self, demands: Demands, most_groups: int = MOST_GROUPS) -> None:
-        self._demands = demands
-        network = demands.network
-        groups = network.all_groups
-        count = max(-(-len(groups) // most_groups), 1)
-        self._subnetworks = [
-            Subnetwork(
-                Scope(
-                    groups[n::count], network.max_upgrades, network.max_reconnections, lodging=None if count > 1 else {}
-                ),
-                bound=[0] * len(network.levels),
-            )
-            for n in range(count)
-        ]
+        self._demands, self._network, self._most_groups = demands, demands.network, most_groups
+        self._bound = [0] * len(demands.network.levels)
+        self._work: _Work | None = None
+        self._division: Division | None = None
 
     @property
     def bound(self) -> Vector:
         """No valid plan has a lexicographically smaller vector."""
-        return [sum(shares) for shares in zip(*(subnetwork.bound for subnetwork in self._subnetworks), strict=True)]
+        return list(self._bound)
 
     def adopt(self, bound: Vector) -> None:
-        """Go on from a bound that was proven by other means. It cannot be shared out among several subnetworks."""
-        whole, *others = self._subnetworks
-        if not others and bound > whole.bound:
-            whole.exhausted.difference_update(range(first_difference(bound, whole.bound) + 1, len(bound)))
-            whole.bound = list(bound)
+        """Go on from a bound that was proven by other means."""
+        self._bound = max(self._bound, list(bound))
 
     def advance(self, best: Vector) -> float:
         """Work on the first level that a plan with this vector leaves open.
 
-        Returns how long to leave the core to other work, in multiples of the time that this took.
+        Returns how long to leave the core to other work, in multiples of the time that this took; or 0, if there
+        was nothing to do.
         """
-        level = proven_levels(best, self.bound)
-        subnetworks = [each for each in self._subnetworks if level < len(best) and level not in each.exhausted]
-        if not subnetworks:
+        if (level := proven_levels(best, self._bound)) == len(best):
             return 0
-        subnetwork = min(subnetworks, key=lambda subnetwork: subnetwork.seconds)
-        # The whole can beat the plan only if this subnetwork has a solution with at most this count.
-        most = subnetwork.bound[level] + best[level] - self.bound[level] - 1
-        levels = self._demands.network.levels
-        held = list(zip(levels[:level], subnetwork.bound, strict=False))
-        ruled_out = [criterion for criteria, count in held if not count for criterion in criteria]
-        pooled = self._demands.has_geography and level not in subnetwork.glanced
-        model = Relaxation(self._demands, subnetwork.scope, ruled_out, pooled=pooled)
-        for criteria, count in held:
-            model.program.hold(model.count(criteria), count)
-        outcome = model.program.minimise(model.count(levels[level]), most, subnetwork.seconds)
-        if (least := int(min(outcome.bound, most + 1))) > subnetwork.bound[level]:
-            subnetwork.bound[level] = least
-            for each in self._subnetworks:  # The bounds on lower levels assumed the old bound on this one.
-                each.bound[level + 1 :] = [0] * (len(best) - level - 1)
-                each.exhausted.difference_update(range(level + 1, len(best)))
-                each.glanced.difference_update(range(level + 1, len(best)))
-        if pooled:
-            subnetwork.glanced.add(level)
-            return 1
-        if outcome.finished:
-            subnetwork.exhausted.add(level)
-            return 1 if len(self._subnetworks) == 1 else 6
-        subnetwork.seconds *= 3
-        return 6
+        if self._work is None or self._work.held != best[:level]:
+            self._work = self._begin(best[:level], best[level])
+        work, begun = self._work, time.monotonic()
+        if work.parts and not (work.whole and work.parts.sweeps and work.lead > 0):
+            rest = self._solve_parts(work, work.parts, best[level])
+            work.lead += time.monotonic() - begun
+        elif work.whole:
+            rest = self._solve_whole(work, best[level])
+            work.lead -= time.monotonic() - begun
+        else:
+            return 0
+        return SHORT_REST if self._bound[level] == best[level] else rest
+
+    def _begin(self, held: Vector, count: int) -> _Work:
+        network, groups, parts = self._network, len(self._network.all_groups), None
+        countable = any(is_bounded(network, criterion) for criterion in network.levels[len(held)])
+        if countable and groups > min(FEW_GROUPS, self._most_groups):
+            if self._division is None or self._division.ruled_out != self._ruled_out(held):
+                self._division = Division(self._demands, self._ruled_out(held), min(PART_GROUPS, self._most_groups))
+            parts = PricedBound(self._division, held, count)
+        return _Work(held, parts, groups <= self._most_groups, self._demands.has_geography, FIRST_SECONDS)
+
+    def _ruled_out(self, held: Vector) -> list[str]:
+        return [name for level, count in enumerate(held) if not count for name in self._network.levels[level]]
+
+    def _solve_parts(self, work: _Work, parts: PricedBound, count: int) -> float:
+        rest = LONG_REST if parts.sweeps else REST if parts.has_figure else SHORT_REST
+        end = time.monotonic() + SLICE_SECONDS
+        for _ in parts.steps:
+            if parts.least >= count or time.monotonic() >= end:
+                break
+        else:
+            work.parts = None
+        self._raise(work.held, min(parts.least, count))
+        return rest
+
+    def _solve_whole(self, work: _Work, count: int) -> float:
+        network = self._network
+        scope = Scope(network.all_groups, network.max_upgrades, network.max_reconnections, lodging={})
+        model = Relaxation(self._demands, scope, self._ruled_out(work.held), pooled=work.glance)
+        for criteria, held in zip(network.levels, work.held, strict=False):
+            model.program.hold(model.count(criteria), held)
+        outcome = model.program.minimise(model.count(network.levels[len(work.held)]), count - 1, work.seconds)
+        self._raise(work.held, min(outcome.bound, count))
+        if work.glance:
+            work.glance = False
+        elif outcome.finished:
+            work.whole, work.parts = False, None  # The parts are a relaxation of the whole.
+        else:
+            work.seconds *= 3
+            return LONG_REST
+        return SHORT_REST
+
+    def _raise(self, held: Vector, least: float) -> None:
+        """The bounds on lower levels assumed the old bound on this one."""
+        self.adopt([*held, int(least), *[0] * (len(self._bound) - len(held) - 1)])

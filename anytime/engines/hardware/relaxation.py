@@ -40,7 +40,7 @@ class Relaxation(Frame):
         if demands.has_geography or demands.has_cost:
             room.fit_providers(self)
         for period in self.periods:
-            self._limit(self._steps(period), scope.max_upgrades[period])
+            self._limit("upgrade", period, self._steps(period), scope.max_upgrades)
         self._reconnections = self._limit_reconnections()
         money.keep_budgets(self, self._reconnections)
         self.program.hold(self.count(ruled_out), 0)
@@ -94,12 +94,12 @@ class Relaxation(Frame):
                 causes = [*times(here.demand.most_at_once, moves), (ONE, here.demand.leavers), *here.absent["dropped"]]
                 self.program.require(before.absent["locality"], here.absent["locality"] + causes)
         for period, moves in made.items():
-            self._limit(moves, self.scope.max_reconnections[period])
+            self._limit("reconnection", period, moves, self.scope.max_reconnections)
         return made
 
-    def _limit(self, used: Terms, limit: int) -> None:
-        if limit < UNLIMITED // 2:
-            self.program.require(used, [(ONE, limit)])
+    def _limit(self, criterion: str, period: int, used: Terms, limits: list[int]) -> None:
+        if limits[period] < UNLIMITED // 2:
+            self.limit((criterion, period), used, limits[period])
 
     def _absent(self, criterion: str) -> Terms:
         return [term for here in self.group_periods.values() for term in here.absent[criterion]]

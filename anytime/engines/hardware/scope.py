@@ -1,15 +1,16 @@
 """The part of the network that one program plans, and the variables that all of its rows share."""
 
-from collections import Counter
-from collections.abc import Collection, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass, field
 
 from anytime.engines.hardware.controller_kinds import ControllerKind
 from anytime.engines.hardware.demand import Demands, GroupDemand, Item
 from anytime.engines.network import Group
-from anytime.engines.program import Program, Terms
+from anytime.engines.program import ONE, Program, Terms
 
 Slack = Counter[tuple[Group, int]]  # Capacity to leave unused, by group and period.
+Surplus = dict[tuple[int, int, int, int], Terms]  # Load sent less load taken in: provider, period, resource, release.
 
 _ROUGH_GAP = 0.05
 
@@ -62,6 +63,13 @@ class Frame:
             for group in scope.groups
             for period in self.periods
         }
+        self.limits: dict[Hashable, tuple[Terms, int]] = {}  # What the scope uses of each, and how much there is.
+        self.surplus: Surplus = defaultdict(list)
+
+    def limit(self, name: Hashable, used: Terms, most: int) -> None:
+        """A limit that the rest of the network draws on too."""
+        self.program.require(used, [(ONE, most)])
+        self.limits[name] = used, most
 
     def _kinds(self, group: Group) -> Iterator[ControllerKind]:
         for c in self.network.controllers_of.get(group, []):

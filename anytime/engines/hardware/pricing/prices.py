@@ -1,0 +1,104 @@
+"""Look for the prices at which some parts' bound is highest. Nothing here has to be exact: any prices give a bound."""
+
+import math
+from collections.abc import Generator, Hashable
+
+import highspy
+import numpy as np
+
+from anytime.engines.hardware.pricing.part import Part, Prices, Solution
+from anytime.engines.program import LARGEST, Floats, Matrix, new_highs
+
+Limits = dict[Hashable, float]  # How much there is of each.
+
+_DEAREST = 100  # The first prices are at most this many times the largest coefficient of the count.
+_NEGLIGIBLE = 1e-9  # A price, as a share of that coefficient.
+_THRIFT = 1e-5  # Each limit is taken to be this much larger, so that a price that gains nothing is 0.
+_SECONDS = 0.5  # Between pauses.
+
+
+def linear_prices(parts: list[Part], limits: Limits) -> Generator[None, None, Prices]:
+    """The best ones if all variables could be fractions: the duals of one linear program of all these parts."""
+    positions, largest = {name: n for n, name in enumerate(limits)}, _largest(parts)
+    firsts = np.cumsum([0, *(len(part.count) for part in parts)])
+    matrix = _side_by_side([part.matrix for part in parts])
+    highs = matrix.load(np.concatenate([part.count for part in parts]) / largest, {"solve_relaxation": True})
+    uses = np.zeros((len(limits), firsts[-1]), np.float32)
+    for part, first in zip(parts, firsts, strict=False):
+        rows = np.array([positions[name] for name in part.limits], int)[part.rows]
+        np.add.at(uses, (rows, first + part.columns), part.coefficients)
+    units = np.maximum(np.abs(uses).max(axis=1) / LARGEST, 1).tolist()  # HiGHS refuses a row with large sums of money.
+    for used, most, unit in zip(uses, limits.values(), units, strict=True):
+        highs.addVariable(obj=_DEAREST)  # The excess, as a sample may not manage with its share.
+        columns = np.flatnonzero(used)
+        variables = np.append(columns, highs.getNumCol() - 1).astype(np.int32)
+        highs.addRow(-math.inf, most / unit + _THRIFT, len(variables), variables, np.append(used[columns] / unit, -1))
+    while True:
+        highs.setOptionValue("time_limit", 2 * highs.getRunTime() + _SECONDS)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
+            break
+        yield
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return {}
+    duals = highs.getSolution().row_dual[len(matrix.starts) - 1 :]
+    found = zip(limits, duals, units, strict=True)
+    return {name: -dual * largest / unit for name, dual, unit in found if -dual > _NEGLIGIBLE}
+
+
+def _largest(parts: list[Part]) -> float:
+    return max(float(part.count[1:].max(initial=1)) for part in parts)
+
+
+def _side_by_side(matrices: list[Matrix]) -> Matrix:
+    lower, upper, whole, starts, columns, coefficients = zip(*matrices, strict=True)
+    variables, terms = (np.cumsum([0, *map(len, each)]) for each in (upper, columns))
+    return Matrix(
+        np.concatenate(lower),
+        np.concatenate(upper),
+        np.concatenate(whole),
+        np.concatenate([*(own[:-1] + n for own, n in zip(starts, terms, strict=False)), terms[-1:]]).astype(np.int32),
+        np.concatenate([own + n for own, n in zip(columns, variables, strict=False)]).astype(np.int32),
+        np.concatenate(coefficients),
+    )
+
+
+class Forecast:
+    """What the bound would be at any prices, if each part had only the solutions that it has shown so far.
+
+    It is a linear program, with a variable for each price and one for each part's least.
+    """
+
+    def __init__(self, parts: list[Part], limits: Limits) -> None:
+        self._names, self._unit = list(limits), _largest(parts)
+        positions = {name: n for n, name in enumerate(limits)}
+        self._variables = [
+            np.array([*(positions[name] for name in part.limits), len(limits) + n], np.int32)
+            for n, part in enumerate(parts)
+        ]
+        self._most_used: Floats = np.ones(len(limits))
+        self._highs = new_highs({})
+        for most in limits.values():
+            self._highs.addVariable(obj=most + _THRIFT)
+        for _ in parts:
+            self._highs.addVariable(lb=-math.inf, obj=-1)
+
+    def learn(self, n: int, solution: Solution) -> None:
+        """The nth part's least is no more than this solution would cost it."""
+        variables, limits = self._variables[n], self._variables[n][:-1]
+        self._highs.addRow(
+            -math.inf, solution.counted / self._unit, len(variables), variables, np.append(-solution.used, 1)
+        )
+        self._most_used[limits] = np.maximum(self._most_used[limits], solution.used)
+
+    def best_near(self, prices: Prices, stride: float) -> tuple[Prices, float] | None:
+        """The most promising prices within a stride of these, and their promise. Far off, the forecast is wild."""
+        centre = np.array([prices.get(name, 0.0) for name in self._names]) / self._unit
+        reach, variables = stride * (centre + 1 / self._most_used), np.arange(len(centre), dtype=np.int32)
+        self._highs.changeColsBounds(len(centre), variables, np.maximum(centre - reach, 0), centre + reach)
+        self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        found = zip(self._names, self._highs.getSolution().col_value, strict=False)
+        promise = -self._highs.getObjectiveValue() * self._unit
+        return {name: price * self._unit for name, price in found if price > _NEGLIGIBLE}, promise
