@@ -15,7 +15,7 @@ from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.proposer import LARGEST_BLOCK, Proposer
 from anytime.engines.network import Group
 from anytime.engines.prover import Prover
-from anytime.engines.search.annealing.rounds import rounds
+from anytime.engines.search.annealing.rounds import Rounds
 from anytime.engines.search.shared_plan import SharedPlan
 
 
@@ -31,7 +31,7 @@ class SearchThreads:
     def __init__(self, shared: SharedPlan, workers: int, rng: Random) -> None:
         self.errors: SimpleQueue[Exception] = SimpleQueue()  # Any one ends the process.
         self.hardware_failure: str | None = None
-        self._shared = shared
+        self._rounds = Rounds(shared)
         self._least_rest = 0.5 if workers == 1 else 0  # A lone thread must find time to search too.
         demands = Demands(shared.network)
         self.prover = Prover(demands, shared, Random(rng.getrandbits(64)))
@@ -46,7 +46,7 @@ class SearchThreads:
 
     def _work(self, tasks: list[MipTask], rng: Random) -> None:
         try:
-            for _ in rounds(self._shared, rng):
+            for _ in self._rounds.run(rng):
                 for task in tasks:
                     if self.hardware_failure is None and time.monotonic() >= task.due:
                         self._carry_out(task)

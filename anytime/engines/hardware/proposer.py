@@ -30,13 +30,13 @@ class Proposer:
 
     def attempt(self) -> float:
         """Returns how long to leave the core to other work, in multiples of the time that this took."""
-        working, rng = self._shared.look(), self._rng
-        network = working.network
-        levels = [level for level in self._shared.open_levels() if level < len(network.levels)]
-        last = next((level for level in levels if working.scales[level].graded), len(network.levels))
+        network, rng = self._shared.network, self._rng
+        levels = [level for level in self._shared.settled_levels() if level < len(network.levels)]
+        last = next((level for level in levels if self._shared.scales[level].graded), len(network.levels))
         levels = [n for n in levels if n <= last and any(is_bounded(network, name) for name in network.levels[n])]
         if not levels:
             return LONGEST_REST
+        working = self._shared.look()
         weights = [NEXT_LEVEL_SHARE**n / (1 + self._failures[level]) for n, level in enumerate(levels)]
         (level,) = rng.choices(levels, weights) if self._failures[levels[0]] else levels[:1]
         failures = self._failures[level]
@@ -48,7 +48,7 @@ class Proposer:
         if proposal is None:  # Perhaps for the slack: with more effort, the search may do without some.
             self.slack = Counter({cell: n // 2 if cell[0] in groups else n for cell, n in self.slack.items()})
         self._failures[level] += 1
-        self._rest = min(self._rest + 0.5, LONGEST_REST)
+        self._rest = min(max(2 * self._rest, 0.25), LONGEST_REST)
         if proposal is not None and self._pays(groups, proposal, failures):
             self._failures[proposal.level], self._rest = 0, 0.0
         return self._rest

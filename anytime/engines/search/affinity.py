@@ -18,11 +18,14 @@ class Affinity:
                     self._ties[group][other] += 1
                     self._ties[other][group] += 1
 
+    def ties(self, group: Group) -> Counter[Group]:
+        return self._ties.get(group, Counter())
+
     def around(self, first: Group, size: int, rng: Random) -> list[Group]:
         """Up to so many groups that hang together, drawn by the strength of their ties."""
         chosen, nearby = [first], Counter[Group]()
         while len(chosen) < size:
-            nearby.update(self._ties.get(chosen[-1], {}))
+            nearby.update(self.ties(chosen[-1]))
             if not (candidates := [group for group in nearby if group not in chosen]):
                 break
             chosen += rng.choices(candidates, [nearby[group] for group in candidates])

@@ -3,10 +3,12 @@
 The walk may break these rules, at a price. An overloaded slot is one fault, and so is each misfit on it.
 """
 
+import numpy as np
+
 from anytime.engines.network import NONE
 from anytime.engines.search.jit import inlined, inner
 from anytime.engines.search.sites import has_mate_on
-from anytime.engines.search.tables import Edit, State, Table
+from anytime.engines.search.tables import NEVER, Edit, State, Table
 
 
 @inlined
@@ -155,6 +157,26 @@ def faulty_slots(s: State) -> Table:
 def slots_over_margin(s: State, controllers: Table) -> Table:
     usage = s.usage[controllers]
     return (usage["load"] > usage["safe_load"]).any(axis=2)
+
+
+def capacities(s: State, controllers: Table) -> Table:
+    """By controller, period and resource, in typical loads. One that is out of service, or not bought, has none."""
+    own, period = s.controllers[controllers], np.arange(s.slots.shape[1])
+    there = (own["first"][:, None] <= period) & (period <= own["last"][:, None])
+    there &= ((own["spare"] == 0) | (own["users"] > 0))[:, None]
+    return s.usage["capacity"][controllers] * s.per_load * there[:, :, None]
+
+
+def room(s: State) -> Table:
+    """By controller and period, in typical loads of its fullest resource."""
+    left = capacities(s, slice(None)) - s.usage["load"] * s.per_load
+    return left.min(axis=2).clip(0)
+
+
+def cap_at_present_load(s: State, controllers: Table) -> None:
+    """For a fork, so that it leaves the rest of these controllers, and their upgrades, to others."""
+    s.usage["capacity"][controllers] = np.minimum(s.usage["capacity"][controllers], s.usage["load"][controllers])
+    s.controllers["first_upgrade"][controllers] = NEVER
 
 
 def fullness(s: State, c: int) -> float:

@@ -8,6 +8,7 @@ import threading
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 from random import Random
 
 import numpy as np
@@ -27,6 +28,7 @@ class SharedPlan:
         self.scales, self.affinity = working.scales, Affinity(working.network)
         self.source = "repair"  # The engine behind the weightiest gain since `take`.
         self.proven = 0  # How many levels, from the top, no plan can improve.
+        self.unswept: set[int] = set()  # Levels that await wide rounds, which would undo any work on those below.
         self.moves = 0
         self.busy: Counter[Group] = Counter()
         self.improved = threading.Event()
@@ -43,6 +45,10 @@ class SharedPlan:
     def open_levels(self) -> list[int]:
         """Those with violations that are not proven necessary."""
         return [level for level, count in enumerate(self._counts) if count and level >= self.proven]
+
+    def settled_levels(self) -> list[int]:
+        """The open levels above any that is unswept."""
+        return list(takewhile(lambda level: level not in self.unswept, self.open_levels()))
 
     def look(self) -> WorkingPlan:
         with self._lock:
@@ -76,12 +82,19 @@ class SharedPlan:
         self._service_when_merged = present.vector()[: len(SERVICE)]
 
     @contextmanager
-    def lend(self, groups: list[Group], source: str, rng: Random, stock: Stock | None = None) -> Iterator[WorkingPlan]:
-        """A fork to work on. What changes in its kept plan is merged at the end of the block, if that pays."""
+    def lend(
+        self, groups: list[Group], source: str, rng: Random, stock: Stock | None = None, reserve: float = 0
+    ) -> Iterator[WorkingPlan]:
+        """A fork to work on. What changes in its kept plan is merged at the end of the block, if that pays.
+
+        Long work should not be lost in a clash. It may `reserve` a share of what is unused of each limit, and gets
+        no more than that.
+        """
         with self._lock:
             lender = self._working
             lender.stock(groups, stock or {})
             working = lender.fork()
+            reserved = _reserve(lender.state, working.state, reserve, rng) if reserve else []
             self.busy.update(groups)
         s = working.state
         s.walk["random"], s.walk["moves"] = rng.getrandbits(64), 0
@@ -91,6 +104,8 @@ class SharedPlan:
         with self._lock:
             self.busy.subtract(groups)
             self.moves += int(s.walk["moves"][0])
+            for quotas, amounts in zip(_quotas(lender.state), reserved, strict=False):
+                quotas["limit"] += amounts
             if lender is self._working:
                 before = lender.rank()
                 # If the changes clash with another thread's, the better of the two plans wins whole.
@@ -124,6 +139,22 @@ class SharedPlan:
                 self._gain, self.source = changed[0], source
             self._counts = self._working.rank()[1:]
             self.improved.set()
+
+
+def _quotas(s: State) -> list[Table]:
+    return [s.reconnections, s.upgrades, s.budgets]
+
+
+def _reserve(lender: State, fork: State, share: float, rng: Random) -> list[Table]:
+    """Move a share of what is unused of each limit from the shared plan to a fork. Returns the amounts."""
+    reserved = []
+    for own, forked in zip(_quotas(lender), _quotas(fork), strict=True):
+        unused = (own["limit"] - own["count"]).clip(0)
+        amounts = np.minimum((unused * share + rng.random()).astype(np.int64), unused)
+        own["limit"] -= amounts
+        forked["limit"] -= unused - amounts
+        reserved.append(amounts)
+    return reserved
 
 
 def _hardware(s: State) -> Table:

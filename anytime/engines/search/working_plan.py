@@ -210,6 +210,14 @@ class WorkingPlan:
         restore_connections(self.state)
         restore_hardware(self.state)
 
+    def reset(self) -> None:
+        """Go back to the kept plan, and take back what a kick did to the controllers in focus, for another round."""
+        s, (_, targets) = self.state, self.in_focus()
+        self.restore()
+        own = [self.fleet[c] for c in targets.tolist()]
+        s.controllers["first"][targets], s.controllers["last"][targets] = [c.first for c in own], [c.last for c in own]
+        s.controllers["waived"][targets] = 0
+
     def stock(self, groups: Iterable[Group], at_least: Stock) -> None:
         """See that each group has idle spares of each model that is of use to it, and `at_least` so many in all."""
         wanted: list[IndexedController] = []

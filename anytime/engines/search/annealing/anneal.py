@@ -9,15 +9,18 @@ from random import Random
 import numpy as np
 
 from anytime.engines.network import Group
-from anytime.engines.search.annealing.recipes import Recipe, draw_recipe
+from anytime.engines.search.annealing.recipes import Recipe, draw_recipe, wide_recipe
 from anytime.engines.search.annealing.stages import FORBIDDEN, adapt_prices, run_stage
+from anytime.engines.search.capacity import cap_at_present_load
 from anytime.engines.search.criteria.purchase import PURCHASE
 from anytime.engines.search.keeping import keep
 from anytime.engines.search.moves.kicks import kick, trade_places
+from anytime.engines.search.moves.relocations import relocate_purchases
 from anytime.engines.search.tables import State
 from anytime.engines.search.working_plan import WorkingPlan
 
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
+SECOND_CHANCES = 3  # To mend a region: one fault left among its many controllers would waste all the work.
 LOWER_EFFORT = 4  # The most, on the levels below the one that a round is for.
 
 
@@ -32,6 +35,22 @@ def anneal(working: WorkingPlan, groups: list[Group], top: int, effort: float, r
         before = s.kept_vector.tolist()
         sound = _stage(working, top, draw_recipe(working, top, effort, rng)._replace(may_buy=may_buy))
         follow_up(working, groups, top, sound, before, effort, rng)
+
+
+def anneal_region(working: WorkingPlan, groups: list[Group], top: int, effort: float, rng: Random) -> None:
+    """As `anneal`, for many groups that compete for room."""
+    s = working.state
+    working.focus(groups)
+    if "locality" in working.levels[top]:
+        idle = set(working.idle(groups)).difference(relocate_purchases(working, groups, rng))
+        working.focus(groups, without=idle, guests=working.in_focus()[0].tolist())
+    (_, targets), (_, own) = working.in_focus(), working.members(groups)
+    cap_at_present_load(s, np.setdiff1d(targets, own))
+    recipe = wide_recipe(working, top, effort, rng)
+    for _ in range(1 + SECOND_CHANCES if working.has_moves() else 0):
+        if _stage(working, top, recipe):
+            break
+        recipe = recipe._replace(cooling=10, mending=30, hot=0.3, first_price=10.0, broken=1.15, overload_fee=0.3)
 
 
 def follow_up(
@@ -59,10 +78,13 @@ def weigh(working: WorkingPlan, level: int, recipe: Recipe) -> None:
     held = levels < level
     s.walk["steered"] = s.walk["custom_level"] <= min(level + 1, len(s.kept_vector) - 1)
     adapt_prices(s, 0.0, 0.0, 0.0, recipe.first_price)  # Factors of zero put every price at the floor.
+    s.upgrades["price"] = max(recipe.first_price, recipe.upgrade_price)
     weights[:] = recipe.lower_level_weight ** np.maximum(levels - level, 0)
     s.criteria["scale"] = np.array([*(1 / scale.step for scale in working.scales), 1.0])[levels]
     if working.scales[level].of_hardware:
         weights[levels == level] = HARDWARE_WEIGHT
+    if recipe.purchase_weight:
+        weights[PURCHASE] = recipe.purchase_weight
     prices[:] = np.where(held, np.where(s.criteria["limit"] == 0, FORBIDDEN, recipe.first_price), 0)
     # Single moves never empty a controller, so a purchase is allowed only where the recipe asks for one.
     if held[PURCHASE] or (levels[PURCHASE] > level and not recipe.may_buy):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.working_plan import WorkingPlan
+from anytime.model.priorities import SERVICE
 
 TRANSFERS_PER_UPGRADE = 32
 LONG_STAGE = 8  # As an effort.
@@ -26,13 +27,19 @@ class Recipe(NamedTuple):
     respected: float = 1.0
     overload_fee: float = 0.5
     lower_level_weight: float = 0.2  # Of the level above.
+    upgrade_price: float = 0.0  # Of exceeding a period's limit, at first, if that is more than `first_price`.
     may_buy: bool = False
+    purchase_weight: float = 0.0  # If set, it stands in for the weight that the level of purchases would give them.
 
 
 # Each overload has a fee, and prices rise fast where rules are broken: the walk stays near valid plans.
 BRISK = Recipe()
 # Low prices that rise slowly, for when many transceivers compete for too little room.
 PATIENT = Recipe(hot=0.25, cold=0.06, first_price=0.6, broken=1.05)
+# For a region. Overloads cost their size alone, at prices that start near what the room is worth, and barely rise.
+POOLING = Recipe(
+    hot=0.11, cold=0.06, first_price=1.35, broken=1.035, overload_fee=0.0, lower_level_weight=0.015, upgrade_price=30.0
+)
 # Overloads cost their size alone, at prices that rise everywhere: this finds exact fits.
 SQUEEZING = Recipe(first_price=3.0, broken=1.06, respected=1.02, overload_fee=0.0)
 # As that, but from higher prices that rise more slowly. It pays in long stages.
@@ -43,6 +50,19 @@ FIRM = Recipe(first_price=12.0, broken=1.1)
 CAREFUL = Recipe(hot=0.5, first_price=20.0)
 # For money and handovers, whose steps come in all sizes: from where the large ones move to where the small ones rest.
 GRADED = Recipe(broken=1.07, overload_fee=0.2)
+
+
+def wide_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) -> Recipe:
+    """Being away is a lesser loss than what the levels above hold, so there the prices start higher."""
+    if "locality" not in working.levels[level]:
+        recipe = POOLING._replace(may_buy=True, purchase_weight=0.7)
+    else:
+        hot, price, broken = 2 ** rng.uniform(-2.6, -1.8), 2 ** rng.uniform(0.3, 1.6), 1.06
+        if any(working.violations(criterion, working.in_focus()[0]).any() for criterion in SERVICE):
+            hot, price, broken = 3 * hot, 3 * price, 1.03
+        recipe = POOLING._replace(hot=hot, cold=hot / 2, first_price=price, broken=broken, lower_level_weight=0.03)
+    transfers = int(max(len(working.in_focus()[0]), 50) * effort)
+    return recipe._replace(transfers=transfers, routes=transfers * 3 // 4, upgrades=transfers // 10)
 
 
 def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random, afresh: bool = False) -> Recipe:

@@ -1,77 +1,125 @@
-"""Choose what to work on: a level that is still open, and a few groups around one that violates it."""
+"""The search's rounds, on a level that is still open.
+
+A narrow round anneals a few groups around a violation. A wide one anneals a whole region, so that all its groups
+compete for room and for the shared limits at one price.
+"""
 
 import math
 import time
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import count
+from functools import partial
 from random import Random
 
 from anytime.engines.network import Group
-from anytime.engines.search.annealing.anneal import anneal
-from anytime.engines.search.criteria import ABSENCES
+from anytime.engines.search.annealing.agenda import Agenda, Task, is_contested
+from anytime.engines.search.annealing.anneal import anneal, anneal_region
+from anytime.engines.search.annealing.partners import Partners
 from anytime.engines.search.shared_plan import SharedPlan
-from anytime.model.priorities import first_difference
+from anytime.engines.search.working_plan import WorkingPlan
 
-NEXT_LEVEL_SHARE = 0.75  # Of the rounds that go to the open level above it.
-BELOW_GRADED_SHARE = 0.1  # Plans seldom tie on money or handovers, so the levels below seldom decide;
-SETTLED_TURNS = 4  # until such a level has gone so many turns for each group without a gain.
-TIE_BREAK_SHARE = 0.2  # For the levels below the user's.
 GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
 GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for each other's room.
-GROUPS_PER_ROUND = 16  # Finding the violations takes a pass over the network, so on a large one it serves many rounds.
-RELATED_SHARE = 0.85  # Of the rounds, where groups are related. The others may trade the limits that all share.
+GROUPS_PER_ROUND = 24  # A fork takes a pass over the network, so on a large one it serves many narrow rounds.
 GREATEST_EFFORT = 16
 EXTRA_EFFORT = 6  # Times as much: for money and handovers, and once each group has had so many rounds without a gain.
 STALLED_ROUNDS = 20
+MOVES_PER_ROUND = 4000  # What a round's Python costs, in moves.
 IDLE_SECONDS = 0.05
+
+# A wide round starts hot, so it beats the last one only by taking longer, or by luck. Luck favours small regions.
+SWEEPS = ((96, 1.5), (96, 4.5), (64, 13.5))  # The groups and the effort of each group's first wide rounds.
+FIRST_SWEEPS = 2  # These come before any other work on their level or below it.
+SMALLEST_REGION, LARGEST_REGION, REGION_WORK = 12, 64, 500  # Of later ones. The work is the groups times the effort.
+ONE_PROVIDER_SHARE = 0.8  # Of the regions for locality. Providers share no room, but they do share the limits.
+FEW, CROWDED = 2, 0.06  # A level is swept if more groups violate it than this number, plus this share of all.
+
+
+class Rounds:
+    """What the threads have learnt. Each calls `run`."""
+
+    def __init__(self, shared: SharedPlan) -> None:
+        self._shared, self._agenda = shared, Agenda(shared)
+        self._narrow_rounds = self._last_gain = 0
+        self._wide_rounds: dict[int, Counter[Group]] = defaultdict(Counter)  # By level.
+        working = shared.look()
+        for level in filter(partial(is_contested, shared), shared.open_levels()):
+            if not self._sweeps_done(level, working.culprits(shared.levels[level])):
+                shared.unswept.add(level)
+
+    def run(self, rng: Random) -> Iterator[None]:
+        """Yields before each fork, for ever."""
+        shared = self._shared
+        while True:
+            yield
+            if (task := self._agenda.next()) is None:
+                time.sleep(IDLE_SECONDS)
+                continue
+            partners = Partners(shared, rng)
+            culprits = partners.working.culprits(shared.levels[task.level])
+            if not culprits:
+                self._agenda.note(task, MOVES_PER_ROUND, 0)
+            elif task.wide:
+                self._wide(task, partners, culprits, rng)
+            else:
+                self._narrow(task, partners, culprits, rng)
+            if task.level in shared.unswept and self._sweeps_done(task.level, culprits) >= FIRST_SWEEPS:
+                shared.unswept.discard(task.level)
+
+    def _narrow(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
+        shared, sharing = self._shared, is_contested(self._shared, task.level)
+        sizes, one_provider = (GROUPS_SHARING, 0.85) if sharing else (GROUPS_IN_FOCUS, 0.5)
+        count = min(len(shared.groups) // GROUPS_PER_ROUND // (4 if sharing else 1) + 1, 2 * len(culprits))
+        blocks = [partners.around(culprits, rng.choice(sizes), rng.random() < one_provider) for _ in range(count)]
+        everyone = list(dict.fromkeys(group for groups in blocks for group in groups))
+        with shared.lend(everyone, "search", rng, reserve=0.5 if count > 1 else 0) as working:
+            before = working.rank()
+            for n, groups in enumerate(blocks):
+                if n:
+                    working.reset()
+                anneal(working, groups, task.level, self._effort(task.level, rng) * (2 if sharing else 1), rng)
+        self._note(task, working, before, count)
+
+    def _effort(self, level: int, rng: Random) -> float:
+        """Rounds start short, and grow longer as the groups get their turns."""
+        shared, self._narrow_rounds = self._shared, self._narrow_rounds + 1
+        effort = 2 ** rng.uniform(-1, math.log2(min(2 + self._narrow_rounds / len(shared.groups), GREATEST_EFFORT)))
+        stalled = self._narrow_rounds - self._last_gain > STALLED_ROUNDS * len(shared.groups)
+        return float(effort * (EXTRA_EFFORT if stalled or shared.scales[level].graded else 1))
+
+    def _sweeps_done(self, level: int, culprits: list[Group]) -> int:
+        """A level that few groups violate needs none."""
+        turns = sorted(self._wide_rounds[level][group] for group in culprits)
+        few = FEW + int(CROWDED * len(self._shared.groups))
+        return turns[few] if few < len(turns) else len(SWEEPS)
+
+    def _wide(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
+        shared, turns = self._shared, self._wide_rounds[task.level]
+        first = min(culprits, key=lambda group: turns[group] + 3 * shared.busy[group] + rng.random())
+        if max(turns[first], self._sweeps_done(task.level, culprits)) < len(SWEEPS):
+            size, effort = SWEEPS[turns[first]]
+        else:
+            size = int(SMALLEST_REGION * (LARGEST_REGION / SMALLEST_REGION) ** rng.random() ** 2)
+            effort = min(REGION_WORK / size, 3 * (turns[first] + 1)) * 2 ** rng.uniform(-1.5, 0.5)
+        waiting = [first, *sorted(shared.groups, key=lambda group: turns[group] + rng.random())]
+        one_provider = "locality" in shared.levels[task.level] and rng.random() < ONE_PROVIDER_SHARE
+        groups = partners.region(waiting, size, one_provider)
+        share = len(groups) / max(sum(turns[group] <= turns[first] for group in shared.groups), len(groups))
+        turns.update(groups)
+        with shared.lend(groups, "search", rng, reserve=share if len(groups) < len(shared.groups) else 0) as working:
+            before = working.rank()
+            anneal_region(working, groups, task.level, effort, rng)
+        self._note(task, working, before, 1)
+
+    def _note(self, task: Task, working: WorkingPlan, before: list[int], rounds: int) -> None:
+        after, entry = working.rank(), task.level + 1  # A rank starts with the faults.
+        gain = (before[entry] - after[entry]) / working.scales[task.level].step
+        if after[: len(working.network.levels) + 1] < before[: len(working.network.levels) + 1]:
+            self._last_gain = self._narrow_rounds
+        moves = int(working.state.walk["moves"][0]) + rounds * MOVES_PER_ROUND
+        self._agenda.note(task, moves, max(gain, 1) if after[:entry] < before[:entry] else gain)
 
 
 def rounds(shared: SharedPlan, rng: Random) -> Iterator[None]:
-    """Yields before each round, for ever. Rounds start short, and grow longer as the groups get their turns."""
-    vector, gained_at = shared.vector, 0
-    for done, (top, culprits) in enumerate(_agenda(shared, rng)):
-        yield
-        if top not in shared.open_levels() or not culprits:
-            time.sleep(0 if shared.open_levels() else IDLE_SECONDS)
-            continue
-        sharing = not set(shared.levels[top]).isdisjoint(ABSENCES)
-        size = rng.choice(GROUPS_SHARING if sharing else GROUPS_IN_FOCUS)
-        groups = _company(shared, culprits, size, rng.random() < (0.85 if sharing else 0.5), rng)
-        effort = 2 ** rng.uniform(-1, math.log2(min(2 + 2 * done / len(shared.groups), GREATEST_EFFORT)))
-        if shared.vector != vector:
-            vector, gained_at = shared.vector, done
-        stalled = done - gained_at > STALLED_ROUNDS * len(shared.groups)
-        effort *= EXTRA_EFFORT if stalled or shared.scales[top].graded else 1
-        with shared.lend(groups, "search", rng) as working:
-            anneal(working, groups, top, effort * (2 if sharing else 1), rng)
-
-
-def _agenda(shared: SharedPlan, rng: Random) -> Iterator[tuple[int, list[Group]]]:
-    """Levels, each with the groups that violate it."""
-    vector, gained_at = shared.vector, [0] * len(shared.levels)
-    for turn in count():
-        if shared.vector != vector:
-            gained_at[first_difference(vector, shared.vector)], vector = turn, shared.vector
-        levels = shared.open_levels() or [0]
-        settled = [turn - last > SETTLED_TURNS * len(shared.groups) for last in gained_at]
-        (top,) = rng.choices(levels, list(_shares(shared, levels, settled)))
-        culprits = shared.look().culprits(shared.levels[top])
-        yield from [(top, culprits)] * (len(culprits) // GROUPS_PER_ROUND + 1)
-
-
-def _shares(shared: SharedPlan, levels: list[int], settled: list[bool]) -> Iterator[float]:
-    share = 1.0
-    for level in levels:
-        yield share * (1 if level < len(shared.network.levels) else TIE_BREAK_SHARE)
-        decides = shared.scales[level].graded and not (settled[level] and level + 1 < len(shared.network.levels))
-        share *= BELOW_GRADED_SHARE if decides else NEXT_LEVEL_SHARE
-
-
-def _company(shared: SharedPlan, culprits: list[Group], size: int, one_provider: bool, rng: Random) -> list[Group]:
-    """One of the culprits and some other groups, if possible none that another thread has in hand."""
-    first = rng.choice([group for group in culprits if not shared.busy[group]] or culprits)
-    if len(related := shared.affinity.around(first, size, rng)) > 1 and rng.random() < RELATED_SHARE:
-        return related
-    others = [group for group in shared.groups if group != first and not (one_provider and group[1] != first[1])]
-    others = rng.sample(others, min(2 * size, len(others)))
-    return [first, *sorted(others, key=lambda group: shared.busy[group])][:size]
+    """For a thread that works alone."""
+    return Rounds(shared).run(rng)
