@@ -5,22 +5,35 @@ import tempfile
 from pathlib import Path
 
 from anytime.engines.search.warm import warm_up
-from benchmarks import baseline, classics, operators, orders, packing, quality, scale, sheets, speed, watchers, whatif
+from benchmarks import (
+    baseline,
+    classics,
+    cores,
+    operators,
+    orders,
+    packing,
+    quality,
+    scale,
+    sheets,
+    speed,
+    watchers,
+    whatif,
+)
 from benchmarks.setting import Setting
 
 BENCHMARKS = {
     each.__name__.rpartition(".")[2]: each
-    for each in (quality, operators, classics, baseline, scale, packing, orders, speed, watchers, whatif, sheets)
+    for each in (quality, operators, classics, baseline, scale, cores, packing, orders, speed, watchers, whatif, sheets)
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)} (default: quality)")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)} (default: quality scale)")
     parser.add_argument(
         "--data", type=Path, default=Path("../shared"), help="the networks, generator, referee and peer"
     )
-    parser.add_argument("--plot", type=Path, default=Path("docs/quality.svg"), help="default: docs/quality.svg")
+    parser.add_argument("--plots", type=Path, default=Path("docs"), help="their folder (default: docs)")
     parser.add_argument("--seeds", type=int, default=3, help="of the default method (default: 3)")
     parser.add_argument("--share", type=float, default=1, help="of each time or iteration limit, for a quick look")
     parser.add_argument("--baseline", default="c144ed5", help="the commit to compare with (default: version 0.1.0)")
@@ -35,13 +48,13 @@ def main() -> None:
         setting = Setting(
             arguments.data,
             Path(scratch),
-            arguments.plot,
+            arguments.plots,
             range(arguments.seeds),
             arguments.share,
             arguments.baseline,
             arguments.only,
         )
-        for name in arguments.names or ["quality"]:
+        for name in arguments.names or ["quality", "scale"]:
             BENCHMARKS[name].run(setting)
 
 

@@ -32,7 +32,7 @@ def run(setting: Setting) -> None:
         "times sooner",
     ]
     table([*headings, "proven down to", "bound"], map(_times, contests))
-    _plot(contests, SECONDS * setting.share, setting.plot)
+    _plot(contests, SECONDS * setting.share, setting.plots / "quality.svg")
 
 
 def _contest(setting: Setting, path: Path, known: Vector) -> Contest:

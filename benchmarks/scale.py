@@ -1,84 +1,90 @@
-"""How time, memory and plans go as a network grows, through the `anytime` command."""
+"""Large and crowded networks: copies of a small one side by side, so that a plan of known quality exists."""
 
 import json
-import subprocess
-import sys
-import time
+import statistics
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import psutil
+from anytime.model.priorities import Vector, proven_levels
+from benchmarks.command import Launch, launch, stop
+from benchmarks.setting import KINDS, Setting, spaced, table
 
-import anytime
-from benchmarks.setting import Setting, spaced, table
+SECONDS = 60
+COPIES = (10, 100)
+OPERATORS = ("metro", "sunset")
 
-SECONDS, LONG_SECONDS = 60, 600
-SIZES = {6: 10, 60: 20, 600: SECONDS}  # The seconds to run each number of areas for.
+
+class Tiled(NamedTuple):
+    kind: str
+    copies: int
+    yardstick: Vector
+    run: Launch
+    stop: float
 
 
 def run(setting: Setting) -> None:
-    headings = ["areas", "transceivers", "first plan", "memory", "plans", "first", "last", "past the limit", "stop"]
-    table(headings, (_growth(setting, areas, seconds * setting.share) for areas, seconds in SIZES.items()))
-    path = setting.generate("rollout", 60, 1)
-    table(["60 areas", "plan", "its first five entries came at", "bound"], _patience(setting, path))
+    seconds = SECONDS * setting.share
+    results = [each for kind in (*KINDS, *OPERATORS) for each in _tile(setting, kind, seconds)]
+    table(["network", "yardstick", "plan", "shortfall", "bound", "gap"], map(_quality, results))
+    headings = ["network", "first plan", "between plans", "longest", "past the limit", "stop", "memory"]
+    table(headings, (_pace(each, seconds) for each in results))
+    _plot(results, seconds, setting.plots / "scale.svg")
 
 
-def _growth(setting: Setting, areas: int, seconds: float) -> list[object]:
-    path = setting.generate("rollout", areas, 1)
-    arrivals, memory = [], 0
-    with _command(setting, path, seconds) as (process, events):
-        launched = time.perf_counter()
-        for event in events:
-            if event["type"] == "incumbent":
-                arrivals.append((time.perf_counter() - launched, event["vector"]))
-            memory = max(memory, _memory(process))
-    setting.script("referee.py", path, setting.scratch / "plan.json")
-    (first_time, first), (_, last) = arrivals[0], arrivals[-1]
-    return [
-        areas,
-        f"{len(anytime.load(path).transceivers):,}",
-        f"{first_time:.1f} s",
-        f"{memory >> 20} MiB",
-        f"{len(arrivals)} in {seconds:g} s",
-        spaced(first),
-        spaced(last),
-        f"{max(event['elapsed'] - seconds, 0):.2f} s",
-        f"{_stop(setting, path):.2f} s",
-    ]
+def shortfall(vector: Vector, yardstick: Vector) -> float:
+    """At the first entry that differs: the excess as a share of the yardstick's entry, or of 1 if that is 0."""
+    pairs = zip(vector, yardstick, strict=True)
+    return next((max(own - known, 0) / max(known, 1) for own, known in pairs if own != known), 0.0)
 
 
-def _stop(setting: Setting, path: Path) -> float:
-    """Seconds from a SIGTERM, sent as the second plan arrives, to the exit."""
-    with _command(setting, path, SECONDS) as (process, events):
-        next(event for event in events if event.get("seq") == 2)
-        begun = time.perf_counter()
-        process.terminate()
-        list(events)
-    return time.perf_counter() - begun
+def _tile(setting: Setting, kind: str, seconds: float) -> Iterator[Tiled]:
+    if not (wanted := [copies for copies in COPIES if setting.only in f"{kind} x {copies}."]):
+        return
+    if kind in OPERATORS:
+        best = setting.solve(source := setting.data / "operator" / f"{kind}-6-1.json", time_limit=seconds).best
+    else:
+        source = setting.data / "networks" / f"{kind}-6-1.json"
+        best = json.loads(source.with_name("best-known.json").read_text())[source.stem]
+    for copies in wanted:
+        path = setting.scratch / "tiled.json"
+        path.write_text(setting.script("tile.py", source, copies))
+        yardstick = [copies * count for count in best]
+        yield Tiled(kind, copies, yardstick, launch(setting, path, seconds), stop(setting, path, seconds))
 
 
-@contextmanager
-def _command(setting: Setting, path: Path, seconds: float) -> Iterator[tuple[psutil.Process, Iterator[Any]]]:
-    flags = ["--json", "--time-limit", str(seconds), "--output", str(setting.scratch / "plan.json")]
-    command = [sys.executable, "-m", "anytime_client", "solve", str(path), *flags]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        assert process.stdout is not None
-        yield psutil.Process(process.pid), map(json.loads, process.stdout)
+def _quality(each: Tiled) -> list[str]:
+    best, bound = each.run.best, each.run.bounds[-1][1] if each.run.bounds else [0] * len(each.yardstick)
+    level = proven_levels(best, bound)
+    gap = f"{1 - bound[level] / best[level]:.1%}" if level < len(best) else "none"
+    vectors = spaced(each.yardstick), spaced(best)
+    return [f"{each.kind} x {each.copies}", *vectors, f"{shortfall(best, each.yardstick):.1%}", spaced(bound), gap]
 
 
-def _memory(process: psutil.Process) -> int:
-    """Resident, in all its processes. Pages that they share count for each."""
-    with suppress(psutil.NoSuchProcess):
-        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
-    return 0
+def _pace(each: Tiled, seconds: float) -> list[str]:
+    times = [elapsed for elapsed, _ in each.run.plans]
+    gaps = [later - earlier for earlier, later in pairwise(times)] or [0.0]
+    figures = times[0], statistics.median(gaps), max(gaps), max(each.run.seconds - seconds, 0), each.stop
+    return [f"{each.kind} x {each.copies}", *(f"{figure:.1f} s" for figure in figures), f"{each.run.memory >> 20} MiB"]
 
 
-def _patience(setting: Setting, path: Path) -> Iterator[list[str]]:
-    """A minute's runs, then one of ten minutes with a seed of its own."""
-    for seed in [*setting.seeds, len(setting.seeds)]:
-        seconds = (SECONDS if seed in setting.seeds else LONG_SECONDS) * setting.share
-        trace = setting.solve(path, time_limit=seconds, seed=seed)
-        bound = spaced(trace.bounds[-1][1]) if trace.bounds else "none"
-        yield [f"seed {seed}, {seconds:g} s", spaced(trace.best), f"{trace.reaches(trace.best[:5]):.0f} s", bound]
+def _plot(results: list[Tiled], seconds: float, path: Path) -> None:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    styles = dict(zip((*KINDS, *OPERATORS), ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1))), strict=True))
+    for axes, copies in zip(figure.subplots(1, len(COPIES), sharey=True), COPIES, strict=True):
+        for each in (each for each in results if each.copies == copies):
+            plans = [*each.run.plans, (seconds, each.run.best)]
+            heights = [100 * shortfall(vector, each.yardstick) for _, vector in plans]
+            axes.step([elapsed for elapsed, _ in plans], heights, where="post", ls=styles[each.kind], label=each.kind)
+        axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+        axes.set(title=f"{copies} copies", xlabel="seconds from launch", xlim=(0, seconds), ylim=(-0.1, 10_000))
+        axes.yaxis.set_major_formatter("{x:g}%")
+        axes.grid(alpha=0.3)
+    figure.supylabel("shortfall")
+    figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False)
+    with rc_context({"svg.fonttype": "none"}):
+        figure.savefig(path, metadata={"Date": None})

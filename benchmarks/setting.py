@@ -36,7 +36,7 @@ class Trace:
 class Setting:
     data: Path
     scratch: Path
-    plot: Path
+    plots: Path
     seeds: range
     share: float
     baseline: str

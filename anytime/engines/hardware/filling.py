@@ -16,7 +16,6 @@ from anytime.engines.search.capacity import faulty_slots
 from anytime.engines.search.criteria import ABSENCES
 from anytime.engines.search.criteria.purchase import PURCHASE
 from anytime.engines.search.criteria.upgrade import UPGRADE
-from anytime.engines.search.keeping import keep
 from anytime.engines.search.moves.kicks import evacuate, force_due, force_upgrade, waive
 from anytime.engines.search.working_plan import WorkingPlan
 
@@ -37,7 +36,7 @@ def fill(block: Block, proposal: Proposal, effort: float, rng: Random) -> set[tu
     if not sound:  # One upgrade more, or one elsewhere, may be all that it lacks.
         s.criteria["weight"][UPGRADE] = 1
         sound = run_stage(s, recipe._replace(cooling=0))
-    keep(s)
+    working.keep()
     follow_up(working, groups, level, sound, before, effort, rng)
     return shortfalls
 

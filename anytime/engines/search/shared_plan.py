@@ -15,7 +15,6 @@ import numpy as np
 
 from anytime.engines.network import Group
 from anytime.engines.search.affinity import Affinity
-from anytime.engines.search.keeping import keep
 from anytime.engines.search.movers import Movers
 from anytime.engines.search.tables import NEVER, State, Table
 from anytime.engines.search.working_plan import Stock, WorkingPlan
@@ -94,6 +93,7 @@ class SharedPlan:
             lender = self._working
             lender.stock(groups, stock or {})
             working = lender.fork()
+            working.roams = False
             reserved = _reserve(lender.state, working.state, reserve, rng) if reserve else []
             self.busy.update(groups)
         s = working.state
@@ -107,7 +107,7 @@ class SharedPlan:
             for quotas, amounts in zip(_quotas(lender.state), reserved, strict=False):
                 quotas["limit"] += amounts
             if lender is self._working:
-                before = lender.rank()
+                before, lender.roams = lender.rank(), working.roams
                 # If the changes clash with another thread's, the better of the two plans wins whole.
                 if not self._merge(working, links, hardware) and working.rank() < before:
                     self._merge(working, lender.state.links["kept"], _hardware(lender.state))
@@ -126,7 +126,7 @@ class SharedPlan:
             own.links["kept"][movers] = routes
             own.controllers["kept_due"][targets], own.slots["kept"][targets] = dates[targets, 0], dates[targets, 1:]
             self._working.restore()
-            if dates is new and keep(own):
+            if dates is new and self._working.keep():
                 return True
         return False
 

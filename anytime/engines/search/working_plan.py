@@ -60,6 +60,7 @@ class WorkingPlan:
         # In an older version's problem, a user's criterion may have the name of a newer built-in one.
         built_in = [name if name in (*network.built_in, DRIFT_NAME) else "" for name in COUNTED]
         self.criteria = [*built_in, *(criterion.name for criterion in network.criteria)]
+        self.roams = False  # Whether a plan that ties is kept even if it is further from the start plan.
         self.counter = SubjectCounter(network)
         self.fleet: list[IndexedController] = []
         self.controllers: dict[Group, list[int]] = {}
@@ -204,6 +205,15 @@ class WorkingPlan:
         s.targets[: len(targets)], s.walk["target_count"] = targets, len(targets)
         s.walk["focus_serial"] += 1
         s.movers["focused"][movers] = s.walk["focus_serial"][0]
+
+    def keep(self) -> bool:
+        """Keep the present plan unless it is worse."""
+        limits, drift = self.state.criteria["limit"], COUNTED.index(DRIFT_NAME)
+        allowance = max(self.state.criteria["count"][drift] - limits[drift], 0) if self.roams else 0
+        limits[drift] += allowance
+        if not (kept := keep(self.state)):
+            limits[drift] -= allowance
+        return bool(kept)
 
     def restore(self) -> None:
         """Go back to the kept plan."""

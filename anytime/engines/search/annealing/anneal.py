@@ -13,7 +13,6 @@ from anytime.engines.search.annealing.recipes import Recipe, draw_recipe, wide_r
 from anytime.engines.search.annealing.stages import FORBIDDEN, adapt_prices, run_stage
 from anytime.engines.search.capacity import cap_at_present_load
 from anytime.engines.search.criteria.purchase import PURCHASE
-from anytime.engines.search.keeping import keep
 from anytime.engines.search.moves.kicks import kick, trade_places
 from anytime.engines.search.moves.relocations import relocate_purchases
 from anytime.engines.search.tables import State
@@ -112,7 +111,7 @@ def _stage(working: WorkingPlan, level: int, recipe: Recipe) -> bool:
     """Returns whether the walk ends with no rule broken."""
     weigh(working, level, recipe)
     sound = run_stage(working.state, recipe)
-    keep(working.state)
+    working.keep()
     return sound
 
 

@@ -24,6 +24,7 @@ GROUPS_PER_ROUND = 24  # A fork takes a pass over the network, so on a large one
 GREATEST_EFFORT = 16
 EXTRA_EFFORT = 6  # Times as much: for money and handovers, and once each group has had so many rounds without a gain.
 STALLED_ROUNDS = 20
+ROAMING_ROUNDS = 5  # After so many, staying near a start plan no longer keeps the search from crossing a plateau.
 MOVES_PER_ROUND = 4000  # What a round's Python costs, in moves.
 IDLE_SECONDS = 0.05
 
@@ -73,7 +74,7 @@ class Rounds:
         blocks = [partners.around(culprits, rng.choice(sizes), rng.random() < one_provider) for _ in range(count)]
         everyone = list(dict.fromkeys(group for groups in blocks for group in groups))
         with shared.lend(everyone, "search", rng, reserve=0.5 if count > 1 else 0) as working:
-            before = working.rank()
+            before, working.roams = working.rank(), self._is_stalled(ROAMING_ROUNDS)
             for n, groups in enumerate(blocks):
                 if n:
                     working.reset()
@@ -84,8 +85,10 @@ class Rounds:
         """Rounds start short, and grow longer as the groups get their turns."""
         shared, self._narrow_rounds = self._shared, self._narrow_rounds + 1
         effort = 2 ** rng.uniform(-1, math.log2(min(2 + self._narrow_rounds / len(shared.groups), GREATEST_EFFORT)))
-        stalled = self._narrow_rounds - self._last_gain > STALLED_ROUNDS * len(shared.groups)
-        return float(effort * (EXTRA_EFFORT if stalled or shared.scales[level].graded else 1))
+        return float(effort * (EXTRA_EFFORT if self._is_stalled(STALLED_ROUNDS) or shared.scales[level].graded else 1))
+
+    def _is_stalled(self, rounds_per_group: int) -> bool:
+        return self._narrow_rounds - self._last_gain > rounds_per_group * len(self._shared.groups)
 
     def _sweeps_done(self, level: int, culprits: list[Group]) -> int:
         """A level that few groups violate needs none."""
