@@ -15,6 +15,7 @@ import numpy as np
 
 from anytime.engines.budget import Budget, for_steps, refund
 from anytime.engines.capacity import Scales, holds, load_from, loads_on, over_margin
+from anytime.engines.districts import district_of_areas
 from anytime.engines.loads import Array, Load, as_loads
 from anytime.engines.network import NONE, Group, IndexedController, IndexedTransceiver, Network
 from anytime.engines.repair.stakes import Stakes
@@ -47,6 +48,7 @@ class _Sketch:
         self._scales, self._budget, self._upgrades_left = Scales(network), Budget(network), list(network.max_upgrades)
         self._version = [ctr.versions[0] for ctr in self._fleet]
         self._period, self._link, self._last_link = 0, self.schedule.links[0], self.schedule.links[0]
+        self._districts = district_of_areas(network)
         stakes = Stakes(network)
         repairs = {
             "reconnection": self._move_neighbour,
@@ -77,7 +79,7 @@ class _Sketch:
         for c, ctr in enumerate(self._fleet):
             if ctr.in_service(period):
                 self._in_area[ctr.area, ctr.provider].append(c)
-        self._roomiest: dict[tuple[int, int], list[tuple[float, int]]] = {}
+        self._roomiest: dict[tuple[int, int, int], list[tuple[float, int]]] = {}
         link[active & ~self._still_suited(link)] = NONE
         kept = np.flatnonzero(active & (link != NONE))
         self._carried = as_loads(loads_on(network, kept, link[kept], len(self._fleet), period))
@@ -283,16 +285,18 @@ class _Sketch:
                 yield replace(model, area=trx.area, first=period, first_upgrade=period + 1)
 
     def _connect_elsewhere(self, party: Party, _controllers: list[int]) -> int | None:
-        """Within reach, by the cheapest link. Where all is within reach, the provider's roomiest controller."""
+        """Within reach, by the cheapest link. Where all is within reach, the district's roomiest controller."""
         provider, site = party.trx.provider, self._network.sites[party.trx.site]
         if site.reach is not None:
             areas = sorted(site.reach, key=lambda area: (site.link_costs.get(area, 0), area))
             return self._connect(party, [c for area in areas for c in self._in_area[area, provider]])
-        if (heap := self._roomiest.get((provider, party.release))) is None:
-            suitable = (c for (_, own), listed in self._in_area.items() if own == provider for c in listed)
+        district = self._districts[party.trx.area]
+        if (heap := self._roomiest.get((district, provider, party.release))) is None:
+            near = (group for group in self._in_area if (self._districts[group[0]], group[1]) == (district, provider))
+            suitable = (c for group in near for c in self._in_area[group])
             heap = [(-self._room(c), c) for c in suitable if self._version[c].runs(party.release)]
             heapify(heap)
-            self._roomiest[provider, party.release] = heap
+            self._roomiest[district, provider, party.release] = heap
         while heap and (entry := (-self._room(heap[0][1]), heap[0][1])) != heap[0]:
             heapreplace(heap, entry)
         return self._connect(party, [c for _, c in heap[:1]])

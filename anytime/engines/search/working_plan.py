@@ -180,11 +180,16 @@ class WorkingPlan:
         self.narrow(movers, targets)
         self._invite(list(guests), barred)
 
+    def users_of(self, controllers: Table) -> list[int]:
+        """The movers that are on any of these in some period."""
+        links, among = self.state.links, np.zeros(len(self.fleet) + 1, np.bool_)  # The last is for NONE.
+        among[controllers] = True
+        return [int(t) for t in np.flatnonzero((among[links["controller"]] & (links["size"] > 0)).any(axis=1))]
+
     def invite_users_of(self, c: int) -> None:
         """Bring all of a controller's movers into focus, those of other groups too."""
         s = self.state
-        users = ((s.links["controller"] == c) & (s.links["size"] > 0)).any(axis=1)
-        if guests := np.flatnonzero(users & (s.movers["focused"] != s.walk["focus_serial"][0])).tolist():
+        if guests := [t for t in self.users_of([c]) if s.movers["focused"][t] != s.walk["focus_serial"][0]]:
             self._invite(guests, set())
 
     def _invite(self, guests: list[int], barred: set[int]) -> None:

@@ -39,7 +39,7 @@ def anneal(working: WorkingPlan, groups: list[Group], top: int, effort: float, r
 def anneal_region(working: WorkingPlan, groups: list[Group], top: int, effort: float, rng: Random) -> None:
     """As `anneal`, for many groups that compete for room."""
     s = working.state
-    working.focus(groups)
+    working.focus(groups, guests=working.users_of(working.members(groups)[1]))
     if "locality" in working.levels[top]:
         idle = set(working.idle(groups)).difference(relocate_purchases(working, groups, rng))
         working.focus(groups, without=idle, guests=working.in_focus()[0].tolist())

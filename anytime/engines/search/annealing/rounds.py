@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from functools import partial
 from random import Random
 
+from anytime.engines.districts import district_of_areas
 from anytime.engines.network import Group
 from anytime.engines.search.annealing.agenda import Agenda, Task, is_contested
 from anytime.engines.search.annealing.anneal import anneal, anneal_region
@@ -29,7 +30,7 @@ MOVES_PER_ROUND = 4000  # What a round's Python costs, in moves.
 IDLE_SECONDS = 0.05
 
 # A wide round starts hot, so it beats the last one only by taking longer, or by luck. Luck favours small regions.
-SWEEPS = ((96, 1.5), (96, 4.5), (64, 13.5))  # The groups and the effort of each group's first wide rounds.
+SWEEPS = (1.5, 4.5, 12.0)  # The efforts of the first wide rounds, which take a district each.
 FIRST_SWEEPS = 2  # These come before any other work on their level or below it.
 SMALLEST_REGION, LARGEST_REGION, REGION_WORK = 12, 64, 500  # Of later ones. The work is the groups times the effort.
 ONE_PROVIDER_SHARE = 0.8  # Of the regions for locality. Providers share no room, but they do share the limits.
@@ -43,7 +44,7 @@ class Rounds:
         self._shared, self._agenda = shared, Agenda(shared)
         self._narrow_rounds = self._last_gain = 0
         self._wide_rounds: dict[int, Counter[Group]] = defaultdict(Counter)  # By level.
-        working = shared.look()
+        self._districts, working = district_of_areas(shared.network), shared.look()
         for level in filter(partial(is_contested, shared), shared.open_levels()):
             if not self._sweeps_done(level, working.culprits(shared.levels[level])):
                 shared.unswept.add(level)
@@ -99,14 +100,15 @@ class Rounds:
     def _wide(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
         shared, turns = self._shared, self._wide_rounds[task.level]
         first = min(culprits, key=lambda group: turns[group] + 3 * shared.busy[group] + rng.random())
+        one_provider = "locality" in shared.levels[task.level] and rng.random() < ONE_PROVIDER_SHARE
         if max(turns[first], self._sweeps_done(task.level, culprits)) < len(SWEEPS):
-            size, effort = SWEEPS[turns[first]]
+            effort, own = SWEEPS[turns[first]], self._districts[first[0]]
+            groups = [group for group in shared.groups if self._districts[group[0]] == own]
+            groups = [group for group in groups if group[1] == first[1] or not one_provider]
         else:
             size = int(SMALLEST_REGION * (LARGEST_REGION / SMALLEST_REGION) ** rng.random() ** 2)
             effort = min(REGION_WORK / size, 3 * (turns[first] + 1)) * 2 ** rng.uniform(-1.5, 0.5)
-        waiting = [first, *sorted(shared.groups, key=lambda group: turns[group] + rng.random())]
-        one_provider = "locality" in shared.levels[task.level] and rng.random() < ONE_PROVIDER_SHARE
-        groups = partners.region(waiting, size, one_provider)
+            groups = partners.region([first, *sorted(shared.groups, key=lambda _: rng.random())], size, one_provider)
         share = len(groups) / max(sum(turns[group] <= turns[first] for group in shared.groups), len(groups))
         turns.update(groups)
         with shared.lend(groups, "search", rng, reserve=share if len(groups) < len(shared.groups) else 0) as working:
