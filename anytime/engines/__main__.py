@@ -45,7 +45,7 @@ class Listener:
 
 
 def main(name: str) -> None:
-    gc.set_threshold(100_000)  # Collect seldom: a network has millions of long-lived objects, and few cycles.
+    gc.set_threshold(1_000_000)  # Collect seldom: a network has millions of long-lived objects, and few cycles.
     # Private copies of the pipes: a stray print then goes to standard error, and harms nothing.
     with open(os.dup(1), "wb") as reports:
         os.dup2(2, 1)

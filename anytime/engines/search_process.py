@@ -18,6 +18,7 @@ from anytime.engines.tidy import tidy_plan
 _SEARCH_PER_REPORT = 60  # Writings. To score, pass on and save a plan takes about three more.
 _LONGEST_PAUSE = 1.4  # Seconds.
 _LEAST_SEARCH_PER_REPORT = 6  # This goes before the longest pause.
+_SEARCH_PER_MERGE = 20  # Merging whole sites again may lay the whole network out afresh.
 _WRITINGS_TO_DEADLINE = 5  # Time for it to be written out, passed on and scored.
 _SWITCH_INTERVAL = 0.0005  # Seconds that a thread back from a kernel may wait for one that is in Python.
 
@@ -31,6 +32,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
         inbox.wait()
     shared = SharedPlan(WorkingPlan(network, from_plan(network, adopted.plan)))
     offered, reported_moves, due = shared.vector, 0, 0.0  # Before any thread can improve on it.
+    merge_due = 0.0
     # The links of a controller or an area are seldom the same twice, so most such counts are made in Python.
     # More threads would only wait for the interpreter.
     in_python = any(criterion.per in ("controller", "area") for criterion in network.criteria)
@@ -48,13 +50,15 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
             working, begun = reducer.reduce() if reducer else working, time.monotonic()
             # Only rounded loads can make a valid plan seem to have faults.
             plan, offered = None if working.rank()[0] else tidy_plan(network, working.schedule()), working.vector()
-            shared.merge_sites_again()
             due = time.monotonic() + _pause(time.monotonic() - begun, update.deadline)
         bound, failure = threads.prover.bound, threads.hardware_failure
         yield EngineReport(
             moves=moves - reported_moves, plan=plan, source=source, bound=bound, hardware_failure=failure
         )
         reported_moves = moves
+        if (begun := time.monotonic()) >= merge_due:
+            shared.merge_sites_again()
+            merge_due = time.monotonic() + _SEARCH_PER_MERGE * (time.monotonic() - begun)
         shared.improved.wait(REPORT_INTERVAL)
     raise threads.errors.get()
 

@@ -91,7 +91,7 @@ def save_record(record: msgspec.Struct, path: FilePath) -> None:
     fields = []
     for name, value in msgspec.to_builtins(record, builtin_types=(Decimal,)).items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            fields.append(f' "{name}": [\n' + ",\n".join(f"  {_line(item)}" for item in value) + "\n ]")
+            fields.append(f' "{name}": [\n  {_lines(value)}\n ]')
         else:
             fields.append(f' "{name}": {_line(value)}')
     write_bytes(path, ("{\n" + ",\n".join(fields) + "\n}\n").encode())
@@ -103,6 +103,12 @@ def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -
 
 def _line(value: object) -> str:
     return msgspec.json.format(encode(value), indent=0).decode()
+
+
+def _lines(rows: list[object]) -> str:
+    """One for each. They are encoded together, which is far quicker, if nothing within a row looks like its end."""
+    pieces = _line(rows)[1:-1].split("}, {")
+    return "},\n  {".join(pieces) if len(pieces) == len(rows) else ",\n  ".join(map(_line, rows))
 
 
 def _defined_in(path: Path) -> list[Criterion]:

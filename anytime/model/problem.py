@@ -126,7 +126,7 @@ class Transceiver(Record, frozen=True, kw_only=True):
     extra: Extra = field(default_factory=dict)
 
 
-class Neighbours(Record, frozen=True, kw_only=True):
+class Neighbours(Record, frozen=True, kw_only=True, gc=False):
     """Two transceivers, and the handovers between them in a period."""
 
     a: Name

@@ -16,7 +16,7 @@ from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, W
 from anytime.model.custom_criteria import Criterion, names_of, packed
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, levels_of, priorities_of, vector_of
-from anytime.model.problem import Problem
+from anytime.model.problem import Problem, is_large
 from anytime.model.replay import Replay
 from anytime.model.versions import version_of
 from anytime.options import Options
@@ -109,12 +109,14 @@ class Solver:
         self._finish()
 
     async def _prepare(self, warned: bool) -> None:
-        """On a large network this takes a while, which the engines use to start."""
+        """On a large network this takes a while, which the engines use to start. No plan waits for the warnings."""
+        self._scorer = await trio.to_thread.run_sync(Scorer, self._given, self._criteria, abandon_on_cancel=True)
+        if is_large(self._given):
+            self._prepared.set()
         if not warned:
             warn = partial(_input_warnings, self._given, self._options)
             for message in await trio.to_thread.run_sync(warn, abandon_on_cancel=True):
                 self._warn(message)
-        self._scorer = await trio.to_thread.run_sync(Scorer, self._given, self._criteria, abandon_on_cancel=True)
         self._prepared.set()
 
     async def _solve(self) -> None:

@@ -21,7 +21,7 @@ from anytime.model.score import check
 from anytime.options import Options
 
 _REST_PER_WORK = 19  # Giving way leaves this engine a twentieth of a core.
-_SKETCH_FROM = 100_000  # Transceivers times periods. An iteration then takes a second or more.
+_NATIONAL = 100_000  # Transceivers times periods. An iteration then takes a second or more.
 
 
 def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
@@ -29,12 +29,11 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     network, limit = setup.network(), setup.options.iterations
     if setup.best is not None:  # It may have been tidied under other priorities.
         yield EngineReport(plan=tidy_plan(network, from_plan(network, setup.best)))
-    pause = None
-    if limit is None and len(network.transceivers) * network.periods >= _SKETCH_FROM:
-        if setup.best is None and network.start is None:
-            yield EngineReport(plan=tidy_plan(network, sketch(network)))
-        if setup.best is not None or network.start is None:
-            pause = partial(_stand_aside, inbox)
+    national, pause = _is_national(network, setup.options), None
+    if national and setup.best is None and network.start is None:
+        yield EngineReport(plan=tidy_plan(network, sketch(network)))
+    if national and (setup.best is not None or network.start is None):  # A start plan may have to be mended first.
+        pause = partial(_stand_aside, inbox)
     iterations = 0
     reported = begun = time.monotonic()
     for plan in islice(planify(network, setup.options, setup.best, pause), None if limit is None else max(limit, 1)):
@@ -46,12 +45,20 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
         rested = now + _REST_PER_WORK * (now - begun)
         while inbox.latest.give_way and (left := rested - time.monotonic()) > 0:
             inbox.wait(left)
+        if national:
+            _stand_aside(inbox)
         begun = time.monotonic()
     yield EngineReport(iterations=iterations)
 
 
+def _is_national(network: Network, options: Options) -> bool:
+    """Whether iterations are too slow to wait for, unless the user wants them, or has criteria that they repair."""
+    wanted = options.method == "paper" or options.iterations is not None or network.criteria
+    return not wanted and len(network.transceivers) * network.periods >= _NATIONAL
+
+
 def _stand_aside(inbox: Inbox) -> None:
-    """On a large network the search is far ahead before an iteration ends, so none is worth its time."""
+    """The search is far ahead before an iteration ends, so none is worth its time."""
     while inbox.latest.give_way:
         inbox.wait()
 

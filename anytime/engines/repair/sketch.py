@@ -84,6 +84,7 @@ class _Sketch:
         kept = np.flatnonzero(active & (link != NONE))
         self._carried = as_loads(loads_on(network, kept, link[kept], len(self._fleet), period))
         self._link = link.tolist()
+        self._weigh_whole_sites(active)
         self.schedule.links.append(self._link)
         for c, version in enumerate(self._version):
             if not holds(version, self._carried[c]):
@@ -91,6 +92,12 @@ class _Sketch:
         waiting = np.flatnonzero(active & (np.array(self._link, np.int64) == NONE))
         sizes = self._scales.sizes(network.units.of_transceivers[period][waiting])
         return self._parties(waiting[np.lexsort((-sizes, last_link[waiting] == NONE))].tolist())
+
+    def _weigh_whole_sites(self, active: Array) -> None:
+        network, whole = self._network, np.flatnonzero(active & (self._network.columns.whole_site != NONE))
+        sites, count = network.columns.whole_site[whole], len(network.whole_sites)
+        self._site_sizes = np.bincount(sites, minlength=count).tolist()
+        self._site_loads = as_loads(loads_on(network, whole, sites, count, self._period))
 
     def _still_suited(self, link: Array) -> Array:
         network, period = self._network, self._period
@@ -316,8 +323,11 @@ class _Sketch:
         return hosts.pop() if len(hosts) == 1 else NONE
 
     def _load_of(self, members: list[int]) -> Load:
-        if len(members) == 1 and not self._network.loaded_sites:
-            return self._transceivers[members[0]].loads[self._period]
+        trx = self._transceivers[members[0]]
+        if trx.whole_site != NONE and len(members) == self._site_sizes[trx.whole_site]:
+            return self._site_loads[trx.whole_site]
+        if len(members) == 1 and not self._network.sites[trx.site].loads:
+            return trx.loads[self._period]
         return load_from(self._network, [self._transceivers[t] for t in members], self._period)
 
     def _move(self, members: list[int], c: int) -> None:

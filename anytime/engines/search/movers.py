@@ -4,6 +4,8 @@ A whole site is then usually one mover. It is several if its transceivers open a
 are not all served. Those are *siblings*: a move takes them along, and `rules.py` keeps them together.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from anytime.engines.network import NONE, Group, Network
@@ -29,39 +31,32 @@ class Movers:
 
 
 def _merged(network: Network, schedule: Schedule) -> list[list[int]]:
-    transceivers = network.transceivers
+    columns = network.columns
     if not network.whole_sites or network.criteria:  # A user's criterion is counted on single transceivers.
-        return [[t] for t in range(len(transceivers))]
-    plans = [schedule.links, *([from_plan(network, network.start).links] if network.start else [])]
-    apart = _short_of_room(network, schedule)
-
-    def alike(leader: int, t: int) -> bool:
-        one, other = transceivers[leader], transceivers[t]
-        same_start = (one.first, one.today, one.pinned) == (other.first, other.today, other.pinned)
-        return same_start and all(
-            row[leader] == row[t] for links in plans for row in links[other.first : other.last + 1]
-        )
-
-    movers = [[t] for t, trx in enumerate(transceivers) if trx.whole_site == NONE or t in apart]
-    for site in network.whole_sites:
-        own: list[list[int]] = []
-        for t in sorted((t for t in site if t not in apart), key=lambda t: -transceivers[t].last):
-            if (mover := next((mover for mover in own if alike(mover[0], t)), None)) is None:
-                own.append([t])
-            else:
-                mover.append(t)
-        movers += own
-    return sorted(movers)
+        return [[t] for t in range(len(columns.site))]
+    links = schedule.table()
+    plans = [links, *([from_plan(network, network.start).table()] if network.start else [])]
+    starts = np.array([columns.whole_site, columns.first, columns.today, [trx.pinned for trx in network.transceivers]])
+    order = np.lexsort((-columns.last, *starts))  # Those that start alike are together, the last to close ahead.
+    left, leader = order[((columns.whole_site != NONE) & ~_short_of_room(network, links))[order]], np.arange(len(order))
+    while len(left):  # The first of each kind leads those that have its route, and the others try again.
+        ahead = np.diff(starts[:, left], prepend=NONE).any(axis=0)
+        leader[left] = left[ahead][ahead.cumsum() - 1]
+        differs = [(plan[:, left] != plan[:, leader[left]]) & columns.active[:, left] for plan in plans]
+        left = left[np.any(differs, axis=(0, 1))]
+    listed = order[leader[order].argsort(kind="stable")]
+    bounds, members = np.flatnonzero(np.diff(leader[listed], prepend=NONE, append=NONE)).tolist(), listed.tolist()
+    return [members[first:last] for first, last in pairwise(bounds)]
 
 
-def _short_of_room(network: Network, schedule: Schedule) -> set[int]:
+def _short_of_room(network: Network, links: Table) -> Table:
     """Where some go without a controller, the best plan may serve part of a site. These stay single for that."""
-    absent = network.columns.active & (schedule.table() == NONE)
+    absent = network.columns.active & (links == NONE)
     latest = (absent * np.arange(network.periods + 1)[:, None]).max(axis=0)  # Each transceiver's last absence, or 0.
     first, new = network.columns.first, network.columns.today == NONE
-    single: set[int] = set()
+    single = np.zeros(len(first), bool)
     for members in map(np.array, network.groups.values()):
         if until := latest[members].max():
             all_new = new[members[latest[members] > 0]].all()
-            single.update(members[(first[members] <= until) & (new[members] | ~all_new)].tolist())
+            single[members] = (first[members] <= until) & (new[members] | ~all_new)
     return single

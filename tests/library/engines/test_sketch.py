@@ -3,11 +3,14 @@
 import pytest
 
 import anytime
+from anytime.engines.messages import EngineSetup, SolverUpdate
 from anytime.engines.network import Network
+from anytime.engines.repair import planify
 from anytime.engines.repair.sketch import sketch
 from anytime.engines.tidy import tidy_plan
+from anytime.options import Options
 from support.operator_problems import random_operator_problem, tiny_operator_problem
-from support.problems import random_problem
+from support.problems import ctr, problem, random_problem, trx
 
 
 def violations(given):
@@ -19,3 +22,30 @@ def violations(given):
 def test_a_sketch_breaks_no_rule(make):
     counts = [violations(make(seed)) for seed in range(120)]
     assert all(any(count[name] for count in counts) for name in ("purchase", "upgrade", "locality", "reconnection"))
+
+
+def test_a_sketch_of_the_worked_example_serves_all_with_the_papers_hardware(worked):
+    assert list(violations(worked).values())[:5] == [0, 0, 0, 0, 1]
+
+
+class Searching:
+    """The inbox of an engine beside a search that runs until the engine waits for it."""
+
+    latest = SolverUpdate(give_way=True)
+    waits = 0
+
+    def wait(self, seconds=None):
+        self.latest, self.waits = SolverUpdate(), self.waits + 1
+
+
+@pytest.mark.parametrize(
+    ("options", "sketched"), [({}, True), ({"method": "paper"}, False), ({"iterations": 1}, False)]
+)
+def test_a_national_network_gets_a_sketch_and_then_no_iteration_beside_the_search(options, sketched):
+    given = problem([ctr("c", 1000)], [trx(f"t{n}", 1) for n in range(200)], periods=500)
+    reports = planify.run(EngineSetup(given, Options(**options)), inbox := Searching())
+    first = next(reports)
+    assert len(first.plan.connections) == 200
+    assert (first.iterations, inbox.waits) == (0 if sketched else 1, 0)
+    if sketched:
+        assert (next(reports).iterations, inbox.waits) == (1, 1)

@@ -47,3 +47,11 @@ def test_only_a_regular_file_is_replaced():
     with pytest.raises(anytime.InputError, match="folder or a device"):
         anytime.save_plan(PLAN, "pipe")
     assert Path("pipe").is_fifo()
+
+
+@pytest.mark.parametrize("name", ["t", 'a}, {"b', "a}, {"])
+def test_each_action_has_one_line_whatever_its_names(name):
+    plan = Plan([], [], [Connection(name, 1, "c"), Connection("u", 2, name)])
+    anytime.save_plan(plan, "plan.json")
+    assert anytime.load_plan("plan.json") == plan
+    assert [line.count('"period"') for line in Path("plan.json").read_text().splitlines() if "period" in line] == [1, 1]
