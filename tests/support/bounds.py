@@ -2,6 +2,7 @@
 
 import anytime
 from anytime.engines.hardware.demand import Demands
+from anytime.engines.hardware.pricing import priced_bound
 from anytime.engines.hardware.proof import MOST_GROUPS, Proof
 from anytime.engines.hardware.relaxation import Relaxation
 from anytime.engines.hardware.scope import Scope
@@ -29,13 +30,24 @@ def boldest_bound(network, **options):
     return prover.bound
 
 
+def sweep_briefly(monkeypatch):
+    """Later sweeps over the parts are like the second, and later trials of prices like the first."""
+    monkeypatch.setattr(priced_bound, "SWEEPS", 2)
+    monkeypatch.setattr(priced_bound, "TRIALS", 1)
+
+
 def admits(network, plan, ruling_out=False, **scope):
     """Whether the relaxation has a solution with no more of any violation than this plan has."""
     indexed = Network(network)
     whole = Scope(indexed.all_groups, indexed.max_upgrades, indexed.max_reconnections, lodging={}, **scope)
     violations = anytime.check(network, plan).violations
     ruled_out = [criterion for criterion, count in violations.items() if not count] if ruling_out else []
-    relaxation = Relaxation(Demands(indexed), whole, ruled_out)
-    for criterion, count in violations.items():
-        relaxation.program.hold(relaxation.count([criterion]), count)
-    return relaxation.program.minimise([], 0, 60).values is not None
+    demands = Demands(indexed)
+
+    def has_solution(itemised):
+        relaxation = Relaxation(demands, whole, ruled_out, itemised=itemised)
+        for criterion, count in violations.items():
+            relaxation.program.hold(relaxation.count([criterion]), count)
+        return relaxation.program.minimise([], 0, 60).values is not None
+
+    return has_solution(itemised=True) and ("unserved" in ruled_out or has_solution(itemised=False))

@@ -1,6 +1,6 @@
 """Where loads go, in bulk: what one area sends away, any other of the same provider may take in.
 
-This knows nothing of reach, and its size does not depend on the number of transceivers.
+This knows nothing of reach, and unless it is itemised, its size does not depend on the number of transceivers.
 """
 
 from collections import defaultdict
@@ -17,9 +17,10 @@ Gone = dict[tuple[int, int], Terms]  # The load that has no controller in its ar
 
 
 class Pools:
-    def __init__(self, frame: Frame) -> None:
-        self._frame, self._program = frame, frame.program
+    def __init__(self, frame: Frame, itemised: bool) -> None:
+        self._frame, self._program, self._itemised = frame, frame.program, itemised
         self._surplus = frame.surplus
+        self._waits: dict[tuple[int, int], Terms] = {}  # Whether a transceiver is unserved in a period.
 
     def pour(self) -> None:
         for here in self._frame.group_periods.values():
@@ -31,11 +32,29 @@ class Pools:
         demand, gone = here.demand, Gone()
         self._absences(here, "dropped", demand.items, gone)
         self._absences(here, "locality", demand.items, gone)
+        if self._itemised:
+            self._wait(here, gone)
+            return gone
         self._absences(here, "unserved", demand.arrivals, gone)
         if still_waiting := self._absences(here, "unserved", demand.latecomers, gone):
             before = self._frame.group_periods[here.group, here.period - 1]
             self._program.require(still_waiting, before.absent["unserved"])
         return gone
+
+    def _wait(self, here: GroupPeriod, gone: Gone) -> None:
+        """Each new transceiver may be unserved, with its own load, but only if it was so before."""
+        if "unserved" in self._frame.ruled_out or not (new := here.demand.arrivals + here.demand.latecomers):
+            return
+        waiting: Terms = []
+        for item in new:
+            self._waits[item.t, here.period] = waits = total([self._program.amount(1)])
+            if before := self._waits.get((item.t, here.period - 1)):
+                self._program.require(waits, before)
+            for resource, load in enumerate(item.load):
+                gone.setdefault((resource, item.release), []).extend(times(load, waits))
+            waiting += waits
+        here.absent["unserved"] = total([self._frame.number(len(new))])
+        self._program.require(waiting, here.absent["unserved"])
 
     def _absences(self, here: GroupPeriod, criterion: str, candidates: list[Item], gone: Gone) -> Terms:
         """How many of these violate the criterion. They weigh no more than as many of the heaviest."""

@@ -98,7 +98,7 @@ class Proof:
     def _solve_whole(self, work: _Work, count: int) -> float:
         network = self._network
         scope = Scope(network.all_groups, network.max_upgrades, network.max_reconnections, lodging={})
-        model = Relaxation(self._demands, scope, self._ruled_out(work.held), pooled=work.glance)
+        model = Relaxation(self._demands, scope, self._ruled_out(work.held), pooled=work.glance, itemised=True)
         for criteria, held in zip(network.levels, work.held, strict=False):
             model.program.hold(model.count(criteria), held)
         outcome = model.program.minimise(model.count(network.levels[len(work.held)]), count - 1, work.seconds)

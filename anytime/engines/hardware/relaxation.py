@@ -19,19 +19,26 @@ from anytime.engines.program import ONE, Terms, times, total
 
 class Relaxation(Frame):
     def __init__(
-        self, demands: Demands, scope: Scope, ruled_out: Collection[str] = (), rough: bool = False, pooled: bool = False
+        self,
+        demands: Demands,
+        scope: Scope,
+        ruled_out: Collection[str] = (),
+        rough: bool = False,
+        pooled: bool = False,
+        itemised: bool = False,
     ) -> None:
         """Plans that violate a criterion that is `ruled_out` are left out, which makes the model smaller.
 
         A `rough` model counts transceivers in fractions, and is not solved to the end. A `pooled` one leaves out
-        reach and link costs, and is far smaller.
+        reach and link costs, and is far smaller. An `itemised` one follows each unserved transceiver even where loads
+        are pooled, which gives a higher bound.
         """
         super().__init__(demands, scope, ruled_out, rough)
         self._counts: dict[str, Terms] = {}  # Of the criteria that have been asked for.
         self._switchable = {kind.c: kind for kind in self.all_kinds if kind.switches_off}
         self.shares = Shares(self)
         shared_out = demands.has_geography and not pooled and self.shares.are_few()
-        (self.shares if shared_out else Pools(self)).pour()
+        (self.shares if shared_out else Pools(self, itemised)).pour()
         for here in self.group_periods.values():
             self.program.require([(ONE, here.demand.misfits)], here.absent["dropped"] + here.absent["unserved"])
             room.fit(self, here)

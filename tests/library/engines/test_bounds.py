@@ -13,7 +13,7 @@ from anytime.engines.program import Outcome, Program
 from anytime.engines.tidy import tidy_plan
 from anytime.model.priorities import proven_levels
 from anytime.model.problem import each
-from support.bounds import admits, boldest_bound, bound
+from support.bounds import admits, boldest_bound, bound, sweep_briefly
 from support.oracles import optimum, vector
 from support.problems import DEGENERATE, ctr, model, problem, random_priorities, random_problem, tiny_problem, trx
 from support.searching import searched
@@ -57,7 +57,8 @@ def test_every_valid_plan_is_a_solution_of_the_relaxation(seeds):
 
 
 @pytest.mark.usefixtures("warm")
-def test_no_bound_is_above_a_valid_plan_whatever_the_priorities_and_the_decimals():
+def test_no_bound_is_above_a_valid_plan_whatever_the_priorities_and_the_decimals(monkeypatch):
+    sweep_briefly(monkeypatch)
     for seed, network, plan in good_plans(range(200, 260), with_long_decimals):
         for ranked in (network, replace(network, priorities=random_priorities(Random(seed)))):
             assert boldest_bound(ranked, most_groups=1 + seed % 3 * 2) <= vector(ranked, plan), seed
@@ -89,6 +90,11 @@ def test_the_number_of_purchases_has_no_cap():
 def test_a_transceiver_counts_whole():
     network = problem([ctr("c", 10)], [trx("a", 6), trx("b", 5)])
     assert boldest_bound(network)[:2] == [0, 1]
+
+
+def test_a_transceiver_that_waits_is_the_same_one_in_every_period():
+    cells = [trx("a", [6, 1]), trx("b", [1, 6]), trx("c", 1), trx("d", 1)]
+    assert boldest_bound(problem([ctr("c", 3)], cells, periods=2))[:2] == [0, 3]
 
 
 def test_the_limits_couple_the_areas():

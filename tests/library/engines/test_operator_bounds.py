@@ -12,7 +12,7 @@ from anytime.engines.hardware.relaxation import Relaxation
 from anytime.engines.hardware.scope import Scope
 from anytime.engines.network import Network
 from anytime.model.priorities import PREFERENCES, proven_levels
-from support.bounds import admits, boldest_bound, bound
+from support.bounds import admits, boldest_bound, bound, sweep_briefly
 from support.operator_problems import operator_problem, random_operator_problem, tiny_operator_problem
 from support.oracles import every_plan, vector
 from support.problems import ctr, model, problem, random_priorities, trx
@@ -36,6 +36,7 @@ def test_tiny_problems_against_brute_force():
 @pytest.mark.parametrize("most_shares", [0, shares.MOST_SHARES], ids=["pooled", "shared out"])
 def test_every_valid_plan_is_a_solution_of_the_relaxation(most_shares, monkeypatch):
     monkeypatch.setattr(shares, "MOST_SHARES", most_shares)
+    sweep_briefly(monkeypatch)
     for seed in range(30):
         network = random_operator_problem(seed)
         plan = first_plan(network)

@@ -48,7 +48,7 @@ class Division:
             network = self._demands.network
             scope = Scope(list(piece.groups), network.max_upgrades, network.max_reconnections)
             scope.lodging = {} if piece.region is None else None
-            self._models[piece] = Relaxation(self._demands, scope, self.ruled_out, pooled=True)
+            self._models[piece] = Relaxation(self._demands, scope, self.ruled_out, pooled=True, itemised=True)
         return self._models[piece]
 
     def _uses(self, model: Relaxation, piece: Piece) -> dict[Hashable, Terms]:

@@ -1,6 +1,7 @@
 """Look for the prices at which some parts' bound is highest. Nothing here has to be exact: any prices give a bound."""
 
 import math
+from collections import defaultdict
 from collections.abc import Generator, Hashable
 
 import highspy
@@ -19,20 +20,16 @@ _SECONDS = 0.5  # Between pauses.
 
 def linear_prices(parts: list[Part], limits: Limits) -> Generator[None, None, Prices]:
     """The best ones if all variables could be fractions: the duals of one linear program of all these parts."""
-    positions, largest = {name: n for n, name in enumerate(limits)}, _largest(parts)
-    firsts = np.cumsum([0, *(len(part.count) for part in parts)])
-    matrix = _side_by_side([part.matrix for part in parts])
+    largest, matrix = _largest(parts), _side_by_side([part.matrix for part in parts])
     highs = matrix.load(np.concatenate([part.count for part in parts]) / largest, {"solve_relaxation": True})
-    uses = np.zeros((len(limits), firsts[-1]), np.float32)
-    for part, first in zip(parts, firsts, strict=False):
-        rows = np.array([positions[name] for name in part.limits], int)[part.rows]
-        np.add.at(uses, (rows, first + part.columns), part.coefficients)
-    units = np.maximum(np.abs(uses).max(axis=1) / LARGEST, 1).tolist()  # HiGHS refuses a row with large sums of money.
-    for used, most, unit in zip(uses, limits.values(), units, strict=True):
+    uses, units = _uses(parts), []
+    for name, most in limits.items():
+        used = uses[name]
+        units.append(unit := max([LARGEST, *map(abs, used.values())]) / LARGEST)  # HiGHS refuses large sums of money.
         highs.addVariable(obj=_DEAREST)  # The excess, as a sample may not manage with its share.
-        columns = np.flatnonzero(used)
-        variables = np.append(columns, highs.getNumCol() - 1).astype(np.int32)
-        highs.addRow(-math.inf, most / unit + _THRIFT, len(variables), variables, np.append(used[columns] / unit, -1))
+        used[highs.getNumCol() - 1] = -unit
+        variables, coefficients = np.array([*used], np.int32), np.array([*used.values()]) / unit
+        highs.addRow(-math.inf, most / unit + _THRIFT, len(used), variables, coefficients)
     while True:
         highs.setOptionValue("time_limit", 2 * highs.getRunTime() + _SECONDS)
         highs.run()
@@ -44,6 +41,17 @@ def linear_prices(parts: list[Part], limits: Limits) -> Generator[None, None, Pr
     duals = highs.getSolution().row_dual[len(matrix.starts) - 1 :]
     found = zip(limits, duals, units, strict=True)
     return {name: -dual * largest / unit for name, dual, unit in found if -dual > _NEGLIGIBLE}
+
+
+def _uses(parts: list[Part]) -> dict[Hashable, dict[int, float]]:
+    """By limit, the coefficient of each variable, with the parts side by side."""
+    uses: dict[Hashable, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    first = 0
+    for part in parts:
+        for row, column, each in zip(part.rows.tolist(), part.columns.tolist(), part.coefficients, strict=True):
+            uses[part.limits[row]][first + column] += each
+        first += len(part.count)
+    return uses
 
 
 def _largest(parts: list[Part]) -> float:
