@@ -41,7 +41,7 @@ def test_regions_that_are_annealed_side_by_side_leave_a_valid_plan_that_is_no_wo
 
 def bought_in_the_wrong_area():
     newcomers = [trx(f"t{n}", 1, site="far") for n in range(30)]
-    priorities = ["dropped", "unserved", "purchase", "locality"]
+    priorities = ["purchase", "locality"]
     network = problem([], [trx("lone", 1), *newcomers], catalog=[model("m", 40)], priorities=priorities)
     links = [Connection(period=1, transceiver=each.id, controller="new") for each in network.transceivers]
     plan = Plan(purchases=[Purchase(id="new", model="m", area="A", period=1)], upgrades=[], connections=links)

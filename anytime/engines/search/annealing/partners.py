@@ -26,10 +26,9 @@ class Partners:
         self.working = shared.look()
         self._odds: dict[tuple[object, int | None], tuple[list[Group], list[float]]] = {}
 
-    def around(self, culprits: list[Group], size: int, one_provider: bool) -> list[Group]:
-        """One of the culprits and some others: its hosts and guests, and groups with room or with limits in use."""
+    def around(self, first: Group, size: int, one_provider: bool) -> list[Group]:
+        """A group and some others: its hosts and guests, and groups with room or with limits in use."""
         shared, rng = self._shared, self._rng
-        first = min(rng.choices(culprits, k=_DRAWS), key=lambda group: shared.busy[group])
         if len(related := shared.affinity.around(first, size, rng)) > 1 and rng.random() < RELATED_SHARE:
             return related
         chosen, provider = [first], first[1] if one_provider else None

@@ -9,6 +9,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
+from heapq import nsmallest
 from random import Random
 
 from anytime.engines.districts import district_of_areas
@@ -22,6 +23,7 @@ from anytime.engines.search.working_plan import WorkingPlan
 GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
 GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for each other's room.
 GROUPS_PER_ROUND = 24  # A fork takes a pass over the network, so on a large one it serves many narrow rounds.
+LONE_TURNS = 2  # A group's first rounds on a level have it alone, where another's bad luck cannot spoil them.
 GREATEST_EFFORT = 16
 EXTRA_EFFORT = 6  # Times as much: for money and handovers, and once each group has had so many rounds without a gain.
 STALLED_ROUNDS = 20
@@ -43,7 +45,7 @@ class Rounds:
     def __init__(self, shared: SharedPlan) -> None:
         self._shared, self._agenda = shared, Agenda(shared)
         self._narrow_rounds = self._last_gain = 0
-        self._wide_rounds: dict[int, Counter[Group]] = defaultdict(Counter)  # By level.
+        self._turns: dict[Task, Counter[Group]] = defaultdict(Counter)  # Those who have had fewest come next.
         self._districts, working = district_of_areas(shared.network), shared.look()
         for level in filter(partial(is_contested, shared), shared.open_levels()):
             if not self._sweeps_done(level, working.culprits(shared.levels[level])):
@@ -71,8 +73,13 @@ class Rounds:
     def _narrow(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
         shared, sharing = self._shared, is_contested(self._shared, task.level)
         sizes, one_provider = (GROUPS_SHARING, 0.85) if sharing else (GROUPS_IN_FOCUS, 0.5)
-        count = min(len(shared.groups) // GROUPS_PER_ROUND // (4 if sharing else 1) + 1, 2 * len(culprits))
-        blocks = [partners.around(culprits, rng.choice(sizes), rng.random() < one_provider) for _ in range(count)]
+        count = min(len(shared.groups) // GROUPS_PER_ROUND // (4 if sharing else 1) + 1, len(culprits))
+        turns = self._turns[task]
+        blocks = []
+        for first in nsmallest(count, culprits, key=lambda group: turns[group] + 3 * shared.busy[group] + rng.random()):
+            size = rng.choice(sizes) if sharing or turns[first] >= LONE_TURNS else 1
+            blocks.append(partners.around(first, size, rng.random() < one_provider))
+            turns[first] += 1
         everyone = list(dict.fromkeys(group for groups in blocks for group in groups))
         with shared.lend(everyone, "search", rng, reserve=0.5 if count > 1 else 0) as working:
             before, working.roams = working.rank(), self._is_stalled(ROAMING_ROUNDS)
@@ -93,12 +100,12 @@ class Rounds:
 
     def _sweeps_done(self, level: int, culprits: list[Group]) -> int:
         """A level that few groups violate needs none."""
-        turns = sorted(self._wide_rounds[level][group] for group in culprits)
+        turns = sorted(self._turns[Task(level, wide=True)][group] for group in culprits)
         few = FEW + int(CROWDED * len(self._shared.groups))
         return turns[few] if few < len(turns) else len(SWEEPS)
 
     def _wide(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
-        shared, turns = self._shared, self._wide_rounds[task.level]
+        shared, turns = self._shared, self._turns[task]
         first = min(culprits, key=lambda group: turns[group] + 3 * shared.busy[group] + rng.random())
         one_provider = "locality" in shared.levels[task.level] and rng.random() < ONE_PROVIDER_SHARE
         if max(turns[first], self._sweeps_done(task.level, culprits)) < len(SWEEPS):
