@@ -29,7 +29,7 @@ class GroupDemand(NamedTuple):
     leavers: int  # In service in the period before, but no longer.
     misfits: int  # Too heavy or too new for any controller that could be in service.
     unsafe_sites: int  # With several transceivers, all of this group.
-    exposed_sites: int  # Those of them whose transceivers are all on one of the group's controllers today.
+    exposed_sites: Counter[int]  # By controller of the group: those of them whose transceivers are all on it today.
     most_at_once: int  # The transceivers that one reconnection can move.
 
 
@@ -99,7 +99,7 @@ class Demands:
                 residents[today].append(_joined([part for part in parts if transceivers[part.t].today == today]))
         new = [item for item in items if transceivers[item.t].today == NONE]
         sites = {transceivers[t].unsafe_site for t in active} - {NONE}
-        kinds = Counter(self._site_kind(site, group, period) for site in sites)
+        hosts = Counter(host for site in sites if (host := self._sole_host(site, group, period)) is not None)
         return GroupDemand(
             items,
             arrivals=[item for item in new if transceivers[item.t].first == period],
@@ -107,8 +107,8 @@ class Demands:
             residents=residents,
             leavers=sum(transceivers[t].first <= transceivers[t].last == period - 1 for t in members),
             misfits=sum(self._is_misfit(transceivers[t], period) for t in active),
-            unsafe_sites=kinds["unsafe"] + kinds["exposed"],
-            exposed_sites=kinds["exposed"],
+            unsafe_sites=hosts.total(),
+            exposed_sites=Counter({c: count for c, count in hosts.items() if c != NONE}),
             most_at_once=max(map(len, movers), default=1),
         )
 
@@ -124,13 +124,14 @@ class Demands:
             for mover in movers.values()
         ]
 
-    def _site_kind(self, site: int, group: Group, period: int) -> str:
+    def _sole_host(self, site: int, group: Group, period: int) -> int | None:
+        """The group's controller that has all of an unsafe site today, or NONE. None, if the site does not count."""
         everyone = (self.network.transceivers[t] for t in self.network.unsafe_sites[site])
         active = [trx for trx in everyone if trx.in_service(period)]
         if len(active) < 2 or any((trx.area, trx.provider) != group for trx in active):
-            return "other"
+            return None
         at_home = active[0].today in self.network.controllers_of.get(group, [])
-        return "exposed" if at_home and len({trx.today for trx in active}) == 1 else "unsafe"
+        return active[0].today if at_home and len({trx.today for trx in active}) == 1 else NONE
 
     def _is_misfit(self, trx: IndexedTransceiver, period: int) -> bool:
         load, site = trx.loads[period], self.network.sites[trx.site]

@@ -18,7 +18,7 @@ FEW_GROUPS = 24  # With no more than this, parts are no quicker than one model.
 PART_GROUPS = 8  # The most in one part.
 FIRST_SECONDS = 2.0  # For one model.
 SLICE_SECONDS = 1.0  # Of work on the parts.
-SHORT_REST, REST, LONG_REST = 1, 3, 6
+FIRST_REST, SHORT_REST, REST, LONG_REST = 0.5, 1, 3, 6
 
 
 @dataclass
@@ -85,7 +85,7 @@ class Proof:
         return [name for level, count in enumerate(held) if not count for name in self._network.levels[level]]
 
     def _solve_parts(self, work: _Work, parts: PricedBound, count: int) -> float:
-        rest = LONG_REST if parts.sweeps else REST if parts.has_figure else SHORT_REST
+        rest = LONG_REST if parts.sweeps else REST if parts.has_figure else FIRST_REST
         end = time.monotonic() + SLICE_SECONDS
         for _ in parts.steps:
             if parts.least >= count or time.monotonic() >= end:

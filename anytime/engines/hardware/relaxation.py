@@ -30,10 +30,11 @@ class Relaxation(Frame):
         """Plans that violate a criterion that is `ruled_out` are left out, which makes the model smaller.
 
         A `rough` model counts transceivers in fractions, and is not solved to the end. A `pooled` one leaves out
-        reach and link costs, and is far smaller. An `itemised` one follows each unserved transceiver even where loads
-        are pooled, which gives a higher bound.
+        reach and link costs, and is far smaller. An `itemised` one follows each unserved transceiver, and the
+        departures from each controller, which gives a higher bound.
         """
         super().__init__(demands, scope, ruled_out, rough)
+        self._itemised = itemised
         self._counts: dict[str, Terms] = {}  # Of the criteria that have been asked for.
         self._switchable = {kind.c: kind for kind in self.all_kinds if kind.switches_off}
         self.shares = Shares(self)
@@ -91,6 +92,7 @@ class Relaxation(Frame):
         """
         made: money.Reconnections = defaultdict(list)
         so_far: dict[Group, Terms] = defaultdict(list)
+        ever: dict[Group, dict[int, int]] = defaultdict(dict)
         for (group, period), here in self.group_periods.items():
             earlier, so_far[group] = so_far[group], total([self.program.amount()])
             moves = so_far[group] + times(-1, earlier)
@@ -100,9 +102,19 @@ class Relaxation(Frame):
             if before := self.group_periods.get((group, period - 1)):
                 causes = [*times(here.demand.most_at_once, moves), (ONE, here.demand.leavers), *here.absent["dropped"]]
                 self.program.require(before.absent["locality"], here.absent["locality"] + causes)
+            if self._itemised and "dropped" in self.ruled_out and not self.network.whole_sites:
+                self.program.require(self._ever_departed(here, ever[group]), so_far[group])
         for period, moves in made.items():
             self._limit("reconnection", period, moves, self.scope.max_reconnections)
         return made
+
+    def _ever_departed(self, here: GroupPeriod, ever: dict[int, int]) -> Terms:
+        """A resident that goes back has been reconnected all the same. `ever` is brought up to date, by controller."""
+        for c, departed in here.departed.items():
+            earlier, ever[c] = total([ever[c]] if c in ever else []), self.program.amount()
+            self.program.require(earlier, total([ever[c]]))
+            self.program.require(departed, total([ever[c]]))
+        return total(ever.values())
 
     def _limit(self, criterion: str, period: int, used: Terms, limits: list[int]) -> None:
         if limits[period] < UNLIMITED // 2:
@@ -135,7 +147,13 @@ class Relaxation(Frame):
         if not sites:
             return []
         exposed = total([self.program.amount()])
-        self.program.require([(ONE, here.demand.exposed_sites)], exposed + here.departures())
+        if self._itemised:
+            left = {c: self.program.amount() for c in here.demand.exposed_sites}
+            for c, count in here.demand.exposed_sites.items():
+                self.program.require([(ONE, count)], total([left[c]]) + here.departed[c])
+            self.program.require(total(left.values()), exposed)
+        else:
+            self.program.require([(ONE, here.demand.exposed_sites.total())], exposed + here.departures())
         numbers = [kind.on[here.period] for kind in here.kinds if here.period in kind.on]
         if (missing := 2 - numbers.count(ONE)) > 0:
             two = total([self.program.count(1)])

@@ -97,6 +97,13 @@ def test_a_transceiver_that_waits_is_the_same_one_in_every_period():
     assert boldest_bound(problem([ctr("c", 3)], cells, periods=2))[:2] == [0, 3]
 
 
+def test_one_reconnection_cannot_relieve_two_controllers():
+    exposed = [trx(name, 1, "c", site="unsafe", last_period=1) for name in "ab"]
+    growing = [trx(name, [1, 3], "d") for name in "xy"]
+    network = problem([ctr("c", 9), ctr("d", 5)], exposed + growing, periods=2, priorities=["safety", "reconnection"])
+    assert boldest_bound(network) == [0, 0, 0, 2]
+
+
 def test_the_limits_couple_the_areas():
     controllers = [ctr("c", 5, 9), ctr("d", 5, 9, area="B")]
     network = problem(controllers, [trx("a", 8, "c"), trx("b", 8, "d", site="far")], max_upgrades=1)
