@@ -14,6 +14,8 @@ def main() -> int:
         return INTERRUPTED
     except BrokenPipeError:
         return BROKEN_PIPE
+    finally:
+        gc.freeze()  # Python's last collections would go through all of a large problem, and delay a stop.
 
 
 def _run() -> int:

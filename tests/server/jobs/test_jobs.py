@@ -143,7 +143,7 @@ async def test_a_frozen_watcher_holds_up_nobody_costs_no_memory_and_skips_plans(
     with anytime.solve(worked, method="paper", iterations=1) as run:
         list(run)
 
-    async def flood(solver):
+    async def flood(solver, *, warned):
         for seq in range(1, count + 1):
             await go.acquire()
             solver._emit(replace(run.best, job=solver._job, seq=seq, warnings=["x" * size]))
