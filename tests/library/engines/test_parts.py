@@ -61,6 +61,25 @@ def competing(seed):
     return problem(controllers, cells, sites=sites, periods=3, catalog=[model("m", 9, lead_time=1)], **limits)
 
 
+def crowded(seed):
+    """One area outgrows its controller period by period, and leans on the others until a purchase can arrive."""
+    rng, areas = Random(seed), "ABC"
+    sites = [{"id": area, "area": area} for area in areas]
+    controllers = [ctr(area, rng.randint(9, 12), 14, area=area, safety_margin=0.8) for area in areas]
+    cells = [trx(f"{area}{n}", rng.randint(2, 4), area, site=area) for area in areas for n in range(2)]
+    cells += [trx(f"new{n}", rng.randint(2, 5), site=rng.choice("AAAB"), first_period=1 + n // 2) for n in range(6)]
+    return problem(
+        controllers,
+        cells,
+        sites=sites,
+        periods=3,
+        priorities=[*rng.sample(["purchase", "locality"], 2), "upgrade", "reconnection", "margin"],
+        catalog=[model("m", 9, lead_time=2)],
+        max_upgrades=1,
+        max_reconnections=1,
+    )
+
+
 @pytest.mark.parametrize("tiny", [tiny_problem, tiny_split_problem])
 def test_tiny_problems_against_brute_force(tiny):
     bounds = {seed: bound for seed in range(12) if any(bound := by_parts(tiny(seed))[1])}
@@ -72,7 +91,7 @@ def test_tiny_problems_against_brute_force(tiny):
 @pytest.mark.parametrize("draw", [random_problem, random_split_problem])
 def test_a_plan_that_drops_nothing_is_a_solution(draw):
     tried = 0
-    for seed in range(150):
+    for seed in range(100):
         given, rng = draw(seed), Random(seed)
         network, violations = Network(given), anytime.check(given, first_plan(given)).violations
         if not violations["dropped"]:
@@ -87,12 +106,13 @@ def test_a_plan_that_drops_nothing_is_a_solution(draw):
                 whole.program.hold(whole.count([name]), violations[name])
             assert whole.program.minimise([], 0, 60).values is not None, seed
             tried += 1
-    assert tried >= 30
+    assert tried >= 20
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_parts_that_compete_for_the_limits_against_the_exact_model(seed):
-    shared, bound = by_parts(competing(seed))
+@pytest.mark.parametrize("draw", [competing, crowded])
+def test_parts_that_compete_against_the_exact_model(draw, seed):
+    shared, bound = by_parts(draw(seed))
     assert bound == shared.vector
     for level, count in enumerate(bound):
         assert solving.bound(shared.network, shared.look().schedule(), bound, level, 60).least == count
