@@ -16,7 +16,7 @@ from anytime.engines.search_threads import SearchThreads
 from anytime.engines.tidy import tidy_plan
 
 _SEARCH_PER_REPORT = 60  # Writings. To score, pass on and save a plan takes about three more.
-_LONGEST_PAUSE = 1.4  # Seconds.
+_LONGEST_PAUSE = 1.6  # Seconds.
 _LEAST_SEARCH_PER_REPORT = 6  # This goes before the longest pause.
 _SEARCH_PER_MERGE = 20  # Merging whole sites again may lay the whole network out afresh.
 _WRITINGS_TO_DEADLINE = 5  # Time for it to be written out, passed on and scored.
@@ -48,9 +48,10 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
         if shared.vector != offered and time.monotonic() >= due:
             working, source = shared.take()
             working, begun = reducer.reduce() if reducer else working, time.monotonic()
+            used = time.thread_time()
             # Only rounded loads can make a valid plan seem to have faults.
             plan, offered = None if working.rank()[0] else tidy_plan(network, working.schedule()), working.vector()
-            due = time.monotonic() + _pause(time.monotonic() - begun, update.deadline)
+            due = time.monotonic() + _pause(time.monotonic() - begun, time.thread_time() - used, update.deadline)
         bound, failure = threads.prover.bound, threads.hardware_failure
         yield EngineReport(
             moves=moves - reported_moves, plan=plan, source=source, bound=bound, hardware_failure=failure
@@ -63,8 +64,11 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     raise threads.errors.get()
 
 
-def _pause(writing: float, deadline: float | None) -> float:
-    """How long to wait after a plan that took this long to write out. One more should just beat the deadline."""
+def _pause(writing: float, work: float, deadline: float | None) -> float:
+    """How long to wait after a plan that took this long to write out, and this much CPU time.
+
+    One more should just beat the deadline.
+    """
     last_call = math.inf if deadline is None else deadline - time.time() - _WRITINGS_TO_DEADLINE * writing
-    pause = min(_SEARCH_PER_REPORT * writing, max(_LONGEST_PAUSE, _LEAST_SEARCH_PER_REPORT * writing))
+    pause = min(_SEARCH_PER_REPORT * work, max(_LONGEST_PAUSE - writing, _LEAST_SEARCH_PER_REPORT * work))
     return min(pause, last_call if last_call > _WRITINGS_TO_DEADLINE * writing else math.inf)
