@@ -13,6 +13,7 @@ from anytime.engines.search.annealing.recipes import Recipe, draw_recipe, wide_r
 from anytime.engines.search.annealing.stages import FORBIDDEN, adapt_prices, run_stage
 from anytime.engines.search.capacity import cap_at_present_load
 from anytime.engines.search.criteria.purchase import PURCHASE
+from anytime.engines.search.criteria.upgrade import UPGRADE
 from anytime.engines.search.moves.kicks import kick, trade_places
 from anytime.engines.search.moves.relocations import relocate_purchases
 from anytime.engines.search.tables import State
@@ -82,8 +83,8 @@ def weigh(working: WorkingPlan, level: int, recipe: Recipe) -> None:
     s.criteria["scale"] = np.array([*(1 / scale.step for scale in working.scales), 1.0])[levels]
     if working.scales[level].of_hardware:
         weights[levels == level] = HARDWARE_WEIGHT
-    if recipe.purchase_weight:
-        weights[PURCHASE] = recipe.purchase_weight
+    if recipe.hardware_weight:
+        weights[[PURCHASE, UPGRADE]] = recipe.hardware_weight
     prices[:] = np.where(held, np.where(s.criteria["limit"] == 0, FORBIDDEN, recipe.first_price), 0)
     # Single moves never empty a controller, so a purchase is allowed only where the recipe asks for one.
     if held[PURCHASE] or (levels[PURCHASE] > level and not recipe.may_buy):

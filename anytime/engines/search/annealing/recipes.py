@@ -29,7 +29,7 @@ class Recipe(NamedTuple):
     lower_level_weight: float = 0.2  # Of the level above.
     upgrade_price: float = 0.0  # Of exceeding a period's limit, at first, if that is more than `first_price`.
     may_buy: bool = False
-    purchase_weight: float = 0.0  # If set, it stands in for the weight that the level of purchases would give them.
+    hardware_weight: float = 0.0  # If set, that of a purchase or an upgrade, so that none is made for nothing.
 
 
 # Each overload has a fee, and prices rise fast where rules are broken: the walk stays near valid plans.
@@ -38,7 +38,14 @@ BRISK = Recipe()
 PATIENT = Recipe(hot=0.25, cold=0.06, first_price=0.6, broken=1.05)
 # For a region. Overloads cost their size alone, at prices that start near what the room is worth, and barely rise.
 POOLING = Recipe(
-    hot=0.11, cold=0.06, first_price=1.35, broken=1.035, overload_fee=0.0, lower_level_weight=0.015, upgrade_price=30.0
+    hot=0.11,
+    cold=0.06,
+    first_price=1.35,
+    broken=1.035,
+    overload_fee=0.0,
+    lower_level_weight=0.015,
+    upgrade_price=30.0,
+    hardware_weight=0.6,
 )
 # Overloads cost their size alone, at prices that rise everywhere: this finds exact fits.
 SQUEEZING = Recipe(first_price=3.0, broken=1.06, respected=1.02, overload_fee=0.0)
@@ -55,7 +62,7 @@ GRADED = Recipe(broken=1.07, overload_fee=0.2)
 def wide_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) -> Recipe:
     """Being away is a lesser loss than what the levels above hold, so there the prices start higher."""
     if "locality" not in working.levels[level]:
-        recipe = POOLING._replace(may_buy=True, purchase_weight=0.7)
+        recipe = POOLING._replace(may_buy=True)
     else:
         hot, price, broken = 2 ** rng.uniform(-2.6, -1.8), 2 ** rng.uniform(0.3, 1.6), 1.06
         if any(working.violations(criterion, working.in_focus()[0]).any() for criterion in SERVICE):
