@@ -10,7 +10,7 @@ from anytime.engines.repair.sketch import sketch
 from anytime.engines.tidy import tidy_plan
 from anytime.options import Options
 from support.operator_problems import random_operator_problem, tiny_operator_problem
-from support.problems import ctr, problem, random_problem, trx
+from support.problems import ctr, model, problem, random_problem, trx
 
 
 def violations(given):
@@ -49,3 +49,18 @@ def test_a_national_network_gets_a_sketch_and_then_no_iteration_beside_the_searc
     assert (first.iterations, inbox.waits) == (0 if sketched else 1, 0)
     if sketched:
         assert (next(reports).iterations, inbox.waits) == (1, 1)
+
+
+def test_other_areas_use_the_room_of_what_was_just_bought():
+    newcomers = [trx("a", 3), trx("b", 2, site="far"), trx("c", 1, site="far")]
+    given = problem([], newcomers, catalog=[model("m", 10)], priorities=["purchase", "locality"])
+    assert violations(given)["purchase"] == 1
+
+
+@pytest.mark.parametrize(("priorities", "cost"), [(["cost", "reconnection"], 10), (["reconnection", "cost"], 20)])
+def test_a_sketch_switches_off_where_money_ranks_above_the_moves(priorities, cost):
+    controllers = [ctr(name, 10, running_cost=10) for name in "cd"]
+    given = problem(
+        controllers, [trx("a", 1, "c"), trx("b", 1, "d")], priorities=priorities, format="anytime-problem/2"
+    )
+    assert violations(given)["cost"] == cost

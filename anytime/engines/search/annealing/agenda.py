@@ -17,6 +17,7 @@ LEAST_HOPE, MOST_HOPE = 0.25, 0.8  # A level's share of the time that the open l
 BELOW_GRADED_SHARE = 0.1  # Plans seldom tie on money or handovers, so the levels below wait while those still fall.
 TIE_BREAK_SHARE = 0.2  # For the levels below the user's.
 LEAST_WIDTH_SHARE = 0.2  # Of a level's time, for the width that gains less.
+CROWDED = 0.8  # Violations for each group.
 MEMORY = 0.25  # The part of its time so far by which a kind of round is judged.
 LEAST_MEMORY = 4e6  # In moves.
 
@@ -24,6 +25,12 @@ LEAST_MEMORY = 4e6  # In moves.
 def is_contested(shared: SharedPlan, level: int) -> bool:
     """Whether areas compete for each other's room on this level."""
     return not set(shared.levels[level]).isdisjoint(ABSENCES)
+
+
+def is_crowded(shared: SharedPlan, level: int) -> bool:
+    """Whether so much lacks room that wide rounds are worth what they undo on the levels below."""
+    vector = shared.vector
+    return level < len(vector) and is_contested(shared, level) and vector[level] >= CROWDED * len(shared.groups)
 
 
 class Task(NamedTuple):
@@ -83,7 +90,7 @@ class Agenda:
     def _shares(self) -> Iterator[tuple[Task, float]]:
         shared, left = self._shared, 1.0
         for level in shared.open_levels():
-            tasks = [Task(level, False), Task(level, True)][: 2 if is_contested(shared, level) else 1]
+            tasks = [Task(level, False), Task(level, True)][: 2 if is_crowded(shared, level) else 1]
             records = [self._records[task] for task in tasks]
             successes = sum(record.recent_successes for record in records)
             most = 1 - BELOW_GRADED_SHARE if shared.scales[level].graded else MOST_HOPE

@@ -8,13 +8,12 @@ import math
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import partial
 from heapq import nsmallest
 from random import Random
 
 from anytime.engines.districts import district_of_areas
 from anytime.engines.network import Group
-from anytime.engines.search.annealing.agenda import Agenda, Task, is_contested
+from anytime.engines.search.annealing.agenda import Agenda, Task, is_contested, is_crowded
 from anytime.engines.search.annealing.anneal import anneal, anneal_region
 from anytime.engines.search.annealing.partners import Partners
 from anytime.engines.search.shared_plan import SharedPlan
@@ -36,7 +35,6 @@ SWEEPS = (1.5, 4.5, 12.0)  # The efforts of the first wide rounds, which take a 
 FIRST_SWEEPS = 2  # These come before any other work on their level or below it.
 SMALLEST_REGION, LARGEST_REGION, REGION_WORK = 12, 64, 500  # Of later ones. The work is the groups times the effort.
 ONE_PROVIDER_SHARE = 0.8  # Of the regions for locality. Providers share no room, but they do share the limits.
-FEW, CROWDED = 2, 0.06  # A level is swept if more groups violate it than this number, plus this share of all.
 
 
 class Rounds:
@@ -46,10 +44,8 @@ class Rounds:
         self._shared, self._agenda = shared, Agenda(shared)
         self._narrow_rounds = self._last_gain = 0
         self._turns: dict[Task, Counter[Group]] = defaultdict(Counter)  # Those who have had fewest come next.
-        self._districts, working = district_of_areas(shared.network), shared.look()
-        for level in filter(partial(is_contested, shared), shared.open_levels()):
-            if not self._sweeps_done(level, working.culprits(shared.levels[level])):
-                shared.unswept.add(level)
+        self._districts = district_of_areas(shared.network)
+        shared.unswept.update(level for level in shared.open_levels() if is_crowded(shared, level))
 
     def run(self, rng: Random) -> Iterator[None]:
         """Yields before each fork, for ever."""
@@ -99,10 +95,9 @@ class Rounds:
         return self._narrow_rounds - self._last_gain > rounds_per_group * len(self._shared.groups)
 
     def _sweeps_done(self, level: int, culprits: list[Group]) -> int:
-        """A level that few groups violate needs none."""
+        """By all but a few groups. A level that is no longer crowded needs none."""
         turns = sorted(self._turns[Task(level, wide=True)][group] for group in culprits)
-        few = FEW + int(CROWDED * len(self._shared.groups))
-        return turns[few] if few < len(turns) else len(SWEEPS)
+        return turns[len(turns) // 16] if turns and is_crowded(self._shared, level) else len(SWEEPS)
 
     def _wide(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
         shared, turns = self._shared, self._turns[task]

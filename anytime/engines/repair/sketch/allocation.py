@@ -1,13 +1,10 @@
-"""A first plan for a network so large that the paper's first iteration would keep the user and the search waiting.
-
-It is the paper's method with a short ladder: connect, move a neighbour, upgrade, buy, connect elsewhere. No change is
-weighed. A period is carried over in arrays, so only those who need a controller are met one by one.
-"""
+"""Carry a sketch from period to period, and find a controller for each party that needs one."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from heapq import heapify, heapreplace
+from functools import partial
+from heapq import heapify, heappush, heapreplace
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -33,21 +30,14 @@ class Party(NamedTuple):
     pinned_to: set[int]
 
 
-def sketch(network: Network) -> Schedule:
-    plan = _Sketch(network)
-    for _ in range(network.periods):
-        for members in plan.carry_over():
-            plan.allocate(members)
-    return plan.schedule
-
-
-class _Sketch:
+class Sketch:
     def __init__(self, network: Network) -> None:
         self.schedule = Schedule.today(network)
         self._network, self._transceivers, self._fleet = network, network.transceivers, self.schedule.fleet
         self._scales, self._budget, self._upgrades_left = Scales(network), Budget(network), list(network.max_upgrades)
         self._version = [ctr.versions[0] for ctr in self._fleet]
         self._period, self._link, self._last_link = 0, self.schedule.links[0], self.schedule.links[0]
+        self._off: set[int] = set()  # Emptied to save their running cost.
         self._districts = district_of_areas(network)
         stakes = Stakes(network)
         repairs = {
@@ -59,6 +49,7 @@ class _Sketch:
         self._ladder: list[Callable[[Party, list[int]], int | None]] = [
             self._connect,
             *(repairs[name] for name in sorted(repairs, key=lambda name: stakes.rank([name]))),
+            partial(self._move_neighbour, away=True),
         ]
         self._offers = sorted(
             network.catalog,
@@ -190,24 +181,24 @@ class _Sketch:
 
     def _connect(self, party: Party, controllers: list[int]) -> int | None:
         """The first with room. One that costs no reconnection is best, then one that keeps safety, then the margin."""
-        best, least, unsafe = None, (True, True, True), self._lone_host(party.trx)
+        best, least, unsafe = None, (True, True, True, True), self._lone_host(party.trx)
         for c in controllers:
             version, load = self._version[c], self._carried[c] + party.load
             if holds(version, load) and version.runs(party.release):
-                harm = c != party.free_on, c == unsafe, over_margin(version, load)
+                harm = c in self._off, c != party.free_on, c == unsafe, over_margin(version, load)
                 if best is None or harm < least:
                     best, least = c, harm
         return best
 
-    def _move_neighbour(self, party: Party, _controllers: list[int]) -> int | None:
-        """Figure 3, within the area. One that is new in this period moves for nothing, so it is tried first."""
+    def _move_neighbour(self, party: Party, _controllers: list[int], *, away: bool = False) -> int | None:
+        """Figure 3, within the area or `away`. One that is new in this period moves for nothing, so it is first."""
         group, link, carried = (party.trx.area, party.trx.provider), self._link, self._carried
         rooms = {c: self._version[c].capacity - carried[c] for c in self._in_area[group]}
         ways = {
             c: targets
             for c, room in rooms.items()
             if self._version[c].runs(party.release)
-            and (targets := [other for other in rooms if other != c and party.load <= room + rooms[other]])
+            if (targets := [other for other in rooms if other != c and party.load <= room + rooms[other]]) or away
         }
         if not ways:
             return None
@@ -215,12 +206,15 @@ class _Sketch:
         guests.sort(key=lambda t: self._last_link[t] != NONE)
         for members in self._parties(guests, live_apart=False):
             c, load = link[members[0]], self._load_of(members)
-            if party.load <= rooms[c] + load and (targets := [other for other in ways[c] if load <= rooms[other]]):
+            if not party.load <= rooms[c] + load:
+                continue
+            if (targets := [other for other in ways[c] if load <= rooms[other]]) or away:
                 neighbour = self._party(members)
                 due = neighbour.free_on == c
-                if neighbour.pinned_to or (due and not self._may_reconnect()):
+                if neighbour.pinned_to or neighbour.free_on not in (c, None) or (due and not self._may_reconnect()):
                     continue
-                if (target := self._connect(neighbour, targets)) is not None:
+                target = self._connect_elsewhere(neighbour, []) if away else self._connect(neighbour, targets)
+                if target is not None and target != c:
                     self._move(members, NONE)
                     if self._connect(party, [c]) is not None:
                         self._move(members, target)
@@ -241,6 +235,7 @@ class _Sketch:
         self._version[c] = self._fleet[c].versions[len(done + steps)]
         for period in steps:
             self._upgrades_left[period] -= 1
+        self._offer(c)
         return c
 
     def _steps_for(self, party: Party, c: int) -> list[int] | None:
@@ -274,6 +269,7 @@ class _Sketch:
             if self._connect(party, [c]) is not None or self._upgrade(party, [c]) is not None:
                 self.schedule.early_deliveries[c] = ctr.first
                 self._in_area[ctr.area, ctr.provider].append(c)
+                self._offer(c)
                 return c
             self._budget.pay(refund(payments))
             for listing in (self._fleet, self.schedule.upgrades, self._version, self._carried):
@@ -307,6 +303,13 @@ class _Sketch:
         while heap and (entry := (-self._room(heap[0][1]), heap[0][1])) != heap[0]:
             heapreplace(heap, entry)
         return self._connect(party, [c for _, c in heap[:1]])
+
+    def _offer(self, c: int) -> None:
+        """Let other areas know of a controller's new room."""
+        ctr = self._fleet[c]
+        for release in range(self._version[c].release + 1):
+            if (heap := self._roomiest.get((self._districts[ctr.area], ctr.provider, release))) is not None:
+                heappush(heap, (-self._room(c), c))
 
     def _room(self, c: int) -> float:
         return self._scales.space(self._version[c].capacity - self._carried[c])

@@ -1,0 +1,68 @@
+"""Empty the controllers whose running cost is not worth paying, by the simplest moves."""
+
+from collections import defaultdict
+
+from anytime.engines.network import NONE, Network
+from anytime.engines.repair.sketch.allocation import Sketch
+from anytime.engines.repair.stakes import Stakes
+
+_UPSET = ("reconnection", "handover", "safety", "margin")  # By moves that are not weighed.
+
+
+class SavingSketch(Sketch):
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        stakes = Stakes(network)
+        level = next((n for n, names in enumerate(network.levels) if "cost" in names), 0)
+        as_high = {name for names in network.levels[: level + 1] for name in names}
+        self._saves = stakes.ranks_cost and as_high.isdisjoint(_UPSET)
+        self._stays_local = "locality" in as_high
+
+    def switch_off(self) -> None:
+        """First those that save most for each move."""
+        if not self._saves or not any(ctr.running_cost for ctr in self._fleet):
+            return
+        members: dict[int, list[int]] = defaultdict(list)
+        for t, c in enumerate(self._link):
+            if c != NONE and self._active[t]:
+                members[c].append(t)
+        running = [c for c in members if self._fleet[c].running_cost]
+        for c in sorted(running, key=lambda c: len(members[c]) / self._fleet[c].running_cost):
+            if len(parties := list(self._parties(members[c], live_apart=False))) <= self._reconnections_left:
+                self._empty(c, parties, members)
+
+    def _empty(self, c: int, parties: list[list[int]], members: dict[int, list[int]]) -> None:
+        periods, price = self._fleet[c].last - self._period + 1, self._network.reconnection_price
+        saving, moved = self._fleet[c].running_cost * periods - price * len(parties), []
+        for party in map(self._party, parties):
+            trx, due = party.trx, party.free_on == c
+            site = self._network.sites[trx.site]
+            areas = [trx.area] if self._stays_local or site.reach is None else site.reach
+            others = [
+                other
+                for area in sorted(areas, key=lambda area: (site.link_costs.get(area, 0), area != trx.area))
+                for other in self._in_area[area, trx.provider]
+                if other != c and members[other]
+            ]
+            # One that has moved in this period could come to be where it was, and so upset the count.
+            free = not party.pinned_to and party.free_on in (c, None) and (self._may_reconnect() or not due)
+            target = next((o for o in others if self._connect(party, [o]) is not None), None) if free else None
+            if target is None or saving <= 0:
+                break
+            was, now = (site.link_costs.get(self._fleet[each].area, 0) for each in (c, target))
+            saving -= (now - was) * periods
+            self._move(party.members, NONE)
+            self._move(party.members, target)
+            self._pay_for_reconnections(due)
+            moved.append((party.members, target, due))
+        emptied = len(moved) == len(parties) and saving > 0
+        for own, target, due in moved:
+            if emptied:
+                members[target] += own
+            else:
+                self._move(own, NONE)
+                self._move(own, c)
+                self._pay_for_reconnections(-due)
+        if emptied:
+            members[c] = []
+            self._off.add(c)
