@@ -30,6 +30,9 @@ class Party(NamedTuple):
     pinned_to: set[int]
 
 
+_Repair = Callable[[Party, list[int]], int | None]  # From the controllers nearby, to the one that takes the party.
+
+
 class Sketch:
     def __init__(self, network: Network) -> None:
         self.schedule = Schedule.today(network)
@@ -40,13 +43,13 @@ class Sketch:
         self._off: set[int] = set()  # Emptied to save their running cost.
         self._districts = district_of_areas(network)
         stakes = Stakes(network)
-        repairs = {
+        repairs: dict[str, _Repair] = {
             "reconnection": self._move_neighbour,
             "upgrade": self._upgrade,
             "purchase": self._buy,
             "locality": self._connect_elsewhere,
         }
-        self._ladder: list[Callable[[Party, list[int]], int | None]] = [
+        self._ladder: list[_Repair] = [
             self._connect,
             *(repairs[name] for name in sorted(repairs, key=lambda name: stakes.rank([name]))),
             partial(self._move_neighbour, away=True),
