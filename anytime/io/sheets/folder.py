@@ -4,7 +4,7 @@ import csv
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from io import StringIO
 from itertools import islice
@@ -67,15 +67,29 @@ def _sheet_names(folder: Path) -> dict[str, str]:
 
 def _read(file: Path, table: Table, log: Log) -> Sheet | None:
     try:
-        lines = StringIO(_decoded(file.read_bytes(), file.name, log), newline="").readlines()
-        separator = max(SEPARATORS, key=lambda separator: _fit(lines, separator, table))
-        return Sheet(file.name, list(_rows(lines, separator)), separator)
+        return read_csv(file.name, file.read_bytes(), log, lambda rows: _fit(rows, table))
     except OSError as error:
         log.fault(file.name, unreadable(error))
+    return None
+
+
+def read_csv(name: str, content: bytes, log: Log, fit: Callable[[list[Row]], int]) -> Sheet | None:
+    """Its separator is the one that gives the first rows the best `fit`."""
+    try:
+        lines = StringIO(_decoded(content, name, log), newline="").readlines()
+        separator = max(SEPARATORS, key=lambda separator: fit(_first_rows(lines, separator)))
+        return Sheet(name, list(_rows(lines, separator)), separator)
     except _Unreadable as error:
         row, message = error.args
-        log.fault(file.name, message, row)
+        log.fault(name, message, row)
     return None
+
+
+def _first_rows(lines: list[str], separator: str) -> list[Row]:
+    rows: list[Row] = []
+    with suppress(_Unreadable):
+        rows.extend(islice(_rows(lines, separator), HEADER_WITHIN))
+    return rows
 
 
 def _decoded(content: bytes, label: str, log: Log) -> str:
@@ -93,13 +107,12 @@ def _decoded(content: bytes, label: str, log: Log) -> str:
     raise _Unreadable(len(re.split(r"\r\n?|\n", before)), message)
 
 
-def _fit(lines: list[str], separator: str, table: Table) -> int:
-    """How well this separator splits a header into known names. A settings sheet may have only its rows' names."""
+def _fit(rows: list[Row], table: Table) -> int:
+    """How well a separator has split a header into known names. A settings sheet may have only its rows' names."""
     best, settings = 0, {setting.name for setting in SETTING_ROWS}
-    with suppress(_Unreadable):
-        for row in islice(_rows(lines, separator), HEADER_WITHIN):
-            named = table.name == "settings" and not settings.isdisjoint(str(c).lower() for c in row.cells.values())
-            best = max(best, header_score(table, row.cells.values()), named)
+    for row in rows:
+        named = table.name == "settings" and not settings.isdisjoint(str(c).lower() for c in row.cells.values())
+        best = max(best, header_score(table, row.cells.values()), named)
     return best
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from datetime import date
 from typing import NamedTuple
 
 from anytime.errors import Fault, InputError, bad_input
@@ -22,6 +23,7 @@ class Unusable(NamedTuple):
     """A date, an error or a formula without a value. That is a fault only in a column that is read."""
 
     fault: str
+    day: date | None = None  # Of a date, which `anytime import` does read.
 
 
 def error_cell(code: str) -> Unusable:

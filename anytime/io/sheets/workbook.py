@@ -9,6 +9,7 @@ import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from functools import cache
 from io import BytesIO
 from math import isfinite
@@ -100,7 +101,7 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
         if isinstance(value, str):
             return column, trimmed(unescape(value)) or None
         if kind == "d":
-            return column, _DATE
+            return column, _DATE._replace(day=value if isinstance(value, date) else None)
         if isinstance(value, float) and not isfinite(value):
             return column, _NOT_FINITE
         pattern = self._pattern(found["style_id"])
