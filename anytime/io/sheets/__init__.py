@@ -11,11 +11,11 @@ from anytime.errors import bad_input
 from anytime.io.disk import FilePath, write_bytes
 from anytime.model.problem import Problem
 
-_ZIP, _COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
+_ZIP, COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith(_ZIP)
+    return content.startswith((_ZIP, COMPOUND_FILE))
 
 
 def names_sheets(path: FilePath) -> bool:
@@ -40,9 +40,7 @@ def is_part_of(problem: str, path: str) -> bool:
 def refuse_other_spreadsheet(source: str, content: bytes) -> None:
     """Refuse a spreadsheet in a format that is not read, for which the JSON reader's message would not help."""
     suffix = "" if b"{" in content[:16] else Path(source).suffix.lower()
-    if content.startswith(_COMPOUND_FILE):
-        message = "is an .xls workbook, or has a password; save it as .xlsx, without one"
-    elif suffix in (".csv", ".tsv"):
+    if suffix in (".csv", ".tsv"):
         message = "is one sheet, and a problem has several; name the folder that holds its CSV files"
     elif suffix in (".xlsx", ".xls", ".ods"):
         message = f"is {'not a workbook' if content else 'empty'}; save it again from your spreadsheet, as .xlsx"

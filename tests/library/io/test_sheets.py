@@ -283,7 +283,8 @@ def test_a_slip_in_an_area_or_a_provider_earns_a_warning():
         ("a.xlsx", b"", "is empty"),
         ("a.xlsx", b"<html>", "is not a workbook"),
         ("a.xlsx", b"PK\x03\x04 cut short", "is damaged"),
-        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1", "is an .xls workbook, or has a password"),
+        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1", "is damaged"),
+        ("a.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "has a password"),
         ("sites.csv", b"id,area", "name the folder"),
     ],
 )

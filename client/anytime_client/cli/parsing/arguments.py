@@ -14,7 +14,7 @@ from anytime_client.remote.settings import DEFAULT_PORT
 DEMO = Path(__file__).parents[2] / "demo.json"
 OPERATOR_DEMO = DEMO.with_name("operator.json")
 
-_PROBLEM = "a JSON file, an .xlsx workbook, or a folder of CSV files"
+_PROBLEM = "a JSON file, a workbook (.xlsx, .xls or .ods), or a folder of CSV files"
 
 NewCommand = Callable[..., Parser]
 

@@ -1,0 +1,1 @@
+"""How each kind of workbook stores its cells. All give the same rows for what looks the same in a spreadsheet."""

@@ -1,0 +1,56 @@
+"""An .xls workbook, as Excel wrote them until 2003."""
+
+from functools import partial
+from io import StringIO
+from typing import Any
+
+import xlrd
+
+from anytime.io.sheets.grid import Cell, Log, Row, Unusable, error_cell
+from anytime.io.sheets.quoting import trimmed
+from anytime.io.sheets.stored.values import PASSWORD, Readers, fill_merged, number_cell, pattern_of
+
+_EMPTY_TEXT = Unusable(
+    "is an empty text, which in .xls may be a formula that was never calculated; clear it, or save the file as .xlsx"
+)
+
+
+def readers(content: bytes, log: Log) -> Readers:
+    if "EncryptedPackage".encode("utf-16-le") in content:  # An .xlsx workbook with a password is in such a file.
+        raise log.refusal(PASSWORD)
+    try:
+        book = xlrd.open_workbook(
+            file_contents=content, logfile=StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise log.refusal(PASSWORD) from None
+        raise
+    return {name: partial(_rows, book, name, log) for name in book.sheet_names()}
+
+
+def _rows(book: Any, name: str, log: Log) -> list[Row]:
+    sheet, rows = book.sheet_by_name(name), []
+    for number, stored in enumerate(sheet.get_rows(), 1):
+        if cells := {column: cell for column, each in enumerate(stored) if (cell := _cell(book, each)) is not None}:
+            rows.append(Row(number, cells))
+    return fill_merged(
+        rows, ((left + 1, top + 1, right, bottom) for top, bottom, left, right in sheet.merged_cells), log
+    )
+
+
+def _cell(book: Any, stored: Any) -> Cell | None:
+    value = stored.value
+    match stored.ctype:
+        case xlrd.XL_CELL_TEXT:
+            return (trimmed(value) or None) if value else _EMPTY_TEXT
+        case xlrd.XL_CELL_NUMBER:
+            shown = book.format_map[book.xf_list[stored.xf_index].format_key].format_str
+            return number_cell(int(value) if float(value).is_integer() else value, pattern_of(shown or ""))
+        case xlrd.XL_CELL_BOOLEAN:
+            return bool(value)
+        case xlrd.XL_CELL_ERROR:
+            return error_cell(xlrd.error_text_from_code[value])
+        case xlrd.XL_CELL_DATE:
+            return number_cell(value, None, bool(book.datemode))
+    return None
