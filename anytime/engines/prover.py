@@ -30,7 +30,6 @@ class Prover:
         self._demands = demands
         self._parts: PartsProof | None = None
         self._parts_gaining = False
-        self._adopted = [0] * len(shared.network.levels)  # A proof of several subnetworks cannot go on from it.
         self._block_failures = 0
         self._tries: Counter[int] = Counter()  # Of the exact model, on each level.
         self._settled: Vector | None = None  # A plan's vector, down to a level on which the model can do no more.
@@ -38,7 +37,7 @@ class Prover:
 
     @property
     def bound(self) -> Vector:
-        return max(self._proof.bound, self._adopted)
+        return self._proof.bound
 
     def relax(self) -> float:
         """Like `solve_exactly`, it returns how long to leave the core to other work, in multiples of its time."""
@@ -107,8 +106,7 @@ class Prover:
         return self._block_failures if groups else math.inf
 
     def _adopt(self, first_levels: Vector) -> None:
-        self._adopted = max(self._adopted, first_levels + [0] * (len(self._adopted) - len(first_levels)))
-        self._proof.adopt(self._adopted)
+        self._proof.adopt(first_levels + [0] * (len(self.bound) - len(first_levels)))
         self._note_proven()
 
     def _note_proven(self) -> None:

@@ -83,8 +83,8 @@ def weigh(working: WorkingPlan, level: int, recipe: Recipe) -> None:
     s.criteria["scale"] = np.array([*(1 / scale.step for scale in working.scales), 1.0])[levels]
     if working.scales[level].of_hardware:
         weights[levels == level] = HARDWARE_WEIGHT
-    if recipe.hardware_weight:
-        weights[[PURCHASE, UPGRADE]] = recipe.hardware_weight
+    weights[PURCHASE] = max(weights[PURCHASE], recipe.purchase_weight)
+    weights[UPGRADE] = max(weights[UPGRADE], recipe.upgrade_weight)
     prices[:] = np.where(held, np.where(s.criteria["limit"] == 0, FORBIDDEN, recipe.first_price), 0)
     # Single moves never empty a controller, so a purchase is allowed only where the recipe asks for one.
     if held[PURCHASE] or (levels[PURCHASE] > level and not recipe.may_buy):

@@ -11,7 +11,7 @@ import numpy as np
 from anytime.engines.network import Group
 from anytime.engines.search.capacity import room
 from anytime.engines.search.shared_plan import SharedPlan
-from anytime.engines.search.tables import Table
+from anytime.engines.search.tables import State, Table
 
 RELATED_SHARE = 0.85  # Of the rounds, where groups are related. The others may trade the limits that all share.
 HOSTING_SHARE = 0.5  # Of the partners, where a group has guests or its transceivers are away.
@@ -57,27 +57,22 @@ class Partners:
         return list(chosen) or waiting[:1]
 
     def _strangers(self, provider: int | None) -> list[Group]:
-        measure = self._rng.choice((self._room, self._limits_used))
+        measure = self._rng.choice((_room, _limits_used))
         if (measure, provider) not in self._odds:
             self._odds[measure, provider] = self._weighted(measure, provider)
         groups, weights = self._odds[measure, provider]
         return self._rng.choices(groups, cum_weights=weights, k=_DRAWS)
 
     def _weighted(
-        self, measure: Callable[[], Mapping[Group, float]], provider: int | None
+        self, measure: Callable[[State], Mapping[Group, float]], provider: int | None
     ) -> tuple[list[Group], list[float]]:
         """Half of the draws go by the measure, and half are blind."""
-        amounts, groups = measure(), [group for group in self._shared.groups if provider in (None, group[1])]
+        amounts, groups = (
+            measure(self.working.state),
+            [group for group in self._shared.groups if provider in (None, group[1])],
+        )
         blind = sum(amounts.get(group, 0) for group in groups) / len(groups) or 1
         return groups, list(accumulate(amounts.get(group, 0) + blind for group in groups))
-
-    def _room(self) -> Mapping[Group, float]:
-        s = self.working.state
-        return _by_group(s.controllers, room(s).sum(axis=1))
-
-    def _limits_used(self) -> Mapping[Group, float]:
-        s = self.working.state
-        return _by_group(s.controllers, s.controllers["steps_taken"])
 
     @cached_property
     def _hosting(self) -> dict[Group, Counter[Group]]:
@@ -93,6 +88,14 @@ class Partners:
             ties[home, provider][host, provider] += count
             ties[host, provider][home, provider] += count
         return ties
+
+
+def _room(s: State) -> Mapping[Group, float]:
+    return _by_group(s.controllers, room(s).sum(axis=1))
+
+
+def _limits_used(s: State) -> Mapping[Group, float]:
+    return _by_group(s.controllers, s.controllers["steps_taken"])
 
 
 def _by_group(units: Table, amounts: Table) -> Mapping[Group, float]:

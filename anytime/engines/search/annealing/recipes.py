@@ -29,7 +29,9 @@ class Recipe(NamedTuple):
     lower_level_weight: float = 0.2  # Of the level above.
     upgrade_price: float = 0.0  # Of exceeding a period's limit, at first, if that is more than `first_price`.
     may_buy: bool = False
-    hardware_weight: float = 0.0  # If set, that of a purchase or an upgrade, so that none is made for nothing.
+    # The least that each weighs, so that none is made for nothing.
+    purchase_weight: float = 0.0
+    upgrade_weight: float = 0.0
 
 
 # Each overload has a fee, and prices rise fast where rules are broken: the walk stays near valid plans.
@@ -45,7 +47,7 @@ POOLING = Recipe(
     overload_fee=0.0,
     lower_level_weight=0.015,
     upgrade_price=30.0,
-    hardware_weight=0.6,
+    purchase_weight=0.7,
 )
 # Overloads cost their size alone, at prices that rise everywhere: this finds exact fits.
 SQUEEZING = Recipe(first_price=3.0, broken=1.06, respected=1.02, overload_fee=0.0)
@@ -67,7 +69,9 @@ def wide_recipe(working: WorkingPlan, level: int, effort: float, rng: Random) ->
         hot, price, broken = 2 ** rng.uniform(-2.6, -1.8), 2 ** rng.uniform(0.3, 1.6), 1.06
         if any(working.violations(criterion, working.in_focus()[0]).any() for criterion in SERVICE):
             hot, price, broken = 3 * hot, 3 * price, 1.03
-        recipe = POOLING._replace(hot=hot, cold=hot / 2, first_price=price, broken=broken, lower_level_weight=0.03)
+        recipe = POOLING._replace(
+            hot=hot, cold=hot / 2, first_price=price, broken=broken, lower_level_weight=0.03, upgrade_weight=0.6
+        )
     transfers = int(max(len(working.in_focus()[0]), 50) * effort)
     return recipe._replace(transfers=transfers, routes=transfers * 3 // 4, upgrades=transfers // 10)
 
