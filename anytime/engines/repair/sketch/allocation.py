@@ -19,6 +19,9 @@ from anytime.engines.repair.stakes import Stakes
 from anytime.engines.schedule import Schedule
 
 
+_KEPT_FOR_RELEASES = 0.15
+
+
 class Party(NamedTuple):
     """A transceiver, or some of a whole site, that wait for one controller."""
 
@@ -43,9 +46,10 @@ class Sketch:
         self._off: set[int] = set()  # Emptied to save their running cost.
         self._districts = district_of_areas(network)
         stakes = Stakes(network)
+        buys_last = stakes.rank(["purchase"]) > stakes.rank(["locality"])
         repairs: dict[str, _Repair] = {
             "reconnection": self._move_neighbour,
-            "upgrade": self._upgrade,
+            "upgrade": self._upgrade if buys_last else self._upgrade_sparingly,
             "purchase": self._buy,
             "locality": self._connect_elsewhere,
         }
@@ -53,6 +57,8 @@ class Sketch:
             self._connect,
             *(repairs[name] for name in sorted(repairs, key=lambda name: stakes.rank([name]))),
             partial(self._move_neighbour, away=True),
+            self._upgrade,
+            self._upgrade_elsewhere,
         ]
         self._offers = sorted(
             network.catalog,
@@ -226,9 +232,18 @@ class Sketch:
                     self._move(members, c)  # Its site's load has stayed behind.
         return None
 
-    def _upgrade(self, party: Party, controllers: list[int]) -> int | None:
+    def _upgrade_sparingly(self, party: Party, controllers: list[int]) -> int | None:
+        """Room can be had in other ways and a release often cannot, so some of each period's limit is kept for that."""
+        for_room = any(self._version[c].runs(party.release) for c in controllers)
+        return self._upgrade(party, controllers, kept=_KEPT_FOR_RELEASES if for_room else 0)
+
+    def _upgrade_elsewhere(self, party: Party, _controllers: list[int]) -> int | None:
+        areas = sorted(self._network.sites[party.trx.site].reach or ())
+        return self._upgrade(party, [c for area in areas for c in self._in_area[area, party.trx.provider]])
+
+    def _upgrade(self, party: Party, controllers: list[int], kept: float = 0) -> int | None:
         """The one that needs the fewest steps."""
-        ways = [(steps, c) for c in controllers if (steps := self._steps_for(party, c))]
+        ways = [(steps, c) for c in controllers if (steps := self._steps_for(party, c, kept))]
         if not ways:
             return None
         steps, c = min(ways, key=lambda way: len(way[0]))
@@ -241,13 +256,14 @@ class Sketch:
         self._offer(c)
         return c
 
-    def _steps_for(self, party: Party, c: int) -> list[int] | None:
+    def _steps_for(self, party: Party, c: int, kept: float) -> list[int] | None:
         """The latest periods for the steps that make a controller take a party. Steps that lose anything are left."""
         ctr, done, steps = self._fleet[c], self.schedule.upgrades[c], list[int]()
         period = self._period + 1
         for old, new in pairwise(ctr.versions[len(done) :]):
             for period in range(period - 1, ctr.first_upgrade - 1, -1):  # noqa: B020
-                if self._upgrades_left[period] and period not in done and self._affords_steps(c, [*steps, period]):
+                allowed = self._upgrades_left[period] > int(kept * self._network.max_upgrades[period])
+                if allowed and period not in done and self._affords_steps(c, [*steps, period]):
                     break
             else:
                 return None
