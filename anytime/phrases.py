@@ -78,6 +78,12 @@ def some(names: Iterable[str], most: int = 4) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def all_of(names: Iterable[str]) -> str:
+    """As `some`, where none may be left out."""
+    listed = list(names)
+    return some(listed, len(listed))
+
+
 def in_periods(periods: Iterable[int], names: Sequence[str] = ()) -> str:
     """Such as "in period 2", "in periods 1 to 3 and 5", or with the problem's `names`, "in May to July"."""
     ordered = sorted(set(periods))

@@ -45,6 +45,7 @@ class Solve(Message, frozen=True, tag="solve"):
     options: Raw = field(default_factory=lambda: Raw(b"null"))
     plans: bool = True
     key: Annotated[str, Meta(min_length=1, max_length=200)] | None = None
+    notes: Annotated[list[str], Meta(max_length=200)] = []  # On reading the problem. The job warns of each.
 
 
 class Watch(Message, frozen=True, tag="watch"):

@@ -3,6 +3,7 @@
 import os
 import runpy
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import redirect_stdout, suppress
 from decimal import Decimal
@@ -30,9 +31,13 @@ def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[C
     """Read and validate a problem. It may rank these `criteria`.
 
     `source` is a JSON file, a workbook, a folder of CSV files, or data in the JSON file's layout.
+    What a spreadsheet holds that is not read is named in a UserWarning.
     """
     if isinstance(source, str | os.PathLike):
-        return load_with_notes(source, names_of(criteria))[0]
+        problem, notes = load_with_notes(source, names_of(criteria))
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return problem
     if isinstance(source, Problem):
         with suppress(TypeError, ValueError):  # It holds what JSON cannot.
             if (copy := read_quickly(encode(source), names_of(criteria))) is not None and copy == source:

@@ -34,9 +34,11 @@ FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however 
 GRACE_PER_CONNECTION = 3e-5
 
 
-def opening(job: str, problem: Problem, options: Options, criteria: Sequence[Criterion]) -> list[Event]:
+def opening(
+    job: str, problem: Problem, options: Options, criteria: Sequence[Criterion], notes: Sequence[str] = ()
+) -> list[Event]:
     """A job's first events, which need no solver: a server sends them while the job waits for one."""
-    warnings = (Warned(job, message=message) for message in _input_warnings(problem, options))
+    warnings = (Warned(job, message=message) for message in (*notes, *_input_warnings(problem, options)))
     return [first_event(job, problem, options, criteria), *warnings]
 
 

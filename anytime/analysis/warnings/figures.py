@@ -1,13 +1,14 @@
-"""Figures that are valid, but likely slips: a year for a period, or weeks for a lead time."""
+"""Figures that are valid, but likely slips: a year for a period, weeks for a lead time, or a margin turned round."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import pairwise
 
 from anytime.model.capacity import NO_LOAD, limit_in, uses
 from anytime.model.problem import Controller, Problem, Transceiver, period_name
 from anytime.model.rules import earliest_delivery
-from anytime.phrases import show, some
+from anytime.phrases import plain_number, show, some
 
 
 def doubtful_figures(problem: Problem) -> Iterator[str]:
@@ -18,6 +19,21 @@ def doubtful_figures(problem: Problem) -> Iterator[str]:
     if slow := [model.id for model in problem.catalog if earliest_delivery(model) > problem.periods]:
         yield f"{some(slow)}: a purchase would arrive {horizon}; lead_time is a number of periods"
     yield from _lowered_capacities(problem)
+    yield from _low_margins(problem)
+
+
+def _low_margins(problem: Problem) -> Iterator[str]:
+    low: dict[Decimal, list[str]] = defaultdict(list)
+    for unit in (*problem.controllers, *problem.catalog):
+        if 2 * unit.safety_margin < 1:
+            low[unit.safety_margin].append(unit.id)
+    if low:
+        margin = max(low, key=lambda each: len(low[each]))
+        given, rest = (f"{plain_number(100 * share)}%" for share in (margin, 1 - margin))
+        others = [name for each, names in low.items() if each != margin for name in names]
+        meaning = f"a safety_margin of {given} means using at most {given} of the capacity"
+        also = f" It is under 50% for {some(others)} too" if others else ""
+        yield f"{some(low[margin])}: {meaning}; to keep {given} free, did you mean {rest}?{also}"
 
 
 def _lowered_capacities(problem: Problem) -> Iterator[str]:

@@ -5,9 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from anytime.model.problem import Problem, areas_of, releases_of
-from anytime.model.releases import is_numbered, rank
-from anytime.model.versions import version_of
+from anytime.model.problem import Problem, areas_of
 from anytime.phrases import show, some, suggest
 
 _MOST_PROVIDERS = 20  # To look for a near name among.
@@ -16,14 +14,6 @@ _SHORTEST_WORD = 3  # Shorter ones, such as NE and NW, differ in one letter on p
 
 def doubtful_names(problem: Problem) -> Iterator[str]:
     hardware = (*problem.controllers, *problem.catalog)
-    listed = {provider for provider, labels in problem.releases.items() if labels}
-    releases = [version.release for unit in hardware if unit.provider not in listed for version in unit.versions()]
-    releases += [release for t in problem.transceivers if t.provider not in listed for release in releases_of(t)]
-    for label in dict.fromkeys(releases):
-        if label is not None and not is_numbered(label):
-            yield f'release "{label}" has no number in it, so it ranks below every numbered release'
-    if version_of(problem) > 1:
-        yield from _equal_releases(problem)
     yield from _near_twins("areas", areas_of(problem))
     yield from _misspelt_areas(problem)
     providers = dict.fromkeys([u.provider for u in hardware] + [t.provider for t in problem.transceivers])
@@ -33,20 +23,6 @@ def doubtful_names(problem: Problem) -> Iterator[str]:
         yield f'"releases" has a list for {show(name)}, but nothing has that provider; {fix}'
     if repeated := [show(name) for name, times in Counter(problem.period_names).items() if times > 1]:
         yield f"several periods are named {some(repeated)}; give each its own name, so that work orders are clear"
-
-
-def _equal_releases(problem: Problem) -> Iterator[str]:
-    used = [(u.provider, v.release) for u in (*problem.controllers, *problem.catalog) for v in u.versions()]
-    used += [(t.provider, release) for t in problem.transceivers for release in releases_of(t)]
-    alike: dict[tuple[str, tuple[int, ...]], set[str]] = defaultdict(set)
-    for provider, release in dict.fromkeys(used):
-        if release is not None and not problem.releases.get(provider):
-            alike[provider, rank(release)].add(str(release))
-    for (provider, _), labels in alike.items():
-        if len(labels) > 1:
-            which = f"the releases {some(map(show, sorted(labels)))} of {show(provider)}"
-            fix = 'list them in "releases", oldest first, or spell them alike if they are one'
-            yield f"{which} rank equal, as only their numbers are compared; {fix}"
 
 
 def _near_twins(kind: str, names: Iterable[str]) -> Iterator[str]:

@@ -47,16 +47,21 @@ class ServiceWarnings:
         return lines
 
     def _outlook(self, t: Transceiver, waits_until: int) -> str:
-        """When a transceiver that waits can first be served."""
-        if waits_until + 1 in service(self._problem, t):
-            return f"it can first be served in {period_name(self._problem, waits_until + 1)}"
-        load = self._rules.load_from([t], waits_until)
+        """What this plan does for a transceiver that waits, and what no purchase could do."""
+        periods = service(self._problem, t)
+        if waits_until + 1 in periods:
+            return f"this plan first serves it in {period_name(self._problem, waits_until + 1)}"
+        never = "it is never served in this plan"
         for delivery, version in self._deliveries[t.provider]:
-            if self._rules.has_release(version, t, waits_until) and fits(load, version.capacity):
+            if any(self._takes(version, t, period) for period in reversed(periods)):
                 if delivery > waits_until:
-                    return f"a purchase could first serve it in {period_name(self._problem, delivery)}"
-                return "it is never served in this plan"
-        return "it is never served, and no model in the catalog can take it"
+                    return f"{never}, and no purchase could serve it before {period_name(self._problem, delivery)}"
+                return never
+        return f"{never}, and no model in the catalog can take it"
+
+    def _takes(self, version: Version, t: Transceiver, period: int) -> bool:
+        rules = self._rules
+        return rules.has_release(version, t, period) and fits(rules.load_from([t], period), version.capacity)
 
 
 def _periods(problem: Problem, periods: list[int]) -> str:

@@ -1,4 +1,4 @@
-"""The rules that period 1 would break if nothing were done."""
+"""Today's network: the rules that period 1 would break if nothing were done, or that it seems to be left out."""
 
 from collections.abc import Iterator
 
@@ -15,6 +15,13 @@ from anytime.phrases import measured, some
 def rules_broken_today(problem: Problem) -> list[str]:
     """A whole site's transceivers share their lines."""
     return list(dict.fromkeys(_lines(problem)))
+
+
+def nothing_connected(problem: Problem) -> Iterator[str]:
+    standing = all(any(not u.first_period for u in units) for units in (problem.controllers, problem.transceivers))
+    if standing and all(t.controller is None for t in problem.transceivers):
+        fix = 'give each its "controller", or a "first_period" if it is still to come'
+        yield f"no transceiver is on a controller today, so all count as new, and may be put anywhere; {fix}"
 
 
 def _lines(problem: Problem) -> Iterator[str]:

@@ -8,15 +8,16 @@ from anytime.errors import InputError
 from anytime.io.sheets.body import Body
 from anytime.io.sheets.cells import AS_TEXT
 from anytime.io.sheets.grid import Log, Sheet, Source
-from anytime.io.sheets.headers import choose_sheets, find_header, table_named
+from anytime.io.sheets.headers import HEADER_WITHIN, choose_sheets, find_header, table_named
 from anytime.io.sheets.layout import SETTINGS, TO_VERSION_2, Table
 from anytime.io.sheets.records import Records
 from anytime.io.sheets.settings import Settings
 from anytime.io.sheets.tracing import Read, trace
+from anytime.io.sheets.vital import title_of, with_todays_controller
 from anytime.io.validation import read_problem
 from anytime.io.validation.shape import Fields
 from anytime.model.problem import Problem, ProblemV2
-from anytime.phrases import show, some
+from anytime.phrases import all_of, show, some
 
 _UNUSABLE = False  # In place of a table's list. The checks then leave out the references to it.
 _NUMERAL = re.compile(r"0*([0-9]+?)(?:\.0*|(\.[0-9]*?)0*)?")
@@ -38,7 +39,7 @@ def assemble(source: Source, log: Log, custom: Sequence[str]) -> Problem:
     tables: dict[str, Read] = {}
     for table, sheet in sheets:
         data[table.name] = _UNUSABLE
-        if sheet and (read := _read(table, sheet, settings, log)):
+        if sheet and (read := _read(table, sheet, settings, tables, log)):
             tables[table.name] = read
             data[table.name] = _by_provider(read) if table.name == "releases" else read.records
     for name, field, target in _REFERENCES:
@@ -65,25 +66,36 @@ def _version(source: Source, unheard: Log) -> int:
 def _finish(settings: Settings | None, log: Log) -> None:
     """Raise the faults, if any. What only version 2 reads may be their cause."""
     if log.newer and settings:
-        message = f"to have {some(dict.fromkeys(log.newer), 6)} read, {TO_VERSION_2}"
+        message = f"to have {all_of(dict.fromkeys(log.newer))} read, {TO_VERSION_2}"
         unsure = log.has_faults and "format" not in settings.rows
         (log.fault if unsure else log.note)(settings.body.label, message)
     log.raise_faults()
 
 
-def _read(table: Table, sheet: Sheet, settings: Settings | None, log: Log) -> Read | None:
+def _read(table: Table, sheet: Sheet, settings: Settings | None, earlier: dict[str, Read], log: Log) -> Read | None:
     if settings:
         table = table._replace(resources=settings.resources, period_names=settings.period_names)
     if (index := find_header(table, sheet)) is None:
         needed = some((column.name for column in table.columns if column.required), 9)
-        found = "has no header" if sheet.rows else "is empty"
+        found = _without_header(sheet)
         log.fault(sheet.label, f"{found}; it needs a row that names the columns {needed}, and any {table.name} below")
         return None
+    if table.name == "transceivers" and "controllers" in earlier:
+        ids = {record["id"] for record in earlier["controllers"].records if record["id"]}
+        table = with_todays_controller(table, sheet, sheet.rows[index], ids, log)
     body = Body(table, sheet, sheet.rows[index], log, settings.decimal_mark if settings else None)
     pairs = list(Records(body, settings.periods if settings else None))
     if (table.columns[0].name, 0) not in body.columns:
         return None
     return Read(body, [row for row, _ in pairs], [record for _, record in pairs])
+
+
+def _without_header(sheet: Sheet) -> str:
+    if not sheet.rows:
+        return "is empty"
+    row = max(sheet.rows[:HEADER_WITHIN], key=lambda row: len(row.cells))
+    titles = some((show(title_of(cell)) for cell in row.cells.values()), 20)
+    return f"has no header with known names: row {row.number} has {titles}"
 
 
 def _by_provider(releases: Read) -> Fields:

@@ -4,8 +4,9 @@ from anytime.io.sheets.grid import Log, Row, Sheet, letters
 from anytime.io.sheets.headers import UNIT, column_named, misspelt, squeezed
 from anytime.io.sheets.keys import is_own, keyed
 from anytime.io.sheets.layout import TABLES, Column, Heading, Table
-from anytime.io.sheets.slips import Slips
-from anytime.phrases import show, some
+from anytime.io.sheets.slips import KEEP, Slips, is_figure
+from anytime.io.sheets.vital import cells_below, title_of, unread_forecasts
+from anytime.phrases import all_of, show, some
 
 _UNLIKE = "If not, give it a name that is less alike"
 
@@ -35,28 +36,48 @@ def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Headin
     """A column that is not ours is no fault, unless it looks like one of ours that is missing."""
     present, taken = {table.column(name).of or name for name, _ in columns}, set(columns.values())
     absent = [column.name for column in table.columns if column.name not in present]
-    others = {position: str(cell) for position, cell in header.cells.items() if position not in taken}
-    slips, below = Slips(table, columns), [row.cells for row in sheet.rows if row.number > header.number]
-    for position, text in others.items():
-        if table.version > 1 and is_own(text):
-            continue
-        if table.version > 1 and (slip := slips.find(text, [row[position] for row in below if position in row])):
+    others = {position: title_of(cell) for position, cell in header.cells.items() if position not in taken}
+    doubtful = {position: text for position, text in others.items() if not is_own(text)}
+    forecasts = unread_forecasts(table, sheet, header, columns, doubtful) if table.name == "transceivers" else {}
+    for field, places in forecasts.items():
+        titles = all_of([show(doubtful.pop(position)) for position in places])
+        log.fault(
+            sheet.label, f"nothing is read under {titles}; {_as_forecast(table, field)}", header.number, places[0]
+        )
+    absent, slips, hints = [name for name in absent if name not in forecasts], Slips(table, columns), {}
+    for position, text in doubtful.items():
+        slip, near = slips.find(text, cells_below(sheet, header, position)), misspelt(UNIT.sub("", text), absent)
+        if slip and table.version > 1:
             meant, fix = slip
-        elif near := misspelt(UNIT.sub("", text), absent):
+        elif near:
             meant, fix = near, f'did you mean "{near}"? {_UNLIKE}'
         else:
+            if slip:  # Version 1 allows such columns, and its files stay valid.
+                hints[slip[0]] = f"the column {show(text)} is not read; {slip[1]}"
             continue
         absent = [name for name in absent if name != meant]
         log.fault(sheet.label, f"unknown column {show(text)}; {fix}", header.number, position)
+    for hint in hints.values():
+        log.note(sheet.label, hint)
     for column in (column for column in map(table.column, absent) if column.required):
         log.fault(sheet.label, _missing(table, column, list(others.values())), header.number)
-    if others and table.name != "settings":
+    if table.name == "settings":  # Its other columns are mostly remarks.
+        others = {at: text for at, text in others.items() if any(map(is_figure, cells_below(sheet, header, at)))}
+    if others:
         keep = '; to keep one, put "extra" before its name' * any(column.by == "name" for column in table.columns)
-        log.note(sheet.label, f"columns that are not read: {some(map(show, others.values()), 8)}{keep}")
+        log.note(sheet.label, f"columns that are not read: {all_of(map(show, others.values()))}{keep}")
     if table.version == 1:
         latest = next(each for each in TABLES if each.name == table.name)
         newer = (text for text in others.values() if (found := column_named(latest, text)) and found.column.since > 1)
         log.newer += [f"the column {show(text)}" for text in newer]
+
+
+def _as_forecast(table: Table, field: str) -> str:
+    column = table.column(field)
+    if table.needs_key(column):
+        column = keyed(table, column, table.resources[0])
+    first, second = (show(column.numbered.format(period)) for period in (1, 2))
+    return f"title a forecast's columns {first}, {second} and so on, by the plan's periods. {KEEP}"
 
 
 def _missing(table: Table, column: Column, others: list[str]) -> str:

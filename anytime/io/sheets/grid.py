@@ -74,7 +74,8 @@ class Log:
         self._found[label].setdefault((title, message), []).append((row, column))
 
     def note(self, label: str, message: str) -> None:
-        self.notes.append(f"{self.source}: {Fault(label, message)}")
+        note = f"{self.source}: {Fault(label, message)}"
+        self.notes.append(note.encode(errors="backslashreplace").decode())  # A file's name may be no Unicode.
 
     def refusal(self, message: str) -> InputError:
         """For a source that cannot be read at all."""

@@ -10,7 +10,7 @@ from anytime.io.sheets.grid import Cell, Log, Sheet, Source
 from anytime.io.sheets.keys import after_prefix, keyed, without_resource
 from anytime.io.sheets.layout import TABLES, Column, Table, tables_in
 from anytime.model.problem import MAX_PERIODS
-from anytime.phrases import show, some
+from anytime.phrases import all_of, show, some
 
 HEADER_WITHIN = 50  # Rows that are not empty.
 
@@ -66,7 +66,7 @@ def choose_sheets(source: Source, version: int, log: Log) -> Iterator[tuple[Tabl
             continue
         yield table, None
     if others:
-        log.note("", f"{noun}s that are not read: {some(map(show, others), 8)}")
+        log.note("", f"{noun}s that are not read: {all_of(map(show, others))}")
 
 
 def header_score(table: Table, cells: Iterable[Cell]) -> int:

@@ -1,4 +1,4 @@
-"""Titles in version 2 that are not read, but probably mean a column which may be left out.
+"""Titles that are not read, but probably mean a column which may be left out.
 
 Passing over one would lift a limit or make something free, and nothing else would show it.
 """
@@ -13,9 +13,9 @@ from anytime.io.sheets.keys import keyed, without_resource
 from anytime.io.sheets.layout import Column, Heading, Table
 from anytime.phrases import nearest, show, some
 
-_KEEP = 'If it is a column of your own, put "extra" before its name'
+KEEP = 'If it is a column of your own, put "extra" before its name'
 _FIGURE = re.compile(r"[€$£+-]?\s*\d[\d\s.,']*(\s?[^\d\s]{1,7})?")
-_NUMERIC = ("amount", "count")
+_NUMERIC = ("amount", "count", "share")
 
 # What planners call a field. The first that a title has a word of, and that the sheet can have, is meant.
 _OTHER_WORDS = (
@@ -24,6 +24,9 @@ _OTHER_WORDS = (
     ("running_cost", "cost costs"),
     ("link_costs", "cost costs backhaul transmission"),
     ("lead_time", "lead delivery delay"),
+    ("first_period", "arrival arrives launch start commissioning"),
+    ("last_period", "retire retires retirement decommission decommissioning end"),
+    ("safety_margin", "margin threshold headroom"),
     ("capacity", "max maximum limit cap"),
     ("release", "software sw version"),
     ("pinned", "locked frozen"),
@@ -39,11 +42,12 @@ class Slips:
 
     def find(self, title: str, cells: Sequence[Cell]) -> tuple[str, str] | None:
         """The name of the column that a title with these cells below may be meant for, and the fix."""
-        found = self._misspelt(title[:100]) or self._reworded(title[:100], cells)
-        return found and (found[0], f"{found[1]} {_KEEP}")
+        found = self._misspelt(title[:100]) if self._table.version > 1 else None
+        found = found or self._reworded(title[:100], cells)
+        return found and (found[0], f"{found[1]} {KEEP}")
 
     def _misspelt(self, title: str) -> tuple[str, str] | None:
-        table, words = self._table, _words(title)
+        table, words = self._table, words_of(title)
         parts = [*words, *map("".join, pairwise(words))]
         for column in (column for column in table.columns if column.by and column.key is None and not column.in_step):
             if any(misspelt(part, [column.name]) for part in parts):
@@ -58,14 +62,16 @@ class Slips:
         return None
 
     def _reworded(self, title: str, cells: Sequence[Cell]) -> tuple[str, str] | None:
-        table, words = self._table, set(_words(title))
+        table, words = self._table, set(words_of(title))
         resource, _ = next(without_resource(title, table.resources), (None, ""))
         fields = [field for field, others in _OTHER_WORDS if not words.isdisjoint(others.split())]
         fields += ["capacity", "load"] * (resource is not None) + ["handovers"]
         column = next(filter(None, (self._column(field, title) for field in fields)), None)
-        if column is None or not cells or (column.kind in _NUMERIC and not _are_figures(cells)):
+        if column is None or not cells or (column.kind in _NUMERIC and not are_figures(cells)):
             return None
         name = column.name
+        if name.endswith("_period") and not all(re.fullmatch(r"\d{1,3}", str(cell)) for cell in cells):
+            return None  # Years, say, which tell of the past as often as not.
         if column.by == "resource" and table.resources:
             if (resource := self._resource(column, title)) is None:
                 return None
@@ -90,7 +96,7 @@ class Slips:
         """The one that the title names, shortens or misspells, or else the first that has no such column."""
         table = self._table
         named = [resource for resource, _ in without_resource(title, table.resources)]
-        for word in (word for word in _words(title) if len(word) > 1 and word not in column.name.split()):
+        for word in (word for word in words_of(title) if len(word) > 1 and word not in column.name.split()):
             named += [resource for resource in table.resources if resource.casefold().startswith(word)]
             named += filter(None, [nearest(word, table.resources)])
         lacking = (resource for resource in table.resources if not self._has(keyed(table, column, resource), title))
@@ -114,17 +120,17 @@ def is_figure(cell: Cell | None) -> bool:
     return bool(_FIGURE.fullmatch(cell)) if isinstance(cell, str) else type(cell) in (int, float, Formatted)
 
 
-def _are_figures(cells: Sequence[Cell]) -> bool:
+def are_figures(cells: Sequence[Cell]) -> bool:
     return 2 * sum(map(is_figure, cells)) >= len(cells)
 
 
-def _words(title: str) -> list[str]:
+def words_of(title: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold())
 
 
 def _step(title: str) -> int:
     """The number of the upgrade that a title speaks of, or 0."""
-    if not any(misspelt(word, ["upgrade"]) for word in _words(title)):
+    if not any(misspelt(word, ["upgrade"]) for word in words_of(title)):
         return 0
     found = re.search(r"(?i)(?:(?<![a-z\d])|(?<=upgrade))[1-9][0-9]*", title)
     return int(found[0]) if found else 1

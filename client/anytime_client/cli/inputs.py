@@ -22,6 +22,7 @@ class Inputs(NamedTuple):
     problem: Problem  # Under the priorities that the flags ask for.
     options: Options
     criteria: Sequence[Criterion]
+    notes: Sequence[str]  # On what a spreadsheet holds that is not read.
 
 
 def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
@@ -39,7 +40,7 @@ def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:
     if "start" in given:
         given["start"] = plain_data(load_plan(given["start"]), given["start"])
     try:
-        inputs = Inputs(*read_options(given, problem, names), criteria)
+        inputs = Inputs(*read_options(given, problem, names), criteria, notes)
     except InputError as error:
         flags = (Fault(f"--{f.place.partition('[')[0].replace('_', '-')}", f.message) for f in error.faults)
         raise InputError("anytime", flags) from None

@@ -4,7 +4,7 @@ import math
 import random
 import secrets
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import trio
 from msgspec import Raw
@@ -25,10 +25,10 @@ FIRST_PAUSE, LONGEST_PAUSE = 0.1, 5.0
 _REFUSED_PRIORITIES = ("finished", "bad_options", "bad_message")  # The last is from a server that lacks the request.
 
 
-def solve_request(problem: Problem, options: Options, plans: bool = True) -> Solve:
+def solve_request(problem: Problem, options: Options, plans: bool = True, notes: Sequence[str] = ()) -> Solve:
     """Its key makes it safe to send again, when it is unknown whether it arrived."""
     problem = in_version(problem, version_of(problem))
-    return Solve(Raw(encode(problem)), Raw(encode(options)), plans, key=secrets.token_hex(16))
+    return Solve(Raw(encode(problem)), Raw(encode(options)), plans, key=secrets.token_hex(16), notes=list(notes))
 
 
 def pauses() -> Iterator[float]:

@@ -53,14 +53,14 @@ async def open_server(
 
 @asynccontextmanager
 async def open_server_for(
-    problem: Problem, options: Options, criteria: Sequence[Criterion], key: str, token: str
+    problem: Problem, options: Options, criteria: Sequence[Criterion], notes: Sequence[str], key: str, token: str
 ) -> AsyncIterator[str]:
     """The server inside `anytime solve`, with its one job begun. A `solve` request with this key watches the job.
 
     The problem has been read already, and a large one would take seconds to send and to read again.
     """
     async with _serving("127.0.0.1", 0, token, None, (), None, Limits(niceness=0), criteria) as (url, jobs):
-        await jobs.adopt(problem, options, key)
+        await jobs.adopt(problem, options, notes, key)
         yield url
 
 

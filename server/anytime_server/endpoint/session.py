@@ -98,7 +98,7 @@ class Session:
                 if (journal := await self._jobs.earlier(request.key)) is None:
                     self._jobs.check_room()
                     problem, options = await _in_thread(partial(read_job, custom=custom), request, self._limits)
-                    journal = await self._jobs.submit(problem, options, request.key, self._client)
+                    journal = await self._jobs.submit(problem, options, request.notes, request.key, self._client)
                 self._watch(journal, 0, request.plans)
             case Watch():
                 self._watch(await self._jobs.journal(request.job), request.after, request.plans)

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 import trio
 from msgspec.structs import replace
 
+from anytime.events import Event, Warned
 from anytime.model.custom_criteria import Criterion, names_of
 from anytime.model.priorities import free_names
 from anytime.model.problem import Problem
@@ -65,9 +66,13 @@ class JobRegistry:
         async with self._adding:
             return await self._with_key(key)
 
-    async def submit(self, problem: Problem, options: Options, key: str | None, client: str) -> Journal:
+    async def submit(
+        self, problem: Problem, options: Options, notes: Sequence[str], key: str | None, client: str
+    ) -> Journal:
         name = secrets.token_hex(6)
-        inputs, entries = await trio.to_thread.run_sync(self._prepare, name, problem, options, abandon_on_cancel=True)
+        inputs, entries = await trio.to_thread.run_sync(
+            self._prepare, name, problem, options, notes, abandon_on_cancel=True
+        )
         async with self._adding:
             if (journal := await self._with_key(key)) is not None:
                 return journal
@@ -77,10 +82,12 @@ class JobRegistry:
             logger.info("job %s submitted by %s: %s, %s", name, client, show(problem.name), size)
             return self._enter(Journal(name, entries))
 
-    async def adopt(self, problem: Problem, options: Options, key: str) -> None:
+    async def adopt(self, problem: Problem, options: Options, notes: Sequence[str], key: str) -> None:
         """Start a job for a caller in this process, who has checked it. Its inputs are not stored."""
         name = secrets.token_hex(6)
-        entries = entries_of(first_event(name, problem, options, self.criteria), 1)
+        entries = _entries(
+            [first_event(name, problem, options, self.criteria), *(Warned(name, message=note) for note in notes)]
+        )
         await self._store.add(name, key, {}, entries, version_of(problem))
         self._enter(Journal(name, entries), (problem, options))
 
@@ -147,10 +154,12 @@ class JobRegistry:
         name = None if key is None else await self._store.find(key)
         return None if name is None else await self.journal(name)
 
-    def _prepare(self, name: str, problem: Problem, options: Options) -> tuple[dict[str, bytes], list[Entry]]:
+    def _prepare(
+        self, name: str, problem: Problem, options: Options, notes: Sequence[str]
+    ) -> tuple[dict[str, bytes], list[Entry]]:
         counted = free_names(names_of(self.criteria), version_of(problem))
-        events = enumerate(opening(name, problem, options, [c for c in self.criteria if c.name in counted]), 1)
-        return pack_inputs(problem, options), [entry for serial, event in events for entry in entries_of(event, serial)]
+        events = opening(name, problem, options, [c for c in self.criteria if c.name in counted], notes)
+        return pack_inputs(problem, options), _entries(events)
 
     def _enter(self, journal: Journal, inputs: tuple[Problem, Options] | None = None) -> Journal:
         self._live[journal.job] = job = Job(journal, self.recorder.note, inputs)
@@ -171,6 +180,10 @@ class JobRegistry:
             with suppress(StorageError):
                 for name in await self._store.keep_newest(FINISHED_JOBS_IN_MEMORY):
                     self._journals.pop(name, None)
+
+
+def _entries(events: Sequence[Event]) -> list[Entry]:
+    return [entry for serial, event in enumerate(events, 1) for entry in entries_of(event, serial)]
 
 
 def _unknown(name: str) -> Refusal:

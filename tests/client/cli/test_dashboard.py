@@ -65,7 +65,7 @@ def drawn(state, keys="", size=(80, 24), encoding="utf-8"):
         ),
         ("2", [r"Period 1 +\n +order +new-1: m in A, for period 2", r"reconnect +moved: old → ", r"upgrade +\[bold"]),
         ("3", [r"new-1 +A +2 +9 of 9 +100%"]),
-        ("4", ["it can first be served in period 2"]),
+        ("4", ["this plan first serves it in period 2"]),
     ],
 )
 def test_what_each_tab_shows(state, keys, patterns):

@@ -17,8 +17,8 @@ def whole(**fields):
     return {"sites": [{"id": "safe", "area": "A", "whole": True} | fields]}
 
 
-def two(load, first=None, second=None, **fields):
-    return [trx("t1", load, first), trx("t2", load, second, **fields)]
+def two(load, first=None, second=None):
+    return [trx(name, load, on, first_period=0 if on else 1) for name, on in (("t1", first), ("t2", second))]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def two(load, first=None, second=None, **fields):
         ([ctr("c", 1), ctr("d", 9, area="B")], two(1), whole(reach=[]), "no controller within reach"),
         (
             [ctr("c", {"trx": 9, "erlang": 0}), ctr("d", {"trx": 0, "erlang": 9})],
-            [trx("t", ONE, release=None)],
+            [trx("t", ONE, release=None, first_period=1)],
             BOTH,
             "can take 1 transceiver: t (a load of 1 unit of trx and 1 unit of erlang);",
         ),
@@ -54,7 +54,7 @@ def two(load, first=None, second=None, **fields):
         ([ctr("c", ONE)], two({"trx": 1}), BOTH, 'no load uses the resource "erlang"'),
         ([ctr("c", {"trx": 9}, {"erlang": 1})], two(ONE), BOTH, '"erlang" has no limit until an upgrade sets one'),
         ([ctr("c", {"trx": 9, "erlang": 9}, {"erlang": 1})], two(ONE), BOTH, "an upgrade lowers the capacity"),
-        ([ctr("c", 9, release="17A")], [trx("t", 1, release="17B")], {}, '"17A" and "17B" of "P" rank equal'),
+        ([ctr("c", 9, release="17A")], [trx("t", 1, "c", release="17B")], {}, '"17A" and "17B" of "P" rank equal'),
         ([ctr("c", 9)], [], {"releases": {"p": ["a"]}}, 'nothing has that provider; did you mean "P"?'),
         ([], [], {"periods": 2, "period_names": ["Q1", "Q1"]}, 'several periods are named "Q1"'),
     ],
@@ -68,7 +68,7 @@ def test_a_likely_slip_earns_one_warning(controllers, transceivers, fields, warn
 def test_a_sound_problem_earns_none():
     network = operator_problem(
         [ctr("c", 1, release="old")],
-        [trx("t1", 4, release="old", last_period=1), trx("t2", 4, release="new", first_period=2)],
+        [trx("t1", 4, release="old", first_period=1, last_period=1), trx("t2", 4, release="new", first_period=2)],
         periods=2,
         catalog=[model("m", 5, release="new", price=90)],
         releases={"P": ["old", "new"]},
@@ -88,7 +88,7 @@ def test_service_warnings_use_the_names_of_periods():
     network = operator_problem([ctr("c", 9)], two(1, "c"), periods=2, period_names=["Q1", "Q2"])
     assert service_warnings(Replay(network, plan(("t1", 1, None), ("t2", 2, "c")))) == [
         "t1 is dropped: it has no controller in Q1, Q2",
-        "too late for t2: due in Q1, it can first be served in Q2",
+        "too late for t2: due in Q1, this plan first serves it in Q2",
     ]
 
 

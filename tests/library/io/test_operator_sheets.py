@@ -18,6 +18,7 @@ from support.programs import command
 from support.sheets import AWKWARD, MEANT, errors, folder, through, typed, workbook
 
 forms = pytest.mark.parametrize("path", ["net.xlsx", "net/"])
+pytestmark = pytest.mark.filterwarnings("ignore:net:UserWarning")  # Notes on what is not read.
 saved = pytest.mark.parametrize("save", [workbook, folder])
 
 LIKE_TITLES = ["1", "2", "a", "A", "a 1", "a_1", "p", "p1", "period", "step", "load", "upgrade", "capacity", "{}"]

@@ -21,6 +21,7 @@ from anytime.io.files import load_with_notes
 from anytime.io.sheets.workbook import MAX_UNPACKED_BYTES
 from support.sheets import MEANT, TYPED, errors, folder, libreoffice, typed, workbook
 
+pytestmark = pytest.mark.filterwarnings("ignore:(net|saved):UserWarning")  # Notes on what is not read.
 both = pytest.mark.parametrize("save", [folder, workbook])
 
 

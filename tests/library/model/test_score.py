@@ -169,7 +169,7 @@ def test_todays_faults_are_warnings():
     ]
 
 
-def test_warnings_say_when_a_transceiver_can_be_served():
+def test_warnings_say_when_a_plan_serves_a_transceiver():
     network = problem(
         [ctr("c", 9)],
         [trx("cut", 1, "c"), trx("waits", 1), trx("never", 1), trx("huge", 99)],
@@ -178,9 +178,10 @@ def test_warnings_say_when_a_transceiver_can_be_served():
     )
     assert service_warnings(Replay(network, plan(Connection("cut", 1, None), Connection("waits", 2, "c")))) == [
         "cut is dropped: it has no controller in periods 1, 2",
-        "too late for waits: due in period 1, it can first be served in period 2",
-        "too late for never: due in period 1, a purchase could first serve it in period 4",
-        "too late for huge: due in period 1, it is never served, and no model in the catalog can take it",
+        "too late for waits: due in period 1, this plan first serves it in period 2",
+        "too late for never: due in period 1, it is never served in this plan, "
+        "and no purchase could serve it before period 4",
+        "too late for huge: due in period 1, it is never served in this plan, and no model in the catalog can take it",
     ]
 
 

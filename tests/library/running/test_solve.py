@@ -133,7 +133,7 @@ async def test_warnings_tell_of_todays_faults_and_of_what_comes_too_late():
     assert [event.message for event in of(Warned, events)] == [
         "c is overloaded as it stands: 2 in period 1, on a capacity of 1",
         "a is dropped: it has no controller in period 1",
-        "too late for b: due in period 1, it can first be served in period 2",
+        "too late for b: due in period 1, this plan first serves it in period 2",
     ]
 
 

@@ -29,7 +29,7 @@ def run_check(arguments: Namespace) -> int:
             write_json([{"valid": False, "errors": error.lines(), "warnings": []}])
         raise
     if arguments.json:
-        write_json([result])
+        write_json([result | {"warnings": [*inputs.notes, *result["warnings"]]}])
     else:
         write_lines(lines + [f"warning: {message}" for message in result["warnings"]])
     return 0 if result["valid"] else INVALID_PLAN

@@ -60,7 +60,7 @@ def run_compare(arguments: Namespace) -> int:
 
 
 def _cases(arguments: Namespace) -> list[Case]:
-    problem, options, criteria = read_inputs(arguments)
+    problem, options, criteria, _ = read_inputs(arguments)
     levels = levels_of(problem.priorities)
     return [
         Case(

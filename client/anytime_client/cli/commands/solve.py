@@ -31,7 +31,7 @@ def run_solve(arguments: Namespace) -> int:
     if arguments.server is None:  # The command's own server has the job already, and needs only its key.
         request = Solve(Raw(b"null"), key="own")
     else:
-        request = solve_request(inputs.problem, inputs.options, plans=not arguments.detach)
+        request = solve_request(inputs.problem, inputs.options, plans=not arguments.detach, notes=inputs.notes)
     if arguments.detach:
         _detach(request, arguments)
     else:
