@@ -17,12 +17,27 @@ from support.programs import ANYTIME, PATIENCE, command, running
     [
         (ctr("c", 9), trx("t", 1, first_period=2027), [], "t: first_period is after period 2, the last"),
         (ctr("c", 9, first_period=3), trx("t", 1), [], "c: first_period is after period 2"),
-        (ctr("c", 9), trx("t", 1, first_period=1), [model("m", 9, lead_time=2)], "m: a purchase would arrive after period 2"),
+        (
+            ctr("c", 9),
+            trx("t", 1, first_period=1),
+            [model("m", 9, lead_time=2)],
+            "m: a purchase would arrive after period 2",
+        ),
         (ctr("c", 9, 4), trx("t", 1, first_period=1), [], "c: an upgrade lowers the capacity"),
-        (ctr("c", 9, provider="Nokia"), trx("t", 1, provider="Nokai", first_period=1), [], '"Nokai" of t; did you mean "Nokia"?'),
+        (
+            ctr("c", 9, provider="Nokia"),
+            trx("t", 1, provider="Nokai", first_period=1),
+            [],
+            '"Nokai" of t; did you mean "Nokia"?',
+        ),
         (ctr("c", 9, 12), trx("t", [1, 13], first_period=1), [model("m", 10)], "t (a load of 13 at release 1)"),
         (ctr("c", 9, 12), trx("t", 1, release=[1, 3], first_period=1), [], "t (a load of 1 at release 3)"),
-        (ctr("c", 20), trx("t", 11, release=2, first_period=1), [model("m", 10, release=2)], "t (a load of 11 at release 2)"),
+        (
+            ctr("c", 20),
+            trx("t", 11, release=2, first_period=1),
+            [model("m", 10, release=2)],
+            "t (a load of 11 at release 2)",
+        ),
     ],
 )
 def test_a_figure_that_is_likely_a_slip_earns_one_warning(controller, transceiver, catalog, warning):
