@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from anytime.analysis.explaining import explain
     from anytime.analysis.explaining.explanation import Explanation
     from anytime.io.exporting import export
+    from anytime.io.exporting.plan_tables import tables
     from anytime.io.files import load, load_plan, save_plan, save_problem
+    from anytime.running.comparison import compare
     from anytime.running.run import Run, solve
     from anytime.whatif.advance import advance
 
@@ -43,6 +45,7 @@ __all__ = [
     "Warned",
     "advance",
     "check",
+    "compare",
     "explain",
     "export",
     "load",
@@ -50,6 +53,7 @@ __all__ = [
     "save_plan",
     "save_problem",
     "solve",
+    "tables",
 ]
 
 if not TYPE_CHECKING:
@@ -57,7 +61,9 @@ if not TYPE_CHECKING:
         "analysis.explaining": ("explain",),
         "analysis.explaining.explanation": ("Explanation",),
         "io.exporting": ("export",),
+        "io.exporting.plan_tables": ("tables",),
         "io.files": ("load", "load_plan", "save_plan", "save_problem"),
+        "running.comparison": ("compare",),
         "running.run": ("Run", "solve"),
         "whatif.advance": ("advance",),
     }

@@ -12,24 +12,25 @@ import anytime
 from anytime_client import Client
 
 url, job = sys.argv[1:]
-names: list[str] = []
+levels: list[list[str]] = []
 history: list[anytime.Improvement] = []
 
 with Client(url).watch(job, plans=False) as run, open(f"{run.job}.csv", "w", buffering=1, newline="") as file:
     log = csv.writer(file)
     for event in run:
         if isinstance(event, anytime.Started):
-            names = ["+".join(level) for level in event.levels]
-            log.writerow(["seconds", "source", *names])
+            levels = event.levels  # After a change of priorities, the log goes on under a new heading.
+            log.writerow(["seconds", "source", *map("+".join, levels)])
         elif isinstance(event, anytime.Improvement):
             history.append(event)
             log.writerow([event.elapsed, event.source, *event.vector])
 
-figure = Figure(figsize=(7, 1.1 * len(names)), layout="constrained")
-for level, axes in enumerate(figure.subplots(len(names), sharex=True)):
-    counts = [plan.vector[level] for plan in history]
+# The last levels are plotted. An earlier plan's vector may be in another order, so count from its violations.
+figure = Figure(figsize=(7, 1.1 * len(levels)), layout="constrained")
+for level, axes in zip(levels, figure.subplots(len(levels), sharex=True), strict=True):
+    counts = [sum(plan.violations[criterion] for criterion in level) for plan in history]
     axes.step([plan.elapsed for plan in history], counts, ".-", where="post", clip_on=False)
-    axes.set_title(names[level], loc="left", fontsize=10)
+    axes.set_title("+".join(level), loc="left", fontsize=10)
     axes.set_ylim(0, max(*counts, 1) * 1.1)
     axes.locator_params("y", integer=True, nbins=2)
 figure.supxlabel("seconds")

@@ -1,6 +1,7 @@
 import csv
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -45,6 +46,20 @@ def test_log_and_plot(url, demo):
     assert (heading[:3], len(rows)) == (["seconds", "source", "dropped"], best.seq)
     assert list(map(int, rows[-1][2:])) == best.vector
     assert Path(f"{job}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_log_and_plot_after_a_change_of_priorities(url, worked, monkeypatch):
+    with Client(url, token="sesame").solve(worked, method="paper", time_limit=None) as run:
+        next(event for event in run if isinstance(event, anytime.Incumbent))
+        run.reprioritize(["upgrade", "purchase"])
+        next(event for event in run if isinstance(event, anytime.Started))
+    monkeypatch.setenv("ANYTIME_TOKEN", "sesame")
+    monkeypatch.setattr(sys, "argv", ["", url, run.job])
+    figure = runpy.run_path(str(ROOT / "examples" / "log_and_plot.py"))["figure"]
+    assert [(axes.get_title("left"), set(axes.lines[0].get_ydata())) for axes in figure.axes[2:]] == [
+        ("upgrade", {1}),
+        ("purchase", {0}),
+    ]
 
 
 def test_race_priorities(url):

@@ -30,14 +30,15 @@ from anytime.protocol import encode
 def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[Criterion | str] = ()) -> Problem:
     """Read and validate a problem. It may rank these `criteria`.
 
-    `source` is a JSON file, a workbook, a folder of CSV files, or data in the JSON file's layout.
-    What a spreadsheet holds that is not read is named in a UserWarning.
+    `source` is a JSON file, a workbook, a folder of CSV files, or data in the JSON file's layout. Data with pandas or
+    polars frames for its tables is read as sheets are. What sheets hold that is not read is named in a UserWarning.
     """
     if isinstance(source, str | os.PathLike):
-        problem, notes = load_with_notes(source, names_of(criteria))
-        for note in notes:
-            warnings.warn(note, stacklevel=2)
-        return problem
+        return _after_warnings(*load_with_notes(source, names_of(criteria)))
+    if isinstance(source, Mapping) and any(map(_is_frame, source.values())):
+        from anytime.io.frames import read_frames
+
+        return _after_warnings(*read_frames(source, names_of(criteria)))
     if isinstance(source, Problem):
         with suppress(TypeError, ValueError):  # It holds what JSON cannot.
             if (copy := read_quickly(encode(source), names_of(criteria))) is not None and copy == source:
@@ -104,6 +105,16 @@ def save_record(record: msgspec.Struct, path: FilePath) -> None:
 
 def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:
     return parse(read_bytes(path), os.fspath(path))
+
+
+def _after_warnings(problem: Problem, notes: list[str]) -> Problem:
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    return problem
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(type(value), "columns")
 
 
 def _line(value: object) -> str:

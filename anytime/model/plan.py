@@ -1,10 +1,12 @@
 """A plan: what to buy, upgrade and connect in each period."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from typing import TypeVar
 
 from msgspec import Struct
+
+from anytime.model.html_tables import html_table
 
 K = TypeVar("K", bound=Hashable)
 
@@ -42,6 +44,19 @@ class Plan(Struct, frozen=True, omit_defaults=True, tag_field="format", tag="any
     upgrades: list[Upgrade]
     connections: list[Connection]
     violations: dict[str, int] | None = None
+
+    def _repr_html_(self) -> str:
+        """It counts transceivers, as only the problem says which sites move as one."""
+        counts = {
+            "purchases": Counter(purchase.period for purchase in self.purchases),
+            "upgrades": Counter(upgrade.period for upgrade in self.upgrades),
+            "transceivers connected": Counter(c.period for c in self.connections if c.controller and not c.previous),
+            "moved": Counter(c.period for c in self.connections if c.controller and c.previous),
+            "disconnected": Counter(c.period for c in self.connections if not c.controller),
+        }
+        periods = sorted({period for count in counts.values() for period in count})
+        rows = [[period, *(count[period] for count in counts.values())] for period in periods]
+        return html_table("Plan", ["period", *counts], [["all", *(count.total() for count in counts.values())], *rows])
 
 
 def paired(

@@ -1,12 +1,15 @@
 """A planning problem, as its file describes it. `docs/model.md` gives the meaning of each field."""
 
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Annotated, TypeVar
 
 from msgspec import Meta, Struct, field
 
+from anytime.model.html_tables import html_table
 from anytime.model.releases import Release
+from anytime.phrases import counted, some
 
 # Limits on the digits of a load or capacity, so that sums and products of them can be exact.
 WHOLE_DIGITS = 18
@@ -151,6 +154,26 @@ class Problem(Record, frozen=True, kw_only=True, tag_field="format", tag="anytim
     catalog: list[Model] = field(default_factory=list)
     transceivers: list[Transceiver]
     neighbours: Annotated[list[Neighbours], Meta(max_length=MAX_NEIGHBOURS)] = field(default_factory=list)
+
+    def _repr_html_(self) -> str:
+        names = self.period_names
+        rows: list[tuple[str, str | int]] = [
+            ("periods", f"{self.periods}: {names[0]} to {names[-1]}" if len(names) > 1 else str(self.periods)),
+            ("areas", len(areas_of(self))),
+            ("sites", len(self.sites)),
+            ("transceivers", _by_provider(self.transceivers)),
+            ("controllers", _by_provider(self.controllers)),
+            ("catalog", some([model.id for model in self.catalog] or ["none"])),
+            *([("neighbours", counted(len(self.neighbours), "pair"))] if self.neighbours else []),
+            *([("resources", ", ".join(self.resources))] if self.resources else []),
+            ("priorities", " > ".join(" + ".join(each(level)) for level in self.priorities) or "none"),
+        ]
+        return html_table("Problem", ["name", self.name], rows)
+
+
+def _by_provider(units: Sequence[Controller | Transceiver]) -> str:
+    counts = Counter(unit.provider for unit in units).most_common()
+    return f"{len(units):,}" + (f": {some(f'{n:,} {name}' for name, n in counts)}" if len(counts) > 1 else "")
 
 
 class ProblemV2(Problem, frozen=True, kw_only=True, tag="anytime-problem/2"):

@@ -9,8 +9,9 @@ from anytime.errors import InputError, InvalidPlan
 from anytime.model.capacity import load_of
 from anytime.model.criteria import built_in_counts
 from anytime.model.custom_criteria import Criterion, Link, checked, names_of, subject_of, violations_in
+from anytime.model.html_tables import html_table
 from anytime.model.plan import CLAIMED_CRITERIA, Plan
-from anytime.model.priorities import Levels, Vector, levels_of, priority_faults, vector_of
+from anytime.model.priorities import Levels, Vector, levels_of, priority_faults, unranked, vector_of
 from anytime.model.problem import Controller, Problem, Transceiver
 from anytime.model.replay import Replay
 
@@ -21,6 +22,12 @@ class Score(Struct, frozen=True):
     violations: dict[str, int]
     vector: Vector
     levels: Levels
+
+    def _repr_html_(self) -> str:
+        ranks = [(str(n), criterion) for n, level in enumerate(self.levels, 1) for criterion in level]
+        ranks += [("none", criterion) for criterion in unranked(self.levels, self.violations)]
+        rows: list[list[str | int]] = [[rank, criterion, self.violations[criterion]] for rank, criterion in ranks]
+        return html_table("Score", ["level", "criterion", "violations"], rows)
 
 
 def check(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -> Score:

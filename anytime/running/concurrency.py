@@ -1,4 +1,4 @@
-"""Two ways to run trio tasks: in a nursery whose errors come out plain, and in a thread, for blocking calls."""
+"""Two ways to run trio tasks: in a nursery whose errors come out plain, and in a thread, for other callers."""
 
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
@@ -30,9 +30,13 @@ async def open_plain_nursery() -> AsyncIterator[trio.Nursery]:
     raise error  # Outside the handler, which would make the group its context.
 
 
-def require_trio(instead: str) -> None:
-    if not trio.lowlevel.in_trio_task():
-        raise RuntimeError(f"the async form needs trio; under asyncio or in a notebook, use {instead}")
+async def under_trio(function: Callable[[], Awaitable[T]]) -> T:
+    """Await it here, or from asyncio in a thread."""
+    if trio.lowlevel.in_trio_task():
+        return await function()
+    from anytime.running.asyncio_bridge import call
+
+    return await call(function)
 
 
 def blocking(function: Callable[[], Awaitable[T]]) -> T:
@@ -49,41 +53,54 @@ class TrioThread(Generic[T]):
 
     def __init__(self, function: Callable[[], Awaitable[T]]) -> None:
         self._function = function
-        self._ready = threading.Event()
-        self._outcome: Future[T] = Future()
+        self.readiness: Future[None] = Future()  # Done when the function has called `ready`, or has ended.
+        self.outcome: Future[T] = Future()
         self._token: Future[trio.lowlevel.TrioToken] = Future()
         self._scope = trio.CancelScope()
 
-    def start(self) -> None:
-        """Wait until the function calls `ready`, or ends. If it has failed, raise its error."""
+    def launch(self) -> None:
         threading.Thread(target=self._main, daemon=True, name="anytime").start()
+
+    def start(self) -> None:
+        """Launch it, and wait until it is ready. If it has failed, raise its error."""
+        self.launch()
         with self._interruptible():
-            self._ready.wait()
-        if self._outcome.done():
-            self._outcome.result()
+            self.readiness.result()
+        self.raise_failure()
 
     def ready(self) -> None:
-        self._ready.set()
+        if not self.readiness.done():
+            self.readiness.set_result(None)
+
+    def raise_failure(self) -> None:
+        if self.outcome.done():
+            self.outcome.result()
 
     def result(self) -> T:
         with self._interruptible():
-            return self._outcome.result()
+            return self.outcome.result()
+
+    def cancel(self) -> None:
+        def cancel_soon(token: Future[trio.lowlevel.TrioToken]) -> None:
+            with suppress(trio.RunFinishedError):
+                token.result().run_sync_soon(self._scope.cancel)
+
+        self._token.add_done_callback(cancel_soon)
 
     @contextmanager
     def _interruptible(self) -> Iterator[None]:
         try:
             yield
         except KeyboardInterrupt:
-            with suppress(trio.RunFinishedError):
-                self._token.result().run_sync_soon(self._scope.cancel)
+            self.cancel()
             raise
 
     def _main(self) -> None:
         try:
-            self._outcome.set_result(trio.run(self._host))
+            self.outcome.set_result(trio.run(self._host))
         except BaseException as error:
-            self._outcome.set_exception(error)
-        self._ready.set()
+            self.outcome.set_exception(error)
+        self.ready()
 
     async def _host(self) -> T:
         self._token.set_result(trio.lowlevel.current_trio_token())

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractAsyncContextManager, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from types import TracebackType
 from typing import Self
 
@@ -12,7 +12,7 @@ import trio
 from anytime.events import Event, Incumbent, Started
 from anytime.io.validation import plain_data, read_priorities
 from anytime.model.priorities import Levels, Priorities
-from anytime.running.concurrency import TrioThread, require_trio
+from anytime.running.concurrency import TrioThread
 from anytime.running.event_queue import EventQueue
 
 
@@ -22,6 +22,7 @@ class Handle(ABC):
         self._best: Incumbent | None = None
         self._custom: list[str] = []
         self._version = 1
+        self._claimed = False
         self._trio: trio.lowlevel.TrioToken | None = None
 
     @abstractmethod
@@ -70,11 +71,12 @@ class Handle(ABC):
                 self._trio.run_sync_soon(action)
 
     async def __aenter__(self) -> Self:
-        require_trio("`with` and `for`")
-        if self._trio is not None:
-            raise RuntimeError("a run can be started only once; call solve again")
-        self._trio = trio.lowlevel.current_trio_token()
-        self._context = self._running()
+        self._claim()
+        if trio.lowlevel.in_trio_task():
+            self._trio = trio.lowlevel.current_trio_token()
+            self._context = self._running()
+        else:
+            self._context = self._running_for_asyncio()
         await self._context.__aenter__()
         return self
 
@@ -85,25 +87,46 @@ class Handle(ABC):
 
     def __aiter__(self) -> AsyncIterator[Event]:
         self._require_started()
-        return self._queue
+        if trio.lowlevel.in_trio_task():
+            return self._queue
+        from anytime.running.asyncio_bridge import Events
+
+        return Events(self._queue)
+
+    @asynccontextmanager
+    async def _running_for_asyncio(self) -> AsyncIterator[None]:
+        from anytime.running.asyncio_bridge import hosting
+
+        async with hosting(self._new_thread()):
+            yield
+            self._soon(self._leaving.set)
 
     def __enter__(self) -> Self:
-        self._leaving = trio.Event()
-
-        async def host() -> None:
-            async with self:
-                self._thread.ready()
-                await self._leaving.wait()
-
-        self._thread = TrioThread(host)
-        self._thread.start()
+        self._claim()
+        self._new_thread().start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        assert self._trio is not None
-        with suppress(trio.RunFinishedError):
-            self._trio.run_sync_soon(self._leaving.set)
+        self._soon(self._leaving.set)
         self._thread.result()
+
+    def _new_thread(self) -> TrioThread[None]:
+        self._leaving = trio.Event()
+        self._thread = TrioThread(self._host)
+        return self._thread
+
+    async def _host(self) -> None:
+        """Hold the block open for a caller in another thread. A failure cannot cancel that, so it ends its loop."""
+        self._trio, failure = trio.lowlevel.current_trio_token(), None
+        try:
+            async with self._running():
+                self._thread.ready()
+                await self._leaving.wait()
+        except Exception as error:
+            failure = error
+            raise
+        finally:
+            self._queue.close(failure)
 
     def __iter__(self) -> Iterator[Event]:
         self._require_started()
@@ -121,6 +144,11 @@ class Handle(ABC):
             raise RuntimeError("this run was entered with `async with`, so loop over it with `async for`")
         with ThreadPoolExecutor(1) as helper:  # Trio lets none of its threads wait, even for another's loop.
             return helper.submit(self._next).result()
+
+    def _claim(self) -> None:
+        if self._claimed:
+            raise RuntimeError("a run can be started only once; call solve again")
+        self._claimed = True
 
     def _require_started(self) -> None:
         if self._trio is None:

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
+from functools import partial
 from typing import Unpack
 
 from anytime.io.files import load
@@ -14,11 +15,11 @@ from anytime.options import OptionKeywords, Options
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.handle import Handle
-from anytime.running.solver import Solver, opening
+from anytime.running.solver import Solver, first_event
 
 
 def solve(problem: Problem, *, criteria: Iterable[Criterion] = (), **options: Unpack[OptionKeywords]) -> "Run":
-    """Prepare a run. Start it with `async with` under trio, or `with` anywhere else, and loop over its events.
+    """Prepare a run. Start it with `with`, or `async with` under trio or asyncio, and loop over its events.
 
     Raises InputError if the problem or an option is faulty.
     """
@@ -37,10 +38,8 @@ class Run(Handle):
 
     def __init__(self, problem: Problem, options: Options, criteria: Sequence[Criterion] = ()) -> None:
         super().__init__()
-        events = opening(secrets.token_hex(4), problem, options, criteria)
-        for event in events:
-            self._deliver(event)
-        self._solver = Solver(problem, options, criteria, Checkpoint(events), self._deliver)
+        self._deliver(started := first_event(secrets.token_hex(4), problem, options, criteria))
+        self._solver = Solver(problem, options, criteria, Checkpoint([started]), self._deliver)
 
     def _stop(self) -> None:
         self._solver.stop()
@@ -51,6 +50,6 @@ class Run(Handle):
     @asynccontextmanager
     async def _running(self) -> AsyncIterator[None]:
         async with open_plain_nursery() as nursery:
-            nursery.start_soon(self._solver.run)
+            nursery.start_soon(partial(self._solver.run, warned=False))
             yield
             self._solver.stop()

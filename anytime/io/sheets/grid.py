@@ -89,16 +89,15 @@ class Log:
             for (title, message), spots in found.items():
                 ordered = sorted(set(spots))
                 for group in [ordered] if len(ordered) > LISTED_ALIKE else ([spot] for spot in ordered):
-                    listed.append((group[0], Fault(_place(label, group, title), message)))
+                    listed.append((group[0], Fault(self.place(label, group, title), message)))
             faults += [fault for _, fault in sorted(listed, key=lambda pair: pair[0])]
         if faults:
             raise InputError(self.source, faults)
 
-
-def _place(label: str, spots: list[tuple[int, int]], title: str) -> str:
-    row, column = spots[0]
-    if not row:
-        return label
-    names = some((f"{letters(column) if column >= 0 else ''}{row}" for row, column in spots), 6)
-    noun = ("cell" if column >= 0 else "row") + "s" * (len(spots) > 1)
-    return f"{label}, {noun} {names}" + f" ({title})" * bool(title)
+    def place(self, label: str, spots: list[tuple[int, int]], title: str) -> str:
+        row, column = spots[0]
+        if not row:
+            return label
+        names = some((f"{letters(column) if column >= 0 else ''}{row}" for row, column in spots), 6)
+        noun = ("cell" if column >= 0 else "row") + "s" * (len(spots) > 1)
+        return f"{label}, {noun} {names}" + f" ({title})" * bool(title)

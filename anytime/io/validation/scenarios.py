@@ -1,13 +1,14 @@
-"""Read a scenario file, and check it against its problem."""
+"""Read scenarios, from a file or a script, and check them against their problem."""
 
 import os
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 from anytime.errors import Fault, InputError, bad_input
 from anytime.io.disk import FilePath
 from anytime.io.files import load, read_data
-from anytime.io.validation import read_record
+from anytime.io.validation import plain_data, read_record
 from anytime.io.validation.consistency import wrong_lengths
 from anytime.io.validation.shape import Fields
 from anytime.io.validation.text import parse_json_or_toml
@@ -22,9 +23,15 @@ BASELINE = "As it is"
 _MONEY = ("prices", "upgrade_prices", "running_costs", "reconnection_price", "budget")
 
 
-def load_scenarios(path: FilePath, problem: Problem, custom: Sequence[str] = ()) -> dict[str, Problem]:
+def load_scenarios(
+    given: FilePath | Iterable[Mapping[str, Any]], problem: Problem, custom: Sequence[str] = ()
+) -> dict[str, Problem]:
     """The changed problems, by name. The problem itself comes first, unless a scenario leaves it as it is."""
-    source, data = os.fspath(path), read_data(path, parse_json_or_toml)
+    if isinstance(given, str | os.PathLike):
+        source, data = os.fspath(given), read_data(given, parse_json_or_toml)
+    else:
+        source, listed = "compare", list(given) if isinstance(given, Iterator) else given
+        data = {"format": Scenarios.__struct_config__.tag, "scenarios": plain_data(listed, source)}
     if isinstance(data, dict) and "format" not in data:  # The usual message shows how to write it in JSON.
         message = f'"format" is missing; begin the file with format = "{Scenarios.__struct_config__.tag}"'
         raise bad_input(source, message)
@@ -49,7 +56,7 @@ def _quote_traffic(data: object) -> None:
     """A bare number may be a factor or a percentage. As text, it gets the message that says how to write it."""
     scenarios = data.get("scenarios") if isinstance(data, dict) else None
     for scenario in scenarios if isinstance(scenarios, list) else ():
-        if isinstance(scenario, dict) and isinstance(scenario.get("traffic"), int | Decimal):
+        if isinstance(scenario, dict) and isinstance(scenario.get("traffic"), int | float | Decimal):
             scenario["traffic"] = str(scenario["traffic"])
 
 

@@ -11,7 +11,7 @@ from anytime.model.priorities import Priorities
 from anytime.model.problem import Problem
 from anytime.options import OptionKeywords
 from anytime.protocol import Fetch, Fetched, JobList, JobSummary, ListJobs, Remove, Removed, Request, Watch
-from anytime.running.concurrency import blocking, require_trio
+from anytime.running.concurrency import blocking, under_trio
 from anytime.running.run import prepare
 from anytime_client.remote.address import address_of
 from anytime_client.remote.connection import ask
@@ -64,37 +64,31 @@ class _Base:
 
 
 class AsyncClient(_Base):
-    """A planning server, for programs under trio."""
+    """A planning server, for programs under trio or asyncio."""
 
     async def submit(self, problem: Problem, *, criteria: Names = (), **options: Unpack[OptionKeywords]) -> str:
         """Start a job that goes on by itself, and return its id."""
-        require_trio("Client")
-        return await self._submit(problem, criteria, options)
+        return await under_trio(partial(self._submit, problem, criteria, options))
 
     async def jobs(self) -> list[JobSummary]:
         """Oldest first."""
-        require_trio("Client")
-        return (await self._ask(ListJobs(), JobList)).jobs
+        return (await under_trio(lambda: self._ask(ListJobs(), JobList))).jobs
 
     async def best(self, job: str) -> Incumbent:
         """Fetch a job's best plan so far."""
-        require_trio("Client")
-        return (await self._ask(Fetch(job), Fetched)).incumbent
+        return (await under_trio(lambda: self._ask(Fetch(job), Fetched))).incumbent
 
     async def stop(self, job: str) -> Finished:
         """End a job, and wait for its last event."""
-        require_trio("Client")
-        return await stop_job(self._address, job, self._reconnect)
+        return await under_trio(partial(stop_job, self._address, job, self._reconnect))
 
     async def reprioritize(self, job: str, priorities: Priorities) -> None:
         """Give a job that has not ended other priorities."""
-        require_trio("Client")
-        await reprioritize_job(self._address, job, priorities)
+        await under_trio(partial(reprioritize_job, self._address, job, priorities))
 
     async def remove(self, job: str) -> None:
         """Delete a job that has ended."""
-        require_trio("Client")
-        await self._ask(Remove(job), Removed)
+        await under_trio(lambda: self._ask(Remove(job), Removed))
 
 
 class Client(_Base):

@@ -121,8 +121,7 @@ def test_the_blocking_form_works_inside_a_running_loop(worked, monkeypatch, loop
     with server() as (_, url):
         monkeypatch.setenv("ANYTIME_SERVER", url)
         trio.run(cell) if loop == "trio" else asyncio.run(cell())
-        with pytest.raises(RuntimeError, match="use Client"):
-            asyncio.run(AsyncClient().jobs())
+        assert asyncio.run(AsyncClient().jobs()) == Client().jobs()
 
 
 def test_a_refusal_is_raised_on_entering_the_block(worked, monkeypatch):

@@ -9,18 +9,14 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import trio
-from msgspec.structs import replace
 
 from anytime.errors import InputError, bad_input
 from anytime.events import Finished
-from anytime.io.validation.scenarios import load_scenarios
-from anytime.model.custom_criteria import names_of
-from anytime.model.priorities import levels_of
 from anytime.phrases import counted
 from anytime.posix.terminal import has_screen, stop_signals
+from anytime.running.comparison import Case, OnFinished, cases_of, solve_here
 from anytime.running.concurrency import open_plain_nursery
 from anytime_client.cli import INTERRUPTED
-from anytime_client.cli.comparing.cases import Case, OnFinished, solve_here
 from anytime_client.cli.comparing.progress import ComparisonProgress
 from anytime_client.cli.comparing.results import Result, ResultFolder
 from anytime_client.cli.comparing.table import table
@@ -31,7 +27,8 @@ from anytime_client.cli.inputs import read_inputs
 def run_compare(arguments: Namespace) -> int:
     if arguments.scheduler is not None and find_spec("distributed") is None:
         raise bad_input("anytime", "needs Dask; run pip install distributed", place="--scheduler")
-    cases = _cases(arguments)
+    problem, options, criteria, _ = read_inputs(arguments)
+    cases = cases_of(arguments.scenarios, problem, options, criteria)
     folder = arguments.output or Path(f"{Path(arguments.scenarios).stem}.plans")
     results = ResultFolder(folder, cases, b"".join(path.read_bytes() for path in arguments.criteria))
     progress = ComparisonProgress([case.name for case in cases], cases[0].options.time_limit, quiet=arguments.json)
@@ -57,20 +54,6 @@ def run_compare(arguments: Namespace) -> int:
         if not arguments.json:
             _print_summary([done[case.name] for case in cases if case.name in done], len(cases), folder)
     return 0 if len(done) == len(cases) else INTERRUPTED
-
-
-def _cases(arguments: Namespace) -> list[Case]:
-    problem, options, criteria, _ = read_inputs(arguments)
-    levels = levels_of(problem.priorities)
-    return [
-        Case(
-            name,
-            each,
-            replace(options, priorities=None, target=options.target if levels_of(each.priorities) == levels else None),
-            criteria,
-        )
-        for name, each in load_scenarios(arguments.scenarios, problem, names_of(criteria)).items()
-    ]
 
 
 async def _solve(cases: list[Case], arguments: Namespace, progress: ComparisonProgress, keep: OnFinished) -> None:

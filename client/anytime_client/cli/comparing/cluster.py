@@ -14,9 +14,9 @@ from msgspec.structs import replace
 from anytime.errors import AnytimeError, InputError, bad_input
 from anytime.events import Finished
 from anytime.model.priorities import Vector
+from anytime.running.comparison import Case, OnFinished, solve_case
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.engines import compile_search
-from anytime_client.cli.comparing.cases import Case, OnFinished, solve_case
 from anytime_client.cli.comparing.progress import ComparisonProgress
 
 CONNECT_SECONDS = 10

@@ -19,7 +19,7 @@ from anytime.model.priorities import Levels, Vector, levels_of
 from anytime.model.score import check
 from anytime.model.versions import in_version, version_of
 from anytime.protocol import encode
-from anytime_client.cli.comparing.cases import Case
+from anytime.running.comparison import Case
 
 _LONGEST_STEM = 50
 

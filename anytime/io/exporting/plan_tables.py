@@ -1,0 +1,65 @@
+"""A plan as tables for a program, with the columns of the work orders."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
+
+from anytime.analysis.explaining.timeline import Timeline
+from anytime.io.exporting.columns import columns_of
+from anytime.io.exporting.tasks import Task, tasks_of
+from anytime.io.sheets.writing import Content, Header
+from anytime.model.capacity import load_of
+from anytime.model.plan import Plan
+from anytime.model.problem import Problem, in_service
+from anytime.model.replay import Replay
+
+Columns = dict[str, list[Any]]
+
+_ACTIONS = (
+    *("period", "action", "controller", "transceiver", "site", "area", "provider", "model", "due", "before", "after"),
+    *("release", "load", "capacity", "price", "running_cost"),
+)
+_ASSIGNMENTS = ("period", "transceiver", "site", "area", "provider", "controller", "load")
+_LOADS = ("period", "controller", "area", "provider", "release", "load", "capacity", "used", "resource", "over_margin")
+
+
+class Tables(NamedTuple):
+    """Each is a dict of columns, which `pandas.DataFrame` and `polars.DataFrame` take as it is."""
+
+    actions: Columns
+    assignments: Columns
+    loads: Columns
+
+
+def tables(problem: Problem, plan: Plan) -> Tables:
+    """What a plan does, and each transceiver's controller and each controller's load by period. Raises InvalidPlan."""
+    replay = Replay(problem, replace(plan, violations=None))
+    tasks = tasks_of(timeline := Timeline(replay))
+    return Tables(
+        _table(replay, [task for task in tasks if task.action != "load"], _ACTIONS),
+        _table(replay, list(_assignments(timeline)), _ASSIGNMENTS),
+        _table(replay, [task for task in tasks if task.action == "load"], _LOADS),
+    )
+
+
+def _assignments(timeline: Timeline) -> Iterator[Task]:
+    for period in timeline.periods:
+        for t in timeline.problem.transceivers:
+            if in_service(t, period):
+                controller, area = timeline.routes[t.id][period], timeline.sites[t.site].area
+                yield Task(period, "load", controller, [t], t.site, area, t.provider, load=load_of(t, period))
+
+
+def _table(replay: Replay, tasks: Sequence[Task], fields: Sequence[str]) -> Columns:
+    return {header.title: _of_one_type(header, [*map(cell, tasks)]) for header, cell in columns_of(replay, fields, {})}
+
+
+def _of_one_type(header: Header, cells: list[Content]) -> list[Any]:
+    """A frame's column needs that. An empty cell is None."""
+    if header.title == "over_margin":
+        return [cell == "yes" for cell in cells]
+    kinds = {type(cell) for cell in cells if cell != ""}
+    kind = str if header.style == "text" or str in kinds else float if Decimal in kinds else int
+    return [None if cell is None or cell == "" else kind(cell) for cell in cells]
