@@ -192,6 +192,8 @@ def _number(
 def _wrong_kind(choices: tuple[types.Type, ...], value: object) -> str:
     wanted = [_KINDS[type(kind)][0] for kind in choices if not isinstance(kind, types.NoneType)]
     message = f"expected {' or '.join(wanted)}, found {show(value)}"
+    if isinstance(value, float) and math.isnan(value):
+        return f"{message}; leave an empty value out, or give the frame itself in place of its records"
     if "text" in wanted and type(value) in _NUMBERS:
         return f'{message}; put it in quotes: "{show(value)}"'
     if wanted == ["a list"] and value is not None:

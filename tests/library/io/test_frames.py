@@ -13,7 +13,7 @@ from msgspec.structs import asdict
 import anytime
 from anytime.io.sheets.pages import pages_of
 from support.operator_problems import harbour, operator_problem, random_operator_problem
-from support.problems import WORKED_EXAMPLE, ctr, plan, problem, trx
+from support.problems import WORKED_EXAMPLE, ctr, data, plan, trx
 
 each_library = pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame], ids=["pandas", "polars"])
 
@@ -61,7 +61,7 @@ def test_a_fault_names_its_table_row_and_column(frame):
         'transceivers, row 1 (1), column "load": is infinite; put the real figure, or leave it empty',
         'transceivers, row 1 (1), column "release": is a number, so it could be release 2.1 or 2.10; '
         "give the column as strings",
-        'transceivers, row 2 (2), column "site": unknown site "11"; add it to the sites, or correct the name',
+        'transceivers, row 2 (2), column "site": unknown site "11"; add it to "sites", or correct the id',
     ]
     assert "give each value a column of its own" in faults(network(frame, {"load": [[1], [2]]}))[0]
     assert "has 1 value for 2 periods" in faults(network(frame, budget=[5]))[0]
@@ -103,12 +103,12 @@ def test_a_problems_sheets_as_frames_are_that_problem(seed):
 
 
 def test_a_workbook_read_by_pandas_is_its_problem():
-    anytime.save_problem(harbour(), "harbour.xlsx")
+    anytime.save_problem(harbour()[0], "harbour.xlsx")
     assert anytime.load(pd.read_excel("harbour.xlsx", sheet_name=None)) == anytime.load("harbour.xlsx")
 
 
 def test_a_nan_among_records_is_called_an_empty_cell():
-    (fault,) = faults(asdict(problem()) | {"format": "anytime-problem/1", "transceivers": [trx("a", 1, float("nan"))]})
+    (fault,) = faults(data([], [trx("a", 1, float("nan"))]))
     assert "give the frame itself" in fault
 
 
