@@ -18,7 +18,6 @@ from anytime.engines.network import NONE, Group, IndexedController, IndexedTrans
 from anytime.engines.repair.stakes import Stakes
 from anytime.engines.schedule import Schedule
 
-
 _KEPT_FOR_RELEASES = 0.15
 
 
