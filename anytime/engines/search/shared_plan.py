@@ -106,7 +106,8 @@ class SharedPlan:
             self.moves += int(s.walk["moves"][0])
             for quotas, amounts in zip(_quotas(lender.state), reserved, strict=False):
                 quotas["limit"] += amounts
-            if lender is self._working:
+            # Rounded loads may give the first plan a fault. One with as many is no gain, since it could not be sent.
+            if lender is self._working and working.rank()[0] < max(lender.rank()[0], 1):
                 before, lender.roams = lender.rank(), working.roams
                 # If the changes clash with another thread's, the better of the two plans wins whole.
                 if not self._merge(working, links, hardware) and working.rank() < before:

@@ -9,7 +9,7 @@ from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.tables import DRIFT_NAME
 from anytime.engines.search.working_plan import WorkingPlan
 
-STAGES = 4  # For each group.
+STAGES, LEAST_STAGES = 4, 24  # For each group, and in all.
 
 
 class DriftReducer:
@@ -21,7 +21,8 @@ class DriftReducer:
         """The shared plan, after work on each group that has drifted further since the last time."""
         level = self._shared.levels.index([DRIFT_NAME])
         with self._shared.lend([], "search", self._rng) as working:
-            for group in list(_drift(working) - self._drift) * STAGES:
+            groups = list(_drift(working) - self._drift)
+            for group in groups * max(STAGES, LEAST_STAGES // max(len(groups), 1)):
                 anneal(working, [group], level, 1, self._rng)
                 working.restore()
         self._drift = _drift(working)
