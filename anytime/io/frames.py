@@ -24,7 +24,6 @@ from anytime.phrases import counted, show, some
 Columns = list[tuple[str, list[Any]]]  # Each with its title. Two may share one.
 
 _SOURCE = "problem"
-_SHEETS_FORMAT = {f"anytime-problem/{version}": name for version, name in FORMATS.items()}
 _SETTINGS = {setting.name: setting for setting in SETTING_ROWS}
 
 
@@ -172,8 +171,7 @@ def _plain(value: Any) -> Any:
 def _settings(given: Mapping[str, Any]) -> list[Row]:
     """They are given as in a problem's file. Without a format, all the columns of version 2 are read."""
     given = {name: _plain(value) for name, value in given.items()}
-    stated = str(given.get("format", FORMATS[2]))
-    given["format"] = _SHEETS_FORMAT.get(stated, stated)
+    given["format"] = str(given.get("format", FORMATS[2])).replace("anytime-problem/", "anytime-sheets/")
     cells = [dict(_setting(name, value, given.get("periods"))) for name, value in given.items()]
     rows = [Row(n, {at: cell for at, cell in row.items() if cell is not None}) for n, row in enumerate(cells, 1)]
     periods = range(1, max(max(row) for row in cells))
@@ -188,6 +186,8 @@ def _setting(name: str, value: Any, periods: object) -> Iterator[tuple[int, Cell
     elif name == "priorities":
         levels = [[*map(str, level)] if isinstance(level, list | tuple) else str(level) for level in value]
         yield 1, priorities_text(levels)
+    elif not value and setting.kind != "count":
+        yield 1, None
     elif not setting.numbered:
         yield 1, _cell(value, setting.kind)
     elif isinstance(periods, int) and len(value) != periods:  # In a sheet, the other periods would have no limit.

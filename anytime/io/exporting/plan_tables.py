@@ -61,5 +61,6 @@ def _of_one_type(header: Header, cells: list[Content]) -> list[Any]:
     if header.title == "over_margin":
         return [cell == "yes" for cell in cells]
     kinds = {type(cell) for cell in cells if cell != ""}
-    kind = str if header.style == "text" or str in kinds else float if Decimal in kinds else int
+    is_amount = Decimal in kinds or header.title.startswith("load ")  # A resource that is left out has a whole 0.
+    kind = str if header.style == "text" or str in kinds else float if is_amount else int
     return [None if cell is None or cell == "" else kind(cell) for cell in cells]

@@ -69,6 +69,7 @@ def test_a_fault_names_its_table_row_and_column(frame):
     assert faults({name: value for name, value in network(frame).items() if name != "periods"}) == [
         'settings: "periods" is missing; give the number of periods to plan'
     ]
+    assert "upgrade anytime-planner" in faults(network(frame, format="anytime-problem/3"))[0]
     assert "call its collect()" in faults(network(frame, catalog=pl.LazyFrame()))[0]
 
 
@@ -90,7 +91,11 @@ def test_each_librarys_own_types_are_read_as_they_show():
 def test_lists_and_plain_rows_may_stand_beside_frames():
     sites = pl.DataFrame({"id": [10, 11, 12], "area": ["A", "B, C", "D"], "reach": [["B, C", "D"], [], None]})
     catalog = [{"id": "big", "provider": "P", "capacity": 20, "upgrade 1 capacity": 30}]
-    found = anytime.load(network(pl.DataFrame, sites=sites, catalog=catalog, releases={"P": ["17A", "17B"]}))
+    found = anytime.load(
+        network(
+            pl.DataFrame, sites=sites, catalog=catalog, period_names=[], resources=[], releases={"P": ["17A", "17B"]}
+        )
+    )
     assert [site.reach for site in found.sites] == [["B, C", "D"], [], None]
     assert (found.catalog[0].upgrades[0].capacity, found.releases) == (30, {"P": ["17A", "17B"]})
 
@@ -137,6 +142,12 @@ def test_a_plan_as_tables(frame):
     ]
     with pytest.raises(anytime.InvalidPlan):
         anytime.tables(given, plan())
+
+
+def test_tables_have_a_column_for_each_resource():
+    _, assignments, loads = anytime.tables(*harbour(resources=["trx", "erlang", "sites"]))
+    assert (loads["period_name"][-1], sum(loads["load erlang"]), sum(assignments["load erlang"])) == ("Autumn", 47, 47)
+    assert {type(load) for load in assignments["load sites"]} == {float}
 
 
 def test_neither_library_is_needed():
