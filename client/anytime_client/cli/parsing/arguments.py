@@ -71,6 +71,15 @@ def _solving(command: NewCommand) -> None:
 
 
 def _problems(command: NewCommand) -> None:
+    add = command("import", "make a problem from your own inventory, in its own layout", "importing").add_argument
+    add("source", metavar="SOURCE", help="a workbook, a CSV file, or a folder of CSV files")
+    add("--output", "-o", metavar="PROBLEM", type=values.file_or_folder, required=True, help=_PROBLEM)
+    add("--yes", action="store_true", help="take the confident readings, ask nothing, and refuse what is ambiguous")
+    add("--periods", type=values.positive, metavar="N", help="how many periods to plan")
+    add("--growth", metavar="+5%", help="of the traffic in each period, or such as '+20%% a year'")
+    add("--answer", type=values.answer, action="append", default=[], metavar="ID=TEXT", help="to any other question")
+    add("--mapping", metavar="FILE", help="where the answers are read and kept (default: PROBLEM.mapping.toml)")
+
     template = command(
         "template",
         "write an example to fill in with a network: a commented workbook, CSV files or JSON",

@@ -39,6 +39,13 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def answer(text: str) -> tuple[str, str]:
+    question, sign, given = text.partition("=")
+    if not sign:
+        raise ArgumentTypeError(f"{text!r} is not a question's id and its answer; write it like cells.site=SITE_ID")
+    return question.strip(), given
+
+
 def job(text: str) -> str:
     if not (text.isascii() and text.strip()):
         raise ArgumentTypeError(f"{text!a} is not a job's id; `anytime jobs` lists them")

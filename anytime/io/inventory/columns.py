@@ -1,0 +1,129 @@
+"""A column of an inventory, and its cells as names, numbers and dates."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import TypeVar
+
+from anytime.io.inventory.reading import Choice
+from anytime.io.inventory.words import Title, understood
+from anytime.io.sheets.cells import Refused, value_of
+from anytime.io.sheets.grid import Cell, Formatted, Log, Unusable
+from anytime.io.sheets.layout import Kind
+from anytime.io.sheets.numbers import Marks
+from anytime.phrases import some
+
+T = TypeVar("T")
+Spot = tuple[str, int]  # A sheet's label, and a row's number.
+_NO_MARKS = Marks([])
+
+
+@dataclass(eq=False)
+class Column:
+    name: str  # Its title, made unique in its table.
+    title: str
+    index: int
+    cells: list[Cell | None]
+    spots: Sequence[Spot | None]
+    marks: Marks
+    of_sites: bool = False  # It comes from a table with a row for each site.
+
+    @cached_property
+    def meaning(self) -> Title:
+        return understood(self.title)
+
+    @cached_property
+    def texts(self) -> list[str | None]:
+        """As far as they are readable, for telling what the column is."""
+        return [None if cell is None else shown(cell) for cell in self.cells]
+
+    @cached_property
+    def distinct(self) -> dict[str, None]:
+        return dict.fromkeys(filter(None, self.texts))
+
+    @cached_property
+    def keys(self) -> set[str]:
+        return {text.casefold() for text in self.distinct}
+
+    @property
+    def is_key(self) -> bool:
+        return len(self.keys) == len(self.cells)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Mostly, so that a slip in a column of figures is reported."""
+        sample = [cell for cell in self.cells if cell is not None][:200]
+        words = [cell for cell in sample if isinstance(cell, str) and not self.marks.meanings(cell.rstrip("% "))]
+        days = [cell for cell in sample if isinstance(cell, Unusable) and cell.day]
+        return bool(sample) and 2 * len(words + days) <= len(sample)
+
+    def share_in(self, other: "Column") -> float:
+        """Of its different values."""
+        return len(self.keys & other.keys) / max(len(self.keys), 1)
+
+    def choice(self) -> Choice:
+        return Choice(self.name, some(self.distinct, 4) if self.distinct else "empty")
+
+    def picked(self, rows: Iterable[int | None]) -> "Column":
+        """With only these rows, in this order. None gives an empty cell."""
+        rows = list(rows)
+        cells = [None if row is None else self.cells[row] for row in rows]
+        spots = [None if row is None else self.spots[row] for row in rows]
+        return Column(self.name, self.title, self.index, cells, spots, self.marks, self.of_sites)
+
+    def fault(self, log: Log, row: int, message: str) -> None:
+        label, number = self.spots[row] or next(((spot[0], 0) for spot in self.spots if spot), ("", 0))
+        log.fault(label, message, number, self.index, self.name)
+
+    def read(self, log: Log, convert: Callable[[Cell], T]) -> list[T | None]:
+        """None for an empty cell, and for one that is refused."""
+        values: list[T | None] = []
+        for row, cell in enumerate(self.cells):
+            try:
+                values.append(None if cell is None else convert(cell))
+            except Refused as refusal:
+                self.fault(log, row, str(refusal).replace(_OWN_LAYOUTS_FIX, 'answer decimal_mark with "point" or "comma"'))
+                values.append(None)
+        return values
+
+    def names(self, log: Log, kind: Kind = "text") -> list[str | None]:
+        return self.read(log, lambda cell: str(value_of(_bare(cell), kind, self.marks)))
+
+    def numbers(self, log: Log, kind: Kind = "number") -> list[Decimal | None]:
+        def number(cell: Cell) -> Decimal:
+            value = Decimal(str(value_of(cell, kind, self.marks)))
+            if value < 0 and kind != "degrees":
+                raise Refused(f"{value} is negative; use 0 or more")
+            return value
+
+        return self.read(log, number)
+
+    def own(self, row: int) -> str | int | float | None:
+        """For the work orders, where no rule reads it."""
+        if (cell := self.cells[row]) is None:
+            return None
+        with suppress(Refused):
+            if isinstance(value := value_of(cell, "own", self.marks), str | int | float):
+                return value
+        return shown(cell) or None
+
+
+_OWN_LAYOUTS_FIX = 'add the setting decimal_mark with "point" or "comma"'
+
+
+def shown(cell: Cell) -> str:
+    """Empty for a cell that has no value."""
+    if isinstance(cell, Unusable):
+        return f"{cell.day:%Y-%m-%d}" if cell.day else ""
+    if isinstance(cell, str):
+        return cell
+    with suppress(Refused):
+        return str(value_of(cell, "text", _NO_MARKS))
+    return str(cell.number if isinstance(cell, Formatted) else cell)
+
+
+def _bare(cell: Cell) -> Cell:
+    """A whole number that is merely shown with decimals or thousands is still a name."""
+    return cell.number if isinstance(cell, Formatted) and cell.pattern in ("0.00", "#,##0") else cell

@@ -1,0 +1,131 @@
+"""Which column of a table holds which field."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from anytime.io.inventory.columns import Column
+from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.reading import NONE, Choice
+from anytime.io.inventory.tables import Table
+
+_OWNERS = "cell site controller"
+
+
+class Field(NamedTuple):
+    noun: str
+    ideas: str  # Its title says one of these,
+    besides: str = ""  # and nothing else but these.
+
+
+FIELDS = {
+    "cell": Field("the cell's name", "cell", "id name"),
+    "site": Field("the site", "site", "id name"),
+    "controller": Field("the controller", "controller", "id name"),
+    "model": Field("the model", "model", "controller id name"),
+    "area": Field("the area", "area", f"id name {_OWNERS}"),
+    "provider": Field("the vendor", "provider", f"name {_OWNERS}"),
+    "release": Field("the software release", "release", _OWNERS),
+    "status": Field("the status", "status", f"start {_OWNERS}"),
+    "start": Field("the date of entry into service", "start", f"date quarter month year period neighbour {_OWNERS}"),
+    "end": Field("the end of service", "end", f"date quarter month year period {_OWNERS}"),
+    "lat": Field("the latitude", "lat", _OWNERS),
+    "lon": Field("the longitude", "lon", _OWNERS),
+    "margin": Field("the share of the capacity that may be used", "margin", "share load capacity"),
+    "price": Field("the price", "price", "controller"),
+    "running_cost": Field("the running cost", "running", "price period quarter month half-year year"),
+    "lead_time": Field("the lead time", "lead", "period quarter month half-year year week day"),
+    "handovers": Field("the number of handovers", "handover", "count day week month"),
+}
+
+
+def titled(table: Table, field: str, loosely: bool = False) -> list[Column]:
+    """The columns whose titles name a field. `loosely` allows words that are not known."""
+    ideas, allowed = FIELDS[field].ideas, {*FIELDS[field].ideas.split(), *FIELDS[field].besides.split()}
+    columns = [c for c in table.saying(*ideas.split()) if c.meaning.ideas <= allowed and not c.meaning.period]
+    if field in _OWNERS:  # "Site No" is a name, and "No of cells" is not.
+        numbered = [c for c in table.saying(field) if c.meaning.ideas == {field, "count"}]
+        columns += [c for c in numbered if c.title.casefold().rstrip(".").endswith(("no", "nr", "number", "#"))]
+    return [c for c in columns if any(cell is not None for cell in c.cells) and (loosely or not c.meaning.unknown)]
+
+
+class Fields:
+    """Of one table. `role` begins the ids of its questions."""
+
+    def __init__(self, role: str, table: Table, talk: Interview) -> None:
+        self.role, self.table, self._talk = role, table, talk
+        self.columns: dict[str, Column] = {}
+        self.used: set[str] = set()
+
+    def pick(
+        self,
+        field: str,
+        candidates: Sequence[Column] | None = None,
+        *,
+        needed: bool = False,
+        sure: bool = True,
+        otherwise: Sequence[Choice] = (Choice(NONE),),
+        noun: str = "",
+    ) -> Column | None:
+        """One candidate is taken, and among several the planner chooses. With none, only a `needed` field is asked."""
+        if candidates is None:
+            candidates = self.free(titled(self.table, field))
+            if not candidates:
+                candidates, sure = self.free(titled(self.table, field, loosely=True)), False
+        id = f"{self.role}.{field}"
+        if not (candidates or needed or self._talk.was_given(id)):
+            return None
+        by_name = {column.name: column for column in self.table.columns}
+        offered = by_name.values() if self._talk.was_given(id) or not candidates else candidates
+        wording = f"Which column of {self.table.label} is {noun or FIELDS[field].noun}?"
+        default = candidates[0].name if sure and len(candidates) == 1 else None
+        answer = self._talk.choose(id, wording, [*(c.choice() for c in offered), *otherwise], default, sure=True)
+        if (column := by_name.get(answer or "")) is not None:
+            self.columns[field] = column
+            self.used.add(column.name)
+        return column
+
+    def free(self, columns: Sequence[Column] | None = None) -> list[Column]:
+        return [c for c in (self.table.columns if columns is None else columns) if c.name not in self.used]
+
+    def names(self, field: str) -> list[str | None]:
+        if field not in self.columns:
+            return [None] * len(self.table)
+        return self.columns[field].names(self._talk.log, "release" if field == "release" else "text")
+
+    def ids(self, field: str) -> list[str]:
+        """Every row has one, and no two the same."""
+        column, names, seen = self.columns[field], self.names(field), set()
+        for row, name in enumerate(names):
+            if column.cells[row] is None:
+                column.fault(self._talk.log, row, "is empty; name it, or remove the row")
+            elif name and name.casefold() in seen:
+                column.fault(self._talk.log, row, "repeats an earlier row's name; remove one, or rename it")
+            seen.add((name or "").casefold())
+        return [name or "" for name in names]
+
+    def keep(self, rows: Sequence[int]) -> None:
+        if len(rows) < len(self.table):
+            self.table = self.table.picked(rows)
+            by_name = {column.name: column for column in self.table.columns}
+            self.columns = {field: by_name[column.name] for field, column in self.columns.items()}
+
+    def positions(self) -> list[dict[str, float]]:
+        """They only serve the map, so a column that is not in degrees goes along as the planner's own."""
+        found: list[list[float | None]] = []
+        for field, limit in (("lat", 90), ("lon", 180)):
+            if (column := self.columns.get(field)) is None:
+                return [{}] * len(self.table)
+            meanings = [column.marks.meanings((text or "").removesuffix("°")) for text in column.texts]
+            found.append([float(m[0]) if m and abs(m[0]) <= limit else None for m in meanings])
+            if bad := [text for text, value in zip(column.texts, found[-1], strict=True) if text and value is None]:
+                self._talk.warnings.append(f"{column.name} has values such as {bad[0]}, which are not decimal degrees")
+                self.used.discard(column.name)
+        return [{} if a is None or b is None else {"lat": a, "lon": b} for a, b in zip(*found, strict=True)]
+
+    def describe(self) -> None:
+        read = ", ".join(f"{field.replace('_', ' ')} = {column.name}" for field, column in self.columns.items())
+        self._talk.found(f"{self.role} from", f"{self.table.label}: {read}")
+
+
+def extras(columns: Sequence[Column], row: int) -> dict[str, str | int | float]:
+    return {column.name: value for column in columns if (value := column.own(row)) is not None}

@@ -1,0 +1,168 @@
+"""The step from an inventory's sheets and the answers so far to a reading. It depends on nothing else."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+
+from anytime.analysis.warnings import problem_warnings
+from anytime.errors import InputError
+from anytime.io.inventory import hardware, network
+from anytime.io.inventory.columns import Column
+from anytime.io.inventory.fields import Fields, extras
+from anytime.io.inventory.growth import Growth
+from anytime.io.inventory.horizon import find_horizon
+from anytime.io.inventory.interview import Interview, Unsettled, one_of
+from anytime.io.inventory.loads import add_loads
+from anytime.io.inventory.reading import Choice, Flaw, Question, Reading
+from anytime.io.inventory.resources import find_resources
+from anytime.io.inventory.roles import Roles
+from anytime.io.inventory.summary import summarize
+from anytime.io.inventory.tables import tables_in
+from anytime.io.sheets.grid import Sheet
+from anytime.io.validation import read_problem
+from anytime.io.validation.shape import Fields as Record
+from anytime.model.problem import DEFAULT_PRIORITIES, ProblemV2
+from anytime.model.releases import rank
+from anytime.phrases import counted, some
+
+
+def interpret(
+    sheets: Sequence[Sheet], answers: Mapping[str, str], *, today: date, name: str = "", accept_defaults: bool = False
+) -> Reading:
+    """Call it again with more answers until the reading has a problem or faults."""
+    talk = Interview(answers, accept_defaults)
+    problem, faults = None, []
+    try:
+        with suppress(Unsettled):
+            data = _problem_data(sheets, today, talk)
+            talk.settle()
+            problem = read_problem({"format": ProblemV2.__struct_config__.tag, "name": name} | data, name)
+            summarize(problem, talk)
+            talk.warnings += problem_warnings(problem)
+        talk.log.raise_faults()
+    except InputError as error:
+        faults = [Flaw(*fault) for fault in error.faults]
+    return Reading(
+        findings=list(dict.fromkeys(talk.findings)),
+        warnings=list(dict.fromkeys(talk.warnings)),
+        questions=list(talk.questions.values()),
+        faults=faults,
+        answers=talk.answers,
+        problem=None if talk.questions else problem,
+    )
+
+
+def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview) -> Record:
+    roles = Roles(tables_in(sheets, talk), talk)
+    cell_fields = roles.cells()
+    neighbours, catalog = roles.neighbours(cell_fields), roles.catalog()
+    listed = roles.controllers(cell_fields)
+    talk.settle()
+    controller_fields = listed or network.implied_controllers(cell_fields, talk)
+    network.pick_fields(cell_fields, controller_fields, talk)
+    cell_statuses, controller_statuses = (network.drop_the_gone(f, talk) for f in (cell_fields, controller_fields))
+    talk.settle()
+    growth = Growth(roles.growth(), cell_fields, talk)
+    hardware.borrow_capacities(controller_fields, catalog)
+    try:
+        resources = find_resources(cell_fields, controller_fields, talk)
+    finally:
+        cell_fields.describe()
+        controller_fields.describe()
+    roles.pass_over_the_rest()
+    cell_ids, controller_ids = network.cell_ids(cell_fields, talk), controller_fields.ids("controller")
+
+    forecast = [column for resource in resources for column in resource.forecast] or growth.by_period
+    dated = [f.columns[key] for f in (cell_fields, controller_fields) for key in ("start", "end") if key in f.columns]
+    horizon = find_horizon(forecast, dated, growth.unit, today, talk)
+    cells = network.service(cell_fields, cell_ids, cell_statuses, horizon, talk)
+    controllers = network.service(controller_fields, controller_ids, controller_statuses, horizon, talk)
+    network.connect(cell_fields, cells, controllers, talk)
+    sites = network.place(cell_fields, cells, controller_fields, controllers, talk)
+
+    unlimited = list(resources)
+    hardware.equip(controller_fields, controllers, resources, horizon, talk)
+    cell_fields.used -= {column.name for each in unlimited if each not in resources for column in each.loads}
+    if catalog:
+        models = hardware.listed_models(catalog, controllers, resources, horizon, talk)
+    else:
+        models = hardware.models_like(controller_fields, controllers, horizon, talk)
+    if not resources:
+        talk.log.fault("", "nothing limits a controller, so there is nothing to plan; give a capacity")
+    add_loads(resources, cells, sites, horizon, growth, talk)
+    own = cell_fields.free()
+    for row, (cell, release) in enumerate(zip(cells, cell_fields.names("release"), strict=True)):
+        cell |= {"load": cell.get("load", {}), "extra": extras(own, row)} | ({"release": release} if release else {})
+    kept = dict.fromkeys(name for record in (*sites.values(), *cells, *controllers) for name in record["extra"])
+    if kept:
+        talk.found("only carried along", some(kept, len(kept)))
+
+    pairs = _pairs(*neighbours, cell_fields, cells, talk) if neighbours else []
+    choices = [Choice("yes", "a site's cells move together"), Choice("no", "each cell moves by itself")]
+    return {
+        "periods": len(horizon),
+        "period_names": horizon.names,
+        "resources": [resource.name for resource in resources],
+        "priorities": _priorities(controllers, models, pairs),
+        "whole_sites": talk.choose("whole sites", "Do sites stay whole?", choices, "yes", sure=True) == "yes",
+        "releases": _release_orders(cells, controllers + models, talk),
+        "sites": list(sites.values()),
+        "controllers": controllers,
+        "catalog": models,
+        "transceivers": cells,
+        "neighbours": pairs,
+    }
+
+
+def _pairs(fields: Fields, by: Column, cell_fields: Fields, cells: list[Record], talk: Interview) -> list[Record]:
+    figures = [column for column in fields.free() if column.is_numeric]
+    likely = [column for column in figures if column.meaning.says("handover") and not column.meaning.says("share")]
+    counts = fields.pick("handovers", likely or figures, sure=bool(likely))
+    talk.settle()
+    by = next(column for column in cell_fields.table.columns if column.name == by.name)
+    ids = {(text or "").casefold(): cell["id"] for text, cell in zip(by.texts, cells, strict=True)}
+    handovers = counts.numbers(talk.log) if counts else [None] * len(fields.table)
+    pairs, strangers = [], []
+    for a, b, count in zip(fields.names("source"), fields.names("target"), handovers, strict=True):
+        if unknown := [end or "an empty cell" for end in (a, b) if not end or end.casefold() not in ids]:
+            strangers.append(unknown[0])
+        elif a and b:
+            weight = round(count or 0) if counts else 1
+            pairs.append({"a": ids[a.casefold()], "b": ids[b.casefold()], "handovers": weight})
+    if strangers:
+        rows, names = counted(len(strangers), "row"), some(dict.fromkeys(strangers))
+        talk.warnings.append(f"{fields.table.label}: {rows} left out, with cells that are not planned here: {names}")
+    fields.describe()
+    return pairs
+
+
+def _priorities(controllers: list[Record], models: list[Record], pairs: list[Record]) -> list[str]:
+    """The default ones, with what the inventory has figures for."""
+    levels = list(DEFAULT_PRIORITIES)
+    if any(record.get("price") or record.get("running_cost") for record in controllers + models):
+        levels.insert(levels.index("purchase") + (not all(model.get("price") for model in models)), "cost")
+    if pairs:
+        levels.insert(levels.index("reconnection"), "handover")
+    return levels
+
+
+def _release_orders(cells: list[Record], machines: list[Record], talk: Interview) -> dict[str, list[str]]:
+    """For each vendor whose cells need releases, and whose labels their numbers cannot order."""
+    orders = {}
+    for provider in dict.fromkeys(cell["provider"] for cell in cells if "release" in cell):
+        used = {record["release"] for record in cells + machines if record["provider"] == provider and "release" in record}
+        labels = sorted(used, key=lambda label: (rank(label), label))
+        if len({re.sub(r"\d+", "0", label) for label in labels}) > 1:
+
+            def parse(answer: str, labels: list[str] = labels) -> list[str]:
+                order = [one_of(label.strip(), labels) for label in answer.split(",")]
+                if sorted(order) != sorted(labels):
+                    raise ValueError("does not name each of them once")
+                return order
+
+            wording = f"In which order did {provider}'s releases {some(labels, len(labels))} come out?"
+            hint = "all of them, oldest first, with commas between"
+            question = Question(id=f"releases.{provider}", wording=wording, choices=[Choice(", ".join(labels))], hint=hint)
+            orders[provider] = talk.ask(question, parse) or labels
+    return orders

@@ -1,0 +1,73 @@
+"""The record of one pass over an inventory: each decision is a question with an id, which an answer overrides."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from anytime.io.inventory.reading import Answers, Choice, Finding, Question
+from anytime.io.inventory.words import folded
+from anytime.io.sheets.grid import Log
+from anytime.phrases import show
+
+T = TypeVar("T")
+
+
+class Unsettled(Exception):
+    """What follows depends on an answer, or on a fault's being mended."""
+
+
+class Interview:
+    def __init__(self, given: Mapping[str, str], accept_defaults: bool) -> None:
+        self._given, self._accept_defaults = given, accept_defaults
+        self._stuck = False
+        self.log = Log("inventory")
+        self.answers: Answers = {}
+        self.questions: dict[str, Question] = {}
+        self.findings: list[Finding] = []
+        self.warnings: list[str] = []
+
+    def ask(self, question: Question, parse: Callable[[str], T], sure: bool = False) -> T | None:
+        """None while it is open with no default. `parse` raises a ValueError that says why an answer does not do.
+
+        The default of a `sure` question is taken without asking.
+        """
+        if (answer := self._given.get(question.id)) is not None:
+            try:
+                value = parse(answer.strip())
+            except ValueError as error:
+                question = replace(question, objection=f"{show(answer)} {error}", default=None)
+            else:
+                self.answers[question.id] = answer.strip()
+                return value
+        if question.default is None or not (sure or self._accept_defaults):
+            self.questions[question.id] = question
+        else:
+            self.answers[question.id] = question.default
+        self._stuck |= question.default is None
+        return None if question.default is None else parse(question.default)
+
+    def choose(
+        self, id: str, wording: str, choices: Iterable[Choice | str], default: str | None = None, sure: bool = False
+    ) -> str | None:
+        listed = [Choice(each) if isinstance(each, str) else each for each in choices]
+        question = Question(id=id, wording=wording, choices=listed, default=default)
+        return self.ask(question, lambda answer: one_of(answer, [each.answer for each in listed]), sure)
+
+    def was_given(self, id: str) -> bool:
+        return id in self._given
+
+    def found(self, subject: str, text: str) -> None:
+        self.findings.append(Finding(subject, text))
+
+    def settle(self) -> None:
+        """Go no further than what is known."""
+        if self._stuck or self.log.has_faults:
+            raise Unsettled
+
+
+def one_of(answer: str, choices: list[str]) -> str:
+    matches = [answer] if answer in choices else [each for each in choices if folded(each) == folded(answer)]
+    if len(matches) != 1:
+        raise ValueError("is not one of the choices")
+    return matches[0]

@@ -1,0 +1,189 @@
+"""The cells, their sites and today's controllers, with what a flat sheet only implies."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from anytime.io.inventory.fields import Fields, extras, titled
+from anytime.io.inventory.horizon import Horizon
+from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.reading import NONE, Choice
+from anytime.io.inventory.tables import Table
+from anytime.io.inventory.words import STATUS, folded
+from anytime.io.validation.shape import Fields as Record
+from anytime.phrases import counted, show, some, suggest
+
+_UNNAMED = {"area": "network", "provider": "any"}
+_NOUNS = {"area": "area", "provider": "vendor"}
+
+
+def implied_controllers(cells: Fields, talk: Interview) -> Fields:
+    """A table with a row for each controller that the cells name, and the columns that are about it."""
+    key = cells.columns["controller"]
+    first: dict[str, int] = {}
+    for row, text in enumerate(key.texts):
+        if text:
+            first.setdefault(text.casefold(), row)
+    about = [c for c in cells.free() if c.meaning.says("controller", "capacity")]
+    about = [c for c in about if len({(k.casefold(), v) for k, v in zip(key.texts, c.texts, strict=True) if k}) == len(first)]
+    cells.used.update(column.name for column in about)
+    controllers = Fields("controllers", Table(cells.table.label, [key, *about]).picked(list(first.values())), talk)
+    controllers.columns["controller"] = controllers.table.columns[0]
+    controllers.used.add(key.name)
+    return controllers
+
+
+def pick_fields(cells: Fields, controllers: Fields, talk: Interview) -> None:
+    for field in ("area", "provider", "release", "model", "status", "start", "end", "lat", "lon", "running_cost"):
+        controllers.pick(field)
+    controllers.pick("margin")
+    theirs = controllers.columns.get("area")
+    areas = cells.free(titled(cells.table, "area"))
+    shared = [c for c in cells.free() if theirs and not c.is_numeric and c.share_in(theirs) >= 0.5]
+    if theirs and areas and not shared:
+        cells.pick("area", areas, sure=False, otherwise=[Choice(NONE, f"that of its controller: {some(theirs.distinct)}")])
+    else:
+        cells.pick("area", [column for column in shared if column in areas][:1] or shared or None)
+    for field in ("provider", "status", "start", "end", "lat", "lon"):
+        columns = cells.free(titled(cells.table, field))
+        cells.pick(field, (columns[:1] if field in ("lat", "lon") else columns) or None)
+    if offered := controllers.columns.get("release"):
+        columns = cells.free(titled(cells.table, "release"))
+        sure = all(column.share_in(offered) >= 0.5 for column in columns)
+        cells.pick("release", columns, sure=sure, noun="the release that a cell needs of its controller")
+    talk.settle()
+
+
+def drop_the_gone(fields: Fields, talk: Interview) -> list[str | None]:
+    """Leave out the rows whose status says so. Returns the others' statuses: live, planned or None."""
+    if (column := fields.columns.get("status")) is None:
+        return [None] * len(fields.table)
+    choices = [Choice("live", "in service today"), Choice("planned", "still to come"), Choice("gone", "leave them out")]
+    meanings: dict[str | None, str | None] = {}
+    for text, count in Counter(filter(None, column.names(talk.log))).items():
+        wording = f"What does {show(text)} mean in {column.name}? It stands in {counted(count, 'row')}."
+        meanings[text] = talk.choose(f"status.{text}", wording, choices, STATUS.get(folded(text)), sure=True)
+    statuses = [meanings.get(text) for text in column.names(talk.log)]
+    if gone := [text for text, status in meanings.items() if text and status == "gone"]:
+        talk.warnings.append(f"{fields.table.label}: {counted(statuses.count('gone'), 'row')} left out as {some(gone)}")
+    fields.keep([row for row, status in enumerate(statuses) if status != "gone"])
+    if not len(fields.table):
+        talk.log.fault(fields.table.label, "has no row left; check the answers on its statuses")
+    return [status for status in statuses if status != "gone"]
+
+
+def service(fields: Fields, ids: list[str], statuses: list[str | None], horizon: Horizon, talk: Interview) -> list[Record]:
+    """A record for each row, with its id and its first and last periods."""
+    starts = horizon.periods_in(fields.columns.get("start"), len(ids), talk)
+    ends = horizon.periods_in(fields.columns.get("end"), len(ids), talk, at_end=True)
+    records, odd = [], defaultdict(list)
+    for id, status, start, end in zip(ids, statuses, starts, ends, strict=True):
+        record: Record = {"id": id}
+        if status == "planned" or (status is None and start is not None and start > 0):
+            record["first_period"] = max(start or 1, 1)
+            if start is None or start < 1:
+                odd[f"planned with no date ahead, so in service from {horizon.names[0]}"].append(id)
+        elif start is not None and start > 0:
+            odd["live by their status, though dated ahead"].append(id)
+        if end is not None and end < len(horizon):
+            record["last_period"] = max(end, 1)
+            if end < 1:
+                odd[f"past their end of service, and kept until the end of {horizon.names[0]}"].append(id)
+        records.append(record)
+    talk.warnings += [f"{fields.role} {what}: {some(names)}" for what, names in odd.items()]
+    return records
+
+
+def cell_ids(cells: Fields, talk: Interview) -> list[str]:
+    """Names such as A, B and C, which no site has twice, get their site's before them."""
+    own, site = cells.columns.get("cell"), cells.columns.get("site")
+    if own and site and None not in own.cells and 2 * len(own.keys) <= len(own.cells):
+        names = [f"{a}-{b}" for a, b in zip(cells.names("site"), cells.names("cell"), strict=True)]
+        if len(set(names)) == len(names):
+            talk.found("cell names", f"{site.name} and {own.name} together, such as {names[0]}")
+            return names
+    return cells.ids("cell" if own else "site")
+
+
+def connect(fields: Fields, cells: list[Record], controllers: list[Record], talk: Interview) -> None:
+    known = {controller["id"].casefold(): controller["id"] for controller in controllers}
+    loose, fixes = [], {}
+    for row, (cell, name) in enumerate(zip(cells, fields.names("controller"), strict=True)):
+        if "first_period" in cell:
+            if name:  # It is only meant for that one.
+                fields.used.discard(fields.columns["controller"].name)
+        elif name is None:
+            loose.append(cell["id"])
+        elif name.casefold() in known:
+            cell["controller"] = known[name.casefold()]
+        else:
+            if name not in fixes:
+                fixes[name] = suggest(name, known.values(), "add a row for it")
+            fields.columns["controller"].fault(talk.log, row, f"{show(name)} is not among the controllers; {fixes[name]}")
+    if loose:
+        talk.warnings.append(f"{counted(len(loose), 'cell')} with no controller today, so taken as new: {some(loose)}")
+    if "controller" in fields.columns and fields.columns["controller"] in fields.free():
+        talk.warnings.append("planned cells name a controller; the plan chooses theirs afresh")
+
+
+def place(
+    cell_fields: Fields, cells: list[Record], controller_fields: Fields, controllers: list[Record], talk: Interview
+) -> dict[str, Record]:
+    """Give every record its area and provider, and return the sites."""
+    named = cell_fields.names("site") if "site" in cell_fields.columns else [cell["id"] for cell in cells]
+    for row, (cell, site) in enumerate(zip(cells, named, strict=True)):
+        if site is None and cell_fields.columns["site"].cells[row] is None:
+            cell_fields.columns["site"].fault(talk.log, row, "is empty; name the cell's site")
+        cell["site"] = site
+    talk.settle()
+    for field in _UNNAMED:
+        values = one_spelling([*controller_fields.names(field), *cell_fields.names(field)], talk)
+        for record, value in zip(controllers + cells, values, strict=True):
+            record[field] = value
+        _derive(field, cells, controllers, talk)
+    talk.settle()
+    sites: dict[str, Record] = {}
+    own = [column for column in cell_fields.free() if column.of_sites or column in titled(cell_fields.table, "site")]
+    cell_fields.used.update(column.name for column in own)
+    stated, positions = cell_fields.names("area"), cell_fields.positions()
+    for row, cell in enumerate(cells):
+        area = cell.pop("area")
+        if (record := sites.get(cell["site"])) is None:
+            record = sites[cell["site"]] = {"id": cell["site"], "area": area, "extra": extras(own, row)}
+        elif record["area"] != area and stated[row]:
+            message = f"differs from the area of the site's first row, {show(record['area'])}; a site has one area"
+            cell_fields.columns["area"].fault(talk.log, row, message)
+        if "lat" not in record:
+            record |= positions[row]
+    return sites
+
+
+def one_spelling(names: Sequence[str | None], talk: Interview) -> list[str | None]:
+    """Names that differ only in case, accents or spacing are the first of them."""
+    first: dict[str, str] = {}
+    spelt = {name: first.setdefault(folded(name) or name, name) for name in dict.fromkeys(names) if name}
+    talk.warnings += [f"{show(name)} is taken as {show(same)}" for name, same in spelt.items() if name != same]
+    return [name and spelt[name] for name in names]
+
+
+def _derive(field: str, cells: list[Record], controllers: list[Record], talk: Interview) -> None:
+    """From a controller's cells, a cell's site or its controller. What is then left is asked."""
+    _fill(controllers, "id", field, ((cell.get("controller"), cell[field]) for cell in cells))
+    if field == "area":
+        _fill(cells, "site", field, ((cell["site"], cell[field]) for cell in cells))
+    _fill(cells, "controller", field, ((controller["id"], controller[field]) for controller in controllers))
+    _fill(cells, "site", field, ((cell["site"], cell[field]) for cell in cells))
+    known = list(dict.fromkeys(record[field] for record in controllers + cells if record[field]))
+    if not known:
+        talk.warnings.append(f"no column gives the {_NOUNS[field]}, so all is taken to have the same")
+    for record in (record for record in controllers + cells if not record[field]):
+        name = record.get("site", record["id"])
+        if len(known) > 1:
+            record[field] = talk.choose(f"{field}.{name}", f"Which is the {_NOUNS[field]} of {name}?", known)
+        else:
+            record[field] = known[0] if known else _UNNAMED[field]
+
+
+def _fill(records: list[Record], key: str, field: str, evidence: Iterable[tuple[str | None, str | None]]) -> None:
+    commonest = {name: value for (name, value), _ in reversed(Counter(evidence).most_common()) if name and value}
+    for record in records:
+        record[field] = record[field] or commonest.get(record.get(key, ""))

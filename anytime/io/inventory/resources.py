@@ -1,0 +1,144 @@
+"""Pair each load with its capacity, as a resource."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+
+from anytime.io.inventory.columns import Column
+from anytime.io.inventory.fields import Fields
+from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.reading import NONE, Choice, Question
+from anytime.io.inventory.words import RESOURCES, Title
+from anytime.io.sheets.numbers import Marks
+from anytime.phrases import some
+
+COUNTED = {"site": "sites", "cell": "cells"}
+_GENERIC = "load"
+_NO_AMOUNT = ("share", "margin", "growth", "price", "running", "lead", "id", "name", "lat", "lon", "handover", "other")
+
+
+@dataclass
+class Resource:
+    name: str
+    capacity: Column | None  # Of the controllers, if they have one.
+    today: Column | None  # The load. With no forecast either, each site or cell counts 1.
+    forecast: list[Column]
+
+    @property
+    def loads(self) -> list[Column]:
+        return [self.today, *self.forecast] if self.today else self.forecast
+
+
+def resource_of(title: Title) -> str | None:
+    if title.says(*_NO_AMOUNT):
+        return None
+    if known := [name for name in RESOURCES if name in title.ideas]:
+        return known[0]
+    if title.says("traffic"):
+        return "traffic"
+    if title.says(*COUNTED) and not title.says("load") and not title.unknown:
+        return "sites" if title.says("site") else "cells"
+    return " ".join(title.unknown) or (_GENERIC if title.says("load", "capacity") or title.period else None)
+
+
+def capacities_in(columns: list[Column]) -> dict[str, list[Column]]:
+    """The columns that may be limits, by resource."""
+    found = defaultdict(list)
+    for column in columns:
+        title, name = column.meaning, resource_of(column.meaning)
+        is_figure = column.is_numeric or (title.says("capacity") and column.distinct)
+        bare = name in (*RESOURCES, *COUNTED.values(), "traffic") and not title.says("load")
+        if name and is_figure and (title.says("capacity") or bare):
+            found[name].append(column)
+    return {name: [c for c in each if c.meaning.says("capacity")] or each for name, each in found.items()}
+
+
+def find_resources(cells: Fields, controllers: Fields, talk: Interview) -> list[Resource]:
+    loads: dict[str, list[Column]] = defaultdict(list)
+    for column in cells.free():
+        name = resource_of(column.meaning)
+        if name and (column.is_numeric or (column.meaning.is_known and name not in COUNTED.values())):
+            if not column.meaning.says("capacity", "controller") and any(cell is not None for cell in column.cells):
+                loads[name].append(column)
+    if not any(c.meaning.ideas for c in loads.get(_GENERIC, [])) and _GENERIC in loads:  # Only periods for titles.
+        _attach_bare_forecast(loads, talk)
+    limits = capacities_in(controllers.free())
+    _match_vague(loads, limits)
+    plain = {name for name, found in loads.items() if name in RESOURCES or any(_is_load(c) for c in found)}
+    resources = []
+    for name in dict.fromkeys([*limits, *(name for name in loads if name in plain)]):
+        columns = limits.get(name, [])
+        unknown = [c for c in controllers.free() if c.is_numeric and not c.meaning.ideas] if not columns else []
+        sure = all(column.meaning.says("capacity") for column in columns + unknown)
+        otherwise = [Choice(NONE, f"no column limits {name}")]
+        noun = f"the limit on {name}"
+        capacity = controllers.pick(f"capacity.{name}", columns or unknown, sure=sure, otherwise=otherwise, noun=noun)
+        if columns and capacity is None and talk.answers.get(f"controllers.capacity.{name}") == NONE:
+            continue
+        if resource := _with_loads(name, capacity, loads.get(name, []), cells):
+            resources.append(resource)
+    if not resources and not talk.questions and (resource := _with_loads(_GENERIC, None, [], cells)):
+        capacity = controllers.pick(f"capacity.{_GENERIC}", [c for c in controllers.free() if c.is_numeric], sure=False, noun="its limit")
+        resources.append(Resource(_GENERIC, capacity, resource.today, []))
+    talk.settle()
+    if not resources:
+        talk.log.fault(cells.table.label, "has no load that a capacity limits; add a column such as TRX or Erlang")
+    return resources
+
+
+def _is_load(column: Column) -> bool:
+    return column.meaning.says("load", "traffic") or bool(column.meaning.period and not column.meaning.unknown)
+
+
+def _attach_bare_forecast(loads: dict[str, list[Column]], talk: Interview) -> None:
+    if named := [name for name in loads if name in (*RESOURCES, "traffic")]:
+        wording = f"What do the columns {some(c.name for c in loads[_GENERIC])} forecast?"
+        answer = talk.choose("forecast.of", wording, [*named, Choice(_GENERIC, "another load"), NONE])
+        talk.settle()
+        if answer != _GENERIC:
+            bare = loads.pop(_GENERIC)
+            loads.get(answer or "", []).extend(bare)
+
+
+def _match_vague(loads: dict[str, list[Column]], limits: dict[str, list[Column]]) -> None:
+    """ "Traffic" or "Capacity" without a unit goes with the other side's only resource that has no partner."""
+    if "traffic" in loads and "erlang" in loads and "traffic" not in limits and "mbps" not in limits:
+        loads["erlang"] += loads.pop("traffic")
+    for vague, fitting in (("traffic", ("erlang", "mbps")), (_GENERIC, (*RESOURCES, "traffic"))):
+        for own, other in ((loads, limits), (limits, loads)):
+            partners = [name for name in other if name in fitting and name not in own]
+            if vague in own and vague not in other and len(partners) == 1:
+                own[partners[0]] = own.pop(vague)
+
+
+def _with_loads(name: str, capacity: Column | None, columns: list[Column], cells: Fields) -> Resource | None:
+    if name == "sites" or (name == "cells" and "cell" in cells.columns):
+        return Resource(name, capacity, None, [])
+    forecast = [column for column in columns if column.meaning.period]
+    plain = [column for column in columns if not column.meaning.period]
+    if len(forecast) == 1 and not plain:  # Such as "Traffic Dec 2026".
+        forecast, plain = [], forecast
+    cells.used.update(column.name for column in forecast)
+    otherwise = [Choice(NONE, f"leave {name} out")]
+    noun = f"today's load in {name}" + (f", which {capacity.name} limits" if capacity else "")
+    today = cells.pick(f"load.{name}", plain, needed=not forecast, otherwise=otherwise, noun=noun)
+    return Resource(name, capacity, today, forecast) if today or forecast else None
+
+
+def amounts(column: Column, talk: Interview) -> list[Decimal | None]:
+    """In the resource's usual unit."""
+    scale = column.meaning.scale
+    return [None if value is None else value * scale for value in column.numbers(talk.log)]
+
+
+def ask_amount(talk: Interview, id: str, wording: str, otherwise: Choice) -> Decimal | None:
+    """None for the other choice."""
+
+    def parse(answer: str) -> Decimal | None:
+        if answer.casefold() == otherwise.answer:
+            return None
+        if len(meanings := Marks([]).meanings(answer)) != 1 or meanings[0] < 0:
+            raise ValueError("is not a plain number; write it like 1200 or 2.5")
+        return meanings[0]
+
+    return talk.ask(Question(id=id, wording=wording, choices=[otherwise], hint="a number"), parse)

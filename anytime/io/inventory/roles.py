@@ -1,0 +1,203 @@
+"""Which table holds the cells, the controllers, the models, the neighbours and the growth."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from anytime.io.inventory.columns import Column
+from anytime.io.inventory.fields import Fields, titled
+from anytime.io.inventory.interview import Interview, Unsettled
+from anytime.io.inventory.reading import NONE, Choice
+from anytime.io.inventory.tables import Table
+from anytime.io.inventory.words import RESOURCES, understood
+from anytime.phrases import counted, some
+
+_MOST = 0.5  # Of a column's values, for it to refer to another.
+_FROM_NAMES = "from names"
+
+
+class Roles:
+    """Each table is taken once."""
+
+    def __init__(self, tables: list[Table], talk: Interview) -> None:
+        self.left, self._talk = tables, talk
+
+    def take(self, role: str, candidates: Sequence[Table], needed: bool = False) -> Table | None:
+        if not (candidates or needed or self._talk.was_given(role)):
+            return None
+        offered = self.left if self._talk.was_given(role) or not candidates else candidates
+        choices = [Choice(t.label, f"{counted(len(t), 'row')}: {some(c.name for c in t.columns)}") for t in offered]
+        default = offered[0].label if len(offered) == 1 else candidates[0].label if len(candidates) == 1 else None
+        wording = f"Which table lists the {role}?"
+        answer = self._talk.choose(role, wording, choices + [Choice(NONE)] * (not needed), default, sure=True)
+        self._talk.settle()
+        table = next((table for table in self.left if table.label == answer), None)
+        self.left = [other for other in self.left if other is not table]
+        return table
+
+    def cells(self) -> Fields:
+        """With the columns of any tables that say more about the same cells or sites."""
+        if not self.left:
+            self._talk.log.fault("", "has no table; it needs a row of titles, and under it a row for each cell or site")
+            raise Unsettled
+        ranks = {table: _rank_as_cells(table) for table in self.left}
+        best = [table for table, rank in ranks.items() if rank == max(ranks.values()) and rank[0]]
+        table = self.take("cells", best, needed=True)
+        assert table is not None
+        cells = Fields("cells", table, self._talk)
+        names, sites = _best_names(table, "cell"), _best_names(table, "site")
+        is_flat = bool(sites) and sites[0].is_key  # A row for each site.
+        if names or not is_flat or self._talk.was_given("cells.cell"):
+            cells.pick("cell", names or None, needed=True, otherwise=[Choice(NONE, "each row is a whole site")])
+        otherwise = [Choice(_FROM_NAMES, "a cell's name without its last character"), Choice(NONE, "each row is a site")]
+        cells.pick("site", sites or None, needed=True, otherwise=otherwise)
+        self._talk.settle()
+        if not cells.columns:
+            self._talk.log.fault(table.label, "names neither cells nor sites; answer cells.cell or cells.site")
+            raise Unsettled
+        if self._talk.answers["cells.site"] == _FROM_NAMES:
+            cell = cells.columns["cell"]
+            stems = [text and (text[:-1].rstrip("_- ") or text) for text in cell.texts]
+            cells.columns["site"] = replace(cell, name=f"{cell.name} without its last character", cells=[*stems])
+            cells.table.columns.append(cells.columns["site"])
+            cells.used.add(cells.columns["site"].name)
+        for other in self.left:
+            self._join(cells, other)
+        return cells
+
+    def _join(self, cells: Fields, other: Table) -> None:
+        if other.saying("neighbour", "handover") or len(_naming(other, cells, "cell")) > 1 > len(titled(other, "cell")):
+            return
+        for field in ("cell", "site"):
+            pairs = [(key, own) for key, own in _naming(other, cells, field) if key.is_key]
+            if not pairs or len({key for key, own in _naming(other, cells, field) if own is pairs[0][1]}) > 1:
+                continue
+            taken = {column.name for column in cells.table.columns}
+            if field == "site" and "cell" in cells.columns and titled(other, "cell"):
+                return  # Other cells of the same sites.
+            if taken >= {column.name for column in other.columns}:
+                return  # Another edition of the same table.
+            key, own = pairs[0]
+            rows = {(text or "").casefold(): row for row, text in enumerate(key.texts)}
+            order = [rows.get((text or "").casefold()) for text in own.texts]
+            for column in (column for column in other.columns if column is not key):
+                joined = replace(column.picked(order), of_sites=field == "site" and "cell" in cells.columns)
+                if not column.meaning.ideas and column.meaning.period:
+                    joined.title = f"{_subject(other)} {column.title}"
+                if column.name in taken:
+                    if any(c.texts == joined.texts for c in cells.table.columns if c.name == column.name):
+                        continue
+                    joined.name = f"{column.name} ({other.label})"
+                cells.table.columns.append(joined)
+            self._talk.found("joined", f"{other.label}, by {key.name} = {own.name}")
+            if strangers := [text for text in key.distinct if text.casefold() not in own.keys]:
+                self._talk.warnings.append(f"{other.label}: not among the {field}s, so not read: {some(strangers)}")
+            self.left = [table for table in self.left if table is not other]
+            return
+
+    def catalog(self) -> Table | None:
+        def is_catalog(table: Table) -> bool:
+            priced = table.saying("price", "lead") or understood(table.label).says("catalog", "price", "model")
+            return bool(priced) and not titled(table, "controller") and bool(table.saying("model", "capacity"))
+
+        return self.take("models", [table for table in self.left if is_catalog(table)])
+
+    def controllers(self, cells: Fields) -> Fields | None:
+        """Also finds the cells' controller. None if the controllers have no table of their own."""
+        links = {table: _links(cells, table) for table in self.left}
+        likely = [t for t in self.left if titled(t, "controller") or (links[t] and t.saying("capacity", *RESOURCES))]
+        likely = [t for t in likely if not _is_growth(t) and not titled(t, "cell")]
+        table = self.take("controllers", [t for t in likely if t.saying("capacity", *RESOURCES)] or likely)
+        if table is None:
+            cells.pick("controller", _best_names(cells.table, "controller") or None, needed=True, otherwise=[])
+            return None
+        controllers, found = Fields("controllers", table, self._talk), links[table]
+        found = [(own, key) for own, key in found if key in titled(table, "controller")] or found
+        keys = _names_first([key for _, key in found]) or _best_names(table, "controller")
+        key = controllers.pick("controller", keys, needed=True, otherwise=[])
+        self._talk.settle()
+        owns = [own for own, other in found if other is key] or titled(cells.table, "controller")
+        owns = [own for own in owns if not any(own.texts == earlier.texts for earlier in owns[: owns.index(own)])]
+        cells.pick("controller", owns, needed=True, noun="today's controller")
+        return controllers
+
+    def neighbours(self, cells: Fields) -> tuple[Fields, Column] | None:
+        """And the column of the cells by which it names them."""
+        ends: dict[Table, tuple[list[Column], Column]] = {}
+        for table in self.left:
+            pairs = _naming(table, cells, "cell" if "cell" in cells.columns else "site")
+            for _, own in reversed(pairs):
+                if len(columns := [key for key, other in pairs if other is own]) > 1 and own.is_key:
+                    ends[table] = columns, own
+        if (chosen := self.take("neighbours", list(ends))) is None:
+            return None
+        columns, own = ends.get(chosen, ([], next(iter(cells.columns.values()))))
+        neighbours = Fields("neighbours", chosen, self._talk)
+        neighbours.pick("source", columns[:1] if len(columns) == 2 else columns, needed=True, otherwise=[], noun="a cell")
+        neighbours.pick("target", neighbours.free(columns), needed=True, otherwise=[], noun="its neighbour")
+        return neighbours, own
+
+    def growth(self) -> Table | None:
+        return self.take("growth rates", [table for table in self.left if _is_growth(table)])
+
+    def pass_over_the_rest(self) -> None:
+        for table in self.left:
+            titles = some((column.name for column in table.columns), len(table.columns))
+            if table.saying("load", "traffic", "capacity", "growth", "price", "handover", *RESOURCES):
+                wording = f"{table.label} has figures that fit nowhere ({titles}). Plan without it?"
+                self._talk.choose(f"without.{table.label}", wording, ["yes"])
+            self._talk.warnings.append(f"{table.label} is not read: {titles}")
+
+
+def _is_growth(table: Table) -> bool:
+    return bool(table.saying("growth") or understood(table.label).says("growth")) and not table.saying("capacity")
+
+
+def _subject(table: Table) -> str:
+    """What a table's name says of columns that have only a period for a title."""
+    return " ".join(sorted(understood(table.label).ideas & {"growth", "traffic", *RESOURCES}))
+
+
+def _rank_as_cells(table: Table) -> tuple[int, bool, bool]:
+    if table.saying("neighbour") and len(table.saying("cell", "neighbour")) > 1 and len(table.columns) < 8:
+        return 0, False, False
+    names = 2 if titled(table, "cell") else 1 if titled(table, "site") else 0
+    is_list = any(not column.is_numeric and 2 * len(column.keys) > len(table) for column in table.columns)
+    if names == 1 and table.saying("capacity") and titled(table, "site")[0].is_numeric and not table.saying("load"):
+        names = 0
+    placed = bool(titled(table, "controller")), bool(titled(table, "site"))
+    return (names if is_list or any(placed) else min(names, 1)), *placed
+
+
+def _best_names(table: Table, field: str) -> list[Column]:
+    """The column that tells the most apart. Among equals, a site goes by its id and the others by their names."""
+    columns = [c for c in titled(table, field) if c.meaning.ideas != {field} or not _is_count(c)]
+    columns = [column for column in columns if len(column.keys) == max(len(other.keys) for other in columns)]
+    if any(len(set(zip(columns[0].texts, other.texts, strict=True))) > len(other.keys) + 1 for other in columns[1:]):
+        return columns
+    return sorted(columns, key=lambda c: not c.meaning.says("id"))[:1] if field == "site" else _names_first(columns)
+
+
+def _is_count(column: Column) -> bool:
+    return column.is_numeric and column.title.casefold().endswith(("cells", "sites", "cellules", "sectors", "zellen"))
+
+
+def _names_first(columns: Sequence[Column]) -> list[Column]:
+    return sorted(columns, key=lambda column: column.is_numeric)[:1]
+
+
+def _links(cells: Fields, table: Table) -> list[tuple[Column, Column]]:
+    """Columns of the cells whose values are mostly those of a column that could name this table's rows."""
+    others = ("area", "district", "provider", "release", "model", "other", "capacity", "status", *RESOURCES)
+    keys = [c for c in table.columns if not c.meaning.says(*others) and (c.is_key or c.meaning.says("controller"))]
+    owns = [c for c in cells.free() if not c.is_numeric or not c.meaning.ideas - {"controller", "id", "name", "count"}]
+    return [(own, key) for key in keys for own in owns if own.share_in(key) >= _MOST]
+
+
+def _naming(table: Table, cells: Fields, field: str) -> list[tuple[Column, Column]]:
+    """Its columns that name cells or sites, each with the column of the cells that it goes by."""
+    if field not in cells.columns:
+        return []
+    owns = dict.fromkeys([cells.columns[field], *titled(cells.table, field)])
+    owns = {own: None for own in owns if len(own.keys) == len(cells.columns[field].keys)}
+    keys = [c for c in table.columns if not c.is_numeric or c.meaning.says(field, "neighbour")]
+    return [(key, own) for own in owns for key in keys if key.share_in(own) >= _MOST]

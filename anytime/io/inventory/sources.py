@@ -1,0 +1,50 @@
+"""The raw sheets of a workbook, of CSV files or of a folder."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from anytime.io.disk import read_bytes
+from anytime.io.inventory.tables import header_score
+from anytime.io.sheets import is_workbook, refuse_other_spreadsheet
+from anytime.io.sheets.folder import SUFFIXES, read_csv
+from anytime.io.sheets.grid import Log, Row, Sheet
+from anytime.io.sheets.layout import SETTINGS
+from anytime.io.sheets.workbook import open_workbook
+from anytime.phrases import unreadable
+
+
+def sheets_at(path: str) -> tuple[list[Sheet], list[str]]:
+    """As `sheets_in`, for a file or a folder of CSV files."""
+    if not os.path.isdir(path):
+        return sheets_in({Path(path).name: read_bytes(path)}, path)
+    try:
+        files = sorted(f for f in Path(path).iterdir() if f.suffix.lower() in SUFFIXES and f.name[0] not in ".~")
+    except OSError as error:
+        raise Log(path).refusal(unreadable(error)) from None
+    if not files:
+        raise Log(path).refusal("has no CSV files; name a workbook, a CSV file or a folder of them")
+    return sheets_in({file.name: read_bytes(file) for file in files}, path)
+
+
+def sheets_in(files: Mapping[str, bytes], source: str) -> tuple[list[Sheet], list[str]]:
+    """The sheets of these files, given by name, and notes on how they were decoded. Raises an InputError."""
+    log = Log(source)
+    sheets: list[Sheet | None] = []
+    for name, content in files.items():
+        if is_workbook(content):
+            book = open_workbook(content, log)
+            sheets += [book.read(key, SETTINGS, log) for key in book.names]
+        elif Path(name).suffix.lower() in SUFFIXES:
+            sheets.append(read_csv(name, content, log, _fit))
+        else:
+            refuse_other_spreadsheet(source, content)
+            raise log.refusal("is no workbook or CSV file; name one of those, or a folder of CSV files")
+    log.raise_faults()
+    return [sheet for sheet in sheets if sheet], log.notes
+
+
+def _fit(rows: list[Row]) -> int:
+    """Known titles count first, and then the cells of the first row."""
+    split = [row for row in rows if len(row.cells) > 1]
+    return 1000 * max(map(header_score, split), default=0) + (len(rows[0].cells) if rows else 0)

@@ -1,0 +1,49 @@
+"""Totals of an imported problem, for the planner to check."""
+
+from collections import Counter
+from decimal import Decimal
+
+from anytime.io.inventory.interview import Interview
+from anytime.model.problem import Forecast, Problem, at, in_service
+from anytime.phrases import counted, plain_number, some
+
+
+def summarize(problem: Problem, talk: Interview) -> None:
+    cells, names = problem.transceivers, problem.period_names
+    placed = Counter(cell.controller for cell in cells if cell.controller)
+    new = len(cells) - placed.total()
+    whole = "each kept whole" if problem.whole_sites else "which may be split"
+    talk.found("cells", f"{len(cells):,}: {placed.total():,} on a controller today, and {new:,} new")
+    talk.found("sites", f"{len(problem.sites):,}, {whole}: {_tally(Counter(site.area for site in problem.sites))}")
+    talk.found("controllers", f"{len(problem.controllers):,}: {_tally(Counter(c.provider for c in problem.controllers))}")
+    if ends := [f"{c.id} after {names[c.last_period - 1]}" for c in problem.controllers if c.last_period]:
+        talk.found("retiring", some(ends, 8))
+    for resource in problem.resources:
+        periods = dict.fromkeys([1, problem.periods])
+        talk.found(resource, "; ".join(f"{_use(problem, resource, n)} in {names[n - 1]}" for n in periods))
+    models = [f"{model.id} ({counted(model.lead_time, 'period')} to deliver)" for model in problem.catalog]
+    talk.found("on sale", some(models or ["nothing"], 6))
+    if problem.neighbours:
+        handovers = counted(sum(pair.handovers for pair in problem.neighbours), "handover")
+        talk.found("neighbours", f"{counted(len(problem.neighbours), 'pair')}, with {handovers}")
+    talk.found("priorities", " > ".join(map(str, problem.priorities)))
+
+
+def _tally(counts: Counter[str]) -> str:
+    return some([f"{name} {count:,}" for name, count in counts.items()] or ["none"], 8)
+
+
+def _use(problem: Problem, resource: str, period: int) -> str:
+    def amount(load: Forecast | None) -> Decimal:
+        return at(load.get(resource, Decimal(0)), period) if isinstance(load, dict) else Decimal(0)
+
+    cells = [cell for cell in problem.transceivers if in_service(cell, period)]
+    sites = {cell.site for cell in cells}
+    loads = [cell.load for cell in cells] + [site.load for site in problem.sites if site.id in sites]
+    limits = [c.capacity.get(resource) for c in problem.controllers if in_service(c, period) and isinstance(c.capacity, dict)]
+    room = "no limit" if None in limits else _figure(sum(filter(None, limits), Decimal(0)))
+    return f"{_figure(sum(map(amount, loads), Decimal(0)))} of {room}"
+
+
+def _figure(number: Decimal) -> str:
+    return f"{Decimal(plain_number(Decimal(f'{number:.1f}'))):,f}"

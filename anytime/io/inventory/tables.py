@@ -1,0 +1,180 @@
+"""Find the tables on a sheet: their headers under any titles, and their rows without totals and footnotes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median_high
+
+from anytime.io.inventory.columns import Column, Spot, shown
+from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.words import understood
+from anytime.io.sheets.grid import Cell, Row, Sheet, Unusable, letters
+from anytime.io.sheets.headers import HEADER_WITHIN
+from anytime.io.sheets.numbers import Marks
+from anytime.phrases import some
+
+_TOTAL_WORD = r"(grand |sub-? ?|sous-)?(totals?|totaux|sum|somme|summe|gesamt(summe)?|zwischensumme|average|moyenne)"
+_TOTAL = re.compile(rf"{_TOTAL_WORD}\b.*|.*\b{_TOTAL_WORD}:?", re.IGNORECASE)
+_BLANKS = {"-", "--", "n/a", "N/A", "n.a.", "NULL", "null", "NIL", "NaN", "nan", "None", "\u2013", "\u2014"}
+_LETTER = re.compile(r"[^\W\d]")
+
+
+@dataclass(eq=False)
+class Table:
+    label: str
+    columns: list[Column]
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells)
+
+    def picked(self, rows: Sequence[int]) -> "Table":
+        return Table(self.label, [column.picked(rows) for column in self.columns])
+
+    def saying(self, *ideas: str) -> list[Column]:
+        return [column for column in self.columns if column.meaning.says(*ideas)]
+
+
+@dataclass
+class _Block:
+    label: str
+    titles: dict[int, str]
+    rows: list[tuple[Spot, dict[int, Cell]]]
+    separator: str
+
+
+def header_score(row: Row) -> int:
+    titles = {shown(cell) for cell in row.cells.values()}
+    meanings = [understood(title) for title in titles]
+    known = sum(2 if m.is_known else bool(m.ideas and not re.search(r"\d", "".join(m.unknown))) for m in meanings if m.ideas)
+    return known and known + sum(m.is_known and not m.ideas for m in meanings)
+
+
+def tables_in(sheets: Sequence[Sheet], talk: Interview) -> list[Table]:
+    """Sheets with the same header, such as one for each region, may be one table."""
+    alike: dict[tuple[tuple[int, str], ...], list[_Block]] = {}
+    for sheet in sheets:
+        blocks = [block for block in _blocks(sheet, talk) if block.rows]
+        if sheet.rows and not blocks:
+            talk.warnings.append(f"{sheet.label} is not read, as it has no table")
+        for block in blocks:
+            alike.setdefault(tuple(block.titles.items()), []).append(block)
+    mark = None
+    if talk.was_given("decimal_mark"):
+        mark = talk.choose("decimal_mark", "What marks the decimals in numbers typed as text?", ["point", "comma"])
+    decimal = {"point": ".", "comma": ","}.get(mark or "")
+    tables = []
+    for blocks in alike.values():
+        parts = [_table([block], decimal) for block in blocks]
+        tables += parts if all(_overlap(a, b) for a, b in pairwise(parts)) else [_table(blocks, decimal)]
+    return tables
+
+
+def _overlap(a: Table, b: Table) -> bool:
+    """Whether they are about the same things, as last month's sheet and this month's are."""
+    named = [(x, y) for x, y in zip(a.columns, b.columns, strict=False) if x.is_key and not x.is_numeric]
+    return bool(named) and all(x.keys & y.keys for x, y in named)
+
+
+def _blocks(sheet: Sheet, talk: Interview) -> Iterator[_Block]:
+    rows, label = sheet.rows, sheet.label
+    while candidates := [n for n, row in enumerate(rows[:HEADER_WITHIN]) if _width(row) > 1]:
+        top = _header_at(rows, candidates)
+        titles, first = _titles(rows, top)
+        end = next((n for n in range(first + 1, len(rows)) if _begins_table(rows, n, rows[top])), len(rows))
+        body = [row for row in rows[first:end] if row.cells != rows[top].cells]
+        for row in body:
+            if sheet.separator and max(row.cells) >= rows[top].width:
+                fix = "put quotes around any value that holds the separator"
+                talk.log.fault(sheet.label, f"has more values than the header has titles; {fix}", row.number)
+        kept = _records(body, sheet.label, talk)
+        yield _Block(label, titles, [((sheet.label, row.number), row.cells) for row in kept], sheet.separator)
+        rows = rows[end:]
+        label = f"{sheet.label} from row {rows[0].number}" if rows else ""
+
+
+def _width(row: Row) -> int:
+    """A merged title counts once."""
+    return len(set(row.cells.values()))
+
+
+def _header_at(rows: list[Row], candidates: list[int]) -> int:
+    """The best among the first rows. One that comes after rows of figures heads a later table."""
+    best = candidates[0]
+    for n in candidates:
+        if header_score(rows[best]) >= 4 and n > best + 1 and _begins_table(rows, n, rows[best]):
+            above = [row for row in rows[best + 1 : n] if len(row.cells) > 2]
+            if above and 2 * _width(rows[best]) > len(above[0].cells):
+                break
+        if header_score(rows[n]) > header_score(rows[best]):
+            best = n
+    widest = max(_width(rows[n]) for n in candidates)
+    if header_score(rows[best]) < 3 and 2 * _width(rows[best]) <= widest:
+        return next(n for n in candidates if 2 * _width(rows[n]) > widest)
+    return best
+
+
+def _begins_table(rows: list[Row], n: int, header: Row) -> bool:
+    row, before = rows[n], rows[n - 1]
+    if row.number == before.number + 1 and _width(before) > 1:
+        return False
+    worded = all(isinstance(cell, str) and _LETTER.search(cell) for cell in row.cells.values())
+    return worded and row.cells != header.cells and header_score(row) >= max(4, _width(row) + 1)
+
+
+def _titles(rows: list[Row], top: int) -> tuple[dict[int, str], int]:
+    """By column, and the first row of the body. A header may have two rows, such as "Traffic" over its quarters."""
+    titles = {column: shown(cell) for column, cell in rows[top].cells.items()}
+    if top + 1 < len(rows) and rows[top + 1].number == rows[top].number + 1:
+        below = {c: shown(cell) for c, cell in rows[top + 1].cells.items() if shown(cell) != titles.get(c)}
+        if below and all(understood(text).is_known for text in below.values()):
+            return titles | {c: f"{_group(titles, c)} {text}".strip() for c, text in below.items()}, top + 2
+    if top and rows[top - 1].number == rows[top].number - 1 and (_width(rows[top - 1]) > 1 or 0 not in rows[top - 1].cells):
+        above, repeats = {c: shown(cell) for c, cell in rows[top - 1].cells.items()}, Counter(titles.values())
+        for column, title in titles.items():
+            group = _group(above, column)
+            bare = not understood(title).ideas and understood(title).period
+            if group != title and (bare or repeats[title] > 1 or understood(group).ideas == {"capacity"}):
+                titles[column] = f"{group} {title}".strip()
+        titles = {c: title for c, title in above.items() if understood(title).is_known} | titles
+    return dict(sorted(titles.items())), top + 1
+
+
+def _group(titles: dict[int, str], column: int) -> str:
+    """In a CSV file, a merged title stands only over its first column."""
+    return next((titles[left] for left in range(column, -1, -1) if left in titles), "")
+
+
+def _records(body: list[Row], label: str, talk: Interview) -> list[Row]:
+    def words(row: Row) -> set[str]:
+        return {cell for cell in row.cells.values() if isinstance(cell, str) and _LETTER.search(cell)}
+
+    usual, end = median_high([len(words(row)) for row in body[:500]] or [0]), len(body)
+    while end and _width(body[end - 1]) == 1 and any(" " in text for text in words(body[end - 1])):
+        end -= 1
+    kept, passed = [], body[end:]
+    for row in body[:end]:
+        texts = words(row)
+        few = len(texts) < usual or len(texts) == 1
+        (passed if few and any(map(_TOTAL.fullmatch, texts)) else kept).append(row)
+    if passed:
+        numbers = some(map(str, sorted(row.number for row in passed)), 12)
+        talk.warnings.append(f"{label}, row{'s' * (len(passed) > 1)} {numbers}: passed over as totals or footnotes")
+    return kept
+
+
+def _table(blocks: list[_Block], decimal_mark: str | None) -> Table:
+    titles, rows = blocks[0].titles, [row for block in blocks for row in block.rows]
+    texts = {cell for _, cells in rows for cell in cells.values() if isinstance(cell, str)}
+    marks, spots = Marks(texts, blocks[0].separator, decimal_mark), [spot for spot, _ in rows]
+    repeats, columns = Counter(titles.values()), []
+    for index in sorted(set(titles).union(*(cells for _, cells in rows))):
+        title = " ".join(titles.get(index, "").split())
+        name = title if title and repeats[titles[index]] == 1 else f"{title} (column {letters(index)})".strip()
+        columns.append(Column(name, title, index, [_filled(cells.get(index)) for _, cells in rows], spots, marks))
+    return Table(some((block.label for block in blocks), len(blocks)), columns)
+
+
+def _filled(cell: Cell | None) -> Cell | None:
+    return None if not isinstance(cell, Unusable) and cell in _BLANKS else cell

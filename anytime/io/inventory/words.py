@@ -1,0 +1,138 @@
+"""The words of the trade, in English, French, German and Spanish, and what a column's title says in them."""
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from anytime.io.inventory.dates import Span, date_in, numbered_in, plain
+
+_WORDS = {
+    "controller": "controller controllers bsc bscs rnc rncs controleur controleurs controlador steuerung",
+    "cell": "cell cells cellule cellules zelle zellen celda celdas sector sectors secteur sektor ci cid cgi gcell "
+    "ucell wcel utrancell gerancell transceiver",
+    "site": "site sites bts nodeb nodebs wbts bcf rbs station stations standort standorte sitio emplazamiento",
+    "id": "id code identity identifier identifiant kennung codigo ref key",
+    "name": "name nom nombre label userlabel libelle bezeichnung",
+    "count": "nb nbr nbre num no nr number count qty quantity anzahl anz total",
+    "area": "area region regional zone gebiet market territory province circle zona bezirk",
+    "district": "cluster district city departement county town ville stadt",
+    "provider": "provider vendor vender supplier manufacturer make oem constructeur fournisseur equipementier "
+    "hersteller lieferant proveedor fabricante",
+    "release": "release version sw software rel ver palier logiciel logicielle softwarestand firmware",
+    "model": "model models type modele typ modell product platform hardware hw modelo item produit produkt",
+    "catalog": "catalog catalogue katalog pricelist preisliste tarifs",
+    "lat": "lat latitude breite breitengrad latitud",
+    "lon": "lon long lng longitude lange laenge langengrad longitud",
+    "status": "status state etat statut zustand estado",
+    "start": "onair rfs golive launch start commissioning commissioned activation integration mes inbetriebnahme "
+    "inservice firstperiod",
+    "end": "eos eol end retirement retire retires decommission decommissioning dismantling offair shutdown fin "
+    "abschaltung ausserbetriebnahme lastperiod demontage",
+    "date": "date datum fecha",
+    "capacity": "capacity cap capa max maximum maxi limit limits licensed licenced license licence lic capacite "
+    "limite kapazitat kapazitaet lizenz lizenziert capacidad maximal supported",
+    "load": "load demand forecast charge last carga prevision prognose used usage configured equipped carried offered",
+    "traffic": "traffic trafic verkehr trafico",
+    "share": "utilisation utilization util percent pct rate ratio taux auslastung",
+    "margin": "margin threshold marge seuil",
+    "price": "price prices cost capex prix cout preis preise kosten precio tarif",
+    "running": "opex running maintenance betriebskosten exploitation",
+    "lead": "lead leadtime delivery delai livraison lieferzeit plazo",
+    "growth": "growth croissance wachstum crecimiento increase cagr zuwachs hausse",
+    "month": "month months monthly mois mensuel mensuelle monat monate monatlich mom",
+    "quarter": "quarter quarters quarterly trimestre trimestres trimestriel trimestrielle quartal quartale qoq",
+    "half-year": "semester semestre halbjahr",
+    "year": "year years yearly annual annum an annee annuel annuelle jahr jahrlich yoy cagr anual",
+    "week": "week weeks semaine semaines woche wochen",
+    "day": "day days jour jours tag tage",
+    "period": "period periods periode periodes",
+    "neighbour": "neighbour neighbor neighbours neighbors target adjacent adj ncell voisine voisin voisines cible "
+    "nachbar ziel destination",
+    "handover": "handover handovers ho hos attempts att",
+    "other": "antenna antenne azimuth tilt height lac rac tac bsic bcch arfcn band msc sgsn mcc mnc address psc power",
+    "trx": "trx trxs tre tres transceivers",
+    "erlang": "erl erlang erlangs merl",
+    "mbps": "mbps mbit kbps kbit gbps gbit throughput debit durchsatz",
+    "subscribers": "subscribers subs users abonnes teilnehmer",
+    "pdch": "pdch pdchs",
+    "bhca": "bhca",
+    "ports": "e1 e1s ports port",
+    "carriers": "carrier carriers porteuses",
+    "": "of the per by in de du des la le d l par pro der je en bh busy hour hc hvst peak avg average current today "
+    "actuel actuelle aktuell serving parent home homing rattachement gsm umts wcdma 2g 3g tch cs ps voice voix iub "
+    "abis equipment planned expected prevue geplant time unit list eur usd gbp keur k deg dec wgs84 admin operational "
+    "activity value data",
+}
+_IDEAS = {word: idea for idea, words in _WORDS.items() for word in words.split()}
+_IDEAS["cagr"] = "growth"
+_PHRASES = [
+    (re.compile(rf"\b(?:{pattern})\b"), word)
+    for pattern, word in {
+        "(?:end of|out of|fin de) (?:service|life|support|vie)|off air|last period": "eos",
+        "on air|go live|in service|mise en service|first period": "onair",
+        "node b": "nodeb",
+        "mbit s": "mbps",
+        "nombre (?:de|d)": "nb",
+        "cagr": "growth year",
+    }.items()
+]
+_SCALES = {"merl": "0.001", "kbps": "0.001", "kbit": "0.001", "gbps": "1000", "gbit": "1000"}
+RESOURCES = ("trx", "erlang", "mbps", "subscribers", "pdch", "bhca", "ports", "carriers")
+
+_STATUSES = {
+    "live": "onair live active activated inservice operational up unlocked enabled working existing commissioned "
+    "enservice actif inbetrieb aktiv activo enservicio",
+    "planned": "planned plan new future proposed rollout underconstruction inprogress prevu prevue planifie "
+    "planifiee projet enprojet geplant imbau planificado",
+    "gone": "dismantled decommissioned removed deleted retired cancelled canceled demonte demontee supprime abgebaut",
+}
+STATUS = {word: status for status, words in _STATUSES.items() for word in words.split()}
+
+
+class Title(NamedTuple):
+    ideas: frozenset[str]
+    unknown: tuple[str, ...]  # Its other words.
+    period: tuple[Span, ...] | str | None  # As in `Dated`, or a name without a year.
+    scale: Decimal  # To the resource's usual unit.
+
+    def says(self, *ideas: str) -> bool:
+        return not self.ideas.isdisjoint(ideas)
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.ideas or self.period) and not self.unknown
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """Without case, accents, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", plain(text))
+
+
+@lru_cache(maxsize=4096)
+def understood(title: str) -> Title:
+    rest = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title[:200])
+    period: tuple[Span, ...] | str | None = None
+    if dated := date_in(rest):
+        period, rest = dated.spans, dated.rest
+    elif numbered := numbered_in(rest):
+        period, rest = numbered
+    text = " ".join(re.findall(r"[^\W_]+", plain(rest).replace("%", " pct ").replace("#", " nb ")))
+    for phrase, word in _PHRASES:
+        text = phrase.sub(word, text)
+    words = [part for word in text.split() for part in _parts(word) or [word]]
+    scale = next((_SCALES[word] for word in words if word in _SCALES), "1")
+    ideas = frozenset(filter(None, map(_IDEAS.get, words)))
+    return Title(ideas, tuple(word for word in words if word not in _IDEAS), period, Decimal(scale))
+
+
+@lru_cache(maxsize=4096)
+def _parts(word: str) -> tuple[str, ...]:
+    """The known words that are run together in it, as in BSCNAME, if there is nothing else."""
+    if word in _IDEAS:
+        return (word,)
+    for cut in range(len(word) - 2, 2, -1):
+        if word[:cut] in _IDEAS and (rest := _parts(word[cut:])):
+            return (word[:cut], *rest)
+    return ()
