@@ -84,14 +84,16 @@ class Column:
             try:
                 values.append(None if cell is None else convert(cell))
             except Refused as refusal:
-                self.fault(log, row, str(refusal).replace(_OWN_LAYOUTS_FIX, 'answer decimal_mark with "point" or "comma"'))
+                self.fault(
+                    log, row, str(refusal).replace(_OWN_LAYOUTS_FIX, 'answer decimal_mark with "point" or "comma"')
+                )
                 values.append(None)
         return values
 
     def names(self, log: Log, kind: Kind = "text") -> list[str | None]:
         return self.read(log, lambda cell: str(value_of(_bare(cell), kind, self.marks)))
 
-    def numbers(self, log: Log, kind: Kind = "number") -> list[Decimal | None]:
+    def numbers(self, log: Log, kind: Kind = "amount") -> list[Decimal | None]:
         def number(cell: Cell) -> Decimal:
             value = Decimal(str(value_of(cell, kind, self.marks)))
             if value < 0 and kind != "degrees":

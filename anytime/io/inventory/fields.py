@@ -90,7 +90,11 @@ class Fields:
     def names(self, field: str) -> list[str | None]:
         if field not in self.columns:
             return [None] * len(self.table)
-        return self.columns[field].names(self._talk.log, "release" if field == "release" else "text")
+        if field != "release":
+            return self.columns[field].names(self._talk.log)
+        if self._talk.answers.get("cells.release", NONE) == NONE:  # Nothing then hangs on whether 2.1 was 2.10.
+            return [text or None for text in self.columns[field].texts]
+        return self.columns[field].names(self._talk.log, "release")
 
     def ids(self, field: str) -> list[str]:
         """Every row has one, and no two the same."""

@@ -71,7 +71,7 @@ def _add_terms(fields: Fields, records: list[Record], horizon: Horizon, talk: In
     for field in ("margin", "price", "running_cost", "lead_time"):
         if (column := fields.columns.get(field)) is None:
             continue
-        values = column.numbers(talk.log, "share" if field == "margin" else "number")
+        values = column.numbers(talk.log, "share" if field == "margin" else "amount")
         scale = _scale(fields, field, horizon, talk) if field in ("running_cost", "lead_time") else Decimal(1)
         for row, (record, value) in enumerate(zip(records, values, strict=True)):
             if value is None:
@@ -125,7 +125,9 @@ def listed_models(
             wording, default = f"Which is the vendor of {model['id']}?", named[0] if len(named) == 1 else None
             provider = talk.choose(f"provider.{model['id']}", wording, providers.values(), default)
         unnamed = list(providers) == ["any"] or provider is None
-        model["provider"] = next(iter(providers.values()), "any") if unnamed else providers.get(folded(provider or ""), provider)
+        model["provider"] = (
+            next(iter(providers.values()), "any") if unnamed else providers.get(folded(provider or ""), provider)
+        )
     for resource in resources:
         column = fields.columns.get(f"capacity.{resource.name}")
         given = amounts(column, talk) if column else [None] * len(models)
@@ -146,7 +148,9 @@ def listed_models(
 def models_like(fields: Fields, controllers: list[Record], horizon: Horizon, talk: Interview) -> list[Record]:
     """With no price list, what is on sale is like some of today's controllers."""
     by_id = {controller["id"]: controller for controller in controllers}
-    lasting = sorted(controllers, key=lambda c: ("last_period" not in c, list(c["capacity"].values()), rank(c.get("release"))))
+    lasting = sorted(
+        controllers, key=lambda c: ("last_period" not in c, list(c["capacity"].values()), rank(c.get("release")))
+    )
     largest = list({controller["provider"]: controller["id"] for controller in lasting}.values())
 
     def parse(answer: str) -> list[str]:
@@ -157,14 +161,21 @@ def models_like(fields: Fields, controllers: list[Record], horizon: Horizon, tal
     question = Question(
         id="on sale",
         wording="There is no price list. Which controllers can be bought?",
-        choices=[Choice(_LARGEST, f"more like each vendor's largest: {some(largest or [NONE], 6)}"), Choice(NONE, "buy nothing")],
+        choices=[
+            Choice(_LARGEST, f"more like each vendor's largest: {some(largest or [NONE], 6)}"),
+            Choice(NONE, "buy nothing"),
+        ],
         hint="the controllers that new ones would be like, with commas between",
         default=NONE,
     )
     kinds = dict(zip(by_id, fields.names("model"), strict=True))
     models = []
     for id in talk.ask(question, parse) or []:
-        kept = {key: by_id[id][key] for key in ("provider", "release", "capacity", "safety_margin", "running_cost") if key in by_id[id]}
+        kept = {
+            key: by_id[id][key]
+            for key in ("provider", "release", "capacity", "safety_margin", "running_cost")
+            if key in by_id[id]
+        }
         models.append(kept | {"id": f"{kinds[id] or 'one'} like {id}"})
     if models:
         _ask_lead_time(models, horizon, talk)

@@ -86,7 +86,9 @@ def periods_of(columns: Sequence[Column], talk: Interview) -> list[Span | str]:
     titles = [column.meaning.period or "" for column in columns]
     orders = {dated.day_first for column in columns if (dated := date_in(column.title))} - {None}
     return [
-        title if isinstance(title, str) else title[0 if len(title) == 1 or _day_first(orders, column.title, talk) else 1]
+        title
+        if isinstance(title, str)
+        else title[0 if len(title) == 1 or _day_first(orders, column.title, talk) else 1]
         for title, column in zip(titles, columns, strict=True)
     ]
 

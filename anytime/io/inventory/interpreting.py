@@ -151,7 +151,9 @@ def _release_orders(cells: list[Record], machines: list[Record], talk: Interview
     """For each vendor whose cells need releases, and whose labels their numbers cannot order."""
     orders = {}
     for provider in dict.fromkeys(cell["provider"] for cell in cells if "release" in cell):
-        used = {record["release"] for record in cells + machines if record["provider"] == provider and "release" in record}
+        used = {
+            record["release"] for record in cells + machines if record["provider"] == provider and "release" in record
+        }
         labels = sorted(used, key=lambda label: (rank(label), label))
         if len({re.sub(r"\d+", "0", label) for label in labels}) > 1:
 
@@ -163,6 +165,8 @@ def _release_orders(cells: list[Record], machines: list[Record], talk: Interview
 
             wording = f"In which order did {provider}'s releases {some(labels, len(labels))} come out?"
             hint = "all of them, oldest first, with commas between"
-            question = Question(id=f"releases.{provider}", wording=wording, choices=[Choice(", ".join(labels))], hint=hint)
+            question = Question(
+                id=f"releases.{provider}", wording=wording, choices=[Choice(", ".join(labels))], hint=hint
+            )
             orders[provider] = talk.ask(question, parse) or labels
     return orders

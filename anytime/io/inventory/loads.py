@@ -42,7 +42,9 @@ def add_loads(
             factors = growth.factors(resource.name, horizon, derived)
             last = [float(value) for value in (series[-1] if series else today)]
             for period in range(known, len(horizon)):
-                last = [min(value * each[period], 10.0**WHOLE_DIGITS) for value, each in zip(last, factors, strict=True)]
+                last = [
+                    min(value * each[period], 10.0**WHOLE_DIGITS) for value, each in zip(last, factors, strict=True)
+                ]
                 series.append([Decimal(repr(round(value, _PLACES))) for value in last])
         for cell, values in zip(cells, zip(*(series or [today]), strict=True), strict=True):
             record = sites[cell["site"]] if resource.loads[0].of_sites else cell
@@ -109,14 +111,20 @@ def _given(
     return today, series
 
 
-def _filled(resource: Resource, column: Column, cells: list[Record], period: int | None, talk: Interview) -> list[Decimal]:
+def _filled(
+    resource: Resource, column: Column, cells: list[Record], period: int | None, talk: Interview
+) -> list[Decimal]:
     """An empty cell is asked about, unless its row is out of service in the `period`, or that is today."""
 
     def matters(cell: Record) -> bool:
-        return period is None or (period > 0 and cell.get("first_period", 0) <= period <= cell.get("last_period", period))
+        return period is None or (
+            period > 0 and cell.get("first_period", 0) <= period <= cell.get("last_period", period)
+        )
 
     values, filling = amounts(column, talk), Decimal(0)
-    if empty := [cell["id"] for cell, value in zip(cells, column.cells, strict=True) if value is None and matters(cell)]:
+    if empty := [
+        cell["id"] for cell, value in zip(cells, column.cells, strict=True) if value is None and matters(cell)
+    ]:
         given = [value for value in values if value is not None]
         average = round(sum(given, Decimal(0)) / max(len(given), 1), _PLACES)
         wording = f"{column.name} is empty for {some(empty)}. What load do such cells have?"

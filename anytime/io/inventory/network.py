@@ -24,7 +24,9 @@ def implied_controllers(cells: Fields, talk: Interview) -> Fields:
         if text:
             first.setdefault(text.casefold(), row)
     about = [c for c in cells.free() if c.meaning.says("controller", "capacity")]
-    about = [c for c in about if len({(k.casefold(), v) for k, v in zip(key.texts, c.texts, strict=True) if k}) == len(first)]
+    about = [
+        c for c in about if len({(k.casefold(), v) for k, v in zip(key.texts, c.texts, strict=True) if k}) == len(first)
+    ]
     cells.used.update(column.name for column in about)
     controllers = Fields("controllers", Table(cells.table.label, [key, *about]).picked(list(first.values())), talk)
     controllers.columns["controller"] = controllers.table.columns[0]
@@ -40,7 +42,9 @@ def pick_fields(cells: Fields, controllers: Fields, talk: Interview) -> None:
     areas = cells.free(titled(cells.table, "area"))
     shared = [c for c in cells.free() if theirs and not c.is_numeric and c.share_in(theirs) >= 0.5]
     if theirs and areas and not shared:
-        cells.pick("area", areas, sure=False, otherwise=[Choice(NONE, f"that of its controller: {some(theirs.distinct)}")])
+        cells.pick(
+            "area", areas, sure=False, otherwise=[Choice(NONE, f"that of its controller: {some(theirs.distinct)}")]
+        )
     else:
         cells.pick("area", [column for column in shared if column in areas][:1] or shared or None)
     for field in ("provider", "status", "start", "end", "lat", "lon"):
@@ -71,7 +75,9 @@ def drop_the_gone(fields: Fields, talk: Interview) -> list[str | None]:
     return [status for status in statuses if status != "gone"]
 
 
-def service(fields: Fields, ids: list[str], statuses: list[str | None], horizon: Horizon, talk: Interview) -> list[Record]:
+def service(
+    fields: Fields, ids: list[str], statuses: list[str | None], horizon: Horizon, talk: Interview
+) -> list[Record]:
     """A record for each row, with its id and its first and last periods."""
     starts = horizon.periods_in(fields.columns.get("start"), len(ids), talk)
     ends = horizon.periods_in(fields.columns.get("end"), len(ids), talk, at_end=True)
@@ -118,7 +124,9 @@ def connect(fields: Fields, cells: list[Record], controllers: list[Record], talk
         else:
             if name not in fixes:
                 fixes[name] = suggest(name, known.values(), "add a row for it")
-            fields.columns["controller"].fault(talk.log, row, f"{show(name)} is not among the controllers; {fixes[name]}")
+            fields.columns["controller"].fault(
+                talk.log, row, f"{show(name)} is not among the controllers; {fixes[name]}"
+            )
     if loose:
         talk.warnings.append(f"{counted(len(loose), 'cell')} with no controller today, so taken as new: {some(loose)}")
     if "controller" in fields.columns and fields.columns["controller"] in fields.free():
@@ -147,9 +155,10 @@ def place(
     stated, positions = cell_fields.names("area"), cell_fields.positions()
     for row, cell in enumerate(cells):
         area = cell.pop("area")
-        if (record := sites.get(cell["site"])) is None:
-            record = sites[cell["site"]] = {"id": cell["site"], "area": area, "extra": extras(own, row)}
-        elif record["area"] != area and stated[row]:
+        if cell["site"] not in sites:
+            sites[cell["site"]] = {"id": cell["site"], "area": area, "extra": extras(own, row)}
+        record = sites[cell["site"]]
+        if record["area"] != area and stated[row]:
             message = f"differs from the area of the site's first row, {show(record['area'])}; a site has one area"
             cell_fields.columns["area"].fault(talk.log, row, message)
         if "lat" not in record:

@@ -57,9 +57,10 @@ def find_resources(cells: Fields, controllers: Fields, talk: Interview) -> list[
     loads: dict[str, list[Column]] = defaultdict(list)
     for column in cells.free():
         name = resource_of(column.meaning)
-        if name and (column.is_numeric or (column.meaning.is_known and name not in COUNTED.values())):
-            if not column.meaning.says("capacity", "controller") and any(cell is not None for cell in column.cells):
-                loads[name].append(column)
+        is_figure = column.is_numeric or (column.meaning.is_known and name not in COUNTED.values())
+        is_limit = column.meaning.says("capacity", "controller")
+        if name and is_figure and not is_limit and any(cell is not None for cell in column.cells):
+            loads[name].append(column)
     if not any(c.meaning.ideas for c in loads.get(_GENERIC, [])) and _GENERIC in loads:  # Only periods for titles.
         _attach_bare_forecast(loads, talk)
     limits = capacities_in(controllers.free())
@@ -78,7 +79,9 @@ def find_resources(cells: Fields, controllers: Fields, talk: Interview) -> list[
         if resource := _with_loads(name, capacity, loads.get(name, []), cells):
             resources.append(resource)
     if not resources and not talk.questions and (resource := _with_loads(_GENERIC, None, [], cells)):
-        capacity = controllers.pick(f"capacity.{_GENERIC}", [c for c in controllers.free() if c.is_numeric], sure=False, noun="its limit")
+        capacity = controllers.pick(
+            f"capacity.{_GENERIC}", [c for c in controllers.free() if c.is_numeric], sure=False, noun="its limit"
+        )
         resources.append(Resource(_GENERIC, capacity, resource.today, []))
     talk.settle()
     if not resources:
@@ -101,7 +104,7 @@ def _attach_bare_forecast(loads: dict[str, list[Column]], talk: Interview) -> No
 
 
 def _match_vague(loads: dict[str, list[Column]], limits: dict[str, list[Column]]) -> None:
-    """ "Traffic" or "Capacity" without a unit goes with the other side's only resource that has no partner."""
+    """Traffic or a capacity without a unit goes with the other side's only resource that has no partner."""
     if "traffic" in loads and "erlang" in loads and "traffic" not in limits and "mbps" not in limits:
         loads["erlang"] += loads.pop("traffic")
     for vague, fitting in (("traffic", ("erlang", "mbps")), (_GENERIC, (*RESOURCES, "traffic"))):

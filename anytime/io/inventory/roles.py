@@ -48,7 +48,10 @@ class Roles:
         is_flat = bool(sites) and sites[0].is_key  # A row for each site.
         if names or not is_flat or self._talk.was_given("cells.cell"):
             cells.pick("cell", names or None, needed=True, otherwise=[Choice(NONE, "each row is a whole site")])
-        otherwise = [Choice(_FROM_NAMES, "a cell's name without its last character"), Choice(NONE, "each row is a site")]
+        otherwise = [
+            Choice(_FROM_NAMES, "a cell's name without its last character"),
+            Choice(NONE, "each row is a site"),
+        ]
         cells.pick("site", sites or None, needed=True, otherwise=otherwise)
         self._talk.settle()
         if not cells.columns:
@@ -132,7 +135,9 @@ class Roles:
             return None
         columns, own = ends.get(chosen, ([], next(iter(cells.columns.values()))))
         neighbours = Fields("neighbours", chosen, self._talk)
-        neighbours.pick("source", columns[:1] if len(columns) == 2 else columns, needed=True, otherwise=[], noun="a cell")
+        neighbours.pick(
+            "source", columns[:1] if len(columns) == 2 else columns, needed=True, otherwise=[], noun="a cell"
+        )
         neighbours.pick("target", neighbours.free(columns), needed=True, otherwise=[], noun="its neighbour")
         return neighbours, own
 

@@ -15,7 +15,9 @@ def summarize(problem: Problem, talk: Interview) -> None:
     whole = "each kept whole" if problem.whole_sites else "which may be split"
     talk.found("cells", f"{len(cells):,}: {placed.total():,} on a controller today, and {new:,} new")
     talk.found("sites", f"{len(problem.sites):,}, {whole}: {_tally(Counter(site.area for site in problem.sites))}")
-    talk.found("controllers", f"{len(problem.controllers):,}: {_tally(Counter(c.provider for c in problem.controllers))}")
+    talk.found(
+        "controllers", f"{len(problem.controllers):,}: {_tally(Counter(c.provider for c in problem.controllers))}"
+    )
     if ends := [f"{c.id} after {names[c.last_period - 1]}" for c in problem.controllers if c.last_period]:
         talk.found("retiring", some(ends, 8))
     for resource in problem.resources:
@@ -40,7 +42,9 @@ def _use(problem: Problem, resource: str, period: int) -> str:
     cells = [cell for cell in problem.transceivers if in_service(cell, period)]
     sites = {cell.site for cell in cells}
     loads = [cell.load for cell in cells] + [site.load for site in problem.sites if site.id in sites]
-    limits = [c.capacity.get(resource) for c in problem.controllers if in_service(c, period) and isinstance(c.capacity, dict)]
+    limits = [
+        c.capacity.get(resource) for c in problem.controllers if in_service(c, period) and isinstance(c.capacity, dict)
+    ]
     room = "no limit" if None in limits else _figure(sum(filter(None, limits), Decimal(0)))
     return f"{_figure(sum(map(amount, loads), Decimal(0)))} of {room}"
 

@@ -47,7 +47,9 @@ class _Block:
 def header_score(row: Row) -> int:
     titles = {shown(cell) for cell in row.cells.values()}
     meanings = [understood(title) for title in titles]
-    known = sum(2 if m.is_known else bool(m.ideas and not re.search(r"\d", "".join(m.unknown))) for m in meanings if m.ideas)
+    known = sum(
+        2 if m.is_known else bool(m.ideas and not re.search(r"\d", "".join(m.unknown))) for m in meanings if m.ideas
+    )
     return known and known + sum(m.is_known and not m.ideas for m in meanings)
 
 
@@ -130,7 +132,11 @@ def _titles(rows: list[Row], top: int) -> tuple[dict[int, str], int]:
         below = {c: shown(cell) for c, cell in rows[top + 1].cells.items() if shown(cell) != titles.get(c)}
         if below and all(understood(text).is_known for text in below.values()):
             return titles | {c: f"{_group(titles, c)} {text}".strip() for c, text in below.items()}, top + 2
-    if top and rows[top - 1].number == rows[top].number - 1 and (_width(rows[top - 1]) > 1 or 0 not in rows[top - 1].cells):
+    if (
+        top
+        and rows[top - 1].number == rows[top].number - 1
+        and (_width(rows[top - 1]) > 1 or 0 not in rows[top - 1].cells)
+    ):
         above, repeats = {c: shown(cell) for c, cell in rows[top - 1].cells.items()}, Counter(titles.values())
         for column, title in titles.items():
             group = _group(above, column)
@@ -153,7 +159,8 @@ def _records(body: list[Row], label: str, talk: Interview) -> list[Row]:
     usual, end = median_high([len(words(row)) for row in body[:500]] or [0]), len(body)
     while end and _width(body[end - 1]) == 1 and any(" " in text for text in words(body[end - 1])):
         end -= 1
-    kept, passed = [], body[end:]
+    kept: list[Row] = []
+    passed = body[end:]
     for row in body[:end]:
         texts = words(row)
         few = len(texts) < usual or len(texts) == 1

@@ -1,0 +1,254 @@
+"""Inventories in invented layouts, each unlike the others."""
+
+import io
+from datetime import date
+from decimal import Decimal
+
+import msgspec
+import openpyxl
+import pytest
+
+from anytime.errors import InputError
+from anytime.io.inventory.dates import date_in
+from anytime.io.inventory.interpreting import interpret
+from anytime.io.inventory.mapping import load_mapping, save_mapping
+from anytime.io.inventory.reading import Reading
+from anytime.io.inventory.sources import sheets_at, sheets_in
+from support.problems import ROOT, SHARED
+
+TODAY = date(2026, 12, 10)
+CELLS = "Cell,Site,BSC,Erlang\nA1,A,B1,10\nA2,A,B1,20\nC1,C,B2,30\n"
+BSCS = "BSC,Max Erlang\nB1,100\nB2,100\n"
+FLAT = {"growth": "0%"}
+
+
+def read(answers=FLAT, yes=True, **files):
+    sheets, _ = sheets_in({f"{name}.csv": text.encode() for name, text in files.items()}, "net")
+    return interpret(sheets, answers, today=TODAY, accept_defaults=yes)
+
+
+def read_book(answers, merged=(), **sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    for name, cells in merged:
+        book[name].merge_cells(cells)
+    book.save(content)
+    return interpret(sheets_in({"n.xlsx": content.getvalue()}, "n")[0], answers, today=TODAY, accept_defaults=True)
+
+
+def problem_of(reading):
+    assert (reading.questions, reading.faults) == ([], [])
+    return reading.problem
+
+
+def asked(reading):
+    assert (reading.problem, reading.faults) == (None, [])
+    return [question.id for question in reading.questions]
+
+
+def loads(problem, resource="erlang"):
+    return {cell.id: cell.load[resource] for cell in problem.transceivers}
+
+
+def test_the_shared_inventory_needs_one_answer():
+    if not (SHARED / "cases").exists():
+        pytest.skip("there is no ../shared")
+    sheets, _ = sheets_at(str(SHARED / "cases/inventory.xlsx"))
+    assert asked(interpret(sheets, {}, today=TODAY, accept_defaults=True)) == ["controllers.capacity.trx"]
+    problem = interpret(sheets, {"controllers.capacity.trx": "licensed trx"}, today=TODAY, accept_defaults=True).problem
+    assert (len(problem.transceivers), len(problem.sites), problem.whole_sites) == (528, 176, True)
+    assert problem.controllers[3].capacity == {"trx": 400, "sites": 512, "erlang": 900}
+    assert (problem.controllers[3].last_period, problem.transceivers[-1].first_period) == (2, 2)
+
+
+def test_a_french_export_with_a_price_list_and_yearly_growth():
+    reading = read(
+        {"period": "year"},
+        parc="Parc radio;;;;;;\nExtrait le 01/12/2026;;;;;;\n\n"
+        "Code site;Nom cellule;BSC de rattachement;Nb TRX;Trafic (Erl);État;Date de mise en service\n"
+        "007;a;Ouest;2;10,5;En service;14/03/2019\n007;b;Ouest;4;20;En service;14/03/2019\n"
+        "008;c;Est;2;1 000,5;En service;\n008;d;;2;4;Prévu;01/02/2028\n009;e;Est;2;4;Démonté;\n"
+        "Total général;;;12;1039;;\n",
+        equipements="Contrôleur;Constructeur;Région;Capacité TRX;Capacité Erlang\nOuest;Nokia;O;10;90\nEst;ZTE;E;10;2000\n",
+        tarifs="Modèle;Constructeur;Capacité TRX;Capacité Erlang;Prix (k€);Délai (mois)\nM1;NOKIA;50;900;120;14\n",
+        croissance="Région;Croissance annuelle (%)\nO;10\nE;0\n",
+    )
+    problem = problem_of(reading)
+    assert problem.period_names == ["2027", "2028", "2029", "2030"]
+    assert [(site.id, site.area) for site in problem.sites] == [("007", "O"), ("008", "E")]
+    assert loads(problem)["b"][:2] == [22, Decimal("24.2")]
+    assert (loads(problem)["c"], loads(problem, "trx")["b"]) == (Decimal("1000.5"), 4)
+    assert [(cell.provider, cell.first_period) for cell in problem.transceivers[2:]] == [("ZTE", 0), ("ZTE", 2)]
+    assert [(m.provider, m.price, m.lead_time) for m in problem.catalog] == [("Nokia", 120, 2)]
+    assert "cost" in problem.priorities
+
+
+def test_a_german_workbook_of_sites_with_a_header_of_two_rows():
+    months = [date(2027, n, 1) for n in (1, 2, 3)]
+    reading = read_book(
+        {},
+        merged=[("Netz", "C1:E1")],
+        Netz=[
+            ["Standort", "Knoten", "Durchsatz (Mbit/s)"],
+            [None, None, *months],
+            ["Ulm", "R1", 1, 2, 3],
+            ["Hof", "R2", 4, 5, 6],
+        ],
+        Technik=[
+            ["Name", "Hersteller", "Kapazität (Gbps)", "Abschaltung"],
+            ["R1", "X", 0.5, date(2027, 2, 28)],
+            ["R2", "X", 1],
+        ],
+    )
+    problem = problem_of(reading)
+    assert problem.period_names == ["Jan 2027", "Feb 2027", "Mar 2027"]
+    assert loads(problem, "mbps") == {"Ulm": [1, 2, 3], "Hof": [4, 5, 6]}
+    assert [(c.capacity, c.last_period) for c in problem.controllers] == [({"mbps": 500}, 2), ({"mbps": 1000}, None)]
+    assert [cell.controller for cell in problem.transceivers] == ["R1", "R2"]
+
+
+def test_a_database_dump_with_sites_forecasts_and_neighbours_apart():
+    reading = read(
+        {},
+        ucell="NODEBID,CELLID,CELLNAME,AZIMUTH\n1,11,U1A,0\n1,12,U1B,120\n2,21,U2A,0\n",
+        nodeb="NODEBID,NODEBNAME,RNCID,CE,NodeBLAT,NodeBLON\n1,Hill,501,64,6.5,-9.1\n2,Port,502,32,6.1,-9.3\n",
+        rnc="RNCID,RNCNAME,MAX_CE,Max NodeBs,Erlang limit\n501,North,500,9,70\n502,South,500,9,70\n",
+        traffic_forecast="CELLNAME,2027Q1,2027Q2\nU2A,5,6\nU1A,1,2\nU1B,3,4\n",
+        adj="Source Cell,Target Cell,HO Attempts,HO success rate\nU1A,U2A,70,0.9\nU1A,FOREIGN,5,0.9\nU2A,U1B,8,1\n",
+    )
+    problem = problem_of(reading)
+    assert loads(problem) == {"U1A": [1, 2], "U1B": [3, 4], "U2A": [5, 6]}
+    assert [(site.load, site.lat) for site in problem.sites] == [
+        ({"ce": 64, "sites": 1}, 6.5),
+        ({"ce": 32, "sites": 1}, 6.1),
+    ]
+    assert [cell.controller for cell in problem.transceivers] == ["501", "501", "502"]
+    assert [(pair.a, pair.b, pair.handovers) for pair in problem.neighbours] == [("U1A", "U2A", 70), ("U2A", "U1B", 8)]
+    assert problem.transceivers[1].extra["AZIMUTH"] == 120
+    assert any("FOREIGN" in warning for warning in reading.warnings)
+
+
+def test_controllers_that_are_only_implied_have_their_limits_asked():
+    cells = "BSCName\tBTSName\tSector\tTrxNumber\nB1\tX\tA\t2\nB1\tX\tB\t2\nB2\tY\tA\t4\nB2\tY\tB\t4\n"
+    assert asked(read({}, cells=cells)) == ["capacity.trx"]
+    problem = problem_of(read({"capacity.trx": "12", "on sale": "largest"}, cells=cells))
+    assert loads(problem, "trx") == {"X-A": 2, "X-B": 2, "Y-A": 4, "Y-B": 4}
+    assert [each.capacity for each in problem.controllers + problem.catalog] == [{"trx": 12}] * 3
+
+
+def test_a_sheet_for_each_region_and_two_tables_on_one_sheet():
+    reading = read(
+        {},
+        north="Site,Cell,BSC,Traffic\nA,A1,B1,10\nA,A2,B1,10\nNorth total,,,20\n",
+        south="Site,Cell,BSC,Traffic\nC,C1,B2,100\nSource: the OSS,,,\n",
+        other="BSC,Model,Capacity\nB1,S,100\nB2,S,200\n\nBSC,Growth per quarter\nB1,10%\nB2,-50%\n",
+    )
+    assert {id: load[0] for id, load in loads(problem_of(reading), "traffic").items()} == {"A1": 11, "A2": 11, "C1": 50}
+
+
+def test_a_forecast_without_years_and_growth_beyond_it():
+    cells = "Cell,Site,BSC,load Q1,load Q2\nA1,A,B1,10,20\n"
+    assert loads(problem_of(read({}, cells=cells, bsc=BSCS))) == {"A1": [10, 20]}
+    assert asked(read({"periods": "3"}, cells=cells, bsc=BSCS)) == ["growth"]
+    assert loads(problem_of(read({"periods": "3", "growth": "+50%"}, cells=cells, bsc=BSCS))) == {"A1": [10, 20, 30]}
+
+
+def test_a_controller_has_the_limits_of_its_model():
+    reading = read(cells=CELLS, bsc="BSC,Type\nB1,S\nB2,L\n", prices="Model,Max Erlang,Price\nS,50,1\nL,90,2\n")
+    assert [each.capacity["erlang"] for each in problem_of(reading).controllers] == [50, 90]
+
+
+@pytest.mark.parametrize(
+    ("files", "question"),
+    [
+        ({"bsc": "BSC,Max Erlang,Licensed Erlang\nB1,9,8\nB2,9,8\n"}, "controllers.capacity.erlang"),
+        ({"bsc": "BSC,Erlang\nB1,30\nB2,30\n"}, "controllers.capacity.erlang"),
+        ({"bsc": "BSC,Max Erlang\nB1,\nB2,90\n"}, "capacity.erlang"),
+        ({"bsc": "BSC,Max Erlang,Max PDCH\nB1,90,5\nB2,90,5\n"}, "cells.load.pdch"),
+        ({"bsc": "BSC,Max Erlang,EOS\nB1,90,03/04/2027\nB2,90,\n"}, "dates"),
+        ({"cells": "Cell,Site,BSC,Old BSC,Erlang\nA1,A,B1,B2,1\nA2,C,B2,B1,1\n"}, "cells.controller"),
+        ({"cells": "Cell,Site,BSC,Erlang,Status\nA1,A,B1,1,Locked\n"}, "status.Locked"),
+        ({"cells": CELLS.replace("20", "n/a")}, "empty.erlang"),
+        ({"cells": "Cell,BSC,Erlang\nA1,B1,1\nA2,B1,1\n"}, "cells.site"),
+        ({"cells": "Cell,Site,BSC,Erl Jan 2020,Erl Feb 2020\nA1,A,B1,1,2\n"}, "start"),
+        ({"long": "Cell,Quarter,Erlang\nA1,Q1,1\nA1,Q2,2\n"}, "without.long.csv"),
+        ({"growth": "BSC,Growth\nB1,5%\nB2,5%\n"}, "growth.per"),
+        ({"growth": "BSC,Growth per quarter\nB1,1.05\nB2,1.1\n"}, "growth.form"),
+        ({"growth": "BSC,Growth per quarter\nB1,5%\n"}, "growth.elsewhere"),
+        ({}, "growth"),
+    ],
+)
+def test_what_is_ambiguous_is_asked_even_with_yes(files, question):
+    assert asked(read({}, **{"cells": CELLS, "bsc": BSCS} | files)) == [question]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "place", "words"),
+    [
+        ("30", "#REF!", "cell D4 (Erlang)", "#REF!"),
+        ("30", "30 Erl", "cell D4 (Erlang)", "not a number"),
+        ("30", "-3", "cell D4 (Erlang)", "negative"),
+        ("30", "30,5", "row 4", "more values"),
+        ("B2", "B22", "cell C4 (BSC)", 'did you mean "B2"'),
+        ("A2", "A1", "cell A3 (Cell)", "repeats"),
+        ("C1,C", "C1,", "cell B4 (Site)", "empty"),
+    ],
+)
+def test_a_fault_names_its_cell(old, new, place, words):
+    (fault,) = read(cells=CELLS.replace(old, new), bsc=BSCS).faults
+    assert (fault.place, words in fault.message) == (f"cells.csv, {place}", True)
+
+
+def test_a_formula_that_was_never_calculated_is_refused():
+    reading = read_book(FLAT, cells=[["Site", "BSC", "TRX"], ["A", "B", "=1+1"]], bsc=[["BSC", "Max TRX"], ["B", 9]])
+    assert [(f.place, "never calculated" in f.message) for f in reading.faults] == [
+        ("sheet cells, cell C2 (TRX)", True)
+    ]
+
+
+def test_defaults_are_offered_and_a_wrong_answer_is_asked_again():
+    reading = read(FLAT, yes=False, cells=CELLS, bsc=BSCS)
+    defaults = {question.id: question.default for question in reading.questions}
+    assert defaults == {"period": "quarter", "start": "Q1 2027", "periods": "4", "on sale": "none"}
+    complete = read(FLAT | defaults, yes=False, cells=CELLS, bsc=BSCS)
+    assert msgspec.json.decode(msgspec.json.encode(complete), type=Reading).problem == problem_of(complete)
+    (again,) = read(FLAT | {"cells.site": "Gone"}, cells=CELLS, bsc=BSCS).questions
+    assert (again.id, again.objection) == ("cells.site", '"Gone" is not one of the choices')
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Q2 2027",
+        "2027-Q2",
+        "T2 27",
+        "2Q27",
+        "Q2'27",
+        "Apr-27",
+        "avril 2027",
+        "2027-04",
+        "30.04.2027",
+        "4/30/27",
+        "202704",
+    ],
+)
+def test_dates(text):
+    assert [span.month for span in date_in(text).spans] == [2027 * 12 + 3]
+
+
+def test_the_stored_mapping_still_answers_everything():
+    answers = load_mapping(ROOT / "tests/stored/mapping-1/inventory.mapping.toml")
+    problem = problem_of(interpret(sheets_at(str(ROOT / "examples/inventory"))[0], answers, today=TODAY))
+    assert [c.capacity["trx"] for c in problem.controllers + problem.catalog] == [16, 16, 24, 24]
+
+
+def test_a_mapping_keeps_any_text_and_a_newer_one_is_refused(tmp_path):
+    answers, path = {'status."é\\\x7f': "a\nb 😀"}, tmp_path / "m.toml"
+    save_mapping(answers, path)
+    assert load_mapping(path) == answers
+    path.write_text('format = "anytime-mapping/2"')
+    with pytest.raises(InputError, match="upgrade"):
+        load_mapping(path)
