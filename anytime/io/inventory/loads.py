@@ -14,7 +14,7 @@ from anytime.io.validation.shape import Fields as Record
 from anytime.model.problem import WHOLE_DIGITS
 from anytime.phrases import counted, some
 
-_EQUIPMENT = ("trx", "ports", "carriers", "sites", "cells", "pdch")  # These do not grow by a percentage.
+_EQUIPMENT = ("trx", "ports", "carriers", "sites", "cells", "pdch", "ce")  # These do not grow by a percentage.
 _PLACES = 3
 
 

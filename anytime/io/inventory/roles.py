@@ -205,4 +205,5 @@ def _naming(table: Table, cells: Fields, field: str) -> list[tuple[Column, Colum
     owns = dict.fromkeys([cells.columns[field], *titled(cells.table, field)])
     owns = {own: None for own in owns if len(own.keys) == len(cells.columns[field].keys)}
     keys = [c for c in table.columns if not c.is_numeric or c.meaning.says(field, "neighbour")]
+    keys = [c for c in keys if not c.meaning.says("area", "provider", "controller", "model", "release", "status")]
     return [(key, own) for own in owns for key in keys if key.share_in(own) >= _MOST]

@@ -58,6 +58,7 @@ _WORDS = {
     "pdch": "pdch pdchs",
     "bhca": "bhca",
     "ports": "e1 e1s ports port",
+    "ce": "ce ces",
     "carriers": "carrier carriers porteuses",
     "": "of the per by in de du des la le d l par pro der je en bh busy hour hc hvst peak avg average current today "
     "actuel actuelle aktuell serving parent home homing rattachement gsm umts wcdma 2g 3g tch cs ps voice voix iub "
@@ -71,14 +72,14 @@ _PHRASES = [
     for pattern, word in {
         "(?:end of|out of|fin de) (?:service|life|support|vie)|off air|last period": "eos",
         "on air|go live|in service|mise en service|first period": "onair",
-        "node b": "nodeb",
+        "node bs?": "nodeb",
         "mbit s": "mbps",
         "nombre (?:de|d)": "nb",
         "cagr": "growth year",
     }.items()
 ]
 _SCALES = {"merl": "0.001", "kbps": "0.001", "kbit": "0.001", "gbps": "1000", "gbit": "1000"}
-RESOURCES = ("trx", "erlang", "mbps", "subscribers", "pdch", "bhca", "ports", "carriers")
+RESOURCES = ("trx", "erlang", "mbps", "subscribers", "pdch", "bhca", "ports", "carriers", "ce")
 
 _STATUSES = {
     "live": "onair live active activated inservice operational up unlocked enabled working existing commissioned "

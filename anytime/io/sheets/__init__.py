@@ -11,6 +11,7 @@ from anytime.errors import bad_input
 from anytime.io.disk import FilePath, write_bytes
 from anytime.model.problem import Problem
 
+TO_IMPORT = ". For an inventory in your own layout, use `anytime import`"
 _ZIP, COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
 
 
@@ -41,7 +42,7 @@ def refuse_other_spreadsheet(source: str, content: bytes) -> None:
     """Refuse a spreadsheet in a format that is not read, for which the JSON reader's message would not help."""
     suffix = "" if b"{" in content[:16] else Path(source).suffix.lower()
     if suffix in (".csv", ".tsv"):
-        message = "is one sheet, and a problem has several; name the folder that holds its CSV files"
+        message = f"is one sheet, and a problem has several; name the folder that holds its CSV files{TO_IMPORT}"
     elif suffix in (".xlsx", ".xls", ".ods"):
         message = f"is {'not a workbook' if content else 'empty'}; save it again from your spreadsheet, as .xlsx"
     else:

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
+from anytime.io.sheets import TO_IMPORT
 from anytime.io.sheets.grid import Cell, Log, Sheet, Source
 from anytime.io.sheets.keys import after_prefix, keyed, without_resource
 from anytime.io.sheets.layout import TABLES, Column, Table, tables_in
@@ -48,7 +49,7 @@ def choose_sheets(source: Source, version: int, log: Log) -> Iterator[tuple[Tabl
     others = [key for key, name in names.items() if table_named(name) not in [table.name for table in tables]]
     if len(others) == len(names):
         listed = some((table.name for table in tables), len(tables))
-        raise log.refusal(f"has none of the {noun}s {listed}; `anytime template` makes them, to fill in")
+        raise log.refusal(f"has none of the {noun}s {listed}; `anytime template` makes them, to fill in{TO_IMPORT}")
     log.newer += [f"the {noun} {show(key)}" for key in others if table_named(names[key])]
     for table in tables:
         found = [key for key, name in names.items() if table_named(name) == table.name]
@@ -61,7 +62,8 @@ def choose_sheets(source: Source, version: int, log: Log) -> Iterator[tuple[Tabl
         elif slips:
             log.fault("", f'there is no {noun} "{table.name}"; correct the name of {show(slips[0])}, or make it unlike')
         elif table.required:
-            log.fault("", f'there is no {noun} "{table.name}"; add it, as `anytime template` lays it out')
+            fix = "add it, as `anytime template` lays it out" + TO_IMPORT * (table.name == "settings")
+            log.fault("", f'there is no {noun} "{table.name}"; {fix}')
         else:
             continue
         yield table, None

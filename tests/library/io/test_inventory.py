@@ -72,7 +72,8 @@ def test_a_french_export_with_a_price_list_and_yearly_growth():
         "007;a;Ouest;2;10,5;En service;14/03/2019\n007;b;Ouest;4;20;En service;14/03/2019\n"
         "008;c;Est;2;1 000,5;En service;\n008;d;;2;4;Prévu;01/02/2028\n009;e;Est;2;4;Démonté;\n"
         "Total général;;;12;1039;;\n",
-        equipements="Contrôleur;Constructeur;Région;Capacité TRX;Capacité Erlang\nOuest;Nokia;O;10;90\nEst;ZTE;E;10;2000\n",
+        equipements="Contrôleur;Constructeur;Région;Capacité TRX;Capacité Erlang\n"
+        "Ouest;Nokia;O;10;90\nEst;ZTE;E;10;2000\n",
         tarifs="Modèle;Constructeur;Capacité TRX;Capacité Erlang;Prix (k€);Délai (mois)\nM1;NOKIA;50;900;120;14\n",
         croissance="Région;Croissance annuelle (%)\nO;10\nE;0\n",
     )
@@ -134,7 +135,7 @@ def test_a_database_dump_with_sites_forecasts_and_neighbours_apart():
 def test_controllers_that_are_only_implied_have_their_limits_asked():
     cells = "BSCName\tBTSName\tSector\tTrxNumber\nB1\tX\tA\t2\nB1\tX\tB\t2\nB2\tY\tA\t4\nB2\tY\tB\t4\n"
     assert asked(read({}, cells=cells)) == ["capacity.trx"]
-    problem = problem_of(read({"capacity.trx": "12", "on sale": "largest"}, cells=cells))
+    problem = problem_of(read(FLAT | {"capacity.trx": "12", "on sale": "largest"}, cells=cells))
     assert loads(problem, "trx") == {"X-A": 2, "X-B": 2, "Y-A": 4, "Y-B": 4}
     assert [each.capacity for each in problem.controllers + problem.catalog] == [{"trx": 12}] * 3
 
