@@ -75,7 +75,7 @@ class Fields:
         if not (candidates or needed or self._talk.was_given(id)):
             return None
         by_name = {column.name: column for column in self.table.columns}
-        offered = by_name.values() if self._talk.was_given(id) or not candidates else candidates
+        offered = [c for c in self.table.columns if not candidates or c in candidates or self._talk.names(id, c.name)]
         wording = f"Which column of {self.table.label} is {noun or FIELDS[field].noun}?"
         default = candidates[0].name if sure and len(candidates) == 1 else None
         answer = self._talk.choose(id, wording, [*(c.choice() for c in offered), *otherwise], default, sure=True)

@@ -57,6 +57,10 @@ class Interview:
     def was_given(self, id: str) -> bool:
         return id in self._given
 
+    def names(self, id: str, name: str) -> bool:
+        """Whether the answer that was given is this name, which need not have been among the choices."""
+        return id in self._given and folded(self._given[id]) == folded(name)
+
     def found(self, subject: str, text: str) -> None:
         self.findings.append(Finding(subject, text))
 

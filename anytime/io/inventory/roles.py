@@ -24,7 +24,7 @@ class Roles:
     def take(self, role: str, candidates: Sequence[Table], needed: bool = False) -> Table | None:
         if not (candidates or needed or self._talk.was_given(role)):
             return None
-        offered = self.left if self._talk.was_given(role) or not candidates else candidates
+        offered = [t for t in self.left if not candidates or t in candidates or self._talk.names(role, t.label)]
         choices = [Choice(t.label, f"{counted(len(t), 'row')}: {some(c.name for c in t.columns)}") for t in offered]
         default = offered[0].label if len(offered) == 1 else candidates[0].label if len(candidates) == 1 else None
         wording = f"Which table lists the {role}?"

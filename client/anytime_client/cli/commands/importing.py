@@ -71,6 +71,7 @@ def _converse(step: Callable[[Answers], Reading], answers: Answers, mapping: str
         write_lines([""])
         if reading.problem is None and answers != before:
             save_mapping(before | reading.lasting(answers), mapping)
+            write_lines([f"Your answers so far are in {mapping}; edit it to change one."])
     return reading
 
 
