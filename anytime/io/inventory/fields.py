@@ -28,6 +28,7 @@ FIELDS = {
     "status": Field("the status", "status", f"start {_OWNERS}"),
     "start": Field("the date of entry into service", "start", f"date quarter month year period neighbour {_OWNERS}"),
     "end": Field("the end of service", "end", f"date quarter month year period {_OWNERS}"),
+    "technology": Field("the technology", "technology", f"model {_OWNERS}"),
     "lat": Field("the latitude", "lat", _OWNERS),
     "lon": Field("the longitude", "lon", _OWNERS),
     "margin": Field("the share of the capacity that may be used", "margin", "share load capacity"),

@@ -88,6 +88,8 @@ class Growth:
         if all(column.meaning.period for column in columns):
             periods = [horizon.period(period) for period in periods_of(columns, talk)]
             by_period = dict(zip(periods, columns, strict=True))
+            if len(by_period) < len(columns):
+                talk.log.fault(self._label, "has several rates for one period; keep one, or give --growth")
             if missing := [name for n, name in enumerate(horizon.names, 1) if n not in by_period]:
                 talk.log.fault(self._label, f"has no growth for {some(missing)}; plan fewer periods, or give --growth")
             choices = [Choice("previous", "the period before"), Choice("today", "today's load")]
@@ -142,7 +144,7 @@ class Growth:
         count = len(self._cells.table)
         if self._table is None:
             return [text or "" for text in self.columns[0].texts], range(count)
-        options = derived | {c.name: c.texts for c in self._cells.table.columns if c.name not in derived}
+        options = derived | {c.name: c.texts for c in self._cells.table.columns if not c.meaning.says("start", "end")}
         best: tuple[int, Column, Sequence[str | None]] | None = None
         for key in (column for column in self._table.columns if column not in self.columns):
             known = set(map(folded, key.distinct))

@@ -14,6 +14,7 @@ from anytime.io.inventory.growth import Growth
 from anytime.io.inventory.horizon import find_horizon
 from anytime.io.inventory.interview import Interview, Unsettled, one_of
 from anytime.io.inventory.loads import add_loads
+from anytime.io.inventory.pivoting import pivoted
 from anytime.io.inventory.reading import Choice, Flaw, Question, Reading
 from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
@@ -54,12 +55,13 @@ def interpret(
 
 
 def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview) -> Record:
-    roles = Roles(tables_in(sheets, talk), talk)
+    roles = Roles([pivoted(table) for table in tables_in(sheets, talk)], talk)
     cell_fields = roles.cells()
     neighbours, catalog = roles.neighbours(cell_fields), roles.catalog()
     listed = roles.controllers(cell_fields)
     talk.settle()
     controller_fields = listed or network.implied_controllers(cell_fields, talk)
+    network.keep_one_technology(cell_fields, controller_fields, talk)
     network.pick_fields(cell_fields, controller_fields, talk)
     cell_statuses, controller_statuses = (network.drop_the_gone(f, talk) for f in (cell_fields, controller_fields))
     talk.settle()

@@ -34,6 +34,24 @@ def implied_controllers(cells: Fields, talk: Interview) -> Fields:
     return controllers
 
 
+def keep_one_technology(cells: Fields, controllers: Fields, talk: Interview) -> None:
+    """A GSM cell cannot move to an RNC, so one problem is about one technology."""
+    column = next((column for column in titled(cells.table, "technology") if len(column.keys) > 1), None)
+    if column is None:
+        return
+    choices = [*map(Choice, column.distinct), Choice("all", "any controller takes any of them")]
+    chosen = talk.choose("technology", f"{column.name} has several values. Which one is to be planned?", choices)
+    talk.settle()
+    if chosen and chosen != "all":
+        kept = [row for row, text in enumerate(column.texts) if folded(text or chosen) == folded(chosen)]
+        talk.warnings.append(f"{counted(len(cells.table) - len(kept), 'row')} left out, as not {chosen}")
+        before = cells.columns["controller"].keys if "controller" in cells.columns else set()
+        cells.keep(kept)
+        others = before and before - cells.columns["controller"].keys
+        names = controllers.columns["controller"].texts
+        controllers.keep([row for row, name in enumerate(names) if (name or "").casefold() not in others])
+
+
 def pick_fields(cells: Fields, controllers: Fields, talk: Interview) -> None:
     for field in ("area", "provider", "release", "model", "status", "start", "end", "lat", "lon", "running_cost"):
         controllers.pick(field)
@@ -127,6 +145,9 @@ def connect(fields: Fields, cells: list[Record], controllers: list[Record], talk
             fields.columns["controller"].fault(
                 talk.log, row, f"{show(name)} is not among the controllers; {fixes[name]}"
             )
+    carrying = {cell.get("controller") for cell in cells}
+    if idle := [c["id"] for c in controllers if c["id"] not in carrying and "first_period" not in c]:
+        talk.warnings.append(f"no cell is on {some(idle)} today, and the plan may move some there")
     if loose:
         talk.warnings.append(f"{counted(len(loose), 'cell')} with no controller today, so taken as new: {some(loose)}")
     if "controller" in fields.columns and fields.columns["controller"] in fields.free():

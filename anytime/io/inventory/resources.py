@@ -58,7 +58,7 @@ def find_resources(cells: Fields, controllers: Fields, talk: Interview) -> list[
     for column in cells.free():
         name = resource_of(column.meaning)
         is_figure = column.is_numeric or (column.meaning.is_known and name not in COUNTED.values())
-        is_limit = column.meaning.says("capacity", "controller")
+        is_limit = column.meaning.says("controller") or (name == _GENERIC and column.meaning.says("capacity"))
         if name and is_figure and not is_limit and any(cell is not None for cell in column.cells):
             loads[name].append(column)
     if not any(c.meaning.ideas for c in loads.get(_GENERIC, [])) and _GENERIC in loads:  # Only periods for titles.
@@ -124,7 +124,8 @@ def _with_loads(name: str, capacity: Column | None, columns: list[Column], cells
     cells.used.update(column.name for column in forecast)
     otherwise = [Choice(NONE, f"leave {name} out")]
     noun = f"today's load in {name}" + (f", which {capacity.name} limits" if capacity else "")
-    today = cells.pick(f"load.{name}", plain, needed=not forecast, otherwise=otherwise, noun=noun)
+    sure = not any(column.meaning.says("capacity") for column in plain)  # A peak, or the cell's own limit?
+    today = cells.pick(f"load.{name}", plain, needed=not forecast, sure=sure, otherwise=otherwise, noun=noun)
     return Resource(name, capacity, today, forecast) if today or forecast else None
 
 

@@ -45,7 +45,7 @@ class Roles:
         assert table is not None
         cells = Fields("cells", table, self._talk)
         names, sites = _best_names(table, "cell"), _best_names(table, "site")
-        is_flat = bool(sites) and sites[0].is_key  # A row for each site.
+        is_flat = bool(sites) and all(column.is_key for column in sites)  # A row for each site.
         if names or not is_flat or self._talk.was_given("cells.cell"):
             cells.pick("cell", names or None, needed=True, otherwise=[Choice(NONE, "each row is a whole site")])
         otherwise = [
@@ -176,10 +176,18 @@ def _rank_as_cells(table: Table) -> tuple[int, bool, bool]:
 def _best_names(table: Table, field: str) -> list[Column]:
     """The column that tells the most apart. Among equals, a site goes by its id and the others by their names."""
     columns = [c for c in titled(table, field) if c.meaning.ideas != {field} or not _is_count(c)]
-    columns = [column for column in columns if len(column.keys) == max(len(other.keys) for other in columns)]
+    finest = [column for column in columns if len(column.keys) == max(len(other.keys) for other in columns)]
+    if field == "site" and (coarser := [column for column in columns if _groups(column, finest[0])]):
+        return coarser + finest  # To some vendors, a BTS is a cell.
+    columns = finest
     if any(len(set(zip(columns[0].texts, other.texts, strict=True))) > len(other.keys) + 1 for other in columns[1:]):
         return columns
     return sorted(columns, key=lambda c: not c.meaning.says("id"))[:1] if field == "site" else _names_first(columns)
+
+
+def _groups(coarse: Column, fine: Column) -> bool:
+    is_other_word = "bts" in fine.title.casefold() and "bts" not in coarse.title.casefold()
+    return is_other_word and len(coarse.keys) < len(fine.keys)
 
 
 def _is_count(column: Column) -> bool:

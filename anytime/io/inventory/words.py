@@ -29,9 +29,10 @@ _WORDS = {
     "inservice firstperiod",
     "end": "eos eol end retirement retire retires decommission decommissioning dismantling offair shutdown fin "
     "abschaltung ausserbetriebnahme lastperiod demontage",
+    "technology": "technology tech techno technologie technik tecnologia rat system generation",
     "date": "date datum fecha",
     "capacity": "capacity cap capa max maximum maxi limit limits licensed licenced license licence lic capacite "
-    "limite kapazitat kapazitaet lizenz lizenziert capacidad maximal supported",
+    "limite kapazitat kapazitaet lizenz lizenziert capacidad maximal supported installed",
     "load": "load demand forecast charge last carga prevision prognose used usage configured equipped carried offered",
     "traffic": "traffic trafic verkehr trafico",
     "share": "utilisation utilization util percent pct rate ratio taux auslastung",
@@ -39,11 +40,11 @@ _WORDS = {
     "price": "price prices cost capex prix cout preis preise kosten precio tarif",
     "running": "opex running maintenance betriebskosten exploitation",
     "lead": "lead leadtime delivery delai livraison lieferzeit plazo",
-    "growth": "growth croissance wachstum crecimiento increase cagr zuwachs hausse",
+    "growth": "growth croissance wachstum crecimiento increase zuwachs hausse",
     "month": "month months monthly mois mensuel mensuelle monat monate monatlich mom",
     "quarter": "quarter quarters quarterly trimestre trimestres trimestriel trimestrielle quartal quartale qoq",
     "half-year": "semester semestre halbjahr",
-    "year": "year years yearly annual annum an annee annuel annuelle jahr jahrlich yoy cagr anual",
+    "year": "year years yearly annual annum an annee annuel annuelle jahr jahrlich yoy anual",
     "week": "week weeks semaine semaines woche wochen",
     "day": "day days jour jours tag tage",
     "period": "period periods periode periodes",
@@ -66,11 +67,10 @@ _WORDS = {
     "activity value data",
 }
 _IDEAS = {word: idea for idea, words in _WORDS.items() for word in words.split()}
-_IDEAS["cagr"] = "growth"
 _PHRASES = [
     (re.compile(rf"\b(?:{pattern})\b"), word)
     for pattern, word in {
-        "(?:end of|out of|fin de) (?:service|life|support|vie)|off air|last period": "eos",
+        "(?:end of|out of|fin de) service|off air|last period": "eos",
         "on air|go live|in service|mise en service|first period": "onair",
         "node bs?": "nodeb",
         "mbit s": "mbps",
@@ -113,7 +113,7 @@ def folded(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def understood(title: str) -> Title:
-    rest = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title[:200])
+    rest = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", re.sub("NodeB(?!s)", "nodeb ", title[:200]))
     period: tuple[Span, ...] | str | None = None
     if dated := date_in(rest):
         period, rest = dated.spans, dated.rest

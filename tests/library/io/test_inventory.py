@@ -157,6 +157,21 @@ def test_a_forecast_without_years_and_growth_beyond_it():
     assert loads(problem_of(read({"periods": "3", "growth": "+50%"}, cells=cells, bsc=BSCS))) == {"A1": [10, 20, 30]}
 
 
+def test_forecasts_and_growth_with_a_row_for_each_period():
+    rows = "".join(f"{cell},Q{n} 2027,{n}\n" for n in (2, 1) for cell in ("A1", "A2", "C1"))
+    assert loads(problem_of(read({}, cells=CELLS, bsc=BSCS, plan=f"Cell,Quarter,Erlang\n{rows}")))["C1"] == [1, 2]
+    growth = "Quarter,Growth\nQ1 2027,10%\nQ2 2027,20%\n"
+    for base, second in (("previous", Decimal("13.2")), ("today", 12)):
+        assert loads(problem_of(read({"growth.over": base}, cells=CELLS, bsc=BSCS, up=growth)))["A1"] == [11, second]
+
+
+def test_one_technology_is_planned_with_its_own_controllers():
+    cells = "Cell,Site,BSC/RNC,RAT,Erlang\nG1,A,B1,GSM,1\nU1,A,B2,UMTS,1\n"
+    assert asked(read(cells=cells, bsc=BSCS)) == ["technology"]
+    problem = problem_of(read(FLAT | {"technology": "UMTS"}, cells=cells, bsc=BSCS))
+    assert [each.id for each in problem.transceivers + problem.controllers] == ["U1", "B2"]
+
+
 def test_a_controller_has_the_limits_of_its_model():
     reading = read(cells=CELLS, bsc="BSC,Type\nB1,S\nB2,L\n", prices="Model,Max Erlang,Price\nS,50,1\nL,90,2\n")
     assert [each.capacity["erlang"] for each in problem_of(reading).controllers] == [50, 90]
@@ -175,7 +190,9 @@ def test_a_controller_has_the_limits_of_its_model():
         ({"cells": CELLS.replace("20", "n/a")}, "empty.erlang"),
         ({"cells": "Cell,BSC,Erlang\nA1,B1,1\nA2,B1,1\n"}, "cells.site"),
         ({"cells": "Cell,Site,BSC,Erl Jan 2020,Erl Feb 2020\nA1,A,B1,1,2\n"}, "start"),
-        ({"long": "Cell,Quarter,Erlang\nA1,Q1,1\nA1,Q2,2\n"}, "without.long.csv"),
+        ({"long": "Cell,Quarter,Erlang\nA1,Q1,1\nA1,Q2,2\nA2,Q1,3\n"}, "without.long.csv"),
+        ({"cells": "Cell,Site,BSC,Avg Erl,Max Erl\nA1,A,B1,1,2\n"}, "cells.load.erlang"),
+        ({"cells": "Cell,BCF,BTS,BSC,Erl\na,X,1,B1,1\nb,X,2,B1,1\nc,Y,3,B1,1\n"}, "cells.site"),
         ({"growth": "BSC,Growth\nB1,5%\nB2,5%\n"}, "growth.per"),
         ({"growth": "BSC,Growth per quarter\nB1,1.05\nB2,1.1\n"}, "growth.form"),
         ({"growth": "BSC,Growth per quarter\nB1,5%\n"}, "growth.elsewhere"),
