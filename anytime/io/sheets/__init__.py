@@ -3,8 +3,10 @@
 The parts are imported when they are needed, as most runs and every engine's process need none of them.
 """
 
+import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from anytime.errors import bad_input
@@ -50,6 +52,19 @@ def refuse_other_spreadsheet(source: str, content: bytes) -> None:
     raise bad_input(source, message)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The cells form no cycles, and searching them for any takes a quarter of a large workbook's time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collecting()
 def read_sheets(source: str, workbook: bytes | None, custom: Sequence[str]) -> tuple[Problem, list[str]]:
     """The problem in a workbook, or else in the folder `source`, and notes on what was not read."""
     from anytime.io.sheets.assembly import assemble

@@ -1,6 +1,7 @@
 """Every kind of workbook gives the same cells, and the same refusals."""
 
 import datetime
+import gc
 import shutil
 import struct
 import zipfile
@@ -40,7 +41,7 @@ def saved(tmp_path_factory):
         shutil.move(workbook(sound, lambda book: book["sites"].merge_cells("B2:B3")), "sound.xlsx")
         shutil.move(workbook(faulty), "faulty.xlsx")
         for kind in ("xls", "ods"):
-            libreoffice(kind, "sound.xlsx", "faulty.xlsx")
+            libreoffice(kind, "sound.xlsx", "faulty.xlsx", workbook({"sites": [["small"]]}))
         return Path("saved").absolute()
 
 
@@ -94,6 +95,7 @@ def test_dates_may_count_from_1904():
 def test_a_file_cut_short_is_damaged(saved, kind):
     Path("cut").write_bytes((saved / f"sound.{kind}").read_bytes()[:3000])
     assert "is damaged" in errors("cut")[0]
+    assert gc.isenabled()
 
 
 def test_an_xls_formula_without_a_result_is_not_empty(saved):
@@ -102,6 +104,15 @@ def test_an_xls_formula_without_a_result_is_not_empty(saved):
     Path("net.xls").write_bytes(content.replace(result, b"\x03\0\0\0\0\0\xff\xff"))
     (error,) = errors("net.xls")
     assert "cell F2 (load 2): is an empty text, which in .xls may be a formula that was never calculated" in error
+
+
+def test_an_xls_file_whose_sectors_form_a_loop_is_damaged(saved):
+    assert cells(saved / "net.xls") == {1: {0: "small"}}
+    content = bytearray((saved / "net.xls").read_bytes())
+    (table,) = struct.unpack_from("<i", content, 60)  # The sector that chains the short ones.
+    struct.pack_into("<i", content, 512 * (table + 1) + 4, 0)
+    Path("net.xls").write_bytes(content)
+    assert "its sectors form a loop" in errors("net.xls")[0]
 
 
 def test_strict_open_xml_is_read():

@@ -5,6 +5,7 @@ from io import StringIO
 from typing import Any
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from anytime.io.sheets.grid import Cell, Log, Row, Unusable, error_cell
 from anytime.io.sheets.quoting import trimmed
@@ -18,6 +19,7 @@ _EMPTY_TEXT = Unusable(
 def readers(content: bytes, log: Log) -> Readers:
     if "EncryptedPackage".encode("utf-16-le") in content:  # An .xlsx workbook with a password is in such a file.
         raise log.refusal(PASSWORD)
+    _refuse_loops(CompDoc(content, logfile=StringIO()))
     try:
         book = xlrd.open_workbook(
             file_contents=content, logfile=StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
@@ -27,6 +29,18 @@ def readers(content: bytes, log: Log) -> Readers:
             raise log.refusal(PASSWORD) from None
         raise
     return {name: partial(_rows, book, name, log) for name in book.sheet_names()}
+
+
+def _refuse_loops(file: Any) -> None:
+    """A small workbook is a chain of short sectors. xlrd would follow a damaged one until memory ran out."""
+    for stream in file.dirlist:
+        if stream.name.casefold() in ("workbook", "book") and stream.tot_size < file.min_size_std_stream:
+            sector, seen = stream.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("its sectors form a loop")
+                seen.add(sector)
+                sector = file.SSAT[sector]
 
 
 def _rows(book: Any, name: str, log: Log) -> list[Row]:
