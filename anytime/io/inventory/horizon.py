@@ -114,7 +114,9 @@ def find_horizon(
         else:
             count = _ask_count(max([USUAL_PERIODS, *(n for n in reach if n <= _LONGEST_DEFAULT)]), False, talk)
         horizon = Horizon([str(first.after(n)) for n in range(count)], first)
-    talk.found("periods", f"{counted(len(horizon), horizon.unit)}, {horizon.names[0]} to {horizon.names[-1]}")
+    talk.found(
+        "periods", f"{counted(len(horizon), horizon.unit)}, {' to '.join(horizon.names[:: max(len(horizon) - 1, 1)])}"
+    )
     return horizon
 
 

@@ -128,10 +128,25 @@ def cell_ids(cells: Fields, talk: Interview) -> list[str]:
     return cells.ids("cell" if own else "site")
 
 
+def _todays(fields: Fields, cells: list[Record], talk: Interview) -> list[str | None]:
+    """Each cell's controller. A report may name one only in its first row."""
+    names = fields.names("controller")
+    empty = [row for row, cell in enumerate(cells) if names[row] is None and "first_period" not in cell]
+    if empty and "controller" in fields.columns and not talk.log.has_faults:
+        runs = [name for name in names if name]
+        looks_grouped = len(runs) == len(set(runs)) or "status" in fields.columns
+        wording = f"{some(cells[row]['id'] for row in empty)}: no controller is named. Which are they on today?"
+        choices = [Choice(NONE, "they are new"), Choice("above", "that of the row above")]
+        if talk.choose("no controller", wording, choices, None if looks_grouped else NONE) == "above":
+            for row in filter(None, empty):
+                names[row] = names[row - 1]
+    return names
+
+
 def connect(fields: Fields, cells: list[Record], controllers: list[Record], talk: Interview) -> None:
     known = {controller["id"].casefold(): controller["id"] for controller in controllers}
     loose, fixes = [], {}
-    for row, (cell, name) in enumerate(zip(cells, fields.names("controller"), strict=True)):
+    for row, (cell, name) in enumerate(zip(cells, _todays(fields, cells, talk), strict=True)):
         if "first_period" in cell:
             if name:  # It is only meant for that one.
                 fields.used.discard(fields.columns["controller"].name)

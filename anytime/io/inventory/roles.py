@@ -45,6 +45,8 @@ class Roles:
         assert table is not None
         cells = Fields("cells", table, self._talk)
         names, sites = _best_names(table, "cell"), _best_names(table, "site")
+        bare = [c for c in table.columns if c.meaning.is_known and c.meaning.ideas <= {"id", "name"} and c.is_key]
+        names = names or (_names_first(bare) if understood(table.label).says("cell", "trx") else [])
         is_flat = bool(sites) and all(column.is_key for column in sites)  # A row for each site.
         if names or not is_flat or self._talk.was_given("cells.cell"):
             cells.pick("cell", names or None, needed=True, otherwise=[Choice(NONE, "each row is a whole site")])
@@ -68,7 +70,7 @@ class Roles:
         return cells
 
     def _join(self, cells: Fields, other: Table) -> None:
-        if other.saying("neighbour", "handover") or len(_naming(other, cells, "cell")) > 1 > len(titled(other, "cell")):
+        if _has_neighbours(other) or len(_naming(other, cells, "cell")) > 1 > len(titled(other, "cell")):
             return
         for field in ("cell", "site"):
             pairs = [(key, own) for key, own in _naming(other, cells, field) if key.is_key]
@@ -100,7 +102,9 @@ class Roles:
     def catalog(self) -> Table | None:
         def is_catalog(table: Table) -> bool:
             priced = table.saying("price", "lead") or understood(table.label).says("catalog", "price", "model")
-            return bool(priced) and not titled(table, "controller") and bool(table.saying("model", "capacity"))
+            return (
+                bool(priced) and not titled(table, "controller") and bool(table.saying("model", "capacity", *RESOURCES))
+            )
 
         return self.take("models", [table for table in self.left if is_catalog(table)])
 
@@ -108,7 +112,8 @@ class Roles:
         """Also finds the cells' controller. None if the controllers have no table of their own."""
         links = {table: _links(cells, table) for table in self.left}
         likely = [t for t in self.left if titled(t, "controller") or (links[t] and t.saying("capacity", *RESOURCES))]
-        likely = [t for t in likely if not _is_growth(t) and not titled(t, "cell")]
+        likely = likely or [t for t in self.left if any(not own.meaning.ideas for own, _ in links[t])]
+        likely = [t for t in likely if not _is_growth(t) and not _best_names(t, "cell")]
         table = self.take("controllers", [t for t in likely if t.saying("capacity", *RESOURCES)] or likely)
         if table is None:
             cells.pick("controller", _best_names(cells.table, "controller") or None, needed=True, otherwise=[])
@@ -119,6 +124,7 @@ class Roles:
         key = controllers.pick("controller", keys, needed=True, otherwise=[])
         self._talk.settle()
         owns = [own for own, other in found if other is key] or titled(cells.table, "controller")
+        owns = [own for own in owns if not own.meaning.says("neighbour")] or owns  # Not a "Target BSC".
         owns = [own for own in owns if not any(own.texts == earlier.texts for earlier in owns[: owns.index(own)])]
         cells.pick("controller", owns, needed=True, noun="today's controller")
         return controllers
@@ -162,13 +168,16 @@ def _subject(table: Table) -> str:
     return " ".join(sorted(understood(table.label).ideas & {"growth", "traffic", *RESOURCES}))
 
 
+def _has_neighbours(table: Table) -> bool:
+    """A "Target BSC" or a "Target date" is no neighbour."""
+    return any(c.meaning.ideas <= {"neighbour", "cell", "site", "id", "name"} for c in table.saying("neighbour"))
+
+
 def _rank_as_cells(table: Table) -> tuple[int, bool, bool]:
-    if table.saying("neighbour") and len(table.saying("cell", "neighbour")) > 1 and len(table.columns) < 8:
+    if _has_neighbours(table) and len(table.columns) < 8:
         return 0, False, False
-    names = 2 if titled(table, "cell") else 1 if titled(table, "site") else 0
+    names = 2 if _best_names(table, "cell") else 1 if _best_names(table, "site") else 0
     is_list = any(not column.is_numeric and 2 * len(column.keys) > len(table) for column in table.columns)
-    if names == 1 and table.saying("capacity") and titled(table, "site")[0].is_numeric and not table.saying("load"):
-        names = 0
     placed = bool(titled(table, "controller")), bool(titled(table, "site"))
     return (names if is_list or any(placed) else min(names, 1)), *placed
 

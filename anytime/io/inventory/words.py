@@ -9,7 +9,7 @@ from anytime.io.inventory.dates import Span, date_in, numbered_in, plain
 
 _WORDS = {
     "controller": "controller controllers bsc bscs rnc rncs controleur controleurs controlador steuerung",
-    "cell": "cell cells cellule cellules zelle zellen celda celdas sector sectors secteur sektor ci cid cgi gcell "
+    "cell": "cell cells cellule cellules zell zelle zellen celda celdas sector sectors secteur sektor ci cid cgi gcell "
     "ucell wcel utrancell gerancell transceiver",
     "site": "site sites bts nodeb nodebs wbts bcf rbs station stations standort standorte sitio emplazamiento",
     "id": "id code identity identifier identifiant kennung codigo ref key",
@@ -34,7 +34,7 @@ _WORDS = {
     "capacity": "capacity cap capa max maximum maxi limit limits licensed licenced license licence lic capacite "
     "limite kapazitat kapazitaet lizenz lizenziert capacidad maximal supported installed",
     "load": "load demand forecast charge last carga prevision prognose used usage configured equipped carried offered",
-    "traffic": "traffic trafic verkehr trafico",
+    "traffic": "traffic trafic verkehr verkehrs trafico",
     "share": "utilisation utilization util percent pct rate ratio taux auslastung",
     "margin": "margin threshold marge seuil",
     "price": "price prices cost capex prix cout preis preise kosten precio tarif",
@@ -64,7 +64,7 @@ _WORDS = {
     "": "of the per by in de du des la le d l par pro der je en bh busy hour hc hvst peak avg average current today "
     "actuel actuelle aktuell serving parent home homing rattachement gsm umts wcdma 2g 3g tch cs ps voice voix iub "
     "abis equipment planned expected prevue geplant time unit list eur usd gbp keur k deg dec wgs84 admin operational "
-    "activity value data",
+    "activity value data ne",
 }
 _IDEAS = {word: idea for idea, words in _WORDS.items() for word in words.split()}
 _PHRASES = [

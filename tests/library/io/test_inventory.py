@@ -172,6 +172,18 @@ def test_one_technology_is_planned_with_its_own_controllers():
     assert [each.id for each in problem.transceivers + problem.controllers] == ["U1", "B2"]
 
 
+def test_counts_of_cells_and_a_target_controller_mislead_nothing():
+    cells = "Cell,Site,Target BSC,Current BSC,Erl\nA1,A,B2,B1,10\nA2,C,B1,B2,3\n"
+    problem = problem_of(
+        read(
+            FLAT | {"controllers.capacity.sites": "none", "controllers.capacity.cells": "none"},
+            cells=cells,
+            bsc="BSC,Max Erlang,Sites,Cells\nB1,90,1,1\nB2,90,1,1\nTOTAL,180,2,2\n",
+        )
+    )
+    assert ([cell.controller for cell in problem.transceivers], problem.resources) == (["B1", "B2"], ["erlang"])
+
+
 def test_a_controller_has_the_limits_of_its_model():
     reading = read(cells=CELLS, bsc="BSC,Type\nB1,S\nB2,L\n", prices="Model,Max Erlang,Price\nS,50,1\nL,90,2\n")
     assert [each.capacity["erlang"] for each in problem_of(reading).controllers] == [50, 90]
@@ -196,6 +208,7 @@ def test_a_controller_has_the_limits_of_its_model():
         ({"growth": "BSC,Growth\nB1,5%\nB2,5%\n"}, "growth.per"),
         ({"growth": "BSC,Growth per quarter\nB1,1.05\nB2,1.1\n"}, "growth.form"),
         ({"growth": "BSC,Growth per quarter\nB1,5%\n"}, "growth.elsewhere"),
+        ({"cells": CELLS.replace("A2,A,B1", "A2,A,")}, "no controller"),
         ({}, "growth"),
     ],
 )
