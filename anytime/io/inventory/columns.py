@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from anytime.io.inventory.reading import Choice
@@ -80,6 +80,7 @@ class Column:
     def read(self, log: Log, convert: Callable[[Cell], T]) -> list[T | None]:
         """None for an empty cell, and for one that is refused."""
         values: list[T | None] = []
+        convert = lru_cache(maxsize=None, typed=True)(convert)
         for row, cell in enumerate(self.cells):
             try:
                 values.append(None if cell is None else convert(cell))

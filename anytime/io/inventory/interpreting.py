@@ -8,6 +8,7 @@ from datetime import date
 from anytime.analysis.warnings import problem_warnings
 from anytime.errors import InputError
 from anytime.io.inventory import hardware, network
+from anytime.io.inventory.catalog import listed_models, models_like
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields, extras
 from anytime.io.inventory.growth import Growth
@@ -15,6 +16,7 @@ from anytime.io.inventory.horizon import find_horizon
 from anytime.io.inventory.interview import Interview, Unsettled, one_of
 from anytime.io.inventory.loads import add_loads
 from anytime.io.inventory.pivoting import pivoted
+from anytime.io.inventory.placing import place
 from anytime.io.inventory.reading import Choice, Flaw, Question, Reading
 from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
@@ -22,10 +24,12 @@ from anytime.io.inventory.summary import summarize
 from anytime.io.inventory.tables import tables_in
 from anytime.io.sheets.grid import Sheet
 from anytime.io.validation import read_problem
+from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.shape import Fields as Record
 from anytime.model.problem import DEFAULT_PRIORITIES, ProblemV2
 from anytime.model.releases import rank
 from anytime.phrases import counted, some
+from anytime.protocol import encode
 
 
 def interpret(
@@ -38,7 +42,8 @@ def interpret(
         with suppress(Unsettled):
             data = _problem_data(sheets, today, talk)
             talk.settle()
-            problem = read_problem({"format": ProblemV2.__struct_config__.tag, "name": name} | data, name)
+            data |= {"format": ProblemV2.__struct_config__.tag, "name": name}
+            problem = read_quickly(encode(data), ()) or read_problem(data, name)
             summarize(problem, talk)
             talk.warnings += problem_warnings(problem)
         talk.log.raise_faults()
@@ -81,15 +86,15 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview) -> Reco
     cells = network.service(cell_fields, cell_ids, cell_statuses, horizon, talk)
     controllers = network.service(controller_fields, controller_ids, controller_statuses, horizon, talk)
     network.connect(cell_fields, cells, controllers, talk)
-    sites = network.place(cell_fields, cells, controller_fields, controllers, talk)
+    sites = place(cell_fields, cells, controller_fields, controllers, talk)
 
     unlimited = list(resources)
     hardware.equip(controller_fields, controllers, resources, horizon, talk)
     cell_fields.used -= {column.name for each in unlimited if each not in resources for column in each.loads}
     if catalog:
-        models = hardware.listed_models(catalog, controllers, resources, horizon, talk)
+        models = listed_models(catalog, controllers, resources, horizon, talk)
     else:
-        models = hardware.models_like(controller_fields, controllers, horizon, talk)
+        models = models_like(controller_fields, controllers, horizon, talk)
     if not resources:
         talk.log.fault("", "nothing limits a controller, so there is nothing to plan; give a capacity")
     add_loads(resources, cells, sites, horizon, growth, talk)

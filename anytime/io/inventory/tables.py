@@ -57,7 +57,7 @@ def tables_in(sheets: Sequence[Sheet], talk: Interview) -> list[Table]:
     """Sheets with the same header, such as one for each region, may be one table."""
     alike: dict[tuple[tuple[int, str], ...], list[_Block]] = {}
     for sheet in sheets:
-        blocks = [block for block in _blocks(sheet, talk) if block.rows]
+        blocks = [part for block in _blocks(sheet, talk) if block.rows for part in _side_by_side(block)]
         if sheet.rows and not blocks:
             talk.warnings.append(f"{sheet.label} is not read, as it has no table")
         for block in blocks:
@@ -94,6 +94,24 @@ def _blocks(sheet: Sheet, talk: Interview) -> Iterator[_Block]:
         yield _Block(label, titles, [((sheet.label, row.number), row.cells) for row in kept], sheet.separator)
         rows = rows[end:]
         label = f"{sheet.label} from row {rows[0].number}" if rows else ""
+
+
+def _side_by_side(block: _Block) -> list[_Block]:
+    """A table may stand to the right of another, after an empty column. It has its own number of rows."""
+    for first in (column for column in list(block.titles)[1:] if column - 1 not in block.titles):
+        sides = []
+        for is_right, label in ((False, block.label), (True, f"{block.label} from column {letters(first)}")):
+            titles = {c: title for c, title in block.titles.items() if (c >= first) == is_right}
+            rows = [
+                (spot, {c: cell for c, cell in row.items() if (c >= first) == is_right}) for spot, row in block.rows
+            ]
+            sides.append(_Block(label, titles, [(spot, row) for spot, row in rows if row], block.separator))
+        left, right = sides
+        is_named = understood(block.titles[first]).says("controller", "area", "model", "cell", "site")
+        from_the_top = all(first in row for _, row in block.rows[: len(right.rows)])
+        if is_named and from_the_top and left.rows and right.rows and len(left.rows) != len(right.rows):
+            return [left, *_side_by_side(right)]
+    return [block]
 
 
 def _width(row: Row) -> int:

@@ -184,6 +184,13 @@ def test_counts_of_cells_and_a_target_controller_mislead_nothing():
     assert ([cell.controller for cell in problem.transceivers], problem.resources) == (["B1", "B2"], ["erlang"])
 
 
+def test_tables_side_by_side():
+    both = "Cell,Site,BSC,Erl,,BSC,Max Erl\nA1,A,B1,1,,B2,50\nA2,A,B1,1,,B1,60\nC1,C,B2,1,,,\n"
+    problem = problem_of(read(both=both))
+    assert [cell.controller for cell in problem.transceivers] == ["B1", "B1", "B2"]
+    assert {each.id: each.capacity["erlang"] for each in problem.controllers} == {"B2": 50, "B1": 60}
+
+
 def test_a_controller_has_the_limits_of_its_model():
     reading = read(cells=CELLS, bsc="BSC,Type\nB1,S\nB2,L\n", prices="Model,Max Erlang,Price\nS,50,1\nL,90,2\n")
     assert [each.capacity["erlang"] for each in problem_of(reading).controllers] == [50, 90]
