@@ -27,7 +27,7 @@ class SharedPlan:
         self.scales, self.affinity = working.scales, Affinity(working.network)
         self.source = "repair"  # The engine behind the weightiest gain since `take`.
         self.proven = 0  # How many levels, from the top, no plan can improve.
-        self.unswept: set[int] = set()  # Levels that await wide rounds, which would undo any work on those below.
+        self.unswept: set[int] = set()  # Levels that await their first rounds, which undo work on those below.
         self.moves = 0
         self.busy: Counter[Group] = Counter()
         self.improved = threading.Event()

@@ -24,10 +24,12 @@ SECOND_CHANCES = 3  # To mend a region: one fault left among its many controller
 LOWER_EFFORT = 4  # The most, on the levels below the one that a round is for.
 
 
-def anneal(working: WorkingPlan, groups: list[Group], top: int, effort: float, rng: Random) -> None:
-    """Try to improve on level `top`, or below it. The kept plan ends no worse."""
+def anneal(
+    working: WorkingPlan, groups: list[Group], top: int, effort: float, rng: Random, frugal: bool = False
+) -> None:
+    """Try to improve on level `top`, or below it. The kept plan ends no worse. A `frugal` round buys nothing."""
     s = working.state
-    may_buy = rng.random() < 0.5  # Where purchases are held, that means buying one in place of another.
+    may_buy = rng.random() < 0.5 and not frugal  # Where purchases are held, that means buying one in place of another.
     working.focus(groups, without=() if may_buy else working.idle(groups))
     if working.has_moves() and working.is_below_graded(top) and rng.random() < 0.3:
         trade_places(working, rng)

@@ -91,7 +91,8 @@ def draw_recipe(working: WorkingPlan, level: int, effort: float, rng: Random, af
     elif held_tightly and rng.random() < 0.7:
         recipe = CAREFUL
     elif criteria.intersection(ABSENCES):
-        recipe = PATIENT._replace(lower_level_weight=rng.choice((0.02, 0.05, 0.2)))
+        paid = 0.3 if working.state.walk["has_money"][0] else 0.0
+        recipe = PATIENT._replace(lower_level_weight=rng.choice((0.02, 0.05, 0.2)), upgrade_weight=paid)
     elif working.scales[level].of_hardware and afresh and rng.random() < 0.7:
         recipe = SQUEEZING._replace(lower_level_weight=0.04)
     elif working.scales[level].of_hardware and not afresh and rng.random() < 0.85:

@@ -18,11 +18,12 @@ from anytime.engines.search.annealing.anneal import anneal, anneal_region
 from anytime.engines.search.annealing.partners import Partners
 from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.working_plan import WorkingPlan
+from anytime.model.priorities import SERVICE
 
 GROUPS_IN_FOCUS = (1, 1, 1, 2, 2, 2, 3, 3, 4, 12)
 GROUPS_SHARING = (2, 3, 4, 8, 8, 8)  # For the levels on which areas compete for each other's room.
 GROUPS_PER_ROUND = 24  # A fork takes a pass over the network, so on a large one it serves many narrow rounds.
-LONE_TURNS = 2  # A group's first rounds on a level have it alone, where another's bad luck cannot spoil them.
+SMALL_TURNS = 2  # A group's first rounds on a level are small, where another's bad luck cannot spoil them.
 GREATEST_EFFORT = 16
 EXTRA_EFFORT = 6  # Times as much: for money and handovers, and once each group has had so many rounds without a gain.
 STALLED_ROUNDS = 20
@@ -45,7 +46,7 @@ class Rounds:
         self._narrow_rounds = self._last_gain = 0
         self._turns: dict[Task, Counter[Group]] = defaultdict(Counter)  # Those who have had fewest come next.
         self._districts = district_of_areas(shared.network)
-        shared.unswept.update(level for level in shared.open_levels() if is_crowded(shared, level))
+        shared.unswept.update(n for n in shared.open_levels() if n < len(SERVICE) or is_crowded(shared, n))
 
     def run(self, rng: Random) -> Iterator[None]:
         """Yields before each fork, for ever."""
@@ -73,7 +74,10 @@ class Rounds:
         turns = self._turns[task]
         blocks = []
         for first in nsmallest(count, culprits, key=lambda group: turns[group] + 3 * shared.busy[group] + rng.random()):
-            size = rng.choice(sizes) if sharing or turns[first] >= LONE_TURNS else 1
+            size = min(
+                rng.choice(sizes),
+                max(turns[first] + 2 * sharing, 1) if turns[first] < SMALL_TURNS else len(shared.groups),
+            )
             blocks.append(partners.around(first, size, rng.random() < one_provider))
             turns[first] += 1
         everyone = list(dict.fromkeys(group for groups in blocks for group in groups))
@@ -82,7 +86,9 @@ class Rounds:
             for n, groups in enumerate(blocks):
                 if n:
                     working.reset()
-                anneal(working, groups, task.level, self._effort(task.level, rng) * (2 if sharing else 1), rng)
+                effort = self._effort(task.level, rng) * (2 if sharing else 1)
+                # A purchase is easily made and hard to undo.
+                anneal(working, groups, task.level, effort, rng, frugal=sharing and turns[groups[0]] <= SMALL_TURNS)
         self._note(task, working, before, count)
 
     def _effort(self, level: int, rng: Random) -> float:
@@ -95,15 +101,16 @@ class Rounds:
         return self._narrow_rounds - self._last_gain > rounds_per_group * len(self._shared.groups)
 
     def _sweeps_done(self, level: int, culprits: list[Group]) -> int:
-        """By all but a few groups. A level that is no longer crowded needs none."""
-        turns = sorted(self._turns[Task(level, wide=True)][group] for group in culprits)
-        return turns[len(turns) // 16] if turns and is_crowded(self._shared, level) else len(SWEEPS)
+        """By all but a few groups. Where there is no crowding, narrow rounds sweep for service, and nothing else."""
+        wide = is_crowded(self._shared, level)
+        turns = sorted(self._turns[Task(level, wide)][group] for group in culprits)
+        return turns[len(turns) // 16] if turns and (wide or level < len(SERVICE)) else len(SWEEPS)
 
     def _wide(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
         shared, turns = self._shared, self._turns[task]
         first = min(culprits, key=lambda group: turns[group] + 3 * shared.busy[group] + rng.random())
         one_provider = "locality" in shared.levels[task.level] and rng.random() < ONE_PROVIDER_SHARE
-        if max(turns[first], self._sweeps_done(task.level, culprits)) < len(SWEEPS):
+        if turns[first] < len(SWEEPS):
             effort, own = SWEEPS[turns[first]], self._districts[first[0]]
             groups = [group for group in shared.groups if self._districts[group[0]] == own]
             groups = [group for group in groups if group[1] == first[1] or not one_provider]
