@@ -60,6 +60,10 @@ def interpret(
 
 
 def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview) -> Record:
+    if {"settings", "transceivers"} <= {sheet.label.removeprefix("sheet ").split(".")[0].lower() for sheet in sheets}:
+        wording = "This is a problem already, which `anytime solve` takes. Import it without its settings and upgrades?"
+        talk.choose("own layout", wording, ["yes"])
+        talk.settle()
     roles = Roles([pivoted(table) for table in tables_in(sheets, talk)], talk)
     cell_fields = roles.cells()
     neighbours, catalog = roles.neighbours(cell_fields), roles.catalog()

@@ -216,6 +216,7 @@ def test_a_controller_has_the_limits_of_its_model():
         ({"growth": "BSC,Growth per quarter\nB1,1.05\nB2,1.1\n"}, "growth.form"),
         ({"growth": "BSC,Growth per quarter\nB1,5%\n"}, "growth.elsewhere"),
         ({"cells": CELLS.replace("A2,A,B1", "A2,A,")}, "no controller"),
+        ({"settings": "setting,value\nperiods,2\n", "transceivers": CELLS}, "own layout"),
         ({}, "growth"),
     ],
 )
