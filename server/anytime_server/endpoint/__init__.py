@@ -19,6 +19,7 @@ from anytime.options import Options
 from anytime.running.concurrency import open_plain_nursery
 from anytime_server.endpoint.access import AccessControl, select_subprotocol
 from anytime_server.endpoint.listener import is_loopback, listen
+from anytime_server.endpoint.origins import Origins
 from anytime_server.endpoint.session import Session
 from anytime_server.jobs.registry import JobRegistry
 from anytime_server.limits import Limits
@@ -103,7 +104,7 @@ async def _serving(
                 handle,
                 listeners=[listener],
                 ssl=tls,
-                process_request=AccessControl(jobs, token, origins, limits.connections).admit,
+                process_request=AccessControl(jobs, token, Origins(origins, bool(tls)), limits.connections).admit,
                 select_subprotocol=select_subprotocol,
                 server_header=None,
                 compression=None,  # It would cost time and memory for each watcher.

@@ -14,6 +14,7 @@ from anytime_client.cli.display.streams import write_lines
 from anytime_client.remote.settings import configured_token
 from anytime_server import Limits, open_server
 from anytime_server.endpoint.listener import tls_context
+from anytime_server.endpoint.page_files import page_url
 
 SWITCH_SECONDS = 0.0005  # At Python's 5 ms, a thread that reads a problem delays each frame to each watcher that long.
 
@@ -42,5 +43,5 @@ async def _serve(arguments: Namespace) -> None:
     )
     with stop_signals() as signals:
         async with server as url:
-            write_lines([url])
+            write_lines([url, f"The page is at {page_url(url)}"])
             await anext(signals)
