@@ -11,6 +11,7 @@ from anytime.events import Event, Incumbent, Reason
 from anytime.model.priorities import Levels, Vector
 from anytime.model.problem import AnyProblem, Count
 from anytime.phrases import show, suggest
+from anytime.reading import Answers, Finding, Flaw, Question
 
 VERSION = 1  # It rises only with a change that an older client could not ignore.
 MAX_MESSAGE_BYTES = 256 * 2**20
@@ -30,6 +31,7 @@ ErrorCode = Literal[
     "storage",
     "internal",
 ]
+ExportKind = Literal["orders", "report", "plan"]
 State = Literal["queued", "running", "finished", "broken"]
 
 
@@ -99,6 +101,63 @@ class Remove(Message, frozen=True, tag="remove"):
     job: str
 
 
+class Upload(Struct, frozen=True):
+    """A file's content. Its name tells its kind, and is never opened."""
+
+    name: Annotated[str, Meta(min_length=1, max_length=255)]
+    data: bytes
+
+
+class Import(Message, frozen=True, tag="import"):
+    """Read a problem or an inventory: from `files`, or the `demo`, or the one that was `opened` with the server."""
+
+    files: Annotated[list[Upload], Meta(max_length=100)] = []
+    demo: bool = False
+    opened: bool = False
+    answers: Answers = {}
+
+
+class Export(Message, frozen=True, tag="export"):
+    """Ask for a job's best plan so far as a file, with what the job has proven."""
+
+    job: str
+    kind: ExportKind
+
+
+class Explain(Message, frozen=True, tag="explain"):
+    """Ask for the reasons behind what a job's best plan does with these controllers, sites and transceivers."""
+
+    job: str
+    ids: Annotated[list[str], Meta(max_length=10_000)]
+
+
+class Imported(Message, frozen=True, tag="imported"):
+    """`problem` is JSON text, once there is no question and no fault. `mapping` saves an inventory's answers."""
+
+    findings: list[Finding]
+    warnings: list[str]
+    questions: list[Question]
+    faults: list[Flaw]
+    answers: Answers
+    problem: str | None
+    mapping: str | None
+
+
+class Exported(Message, frozen=True, tag="exported"):
+    job: str
+    kind: ExportKind
+    name: str
+    data: bytes
+
+
+class Explained(Message, frozen=True, tag="explained"):
+    """`seq` is that of the plan which the reasons are about."""
+
+    job: str
+    seq: int
+    reasons: list[str]
+
+
 class Fetched(Message, frozen=True, tag="fetched"):
     job: str
     incumbent: Incumbent
@@ -151,8 +210,21 @@ class _Envelope(Struct):
     type: str
 
 
-Request = Solve | Watch | Stop | Reprioritize | Fetch | FetchProblem | ListJobs | ListCriteria | Remove
-Reply = Event | Fetched | FetchedProblem | JobList | CriteriaList | Removed | Error
+Request = (
+    Solve
+    | Watch
+    | Stop
+    | Reprioritize
+    | Fetch
+    | FetchProblem
+    | ListJobs
+    | ListCriteria
+    | Remove
+    | Import
+    | Export
+    | Explain
+)
+Reply = Event | Fetched | FetchedProblem | JobList | CriteriaList | Removed | Imported | Exported | Explained | Error
 
 _REQUEST_TYPES = [kind.__struct_config__.tag for kind in get_args(Request)]
 _REPLY_TYPES = [kind.__struct_config__.tag for kind in get_args(Reply)]

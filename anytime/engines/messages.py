@@ -1,10 +1,10 @@
 """What the solver and an engine's process say to each other, one JSON line at a time."""
 
-import pickle
 from typing import TYPE_CHECKING, Protocol
 
 from msgspec import Struct
 
+from anytime.model.custom_criteria import unpacked
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector
 from anytime.model.problem import AnyProblem
@@ -27,7 +27,7 @@ class EngineSetup(Struct, frozen=True):
     def network(self) -> "Network":
         from anytime.engines.network import Network  # Only here, so that the solver starts without NumPy.
 
-        return Network(self.problem, pickle.loads(self.criteria) if self.criteria else (), self.options.start)
+        return Network(self.problem, unpacked(self.criteria), self.options.start)
 
 
 class SolverUpdate(Struct, frozen=True):

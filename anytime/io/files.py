@@ -56,7 +56,11 @@ def load_with_notes(path: FilePath, custom: Sequence[str]) -> tuple[Problem, lis
     if content is None or is_workbook(content):
         return read_sheets(source, content, custom)
     refuse_other_spreadsheet(source, content)
-    return read_quickly(content, custom) or read_problem(parse_json(content, source), source, custom), []
+    return read_json_problem(content, source, custom), []
+
+
+def read_json_problem(content: bytes, source: str, custom: Sequence[str]) -> Problem:
+    return read_quickly(content, custom) or read_problem(parse_json(content, source), source, custom)
 
 
 def load_plan(path: FilePath) -> Plan:
@@ -94,13 +98,17 @@ def save_problem(problem: Problem, path: FilePath) -> None:
 
 
 def save_record(record: msgspec.Struct, path: FilePath) -> None:
+    write_bytes(path, record_bytes(record))
+
+
+def record_bytes(record: msgspec.Struct) -> bytes:
     fields = []
     for name, value in msgspec.to_builtins(record, builtin_types=(Decimal,)).items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
             fields.append(f' "{name}": [\n  {_lines(value)}\n ]')
         else:
             fields.append(f' "{name}": {_line(value)}')
-    write_bytes(path, ("{\n" + ",\n".join(fields) + "\n}\n").encode())
+    return ("{\n" + ",\n".join(fields) + "\n}\n").encode()
 
 
 def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:

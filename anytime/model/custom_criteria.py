@@ -1,6 +1,7 @@
 """Preferences of the user's own, in plain Python. `docs/criteria.md` is the guide."""
 
 import operator
+import pickle
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -115,6 +116,10 @@ def packed(criteria: Sequence[Criterion]) -> bytes:
     except Exception as error:
         message = f"cannot be sent to the engines' processes ({error}); let their functions use plain data only"
         raise bad_input("criteria", message, place=", ".join(names_of(criteria))) from None
+
+
+def unpacked(criteria: bytes) -> Sequence[Criterion]:
+    return tuple(pickle.loads(criteria)) if criteria else ()
 
 
 def _failure(criterion: Criterion, fault: Fault) -> InputError:

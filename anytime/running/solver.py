@@ -35,14 +35,14 @@ GRACE_PER_CONNECTION = 3e-5
 
 
 def opening(
-    job: str, problem: Problem, options: Options, criteria: Sequence[Criterion], notes: Sequence[str] = ()
+    job: str, problem: Problem, options: Options, criteria: Sequence[Criterion | str], notes: Sequence[str] = ()
 ) -> list[Event]:
     """A job's first events, which need no solver: a server sends them while the job waits for one."""
     warnings = (Warned(job, message=message) for message in (*notes, *_input_warnings(problem, options)))
     return [first_event(job, problem, options, criteria), *warnings]
 
 
-def first_event(job: str, problem: Problem, options: Options, criteria: Sequence[Criterion]) -> Started:
+def first_event(job: str, problem: Problem, options: Options, criteria: Sequence[Criterion | str]) -> Started:
     return Started(
         job,
         levels=levels_of(problem.priorities),

@@ -45,23 +45,16 @@ class Worker:
         try:
             await self._exchange_messages(process, receive)
         finally:
-            await _end(process)
+            await end_process(process)
         if status := process.returncode:
             lines = self._stderr_tail.decode(errors="replace").strip().splitlines()
             raise EngineFailed(fatal_signal(status) or (lines[-1] if lines else f"status {status}"))
 
     async def _spawn(self) -> trio.Process:
-        environment = os.environ | {
-            "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),
-            "OPENBLAS_NUM_THREADS": "1",
-            "NUMBA_DISABLE_JIT": "0",  # The kernels do not run uncompiled.
-        }
         try:
-            with trio.CancelScope(shield=True):
-                return await start_apart(command(self.engine), environment, self._niceness)
+            return await start_process(command(self.engine), self._niceness)
         except OSError as error:
             raise EngineFailed(f"it could not start: {error.strerror}") from error
-        raise AssertionError("a shielded scope is never cancelled")
 
     async def _exchange_messages(
         self, process: trio.Process, receive: Callable[["Worker", EngineReport], Awaitable[None]]
@@ -102,7 +95,19 @@ def _decode(line: bytearray) -> EngineReport:
         raise EngineFailed(f"its output cannot be read: {error}") from error
 
 
-async def _end(process: trio.Process) -> None:
+async def start_process(words: list[str], niceness: int) -> trio.Process:
+    """A child that finds the same modules as this process."""
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),
+        "OPENBLAS_NUM_THREADS": "1",
+        "NUMBA_DISABLE_JIT": "0",  # The kernels do not run uncompiled.
+    }
+    with trio.CancelScope(shield=True):
+        return await start_apart(words, environment, niceness)
+    raise AssertionError("a shielded scope is never cancelled")
+
+
+async def end_process(process: trio.Process) -> None:
     with trio.CancelScope(shield=True):
         process.kill()
         await process.wait()

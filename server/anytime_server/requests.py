@@ -32,6 +32,9 @@ class Refusal(AnytimeError):
         super().__init__(message)
         self.reply = Error(code, message, job)
 
+    def __reduce__(self) -> tuple[type["Refusal"], tuple[str, str, str | None]]:
+        return Refusal, (self.reply.code, self.reply.message, self.reply.job)
+
 
 class _Outline(Struct):
     """A problem's size, which is far quicker to read than the problem."""
@@ -44,13 +47,13 @@ class _Outline(Struct):
 
 
 def read_request(frame: bytes, limits: Limits) -> Request:
-    _check_shape(frame, limits)
+    check_shape(frame, limits)
     with _refusing("bad_message"):
         return decode_request(frame)
 
 
 def read_job(request: Solve, limits: Limits, custom: Sequence[str]) -> tuple[Problem, Options]:
-    _check_size(request.problem, limits)
+    check_size(request.problem, limits)
     with _refusing("bad_problem"):
         if (problem := read_quickly(bytes(request.problem), custom)) is None:
             data = parse_json(bytes(request.problem), "problem")
@@ -66,7 +69,7 @@ def read_levels(request: Reprioritize, job: Started) -> Levels:
         return read_priorities(request.priorities, job.criteria, job.problem_version)
 
 
-def _check_shape(frame: bytes, limits: Limits) -> None:
+def check_shape(frame: bytes, limits: Limits) -> None:
     """Estimate size and depth from the brackets and commas outside text, as parsing is costly."""
     marks = frame.replace(b"\\\\", b"").replace(b'\\"', b"").translate(_BRACKETS, _FILLING)
     marks = _TEXT.sub(b"", marks.replace(b'""', b""))
@@ -79,7 +82,7 @@ def _check_shape(frame: bytes, limits: Limits) -> None:
         raise Refusal("too_large", message)
 
 
-def _check_size(problem: Raw, limits: Limits) -> None:
+def check_size(problem: Raw | bytes, limits: Limits) -> None:
     try:
         outline = msgspec.json.decode(problem, type=_Outline)
         periods = msgspec.json.decode(outline.periods, type=float)

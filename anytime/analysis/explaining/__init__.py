@@ -1,6 +1,6 @@
 """The reasons for a plan, in an engineer's words, worked out from the plan alone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 
 from anytime.analysis.explaining.absences import Absences
 from anytime.analysis.explaining.explanation import Explanation
@@ -20,14 +20,20 @@ def explain(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ())
     return reasons_for(Timeline(Replay(problem, plan)), checked(criteria))
 
 
-def reasons_for(timeline: Timeline, custom: Sequence[Criterion]) -> list[Explanation]:
-    problem, plan = timeline.problem, timeline.plan
+def reasons_for(timeline: Timeline, custom: Sequence[Criterion], about: Set[str] | None = None) -> list[Explanation]:
+    """All of them, or only those `about` these controllers and transceivers."""
+
+    def wanted(*ids: str) -> bool:
+        return about is None or not about.isdisjoint(ids)
+
+    problem, plan, switched_off = timeline.problem, timeline.plan, timeline.switched_off
+    moves = (changes for changes in timeline.reconnections.values() if wanted(*(c.transceiver for c in changes)))
     absences = Absences(timeline)
     reasons = (
-        [explain_purchase(timeline, purchase) for purchase in plan.purchases],
-        [explain_upgrade(timeline, upgrade) for upgrade in plan.upgrades],
-        [explain_switch_off(timeline, timeline.controllers[c], p) for c, p in timeline.switched_off.items()],
-        [explain_reconnection(timeline, changes, custom) for changes in timeline.reconnections.values()],
-        [reason for transceiver in problem.transceivers for reason in absences.explain(transceiver)],
+        [explain_purchase(timeline, purchase) for purchase in plan.purchases if wanted(purchase.id)],
+        [explain_upgrade(timeline, upgrade) for upgrade in plan.upgrades if wanted(upgrade.controller)],
+        [explain_switch_off(timeline, timeline.controllers[c], p) for c, p in switched_off.items() if wanted(c)],
+        [explain_reconnection(timeline, changes, custom) for changes in moves],
+        [reason for each in problem.transceivers if wanted(each.id) for reason in absences.explain(each)],
     )
     return [reason for kind in reasons for reason in sorted(kind, key=lambda reason: (reason.kind, reason.period))]

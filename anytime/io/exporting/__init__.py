@@ -47,17 +47,18 @@ def write_export(
     replay: Replay, found: Score, bound: Vector | None, criteria: Sequence[Criterion], path: FilePath
 ) -> None:
     """For a score that is known already, as it may count criteria whose code is on a server."""
+    check_suffix(path)
+    write_bytes(path, export_bytes(replay, found, bound, criteria, os.fspath(path)))
+
+
+def export_bytes(replay: Replay, found: Score, bound: Vector | None, criteria: Sequence[Criterion], name: str) -> bytes:
+    """The content of the export that has this name."""
     from anytime.io.exporting.orders import orders_csv, orders_workbook
     from anytime.io.exporting.standing import standing
 
-    check_suffix(path)
-    suffix, levels = Path(path).suffix.lower(), standing(found, bound, replay.version)
+    suffix, levels = Path(name).suffix.lower(), standing(found, bound, replay.version)
     if suffix == ".html":
         from anytime.io.exporting.report import report
 
-        content = report(replay, levels, criteria).encode()
-    elif suffix == ".csv":
-        content = orders_csv(replay, os.fspath(path))
-    else:
-        content = orders_workbook(replay, levels, os.fspath(path))
-    write_bytes(path, content)
+        return report(replay, levels, criteria).encode()
+    return orders_csv(replay, name) if suffix == ".csv" else orders_workbook(replay, levels, name)

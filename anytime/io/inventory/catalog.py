@@ -4,13 +4,13 @@ from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.hardware import add_limit, add_terms
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview, one_of
-from anytime.io.inventory.reading import NONE, Choice, Question
 from anytime.io.inventory.resources import Resource, amounts, capacities_in
 from anytime.io.inventory.tables import Table
 from anytime.io.inventory.words import folded
 from anytime.io.validation.shape import Fields as Record
 from anytime.model.releases import newest, rank
 from anytime.phrases import show, some
+from anytime.reading import NONE, Choice, Question
 
 _LARGEST = "largest"
 

@@ -7,13 +7,13 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import TypeVar
 
-from anytime.io.inventory.reading import Choice
 from anytime.io.inventory.words import Title, understood
 from anytime.io.sheets.cells import Refused, value_of
 from anytime.io.sheets.grid import Cell, Formatted, Log, Unusable
 from anytime.io.sheets.layout import Kind
 from anytime.io.sheets.numbers import Marks
 from anytime.phrases import some
+from anytime.reading import Choice
 
 T = TypeVar("T")
 Spot = tuple[str, int]  # A sheet's label, and a row's number.

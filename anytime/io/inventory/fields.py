@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.interview import Interview
-from anytime.io.inventory.reading import NONE, Choice
 from anytime.io.inventory.tables import Table
+from anytime.reading import NONE, Choice
 
 _OWNERS = "cell site controller"
 

@@ -9,12 +9,12 @@ from anytime.io.inventory.dates import UNITS
 from anytime.io.inventory.fields import Fields
 from anytime.io.inventory.horizon import Horizon, periods_of
 from anytime.io.inventory.interview import Interview
-from anytime.io.inventory.reading import Choice, Question
 from anytime.io.inventory.tables import Table
 from anytime.io.inventory.words import RESOURCES, folded, understood
 from anytime.io.sheets.cells import value_of
 from anytime.io.sheets.grid import Cell, Formatted
 from anytime.phrases import some
+from anytime.reading import Choice, Question
 
 Factors = tuple[float, ...]  # For each period, over the one before.
 _PERCENTAGE = re.compile(r"([+-]?\d{1,4}(?:[.,]\d{1,9})?) ?%(.*)")

@@ -7,11 +7,11 @@ from anytime.io.inventory.dates import UNITS
 from anytime.io.inventory.fields import Fields, extras
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview
-from anytime.io.inventory.reading import NONE, Choice
 from anytime.io.inventory.resources import Resource, amounts, ask_amount, capacities_in
 from anytime.io.inventory.tables import Table
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import some
+from anytime.reading import NONE, Choice
 
 _MONTHS = {"day": Decimal(12) / 365, "week": Decimal(12) / 52} | {unit: Decimal(n) for unit, n in UNITS.items()}
 

@@ -17,7 +17,6 @@ from anytime.io.inventory.interview import Interview, Unsettled, one_of
 from anytime.io.inventory.loads import add_loads
 from anytime.io.inventory.pivoting import pivoted
 from anytime.io.inventory.placing import place
-from anytime.io.inventory.reading import Choice, Flaw, Question, Reading
 from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
 from anytime.io.inventory.summary import summarize
@@ -30,6 +29,7 @@ from anytime.model.problem import DEFAULT_PRIORITIES, ProblemV2
 from anytime.model.releases import rank
 from anytime.phrases import counted, some
 from anytime.protocol import encode
+from anytime.reading import Choice, Flaw, Question, Reading
 
 
 def interpret(

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from anytime.io.inventory.reading import Answers, Choice, Finding, Question
 from anytime.io.inventory.words import folded
 from anytime.io.sheets.grid import Log
 from anytime.phrases import show
+from anytime.reading import Answers, Choice, Finding, Question
 
 T = TypeVar("T")
 

@@ -8,11 +8,11 @@ from anytime.io.inventory.dates import Span
 from anytime.io.inventory.growth import Growth
 from anytime.io.inventory.horizon import Horizon, periods_of
 from anytime.io.inventory.interview import Interview, one_of
-from anytime.io.inventory.reading import NONE, Choice, Question
 from anytime.io.inventory.resources import Resource, amounts, ask_amount
 from anytime.io.validation.shape import Fields as Record
 from anytime.model.problem import WHOLE_DIGITS
 from anytime.phrases import counted, some
+from anytime.reading import NONE, Choice, Question
 
 _EQUIPMENT = ("trx", "ports", "carriers", "sites", "cells", "pdch", "ce")  # These do not grow by a percentage.
 _PLACES = 3

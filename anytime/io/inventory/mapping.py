@@ -5,8 +5,8 @@ import tomllib
 
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath, read_bytes, write_bytes
-from anytime.io.inventory.reading import Answers
 from anytime.phrases import show
+from anytime.reading import Answers
 
 FORMAT = "anytime-mapping/1"
 _HEAD = f"""# How `anytime import` reads an inventory. Change an answer, or remove its line to be asked again.
@@ -17,10 +17,13 @@ format = "{FORMAT}"
 
 
 def load_mapping(path: FilePath) -> Answers:
-    source = str(path)
+    return read_mapping(read_bytes(path), str(path))
+
+
+def read_mapping(content: bytes, source: str) -> Answers:
     try:
-        data = tomllib.loads(read_bytes(path).decode("utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        data = tomllib.loads(content.decode("utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise bad_input(source, f"is not valid TOML in UTF-8: {error}; mend it, or remove the file") from None
     if data.get("format") != FORMAT:
         newer = str(data.get("format")).startswith("anytime-mapping/")
@@ -37,8 +40,11 @@ def load_mapping(path: FilePath) -> Answers:
 
 
 def save_mapping(answers: Answers, path: FilePath) -> None:
-    lines = "".join(f"{_quoted(id)} = {_quoted(answer)}\n" for id, answer in answers.items())
-    write_bytes(path, (_HEAD + lines).encode(errors="replace"))
+    write_bytes(path, mapping_text(answers).encode(errors="replace"))
+
+
+def mapping_text(answers: Answers) -> str:
+    return _HEAD + "".join(f"{_quoted(id)} = {_quoted(answer)}\n" for id, answer in answers.items())
 
 
 def _quoted(text: str) -> str:

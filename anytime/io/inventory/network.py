@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview
-from anytime.io.inventory.reading import NONE, Choice
 from anytime.io.inventory.tables import Table
 from anytime.io.inventory.words import STATUS, folded
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import counted, show, some, suggest
+from anytime.reading import NONE, Choice
 
 
 def implied_controllers(cells: Fields, talk: Interview) -> Fields:

@@ -7,10 +7,10 @@ from decimal import Decimal
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields
 from anytime.io.inventory.interview import Interview
-from anytime.io.inventory.reading import NONE, Choice, Question
 from anytime.io.inventory.words import RESOURCES, Title
 from anytime.io.sheets.numbers import Marks
 from anytime.phrases import some
+from anytime.reading import NONE, Choice, Question
 
 COUNTED = {"site": "sites", "cell": "cells"}
 _GENERIC = "load"

@@ -6,10 +6,10 @@ from dataclasses import replace
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.interview import Interview, Unsettled
-from anytime.io.inventory.reading import NONE, Choice
 from anytime.io.inventory.tables import Table
 from anytime.io.inventory.words import RESOURCES, understood
 from anytime.phrases import counted, some
+from anytime.reading import NONE, Choice
 
 _MOST = 0.5  # Of a column's values, for it to refer to another.
 _FROM_NAMES = "from names"

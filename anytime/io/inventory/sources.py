@@ -16,15 +16,20 @@ from anytime.phrases import unreadable
 
 def sheets_at(path: str) -> tuple[list[Sheet], list[str]]:
     """As `sheets_in`, for a file or a folder of CSV files."""
+    return sheets_in(files_at(path), path)
+
+
+def files_at(path: str) -> dict[str, bytes]:
+    """The file, or the folder's CSV files, by name."""
     if not os.path.isdir(path):
-        return sheets_in({Path(path).name: read_bytes(path)}, path)
+        return {Path(path).name: read_bytes(path)}
     try:
         files = sorted(f for f in Path(path).iterdir() if f.suffix.lower() in SUFFIXES and f.name[0] not in ".~")
     except OSError as error:
         raise Log(path).refusal(unreadable(error)) from None
     if not files:
         raise Log(path).refusal("has no CSV files; name a workbook, a CSV file or a folder of them")
-    return sheets_in({file.name: read_bytes(file) for file in files}, path)
+    return {file.name: read_bytes(file) for file in files}
 
 
 def sheets_in(files: Mapping[str, bytes], source: str) -> tuple[list[Sheet], list[str]]:

@@ -4,7 +4,7 @@ import csv
 import json
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from io import StringIO
 from itertools import islice
@@ -32,16 +32,25 @@ class _Unreadable(Exception):
 
 def open_folder(folder: Path, log: Log) -> Source:
     try:
-        names = _sheet_names(folder)
+        names = _sheet_names(folder.iterdir())
     except OSError as error:
         raise log.refusal(unreadable(error)) from None
     return Source("CSV file", names, lambda name, table, log: _read(folder / name, table, log))
 
 
+def open_files(files: Mapping[str, bytes]) -> Source:
+    """As `open_folder`, for files that are given by name."""
+
+    def read(name: str, table: Table, log: Log) -> Sheet | None:
+        return read_csv(name, files[name], log, lambda rows: _fit(rows, table))
+
+    return Source("CSV file", _sheet_names(map(Path, files)), read)
+
+
 def save_folder(pages: Sequence[Page], path: FilePath, commented: bool) -> None:
     """A sheet that is there under another spelling of its name is replaced, or the folder would have it twice."""
     try:
-        there = {table_named(name): file for file, name in _sheet_names(Path(path)).items()}
+        there = {table_named(name): file for file, name in _sheet_names(Path(path).iterdir()).items()}
     except (FileNotFoundError, NotADirectoryError):
         there = {}
     except OSError as error:
@@ -53,13 +62,13 @@ def save_folder(pages: Sequence[Page], path: FilePath, commented: bool) -> None:
 def holds_sheet(folder: Path, name: str) -> bool:
     """Whether a file of this name in the folder is, or would be, one of its problem's sheets."""
     with suppress(OSError):
-        return table_named(_sheet_names(folder).get(name, Path(name).stem)) is not None
+        return table_named(_sheet_names(folder.iterdir()).get(name, Path(name).stem)) is not None
     return False
 
 
-def _sheet_names(folder: Path) -> dict[str, str]:
+def _sheet_names(paths: Iterable[Path]) -> dict[str, str]:
     """By file name. A workbook that is saved as CSV files gives each its own name and the sheet's: net-sites.csv."""
-    files = sorted(file for file in folder.iterdir() if file.suffix.lower() in SUFFIXES and file.name[0] not in ".~")
+    files = sorted(file for file in paths if file.suffix.lower() in SUFFIXES and file.name[0] not in ".~")
     prefixes = {re.sub(r"[^\W_]*$", "", file.stem) for file in files if file.stem.lower().endswith("transceivers")}
     prefix = prefixes.pop() if len(prefixes) == 1 else ""
     return {file.name: file.stem.removeprefix(prefix) for file in files}

@@ -21,6 +21,7 @@ from anytime_server.endpoint.access import AccessControl, select_subprotocol
 from anytime_server.endpoint.listener import is_loopback, listen
 from anytime_server.endpoint.origins import Origins
 from anytime_server.endpoint.session import Session
+from anytime_server.errands import Errands
 from anytime_server.jobs.registry import JobRegistry
 from anytime_server.limits import Limits
 from anytime_server.storage.database import StorageError, open_database
@@ -28,7 +29,6 @@ from anytime_server.storage.store import Store
 
 CLOSING_SECONDS = 3.0
 STOPPING_SECONDS = 15.0  # A large job that has no plan yet may take this long to make one.
-LARGE_READS = 2  # At once. Reading a problem takes many times its size in memory.
 
 logger = logging.getLogger(__name__)
 
@@ -66,6 +66,13 @@ async def open_server_for(
 
 
 @asynccontextmanager
+async def open_private_server(file: str | None, criteria: Sequence[Criterion], token: str) -> AsyncIterator[str]:
+    """The server inside `anytime open`. An `import` request with `opened` reads this file or folder."""
+    async with _serving("127.0.0.1", 0, token, None, (), None, Limits(), criteria, file) as (url, _):
+        yield url
+
+
+@asynccontextmanager
 async def _serving(
     host: str,
     port: int,
@@ -75,12 +82,12 @@ async def _serving(
     tls: ssl.SSLContext | None,
     limits: Limits,
     criteria: Sequence[Criterion],
+    opened: str | None = None,
 ) -> AsyncIterator[tuple[str, JobRegistry]]:
     sessions: set[Session] = set()
-    large_reads = trio.Semaphore(LARGE_READS)
 
     async def handle(socket: ServerConnection) -> None:
-        sessions.add(session := Session(socket, jobs, limits, large_reads))
+        sessions.add(session := Session(socket, jobs, limits, errands, opened))
         try:
             await session.run()
         finally:
@@ -93,6 +100,7 @@ async def _serving(
         listener = await stack.enter_async_context(await listen(host, port, token))
         store = Store(stack.enter_context(open_database(None if state is None else Path(state))))
         nursery = await stack.enter_async_context(open_plain_nursery())
+        errands = Errands(nursery, limits.niceness // 2)  # Someone waits for each, so they go before the engines.
         jobs = JobRegistry(nursery, store, limits, durable=state is not None, criteria=checked(criteria))
         try:
             await jobs.resume()

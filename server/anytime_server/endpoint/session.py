@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
+from typing import Any
 
 import trio
+from msgspec import Raw
 from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 from websockets.trio.server import ServerConnection
@@ -14,10 +15,13 @@ from anytime.model.custom_criteria import names_of
 from anytime.protocol import (
     CriteriaList,
     Error,
+    Explain,
+    Export,
     Fetch,
     Fetched,
     FetchedProblem,
     FetchProblem,
+    Import,
     JobList,
     ListCriteria,
     ListJobs,
@@ -32,25 +36,27 @@ from anytime.protocol import (
     encode,
 )
 from anytime_server.endpoint.access import peer
+from anytime_server.errands import Errands
+from anytime_server.errands.best_plan import answer_explain, answer_export
+from anytime_server.errands.submission import Submission, read_submission
+from anytime_server.errands.uploads import answer_import
 from anytime_server.jobs.journal import Journal, JournalReader
 from anytime_server.jobs.registry import JobRegistry
 from anytime_server.limits import Limits
-from anytime_server.requests import Refusal, read_job, read_request
+from anytime_server.requests import Refusal, read_request
 from anytime_server.storage.database import StorageError
 
-SMALL_BYTES = 2**16
-
-A = TypeVar("A")
-T = TypeVar("T")
+SMALL_BYTES = 2**18  # Such a request is read in less time than it takes to start a process.
 
 logger = logging.getLogger(__name__)
 
 
 class Session:
     def __init__(
-        self, socket: ServerConnection, jobs: JobRegistry, limits: Limits, large_reads: trio.Semaphore
+        self, socket: ServerConnection, jobs: JobRegistry, limits: Limits, errands: Errands, opened: str | None
     ) -> None:
-        self._socket, self._jobs, self._limits, self._large_reads = socket, jobs, limits, large_reads
+        """`opened` is the file that `anytime open` was given."""
+        self._socket, self._jobs, self._limits, self._errands, self._opened = socket, jobs, limits, errands, opened
         self._client = peer(socket)
         self._watching: set[str] = set()
         self._open_streams = 0
@@ -62,7 +68,7 @@ class Session:
             try:
                 while True:
                     if (reply := await self._answer(await self._socket.recv(decode=False))) is not None:
-                        await self._socket.send(encode(reply), text=True)
+                        await self._socket.send(reply if isinstance(reply, bytes) else encode(reply), text=True)
             except ConnectionClosed as closed:
                 if closed.sent and closed.sent.code == CloseCode.MESSAGE_TOO_BIG:
                     logger.info("%s was cut off: %s", self._client, closed.sent.reason)
@@ -75,12 +81,11 @@ class Session:
             await self._watch_ended.wait()
         await self._socket.aclose(CloseCode.GOING_AWAY, "the server is shutting down")
 
-    async def _answer(self, frame: bytes) -> Reply | None:
+    async def _answer(self, frame: bytes) -> Reply | bytes | None:
         try:
             if len(frame) <= SMALL_BYTES:
                 return await self._handle(read_request(frame, self._limits))
-            async with self._large_reads:
-                return await self._handle(await _in_thread(read_request, frame, self._limits))
+            return await self._handle(await self._errands.run(read_request, frame, self._limits))
         except Refusal as refusal:
             logger.info("%s was refused (%s)", self._client, refusal.reply.code)
             return refusal.reply
@@ -91,14 +96,14 @@ class Session:
             logger.exception("a request from %s met an error", self._client)
             return Error("internal", "the request met an error in the server, whose log says more")
 
-    async def _handle(self, request: Request) -> Reply | None:
+    async def _handle(self, request: Request) -> Reply | bytes | None:
+        """A reply that may be large comes encoded."""
         custom = names_of(self._jobs.criteria)
         match request:
             case Solve():
                 if (journal := await self._jobs.earlier(request.key)) is None:
                     self._jobs.check_room()
-                    problem, options = await _in_thread(partial(read_job, custom=custom), request, self._limits)
-                    journal = await self._jobs.submit(problem, options, request.notes, request.key, self._client)
+                    journal = await self._jobs.submit(await self._read(request), request.key, self._client)
                 self._watch(journal, 0, request.plans)
             case Watch():
                 self._watch(await self._jobs.journal(request.job), request.after, request.plans)
@@ -111,11 +116,17 @@ class Session:
             case ListCriteria():
                 return CriteriaList(custom)
             case Fetch():
-                if (best := (await self._jobs.journal(request.job)).best()) is None:
-                    raise Refusal("no_plan", f"job {request.job} has no plan yet; watch it for the first", request.job)
-                return Fetched(request.job, best)
+                return _around(Fetched, request.job, await self._jobs.incumbent(request.job))
             case FetchProblem():
-                return FetchedProblem(request.job, await self._jobs.problem(request.job, request.problem_version))
+                return _around(
+                    FetchedProblem, request.job, await self._jobs.problem(request.job, request.problem_version)
+                )
+            case Import():
+                return await self._errands.run(answer_import, request, self._opened, self._limits, custom)
+            case Export():
+                return await self._errands.run(answer_export, request, await self._jobs.best_plan(request.job))
+            case Explain():
+                return await self._errands.run(answer_explain, request, await self._jobs.best_plan(request.job))
             case ListJobs():
                 return JobList(await self._jobs.summaries())
             case Remove():
@@ -123,6 +134,12 @@ class Session:
                 logger.info("job %s was removed by %s", request.job, self._client)
                 return Removed(request.job)
         return None
+
+    async def _read(self, request: Solve) -> Submission:
+        read = partial(read_submission, request, self._limits, names_of(self._jobs.criteria))
+        if len(request.problem) + len(request.options) <= SMALL_BYTES:
+            return await trio.to_thread.run_sync(read, abandon_on_cancel=True)
+        return await self._errands.run(read)
 
     def _watch(self, journal: Journal, after: int, plans: bool) -> None:
         if after > journal.serial:
@@ -149,5 +166,6 @@ class Session:
             self._watch_ended.set()
 
 
-async def _in_thread(read: Callable[[A, Limits], T], given: A, limits: Limits) -> T:
-    return await trio.to_thread.run_sync(read, given, limits, abandon_on_cancel=True)
+def _around(reply: Callable[[str, Any], Reply], job: str, text: bytes) -> bytes:
+    """A reply with JSON in it as that is stored. Decoding a large plan or problem would hold up every watcher."""
+    return encode(reply(job, Raw(text)))

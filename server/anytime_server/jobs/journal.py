@@ -8,12 +8,14 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from operator import attrgetter
 
+import msgspec
 import trio
 
-from anytime.events import Event, Incumbent, Warned
+from anytime.events import Event, Started, Warned
 from anytime.protocol import Error, decode_reply, encode
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.event_queue import BACKLOG
+from anytime_server.storage.database import StorageError, storage_errors
 from anytime_server.storage.entries import STATUS, Entry
 
 BACKLOG_BYTES = 16 * 2**20
@@ -68,9 +70,16 @@ class Journal:
     def with_plan(self, entry: Entry) -> bytes:
         return self._incumbents.get(entry.serial, entry.frame)
 
-    def best(self) -> Incumbent | None:
-        newest = decode_reply(self.newest["incumbent"].frame) if "incumbent" in self.newest else None
-        return newest if isinstance(newest, Incumbent) else None
+    def started(self) -> Started:
+        if "started" not in self.newest:
+            raise StorageError(f"job {self.job} is damaged; remove it, or restore a backup")
+        with storage_errors():
+            return msgspec.json.decode(self.newest["started"].frame, type=Started)
+
+    def bound(self) -> bytes | None:
+        """The newest, unless a change of priorities has withdrawn it."""
+        bound = self.newest.get("bound")
+        return bound.frame if bound and bound.serial > self.newest["started"].serial else None
 
     def checkpoint(self) -> Checkpoint:
         entries = [entry for entry in self._lasting if entry.type in ("started", "bound")] + self._earlier_bests

@@ -1,7 +1,6 @@
 """All of a server's jobs: submit, resume, find, stop and remove them."""
 
 import logging
-import secrets
 from collections.abc import Sequence
 from contextlib import suppress
 from weakref import WeakValueDictionary
@@ -9,15 +8,16 @@ from weakref import WeakValueDictionary
 import trio
 from msgspec.structs import replace
 
-from anytime.events import Event, Warned
-from anytime.model.custom_criteria import Criterion, names_of
-from anytime.model.priorities import free_names
+from anytime.events import Warned
+from anytime.model.custom_criteria import Criterion, packed
 from anytime.model.problem import Problem
 from anytime.model.versions import version_of
 from anytime.options import Options
 from anytime.phrases import show
 from anytime.protocol import JobSummary, Reprioritize
-from anytime.running.solver import first_event, opening
+from anytime.running.solver import first_event
+from anytime_server.errands.best_plan import BestPlan
+from anytime_server.errands.submission import Submission, new_job_id
 from anytime_server.jobs.job import Job, broken_job_error
 from anytime_server.jobs.journal import Journal
 from anytime_server.jobs.queue import JobQueue
@@ -25,8 +25,8 @@ from anytime_server.jobs.recorder import Recorder
 from anytime_server.limits import Limits
 from anytime_server.requests import Refusal, read_levels
 from anytime_server.storage.database import StorageError
-from anytime_server.storage.entries import Entry, entries_of
-from anytime_server.storage.store import Store, pack_inputs
+from anytime_server.storage.entries import first_entries
+from anytime_server.storage.store import Store
 
 FINISHED_JOBS_IN_MEMORY = 100
 
@@ -66,26 +66,19 @@ class JobRegistry:
         async with self._adding:
             return await self._with_key(key)
 
-    async def submit(
-        self, problem: Problem, options: Options, notes: Sequence[str], key: str | None, client: str
-    ) -> Journal:
-        name = secrets.token_hex(6)
-        inputs, entries = await trio.to_thread.run_sync(
-            self._prepare, name, problem, options, notes, abandon_on_cancel=True
-        )
+    async def submit(self, new: Submission, key: str | None, client: str) -> Journal:
         async with self._adding:
             if (journal := await self._with_key(key)) is not None:
                 return journal
             self.check_room()
-            await self._store.add(name, key, inputs, entries, version_of(problem))
-            size = f"{len(problem.transceivers):,} transceivers, {problem.periods} periods"
-            logger.info("job %s submitted by %s: %s, %s", name, client, show(problem.name), size)
-            return self._enter(Journal(name, entries))
+            await self._store.add(new.job, key, new.inputs, new.entries, new.problem_version)
+            logger.info("job %s submitted by %s: %s", new.job, client, new.description)
+            return self._enter(Journal(new.job, new.entries))
 
     async def adopt(self, problem: Problem, options: Options, notes: Sequence[str], key: str) -> None:
         """Start a job for a caller in this process, who has checked it. Its inputs are not stored."""
-        name = secrets.token_hex(6)
-        entries = _entries(
+        name = new_job_id()
+        entries = first_entries(
             [first_event(name, problem, options, self.criteria), *(Warned(name, message=note) for note in notes)]
         )
         await self._store.add(name, key, {}, entries, version_of(problem))
@@ -101,14 +94,26 @@ class JobRegistry:
             journal.report(None, broken_job_error(name))
         return self._journals.setdefault(name, journal)
 
-    async def problem(self, name: str, readable: int) -> Problem:
-        """`readable` is the newest version of the format that the client reads."""
-        await self.journal(name)
-        problem, _ = await self._store.inputs(name)
-        if (version := version_of(problem)) > readable:
+    async def problem(self, name: str, readable: int) -> bytes:
+        """As JSON. `readable` is the newest version of the format that the client reads."""
+        if (version := (await self.journal(name)).started().problem_version) > readable:
             cause = f"the problem of job {name} is in version {version} of the format, which this client cannot read"
             raise Refusal("too_new", f"{cause}; upgrade anytime-planner, or save the plan as .json", name)
-        return problem
+        return await self._store.input_text(name, "problem")
+
+    async def incumbent(self, name: str) -> bytes:
+        """The frame of the best plan so far."""
+        if (entry := (await self.journal(name)).newest.get("incumbent")) is None:
+            raise Refusal("no_plan", f"job {name} has no plan yet; watch it for the first", name)
+        return entry.frame
+
+    async def best_plan(self, name: str) -> BestPlan:
+        journal = await self.journal(name)
+        await self.incumbent(name)
+        problem = await self._store.input_text(name, "problem")
+        criteria = packed([criterion for criterion in self.criteria if criterion.name in journal.started().criteria])
+        started, incumbent = (journal.newest[kind].frame for kind in ("started", "incumbent"))
+        return BestPlan(problem, started, incumbent, journal.bound(), criteria)
 
     async def stop(self, name: str) -> None:
         if (job := self._live.get(name)) is None:
@@ -154,13 +159,6 @@ class JobRegistry:
         name = None if key is None else await self._store.find(key)
         return None if name is None else await self.journal(name)
 
-    def _prepare(
-        self, name: str, problem: Problem, options: Options, notes: Sequence[str]
-    ) -> tuple[dict[str, bytes], list[Entry]]:
-        counted = free_names(names_of(self.criteria), version_of(problem))
-        events = opening(name, problem, options, [c for c in self.criteria if c.name in counted], notes)
-        return pack_inputs(problem, options), _entries(events)
-
     def _enter(self, journal: Journal, inputs: tuple[Problem, Options] | None = None) -> Journal:
         self._live[journal.job] = job = Job(journal, self.recorder.note, inputs)
         self._journals[journal.job] = journal
@@ -180,10 +178,6 @@ class JobRegistry:
             with suppress(StorageError):
                 for name in await self._store.keep_newest(FINISHED_JOBS_IN_MEMORY):
                     self._journals.pop(name, None)
-
-
-def _entries(events: Sequence[Event]) -> list[Entry]:
-    return [entry for serial, event in enumerate(events, 1) for entry in entries_of(event, serial)]
 
 
 def _unknown(name: str) -> Refusal:

@@ -32,6 +32,10 @@ def entries_of(event: Event, serial: int) -> list[Entry]:
     return [Entry(serial, str(form.__struct_config__.tag), encode(form), reason) for form in forms]
 
 
+def first_entries(events: Sequence[Event]) -> list[Entry]:
+    return [entry for serial, event in enumerate(events, 1) for entry in entries_of(event, serial)]
+
+
 def current(entries: Sequence[Entry]) -> list[Entry]:
     """Those that no later one replaces."""
     kept, later = [], set()

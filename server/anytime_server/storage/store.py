@@ -5,8 +5,8 @@ import time
 import zlib
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from datetime import UTC, datetime
-from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from functools import partial, wraps
+from typing import Concatenate, ParamSpec, TypeVar
 
 import msgspec
 import trio
@@ -91,10 +91,24 @@ class Store:
         rows = self._run("SELECT serial, type, body FROM events WHERE job = ? ORDER BY serial", [job])
         return [Entry(serial, kind, zlib.decompress(body)) for serial, kind, body in rows]
 
+    async def inputs(self, job: str) -> tuple[Problem, Options]:
+        problem, options = await self.input_text(job, "problem"), await self.input_text(job, "options")
+        with storage_errors():
+            decode = partial(msgspec.json.decode, problem, type=AnyProblem)
+            return await trio.to_thread.run_sync(decode, abandon_on_cancel=True), msgspec.json.decode(
+                options, type=Options
+            )
+
+    async def input_text(self, job: str, kind: str) -> bytes:
+        """It is unpacked after the transaction, so that a large one holds up no job's events."""
+        body = await self._input(job, kind)
+        with storage_errors():
+            return await trio.to_thread.run_sync(zlib.decompress, body, abandon_on_cancel=True)
+
     @_transaction
-    def inputs(self, job: str) -> tuple[Problem, Options]:
-        bodies = dict(self._run("SELECT type, body FROM inputs WHERE job = ?", [job]))
-        return _unpack(bodies.get("problem"), AnyProblem), _unpack(bodies.get("options"), Options)
+    def _input(self, job: str, kind: str) -> bytes:
+        row = self._run("SELECT body FROM inputs WHERE job = ? AND type = ?", [job, kind]).fetchone()
+        return b"" if row is None else bytes(row[0])
 
     @_transaction
     def summaries(self) -> list[JobSummary]:
@@ -140,8 +154,4 @@ class Store:
     def _newest(self, job: str, tag: str, kind: type[T]) -> T | None:
         query = "SELECT body FROM events WHERE job = ? AND type = ? ORDER BY serial DESC LIMIT 1"
         row = self._run(query, [job, tag]).fetchone()
-        return None if row is None else _unpack(row[0], kind)
-
-
-def _unpack(body: bytes | None, kind: Any) -> Any:
-    return msgspec.json.decode(zlib.decompress(body or b""), type=kind)
+        return None if row is None else msgspec.json.decode(zlib.decompress(row[0]), type=kind)

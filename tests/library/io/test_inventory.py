@@ -12,8 +12,8 @@ from anytime.errors import InputError
 from anytime.io.inventory.dates import date_in
 from anytime.io.inventory.interpreting import interpret
 from anytime.io.inventory.mapping import load_mapping, save_mapping
-from anytime.io.inventory.reading import Reading
 from anytime.io.inventory.sources import sheets_at, sheets_in
+from anytime.reading import Reading
 from support.problems import ROOT, SHARED
 
 TODAY = date(2026, 12, 10)

@@ -15,9 +15,9 @@ from anytime.errors import Fault, InputError, bad_input
 from anytime.io.files import save_problem
 from anytime.io.inventory.interpreting import interpret
 from anytime.io.inventory.mapping import load_mapping, save_mapping
-from anytime.io.inventory.reading import Answers, Finding, Question, Reading
 from anytime.io.inventory.sources import sheets_at
 from anytime.phrases import show, suggest
+from anytime.reading import Answers, Finding, Question, Reading
 from anytime_client.cli.display.streams import write_lines, write_stderr
 from anytime_client.cli.outputs import check_output, check_problem_output
 

@@ -1,18 +1,28 @@
-"""`anytime serve`."""
+"""The commands that run a server: `anytime serve` and `open`."""
 
+import os
+import secrets
 import sys
+import webbrowser
 from argparse import Namespace
+from contextlib import suppress
+from html import escape
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Thread
 
 import trio
 
 from anytime.errors import bad_input
 from anytime.io.files import load_criteria
+from anytime.io.inventory.sources import files_at
 from anytime.posix.processes import allow_open_files
 from anytime.posix.terminal import stop_signals
 from anytime_client.cli.display.server_log import logging_to_stderr
 from anytime_client.cli.display.streams import write_lines
 from anytime_client.remote.settings import configured_token
 from anytime_server import Limits, open_server
+from anytime_server.endpoint import open_private_server
 from anytime_server.endpoint.listener import tls_context
 from anytime_server.endpoint.page_files import page_url
 
@@ -25,6 +35,15 @@ def run_serve(arguments: Namespace) -> int:
     sys.setswitchinterval(SWITCH_SECONDS)
     with logging_to_stderr():
         trio.run(_serve, arguments)
+    return 0
+
+
+def run_open(arguments: Namespace) -> int:
+    if arguments.file is not None:
+        files_at(arguments.file)  # A wrong name is told here. The page tells of faults inside the file.
+    sys.setswitchinterval(SWITCH_SECONDS)
+    with logging_to_stderr(), TemporaryDirectory(prefix="anytime-") as folder:
+        trio.run(_open, arguments, Path(folder))
     return 0
 
 
@@ -45,3 +64,23 @@ async def _serve(arguments: Namespace) -> None:
         async with server as url:
             write_lines([url, f"The page is at {page_url(url)}"])
             await anext(signals)
+
+
+async def _open(arguments: Namespace, private_folder: Path) -> None:
+    token = secrets.token_urlsafe()  # Other users of this machine can reach loopback too.
+    with stop_signals() as signals:
+        async with open_private_server(arguments.file, load_criteria(arguments.criteria), token) as url:
+            link = f"{page_url(url)}#token={token}" + "&file=1" * (arguments.file is not None)
+            advice = "If no browser opens, paste that link into one. Ctrl-C ends the server, and forgets its jobs."
+            write_lines([link, advice])
+            _show_in_browser(link, private_folder / "open.html")
+            await anext(signals)
+
+
+def _show_in_browser(link: str, signpost: Path) -> None:
+    """Any user can read a process's arguments, so the browser is given a private file that leads to the link."""
+    if sys.platform == "linux" and not any(map(os.environ.get, ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY"))):
+        return  # A text browser would take over the terminal, and could not show the page.
+    with suppress(OSError):
+        signpost.write_text(f'<!doctype html><meta http-equiv="refresh" content="0; url={escape(link)}">\n')
+        Thread(target=webbrowser.open, args=[signpost.as_uri()], daemon=True).start()  # It may wait for the browser.

@@ -4,6 +4,7 @@ from argparse import SUPPRESS, Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from anytime.io import OPERATOR_DEMO
 from anytime.phrases import show
 from anytime_client.cli.display.streams import write_lines
 from anytime_client.cli.parsing import flags, values
@@ -12,7 +13,6 @@ from anytime_client.cli.parsing.parser import Parser
 from anytime_client.remote.settings import DEFAULT_PORT
 
 DEMO = Path(__file__).parents[2] / "demo.json"
-OPERATOR_DEMO = DEMO.with_name("operator.json")
 
 _PROBLEM = "a JSON file, a workbook (.xlsx, .xls or .ods), or a folder of CSV files"
 
@@ -153,7 +153,7 @@ def _what_ifs(command: NewCommand) -> None:
 
 
 def _serving(command: NewCommand) -> None:
-    serve = command("serve", "solve for websocket clients")
+    serve = command("serve", "solve for websocket clients, and serve the page")
     add = serve.add_argument
     add("--host", default="127.0.0.1", help="default: 127.0.0.1; off loopback, set ANYTIME_TOKEN")
     add("--port", type=values.port, default=DEFAULT_PORT, help=f"default: {DEFAULT_PORT}; 0 picks one")
@@ -175,6 +175,10 @@ def _serving(command: NewCommand) -> None:
         help="let in this site's pages",
     )
     flags.add_criteria(serve)
+
+    private = command("open", "plan in a browser, on a server of your own", module="serve")
+    private.add_argument("file", metavar="FILE", nargs="?", help=f"a problem or an inventory: {_PROBLEM}")
+    flags.add_criteria(private)
 
 
 def _jobs(command: NewCommand) -> None:
