@@ -1,0 +1,59 @@
+// What the panels are built from.
+
+import { el } from "../dom.js";
+
+const NUMBER = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+
+export const number = (value) => NUMBER.format(value);
+
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export const percent = (share) => (share === Infinity ? "over" : `${Math.round(100 * share)}%`);
+
+export const loadText = ({ load, capacity, resource }) =>
+  `${number(load)}${capacity === Infinity ? "" : ` of ${number(capacity)}`} ${resource}`.trim();
+
+export function svg(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+/** A button that selects a "site" or a "controller". The view listens for its clicks. */
+export const link = (kind, id, ...children) =>
+  el("button", { type: "button", class: "plan-link", "data-kind": kind, "data-id": id }, ...children);
+
+export const note = (text) => el("p", { class: "muted plan-note" }, text);
+
+/** A bar that is full at 1, with a tick at `tick` if that is less. */
+export function bar(share, tick, isOver) {
+  const at = (part) => `${(100 * Math.min(part, 1)).toFixed(1)}%`;
+  return svg(
+    "svg",
+    { class: isOver ? "plan-bar plan-over" : "plan-bar", "aria-hidden": "true" },
+    svg("rect", { class: "plan-track", y: 3, width: "100%", height: 8, rx: 4 }),
+    svg("rect", { class: "plan-fill", y: 3, width: at(share), height: 8, rx: 4 }),
+    ...(tick < 1 ? [svg("line", { x1: at(tick), x2: at(tick), y1: 0, y2: 14 })] : []),
+  );
+}
+
+/** Replace a panel's content, but leave what is the same, so that new plans take neither the focus nor a click. */
+export function renew(parent, ...children) {
+  const focused = parent.contains(document.activeElement) ? document.activeElement : null;
+  const { kind, id } = focused?.dataset ?? {};
+  patch(parent, children);
+  if (!id || (focused.isConnected && focused.dataset.id === id)) return;
+  const again = parent.querySelector(`[data-kind="${kind}"][data-id="${CSS.escape(id)}"]`);
+  (again ?? parent).focus({ preventScroll: true });
+}
+
+function patch(parent, children) {
+  const old = [...parent.childNodes];
+  children.forEach((child, n) => {
+    if (!old[n]) parent.append(child);
+    else if (old[n].cloneNode().isEqualNode(child.cloneNode())) patch(old[n], [...child.childNodes]);
+    else old[n].replaceWith(child);
+  });
+  for (const extra of old.slice(children.length)) extra.remove();
+}
