@@ -1,6 +1,6 @@
 // The map's canvas with its buttons, and what lies under a pointer.
 
-import { el } from "../dom.js";
+import { button, el } from "../dom.js";
 import { Camera } from "./camera.js";
 import { LOOKS } from "./looks.js";
 import { inService } from "./network.js";
@@ -21,17 +21,13 @@ export class SiteMap {
       tapped: (x, y, within) => selected(this.#nearest(x, y, within)),
       hovered: (x, y) => (canvas.title = this.#nearest(x, y, 18)?.id ?? ""),
     });
-    const button = (text, label, action) => {
-      const node = el("button", { type: "button", "aria-label": label, title: label }, text);
-      node.addEventListener("click", action);
-      return node;
-    };
+    const control = (text, label, action) => button(text, action, { "aria-label": label, title: label });
     const zoom = el(
       "div",
       { class: "plan-zoom" },
-      button("+", "Zoom in", () => this.camera.zoom(1.6)),
-      button("−", "Zoom out", () => this.camera.zoom(1 / 1.6)),
-      button("Fit", "Fit the whole network", () => this.camera.fit()),
+      control("+", "Zoom in", () => this.camera.zoom(1.6)),
+      control("−", "Zoom out", () => this.camera.zoom(1 / 1.6)),
+      control("Fit", "Fit the whole network", () => this.camera.fit()),
     );
     this.node = el("div", { class: "plan-map" }, canvas, el("div", { class: "plan-sight" }), zoom);
     new ResizeObserver(changed).observe(canvas);

@@ -1,7 +1,7 @@
 // The marks for what a plan does, the same on the map and beside it. Each path is drawn in a circle of radius 8.
 
+import { svg } from "../dom.js";
 import { shapeOf } from "./looks.js";
-import { svg } from "./parts.js";
 
 export const MARKS = {
   moves: { name: "Moved", colour: "ink", path: "M-4 0H4M1-3L4 0L1 3" },

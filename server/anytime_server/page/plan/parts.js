@@ -1,6 +1,6 @@
 // What the panels are built from.
 
-import { el } from "../dom.js";
+import { el, svg } from "../dom.js";
 
 const NUMBER = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 
@@ -12,13 +12,6 @@ export const percent = (share) => (share === Infinity ? "over" : `${Math.round(1
 
 export const loadText = ({ load, capacity, resource }) =>
   `${number(load)}${capacity === Infinity ? "" : ` of ${number(capacity)}`} ${resource}`.trim();
-
-export function svg(tag, attributes, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
 
 /** A button that selects a "site" or a "controller". The view listens for its clicks. */
 export const link = (kind, id, ...children) =>
