@@ -80,6 +80,10 @@ async def test_every_type_of_message_fits_its_schema():
         await say("finished", type="watch", job=second, after=1)
         best = (await say("fetched", type="fetch", job=second))["incumbent"]["plan"]
         fetched = (await say("job_problem", type="problem", job=second))["problem"]
+        await say("imported", type="import", files=[{"name": "cells.csv", "data": "YSxiCjEsMgo="}])
+        await say("imported", type="import", demo=True, answers={})
+        await say("exported", type="export", job=second, kind="plan")
+        await say("explained", type="explain", job=second, ids=[best["connections"][0]["transceiver"]])
         await say("removed", type="remove", job=second)
         await say("error", type="remove", job=second)
     validator("plan").validate(best)
