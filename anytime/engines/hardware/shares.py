@@ -1,5 +1,6 @@
 """Where loads go, item by item: each is shared out among the areas within its reach, and pays for its links."""
 
+import weakref
 from collections import defaultdict
 
 from anytime.engines.hardware.demand import Item
@@ -12,7 +13,8 @@ MOST_SHARES = 40_000  # Variables in one program. Beyond this, loads are pooled.
 
 class Shares:
     def __init__(self, frame: Frame) -> None:
-        self._frame, self._program, self._network = frame, frame.program, frame.network
+        self._frame: Frame = weakref.proxy(frame)  # It holds this. A cycle would keep each large program for long.
+        self._program, self._network = frame.program, frame.network
         self._reaches: dict[tuple[int, int], tuple[list[int], list[int]]] = {}
         self._hosted: dict[tuple[Group, int], list[tuple[Item, int]]] = defaultdict(list)
         self.of: dict[tuple[int, int], dict[int, int]] = {}  # By an item's transceiver and period, and then by area.
