@@ -20,6 +20,16 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/** An element's updater. It redraws only when given other facts, and so leaves focus and selection alone. */
+export function redrawn(element, draw) {
+  let shown;
+  return (...facts) => {
+    const given = JSON.stringify(facts);
+    if (given !== shown) fill(element, draw(...facts));
+    shown = given;
+  };
+}
+
 export function button(label, onclick, attributes = {}) {
   return el("button", { type: "button", onclick, ...attributes }, label);
 }

@@ -1,0 +1,69 @@
+// What is known of a job, from its events so far.
+
+export class JobState {
+  started = null;
+  finished = null;
+  best = null; // The newest improvement.
+  incumbent = null; // The newest plan that was fetched, which may be older.
+  problem = null;
+  position = null; // In the server's queue.
+  failure = null; // Why the job cannot be watched any further.
+  engines = {};
+  elapsed = 0;
+  serial = 0;
+  #bound = null;
+  #counts = []; // Each plan's violations, so that the history can be told under any priorities.
+  #warnings = [];
+
+  add(event) {
+    this.serial = event.serial ?? this.serial;
+    this.elapsed = Math.max(this.elapsed, event.elapsed ?? 0);
+    this.failure = null;
+    if (event.type !== "warning") this.position = event.position ?? null;
+    switch (event.type) {
+      case "started":
+        this.started = event;
+        this.#bound = null;
+        break;
+      case "improvement":
+        this.best = event;
+        this.#counts.push(event.violations);
+        break;
+      case "bound":
+        this.#bound = event.vector;
+        break;
+      case "progress":
+        this.engines = event.engines;
+        break;
+      case "warning":
+        this.#warnings.push(event.message);
+        break;
+      case "finished":
+        this.finished = event;
+        this.#bound = event.bound ?? this.#bound;
+    }
+  }
+
+  /** In the words of the server's list of jobs. */
+  get summary() {
+    const state = this.finished ? "finished" : this.failure ? "broken" : this.position ? "queued" : "running";
+    return { state, reason: this.finished?.reason, position: this.position };
+  }
+
+  /** Each level's value, and its history. A bound says something only down to the first level that is not proven. */
+  get levels() {
+    let provenAbove = true;
+    return (this.started?.levels ?? []).map((criteria, n) => {
+      const history = this.#counts.map((counts) => criteria.reduce((sum, name) => sum + counts[name], 0));
+      const value = history.at(-1) ?? null;
+      const least = provenAbove ? (this.#bound?.[n] ?? 0) : 0;
+      provenAbove &&= value === least;
+      return { criteria, history, value, least, proven: provenAbove };
+    });
+  }
+
+  /** The run's, then the best plan's. The run repeats the last plan's when it finishes. */
+  get warnings() {
+    return [...new Set([...this.#warnings, ...(this.incumbent?.warnings ?? [])])];
+  }
+}

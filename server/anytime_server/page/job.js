@@ -1,0 +1,90 @@
+// One job: how it stands, its levels, its plan, and what can be done to it.
+
+import { request } from "./connection.js";
+import { button, el, fill, redrawn, setText } from "./dom.js";
+import { Follower } from "./follower.js";
+import { downloadButtons, linkButton } from "./handing-over.js";
+import { levelTiles } from "./levels.js";
+import { badge, errorNotice, warningsNotice } from "./notices.js";
+import { PlanView } from "./plan/view.js";
+import { editPriorities } from "./priorities.js";
+import { SERVICE, counted, duration, standing } from "./words.js";
+
+export function jobView(job, signal) {
+  const name = el("h1", {}, `Job ${job}`);
+  const status = el("span", { role: "status" });
+  const facts = el("p", { class: "muted" }, "Connecting…");
+  const clock = el("progress", { "aria-label": "Time used", hidden: true });
+  const [notices, failure, warnings] = [el("div"), el("div"), el("div")];
+  const levels = el("ol", { class: "levels", "aria-label": "Levels, the most important first" });
+  const plan = el("section", { "aria-label": "The plan" });
+  const downloads = downloadButtons(job, notices);
+  const stop = button("Stop", () => follower.stop(), { class: "danger", hidden: true });
+  const reorder = button("Reorder priorities", askForPriorities, { hidden: true });
+  const actions = el("div", { class: "toolbar", hidden: true }, reorder, downloads, linkButton(notices), stop);
+
+  const showStatus = redrawn(status, (words) => words && badge(words));
+  const showLevels = redrawn(levels, () => levelTiles(follower.state.levels));
+  const showWarnings = redrawn(warnings, (texts) => warningsNotice(texts, warnings.firstChild?.open));
+  const showFailure = redrawn(failure, (message) => message && errorNotice("This job cannot be shown.", message));
+  const onError = (error) => fill(notices, errorNotice("That did not work.", error.message));
+  const follower = new Follower(job, signal, { onChange, onPlan, onError });
+  let planView = null;
+
+  function onChange(state) {
+    const { started, best, finished } = state;
+    showFailure(state.failure);
+    setText(facts, started ? factsOf(state) : "");
+    if (!started) return;
+    const live = !finished && !state.failure;
+    setText(name, started.name || `Job ${job}`);
+    document.title = `${name.textContent} – Anytime planner`;
+    showStatus(underWay(follower) ?? standing(state.summary));
+    showLevels(started.serial, best?.seq, state.levels.map((level) => level.least));
+    showWarnings(state.warnings);
+    if (!live && [stop, reorder].includes(document.activeElement)) downloads[0].focus();
+    actions.hidden = false;
+    stop.hidden = reorder.hidden = !live;
+    for (const download of downloads) download.disabled = !best;
+    clock.hidden = !live || !started.time_limit;
+    clock.value = state.elapsed / (started.time_limit || Infinity);
+  }
+
+  function onPlan({ problem, incumbent }) {
+    if (!planView) {
+      planView = new PlanView(plan, { explain: async (ids) => (await request({ type: "explain", job, ids })).reasons });
+      planView.setProblem(problem);
+    }
+    planView.setPlan(incumbent);
+  }
+
+  async function askForPriorities() {
+    const { started, best } = follower.state;
+    const criteria = Object.keys(best?.violations ?? {}).filter((criterion) => !SERVICE.includes(criterion));
+    const priorities = await editPriorities(started.levels.slice(SERVICE.length), criteria, signal);
+    if (!priorities) return;
+    if (follower.state.finished) onError(new Error("The job ended before its priorities could be changed."));
+    else follower.reprioritize(priorities);
+  }
+
+  const heading = el("div", {}, el("div", { class: "toolbar" }, name, status), facts);
+  const top = el("div", { class: "toolbar spread" }, heading, actions);
+  return el("div", { class: "stack" }, top, clock, failure, notices, levels, warnings, plan);
+}
+
+function underWay(follower) {
+  if (follower.awaits("stop")) return ["warn", "Stopping…"];
+  return follower.awaits("reprioritize") ? ["warn", "Changing priorities…"] : null;
+}
+
+function factsOf({ started, best, finished, elapsed, engines }) {
+  const limit = started.time_limit && !finished ? ` of ${duration(started.time_limit)}` : "";
+  return [
+    `${finished ? "Ran for " : ""}${duration(elapsed)}${limit}`,
+    best ? `plan ${best.seq}, found after ${duration(best.elapsed)}` : "no plan yet",
+    counted(started.periods, "period"),
+    !finished && engines.search === "starting" && elapsed > 2 && "the search is warming up",
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}

@@ -1,0 +1,234 @@
+"""A planner's whole path through the page."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+import anytime
+from anytime.model.criteria import BUILT_IN
+from support.problems import ROOT, WORKED_EXAMPLE
+from support.programs import command, server
+
+pytestmark = pytest.mark.usefixtures("warm")
+
+INVENTORY = ROOT / "examples" / "inventory"
+MARKUP = "<img src=x onerror=alert(1)> & <b>Co</b>"
+TOKEN = "a token+with/odd=signs"
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def status(page):
+    return page.locator("h1 + [role=status]")
+
+
+def tiles(page):
+    return page.locator(".levels > li")
+
+
+def choose(page, *files):
+    with page.expect_file_chooser() as chooser:
+        button(page, "Choose files").click()
+    chooser.value.set_files(files)
+
+
+def plan(page, limit="Until I stop it"):
+    """The new job's id."""
+    page.get_by_label("Time limit").select_option(label=limit)
+    button(page, "Plan").click()
+    expect(button(page, "Report")).to_be_enabled()
+    return page.url.partition("#job=")[2]
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        button(page, name).click()
+    started.value.save_as(path := Path(started.value.suggested_filename).absolute())
+    return path
+
+
+def http(url):
+    return url.replace("ws://", "http://") + "/"
+
+
+def forgive(errors, pattern):
+    errors[:] = [error for error in errors if not re.search(pattern, error)]
+
+
+def test_the_demo_is_planned_steered_stopped_and_handed_over(page, site):
+    page.goto(site)
+    button(page, "Start the demo").press("Enter")
+    expect(button(page, "Plan")).to_be_focused()
+    job = plan(page)
+    expect(status(page)).to_have_text("Running")
+    expect(page.get_by_role("region", name="The plan").locator("canvas").first).to_be_visible()
+    expect(tiles(page).first).to_contain_text("Proven best")
+
+    button(page, "Reorder priorities").press("Enter")
+    button(page, "Move Moves up").focus()
+    for _ in range(3):
+        page.keyboard.press("Enter")
+    page.get_by_label("Tie Out of area with the one above").check()
+    page.get_by_label("Rank Over margin").uncheck()
+    button(page, "Apply").press("Enter")
+    order = ["Cut off", "Waiting", "1Moves", "2Cost", "3Handovers + Out of area"]
+    expect(tiles(page).locator("h3")).to_have_text(order)
+
+    page.reload()
+    expect(tiles(page).locator("h3")).to_have_text(order)
+    button(page, "Stop").press("Enter")
+    expect(status(page)).to_have_text("Stopped")
+    expect(button(page, "Work orders")).to_be_focused()
+
+    counts = json.loads(download(page, "Plan file").read_text())["violations"]
+    vector = [counts[name] for name in ("dropped", "unserved", "reconnection", "cost")]
+    vector.append(counts["handover"] + counts["locality"])
+    expect(tiles(page).locator(".value strong")).to_have_text([f"{value:,}" for value in vector])
+    assert len(openpyxl.load_workbook(download(page, "Work orders")).sheetnames) > 1
+    assert "Demo operator" in download(page, "Report").read_text()
+    button(page, "Copy link").click()
+    expect(page.get_by_label("Link", exact=True)).to_have_value(f"{site}#job={job}")
+
+
+def test_an_inventory_is_mended_and_its_questions_are_answered(page, site):
+    files = sorted(Path(shutil.copytree(INVENTORY, "inventory")).absolute().iterdir())
+    page.goto(site)
+    choose(page, *files)
+    page.get_by_role("radio", name="Licensed TRX").check()
+    while not button(page, "Plan").is_visible():
+        for question in page.locator("fieldset").all():
+            if question.get_by_role("radio").count() and not question.locator(":checked").count():
+                question.get_by_role("radio").first.check()
+        button(page, "Continue").click()
+        expect(page.get_by_text("Reading…")).to_have_count(0)
+    expect(page.locator(".findings")).to_contain_text("Licensed TRX")
+    assert "Licensed TRX" in download(page, "Save the answers").read_text()
+
+    cells = files[1].read_text()
+    files[1].write_text(cells.replace("21.5", "<b>lots</b>"))
+    choose(page, *files)
+    expect(page.locator(".mistakes tbody tr")).to_have_text(re.compile("cells.*G4.*<b>lots</b>"))
+    expect(button(page, "Plan")).to_have_count(0)
+    files[1].write_text(cells)
+    choose(page, *files)
+    expect(button(page, "Plan")).to_be_visible()
+
+    page.get_by_text("Correct a reading").click()
+    page.get_by_label("periods", exact=True).fill("several")
+    button(page, "Read again").click()
+    expect(page.get_by_role("alert")).to_contain_text("several")
+    page.locator("fieldset").get_by_role("textbox").fill("2")
+    page.keyboard.press("Enter")
+    plan(page, "10 s")
+    expect(page.get_by_text("· 2 periods")).to_be_visible()
+
+
+def test_dropped_problems_are_compared_on_a_tablet_and_their_names_stay_text(new_page, site):
+    page = new_page(viewport={"width": 768, "height": 1024}, color_scheme="dark", has_touch=True)
+    drop = """([name, text]) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], name));
+        document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
+    }"""
+    fits = "document.documentElement.scrollWidth <= innerWidth"
+    problem = json.loads(WORKED_EXAMPLE.read_text()) | {"name": MARKUP}
+    page.goto(site)
+    page.evaluate(drop, ["cut.json", json.dumps(problem)[:-9]])
+    expect(page.get_by_role("alert")).to_be_visible()
+    jobs = []
+    for priorities in (["upgrade", "reconnection"], ["reconnection", "upgrade"]):
+        page.evaluate(drop, ["network.json", json.dumps(problem | {"priorities": ["purchase", *priorities]})])
+        jobs.append(plan(page))
+        expect(status(page)).to_have_text("Finished: proven best")
+        expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+        expect(tiles(page).locator(".badge")).to_have_text(["✓ Proven best"] * 5)
+        assert page.evaluate(fits)
+
+    page.get_by_role("link", name="Jobs").click()
+    for job in jobs:
+        expect(button(page, "Compare")).to_be_disabled()
+        page.get_by_label(f"Compare {MARKUP} {job}").check()
+    assert page.evaluate(fits)
+    button(page, "Compare").click()
+    expect(page.locator(".pair a")).to_have_text([MARKUP] * 2)
+    expect(page.get_by_role("row", name="Upgrades upgrade steps")).to_contain_text("A is lower by 1")
+    expect(page.locator(".difference").first).to_be_visible()
+    assert page.evaluate(fits)
+    assert page.locator("main img, main b").count() == 0
+
+
+def test_a_job_outlives_its_tab_and_its_server(new_page, errors, monkeypatch):
+    monkeypatch.setenv("ANYTIME_TOKEN", TOKEN)
+    with server("--state", "state") as (_, url):
+        first = new_page()
+        first.goto(f"{http(url)}#token={TOKEN}")
+        button(first, "Start the demo").click()
+        assert "token" not in first.url
+        job = plan(first)
+        first.close()
+
+        page = new_page()
+        page.goto(f"{http(url)}#job={job}")
+        for token in ("a wrong one", TOKEN):
+            expect(page.get_by_text("did not accept that token")).to_have_count(token == TOKEN)
+            page.get_by_label("Token", exact=True).fill(token)
+            page.keyboard.press("Enter")
+        expect(status(page)).to_have_text("Running")
+
+    expect(page.locator("#connection")).to_contain_text("Trying again")
+    button(page, "Stop").click()
+    expect(status(page)).to_have_text("Stopping…")
+    with server("--state", "state", "--port", url.rpartition(":")[2]):
+        expect(status(page)).to_have_text("Stopped")
+        expect(page.locator("#connection")).to_be_empty()
+        assert anytime.load_plan(download(page, "Plan file")).violations["dropped"] == 0
+        page.close()
+    forgive(errors, "WebSocket connection to|net::ERR_CONNECTION")
+
+
+def test_a_page_that_is_behind_skips_to_the_newest_plan(page, site):
+    """The first plan is held back until the job has ended."""
+    job = command("demo", "--server", site.replace("http", "ws", 1), "--detach", "--time-limit", 2).stdout.strip()
+    held, fetched = [], []
+
+    def relay(socket):
+        def answer(text):
+            if (reply := json.loads(text))["type"] == "fetched":
+                fetched.append(reply["incumbent"]["seq"])
+                if len(fetched) == 1:
+                    return held.append((socket, text))
+            return socket.send(text)
+
+        socket.connect_to_server().on_message(answer)
+
+    page.route_web_socket(re.compile(""), relay)
+    page.goto(f"{site}#job={job}")
+    expect(status(page)).to_contain_text("Finished")
+    newest = int(re.search(r"plan (\d+), found", page.locator("main").inner_text())[1])
+    assert len(fetched) == 1
+    for socket, text in held:
+        socket.send(text)
+    expect(page.locator("canvas").first).to_be_visible()
+    while fetched[-1] != newest:
+        page.evaluate("new Promise(requestAnimationFrame)")
+    assert len(fetched) <= 2 < newest
+
+
+def test_a_link_to_an_unknown_job_says_so(page, site):
+    page.goto(f"{site}#job=gone")
+    expect(page.get_by_role("alert")).to_contain_text("gone")
+    expect(button(page, "Stop")).to_have_count(0)
+
+
+def test_the_page_has_words_for_each_criterion(page, site):
+    page.goto(site)
+    for version in (1, 2):
+        known = page.evaluate("async v => (await import('./words.js')).builtInCriteria(v)", version)
+        assert known == [name for name, each in BUILT_IN.items() if each.since <= version and not each.service]
