@@ -25,7 +25,7 @@ export function compareView(jobs, signal) {
   function onPlan() {
     const [a, b] = sides.map((side) => side.state);
     if (!a.incumbent || !b.incumbent) return;
-    const groups = differences(a.problem, a.incumbent.plan, b.problem, b.incumbent.plan).filter(({ total }) => total > 0);
+    const groups = differences(a.problem, a.incumbent.plan, b.problem, b.incumbent.plan);
     fill(plans, groups.length ? groups.map(differenceCard) : el("p", { class: "card" }, "The two plans do the same."));
   }
 

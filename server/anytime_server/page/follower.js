@@ -21,7 +21,7 @@ export class Follower {
   #fetching = false;
   #drawing = false;
 
-  /** `onChange` is called at most once a frame, `onPlan` with each plan that was fetched, `onError` with an Error. */
+  /** The listeners are `onChange` (at most once a frame), `onProblem` (optional), `onPlan` and `onError`. */
   constructor(job, signal, listeners) {
     this.#job = job;
     this.#signal = signal;
@@ -79,7 +79,7 @@ export class Follower {
     else this.#report(new Error(event.message));
     if (event.type === "finished" || this.state.failure) this.#unconfirmed.clear();
     if (event.type === "started" || event.type === "error") this.#unconfirmed.delete("reprioritize");
-    if (event.type === "improvement" || event.type === "finished") this.#fetchPlans();
+    if (["started", "improvement", "finished"].includes(event.type)) this.#fetchPlans();
     this.#changed();
   }
 
@@ -89,11 +89,14 @@ export class Follower {
     const state = this.state;
     const ask = (message) => request({ ...message, job: this.#job }, this.#signal);
     try {
-      state.problem ??= (await ask({ type: "problem", problem_version: PROBLEM_VERSION })).problem;
-      while ((state.incumbent?.seq ?? 0) < state.best.seq) {
+      if (!state.problem) {
+        state.problem = (await ask({ type: "problem", problem_version: PROBLEM_VERSION })).problem;
+        this.#listeners.onProblem?.(state.problem);
+      }
+      while ((state.incumbent?.seq ?? 0) < (state.best?.seq ?? 0)) {
         const began = performance.now();
         state.incumbent = (await ask({ type: "fetch" })).incumbent;
-        this.#listeners.onPlan(state);
+        this.#listeners.onPlan(state.incumbent);
         this.#changed();
         const took = performance.now() - began;
         await new Promise(requestAnimationFrame); // A hidden tab has no frames, and so fetches nothing.

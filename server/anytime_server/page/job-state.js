@@ -19,7 +19,7 @@ export class JobState {
     this.serial = event.serial ?? this.serial;
     this.elapsed = Math.max(this.elapsed, event.elapsed ?? 0);
     this.failure = null;
-    if (event.type !== "warning") this.position = event.position ?? null;
+    if (event.type !== "warning" && event.type !== "started") this.position = event.position ?? null;
     switch (event.type) {
       case "started":
         this.started = event;

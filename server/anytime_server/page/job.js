@@ -28,8 +28,13 @@ export function jobView(job, signal) {
   const showWarnings = redrawn(warnings, (texts) => warningsNotice(texts, warnings.firstChild?.open));
   const showFailure = redrawn(failure, (message) => message && errorNotice("This job cannot be shown.", message));
   const onError = (error) => fill(notices, errorNotice("That did not work.", error.message));
-  const follower = new Follower(job, signal, { onChange, onPlan, onError });
-  let planView = null;
+  const planView = new PlanView(plan, { explain: async (ids) => (await request({ type: "explain", job, ids })).reasons });
+  const follower = new Follower(job, signal, {
+    onChange,
+    onProblem: (problem) => planView.setProblem(problem),
+    onPlan: (incumbent) => planView.setPlan(incumbent),
+    onError,
+  });
 
   function onChange(state) {
     const { started, best, finished } = state;
@@ -42,20 +47,12 @@ export function jobView(job, signal) {
     showStatus(underWay(follower) ?? standing(state.summary));
     showLevels(started.serial, best?.seq, state.levels.map((level) => level.least));
     showWarnings(state.warnings);
+    for (const download of downloads) download.disabled = !best;
     if (!live && [stop, reorder].includes(document.activeElement)) downloads[0].focus();
     actions.hidden = false;
     stop.hidden = reorder.hidden = !live;
-    for (const download of downloads) download.disabled = !best;
     clock.hidden = !live || !started.time_limit;
     clock.value = state.elapsed / (started.time_limit || Infinity);
-  }
-
-  function onPlan({ problem, incumbent }) {
-    if (!planView) {
-      planView = new PlanView(plan, { explain: async (ids) => (await request({ type: "explain", job, ids })).reasons });
-      planView.setProblem(problem);
-    }
-    planView.setPlan(incumbent);
   }
 
   async function askForPriorities() {

@@ -14,14 +14,14 @@ const MOST_NOTES = 200;
 export function launchCard(text, notes) {
   let { format, priorities = builtInCriteria(1) } = JSON.parse(text);
   const order = el("p", {}, ranking(priorities));
-  const trouble = el("div");
+  const notices = el("div");
   const choices = TIME_LIMITS.map((value) => el("option", { value, selected: value === USUAL_LIMIT }, duration(value)));
   const limit = el("select", {}, choices, el("option", { value: "" }, "Until I stop it"));
   const plan = button("Plan", () => attempt(start), { class: "primary large" });
 
   async function attempt(action) {
-    fill(trouble);
-    await action().catch((error) => fill(trouble, errorNotice("The server refused that.", error.message)));
+    fill(notices);
+    await action().catch((error) => fill(notices, errorNotice("That did not work.", error.message)));
   }
 
   async function reorder() {
@@ -34,10 +34,12 @@ export function launchCard(text, notes) {
   async function start() {
     if (plan.ariaBusy) return;
     plan.ariaBusy = "true";
+    fill(notices, el("p", { class: "muted", role: "status" }, "Starting the job…"));
     const key = crypto.getRandomValues(new Uint32Array(4)).join("-"); // So that a repeat starts no second job.
     const options = { time_limit: limit.value ? Number(limit.value) : null, priorities };
     const rest = JSON.stringify({ type: "solve", plans: false, key, options, notes: notes.slice(0, MOST_NOTES) });
     const { job } = await request(`${rest.slice(0, -1)},"problem":${text}}`).finally(() => (plan.ariaBusy = null));
+    fill(notices);
     location.hash = `job=${job}`;
   }
 
@@ -48,6 +50,6 @@ export function launchCard(text, notes) {
     el("div", {}, el("p", { class: "muted" }, "Serve everyone, then keep these low, the most important first:"), order),
     el("div", {}, button("Reorder priorities", () => attempt(reorder))),
     el("div", { class: "toolbar spread launch" }, el("label", { class: "field" }, "Time limit", limit), plan),
-    trouble,
+    notices,
   );
 }

@@ -91,11 +91,12 @@ export class NetworkView {
 
   #laidOut({ findings = [], warnings = [], questions = [], faults = [], answers = {}, problem, mapping }) {
     const reread = (given) => this.#read(given);
+    const facts = findings.filter(({ subject }) => subject !== "priorities"); // They stand where they can be changed.
     const understood = el(
       "section",
       { class: "card stack" },
       el("h2", {}, "What was understood"),
-      el("dl", { class: "findings" }, findings.map(({ subject, text }) => [el("dt", {}, subject), el("dd", {}, text)])),
+      el("dl", { class: "findings" }, facts.map(({ subject, text }) => [el("dt", {}, subject), el("dd", {}, text)])),
       Object.keys(answers).length > 0 && el("details", {}, el("summary", {}, "Correct a reading"), answersForm(answers, reread)),
       mapping &&
         el(
@@ -111,7 +112,7 @@ export class NetworkView {
       problem && launchCard(problem, warnings),
       warningsNotice(warnings, true),
     ];
-    const anything = findings.length > 0 || Object.keys(answers).length > 0;
+    const anything = facts.length > 0 || Object.keys(answers).length > 0;
     return el("div", { class: "reading" }, anything && understood, el("div", { class: "stack" }, next));
   }
 }

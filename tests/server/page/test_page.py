@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 
 import openpyxl
@@ -12,7 +13,7 @@ from playwright.sync_api import expect
 import anytime
 from anytime.model.criteria import BUILT_IN
 from support.problems import ROOT, WORKED_EXAMPLE
-from support.programs import command, server
+from support.programs import server
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -143,12 +144,13 @@ def test_dropped_problems_are_compared_on_a_tablet_and_their_names_stay_text(new
     page.evaluate(drop, ["cut.json", json.dumps(problem)[:-9]])
     expect(page.get_by_role("alert")).to_be_visible()
     jobs = []
-    for priorities in (["upgrade", "reconnection"], ["reconnection", "upgrade"]):
-        page.evaluate(drop, ["network.json", json.dumps(problem | {"priorities": ["purchase", *priorities]})])
+    for capacity in (13, 25):
+        problem["controllers"][0] |= {"id": MARKUP, "capacity": capacity}
+        page.evaluate(drop, ["network.json", json.dumps(problem).replace('"ctr1"', json.dumps(MARKUP))])
         jobs.append(plan(page))
         expect(status(page)).to_have_text("Finished: proven best")
         expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
-        expect(tiles(page).locator(".badge")).to_have_text(["✓ Proven best"] * 5)
+        expect(tiles(page).locator(".badge")).to_have_text(["✓ Proven best"] * 8)
         assert page.evaluate(fits)
 
     page.get_by_role("link", name="Jobs").click()
@@ -158,8 +160,8 @@ def test_dropped_problems_are_compared_on_a_tablet_and_their_names_stay_text(new
     assert page.evaluate(fits)
     button(page, "Compare").click()
     expect(page.locator(".pair a")).to_have_text([MARKUP] * 2)
-    expect(page.get_by_role("row", name="Upgrades upgrade steps")).to_contain_text("A is lower by 1")
-    expect(page.locator(".difference").first).to_be_visible()
+    expect(page.get_by_role("row", name="Upgrades upgrade steps")).to_contain_text("B is lower by 1")
+    expect(page.locator(".difference").last).to_contain_text(MARKUP)
     assert page.evaluate(fits)
     assert page.locator("main img, main b").count() == 0
 
@@ -176,10 +178,11 @@ def test_a_job_outlives_its_tab_and_its_server(new_page, errors, monkeypatch):
 
         page = new_page()
         page.goto(f"{http(url)}#job={job}")
-        for token in ("a wrong one", TOKEN):
-            expect(page.get_by_text("did not accept that token")).to_have_count(token == TOKEN)
-            page.get_by_label("Token", exact=True).fill(token)
-            page.keyboard.press("Enter")
+        page.get_by_label("Token", exact=True).fill("a wrong one")
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("alert")).to_have_text("The server did not accept that token.")
+        page.get_by_label("Token", exact=True).fill(TOKEN)
+        page.keyboard.press("Enter")
         expect(status(page)).to_have_text("Running")
 
     expect(page.locator("#connection")).to_contain_text("Trying again")
@@ -194,31 +197,42 @@ def test_a_job_outlives_its_tab_and_its_server(new_page, errors, monkeypatch):
 
 
 def test_a_page_that_is_behind_skips_to_the_newest_plan(page, site):
-    """The first plan is held back until the job has ended."""
-    job = command("demo", "--server", site.replace("http", "ws", 1), "--detach", "--time-limit", 2).stdout.strip()
-    held, fetched = [], []
+    """The first plan is held back while others come. Each change of priorities brings at least one."""
+    fetched, held = [], []
 
     def relay(socket):
         def answer(text):
-            if (reply := json.loads(text))["type"] == "fetched":
+            reply = json.loads(text)
+            assert reply["type"] != "incumbent"
+            if reply["type"] == "fetched":
                 fetched.append(reply["incumbent"]["seq"])
-                if len(fetched) == 1:
-                    return held.append((socket, text))
-            return socket.send(text)
+            if reply["type"] == "fetched" and len(fetched) == 1:
+                held.append(partial(socket.send, text))
+            else:
+                socket.send(text)
 
         socket.connect_to_server().on_message(answer)
 
-    page.route_web_socket(re.compile(""), relay)
-    page.goto(f"{site}#job={job}")
-    expect(status(page)).to_contain_text("Finished")
-    newest = int(re.search(r"plan (\d+), found", page.locator("main").inner_text())[1])
-    assert len(fetched) == 1
-    for socket, text in held:
-        socket.send(text)
-    expect(page.locator("canvas").first).to_be_visible()
-    while fetched[-1] != newest:
-        page.evaluate("new Promise(requestAnimationFrame)")
-    assert len(fetched) <= 2 < newest
+    def await_fetches(count):
+        while len(fetched) < count:
+            page.evaluate("new Promise(requestAnimationFrame)")
+
+    page.route_web_socket(re.compile("ws:"), relay)
+    page.goto(site)
+    button(page, "Start the demo").click()
+    plan(page)
+    await_fetches(1)
+    for first in ("Handovers", "Cost"):
+        button(page, "Reorder priorities").click()
+        button(page, f"Move {first} up").click()
+        button(page, "Apply").click()
+        expect(tiles(page).nth(2)).to_contain_text(f"1{first}")
+    button(page, "Stop").click()
+    expect(status(page)).to_have_text("Stopped")
+    held.pop()()
+    await_fetches(2)
+    expect(page.get_by_text(f"plan {fetched[1]}, found")).to_be_visible()
+    assert fetched[1] > fetched[0] + 1
 
 
 def test_a_link_to_an_unknown_job_says_so(page, site):
