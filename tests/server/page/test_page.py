@@ -1,6 +1,7 @@
 """A planner's whole path through the page."""
 
 import json
+import os
 import re
 import shutil
 from functools import partial
@@ -13,7 +14,7 @@ from playwright.sync_api import expect
 import anytime
 from anytime.model.criteria import BUILT_IN
 from support.problems import ROOT, WORKED_EXAMPLE
-from support.programs import server
+from support.programs import running, server
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -129,6 +130,8 @@ def test_an_inventory_is_mended_and_its_questions_are_answered(page, site):
     page.keyboard.press("Enter")
     plan(page, "10 s")
     expect(page.get_by_text("· 2 periods")).to_be_visible()
+    page.get_by_text(re.compile(r"^\d+ warnings?$")).click()
+    expect(page.get_by_text("passed over as totals or footnotes")).to_be_visible()
 
 
 def test_dropped_problems_are_compared_on_a_tablet_and_their_names_stay_text(new_page, site):
@@ -233,6 +236,16 @@ def test_a_page_that_is_behind_skips_to_the_newest_plan(page, site):
     await_fetches(2)
     expect(page.get_by_text(f"plan {fetched[1]}, found")).to_be_visible()
     assert fetched[1] > fetched[0] + 1
+
+
+def test_open_shows_its_file_again_after_a_reload(page):
+    with running("open", WORKED_EXAMPLE, env=os.environ | {"BROWSER": "true"}) as process:
+        page.goto(process.stdout.readline().strip())
+        assert page.url.endswith("/#file=1")
+        page.reload()
+        expect(page.locator(".findings")).to_contain_text("Periods3")
+        expect(button(page, "Plan")).to_be_visible()
+        page.close()
 
 
 def test_a_link_to_an_unknown_job_says_so(page, site):
