@@ -30,7 +30,11 @@ export function compareView(jobs, signal) {
   }
 
   const top = el("div", { class: "toolbar spread" }, el("h1", {}, "Two jobs side by side"), linkButton(notices));
-  const pair = el("div", { class: "pair" }, sides.map((side) => side.element));
+  const pair = el(
+    "div",
+    { class: "pair" },
+    sides.map((side) => side.element),
+  );
   return el("div", { class: "stack narrow" }, top, notices, pair, scores, plans);
 }
 
@@ -39,13 +43,19 @@ function sideCard(job, side) {
   const showName = redrawn(link, (name) => name || `Job ${job}`);
   const showFacts = redrawn(facts, (failure, words, time, levels) => [
     failure && errorNotice("This job cannot be shown.", failure),
-    levels && [el("p", {}, badge(words), el("span", { class: "muted" }, ` ${time} · job ${job}`)), el("p", {}, ranking(levels))],
+    levels && [
+      el("p", {}, badge(words), el("span", { class: "muted" }, ` ${time} · job ${job}`)),
+      el("p", {}, ranking(levels)),
+    ],
   ]);
   const update = (state) => {
     showName(state.started?.name);
     showFacts(state.failure, standing(state.summary), duration(state.elapsed), state.started?.levels);
   };
-  return { update, element: el("section", { class: "card stack" }, el("h2", {}, el("span", { class: "rank" }, side), link), facts) };
+  return {
+    update,
+    element: el("section", { class: "card stack" }, el("h2", {}, el("span", { class: "rank" }, side), link), facts),
+  };
 }
 
 /** A proof is of a whole level, so a criterion that shares one shows none. */
@@ -59,7 +69,11 @@ function scoresCard(a, b) {
   const differing = Object.keys({ ...a.counts, ...b.counts }).filter((name) => a.counts[name] !== b.counts[name]);
   const cells = ({ counts, ranked, proofs }, name) => [
     el("td", { class: "number" }, name in counts ? figure(counts[name]) : "–"),
-    el("td", {}, ranked.includes(name) ? proofs[name] && badge(proofs[name]) : el("span", { class: "muted" }, "not ranked")),
+    el(
+      "td",
+      {},
+      ranked.includes(name) ? proofs[name] && badge(proofs[name]) : el("span", { class: "muted" }, "not ranked"),
+    ),
   ];
   const rows = [...new Set([...a.ranked, ...b.ranked, ...differing])].map((name) =>
     el(
@@ -72,7 +86,12 @@ function scoresCard(a, b) {
     ),
   );
   const headings = SIDES.flatMap((side) => [el("th", { scope: "col", class: "number" }, side), `Proof of ${side}`]);
-  return el("section", { class: "card stack" }, el("h2", {}, "Scores"), table(["Lower is better", headings, "Difference"].flat(), rows));
+  return el(
+    "section",
+    { class: "card stack" },
+    el("h2", {}, "Scores"),
+    table(["Lower is better", headings, "Difference"].flat(), rows),
+  );
 }
 
 function verdict(excessOfA) {
@@ -82,7 +101,12 @@ function verdict(excessOfA) {
 
 function differenceCard({ title, total, rows }) {
   const lines = rows.map(([subject, ...sides]) =>
-    el("tr", {}, el("th", { scope: "row" }, subject), sides.map((text) => el("td", {}, text))),
+    el(
+      "tr",
+      {},
+      el("th", { scope: "row" }, subject),
+      sides.map((text) => el("td", {}, text)),
+    ),
   );
   const count = rows.length < total ? `the first ${figure(rows.length)} of ${figure(total)}` : figure(total);
   const heading = el("h2", {}, title, el("span", { class: "muted" }, ` · ${count}`));

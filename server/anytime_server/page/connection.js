@@ -42,7 +42,8 @@ export async function request(message, signal) {
     if (answer.code === TOO_BIG) throw new Error("That is more than this server takes in one message.");
     if (answer.type === "close") continue;
     const reply = JSON.parse(answer.data);
-    if (reply.type === "started" || reply.type === "warning") socket.close(); // It has become a watch.
+    if (reply.type === "started" || reply.type === "warning")
+      socket.close(); // It has become a watch.
     else idle.push(socket);
     signal?.throwIfAborted();
     if (reply.type === "error") throw new Error(reply.message);

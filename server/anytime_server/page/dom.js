@@ -37,7 +37,12 @@ export function button(label, onclick, attributes = {}) {
 /** A table that scrolls sideways where it must. A heading is a text, or a `th` of the caller's. */
 export function table(headings, rows, attributes = {}) {
   const head = headings.map((heading) => (heading instanceof Node ? heading : el("th", { scope: "col" }, heading)));
-  const whole = el("table", { class: "rows", ...attributes }, el("thead", {}, el("tr", {}, head)), el("tbody", {}, rows));
+  const whole = el(
+    "table",
+    { class: "rows", ...attributes },
+    el("thead", {}, el("tr", {}, head)),
+    el("tbody", {}, rows),
+  );
   return el("div", { class: "scrolls" }, whole);
 }
 

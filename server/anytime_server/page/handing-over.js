@@ -31,7 +31,10 @@ export function downloadButtons(job, notices) {
 export function linkButton(notices) {
   return button("Copy link", async () => {
     const link = el("input", { type: "text", readonly: true, value: location.href, "aria-label": "Link" });
-    const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+    const copied = await navigator.clipboard?.writeText(location.href).then(
+      () => true,
+      () => false,
+    );
     const local = ["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
     const words = [
       copied ? "Copied." : "Copy this link.",
@@ -39,7 +42,16 @@ export function linkButton(notices) {
       hasToken() && "Whoever opens it is asked for the server's token.",
     ];
     const text = el("span", { role: "status" }, words.filter(Boolean).join(" "));
-    fill(notices, el("div", { class: "notice tone-accent toolbar link" }, link, text, button("Close", () => fill(notices))));
+    fill(
+      notices,
+      el(
+        "div",
+        { class: "notice tone-accent toolbar link" },
+        link,
+        text,
+        button("Close", () => fill(notices)),
+      ),
+    );
     link.focus();
     link.select();
   });

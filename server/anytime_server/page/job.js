@@ -28,7 +28,9 @@ export function jobView(job, signal) {
   const showWarnings = redrawn(warnings, (texts) => warningsNotice(texts, warnings.firstChild?.open));
   const showFailure = redrawn(failure, (message) => message && errorNotice("This job cannot be shown.", message));
   const onError = (error) => fill(notices, errorNotice("That did not work.", error.message));
-  const planView = new PlanView(plan, { explain: async (ids) => (await request({ type: "explain", job, ids })).reasons });
+  const planView = new PlanView(plan, {
+    explain: async (ids) => (await request({ type: "explain", job, ids })).reasons,
+  });
   const follower = new Follower(job, signal, {
     onChange,
     onProblem: (problem) => planView.setProblem(problem),
@@ -45,7 +47,11 @@ export function jobView(job, signal) {
     setText(name, started.name || `Job ${job}`);
     document.title = `${name.textContent} – Anytime planner`;
     showStatus(underWay(follower) ?? standing(state.summary));
-    showLevels(started.serial, best?.seq, state.levels.map((level) => level.least));
+    showLevels(
+      started.serial,
+      best?.seq,
+      state.levels.map((level) => level.least),
+    );
     showWarnings(state.warnings);
     for (const download of downloads) download.disabled = !best;
     if (!live && [stop, reorder].includes(document.activeElement)) downloads[0].focus();

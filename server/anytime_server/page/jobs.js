@@ -11,12 +11,21 @@ const dates = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle:
 export function jobsView(signal) {
   const rows = new Map(); // By job. A row stays while its cells change, and so keeps the focus and its tick.
   const chosen = () => [...rows].filter(([, row]) => row.box.checked).map(([job]) => job);
-  const compare = button("Compare", () => (location.hash = `compare=${chosen()}`), { class: "primary", disabled: true });
+  const compare = button("Compare", () => (location.hash = `compare=${chosen()}`), {
+    class: "primary",
+    disabled: true,
+  });
   const allowCompare = () => (compare.disabled = chosen().length !== 2);
   const tick = el("th", { scope: "col" }, el("span", { class: "unseen" }, "Compare"));
   const list = table([tick, "Network", "State", "Submitted", "Run time", "Best plan"], [], { onchange: allowCompare });
   const card = el("div", { class: "card jobs", hidden: true }, list);
-  const none = el("p", { class: "card", hidden: true }, "There are no jobs yet. ", el("a", { href: "#new" }, "Plan a network"), ".");
+  const none = el(
+    "p",
+    { class: "card", hidden: true },
+    "There are no jobs yet. ",
+    el("a", { href: "#new" }, "Plan a network"),
+    ".",
+  );
   const trouble = el("div");
 
   function show(jobs) {
@@ -49,15 +58,41 @@ export function jobsView(signal) {
     }
   })();
 
-  const choice = el("div", { class: "toolbar" }, el("span", { class: "muted" }, "Tick two to see what differs."), compare);
-  return el("div", { class: "stack" }, el("div", { class: "toolbar spread" }, el("h1", {}, "Jobs"), choice), trouble, card, none);
+  const choice = el(
+    "div",
+    { class: "toolbar" },
+    el("span", { class: "muted" }, "Tick two to see what differs."),
+    compare,
+  );
+  return el(
+    "div",
+    { class: "stack" },
+    el("div", { class: "toolbar spread" }, el("h1", {}, "Jobs"), choice),
+    trouble,
+    card,
+    none,
+  );
 }
 
 function jobRow({ job, name, submitted }) {
   const box = el("input", { type: "checkbox", "aria-label": `Compare ${name} ${job}` });
   const [state, time, result] = [el("td"), el("td"), el("td")];
-  const link = el("th", { scope: "row" }, el("a", { href: `#job=${job}` }, name || "Unnamed"), el("p", { class: "muted id" }, job));
-  const element = el("tr", {}, el("td", {}, box), link, state, el("td", {}, dates.format(new Date(submitted))), time, result);
+  const link = el(
+    "th",
+    { scope: "row" },
+    el("a", { href: `#job=${job}` }, name || "Unnamed"),
+    el("p", { class: "muted id" }, job),
+  );
+  const element = el(
+    "tr",
+    {},
+    el("td", {}, box),
+    link,
+    state,
+    el("td", {}, dates.format(new Date(submitted))),
+    time,
+    result,
+  );
   const [showState, showTime, showResult] = [redrawn(state, badge), redrawn(time, duration), redrawn(result, resultOf)];
   const update = (summary) => {
     showState(standing(summary));
@@ -71,5 +106,9 @@ function jobRow({ job, name, submitted }) {
 function resultOf(levels, vector) {
   if (!vector) return el("span", { class: "muted" }, "No plan yet");
   const entry = (level, n) => el("li", {}, el("span", { class: "muted" }, title(level)), ` ${figure(vector[n])}`);
-  return el("ul", { class: "result" }, levels.map((level, n) => (n >= SERVICE.length || vector[n] > 0) && entry(level, n)));
+  return el(
+    "ul",
+    { class: "result" },
+    levels.map((level, n) => (n >= SERVICE.length || vector[n] > 0) && entry(level, n)),
+  );
 }

@@ -48,7 +48,11 @@ export function launchCard(text, notes) {
     { class: "card stack asks" },
     el("h2", {}, "Ready to plan"),
     el("div", {}, el("p", { class: "muted" }, "Serve everyone, then keep these low, the most important first:"), order),
-    el("div", {}, button("Reorder priorities", () => attempt(reorder))),
+    el(
+      "div",
+      {},
+      button("Reorder priorities", () => attempt(reorder)),
+    ),
     el("div", { class: "toolbar spread launch" }, el("label", { class: "field" }, "Time limit", limit), plan),
     notices,
   );

@@ -29,11 +29,16 @@ export function levelTiles(levels) {
 /** A step for each plan, or for an even sample of them, between the lowest value and the highest. */
 function historyPlot(history) {
   const steps = Math.min(history.length, WIDTH);
-  const sample = Array.from({ length: steps }, (_, n) => history[Math.round((n * (history.length - 1)) / (steps - 1 || 1))]);
+  const sample = Array.from(
+    { length: steps },
+    (_, n) => history[Math.round((n * (history.length - 1)) / (steps - 1 || 1))],
+  );
   const [low, high] = [Math.min(...sample), Math.max(...sample)];
   const y = (value) => HEIGHT - 3 - ((HEIGHT - 5) * (value - low)) / (high - low || 1);
   const line = sample.map((value, n) => `${n ? "V" : "M0 "}${y(value)}H${(WIDTH * (n + 1)) / steps}`).join("");
-  const label = steps ? `History: ${figure(sample[0])} in the first plan, ${figure(sample.at(-1))} now` : "No history yet";
+  const label = steps
+    ? `History: ${figure(sample[0])} in the first plan, ${figure(sample.at(-1))} now`
+    : "No history yet";
   return svg(
     "svg",
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none", role: "img", "aria-label": label },

@@ -36,7 +36,11 @@ export class NetworkView {
         "div",
         {},
         el("h2", {}, "Drop an inventory or a problem here"),
-        el("p", { class: "muted" }, "A workbook or CSV files in your own layout, or a problem as JSON. Your files are never changed."),
+        el(
+          "p",
+          { class: "muted" },
+          "A workbook or CSV files in your own layout, or a problem as JSON. Your files are never changed.",
+        ),
       ),
       el(
         "div",
@@ -53,7 +57,13 @@ export class NetworkView {
   }
 
   showFiles(files) {
-    this.#show(files.map((file) => file.name).sort().join(", "), uploads(files).then((files) => ({ files })));
+    this.#show(
+      files
+        .map((file) => file.name)
+        .sort()
+        .join(", "),
+      uploads(files).then((files) => ({ files })),
+    );
   }
 
   /** The one that was given to `anytime open`. */
@@ -96,8 +106,13 @@ export class NetworkView {
       "section",
       { class: "card stack" },
       el("h2", {}, "What was understood"),
-      el("dl", { class: "findings" }, facts.map(({ subject, text }) => [el("dt", {}, subject), el("dd", {}, text)])),
-      Object.keys(answers).length > 0 && el("details", {}, el("summary", {}, "Correct a reading"), answersForm(answers, reread)),
+      el(
+        "dl",
+        { class: "findings" },
+        facts.map(({ subject, text }) => [el("dt", {}, subject), el("dd", {}, text)]),
+      ),
+      Object.keys(answers).length > 0 &&
+        el("details", {}, el("summary", {}, "Correct a reading"), answersForm(answers, reread)),
       mapping &&
         el(
           "div",
@@ -118,7 +133,9 @@ export class NetworkView {
 }
 
 function mistakesCard(faults) {
-  const rows = faults.map(({ place, message }) => el("tr", {}, el("th", { scope: "row" }, place), el("td", {}, message)));
+  const rows = faults.map(({ place, message }) =>
+    el("tr", {}, el("th", { scope: "row" }, place), el("td", {}, message)),
+  );
   return el(
     "section",
     { class: "card stack mistakes" },

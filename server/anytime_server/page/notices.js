@@ -12,7 +12,11 @@ export function errorNotice(lead, message) {
 }
 
 export function warningsNotice(warnings, open) {
-  const list = el("ul", {}, warnings.map((warning) => el("li", {}, warning)));
+  const list = el(
+    "ul",
+    {},
+    warnings.map((warning) => el("li", {}, warning)),
+  );
   const summary = el("summary", {}, counted(warnings.length, "warning"));
   return warnings.length > 0 && el("details", { class: "notice tone-warn", open }, summary, list);
 }

@@ -6,7 +6,8 @@ import { meaning, ranking, title } from "./words.js";
 /** Resolves to the new priorities, or to null. `criteria` are all that may be ranked. */
 export function editPriorities(priorities, criteria, signal) {
   const rows = priorities.flatMap((level) => [level].flat().map((name, n) => ({ name, ranked: true, shares: n > 0 })));
-  for (const name of criteria) if (!rows.some((row) => row.name === name)) rows.push({ name, ranked: false, shares: false });
+  for (const name of criteria)
+    if (!rows.some((row) => row.name === name)) rows.push({ name, ranked: false, shares: false });
   const list = el("ol", { class: "priorities" });
   const order = el("p", { role: "status" });
 
@@ -29,10 +30,20 @@ export function editPriorities(priorities, criteria, signal) {
     const name = title([row.name]);
     const rank = levels.findIndex((level) => level.includes(row.name)) + 1;
     const arrow = (sign, label, to) =>
-      button(sign, changing(label, () => move(n, to)), { "aria-label": label, "aria-disabled": String(!rows[to]) });
+      button(
+        sign,
+        changing(label, () => move(n, to)),
+        { "aria-label": label, "aria-disabled": String(!rows[to]) },
+      );
     const box = (text, label, field, disabled) => {
       const onchange = changing(label, () => (row[field] = !row[field]));
-      const input = el("input", { type: "checkbox", checked: row[field] && !disabled, disabled, onchange, "aria-label": label });
+      const input = el("input", {
+        type: "checkbox",
+        checked: row[field] && !disabled,
+        disabled,
+        onchange,
+        "aria-label": label,
+      });
       return el("label", { class: "choice" }, input, text);
     };
     return el(
@@ -49,12 +60,19 @@ export function editPriorities(priorities, criteria, signal) {
 
   function draw() {
     const levels = levelsOf(rows);
-    fill(list, rows.map((row, n) => item(row, n, levels)));
+    fill(
+      list,
+      rows.map((row, n) => item(row, n, levels)),
+    );
     setText(order, ranking(levels));
   }
 
-  const advice = "Serving everyone comes first. Then each level outweighs all those below it. A tie adds a count to the one above.";
-  const buttons = [button("Cancel", () => dialog.close()), button("Apply", () => dialog.close("apply"), { class: "primary" })];
+  const advice =
+    "Serving everyone comes first. Then each level outweighs all those below it. A tie adds a count to the one above.";
+  const buttons = [
+    button("Cancel", () => dialog.close()),
+    button("Apply", () => dialog.close("apply"), { class: "primary" }),
+  ];
   const dialog = el(
     "dialog",
     { class: "card", "aria-labelledby": "priorities-title" },
@@ -73,7 +91,9 @@ export function editPriorities(priorities, criteria, signal) {
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {
       dialog.remove();
-      resolve(dialog.returnValue === "apply" ? levelsOf(rows).map((level) => (level.length > 1 ? level : level[0])) : null);
+      resolve(
+        dialog.returnValue === "apply" ? levelsOf(rows).map((level) => (level.length > 1 ? level : level[0])) : null,
+      );
     });
   });
 }

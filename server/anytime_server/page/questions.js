@@ -21,8 +21,16 @@ export function answersForm(answers, onAnswers) {
   return form(
     { class: "stack" },
     () => onAnswers(Object.fromEntries(changed().map(([id, input]) => [id, input.value.trim()]))),
-    el("p", { class: "muted" }, "Your answers, and the readings that needed no question. Empty one to have it read anew."),
-    el("div", { class: "answers" }, inputs.map(([id, input]) => el("label", {}, el("span", {}, id), input))),
+    el(
+      "p",
+      { class: "muted" },
+      "Your answers, and the readings that needed no question. Empty one to have it read anew.",
+    ),
+    el(
+      "div",
+      { class: "answers" },
+      inputs.map(([id, input]) => el("label", {}, el("span", {}, id), input)),
+    ),
     el("div", {}, el("button", {}, "Read again")),
   );
 }
@@ -32,13 +40,22 @@ function questionField({ wording, choices = [], hint, default: usual, objection 
   const radios = choices.map(({ answer }) => radio(answer === usual));
   const typedUsual = choices.some(({ answer }) => answer === usual) ? null : usual;
   const other = radio(Boolean(typedUsual));
-  const typed = el("input", { type: "text", value: typedUsual, "aria-label": `${wording} Type ${hint || "an answer"}` });
+  const typed = el("input", {
+    type: "text",
+    value: typedUsual,
+    "aria-label": `${wording} Type ${hint || "an answer"}`,
+  });
   const chosen = () => choices[radios.findIndex((each) => each.checked)];
   const requireTyped = () => (typed.required = !choices.length || other.checked);
   typed.addEventListener("input", () => (other.checked = true));
   requireTyped();
   const options = choices.map(({ answer, detail }, n) =>
-    el("label", { class: "choice" }, radios[n], el("span", {}, answer, " ", detail && el("span", { class: "muted" }, detail))),
+    el(
+      "label",
+      { class: "choice" },
+      radios[n],
+      el("span", {}, answer, " ", detail && el("span", { class: "muted" }, detail)),
+    ),
   );
   other.ariaLabel = "Another answer";
   const element = el(

@@ -37,7 +37,12 @@ export function askForToken() {
       el("h1", { id: "token-title" }, "This server needs its token"),
       el("p", { class: "muted" }, "Ask whoever runs the server. The token is kept until you close this tab."),
       hasToken() && el("p", { class: "notice tone-bad", role: "alert" }, "The server did not accept that token."),
-      el("div", { class: "toolbar" }, el("label", { class: "field" }, "Token", input), el("button", { class: "primary" }, "Connect")),
+      el(
+        "div",
+        { class: "toolbar" },
+        el("label", { class: "field" }, "Token", input),
+        el("button", { class: "primary" }, "Connect"),
+      ),
     );
     const dialog = el("dialog", { class: "card", "aria-labelledby": "token-title" }, form);
     dialog.addEventListener("close", () => {

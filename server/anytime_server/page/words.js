@@ -46,7 +46,9 @@ export function duration(seconds) {
 }
 
 export function builtInCriteria(version) {
-  return [...CRITERIA].filter(([name, [, , since]]) => since <= version && !SERVICE.includes(name)).map(([name]) => name);
+  return [...CRITERIA]
+    .filter(([name, [, , since]]) => since <= version && !SERVICE.includes(name))
+    .map(([name]) => name);
 }
 
 /** The title of a level, from its criteria. A server's own criterion goes by its name. */

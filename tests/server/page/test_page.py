@@ -243,7 +243,7 @@ def test_open_shows_its_file_again_after_a_reload(page):
         page.goto(process.stdout.readline().strip())
         assert page.url.endswith("/#file=1")
         page.reload()
-        expect(page.locator(".findings")).to_contain_text("Periods3")
+        expect(page.locator(".findings")).to_contain_text("periods3")
         expect(button(page, "Plan")).to_be_visible()
         page.close()
 
