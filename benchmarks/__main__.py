@@ -13,6 +13,7 @@ from benchmarks import (
     orders,
     packing,
     quality,
+    requests,
     scale,
     sheets,
     speed,
@@ -23,7 +24,21 @@ from benchmarks.setting import Setting
 
 BENCHMARKS = {
     each.__name__.rpartition(".")[2]: each
-    for each in (quality, operators, classics, baseline, scale, cores, packing, orders, speed, watchers, whatif, sheets)
+    for each in (
+        quality,
+        operators,
+        classics,
+        baseline,
+        scale,
+        cores,
+        packing,
+        orders,
+        speed,
+        watchers,
+        requests,
+        whatif,
+        sheets,
+    )
 }
 
 

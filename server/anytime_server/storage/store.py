@@ -5,18 +5,22 @@ import time
 import zlib
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from datetime import UTC, datetime
-from functools import partial, wraps
-from typing import Concatenate, ParamSpec, TypeVar
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import msgspec
 import trio
+from msgspec import Raw
+from msgspec.structs import replace
 
 from anytime.events import Improvement, Progress, Reason, Started
-from anytime.model.problem import AnyProblem, Problem
+from anytime.model.problem import AnyProblem, Neighbours, Problem, Site, Transceiver
 from anytime.options import Options
 from anytime.protocol import JobSummary, encode
 from anytime_server.storage.database import NEWEST_SCHEMA_VERSION, StorageError, storage_errors
 from anytime_server.storage.entries import REPLACED, Entry, current
+
+_LONG_TABLES = {"sites": Site, "transceivers": Transceiver, "neighbours": Neighbours}
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -41,6 +45,19 @@ def pack(frame: bytes) -> bytes:
 def pack_inputs(problem: Problem, options: Options) -> dict[str, bytes]:
     """Separate from `Store.add`, so that a large problem holds up no other job's events meanwhile."""
     return {"problem": pack(encode(problem)), "options": pack(encode(options))}
+
+
+def _decode_by_rows(text: bytes) -> Problem:
+    """In one call, a large problem would hold the interpreter's lock, and every watcher, for most of a second."""
+    fields = msgspec.json.decode(text, type=dict[str, Raw])
+    tables: dict[str, Any] = {}
+    for name, kind in _LONG_TABLES.items():
+        if name in fields:
+            decode = msgspec.json.Decoder(kind).decode
+            tables[name] = [decode(row) for row in msgspec.json.decode(fields[name], type=list[Raw])]
+            fields[name] = Raw(b"[]")
+    problem: Problem = msgspec.json.decode(encode(fields), type=AnyProblem)
+    return replace(problem, **tables)
 
 
 class Store:
@@ -94,10 +111,8 @@ class Store:
     async def inputs(self, job: str) -> tuple[Problem, Options]:
         problem, options = await self.input_text(job, "problem"), await self.input_text(job, "options")
         with storage_errors():
-            decode = partial(msgspec.json.decode, problem, type=AnyProblem)
-            return await trio.to_thread.run_sync(decode, abandon_on_cancel=True), msgspec.json.decode(
-                options, type=Options
-            )
+            decoded = await trio.to_thread.run_sync(_decode_by_rows, problem, abandon_on_cancel=True)
+            return decoded, msgspec.json.decode(options, type=Options)
 
     async def input_text(self, job: str, kind: str) -> bytes:
         """It is unpacked after the transaction, so that a large one holds up no job's events."""
