@@ -91,7 +91,8 @@ def _ask(url: str, frames: list[bytes], until: str) -> float:
 
 def _watch(url: str, job: str, work: Future[float] | Future[None]) -> list[str]:
     """Events are too few to meet every pause, so it also times `jobs`, which passes through the same loop and store."""
-    waits, arrivals = [], [time.perf_counter()]
+    waits: list[float] = []
+    arrivals = [time.perf_counter()]
     with connect(url, proxy=None) as socket:
         socket.send(encode(Watch(job, plans=False)), text=True)
         while not (waits and work.done()):

@@ -1,28 +1,29 @@
-"""Totals of an imported problem, for the planner to check."""
+"""Totals of a problem, for the planner to check."""
 
 from collections import Counter
 from decimal import Decimal
 
 from anytime.io.inventory.interview import Interview
-from anytime.model.problem import Forecast, Problem, at, in_service
+from anytime.model.problem import Forecast, Problem, at, in_service, is_whole, period_name
 from anytime.phrases import counted, plain_number, some
 
 
 def summarize(problem: Problem, talk: Interview) -> None:
-    cells, names = problem.transceivers, problem.period_names
+    cells = problem.transceivers
     placed = Counter(cell.controller for cell in cells if cell.controller)
     new = len(cells) - placed.total()
-    whole = "each kept whole" if problem.whole_sites else "which may be split"
+    kept = sum(is_whole(problem, site) for site in problem.sites)
+    whole = {len(problem.sites): "each kept whole", 0: "which may be split"}.get(kept, f"{kept:,} of them kept whole")
     talk.found("cells", f"{len(cells):,}: {placed.total():,} on a controller today, and {new:,} new")
     talk.found("sites", f"{len(problem.sites):,}, {whole}: {_tally(Counter(site.area for site in problem.sites))}")
     talk.found(
         "controllers", f"{len(problem.controllers):,}: {_tally(Counter(c.provider for c in problem.controllers))}"
     )
-    if ends := [f"{c.id} after {names[c.last_period - 1]}" for c in problem.controllers if c.last_period]:
+    if ends := [f"{c.id} after {period_name(problem, c.last_period)}" for c in problem.controllers if c.last_period]:
         talk.found("retiring", some(ends, 8))
     for resource in problem.resources:
         periods = dict.fromkeys([1, problem.periods])
-        talk.found(resource, "; ".join(f"{_use(problem, resource, n)} in {names[n - 1]}" for n in periods))
+        talk.found(resource, "; ".join(f"{_use(problem, resource, n)} in {period_name(problem, n)}" for n in periods))
     models = [f"{model.id} ({counted(model.lead_time, 'period')} to deliver)" for model in problem.catalog]
     talk.found("on sale", some(models or ["nothing"], 6))
     if problem.neighbours:

@@ -114,9 +114,9 @@ def _as_problem(files: Files, limits: Limits, custom: Sequence[str]) -> Reading 
 
 def _understood(problem: Problem, notes: list[str]) -> Reading:
     talk = Interview({}, accept_defaults=False)
-    names = problem.period_names or [f"period {number}" for number in range(1, problem.periods + 1)]
-    talk.found("periods", f"{problem.periods}" + f": {names[0]} to {names[-1]}" * (len(problem.period_names) > 1))
-    summarize(replace(problem, period_names=names), talk)
+    first, *later = problem.period_names or [""]
+    talk.found("periods", f"{problem.periods}: {first} to {later[-1]}" if later else str(problem.periods))
+    summarize(problem, talk)
     warnings = notes + problem_warnings(problem)
     return Reading(findings=talk.findings, warnings=warnings, questions=[], faults=[], answers={}, problem=problem)
 

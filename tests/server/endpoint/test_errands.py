@@ -55,6 +55,12 @@ def test_an_uploaded_problem_is_read_as_its_file_is(source, name):
     assert (reply["questions"], reply["faults"], reply["mapping"]) == ([], [], None)
 
 
+def test_a_controller_may_retire_after_the_last_period():
+    controllers = [controller | {"last_period": 9} for controller in WORKED["controllers"]]
+    reply = imported({"net.json": json.dumps(WORKED | {"controllers": controllers}).encode()})
+    assert any("after period 9" in finding["text"] for finding in reply["findings"])
+
+
 def test_an_inventory_is_asked_about_and_its_saved_answers_do_for_the_next():
     answers, reply = {}, imported(INVENTORY)
     assert (bool(reply["questions"]), reply["problem"]) == (True, None)
