@@ -18,7 +18,7 @@ export function levelTiles(levels) {
         "p",
         { class: "value" },
         el("strong", {}, value === null ? "–" : figure(value)),
-        value !== null && value !== history[0] && el("span", { class: "muted" }, ` from ${figure(history[0])}`),
+        el("span", { class: "muted" }, value !== null && value !== history[0] && `from ${figure(history[0])} at first`),
       ),
       historyPlot(history),
       el("p", {}, badge(proof(level))),

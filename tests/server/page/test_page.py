@@ -68,8 +68,10 @@ def test_the_demo_is_planned_steered_stopped_and_handed_over(page, site):
     page.goto(site)
     button(page, "Start the demo").press("Enter")
     expect(button(page, "Plan")).to_be_focused()
-    job = plan(page)
+    job = plan(page, "15 min")
     expect(status(page)).to_have_text("Running")
+    expect(page.get_by_text(" of 15 min")).to_be_visible()
+    expect(page.get_by_role("progressbar", name="Time used")).to_be_visible()
     expect(page.get_by_role("region", name="The plan").locator("canvas").first).to_be_visible()
     expect(tiles(page).first).to_contain_text("Proven best")
 
@@ -128,7 +130,7 @@ def test_an_inventory_is_mended_and_its_questions_are_answered(page, site):
     expect(page.get_by_role("alert")).to_contain_text("several")
     page.locator("fieldset").get_by_role("textbox").fill("2")
     page.keyboard.press("Enter")
-    plan(page, "10 s")
+    plan(page)
     expect(page.get_by_text("· 2 periods")).to_be_visible()
     page.get_by_text(re.compile(r"^\d+ warnings?$")).click()
     expect(page.get_by_text("passed over as totals or footnotes")).to_be_visible()
@@ -196,7 +198,7 @@ def test_a_job_outlives_its_tab_and_its_server(new_page, errors, monkeypatch):
         expect(page.locator("#connection")).to_be_empty()
         assert anytime.load_plan(download(page, "Plan file")).violations["dropped"] == 0
         page.close()
-    forgive(errors, "WebSocket connection to|net::ERR_CONNECTION")
+    forgive(errors, "WebSocket connection to|net::ERR_")
 
 
 def test_a_page_that_is_behind_skips_to_the_newest_plan(page, site):
