@@ -35,6 +35,11 @@ def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[C
     """
     if isinstance(source, str | os.PathLike):
         return _after_warnings(*load_with_notes(source, names_of(criteria)))
+    if _is_frame(source):
+        example = '{"periods": 4, "sites": sites, "controllers": controllers, "transceivers": cells}'
+        raise bad_input(
+            "problem", f"is one table, and a problem has several; put the frames in a dict, as in {example}"
+        )
     if isinstance(source, Mapping) and any(map(_is_frame, source.values())):
         from anytime.io.frames import read_frames
 

@@ -4,7 +4,7 @@ Neither library is imported: whoever has a frame has imported its library alread
 """
 
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from math import isinf
@@ -14,12 +14,12 @@ from anytime.errors import bad_input
 from anytime.io.sheets.assembly import assemble
 from anytime.io.sheets.cells import AS_TEXT, DIGITS_KEPT
 from anytime.io.sheets.grid import Cell, Log, Row, Sheet, Source, Unusable
-from anytime.io.sheets.headers import column_named, table_named
-from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, Kind, Table
+from anytime.io.sheets.headers import column_named, squeezed, table_named
+from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, TABLES, Kind, Table
 from anytime.io.sheets.quoting import quoted, trimmed
 from anytime.io.sheets.settings import priorities_text
 from anytime.model.problem import Problem
-from anytime.phrases import counted, show, some
+from anytime.phrases import counted, show, some, suggest
 
 Columns = list[tuple[str, list[Any]]]  # Each with its title. Two may share one.
 
@@ -32,12 +32,14 @@ def read_frames(given: Mapping[str, Any], custom: Sequence[str]) -> tuple[Proble
     tables = {str(name): value for name, value in given.items() if table_named(str(name)) or _is_frame(value)}
     settings = {str(name): value for name, value in given.items() if str(name) not in tables}
     tables = {name: table for name, table in tables.items() if table is not None}
+    log = _FrameLog(_SOURCE)
     if SETTINGS.name not in map(table_named, tables):
+        _refuse_unknown(settings)
+        log.keys = list(settings)
         tables[SETTINGS.name] = settings
     elif settings:
         message = f'{some(map(show, settings))} cannot stand beside "settings"; give all the settings in one place'
         raise bad_input(_SOURCE, message)
-    log = _FrameLog(_SOURCE)
 
     def read(name: str, table: Table, _: Log) -> Sheet:
         value = tables[name]
@@ -48,12 +50,20 @@ def read_frames(given: Mapping[str, Any], custom: Sequence[str]) -> tuple[Proble
     return assemble(Source("table", {name: name for name in tables}, read), log, custom), log.notes
 
 
+def _refuse_unknown(keys: Iterable[str]) -> None:
+    known = [*_SETTINGS, *(table.name for table in TABLES)]
+    for key in keys:
+        if squeezed(key) not in map(squeezed, _SETTINGS):
+            raise bad_input(_SOURCE, f"unknown key {show(key)}; {suggest(key, known)}")
+
+
 class _FrameLog(Log):
     """It names a cell as a frame has it: by its row, from 1, with that row's id, and by its column's title."""
 
     def __init__(self, source: str) -> None:
         super().__init__(source)
         self.sheets: dict[str, Sheet] = {}
+        self.keys: list[str] | None = None  # The settings, where they stand beside the tables.
 
     def fault(self, label: str, message: str, row: int = 0, column: int = -1, title: str = "") -> None:
         message = message.replace(AS_TEXT, "give the column as strings")
@@ -63,6 +73,8 @@ class _FrameLog(Log):
 
     def place(self, label: str, spots: list[tuple[int, int]], title: str) -> str:
         first, column = spots[0]
+        if label == SETTINGS.name and self.keys is not None:
+            return self.keys[first - 1] if 0 < first <= len(self.keys) else ""
         if not first:
             return label
         header, *rows = self.sheets[label].rows

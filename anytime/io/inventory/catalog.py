@@ -4,6 +4,7 @@ from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.hardware import add_limit, add_terms
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview, one_of
+from anytime.io.inventory.money import Money
 from anytime.io.inventory.resources import Resource, amounts, capacities_in
 from anytime.io.inventory.tables import Table
 from anytime.io.inventory.words import folded
@@ -16,7 +17,7 @@ _LARGEST = "largest"
 
 
 def listed_models(
-    table: Table, controllers: list[Record], resources: list[Resource], horizon: Horizon, talk: Interview
+    table: Table, controllers: list[Record], resources: list[Resource], horizon: Horizon, money: Money, talk: Interview
 ) -> list[Record]:
     fields = Fields("models", table, talk)
     names = titled(table, "model") or [column for column in table.columns if not column.is_numeric][:1]
@@ -47,7 +48,7 @@ def listed_models(
         column = fields.columns.get(f"capacity.{resource.name}")
         given = amounts(column, talk) if column else [None] * len(models)
         add_limit(f"models.limit.{resource.name}", resource.name, models, given, talk)
-    add_terms(fields, models, horizon, talk)
+    add_terms(fields, models, horizon, money, talk)
     if "lead_time" not in fields.columns:
         _ask_lead_time(models, horizon, talk)
     for model in (model for model in models if "release" not in model):
@@ -60,7 +61,9 @@ def listed_models(
     return models
 
 
-def models_like(fields: Fields, controllers: list[Record], horizon: Horizon, talk: Interview) -> list[Record]:
+def models_like(
+    fields: Fields, controllers: list[Record], horizon: Horizon, shortfall: str, talk: Interview
+) -> list[Record]:
     """With no price list, what is on sale is like some of today's controllers."""
     by_id = {controller["id"]: controller for controller in controllers}
     lasting = sorted(
@@ -75,7 +78,7 @@ def models_like(fields: Fields, controllers: list[Record], horizon: Horizon, tal
 
     question = Question(
         id="on sale",
-        wording="There is no price list. Which controllers can be bought?",
+        wording=f"There is no price list{shortfall and f', and {shortfall}'}. Which controllers can be bought?",
         choices=[
             Choice(_LARGEST, f"more like each vendor's largest: {some(largest or [NONE], 6)}"),
             Choice(NONE, "buy nothing"),
@@ -95,7 +98,10 @@ def models_like(fields: Fields, controllers: list[Record], horizon: Horizon, tal
     if models:
         _ask_lead_time(models, horizon, talk)
     elif "on sale" in talk.answers:
-        talk.warnings.append(f"nothing can be bought; add a price list, or answer {show('on sale')} with {_LARGEST}")
+        though = shortfall and f", though {shortfall}"
+        talk.warnings.append(
+            f"nothing can be bought{though}; add a price list, or answer {show('on sale')} with {_LARGEST}"
+        )
     return models
 
 

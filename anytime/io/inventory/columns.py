@@ -29,6 +29,7 @@ class Column:
     spots: Sequence[Spot | None]
     marks: Marks
     of_sites: bool = False  # It comes from a table with a row for each site.
+    joined_from: str = ""  # The label of its own table, if it was joined to another.
 
     @cached_property
     def meaning(self) -> Title:
@@ -64,14 +65,15 @@ class Column:
         return len(self.keys & other.keys) / max(len(self.keys), 1)
 
     def choice(self) -> Choice:
-        return Choice(self.name, some(self.distinct, 4) if self.distinct else "empty")
+        origin = f"in {self.joined_from}: " if self.joined_from else ""
+        return Choice(self.name, f"{origin}{some(self.distinct, 4) if self.distinct else 'empty'}")
 
     def picked(self, rows: Iterable[int | None]) -> "Column":
         """With only these rows, in this order. None gives an empty cell."""
         rows = list(rows)
         cells = [None if row is None else self.cells[row] for row in rows]
         spots = [None if row is None else self.spots[row] for row in rows]
-        return Column(self.name, self.title, self.index, cells, spots, self.marks, self.of_sites)
+        return Column(self.name, self.title, self.index, cells, spots, self.marks, self.of_sites, self.joined_from)
 
     def fault(self, log: Log, row: int, message: str) -> None:
         label, number = self.spots[row] or next(((spot[0], 0) for spot in self.spots if spot), ("", 0))

@@ -76,8 +76,10 @@ class Fields:
         if not (candidates or needed or self._talk.was_given(id)):
             return None
         by_name = {column.name: column for column in self.table.columns}
+        self._talk.follow(id, list(by_name))
         offered = [c for c in self.table.columns if not candidates or c in candidates or self._talk.names(id, c.name)]
-        wording = f"Which column of {self.table.label} is {noun or FIELDS[field].noun}?"
+        labels = dict.fromkeys(column.joined_from or self.table.label for column in offered)
+        wording = f"Which column of {' or '.join(labels)} is {noun or FIELDS[field].noun}?"
         default = candidates[0].name if sure and len(candidates) == 1 else None
         answer = self._talk.choose(id, wording, [*(c.choice() for c in offered), *otherwise], default, sure=True)
         if (column := by_name.get(answer or "")) is not None:
@@ -128,7 +130,10 @@ class Fields:
         return [{} if a is None or b is None else {"lat": a, "lon": b} for a, b in zip(*found, strict=True)]
 
     def describe(self) -> None:
-        read = ", ".join(f"{field.replace('_', ' ')} = {column.name}" for field, column in self.columns.items())
+        read = ", ".join(
+            f"{field.replace('_', ' ')} = {column.name}" + f" in {column.joined_from}" * bool(column.joined_from)
+            for field, column in self.columns.items()
+        )
         self._talk.found(f"{self.role} from", f"{self.table.label}: {read}")
 
 

@@ -17,6 +17,7 @@ from anytime.phrases import some
 from anytime.reading import Choice, Question
 
 Factors = tuple[float, ...]  # For each period, over the one before.
+_LIKELY = -0.5, 4  # The growth that is worth offering as a reading.
 _PERCENTAGE = re.compile(r"([+-]?\d{1,4}(?:[.,]\d{1,9})?) ?%(.*)")
 
 
@@ -102,13 +103,14 @@ class Growth:
             return rows
         wording = f"Which column of {self._label} is the growth of {resource}?"
         only = columns[0].name if len(columns) == 1 else None
+        talk.follow(f"growth.{resource}", [column.name for column in columns])
         name = talk.choose(f"growth.{resource}", wording, [column.choice() for column in columns], only, sure=True)
         talk.settle()
         column = next(column for column in columns if column.name == name)
         unit = next((unit for unit in UNITS if column.meaning.says(unit)), None)
         if not column.meaning.says("period") and not (unit and horizon.first):
             units = list(UNITS) if horizon.first else ["period"]
-            unit = talk.choose("growth.per", f"Over how long is the growth in {column.name}?", units)
+            unit = talk.choose(f"growth.per.{column.name}", f"Over how long is the growth in {column.name}?", units)
         factors = self._factors_in(column)
         return [None if each is None else (_per_period(each, unit, horizon),) * len(horizon) for each in factors]
 
@@ -128,9 +130,14 @@ class Growth:
             forms = {"percent": largest / 100, "fraction": largest, "factor": largest - 1}
             default = "percent" if abs(largest) >= (1 if in_percent else 2) else None
             default = "fraction" if abs(largest) < 0.5 and not in_percent else default
-            choices = [Choice(name, f"{value * 100:+.4g}%") for name, value in forms.items()]
+            id = "growth.form" if column.meaning.period else f"growth.form.{column.name}"
+            choices = [
+                Choice(name, f"{value * 100:+.4g}%")
+                for name, value in forms.items()
+                if _LIKELY[0] <= value <= _LIKELY[1] or name in ("percent", default) or self._talk.names(id, name)
+            ]
             wording = f"What does {largest:g} mean in {column.name}?"
-            form = self._talk.choose("growth.form", wording, choices, default, in_percent)
+            form = self._talk.choose(id, wording, choices, default, in_percent)
         scale, offset = {"percent": (0.01, 1), "factor": (1, 0)}.get(form or "", (1, 1))
         factors = [each and (1 + each[0] if each[1] else offset + scale * each[0]) for each in rates]
         for row, factor in enumerate(factors):

@@ -7,12 +7,14 @@ from anytime.io.inventory.dates import UNITS
 from anytime.io.inventory.fields import Fields, extras
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.money import Money
 from anytime.io.inventory.resources import Resource, amounts, ask_amount, capacities_in
 from anytime.io.inventory.tables import Table
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import some
 from anytime.reading import NONE, Choice
 
+_COARSE = 100  # Rounding a smaller amount may change it by more than half a percent.
 _MONTHS = {"day": Decimal(12) / 365, "week": Decimal(12) / 52} | {unit: Decimal(n) for unit, n in UNITS.items()}
 
 
@@ -29,7 +31,9 @@ def borrow_capacities(controllers: Fields, catalog: Table | None) -> None:
             controllers.table.columns += [column.picked(order) for column in columns]
 
 
-def equip(fields: Fields, records: list[Record], resources: list[Resource], horizon: Horizon, talk: Interview) -> None:
+def equip(
+    fields: Fields, records: list[Record], resources: list[Resource], horizon: Horizon, money: Money, talk: Interview
+) -> None:
     """Of the controllers. A resource that nothing limits is taken out of `resources`."""
     for record in records:
         record["capacity"] = {}
@@ -44,7 +48,7 @@ def equip(fields: Fields, records: list[Record], resources: list[Resource], hori
             if f"capacity.{resource.name}" not in talk.questions:
                 talk.warnings.append(f"no capacity limits {titles}, so the plan does not count it")
     talk.settle()
-    add_terms(fields, records, horizon, talk)
+    add_terms(fields, records, horizon, money, talk)
     positions = fields.positions()
     own = fields.free() + [fields.columns[field] for field in ("model",) if field in fields.columns]
     for row, record in enumerate(records):
@@ -63,7 +67,7 @@ def add_limit(id: str, resource: str, records: list[Record], given: Sequence[Dec
             record["capacity"][resource] = limit
 
 
-def add_terms(fields: Fields, records: list[Record], horizon: Horizon, talk: Interview) -> None:
+def add_terms(fields: Fields, records: list[Record], horizon: Horizon, money: Money, talk: Interview) -> None:
     """The release, the margin, the money and the lead time, as far as the table has them."""
     for record, release in zip(records, fields.names("release"), strict=True):
         record |= {"release": release} if release else {}
@@ -72,6 +76,9 @@ def add_terms(fields: Fields, records: list[Record], horizon: Horizon, talk: Int
             continue
         values = column.numbers(talk.log, "share" if field == "margin" else "amount")
         scale = _scale(fields, field, horizon, talk) if field in ("running_cost", "lead_time") else Decimal(1)
+        if field in ("price", "running_cost"):
+            factor = money.factor(fields.role, column)
+            values = [value and value * factor for value in values]
         for row, (record, value) in enumerate(zip(records, values, strict=True)):
             if value is None:
                 if field == "price" and column.cells[row] is None:
@@ -86,8 +93,11 @@ def add_terms(fields: Fields, records: list[Record], horizon: Horizon, talk: Int
         if field == "margin":
             shares = {f"{record['safety_margin']:.0%}" for record in records if "safety_margin" in record}
             talk.found("margin", f"{fields.role} are best filled to at most {some(sorted(shares) or ['100%'])}")
-        elif field != "lead_time" and any(value and value / scale % 1 for value in values):
-            talk.warnings.append(f"{fields.table.label}: {column.name} is rounded to whole numbers")
+        elif field != "lead_time" and (given := [record[field] for record in records if field in record]):
+            each = f" a {horizon.unit}" * (field == "running_cost")
+            talk.found(field.replace("_", " "), f"{fields.role}: {money.worded(given)}{each}, from {column.name}")
+            if any(value and value / scale < _COARSE and value / scale % 1 for value in values):
+                talk.warnings.append(f"{fields.table.label}: {column.name} is rounded to whole numbers")
 
 
 def _scale(fields: Fields, field: str, horizon: Horizon, talk: Interview) -> Decimal:
@@ -95,5 +105,5 @@ def _scale(fields: Fields, field: str, horizon: Horizon, talk: Interview) -> Dec
     column, units = fields.columns[field], [*_MONTHS] * bool(horizon.first) + ["period"]
     stated = next((unit for unit in units if column.meaning.says(unit)), None)
     wording = f"Which unit of time is {column.name} in, on {fields.table.label}?"
-    unit = talk.choose(f"{fields.role}.{field}.unit", wording, units, stated, sure=True)
+    unit = talk.choose(f"{fields.role}.unit.{column.name}", wording, units, stated, sure=True)
     return _MONTHS[unit] / horizon.first.length if unit in _MONTHS and horizon.first else Decimal(1)

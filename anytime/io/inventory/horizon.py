@@ -52,8 +52,12 @@ class Horizon:
         return periods
 
 
+def _orders(column: Column) -> set[bool | None]:
+    return {dated.day_first for text in column.distinct if (dated := date_in(text))} - {None}
+
+
 def dates_in(column: Column, talk: Interview) -> list[When | None]:
-    orders = {dated.day_first for text in column.distinct if (dated := date_in(text))} - {None}
+    orders = _orders(column)
 
     def when(cell: Cell) -> When:
         if isinstance(cell, Unusable) and not cell.day:
@@ -78,7 +82,8 @@ def _day_first(orders: set[bool | None], example: str, talk: Interview) -> bool:
     if len(orders) == 1:
         return orders == {True}
     wording = f"What comes first in a date such as {example}?"
-    return talk.choose("dates", wording, ["day", "month"]) != "month"
+    elsewhere = ("day" if True in talk.date_orders else "month") if len(talk.date_orders) == 1 else None
+    return talk.choose("dates", wording, ["day", "month"], elsewhere, sure=True) != "month"
 
 
 def periods_of(columns: Sequence[Column], talk: Interview) -> list[Span | str]:
@@ -97,6 +102,7 @@ def find_horizon(
     forecast: Sequence[Column], dated: Sequence[Column], unit: str | None, today: date, talk: Interview
 ) -> Horizon:
     """From a forecast's titles, or else from the `dated` columns and the `unit` that growth is given in."""
+    talk.date_orders = {order for column in dated for order in _orders(column)}
     periods = list(dict.fromkeys(periods_of(forecast, talk)))
     spans = sorted(period for period in periods if isinstance(period, Span))
     dates = [when for column in dated for when in dates_in(column, talk) if isinstance(when, Span)]

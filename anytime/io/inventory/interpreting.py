@@ -14,7 +14,8 @@ from anytime.io.inventory.fields import Fields, extras
 from anytime.io.inventory.growth import Growth
 from anytime.io.inventory.horizon import find_horizon
 from anytime.io.inventory.interview import Interview, Unsettled, one_of
-from anytime.io.inventory.loads import add_loads
+from anytime.io.inventory.loads import add_loads, shortfall
+from anytime.io.inventory.money import Money
 from anytime.io.inventory.pivoting import pivoted
 from anytime.io.inventory.placing import place
 from anytime.io.inventory.resources import find_resources
@@ -93,15 +94,19 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview) -> Reco
     sites = place(cell_fields, cells, controller_fields, controllers, talk)
 
     unlimited = list(resources)
-    hardware.equip(controller_fields, controllers, resources, horizon, talk)
+    running = [column for field, column in controller_fields.columns.items() if field == "running_cost"]
+    money = Money(running + (catalog.saying("price", "running") if catalog else []), talk)
+    hardware.equip(controller_fields, controllers, resources, horizon, money, talk)
     cell_fields.used -= {column.name for each in unlimited if each not in resources for column in each.loads}
-    if catalog:
-        models = listed_models(catalog, controllers, resources, horizon, talk)
-    else:
-        models = models_like(controller_fields, controllers, horizon, talk)
     if not resources:
         talk.log.fault("", "nothing limits a controller, so there is nothing to plan; give a capacity")
     add_loads(resources, cells, sites, horizon, growth, talk)
+    if catalog:
+        models = listed_models(catalog, controllers, resources, horizon, money, talk)
+    else:
+        models = models_like(
+            controller_fields, controllers, horizon, shortfall(cells, sites, controllers, horizon), talk
+        )
     own = cell_fields.free()
     for row, (cell, release) in enumerate(zip(cells, cell_fields.names("release"), strict=True)):
         cell |= {"load": cell.get("load", {}), "extra": extras(own, row)} | ({"release": release} if release else {})

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from anytime.io.inventory.words import folded
+from anytime.io.inventory.words import folded, undated
 from anytime.io.sheets.grid import Log
 from anytime.phrases import show
 from anytime.reading import Answers, Choice, Finding, Question
@@ -19,13 +19,14 @@ class Unsettled(Exception):
 
 class Interview:
     def __init__(self, given: Mapping[str, str], accept_defaults: bool) -> None:
-        self._given, self._accept_defaults = given, accept_defaults
+        self._given, self._accept_defaults = dict(given), accept_defaults
         self._stuck = False
         self.log = Log("inventory")
         self.answers: Answers = {}
         self.questions: dict[str, Question] = {}
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
+        self.date_orders: set[bool | None] = set()  # Whether the day comes first, wherever a date shows it.
 
     def ask(self, question: Question, parse: Callable[[str], T], sure: bool = False) -> T | None:
         """None while it is open with no default. `parse` raises a ValueError that says why an answer does not do.
@@ -52,7 +53,18 @@ class Interview:
     ) -> str | None:
         listed = [Choice(each) if isinstance(each, str) else each for each in choices]
         question = Question(id=id, wording=wording, choices=listed, default=default)
-        return self.ask(question, lambda answer: one_of(answer, [each.answer for each in listed]), sure)
+        chosen = self.ask(question, lambda answer: one_of(answer, [each.answer for each in listed]), sure)
+        if chosen is not None and id in self.answers:
+            self.answers[id] = chosen
+        return chosen
+
+    def follow(self, id: str, names: list[str]) -> None:
+        """An answer that names an earlier export's table or column goes to the one that differs only in its date."""
+        if id in self._given and not any(self.names(id, name) for name in names):
+            alike = [name for name in names if folded(undated(name)) == folded(undated(self._given[id]))]
+            if len(alike) == 1:
+                self.found("renamed", f"{alike[0]} is taken for {self._given[id]}")
+                self._given[id] = alike[0]
 
     def was_given(self, id: str) -> bool:
         return id in self._given

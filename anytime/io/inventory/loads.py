@@ -11,7 +11,7 @@ from anytime.io.inventory.interview import Interview, one_of
 from anytime.io.inventory.resources import Resource, amounts, ask_amount
 from anytime.io.validation.shape import Fields as Record
 from anytime.model.problem import WHOLE_DIGITS
-from anytime.phrases import counted, some
+from anytime.phrases import counted, plain_number, some
 from anytime.reading import NONE, Choice, Question
 
 _EQUIPMENT = ("trx", "ports", "carriers", "sites", "cells", "pdch", "ce")  # These do not grow by a percentage.
@@ -50,9 +50,32 @@ def add_loads(
             record = sites[cell["site"]] if resource.loads[0].of_sites else cell
             record.setdefault("load", {})[resource.name] = values[0] if len(set(values)) == 1 else list(values)
         if resource.today:
-            rows = {cell["site"] if resource.today.of_sites else row: row for row, cell in enumerate(cells)}
-            total = sum(today[row] for row in rows.values())
-            talk.found("column total", f"{resource.today.name} adds up to {total / resource.today.meaning.scale:,f}")
+            talk.found("column total", f"{resource.today.name} adds up to {_total(resource.today, today, cells)}")
+
+
+def _total(column: Column, values: list[Decimal], cells: list[Record]) -> str:
+    """In the column's own unit."""
+    rows = {cell["site"] if column.of_sites else row: row for row, cell in enumerate(cells)}
+    return f"{sum(values[row] for row in rows.values()) / column.meaning.scale:,f}"
+
+
+def shortfall(cells: list[Record], sites: dict[str, Record], controllers: list[Record], horizon: Horizon) -> str:
+    """The first load that all the controllers together cannot carry, in words, if there is one."""
+
+    def serving(records: list[Record], period: int) -> list[Record]:
+        return [r for r in records if r.get("first_period", 0) <= period <= r.get("last_period", period)]
+
+    for period, name in enumerate(horizon.names, 1):
+        active, machines = serving(cells, period), serving(controllers, period)
+        loads = [r["load"] for r in (*active, *(sites[id] for id in {c["site"] for c in active})) if "load" in r]
+        for resource in dict.fromkeys(each for controller in controllers for each in controller["capacity"]):
+            if all(resource in machine["capacity"] for machine in machines):
+                room = sum(machine["capacity"][resource] for machine in machines)
+                values = (load.get(resource, 0) for load in loads)
+                if (total := sum(v[period - 1] if isinstance(v, list) else v for v in values)) > room:
+                    figures = " of ".join(plain_number(Decimal(figure)) for figure in (total, room))
+                    return f"the load exceeds all capacity in {name} ({resource}: {figures})"
+    return ""
 
 
 def _growing(resources: Sequence[Resource], growth: Growth, talk: Interview) -> list[str]:
@@ -108,6 +131,8 @@ def _given(
     if resource.forecast:
         used = [by_period[n].name for n in range(1, last + 1)] or [f"{base.name} as today's" if base else ""]
         talk.found("forecast", f"{resource.name} = {some(used, 6)}")
+    if totals := [_total(by_period[n], values, cells) for n, values in enumerate(series, 1)]:
+        talk.found("column total", f"the forecast of {resource.name} adds up to {'; '.join(totals)}")
     return today, series
 
 

@@ -7,12 +7,13 @@ from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.interview import Interview, Unsettled
 from anytime.io.inventory.tables import Table
-from anytime.io.inventory.words import RESOURCES, understood
+from anytime.io.inventory.words import RESOURCES, undated, understood
 from anytime.phrases import counted, some
 from anytime.reading import NONE, Choice
 
 _MOST = 0.5  # Of a column's values, for it to refer to another.
 _FROM_NAMES = "from names"
+ROLES = ("cells", "controllers", "models", "neighbours", "growth rates")
 
 
 class Roles:
@@ -20,8 +21,15 @@ class Roles:
 
     def __init__(self, tables: list[Table], talk: Interview) -> None:
         self.left, self._talk = tables, talk
+        for role in ROLES:
+            talk.follow(role, [table.label for table in tables])
+
+    def _is_claimed(self, table: Table, besides: str) -> bool:
+        """An answer gives it another role."""
+        return any(self._talk.names(role, table.label) for role in ROLES if role != besides)
 
     def take(self, role: str, candidates: Sequence[Table], needed: bool = False) -> Table | None:
+        candidates = [table for table in candidates if not self._is_claimed(table, role)]
         if not (candidates or needed or self._talk.was_given(role)):
             return None
         offered = [t for t in self.left if not candidates or t in candidates or self._talk.names(role, t.label)]
@@ -66,7 +74,8 @@ class Roles:
             cells.table.columns.append(cells.columns["site"])
             cells.used.add(cells.columns["site"].name)
         for other in self.left:
-            self._join(cells, other)
+            if not self._is_claimed(other, "cells"):
+                self._join(cells, other)
         return cells
 
     def _join(self, cells: Fields, other: Table) -> None:
@@ -82,10 +91,14 @@ class Roles:
             if taken >= {column.name for column in other.columns}:
                 return  # Another edition of the same table.
             key, own = pairs[0]
+            wording = f"Does {other.label} say more about the same {field}s, by {key.name} = {own.name}?"
+            if self._talk.choose(f"join.{undated(other.label)}", wording, ["yes", "no"], "yes", sure=True) != "yes":
+                return
             rows = {(text or "").casefold(): row for row, text in enumerate(key.texts)}
             order = [rows.get((text or "").casefold()) for text in own.texts]
             for column in (column for column in other.columns if column is not key):
                 joined = replace(column.picked(order), of_sites=field == "site" and "cell" in cells.columns)
+                joined.joined_from = other.label
                 if not column.meaning.ideas and column.meaning.period:
                     joined.title = f"{_subject(other)} {column.title}"
                 if column.name in taken:
@@ -155,7 +168,7 @@ class Roles:
             titles = some((column.name for column in table.columns), len(table.columns))
             if table.saying("load", "traffic", "capacity", "growth", "price", "handover", *RESOURCES):
                 wording = f"{table.label} has figures that fit nowhere ({titles}). Plan without it?"
-                self._talk.choose(f"without.{table.label}", wording, ["yes"])
+                self._talk.choose(f"without.{undated(table.label)}", wording, ["yes"])
             self._talk.warnings.append(f"{table.label} is not read: {titles}")
 
 
@@ -215,12 +228,20 @@ def _links(cells: Fields, table: Table) -> list[tuple[Column, Column]]:
     return [(own, key) for key in keys for own in owns if own.share_in(key) >= _MOST]
 
 
+def _numbers_them(column: Column, table: Table, field: str) -> bool:
+    """Figures match some ids by chance, so the title must call them ids, and not a count or a limit."""
+    title = column.meaning
+    if _is_count(column) or title.says("capacity", "load", "traffic", "share", "handover", *RESOURCES):
+        return False
+    return column in titled(table, field) if title.says("count") else title.says(field, "neighbour")
+
+
 def _naming(table: Table, cells: Fields, field: str) -> list[tuple[Column, Column]]:
     """Its columns that name cells or sites, each with the column of the cells that it goes by."""
     if field not in cells.columns:
         return []
     owns = dict.fromkeys([cells.columns[field], *titled(cells.table, field)])
     owns = {own: None for own in owns if len(own.keys) == len(cells.columns[field].keys)}
-    keys = [c for c in table.columns if not c.is_numeric or c.meaning.says(field, "neighbour")]
+    keys = [c for c in table.columns if not c.is_numeric or _numbers_them(c, table, field)]
     keys = [c for c in keys if not c.meaning.says("area", "provider", "controller", "model", "release", "status")]
     return [(key, own) for own in owns for key in keys if key.share_in(own) >= _MOST]

@@ -9,6 +9,7 @@ from statistics import median_high
 
 from anytime.io.inventory.columns import Column, Spot, shown
 from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.totals import check_totals
 from anytime.io.inventory.words import understood
 from anytime.io.sheets.grid import Cell, Row, Sheet, Unusable, letters
 from anytime.io.sheets.headers import HEADER_WITHIN
@@ -17,6 +18,7 @@ from anytime.phrases import some
 
 _TOTAL_WORD = r"(grand |sub-? ?|sous-)?(totals?|totaux|sum|somme|summe|gesamt(summe)?|zwischensumme|average|moyenne)"
 _TOTAL = re.compile(rf"{_TOTAL_WORD}\b.*|.*\b{_TOTAL_WORD}:?", re.IGNORECASE)
+_AVERAGE = re.compile("average|moyenne", re.IGNORECASE)
 _BLANKS = {"-", "--", "n/a", "N/A", "n.a.", "NULL", "null", "NIL", "NaN", "nan", "None", "\u2013", "\u2014"}
 _LETTER = re.compile(r"[^\W\d]")
 
@@ -42,6 +44,7 @@ class _Block:
     titles: dict[int, str]
     rows: list[tuple[Spot, dict[int, Cell]]]
     separator: str
+    totals: list[Row]
 
 
 def header_score(row: Row) -> int:
@@ -69,6 +72,8 @@ def tables_in(sheets: Sequence[Sheet], talk: Interview) -> list[Table]:
     tables = []
     for blocks in alike.values():
         parts = [_table([block], decimal) for block in blocks]
+        for block, part in zip(blocks, parts, strict=True):
+            check_totals(part.label, part.columns, block.totals, talk)
         tables += parts if all(_overlap(a, b) for a, b in pairwise(parts)) else [_table(blocks, decimal)]
     return tables
 
@@ -86,12 +91,14 @@ def _blocks(sheet: Sheet, talk: Interview) -> Iterator[_Block]:
         titles, first = _titles(rows, top)
         end = next((n for n in range(first + 1, len(rows)) if _begins_table(rows, n, rows[top])), len(rows))
         body = [row for row in rows[first:end] if row.cells != rows[top].cells]
+        if end < len(rows) and len(body) > 1 and _width(body[-1]) == 1 and body[-1].number > body[-2].number + 1:
+            body.pop()  # The next table's title.
         for row in body:
             if sheet.separator and max(row.cells) >= rows[top].width:
                 fix = "put quotes around any value that holds the separator"
                 talk.log.fault(sheet.label, f"has more values than the header has titles; {fix}", row.number)
-        kept = _records(body, sheet.label, talk)
-        yield _Block(label, titles, [((sheet.label, row.number), row.cells) for row in kept], sheet.separator)
+        kept, totals = _records(body, sheet.label, talk)
+        yield _Block(label, titles, [((sheet.label, row.number), row.cells) for row in kept], sheet.separator, totals)
         rows = rows[end:]
         label = f"{sheet.label} from row {rows[0].number}" if rows else ""
 
@@ -105,7 +112,9 @@ def _side_by_side(block: _Block) -> list[_Block]:
             rows = [
                 (spot, {c: cell for c, cell in row.items() if (c >= first) == is_right}) for spot, row in block.rows
             ]
-            sides.append(_Block(label, titles, [(spot, row) for spot, row in rows if row], block.separator))
+            sides.append(
+                _Block(label, titles, [(spot, row) for spot, row in rows if row], block.separator, block.totals)
+            )
         left, right = sides
         is_named = understood(block.titles[first]).says("controller", "area", "model", "cell", "site")
         from_the_top = all(first in row for _, row in block.rows[: len(right.rows)])
@@ -124,7 +133,9 @@ def _header_at(rows: list[Row], candidates: list[int]) -> int:
     best = candidates[0]
     for n in candidates:
         if header_score(rows[best]) >= 4 and n > best + 1 and _begins_table(rows, n, rows[best]):
-            above = [row for row in rows[best + 1 : n] if len(row.cells) > 2]
+            # Two columns may be a preamble of labels and values, unless one of them is a limit or a rate.
+            has_figures = any(understood(shown(cell)).says("capacity", "growth") for cell in rows[best].cells.values())
+            above = [row for row in rows[best + 1 : n] if len(row.cells) > (1 if has_figures else 2)]
             if above and 2 * _width(rows[best]) > len(above[0].cells):
                 break
         if header_score(rows[n]) > header_score(rows[best]):
@@ -170,7 +181,9 @@ def _group(titles: dict[int, str], column: int) -> str:
     return next((titles[left] for left in range(column, -1, -1) if left in titles), "")
 
 
-def _records(body: list[Row], label: str, talk: Interview) -> list[Row]:
+def _records(body: list[Row], label: str, talk: Interview) -> tuple[list[Row], list[Row]]:
+    """And the rows of totals."""
+
     def words(row: Row) -> set[str]:
         return {cell for cell in row.cells.values() if isinstance(cell, str) and _LETTER.search(cell)}
 
@@ -178,15 +191,15 @@ def _records(body: list[Row], label: str, talk: Interview) -> list[Row]:
     while end and _width(body[end - 1]) == 1 and any(" " in text for text in words(body[end - 1])):
         end -= 1
     kept: list[Row] = []
-    passed = body[end:]
+    summing: list[Row] = []
     for row in body[:end]:
         texts = words(row)
         few = len(texts) < usual or len(texts) == 1
-        (passed if few and any(map(_TOTAL.fullmatch, texts)) else kept).append(row)
-    if passed:
+        (summing if few and any(map(_TOTAL.fullmatch, texts)) else kept).append(row)
+    if passed := summing + body[end:]:
         numbers = some(map(str, sorted(row.number for row in passed)), 12)
         talk.warnings.append(f"{label}, row{'s' * (len(passed) > 1)} {numbers}: passed over as totals or footnotes")
-    return kept
+    return kept, [row for row in summing if not any(map(_AVERAGE.search, words(row)))]
 
 
 def _table(blocks: list[_Block], decimal_mark: str | None) -> Table:

@@ -63,7 +63,7 @@ _WORDS = {
     "carriers": "carrier carriers porteuses",
     "": "of the per by in de du des la le d l par pro der je en bh busy hour hc hvst peak avg average current today "
     "actuel actuelle aktuell serving parent home homing rattachement gsm umts wcdma 2g 3g tch cs ps voice voix iub "
-    "abis equipment planned expected prevue geplant time unit list eur usd gbp keur k deg dec wgs84 admin operational "
+    "abis equipment planned expected prevue geplant time unit list deg dec wgs84 admin operational "
     "activity value data ne",
 }
 _IDEAS = {word: idea for idea, words in _WORDS.items() for word in words.split()}
@@ -74,11 +74,20 @@ _PHRASES = [
         "on air|go live|in service|mise en service|first period": "onair",
         "node bs?": "nodeb",
         "mbit s": "mbps",
+        "t(?= €)": "k",
         "nombre (?:de|d)": "nb",
         "cagr": "growth year",
     }.items()
 ]
 _SCALES = {"merl": "0.001", "kbps": "0.001", "kbit": "0.001", "gbps": "1000", "gbit": "1000"}
+_CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "$": "USD", "dollars": "USD", "£": "GBP", "₹": "INR"}
+_CODES = "eur usd gbp chf sek nok dkk pln czk huf ron cad aud nzd inr jpy cny brl mxn zar ngn kes xof xaf aed sar egp"
+_MULTIPLES = {
+    1000: "k thousand thousands milliers tsd tausend 000 000s",
+    10**6: "m mm mn mio mln million millions millionen",
+}
+_MULTIPLE = {word: size for size, words in _MULTIPLES.items() for word in words.split()}
+_MONEY = re.compile(rf"(?P<prefix>[kmt]?)(?P<currency>euros?|dollars|{_CODES.replace(' ', '|')})(?P<suffix>[km]?)")
 RESOURCES = ("trx", "erlang", "mbps", "subscribers", "pdch", "bhca", "ports", "carriers", "ce")
 
 _STATUSES = {
@@ -96,6 +105,8 @@ class Title(NamedTuple):
     unknown: tuple[str, ...]  # Its other words.
     period: tuple[Span, ...] | str | None  # As in `Dated`, or a name without a year.
     scale: Decimal  # To the resource's usual unit.
+    multiple: int  # As in "k€" or "(thousands)".
+    currency: str
 
     def says(self, *ideas: str) -> bool:
         return not self.ideas.isdisjoint(ideas)
@@ -119,13 +130,37 @@ def understood(title: str) -> Title:
         period, rest = dated.spans, dated.rest
     elif numbered := numbered_in(rest):
         period, rest = numbered
-    text = " ".join(re.findall(r"[^\W_]+", plain(rest).replace("%", " pct ").replace("#", " nb ")))
+    text = " ".join(re.findall(r"[^\W_]+|[€$£₹]", plain(rest).replace("%", " pct ").replace("#", " nb ")))
     for phrase, word in _PHRASES:
         text = phrase.sub(word, text)
-    words = [part for word in text.split() for part in _parts(word) or [word]]
-    scale = next((_SCALES[word] for word in words if word in _SCALES), "1")
+    words, multiple, currency = _without_money([part for word in text.split() for part in _parts(word) or [word]])
+    scale = next((_SCALES[word] for word in words if word in _SCALES), multiple)
     ideas = frozenset(filter(None, map(_IDEAS.get, words)))
-    return Title(ideas, tuple(word for word in words if word not in _IDEAS), period, Decimal(scale))
+    return Title(ideas, tuple(word for word in words if word not in _IDEAS), period, Decimal(scale), multiple, currency)
+
+
+def _without_money(words: list[str]) -> tuple[list[str], int, str]:
+    """The other words, the multiple and the currency. A bare M counts only with money, as it may be metres."""
+    is_money = any(_IDEAS.get(word) in ("price", "running") for word in words)
+    others, multiple, currency = [], 1, ""
+    for word in words:
+        if word in _CURRENCIES:
+            currency = currency or _CURRENCIES[word]
+        elif is_money and (found := _MONEY.fullmatch(word)):
+            currency = _CURRENCIES.get(found["currency"], found["currency"].upper())
+            multiple = _MULTIPLE.get(found["prefix"].replace("t", "k") or found["suffix"], multiple)  # The German TEUR.
+        elif word in _MULTIPLE and (is_money or word not in ("m", "mm", "mn")):
+            multiple = _MULTIPLE[word]
+        else:
+            others.append(word)
+    return others, multiple, currency
+
+
+def undated(name: str) -> str:
+    """What stays of a file's, a sheet's or a column's name from one export to the next."""
+    rest = dated.rest if (dated := date_in(name)) else numbered[1] if (numbered := numbered_in(name)) else name
+    rest = re.sub(r"\d{4,}|(?<=from row) \d+", "", rest)
+    return name if rest == name else " ".join(re.findall(r"[^\W_]+|[€$£₹%]", rest))
 
 
 @lru_cache(maxsize=4096)

@@ -67,7 +67,7 @@ def test_a_fault_names_its_table_row_and_column(frame):
     assert "has 1 value for 2 periods" in faults(network(frame, budget=[5]))[0]
     assert 'did you mean "budget"' in faults(network(frame, budgte=5))[0]
     assert faults({name: value for name, value in network(frame).items() if name != "periods"}) == [
-        'settings: "periods" is missing; give the number of periods to plan'
+        '"periods" is missing; give the number of periods to plan'
     ]
     assert "upgrade anytime-planner" in faults(network(frame, format="anytime-problem/3"))[0]
     assert "call its collect()" in faults(network(frame, catalog=pl.LazyFrame()))[0]
@@ -110,6 +110,14 @@ def test_a_problems_sheets_as_frames_are_that_problem(seed):
 def test_a_workbook_read_by_pandas_is_its_problem():
     anytime.save_problem(harbour()[0], "harbour.xlsx")
     assert anytime.load(pd.read_excel("harbour.xlsx", sheet_name=None)) == anytime.load("harbour.xlsx")
+
+
+@each_library
+def test_a_slip_in_the_dict_is_named_as_it_was_given(frame):
+    assert faults(network(frame, budgett=3)) == ['unknown key "budgett"; did you mean "budget"?']
+    assert faults(network(frame, catalgo=[])) == ['unknown key "catalgo"; did you mean "catalog"?']
+    assert faults(network(frame, budget="much"))[0].startswith("budget: ")
+    assert "put the frames in a dict" in faults(frame({"id": [1]}))[0]
 
 
 def test_a_nan_among_records_is_called_an_empty_cell():

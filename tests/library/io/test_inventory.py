@@ -83,7 +83,7 @@ def test_a_french_export_with_a_price_list_and_yearly_growth():
     assert loads(problem)["b"][:2] == [22, Decimal("24.2")]
     assert (loads(problem)["c"], loads(problem, "trx")["b"]) == (Decimal("1000.5"), 4)
     assert [(cell.provider, cell.first_period) for cell in problem.transceivers[2:]] == [("ZTE", 0), ("ZTE", 2)]
-    assert [(m.provider, m.price, m.lead_time) for m in problem.catalog] == [("Nokia", 120, 2)]
+    assert [(m.provider, m.price, m.lead_time) for m in problem.catalog] == [("Nokia", 120_000, 2)]
     assert "cost" in problem.priorities
 
 
@@ -212,8 +212,8 @@ def test_a_controller_has_the_limits_of_its_model():
         ({"long": "Cell,Quarter,Erlang\nA1,Q1,1\nA1,Q2,2\nA2,Q1,3\n"}, "without.long.csv"),
         ({"cells": "Cell,Site,BSC,Avg Erl,Max Erl\nA1,A,B1,1,2\n"}, "cells.load.erlang"),
         ({"cells": "Cell,BCF,BTS,BSC,Erl\na,X,1,B1,1\nb,X,2,B1,1\nc,Y,3,B1,1\n"}, "cells.site"),
-        ({"growth": "BSC,Growth\nB1,5%\nB2,5%\n"}, "growth.per"),
-        ({"growth": "BSC,Growth per quarter\nB1,1.05\nB2,1.1\n"}, "growth.form"),
+        ({"growth": "BSC,Growth\nB1,5%\nB2,5%\n"}, "growth.per.Growth"),
+        ({"growth": "BSC,Growth per quarter\nB1,1.05\nB2,1.1\n"}, "growth.form.Growth per quarter"),
         ({"growth": "BSC,Growth per quarter\nB1,5%\n"}, "growth.elsewhere"),
         ({"cells": CELLS.replace("A2,A,B1", "A2,A,")}, "no controller"),
         ({"settings": "setting,value\nperiods,2\n", "transceivers": CELLS}, "own layout"),
@@ -291,3 +291,110 @@ def test_a_mapping_keeps_any_text_and_a_newer_one_is_refused(tmp_path):
     path.write_text('format = "anytime-mapping/2"')
     with pytest.raises(InputError, match="upgrade"):
         load_mapping(path)
+
+
+def found(reading, subject):
+    return [finding.text for finding in reading.findings if finding.subject == subject]
+
+
+def priced(price, opex, answers=()):
+    prices = f"Model,Max Erlang,{price},{opex}\nS,50,150,120\n"
+    return read(FLAT | {"period": "month"} | dict(answers), cells=CELLS, bsc=BSCS, prices=prices)
+
+
+@pytest.mark.parametrize(
+    ("price", "opex", "answers", "expected"),
+    [
+        ("Price (€)", "Annual OPEX (k€)", {}, (150, 10_000)),
+        ("Price (M€)", "Monthly OPEX (EUR)", {}, (150_000_000, 120)),
+        ("Preis (TEUR)", "Annual OPEX (Mio. €)", {}, (150_000, 10_000_000)),
+        ("Price ($'000)", "Monthly OPEX kUSD", {}, (150_000, 120_000)),
+        ("Price", "Monthly OPEX", {}, (150, 120)),
+        ("Price (€)", "Monthly OPEX (k$)", {"EUR per USD": "0.925"}, (150, 111_000)),
+        ("Price", "Monthly OPEX (k€)", {"models.money.Price": "thousands"}, (150_000, 120_000)),
+    ],
+)
+def test_money_comes_to_one_unit(price, opex, answers, expected):
+    reading = priced(price, opex, answers)
+    assert [(model.price, model.running_cost) for model in problem_of(reading).catalog] == [expected]
+    assert f"{expected[1]:,}" in found(reading, "running cost")[0]
+    assert [question.id for question in priced(price, opex).questions] == list(answers)
+
+
+def test_a_load_in_thousands():
+    reading = read(cells=CELLS.replace("Erlang", "Subscribers (k)"), bsc="BSC,Max subscribers\nB1,90000\nB2,90000\n")
+    assert loads(problem_of(reading), "subscribers")["A1"] == 10_000
+
+
+def test_a_saved_unit_goes_with_its_column():
+    saved = priced("Price", "Annual OPEX").answers
+    assert (
+        problem_of(priced("Price", "Monthly OPEX", saved | {"models.running_cost": "Monthly OPEX"}))
+        .catalog[0]
+        .running_cost
+        == 120
+    )
+    assert asked(priced("Price", "OPEX", saved | {"models.running_cost": "OPEX"})) == ["models.unit.OPEX"]
+
+
+NUMBERED = "BSC,Site,Cell name,Cell ID,Erlang\nB1,A,A1,1,5\nB1,A,A2,2,5\nB2,C,C1,3,5\n"
+
+
+@pytest.mark.parametrize(
+    ("title", "answers"), [("Max Cells", {}), ("Nb cells", {}), ("Cell ID", {"controllers": "bsc.csv"})]
+)
+def test_figures_that_match_ids_by_chance_join_nothing(title, answers):
+    answers = FLAT | answers | ({"controllers.capacity.cells": "none"} if title != "Max Cells" else {})
+    reading = read(answers, cells=NUMBERED, bsc=f"BSC,Max Erlang,{title}\nB1,70,2\nB2,80,3\n")
+    assert [each.capacity["erlang"] for each in problem_of(reading).controllers] == [70, 80]
+    assert found(reading, "joined") == []
+
+
+def test_a_join_by_ids_is_shown_and_can_be_undone():
+    files = {"cells": NUMBERED, "bsc": BSCS, "more": "Cell ID,Region,Zone\n1,N,X\n2,N,X\n3,S,Y\n"}
+    (question,) = read(**files).questions
+    assert (question.wording, question.choices[0].detail) == (
+        "Which column of more.csv is the area?",
+        "in more.csv: N and S",
+    )
+    assert {site.area for site in problem_of(read(FLAT | {"join.more.csv": "no"}, **files)).sites} == {"network"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("_20261201", "_20270101"), (" Dec 2026", " Jan 2027"), ("202612010300", "202701010300")]
+)
+def test_a_mapping_follows_dated_names(old, new):
+    def export(stamp, month):
+        return {f"cells{stamp}": CELLS.replace("Erlang", f"Erlang {month}"), f"bsc{stamp}": BSCS}
+
+    first = read(**export(old, "Nov 2026"))
+    second = read(first.answers, yes=False, **export(new, "Dec 2026"))
+    assert (problem_of(second), second.answers["cells"]) == (problem_of(first), f"cells{new}.csv")
+
+
+def test_one_column_of_dates_shows_the_order_of_another():
+    cells = "Cell,Site,BSC,Erlang,On air\nA1,A,B1,1,{}\n"
+    for day, last in (("15/03/2019", 3), ("03/15/2019", 2)):
+        reading = read(cells=cells.format(day), bsc="BSC,Max Erlang,EOS\nB1,90,05/08/2027\n")
+        assert problem_of(reading).controllers[0].last_period == last
+
+
+def test_buying_nothing_says_that_the_load_will_not_fit():
+    words = "the load exceeds all capacity in Q2 2027 (erlang: 240 of 200)"
+    questions = read({"growth": "+100%", "period": "quarter"}, yes=False, cells=CELLS, bsc=BSCS).questions
+    assert words in next(question.wording for question in questions if question.id == "on sale")
+    assert any(words in warning for warning in read({"growth": "+100%"}, cells=CELLS, bsc=BSCS).warnings)
+
+
+def test_an_absurd_growth_is_not_offered():
+    (question,) = read({}, cells=CELLS, bsc=BSCS, up="BSC,Growth per quarter (%)\nB1,0.08\nB2,0.05\n").questions
+    assert [choice.detail for choice in question.choices] == ["+0.08%", "+8%"]
+
+
+def test_totals_are_shown_and_set_against_the_sheets_own():
+    cells = "Cell,Site,BSC,Erl Q1 2027,Erl Q2 2027\nA1,A,B1,1,2\nC1,C,B2,3,4\nTotal,,,4,9\n"
+    reading = read({}, cells=cells, bsc=f"{BSCS}\nPrice list\nModel,Max Erlang,Price\nS,50,1\n")
+    assert found(reading, "column total") == ["the forecast of erlang adds up to 4; 6"]
+    assert found(reading, "own totals") == ["cells.csv agrees with its rows in Erl Q1 2027"]
+    assert any("Erl Q2 2027 adds up to 6, but the total in row 4 is 9" in warning for warning in reading.warnings)
+    assert not any(warning.startswith("bsc.csv") for warning in reading.warnings)

@@ -11,15 +11,21 @@ from pathlib import Path
 from shutil import get_terminal_size
 from textwrap import wrap
 
+from msgspec.structs import replace
+
 from anytime.errors import Fault, InputError, bad_input
 from anytime.io.files import save_problem
 from anytime.io.inventory.interpreting import interpret
 from anytime.io.inventory.mapping import load_mapping, save_mapping
+from anytime.io.inventory.roles import ROLES
 from anytime.io.inventory.sources import sheets_at
 from anytime.phrases import show, suggest
-from anytime.reading import Answers, Finding, Question, Reading
+from anytime.reading import NONE, Answers, Finding, Question, Reading
 from anytime_client.cli.display.streams import write_lines, write_stderr
 from anytime_client.cli.outputs import check_output, check_problem_output
+
+_Step = Callable[[Answers], Reading]
+_LOOKS_AHEAD = 6
 
 
 def run_import(arguments: Namespace) -> int:
@@ -34,12 +40,13 @@ def run_import(arguments: Namespace) -> int:
     if saved:
         write_lines([f"Using the answers in {mapping}"])
     name = Path(os.path.abspath(source)).stem
-    step = partial(interpret, sheets, today=date.today(), name=name, accept_defaults=arguments.yes)
+    read = partial(interpret, sheets, today=date.today(), name=name, accept_defaults=arguments.yes)
+    step = partial(_step, read, saved, mapping)
     answers = saved | flags
     if not arguments.yes and sys.stdin and sys.stdin.isatty():
         reading = _converse(step, answers, mapping)
     else:
-        reading = step(answers)
+        reading = _with_later_questions(step, answers)
     write_lines(_laid_out(reading.findings))
     if reading.problem is None:
         faults = [Fault(flaw.place, flaw.message) for flaw in reading.faults]
@@ -47,7 +54,11 @@ def run_import(arguments: Namespace) -> int:
     for id in flags.keys() - reading.answers.keys():
         if id != "growth":
             raise bad_input("anytime", f"nothing asks {show(id)}; {suggest(id, reading.answers)}", place="--answer")
-    unused = [f"the answer to {show(id)} was not needed" for id in answers if id not in reading.answers]
+    unused = [
+        f"the answer to {show(id)}{f' in {mapping}' * (id not in flags)} was not needed"
+        for id in answers
+        if id not in reading.answers
+    ]
     write_lines(f"warning: {warning}" for warning in reading.warnings + unused)
     save_problem(reading.problem, output)
     save_mapping(reading.lasting(answers), mapping)
@@ -56,7 +67,47 @@ def run_import(arguments: Namespace) -> int:
     return 0
 
 
-def _converse(step: Callable[[Answers], Reading], answers: Answers, mapping: str) -> Reading:
+def _step(read: _Step, saved: Answers, mapping: str, answers: Answers) -> Reading:
+    """What was typed may be a part of one choice. A saved answer may not, as it was about another export."""
+    reading, questions = read(answers), []
+    for question in reading.questions:
+        answer = answers.get(question.id, "")
+        if question.objection and answer == saved.get(question.id):
+            question = replace(
+                question, objection=f"The answer saved in {mapping} no longer fits: {question.objection}"
+            )
+        elif question.objection:
+            whole = [choice.answer for choice in question.choices if answer.casefold() in choice.answer.casefold()]
+            if len(whole) == 1 and answer.strip() and whole != [answer]:
+                answers[question.id] = whole[0]
+                return _step(read, saved, mapping, answers)
+        questions.append(question)
+    return replace(reading, questions=questions)
+
+
+def _with_later_questions(step: _Step, answers: Answers) -> Reading:
+    """Try an answer to each open question, to see which it hides. All else hangs on a table, so none is tried."""
+    reading = ahead = step(answers)
+    questions, tried = {question.id: question for question in reading.questions}, dict(answers)
+    for _ in range(_LOOKS_AHEAD):
+        guesses = {q.id: _guess(q) for q in ahead.questions if q.default is None}
+        if ahead.faults or not guesses or not guesses.keys().isdisjoint(ROLES):
+            break
+        tried |= guesses
+        ahead = step(tried)
+        questions |= {question.id: question for question in ahead.questions if question.id not in questions}
+        if any(question.id in guesses for question in ahead.questions):
+            break
+    return replace(reading, questions=list(questions.values()))
+
+
+def _guess(question: Question) -> str:
+    if "number" in question.hint:
+        return "1"
+    return question.choices[0].answer if question.choices else NONE
+
+
+def _converse(step: _Step, answers: Answers, mapping: str) -> Reading:
     """Ask until all is answered, or a cell needs mending. No answer is lost to that, or to Ctrl-C."""
     reading, before = step(answers), dict(answers)
     if reading.questions and not reading.faults:
@@ -96,6 +147,8 @@ def _ask(question: Question) -> str | None:
             return None
         if answer := dict(zip(keys, answers, strict=True)).get(typed) or typed or question.default:
             return answer
+        options = [f"{keys[0]} to {keys[-1]}" if len(keys) > 1 else keys[0]] if keys else []
+        write_lines([f"This has no default. Type {', or '.join(filter(None, [*options, question.hint]))}."])
 
 
 def _refusal(question: Question) -> Fault:

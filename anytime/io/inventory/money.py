@@ -1,0 +1,47 @@
+"""Bring an inventory's prices and running costs to whole units of one currency."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from anytime.io.inventory.columns import Column
+from anytime.io.inventory.interview import Interview
+from anytime.io.sheets.numbers import Marks
+from anytime.reading import Question
+
+_SIZES = {"ones": 1, "thousands": 1000, "millions": 1_000_000}
+
+
+class Money:
+    """The first currency that it meets is the problem's. `columns` are all that may hold money."""
+
+    def __init__(self, columns: Iterable[Column], talk: Interview) -> None:
+        self._any_prefix = any(column.meaning.multiple > 1 for column in columns)
+        self._currency, self._talk = "", talk
+
+    def factor(self, role: str, column: Column) -> Decimal:
+        title, id = column.meaning, f"{role}.money.{column.name}"
+        multiple = title.multiple
+        is_bare = multiple == 1 and not title.currency
+        if self._talk.was_given(id) or (is_bare and self._any_prefix):
+            wording = f"What is {column.name} of the {role} counted in? Not all money here is in ones."
+            multiple = _SIZES[self._talk.choose(id, wording, _SIZES) or "ones"]
+        self._currency = self._currency or title.currency
+        return multiple * (self._rate(column) if title.currency not in ("", self._currency) else Decimal(1))
+
+    def worded(self, amounts: Iterable[int]) -> str:
+        """Their range."""
+        ordered = sorted(amounts)
+        return f"{' to '.join(f'{n:,}' for n in dict.fromkeys((ordered[0], ordered[-1])))} {self._currency}".strip()
+
+    def _rate(self, column: Column) -> Decimal:
+        def parse(answer: str) -> Decimal:
+            rates = [Decimal(answer)] if re.fullmatch(r"\d{1,9}\.\d{1,9}", answer) else Marks([]).meanings(answer)
+            if len(rates) != 1 or not 0 < rates[0] < 10**9:
+                raise ValueError("is not a rate; write it like 0.92")
+            return rates[0]
+
+        other, own = column.meaning.currency, self._currency
+        wording = f"{column.name} is in {other}, and other money in {own}. How many {own} is one {other}?"
+        question = Question(id=f"{own} per {other}", wording=wording, hint="a number")
+        return self._talk.ask(question, parse) or Decimal(1)
