@@ -11,7 +11,7 @@ const CRITERIA = new Map([
   ["purchase", ["Purchases", "controllers bought", 1]],
   ["upgrade", ["Upgrades", "upgrade steps", 1]],
   ["safety", ["Unsafe sites", "periods that unsafe sites spend on a single controller", 1]],
-  ["reconnection", ["Moves", "transceivers moved to another controller", 1]],
+  ["reconnection", ["Moves", "transceivers, or whole sites, moved to another controller", 1]],
   ["margin", ["Over margin", "periods that controllers spend above their safety margin", 1]],
   ["cost", ["Cost", "all prices, running costs and link costs", 2]],
   ["handover", ["Handovers", "handovers between two controllers", 2]],
