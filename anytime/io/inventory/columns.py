@@ -105,10 +105,13 @@ class Column:
 
         return self.read(log, number)
 
-    def own(self, row: int) -> str | int | float | None:
-        """For the work orders, where no rule reads it."""
-        if (cell := self.cells[row]) is None:
-            return None
+    @cached_property
+    def own(self) -> list[str | int | float | None]:
+        """For the work orders, where no rule reads them."""
+        convert = lru_cache(maxsize=None, typed=True)(self._as_own)
+        return [None if cell is None else convert(cell) for cell in self.cells]
+
+    def _as_own(self, cell: Cell) -> str | int | float | None:
         with suppress(Refused):
             if isinstance(value := value_of(cell, "own", self.marks), str | int | float):
                 return value

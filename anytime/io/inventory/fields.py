@@ -138,4 +138,4 @@ class Fields:
 
 
 def extras(columns: Sequence[Column], row: int) -> dict[str, str | int | float]:
-    return {column.name: value for column in columns if (value := column.own(row)) is not None}
+    return {column.name: value for column in columns if (value := column.own[row]) is not None}

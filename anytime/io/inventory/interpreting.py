@@ -22,6 +22,7 @@ from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
 from anytime.io.inventory.summary import summarize
 from anytime.io.inventory.tables import tables_in
+from anytime.io.sheets import without_collecting
 from anytime.io.sheets.grid import Sheet
 from anytime.io.validation import read_problem
 from anytime.io.validation.quick import read_quickly
@@ -33,6 +34,7 @@ from anytime.protocol import encode
 from anytime.reading import Choice, Flaw, Question, Reading
 
 
+@without_collecting()
 def interpret(
     sheets: Sequence[Sheet], answers: Mapping[str, str], *, today: date, name: str = "", accept_defaults: bool = False
 ) -> Reading:

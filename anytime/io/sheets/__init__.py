@@ -53,7 +53,7 @@ def refuse_other_spreadsheet(source: str, content: bytes) -> None:
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
+def without_collecting() -> Iterator[None]:
     """The cells form no cycles, and searching them for any takes a quarter of a large workbook's time."""
     collecting = gc.isenabled()
     gc.disable()
@@ -64,7 +64,7 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collecting()
+@without_collecting()
 def read_sheets(source: str, workbook: bytes | None, custom: Sequence[str]) -> tuple[Problem, list[str]]:
     """The problem in a workbook, or else in the folder `source`, and notes on what was not read."""
     from anytime.io.sheets.assembly import assemble
