@@ -12,6 +12,7 @@ from benchmarks import (
     operators,
     orders,
     packing,
+    page,
     quality,
     requests,
     scale,
@@ -38,6 +39,7 @@ BENCHMARKS = {
         requests,
         whatif,
         sheets,
+        page,
     )
 }
 

@@ -1,7 +1,10 @@
 // Which part of the map is in sight, and the gestures and keys that change it.
 
-const CLOSEST = 2000; // Pixels for the usual distance between sites.
+// Scales, in pixels for the usual distance between sites.
+export const NEAR = 14; // From here on, controllers have their names.
+const CLOSEST = 2000;
 const WIDEST_FIT = 70;
+
 const EDGE = 14;
 const TAP_SLACK = 6;
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -81,9 +84,8 @@ export class Camera {
 
   /** Bring a point into sight, from near enough to tell its sites apart. */
   reveal(x, y) {
-    const near = 24;
-    if (this.scale >= near && this.sees(x, y, -EDGE)) return;
-    this.scale = Math.max(this.scale, 1.5 * near);
+    if (this.scale >= NEAR && this.sees(x, y, -EDGE)) return;
+    this.scale = Math.max(this.scale, 2.5 * NEAR);
     this.#centre(x, y);
     this.#pan(0, 0);
   }

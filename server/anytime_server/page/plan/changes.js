@@ -5,7 +5,7 @@ import { MARKS, markIcon } from "./marks.js";
 import { NONE } from "./network.js";
 import { link, note, number } from "./parts.js";
 
-const MOST_LISTED = 40; // Of each kind.
+const MOST_LISTED = 25; // Of each kind.
 
 export function legend({ timeline, period }) {
   const now = timeline.periods[period];
@@ -25,7 +25,12 @@ export function changes({ timeline, period }) {
   const { network, controllers } = timeline;
   const now = timeline.periods[period];
   const hardware = (words) => (c) => ["controller", controllers[c].id, controllers[c].id, words(controllers[c], c)];
-  const atSite = (s, t, words) => ["site", network.sites[s].id, (network.transceivers[t] ?? network.sites[s]).id, words];
+  const atSite = (s, t, words) => [
+    "site",
+    network.sites[s].id,
+    (network.transceivers[t] ?? network.sites[s]).id,
+    words,
+  ];
   const unconnected = [];
   for (let t = now.links.indexOf(NONE); t >= 0; t = now.links.indexOf(NONE, t + 1)) unconnected.push(t);
   const groups = [
@@ -38,7 +43,8 @@ export function changes({ timeline, period }) {
   const row = ([kind, id, name, words]) => el("li", {}, link(kind, id, name), el("span", { class: "muted" }, words));
   return [
     el("h3", {}, period ? `Changes in ${network.periodName(period)}` : "The network today"),
-    note(`${groups.length || !period ? "" : "Nothing changes. "}Select a site or a controller for its figures and reasons.`),
+    note("Select a site or a controller for its figures and reasons."),
+    ...(groups.length || !period ? [] : [el("p", {}, "Nothing is moved, bought, upgraded or switched off.")]),
     ...groups.flatMap(([kind, items, describe]) => [
       el("h4", {}, markIcon(kind), MARKS[kind].name, el("span", { class: "muted" }, number(items.length))),
       el("ul", { class: "plan-pairs" }, ...items.slice(0, MOST_LISTED).map(describe).map(row)),

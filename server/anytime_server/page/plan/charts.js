@@ -19,8 +19,10 @@ export function chart(headings, rows, current = -1) {
 
 /** The cells of a bar of load, and of its share. */
 export function loadCells({ fullest, margin, overMargin }) {
-  const flag = overMargin ? [el("span", { class: "plan-flag", role: "img", "aria-label": "over its margin" }, "▲")] : [];
-  return [bar(fullest.share, margin, overMargin), el("span", {}, ...flag, percent(fullest.share))];
+  const flag = overMargin
+    ? [el("span", { class: "plan-flag", role: "img", "aria-label": "over its margin" }, "▲")]
+    : [];
+  return [bar(fullest.share, margin), el("span", {}, ...flag, percent(fullest.share))];
 }
 
 export function loads({ timeline, looks, period, controller }, most) {
@@ -49,26 +51,26 @@ export function loads({ timeline, looks, period, controller }, most) {
   ];
 }
 
-/** `spendings` is an incumbent's `money`. */
+/** `spendings` is an incumbent's `money`. Where there is no budget to hold spending against, a bar is the whole cost. */
 export function money({ timeline, period }, spendings) {
-  const sum = (key) => spendings.reduce((total, spending) => total + (spending[key] ?? 0), 0);
-  const most = Math.max(1, ...spendings.map(({ spent = 0, budget }) => Math.max(spent, budget ?? 0))) * 1.03;
-  const rows = spendings.map(({ period: p, spent = 0, budget, running = 0 }) => [
-    link("period", String(p), timeline.network.periodName(p)),
-    bar(spent / most, (budget ?? Infinity) / most, false),
-    budget == null ? number(spent) : `${number(spent)} of ${number(budget)}`,
-    number(running),
-  ]);
   const hasBudget = spendings.some(({ budget }) => budget != null);
-  const total = `${number(sum("spent") + sum("running"))} in all`;
-  const parts = `${number(sum("spent"))} on orders, upgrades and moves, and ${number(sum("running"))} to run`;
+  const length = ({ spent, running }) => (hasBudget ? spent : spent + running);
+  const most = 1.03 * Math.max(1, ...spendings.map((each) => Math.max(length(each), each.budget ?? 0)));
+  const rows = spendings.map((each) => [
+    link("period", String(each.period), timeline.network.periodName(each.period)),
+    bar(length(each) / most, (each.budget ?? Infinity) / most, (each.budget ?? 0) / most),
+    each.budget == null ? number(each.spent) : `${number(each.spent)} of ${number(each.budget)}`,
+    number(each.running),
+  ]);
+  const [spent, running] = ["spent", "running"].map((key) => spendings.reduce((sum, each) => sum + each[key], 0));
+  const parts = `${number(spent)} for orders, upgrades and moves, ${number(running)} for running and links`;
   return [
     el("h3", {}, "Money by period"),
-    note(`${total}: ${parts}.${hasBudget ? " The tick marks the budget." : ""}`),
+    note(`${number(spent + running)} in all: ${parts}.`),
     chart(
-      ["Period", hasBudget ? "Against the budget" : "Spending", "Spent", "Running"],
+      ["Period", hasBudget ? "Spent, against the budget" : "Spent and running", "Spent", "Running"],
       rows,
-      spendings.findIndex((spending) => spending.period === period),
+      spendings.findIndex((each) => each.period === period),
     ),
   ];
 }

@@ -32,8 +32,8 @@ export function siteDetails({ timeline, looks, period, site: s }, reasons) {
     return link("controller", controllers[c].id, lookIcon(looks[c]), controllers[c].id);
   };
   const history = timeline.periods.flatMap((_, p) => {
-    const carriers = [...timeline.carriersOf(s, p)];
-    if (p && String(carriers) === String(timeline.carriersOf(s, p - 1))) return [];
+    const carriers = [...timeline.carriersOf(s, p).toSorted()];
+    if (p && String(carriers) === String(timeline.carriersOf(s, p - 1).toSorted())) return [];
     return [[p ? `From ${network.periodName(p)}` : "Today", ...(carriers.length ? carriers : [ABSENT]).map(carrier)]];
   });
   const transceiver = (t) => {
@@ -73,7 +73,13 @@ export function controllerDetails({ timeline, looks, period, controller: c }, re
   const facts = [
     ...(timeline.isOn(c, period) ? now : [[name(period), period < timeline.offFrom[c] ? "not in service" : "off"]]),
     controller.model && ["Bought", `${controller.model}, for ${name(controller.first_period)}`],
-    timeline.upgradedIn[c].length && ["Upgraded", timeline.upgradedIn[c].toSorted((a, b) => a - b).map(name).join(", ")],
+    timeline.upgradedIn[c].length && [
+      "Upgraded",
+      timeline.upgradedIn[c]
+        .toSorted((a, b) => a - b)
+        .map(name)
+        .join(", "),
+    ],
     timeline.offFrom[c] < Infinity && ["Switched off", name(timeline.offFrom[c])],
     controller.last_period < network.periods && ["Retires after", name(controller.last_period)],
     controller.running_cost && ["Running cost", `${number(controller.running_cost)} a period`],

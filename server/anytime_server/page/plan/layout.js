@@ -5,7 +5,7 @@ import { NONE } from "./network.js";
 import { territoriesOf } from "./territories.js";
 
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
-const BOX = { title: 1, controllerWidth: 1.6, controllerHeight: 1.7, padding: 0.4, gap: 0.5, aspect: 1.7 };
+const BOX = { title: 1, controllerWidth: 1.6, controllerHeight: 1.6, padding: 0.4, gap: 0.5, aspect: 2.2 };
 
 const hasPosition = (unit) => unit.lat != null && unit.lon != null;
 
@@ -62,7 +62,7 @@ export class Layout {
       (controller) => controller.area,
     );
     const areas = [...new Set([...sitesIn.keys(), ...controllersIn.keys()])];
-    const columns = Math.max(6, Math.ceil(1.3 * Math.sqrt(homeless.length / areas.length)));
+    const columns = Math.max(6, Math.ceil(1.75 * Math.sqrt(homeless.length / areas.length)));
     const width = columns + 2 * BOX.padding;
     const boxes = areas.map((area) => {
       const shelves = Math.ceil(((controllersIn.get(area)?.length ?? 0) * BOX.controllerWidth) / width);

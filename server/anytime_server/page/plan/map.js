@@ -11,7 +11,7 @@ const HELP = "Map. Arrow keys pan, plus and minus zoom, 0 shows all, and Enter s
 export class SiteMap {
   #canvas = el("canvas", { tabindex: "0", role: "application", "aria-label": HELP });
   #scene = null;
-  #controllersShown = false;
+  #far = el("p", { class: "muted plan-far", hidden: true }, "Zoom in to see controllers");
 
   /** `changed` asks for a call of `draw`. `selected` gets a kind and an id, or null. */
   constructor({ changed, selected }) {
@@ -29,7 +29,7 @@ export class SiteMap {
       control("−", "Zoom out", () => this.camera.zoom(1 / 1.6)),
       control("Fit", "Fit the whole network", () => this.camera.fit()),
     );
-    this.node = el("div", { class: "plan-map" }, canvas, el("div", { class: "plan-sight" }), zoom);
+    this.node = el("div", { class: "plan-map" }, canvas, el("div", { class: "plan-sight" }), this.#far, zoom);
     new ResizeObserver(changed).observe(canvas);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", changed);
   }
@@ -46,7 +46,7 @@ export class SiteMap {
     pen.setTransform(across / width, 0, 0, down / height, 0, 0);
     const painting = new Painting(pen, this.camera, coloursOf(canvas), scene);
     painting.paint();
-    this.#controllersShown = painting.inDetail;
+    this.#far.hidden = painting.inDetail;
     canvas.classList.toggle("plan-zoomed", !this.camera.isFitted);
   }
 
@@ -61,7 +61,7 @@ export class SiteMap {
     };
     timeline.network.sites.forEach((site, s) => consider("site", site, layout.x[s], layout.y[s], 0));
     timeline.controllers.forEach((controller, c) => {
-      if (inService(controller, period)) consider("controller", controller, ...places[c], this.#controllersShown * 6);
+      if (inService(controller, period)) consider("controller", controller, ...places[c], this.#far.hidden ? 6 : 0);
     });
     return found;
   }

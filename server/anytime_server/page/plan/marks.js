@@ -15,7 +15,29 @@ const icon = (kind, ...shapes) =>
   svg("svg", { class: `plan-icon ${kind}`, viewBox: "-9 -9 18 18", "aria-hidden": "true" }, ...shapes);
 
 export const markIcon = (kind) =>
-  icon(`plan-mark plan-${kind}`, svg("circle", { r: kind === "moves" ? 7.5 : 8 }), svg("path", { d: MARKS[kind].path }));
+  icon(
+    `plan-mark plan-${kind}`,
+    svg("circle", { r: kind === "moves" ? 7.5 : 8 }),
+    svg("path", { d: MARKS[kind].path }),
+  );
+
+/** A mark for the canvas, with a rim that sets it off. */
+export function markImage(kind, radius, colours) {
+  const size = 2 * Math.ceil(1.2 * radius);
+  const pen = new OffscreenCanvas(size, size).getContext("2d");
+  pen.setTransform(radius / 8, 0, 0, radius / 8, size / 2, size / 2);
+  Object.assign(pen, {
+    fillStyle: colours[MARKS[kind].colour],
+    strokeStyle: colours.panel,
+    lineCap: "round",
+    lineWidth: 1.8,
+  });
+  pen.arc(0, 0, 8.5, 0, 2 * Math.PI);
+  pen.fill();
+  pen.stroke();
+  pen.stroke(new Path2D(MARKS[kind].path));
+  return pen.canvas.transferToImageBitmap();
+}
 
 export function lookIcon(look) {
   const points = shapeOf(look).flatMap((corner) => corner.map((value) => (5.5 * value).toFixed(1)));

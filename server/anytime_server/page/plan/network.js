@@ -4,7 +4,8 @@ export const NONE = -1;
 
 export const indexOf = (items) => new Map(items.map((item, n) => [item.id, n]));
 
-export const inService = (unit, period) => (unit.first_period ?? 0) <= period && period <= (unit.last_period ?? Infinity);
+export const inService = (unit, period) =>
+  (unit.first_period ?? 0) <= period && period <= (unit.last_period ?? Infinity);
 
 /** A load or a capacity in one resource. A plain number stands for itself in every resource. */
 export function inResource(amount, resource) {

@@ -1,24 +1,32 @@
 // One picture of the map. The more sites are in sight, the plainer each is drawn.
 
-import { LOOKS, shapeOf } from "./looks.js";
-import { MARKS } from "./marks.js";
+import { NEAR } from "./camera.js";
+import { shapeOf } from "./looks.js";
+import { markImage } from "./marks.js";
 import { NONE, inService } from "./network.js";
+import { paintOverview } from "./overview.js";
 
 const MOST_IN_DETAIL = 2500; // Sites.
-const MOST_ARROWS = 60;
+const FEW = 60; // Changes of one kind, for each to have an arrow or a large mark.
 const MOST_LABELS = 120;
-const FADED = 0.25;
+const FADED = 0.4;
 
 export class Painting {
+  #badges = {};
+
   /** A scene has `timeline`, `layout`, `places`, `looks`, `period`, and the selected `site` and `controller`. */
   constructor(pen, camera, colours, scene) {
     Object.assign(this, scene, { pen, camera, colours });
     const { x, y } = this.layout;
     this.now = this.timeline.periods[this.period];
-    this.x = x.map((value) => camera.left + value * camera.scale);
-    this.y = y.map((value) => camera.top + value * camera.scale);
+    this.x = new Float64Array(x.length);
+    this.y = new Float64Array(y.length);
     this.seen = [];
-    for (let s = 0; s < x.length; s++) if (camera.sees(x[s], y[s], 1.2 * camera.scale)) this.seen.push(s);
+    for (let s = 0; s < x.length; s++) {
+      this.x[s] = camera.left + x[s] * camera.scale;
+      this.y[s] = camera.top + y[s] * camera.scale;
+      if (camera.sees(x[s], y[s], 1.2 * camera.scale)) this.seen.push(s);
+    }
     this.inDetail = this.seen.length <= MOST_IN_DETAIL;
     const hasGround = this.layout.pairs.length > 0;
     this.radius = Math.max(2, Math.min(camera.scale * (hasGround ? 0.12 : 0.26), hasGround ? 6 : 9));
@@ -31,12 +39,13 @@ export class Painting {
     pen.textBaseline = "middle";
     this.#boxes();
     if (this.inDetail) {
-      this.#territories();
-      this.#borders();
+      const holders = this.#holders();
+      this.#territories(holders);
+      this.#borders(holders);
       this.#spokes();
       this.#sites();
-    } else this.#specks();
-    this.#moves();
+      this.#moves();
+    } else paintOverview(this);
     this.#controllers();
     if (this.site !== NONE) this.#halo(this.x[this.site], this.y[this.site], this.radius + 9);
   }
@@ -80,14 +89,10 @@ export class Painting {
   }
 
   #badge(kind, x, y, radius) {
-    const { pen, colours } = this;
-    this.#circle(x, y, radius);
-    this.#stroke(colours.panel, radius / 3);
-    this.#fill(colours[MARKS[kind].colour]);
-    pen.save();
-    pen.transform(radius / 8, 0, 0, radius / 8, x, y);
-    Object.assign(pen, { strokeStyle: colours.panel, lineWidth: 1.8 }).stroke(new Path2D(MARKS[kind].path));
-    pen.restore();
+    const image = (this.#badges[`${kind} ${radius}`] ??= markImage(kind, radius * devicePixelRatio, this.colours));
+    const size = image.width / devicePixelRatio;
+    this.pen.globalAlpha = 1;
+    this.pen.drawImage(image, Math.round(x - size / 2), Math.round(y - size / 2), size, size);
   }
 
   #boxes() {
@@ -111,12 +116,26 @@ export class Painting {
     }
   }
 
-  #territories() {
+  /** By site, whose ground it stands on. One that is not in service leaves its ground to a neighbour. */
+  #holders() {
+    const { home } = this.now;
+    const { x, y } = this;
+    const holders = home.slice();
+    for (const s of this.seen) {
+      if (this.timeline.carriersOf(s, this.period).length) continue;
+      const served = (this.layout.cells[s] ?? []).filter((other, k) => k % 3 === 2 && home[other] >= 0);
+      const distance = (other) => Math.hypot(x[other] - x[s], y[other] - y[s]);
+      holders[s] = home[served.sort((a, b) => distance(a) - distance(b))[0]] ?? NONE;
+    }
+    return holders;
+  }
+
+  #territories(holders) {
     const { pen, x, y } = this;
     const { cells } = this.layout;
     const { scale } = this.camera;
-    const held = this.seen.filter((s) => cells[s] && this.now.home[s] !== NONE);
-    for (const [c, sites] of Map.groupBy(held, (s) => this.now.home[s])) {
+    const held = this.seen.filter((s) => cells[s] && holders[s] !== NONE);
+    for (const [c, sites] of Map.groupBy(held, (s) => holders[s])) {
       pen.beginPath();
       for (const s of sites) {
         const cell = cells[s];
@@ -127,15 +146,14 @@ export class Painting {
     }
   }
 
-  #borders() {
+  #borders(holders) {
     const { pen, x, y } = this;
-    const { home } = this.now;
     const { scale } = this.camera;
     pen.beginPath();
     for (const s of this.seen) {
       const cell = this.layout.cells[s] ?? [];
       for (let k = 0; k < cell.length; k += 3) {
-        if (cell[k + 2] < s || home[cell[k + 2]] === home[s]) continue;
+        if (cell[k + 2] < s || holders[cell[k + 2]] === holders[s]) continue;
         const next = (k + 3) % cell.length;
         pen.moveTo(x[s] + cell[k] * scale, y[s] + cell[k + 1] * scale);
         pen.lineTo(x[s] + cell[next] * scale, y[s] + cell[next + 1] * scale);
@@ -155,7 +173,8 @@ export class Painting {
     };
     if (site !== NONE) for (const c of timeline.carriersOf(site, period)) if (c !== NONE) spoke(site, c);
     if (controller === NONE) return;
-    for (let s = 0; s < this.x.length; s++) if (timeline.carriersOf(s, period).includes(controller)) spoke(s, controller);
+    for (let s = 0; s < this.x.length; s++)
+      if (timeline.carriersOf(s, period).includes(controller)) spoke(s, controller);
   }
 
   /** A shape for each of a site's controllers. One that is not in service is a small ring. */
@@ -179,48 +198,17 @@ export class Painting {
     }
   }
 
-  #specks() {
-    const { pen, x, y, looks } = this;
-    const { home, carriers, carrierStarts } = this.now;
-    const size = Math.max(1.5, Math.min(this.camera.scale * (this.layout.pairs.length ? 0.9 : 0.7), 6));
-    const byLook = Array.from({ length: LOOKS }, () => []);
-    const unconnected = [];
-    for (const s of this.seen) {
-      if (home[s] !== NONE) byLook[looks[home[s]]].push(s);
-      for (let k = carrierStarts[s]; k < carrierStarts[s + 1]; k++) if (carriers[k] === NONE) unconnected.push(s);
-    }
-    pen.globalAlpha = 0.7;
-    byLook.forEach((sites, look) => {
-      pen.fillStyle = this.colours.looks[look];
-      for (const s of sites) pen.fillRect(x[s] - size / 2, y[s] - size / 2, size, size);
-    });
-    for (const s of unconnected) {
-      pen.beginPath();
-      for (const sign of [-1, 1]) {
-        pen.moveTo(x[s] - 2, y[s] - 2 * sign);
-        pen.lineTo(x[s] + 2, y[s] + 2 * sign);
-      }
-      this.#stroke(this.colours.bad, 1);
-    }
-  }
-
   /** A ring around each site that moves, and an arrow to its new controller if there are few. */
   #moves() {
-    const { pen, colours, layout, x, y } = this;
+    const { colours, layout, x, y } = this;
     const moves = this.now.moves.filter(({ site }) => this.camera.sees(layout.x[site], layout.y[site], 0));
-    const radius = this.inDetail ? this.radius * 1.3 + 3 : 2;
+    const radius = this.radius * 1.3 + 3;
     for (const { site, from, to } of moves) {
       const strength = Math.max(this.#strength(from), this.#strength(to));
-      if (!this.inDetail) {
-        Object.assign(pen, { strokeStyle: colours.ink, lineWidth: 1, globalAlpha: 0.8, lineJoin: "miter" });
-        pen.strokeRect(x[site] - radius, y[site] - radius, 2 * radius, 2 * radius);
-        continue;
-      }
       this.#circle(x[site], y[site], radius);
       this.#stroke(colours.ink, 1.6, strength);
-      if (moves.length <= MOST_ARROWS) this.#arrow(x[site], y[site], radius, this.#placeOf(to), strength);
+      if (moves.length <= FEW) this.#arrow(x[site], y[site], radius, this.#placeOf(to), strength);
     }
-    pen.lineJoin = "round";
   }
 
   #arrow(x, y, start, [toX, toY], strength) {
@@ -242,7 +230,7 @@ export class Painting {
 
   #controllers() {
     const { timeline, period, colours, camera } = this;
-    const isSeen = (c) => camera.sees(...this.places[c], 20);
+    const isSeen = (c) => camera.sees(this.places[c][0], this.places[c][1], 20);
     const radius = Math.max(4, Math.min(camera.scale * 0.36, 9));
     const seen = this.inDetail ? [...this.places.keys()] : [];
     const shown = seen.filter((c) => isSeen(c) && inService(timeline.controllers[c], period));
@@ -254,28 +242,28 @@ export class Painting {
       this.#stroke(isOn ? colours.ink : colours.muted, 1.5);
     }
     if (this.controller !== NONE) this.#halo(...this.#placeOf(this.controller), radius + 8);
-    if (shown.length <= MOST_LABELS && camera.scale >= 14) this.#labels(shown, radius);
+    if (shown.length <= MOST_LABELS && camera.scale >= NEAR) this.#labels(shown, radius);
     for (const kind of ["upgrades", "purchases", "switchOffs"]) {
       for (const c of this.now[kind].filter(isSeen)) {
         const [x, y] = this.#placeOf(c);
         if (this.inDetail) this.#badge(kind, x + radius + 2, y - radius, Math.max(radius - 1, 6));
-        else this.#badge(kind, x, y, 4.5);
+        else this.#badge(kind, x, y, this.now[kind].length > FEW ? 4.5 : 7);
       }
     }
   }
 
-  /** Under its controller, or else over it, or left out where both would cover another. */
+  /** Under its controller, or else over it, or left out where both would cover something. */
   #labels(controllers, radius) {
     const { pen, colours } = this;
-    const taken = [];
+    const taken = controllers.map((c) => this.#placeOf(c)).map(([x, y]) => ({ x, y, half: radius }));
     Object.assign(pen, { font: `600 11px ${colours.font}`, textAlign: "center", globalAlpha: 1, lineWidth: 3.5 });
     for (const c of controllers) {
       const { id } = this.timeline.controllers[c];
       const text = id.length > 24 ? `${id.slice(0, 23)}…` : id;
       const [x, middle] = this.#placeOf(c);
       const half = pen.measureText(text).width / 2 + 1;
-      const isFree = (y) => taken.every((o) => Math.abs(o.x - x) > o.half + half || Math.abs(o.y - y) > 11);
-      const y = [middle + radius + 11, middle - radius - 11].find(isFree);
+      const isFree = (y) => taken.every((o) => Math.abs(o.x - x) > o.half + half || Math.abs(o.y - y) > 13);
+      const y = [middle + radius + 10, middle - radius - 10].find(isFree);
       if (y === undefined) continue;
       taken.push({ x, y, half });
       pen.strokeStyle = colours.panel;

@@ -19,15 +19,19 @@ export const link = (kind, id, ...children) =>
 
 export const note = (text) => el("p", { class: "muted plan-note" }, text);
 
-/** A bar that is full at 1, with a tick at `tick` if that is less. */
-export function bar(share, tick, isOver) {
-  const at = (part) => `${(100 * Math.min(part, 1)).toFixed(1)}%`;
+/** A bar on a track, with a tick at a limit. Each is a share of the full width. What passes the limit stands out. */
+export function bar(value, limit, track = 1) {
+  const at = (share) => `${(100 * Math.min(share, 1)).toFixed(1)}%`;
+  const part = (kind, from, to) =>
+    to > from &&
+    svg("rect", { class: `plan-${kind}`, x: at(from), y: 3, width: at(Math.min(to, 1) - from), height: 8, rx: 2 });
   return svg(
     "svg",
-    { class: isOver ? "plan-bar plan-over" : "plan-bar", "aria-hidden": "true" },
-    svg("rect", { class: "plan-track", y: 3, width: "100%", height: 8, rx: 4 }),
-    svg("rect", { class: "plan-fill", y: 3, width: at(share), height: 8, rx: 4 }),
-    ...(tick < 1 ? [svg("line", { x1: at(tick), x2: at(tick), y1: 0, y2: 14 })] : []),
+    { class: "plan-bar", "aria-hidden": "true" },
+    part("track", 0, track),
+    part("fill", 0, value),
+    part("excess", limit, value),
+    limit < 1 && svg("line", { x1: at(limit), x2: at(limit), y1: 0, y2: 14 }),
   );
 }
 

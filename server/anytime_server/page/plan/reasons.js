@@ -21,7 +21,8 @@ export class Reasons {
     const asked = this.#asked;
     if (asked.plan !== plan && !asked.isBusy) this.#ask(asked, plan);
     const heading = el("h4", {}, "Why", el("span", { class: "muted" }, asked.answered === plan ? "" : "updating…"));
-    if (asked.texts?.length) return [heading, el("ul", { class: "plan-reasons" }, ...asked.texts.map((t) => el("li", {}, t)))];
+    if (asked.texts?.length)
+      return [heading, el("ul", { class: "plan-reasons" }, ...asked.texts.map((t) => el("li", {}, t)))];
     return [heading, note(asked.fault ?? (asked.texts ? "The plan changes nothing here." : ""))];
   }
 

@@ -35,7 +35,8 @@ export function searchBox(timeline) {
 
 /** The shortest names first, which puts an exact one at the top. */
 function matches({ network, controllers }, wanted) {
-  const among = (units, kind) => units.filter(({ id }) => id.toLowerCase().includes(wanted)).map((unit) => ({ unit, kind }));
+  const among = (units, kind) =>
+    units.filter(({ id }) => id.toLowerCase().includes(wanted)).map((unit) => ({ unit, kind }));
   return [...among(controllers, "controller"), ...among(network.sites, "site"), ...among(network.transceivers, null)]
     .sort((a, b) => a.unit.id.length - b.unit.id.length)
     .slice(0, MOST_FOUND)

@@ -3,7 +3,7 @@
 import { NONE } from "./network.js";
 
 const REACH = 1.15;
-const RIM = Array.from({ length: 14 }, (_, n) => (2 * Math.PI * n) / 14).flatMap((angle) => [
+const RIM = Array.from({ length: 20 }, (_, n) => (2 * Math.PI * n) / 20).flatMap((angle) => [
   REACH * Math.cos(angle),
   REACH * Math.sin(angle),
   NONE,

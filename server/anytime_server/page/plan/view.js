@@ -1,6 +1,6 @@
 // The view of a plan: a map with a slider for the period, what is selected, loads and money.
 
-import { el } from "../dom.js";
+import { el, setText } from "../dom.js";
 import { changes, legend } from "./changes.js";
 import { loads, money } from "./charts.js";
 import { controllerDetails, siteDetails } from "./details.js";
@@ -14,10 +14,13 @@ import { searchBox } from "./search.js";
 import { Timeline } from "./timeline.js";
 
 const FIRST_LOADS = 8;
+const MOST_LETTERS = 60; // Of the periods' names, for all to stand under the slider.
+const SETTLE = 80; // Milliseconds. The map follows the slider at once, and the panels when it has paused this long.
 const REST = 3; // After a new plan, the next waits this many times as long as it took to draw.
 
 export class PlanView {
   #slider = el("input", { type: "range", min: "0", max: "1", step: "1", "aria-label": "Period" });
+  #stops = el("div", { class: "plan-stops", "aria-hidden": "true" });
   #periodName = el("h3", { class: "plan-period" });
   #legend = el("ul", { class: "plan-legend", "aria-label": "Legend" });
   #side = el("section", { class: "plan-side", tabindex: "-1", "aria-label": "Details" });
@@ -37,16 +40,18 @@ export class PlanView {
   #loadsListed = FIRST_LOADS;
   #frame = 0;
   #arePanelsStale = false;
+  #settling = 0;
 
   /** `explain(ids)` gives a promise of texts. */
   constructor(container, { explain }) {
     this.#explain = explain;
     this.#map = new SiteMap({ changed: () => this.#repaint(), selected: (found) => this.#select(found) });
     const search = searchBox(() => this.#shown?.timeline);
-    const tools = el("div", { class: "plan-tools" }, this.#periodName, this.#slider, search);
+    const slider = el("div", { class: "plan-slider" }, this.#slider, this.#stops);
+    const tools = el("div", { class: "plan-tools" }, this.#periodName, slider, search);
     const main = el("section", { class: "card plan-main" }, tools, this.#map.node, this.#side, this.#legend);
     this.#root = el("div", { class: "plan-view", hidden: "" }, main, this.#loads, this.#money);
-    this.#slider.addEventListener("input", () => this.#refresh());
+    this.#slider.addEventListener("input", () => this.#slid());
     this.#root.addEventListener("click", (event) => this.#clicked(event.target.closest("button")?.dataset ?? {}));
     this.#root.addEventListener("keydown", (event) => event.key === "Escape" && this.#select(null));
     container.append(this.#root);
@@ -61,6 +66,9 @@ export class PlanView {
     this.#selection = this.#waiting = null;
     this.#loadsListed = FIRST_LOADS;
     Object.assign(this.#slider, { max: problem.periods, value: 0, disabled: true });
+    const names = Array.from({ length: problem.periods + 1 }, (_, period) => this.#network.periodName(period));
+    const stops = names.join("").length <= MOST_LETTERS ? names : [names[0], names.at(-1)];
+    renew(this.#stops, ...stops.map((name) => el("span", {}, name)));
     this.#take({ plan: null });
     this.#root.hidden = false;
     this.#map.camera.fit(this.#layout.bounds);
@@ -80,6 +88,12 @@ export class PlanView {
     this.#shown = { plan, spendings, timeline, layout, looks, places: layout.placeControllers(timeline) };
     if (plan && this.#slider.disabled) Object.assign(this.#slider, { disabled: false, value: 1 });
     this.#arePanelsStale = true;
+  }
+
+  #slid() {
+    clearTimeout(this.#settling);
+    this.#settling = setTimeout(() => this.#refresh(), SETTLE);
+    this.#repaint();
   }
 
   #clicked({ kind, id, action }) {
@@ -133,6 +147,9 @@ export class PlanView {
       this.#take(incumbent);
     }
     const scene = this.#scene();
+    const name = this.#network.periodName(scene.period);
+    setText(this.#periodName, name);
+    this.#slider.setAttribute("aria-valuetext", name);
     if (this.#arePanelsStale) this.#fillPanels(scene);
     this.#map.draw(scene);
     if (incumbent) this.#rest(REST * (performance.now() - begun));
@@ -147,11 +164,8 @@ export class PlanView {
   }
 
   #fillPanels(scene) {
-    const { plan, spendings, period, site, controller } = scene;
-    const name = this.#network.periodName(period);
+    const { plan, spendings, site, controller } = scene;
     this.#arePanelsStale = false;
-    this.#periodName.textContent = name;
-    this.#slider.setAttribute("aria-valuetext", name);
     const details = site !== NONE ? siteDetails : controller !== NONE ? controllerDetails : null;
     const reasons = details && plan ? this.#reasons.about(this.#selection.id, plan) : [];
     renew(this.#side, ...(details ? details(scene, reasons) : changes(scene)));
