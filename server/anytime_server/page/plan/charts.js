@@ -1,8 +1,9 @@
 // Load by controller, and money by period.
 
 import { el } from "../dom.js";
+import { counted } from "../words.js";
 import { lookIcon } from "./marks.js";
-import { bar, counted, link, loadText, note, number, percent } from "./parts.js";
+import { bar, link, loadText, note, number, percent } from "./parts.js";
 
 /** A table of bars. The first cell of each row names it. */
 export function chart(headings, rows, current = -1) {

@@ -1,9 +1,10 @@
 // The figures of the selected site or controller.
 
 import { el } from "../dom.js";
+import { counted } from "../words.js";
 import { chart, loadCells } from "./charts.js";
 import { lookIcon } from "./marks.js";
-import { counted, link, loadText, note, number } from "./parts.js";
+import { link, loadText, note, number } from "./parts.js";
 import { ABSENT } from "./timeline.js";
 
 const MOST_LISTED = 60;

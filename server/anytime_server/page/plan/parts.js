@@ -6,8 +6,6 @@ const NUMBER = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 
 export const number = (value) => NUMBER.format(value);
 
-export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
-
 export const percent = (share) => (share === Infinity ? "over" : `${Math.round(100 * share)}%`);
 
 export const loadText = ({ load, capacity, resource }) =>
