@@ -1,6 +1,7 @@
 """Lower bounds, one level at a time.
 
-A level is worth bounding once the best plan meets the bounds on all the levels above it.
+A level is worth bounding once the best plan meets the bounds on all the levels above it. Unlike a proposal, a bound
+uses no block, no slack and no cap on purchases, and a solve that runs out of time gives only its dual bound.
 """
 
 import time
