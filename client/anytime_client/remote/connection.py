@@ -15,6 +15,7 @@ from websockets.trio.client import ClientConnection, connect
 from anytime.errors import AnytimeError, InputError
 from anytime.protocol import MAX_MESSAGE_BYTES, Error, Reply, Request, decode_reply, encode
 from anytime_client.remote.address import Address
+from anytime_client.remote.proxy import Proxy, proxy_for
 
 PING_SECONDS = 10.0
 SILENCE_SECONDS = 60.0  # A ping may wait behind a large plan on a slow link.
@@ -71,11 +72,14 @@ async def open_connection(address: Address) -> AsyncIterator[ServerSocket]:
     # At the debug level, websockets would log every header, and so the token.
     logger = logging.getLogger("anytime_client.websockets")
     logger.setLevel(logging.CRITICAL)
+    proxy = proxy_for(address)
+    if proxy and proxy.place is None:
+        raise ServerError(f"{address.url}: {proxy.malformed()}")
     opening = connect(
         address.url,
         ssl=address.tls,
         additional_headers={"Authorization": f"Bearer {address.token}"} if address.token else None,
-        proxy=None if address.local else True,
+        proxy=proxy.url if proxy else None,
         compression=None,
         max_size=MAX_MESSAGE_BYTES,
         ping_interval=PING_SECONDS,
@@ -86,8 +90,8 @@ async def open_connection(address: Address) -> AsyncIterator[ServerSocket]:
     async with AsyncExitStack() as stack:
         try:
             socket = await stack.enter_async_context(opening)
-        except (OSError, UnicodeError, trio.BrokenResourceError, WebSocketException) as error:
-            reason, code = _why_not(error)
+        except (OSError, ImportError, UnicodeError, trio.BrokenResourceError, WebSocketException) as error:
+            reason, code = _why_not_through(proxy, error) if proxy else _why_not(error)
             raise ServerError(f"{address.url}: {reason}", code) from None
         yield ServerSocket(socket, address.url)
 
@@ -100,6 +104,15 @@ async def ask(address: Address, kind: type[T], *requests: Request) -> T:
         while not isinstance(reply := await connection.receive(), kind):
             pass
     return reply
+
+
+def _why_not_through(proxy: Proxy, error: BaseException) -> tuple[str, str]:
+    if fault := proxy.fault(error):
+        return fault, UNREACHABLE
+    reason, code = _why_not(error)
+    if not isinstance(error, InvalidStatus):
+        reason += f". This was through {proxy.name}; {proxy.way_round}"
+    return reason, code
 
 
 def _why_not(error: BaseException) -> tuple[str, str]:
