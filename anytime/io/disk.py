@@ -13,6 +13,8 @@ from anytime.phrases import suggest, unreadable
 
 FilePath = str | os.PathLike[str]
 
+_IRREPLACEABLE = (errno.EBUSY, errno.EPERM)  # A mount point, and another user's file in a folder such as /tmp.
+
 
 def read_bytes(path: FilePath) -> bytes:
     file = Path(path)
@@ -32,7 +34,7 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def write_bytes(path: FilePath, content: bytes) -> None:
-    """Readers see the old file or the new one, never a part."""
+    """Readers see the old file or the new one, never a part, unless it is a file that nothing can replace."""
     with _replacing(path, content):
         pass
 
@@ -64,6 +66,16 @@ def check_writable(path: FilePath) -> None:
         file.write(b"{}")
 
 
+def reserve(path: FilePath) -> bool:
+    """Create an empty file, if the name is free. Of all the programs that try at once, one succeeds."""
+    with _explained(path, Path(os.path.realpath(path))):
+        try:
+            Path(path).touch(exist_ok=False)
+        except FileExistsError:
+            return False
+    return True
+
+
 @contextmanager
 def _replacing(path: FilePath, content: bytes) -> Iterator[None]:
     """The content is on the disk when the block begins, and takes the file's place if the block ends well."""
@@ -72,7 +84,27 @@ def _replacing(path: FilePath, content: bytes) -> Iterator[None]:
         if target.exists():
             shutil.copymode(target, scratch)
         yield
-        scratch.replace(target)
+        try:
+            scratch.replace(target)
+        except OSError as error:
+            if error.errno not in _IRREPLACEABLE or not target.is_file():
+                raise
+            _overwrite(target, content)
+
+
+def _overwrite(path: Path, content: bytes) -> None:
+    """The file grows first, so that a full disk leaves what it held."""
+    size = path.stat().st_size
+    try:
+        with path.open("ab") as file:
+            file.write(content[size:])
+    except OSError:
+        os.truncate(path, size)
+        raise
+    with path.open("r+b") as file:
+        file.write(content)
+        file.truncate()
+        os.fsync(file.fileno())
 
 
 def _create(path: Path, content: bytes) -> None:

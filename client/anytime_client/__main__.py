@@ -21,12 +21,13 @@ def main() -> int:
 def _run() -> int:
     # Imported here, so that an early Ctrl-C shows no traceback either.
     from anytime.errors import AnytimeError, InputError
-    from anytime_client.cli.display.streams import write_stderr
+    from anytime_client.cli.display.streams import check_stdout, write_stderr
     from anytime_client.cli.parsing.arguments import parser
 
     gc.set_threshold(100_000)  # Otherwise the collector takes a third of the time to read a large problem.
-    arguments = parser().parse_command(sys.argv[1:])
     try:
+        check_stdout()
+        arguments = parser().parse_command(sys.argv[1:])
         module = import_module(f"anytime_client.cli.commands.{arguments.module}")
         status: int = getattr(module, arguments.function)(arguments)
     except InputError as error:

@@ -165,6 +165,15 @@ def test_users_text_stays_text():
     assert r"too late for \x1b[2J\n\u5317:" in result.stdout
 
 
+def test_piped_it_counts_the_late_transceivers_past_the_first_few():
+    Path("in.json").write_text(json.dumps(data([], [trx(f"t{n}", 1) for n in range(200)])))
+    solve = ("solve", "in.json", "--method", "paper", "--iterations", 1)
+    lines = command(*solve).stdout
+    assert (lines.count("warning: too late for t"), "... and 190 more transceivers late;" in lines) == (10, True)
+    assert command(*solve, "--json").stdout.count('"message":"too late for t') == 200
+    assert command("check", "in.json", "in.plan.json").stdout.count("warning: too late for t") == 200
+
+
 def test_solving_on_a_server_with_a_token():
     secret = os.environ | {"ANYTIME_TOKEN": "sesame"}
     with server(env=secret) as (serving, url):

@@ -55,7 +55,7 @@ def drawn(state, keys="", size=(80, 24), encoding="utf-8"):
                 r"Rhône \[/\]",
                 r"plan 1 by repair .* 1 iteration",
                 r"dropped +0 +proven +0 +▁",
-                r"unserved +1 +gap 1 +1 +▁",
+                r"unserved +1 +no bound +1 +▁",
                 r"purchase +1 +1 +▁",
                 r"\[bold\]北京 +2 +!100%",
                 r"2 +1, order in 1: A +- +1: moved",
@@ -118,8 +118,10 @@ def test_an_operator_sees_dates_money_resources_whole_sites_and_switch_offs():
 
 def test_large_figures_and_awkward_period_names_fit():
     state = operators_state(10**9, period_names=["\x1b[2J", "[bold]春" * 9])
-    patterns = [r"cost +129,000,000,000 +gap 129G", r"handover +40,000,000,000", r"\\x1b\[2J +90G +100G +16G"]
+    patterns = [r"cost +129,000,000,000 +no bound", r"handover +40,000,000,000", r"\\x1b\[2J +90G +100G +16G"]
     assert missing(patterns, drawn(state)) == []
+    state.add(anytime.Bound(state.started.job, elapsed=1.0, vector=[0, 0, 10**9] + [0] * (len(state.history[-1]) - 3)))
+    assert missing([r"cost +129,000,000,000 +gap 128G"], drawn(state)) == []
     for width in (1, 12, 40, 60, 72, 80, 100, 200):
         for keys in "1234p":
             assert all(line.cell_len == width and line.plain.isprintable() for line in drawn(state, keys, (width, 24)))
@@ -151,6 +153,58 @@ def test_the_levels_that_meet_the_bound_are_marked_and_the_next_shows_its_gap(st
         "  reconnection       1  (proven)",
         "  margin             2  (at best 1)",
     ]
+
+
+@pytest.mark.parametrize(
+    ("reason", "second", "bound", "advised"),
+    [
+        ("time_limit", (55, 8, 9), 0, True),
+        ("stopped", (55, 8, 9), 7, True),
+        ("time_limit", (5, 8, 9), 0, False),  # It gained early,
+        ("time_limit", (55, 9, 1), 0, False),  # or only on a lower level,
+        ("stalled", (55, 8, 9), 0, False),  # or the user has said how long to wait.
+    ],
+)
+def test_the_summary_says_when_the_first_open_level_was_still_improving(state, reason, second, bound, advised):
+    told = JobState()
+    told.add(state.started)
+    for elapsed, unserved, lower in [(1, 9, 9), second]:
+        told.add(replace(state.best, elapsed=elapsed, vector=[0, unserved, lower, 0, 0, 0, 0, 0]))
+    told.add(anytime.Bound(state.started.job, elapsed=1.0, vector=[0, bound, 0, 0, 0, 0, 0, 0]))
+    told.add(replace(state.finished, reason=reason, elapsed=60))
+    text = "\n".join(summary(told, with_warnings=False))
+    assert ("unserved is not proven, and was still improving at 55.0 s" in text, "--start" in text) == (
+        advised,
+        advised,
+    )
+
+
+def test_the_speed_holds_through_a_long_round(state):
+    told = JobState()
+    told.add(state.started)
+
+    def header_after(seconds, moves):
+        for elapsed in seconds:
+            told.add(anytime.Progress("j", elapsed=elapsed, iterations=1, moves=moves, engines={"search": "running"}))
+        return drawn(told)[1].plain.rstrip()
+
+    assert header_after(range(10), 0).endswith("searching")
+    assert header_after(range(10, 20), 20_000).endswith(" 2,000 moves/s")
+    assert header_after(range(20, 40), 30_000_000).endswith(" 1.5M moves/s")
+
+
+def test_frames_are_drawn_in_place_and_whole():
+    with Terminal("demo", "--method", "paper", "--output", "plan.json") as terminal:
+        terminal.wait_for("by repair", "q stop and save")
+        terminal.type("3")
+        terminal.wait_for("[3 controllers]")
+        terminal.type("q")
+        stops_cleanly(terminal, DEMO)
+    painted = terminal.raw.partition(ENTER_SCREEN)[2].partition(LEAVE_SCREEN)[0]
+    frames = re.findall(rb"\x1b\[\?2026h(.*?)\x1b\[\?2026l", painted, re.DOTALL)
+    assert (len(frames) > 1, b"\n" in painted) == (True, False)
+    for frame in frames:
+        assert [int(row) for row in re.findall(rb"\x1b\[(\d+);1H", frame)] == list(range(1, 25))
 
 
 def test_the_priority_editor_offers_a_criterion_that_only_the_server_knows(state):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from anytime.errors import bad_input
 from anytime.io.exporting import is_export
-from anytime.io.files import save_plan, save_problem
+from anytime.io.files import save_problem
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
 from anytime.model.routes import connections_of, is_reconnection, routes_of
@@ -17,7 +17,7 @@ from anytime.phrases import counted, some
 from anytime.whatif.advance import advance
 from anytime_client.cli.display.streams import write_lines
 from anytime_client.cli.inputs import read_inputs, valid_replay
-from anytime_client.cli.outputs import check_output, check_problem_output, unused_name
+from anytime_client.cli.outputs import PlanFile, check_output, check_problem_output
 
 
 def run_advance(arguments: Namespace) -> int:
@@ -25,12 +25,13 @@ def run_advance(arguments: Namespace) -> int:
     plan = valid_replay(problem, arguments.plan).plan
     inputs = {arguments.problem: "the problem itself", arguments.plan: "the plan itself"}
     check_problem_output(arguments.output, inputs)
-    rest = arguments.rest or unused_name(f"{os.path.splitext(os.path.normpath(arguments.output))[0]}.start")
-    if is_export(rest):
-        raise bad_input(rest, "a plan is written as JSON; end the name with .json")
-    check_output(rest, inputs | {arguments.output: "the next problem"}, flag="--rest")
+    stem = os.path.splitext(os.path.normpath(arguments.output))[0]
+    rest = PlanFile(arguments.rest) if arguments.rest else PlanFile.new(f"{stem}.start")
+    if is_export(rest.path):
+        raise bad_input(rest.path, "a plan is written as JSON; end the name with .json")
+    check_output(rest.path, inputs | {arguments.output: "the next problem"}, flag="--rest")
     later = advance(problem, plan)
-    save_plan(later.rest, rest)
+    rest.save(later.rest)
     save_problem(later.problem, arguments.output)
     criteria = [word for path in arguments.criteria for word in ("--criteria", str(path))]
     write_lines(
@@ -38,9 +39,9 @@ def run_advance(arguments: Namespace) -> int:
             "Period 1 is carried out:",
             *(f"  {line}" for line in _carried_out(problem, plan, later.rest)),
             *(f"note: {note}" for note in later.notes),
-            f"Saved the next problem in {arguments.output}, and the rest of the plan in {rest}.",
+            f"Saved the next problem in {arguments.output}, and the rest of the plan in {rest.path}.",
             f"Its period {problem.periods} repeats the last forecast, with no new transceivers. Update that, and run:",
-            f"  {shlex.join(['anytime', 'solve', arguments.output, '--start', rest, *criteria])}",
+            f"  {shlex.join(['anytime', 'solve', arguments.output, '--start', rest.path, *criteria])}",
         ]
     )
     return 0

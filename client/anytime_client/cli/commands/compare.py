@@ -4,7 +4,7 @@ import shutil
 import sys
 from argparse import Namespace
 from collections.abc import AsyncIterator
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from anytime_client.cli import INTERRUPTED
 from anytime_client.cli.comparing.progress import ComparisonProgress
 from anytime_client.cli.comparing.results import Result, ResultFolder
 from anytime_client.cli.comparing.table import table
-from anytime_client.cli.display.streams import write_json, write_lines
+from anytime_client.cli.display.streams import write_json, write_summary
 from anytime_client.cli.inputs import read_inputs
 
 
@@ -83,5 +83,4 @@ def _print_summary(results: list[Result], count: int, folder: Path) -> None:
         lines = ["", *table(results, width, sys.stdout.encoding), f"Each problem and its plan are in {folder}"]
     if len(results) < count and (results or not isinstance(sys.exception(), InputError)):
         lines.append(f"{counted(count - len(results), 'scenario')} of {count} not solved; repeat the command to go on.")
-    with suppress(OSError):  # The reader or the terminal may be gone.
-        write_lines(lines)
+    write_summary(lines)

@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 import trio
 
 from anytime.errors import bad_input
-from anytime.io.files import save_plan
 from anytime.model.priorities import level_name
 from anytime.protocol import JobSummary, Removed
 from anytime_client.cli.display.lines import HOW_TO_SAVE, summary
@@ -53,7 +52,7 @@ def run_stop(arguments: Namespace) -> int:
     state, address = JobState(), address_of(arguments.server, ca=arguments.tls_ca)
     finished = trio.run(stop_job, address, arguments.job, arguments.reconnect, state.add)
     if outputs:
-        save_plan(finished.plan, outputs.plan)
+        outputs.plan.save(finished.plan)
         if outputs.export:
             export_best(state, problem_of(arguments.job, address), (), outputs.export)
     if arguments.json:

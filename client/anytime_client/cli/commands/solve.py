@@ -74,12 +74,16 @@ def _why_not_detach(arguments: Namespace) -> str | None:
 def _detach(request: Solve, arguments: Namespace) -> None:
     address = address_of(arguments.server, ca=arguments.tls_ca)
     started = trio.run(Follower(request, arguments.reconnect).until_started, address)
-    if arguments.json:
-        write_json([started])
-    else:
-        write_lines([started.job])
-        if sys.stdout.isatty():
-            write_stderr([watch_again_hint(started.job, arguments)])
+    hint = watch_again_hint(started.job, arguments)
+    try:
+        if arguments.json:
+            write_json([started])
+        else:
+            write_lines([started.job])
+    except InputError as error:
+        raise bad_input(error.source, f"{error.faults[0]}. {hint}") from None
+    if sys.stdout.isatty() and not arguments.json:
+        write_stderr([hint])
 
 
 def run_watch(arguments: Namespace) -> int:

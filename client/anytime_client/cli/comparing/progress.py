@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
+from anytime.errors import InputError
 from anytime.model.priorities import Vector
 from anytime_client.cli.comparing.results import Result
 from anytime_client.cli.display.canvas import Canvas
@@ -47,7 +48,7 @@ class ComparisonProgress:
 
     def _line(self, line: str) -> None:
         if not self._quiet:
-            with suppress(OSError):  # Nobody may be reading, and the plans are still wanted.
+            with suppress(BrokenPipeError, InputError):  # The plans are wanted even if nobody can read this.
                 write_lines([line])
 
     def _draw(self) -> Text:

@@ -1,10 +1,12 @@
 """A run in plain lines: one for each event that a user needs to see, and a summary."""
 
+import re
 import shlex
+from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from anytime.events import Bound, Event, Improvement, Incumbent, Queued, Reason, Spending, Started, Warned
+from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Queued, Reason, Spending, Started, Warned
 from anytime.model.priorities import SERVICE, Levels, Vector, level_name, unranked
 from anytime.phrases import counted, measured, some
 from anytime_client.cli.display.watched_job import JobState
@@ -20,11 +22,36 @@ _ENDINGS: dict[Reason, str] = {
     "failed": "Could not go on",
 }
 _WARNINGS_IN_SUMMARY = 5
+_WARNINGS_OF_A_KIND = 10
+_ABOUT_A_TRANSCEIVER = re.compile(
+    r"(?P<late>too late for )|.*(?P<dropped> is dropped: it has no controller)", re.DOTALL
+)
+_LATE_IN_A_RUN = 2 / 3  # A level that gained after this share of the run was still improving.
 
 HOW_TO_SAVE = "To save the plan, repeat the command with --output PLAN."
 
 
-def event_lines(event: Event) -> list[str]:
+class EventLines:
+    """A crowded network has a warning for each of hundreds of transceivers. Past the first few, they are counted."""
+
+    def __init__(self) -> None:
+        self._warned: Counter[str | None] = Counter()
+
+    def of(self, event: Event) -> list[str]:
+        if isinstance(event, Warned) and (kind := _ABOUT_A_TRANSCEIVER.match(event.message)):
+            self._warned[kind.lastgroup] += 1
+            if self._warned[kind.lastgroup] > _WARNINGS_OF_A_KIND:
+                return []
+        if isinstance(event, Finished):
+            return [
+                f"... and {counted(more, 'more transceiver')} {kind}; `anytime check PROBLEM PLAN` lists them all."
+                for kind, count in self._warned.items()
+                if (more := count - _WARNINGS_OF_A_KIND) > 0
+            ]
+        return _event_lines(event)
+
+
+def _event_lines(event: Event) -> list[str]:
     match event:
         case Started() if event.revision:
             return [f"The priorities have changed. Levels: {' '.join(map(level_name, event.levels))}"]
@@ -58,6 +85,7 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
         lines.append("The search had not begun: it takes 1 s to load, or about 20 s until it has been compiled.")
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
     lines += score_lines(started.levels, best.violations, state.history[-1], _remarks(state))
+    lines += _still_improving_lines(started, state)
     if started.problem_version > 1 and state.best is not None and state.best.seq == best.seq:
         lines += _period_lines(started, state.best) + _fullest_lines(started, state.best)
     if started.revision:
@@ -68,6 +96,21 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
     if (more := len(warnings) - _WARNINGS_IN_SUMMARY) > 0:
         lines.append(f"... and {more:,} more; `anytime check PROBLEM PLAN` lists the network's and the plan's.")
     return lines
+
+
+def _still_improving_lines(started: Started, state: JobState) -> list[str]:
+    """For a run that was cut short while its first open level was gaining."""
+    finished, gaps = state.finished, state.gaps()
+    if finished is None or finished.reason not in ("time_limit", "iterations", "stopped") or not gaps[-1]:
+        return []
+    gained = state.last_gain(len(gaps) - 1)
+    if gained is None or gained < finished.elapsed * _LATE_IN_A_RUN:
+        return []
+    name = level_name(started.levels[len(gaps) - 1])
+    return [
+        f"The level {name} is not proven, and was still improving at {gained:.1f} s.",
+        "A longer run may do better; --start PLAN goes on from this plan.",
+    ]
 
 
 def _period_lines(started: Started, best: Incumbent) -> list[str]:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
 from anytime.model.criteria import criteria_in
@@ -22,8 +23,10 @@ class JobState:
         self.history: list[Vector] = []  # Of every plan, under the present priorities.
         self.orders: list[Levels] = []  # Each order of priorities that the job has had, with the present one last.
         self._counts: list[dict[str, int]] = []
+        self._found_at: list[float] = []
         self.bound: Vector | None = None
         self._reports: deque[Progress] = deque(maxlen=5)
+        self._tallies: deque[Progress] = deque(maxlen=5)  # The reports in which the search had made more moves.
         self._warnings: list[str] = []
 
     def add(self, event: Event) -> None:
@@ -40,10 +43,15 @@ class JobState:
                     self.best = event
                 self.history.append(event.vector)
                 self._counts.append(event.violations)
+                self._found_at.append(event.elapsed)
             case Bound():
                 self.bound = event.vector
             case Progress():
                 self._reports.append(event)
+                if self.search != "running":
+                    self._tallies.clear()
+                if not self._tallies or event.moves != self._tallies[-1].moves:
+                    self._tallies.append(event)
             case Warned():
                 self._warnings.append(event.message)
             case Finished():
@@ -54,6 +62,11 @@ class JobState:
         vector = self.history[-1]
         bound = self.bound or [0] * len(vector)
         return [count - least for count, least in zip(vector, bound, strict=True)][: proven_levels(vector, bound) + 1]
+
+    def last_gain(self, level: int) -> float | None:
+        """When a plan last beat the one before it on this level, or on one above."""
+        steps = zip(pairwise(self.history), self._found_at[1:], strict=True)
+        return max((when for (old, new), when in steps if new[: level + 1] < old[: level + 1]), default=None)
 
     @property
     def criteria(self) -> list[str]:
@@ -78,9 +91,9 @@ class JobState:
 
     @property
     def moves_per_second(self) -> float:
-        """Over the last second or so."""
-        seconds = self._reports[-1].elapsed - self._reports[0].elapsed if self._reports else 0
-        return (self._reports[-1].moves - self._reports[0].moves) / seconds if seconds else 0.0
+        """Over the last few rounds. Moves are counted when a round ends, which may take many reports."""
+        seconds = self._tallies[-1].elapsed - self._tallies[0].elapsed if self._tallies else 0
+        return (self._tallies[-1].moves - self._tallies[0].moves) / seconds if seconds else 0.0
 
     @property
     def warnings(self) -> list[str]:

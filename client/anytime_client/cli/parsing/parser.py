@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from anytime.phrases import nearest, show
 from anytime_client.cli import BAD_INPUT
-from anytime_client.cli.display.streams import write_stderr
+from anytime_client.cli.display.streams import write_lines, write_stderr
 
 AddArgument = Callable[..., Action]
 
@@ -78,6 +78,10 @@ class Parser(ArgumentParser):
         unknown = next((word.partition("=")[0] for word in extra if word.startswith("-")), None)
         meant = unknown and next((f for f in flags if f.startswith(unknown)), nearest(unknown, flags))
         self.error(f"unrecognized arguments: {' '.join(extra)}{_did_you_mean(meant)}")
+
+    def print_help(self, file: object = None) -> None:
+        """argparse's own ignores a failure to write."""
+        write_lines(self.format_help().splitlines())
 
     def error(self, message: str) -> NoReturn:
         """Without argparse's list of every flag, under which the message would be lost."""

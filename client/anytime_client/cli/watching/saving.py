@@ -20,6 +20,7 @@ from anytime.model.versions import NEWEST_VERSION
 from anytime.protocol import FetchedProblem, FetchProblem
 from anytime_client.cli.display.streams import write_waiting_note
 from anytime_client.cli.display.watched_job import JobState
+from anytime_client.cli.outputs import PlanFile
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ask
 
@@ -27,8 +28,8 @@ from anytime_client.remote.connection import ask
 class Autosave:
     """Writes in a thread, and always the newest plan: a slow disk delays nothing else."""
 
-    def __init__(self, path: str, warn: Callable[[str], None]) -> None:
-        self._path = path
+    def __init__(self, file: PlanFile, warn: Callable[[str], None]) -> None:
+        self._file = file
         self._warn = warn
         self._newest: Plan | None = None
         self._saved: Plan | None = None
@@ -61,12 +62,12 @@ class Autosave:
                 save_plan(self._newest, rescue)
             except (OSError, InputError):
                 raise error from None
-            raise InputError(self._path, [*error.faults, Fault("", f"the plan is in {rescue} instead")]) from None
+            raise InputError(self._file.path, [*error.faults, Fault("", f"the plan is in {rescue} instead")]) from None
 
     def _save(self) -> None:
         plan = self._newest
         if plan is not None and plan != self._saved:
-            save_plan(plan, self._path)
+            self._file.save(plan)
             self._saved = plan
 
 

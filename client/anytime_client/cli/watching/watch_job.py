@@ -2,15 +2,15 @@
 
 import shlex
 from argparse import Namespace
-from contextlib import suppress
 
 import trio
 
+from anytime.errors import bad_input
 from anytime.model.problem import Problem
 from anytime.posix.terminal import has_screen
 from anytime.protocol import Solve, Watch
 from anytime_client.cli.display.lines import HOW_TO_SAVE, summary
-from anytime_client.cli.display.streams import write_lines
+from anytime_client.cli.display.streams import write_summary
 from anytime_client.cli.inputs import Inputs
 from anytime_client.cli.outputs import Outputs
 from anytime_client.cli.watching.saving import export_best
@@ -38,7 +38,7 @@ def watch_job(
         try:
             if outputs and watcher.autosave and (state.best or state.finished):
                 watcher.autosave.close()
-                lines.append(f"Saved in {outputs.plan}")  # That holds even if the export fails.
+                lines.append(f"Saved in {outputs.plan.path}")  # That holds even if the export fails.
                 if outputs.export and problem:
                     export_best(state, problem, inputs.criteria if inputs else (), outputs.export)
                     lines[-1] = outputs.saved()
@@ -47,8 +47,10 @@ def watch_job(
         finally:
             if watcher.left and state.started:
                 lines.append(watch_again_hint(state.started.job, arguments))
-            with suppress(OSError):  # The reader or the terminal may be gone.
-                write_lines([] if display == "json" else lines)
+            write_summary([] if display == "json" or watcher.unwritten else lines)
+    if watcher.unwritten:
+        saved = f". {outputs.saved()}" if outputs and (state.best or state.finished) else ""
+        raise bad_input(watcher.unwritten.source, f"{watcher.unwritten.faults[0]}{saved}")
 
 
 def watch_again_hint(job: str, arguments: Namespace) -> str:

@@ -8,16 +8,17 @@ from typing import Literal
 
 import trio
 
-from anytime.errors import bad_input
+from anytime.errors import InputError, bad_input
 from anytime.events import Event, Finished, Incumbent, Warned
 from anytime.posix.terminal import stop_signals
 from anytime.protocol import Solve, Watch
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.event_queue import EventQueue
-from anytime_client.cli.display.lines import event_lines
+from anytime_client.cli.display.lines import EventLines
 from anytime_client.cli.display.streams import write_json, write_lines, write_stderr
 from anytime_client.cli.display.watched_job import Controls, JobState
 from anytime_client.cli.inputs import Inputs
+from anytime_client.cli.outputs import PlanFile
 from anytime_client.cli.watching.saving import Autosave
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError
@@ -37,11 +38,12 @@ class Watcher:
         address: Address | None,
         reconnect: float,
         display: DisplayMode,
-        output: str | None,
+        output: PlanFile | None,
         inputs: Inputs | None,
     ) -> None:
         """Without an address, it starts a server of its own, for these inputs."""
         self.state = JobState()
+        self.unwritten: InputError | None = None  # Why standard output took no more.
         self.autosave = Autosave(output, self._warn) if output else None
         self._follower = Follower(request, reconnect if address else 0, self._note_connection)
         leave = self._leave if address else None
@@ -155,19 +157,23 @@ class Watcher:
             return
         try:
             await _print_events(self._queue, self.state, as_json=self._display == "json")
-        except OSError:
+        except BrokenPipeError:
             self.controls.quit()  # Nobody is reading any more, as after `| head`.
+        except InputError as error:
+            self.unwritten = error
+            self.controls.quit()
 
 
 async def _print_events(queue: EventQueue, state: JobState, as_json: bool) -> None:
     """Until the queue closes. A thread writes, so that a reader that pauses holds up neither solving nor saving."""
     said_compiling = False
+    wording = EventLines()
     async for first in queue:
         events = [first, *queue.drain()]
         if as_json:
             await trio.to_thread.run_sync(write_json, events, abandon_on_cancel=True)
             continue
-        lines = [line for event in events for line in event_lines(event)]
+        lines = [line for event in events for line in wording.of(event)]
         if state.compiling and not said_compiling:
             lines.append(_COMPILING)
             said_compiling = True

@@ -1,5 +1,7 @@
 """The panels of the dashboard. Each is a list of lines; a table's first line is its heading."""
 
+import math
+
 from rich.text import Text
 
 from anytime.events import ControllerLoad, Started
@@ -27,7 +29,7 @@ def header(canvas: Canvas, state: JobState, started: Started, width: int) -> lis
     facts = [f"plan {best.seq} by {best.source} at {best.elapsed:.1f} s" if best else "no plan yet"]
     facts.append(counted(max(progress.iterations if progress else 0, best.iteration if best else 0), "iteration"))
     if state.search == "running":
-        facts.append(f"{state.moves_per_second / 1e6:.1f}M moves/s")
+        facts.append(_speed(state.moves_per_second))
     elif state.search == "starting":
         facts.append("search compiling (once)" if state.compiling else "search starting")
     if state.offline:
@@ -35,6 +37,14 @@ def header(canvas: Canvas, state: JobState, started: Started, width: int) -> lis
     if state.position is not None:
         return [title, canvas.text(queue_line(state.position), "yellow")]
     return [title, canvas.text("   ".join(facts))]
+
+
+def _speed(moves_per_second: float) -> str:
+    if not moves_per_second:
+        return "searching"
+    if moves_per_second < 50_000:
+        return f"{math.ceil(moves_per_second):,} moves/s"
+    return f"{moves_per_second / 1e6:.1f}M moves/s"
 
 
 def levels(canvas: Canvas, started: Started, state: JobState, width: int) -> list[Text]:
@@ -50,7 +60,10 @@ def levels(canvas: Canvas, started: Started, state: JobState, width: int) -> lis
     nows, firsts = [count(value, width // 3) for value in history[-1]], [count(value, 7) for value in history[0]]
     digits, first = max(5, *map(len, nows)), max(5, *map(len, firsts))
     proofs = [
-        canvas.text(f"gap {count(gap, 6)}", "yellow") if gap else canvas.text("proven", "green") for gap in state.gaps()
+        canvas.text("no bound" if gap == now else f"gap {count(gap, 6)}", "yellow")
+        if gap
+        else canvas.text("proven", "green")
+        for gap, now in zip(state.gaps(), history[-1], strict=False)
     ]
     marks = max(len("proven"), proofs[-1].cell_len)
     name = max(min(max(map(len, names)), width - digits - marks - 4), min(width - digits - 2, 8), 1)

@@ -8,14 +8,18 @@ from contextlib import suppress
 
 import trio
 from rich.console import Console
+from rich.control import Control
 from rich.text import Text
 
+from anytime.posix.pipes import write_all
 from anytime.posix.terminal import read_keyboard, single_keys
 from anytime.running.concurrency import open_plain_nursery
 from anytime_client.cli.display.dashboard.view import View
 from anytime_client.cli.display.watched_job import Controls, JobState
 
 FRAME_SECONDS = 0.1
+# A terminal that knows mode 2026 shows a frame only when it is whole. Without wrapping, no line can scroll the screen.
+_BEGIN_FRAME, _END_FRAME = "\x1b[?2026h\x1b[?7l", "\x1b[?7h\x1b[?2026l"
 _KEY = re.compile(r"\x1b[\[O][0-9;]*[~A-Za-z]|.", re.DOTALL)
 _KEY_NAMES = {
     "A": "up",
@@ -44,17 +48,26 @@ async def show(state: JobState, controls: Controls) -> None:
         view.press(key)
         pause.cancel()
 
-    with single_keys(), suppress(OSError), console.screen(hide_cursor=True) as screen:
+    with single_keys(), suppress(OSError), console.screen(hide_cursor=True):
         async with open_plain_nursery() as nursery:
             nursery.start_soon(_read_keys, press)
             while True:
                 size = os.get_terminal_size()
                 console.size = size.columns or 80, size.lines or 24
                 with trio.CancelScope() as pause:
-                    frame = Text("\n", no_wrap=True, overflow="crop").join(view.draw(*console.size))
-                    await trio.to_thread.run_sync(screen.update, frame)  # A slow terminal must not stall the run.
+                    frame = view.draw(*console.size)
+                    await trio.to_thread.run_sync(_paint, console, frame)  # A slow terminal must not stall the run.
                     await trio.sleep(FRAME_SECONDS)
     controls.quit()  # Only a terminal that has gone away leads here.
+
+
+def _paint(console: Console, frame: list[Text]) -> None:
+    """Each line goes over the one that was in its place, and all go in one write."""
+    with console.capture() as painted:
+        for row, line in enumerate(frame):
+            console.control(Control.move_to(0, row))
+            console.print(line, end="", no_wrap=True, overflow="crop")
+    write_all(sys.stdout.fileno(), f"{_BEGIN_FRAME}{painted.get()}{_END_FRAME}".encode(sys.stdout.encoding))
 
 
 async def _read_keys(press: Callable[[str], None]) -> None:
