@@ -8,8 +8,8 @@ import contextlib
 import dataclasses
 import importlib
 import inspect
-import io
 import re
+import tempfile
 import textwrap
 import typing
 from unittest import mock
@@ -129,7 +129,8 @@ def flags_in(text):
 
 
 def help_of(*command):
-    with mock.patch("sys.argv", ["anytime", *command, "--help"]), contextlib.redirect_stdout(io.StringIO()) as text:
-        with contextlib.suppress(SystemExit):
+    with mock.patch("sys.argv", ["anytime", *command, "--help"]), tempfile.TemporaryFile("w+") as text:
+        with contextlib.redirect_stdout(text), contextlib.suppress(SystemExit):
             main()
-        return text.getvalue()
+        text.seek(0)
+        return text.read()
