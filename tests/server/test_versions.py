@@ -16,7 +16,7 @@ import anytime
 from anytime_client import AsyncClient, Client, ServerError
 from anytime_server import open_server
 from support.operator_problems import operator_problem
-from support.problems import ROOT, ctr, problem, trx
+from support.problems import ROOT, WORKED_EXAMPLE, ctr, problem, trx
 from support.programs import PATIENCE, running
 from support.wire import ENDLESS, ask, client, next_of
 
@@ -106,6 +106,25 @@ async def test_a_released_client_reads_a_job_or_is_told_why_not(released):
         assert (status > 0, "this client cannot read; upgrade anytime-planner" in output) == (True, True), output
         status, output = await outcome(running, "watch", run.job, "--server", url, "--output", "orders.csv")
         assert (status, Path("orders.csv").exists()) == (0, True), output
+
+
+async def test_a_released_client_solves_watches_lists_and_stops(released, worked):
+    async with open_server() as url:
+
+        async def old(*arguments):
+            status, output = await outcome(released, *arguments, "--server", url)
+            assert status == 0, output
+            return output
+
+        await old("solve", WORKED_EXAMPLE, "--method", "paper", "--iterations", 1, "--output", "solved.json")
+        job = (await old("solve", WORKED_EXAMPLE, "--method", "paper", "--time-limit", "inf", "--detach")).strip()
+        first, second = map(json.loads, (await old("jobs", "--json")).splitlines())
+        assert (first["reason"], second["job"], second["state"]) == ("iterations", job, "running")
+        assert first["vector"] == anytime.check(worked, anytime.load_plan("solved.json")).vector
+        await old("stop", job)
+        *_, finished = map(json.loads, (await old("watch", job, "--json", "--output", "watched.json")).splitlines())
+        assert finished["reason"] == "stopped"
+        assert finished["vector"] == anytime.check(worked, anytime.load_plan("watched.json")).vector
 
 
 async def test_a_released_server_leaves_a_directory_with_such_a_job_alone(released):

@@ -69,6 +69,21 @@ retire = { "007" = 2 }
 max_reconnections = [1, 1, 0]
 priorities = ["locality", ["purchase", "upgrade"]]
 """
+OPERATOR_SCENARIOS = """format = "anytime-scenarios/1"
+
+[[scenarios]]
+name = "Dearer"
+prices = "+10%"
+upgrade_prices = { hub = 25 }
+running_costs = { old = "-20%" }
+reconnection_price = 3
+budget = [120, 50]
+
+[[scenarios]]
+name = "More calls"
+traffic = "+20%"
+resource = "erlang"
+"""
 
 
 def write_problem(network, plan, name, plan_file):
@@ -82,6 +97,16 @@ def write_operator_files():
     write_problem(*harbour(), "operator", "operator.plan.json")
     for name in ("operator-template.xlsx", "operator-template.json"):
         command("template", "--operator", name, check=True)
+    Path("operator-scenarios.toml").write_text(OPERATOR_SCENARIOS)
+    command("compare", "operator.json", "operator-scenarios.toml", "--stall", 2, check=True)
+
+
+def write_import():
+    """An inventory, the answers about it, and the problem that they make."""
+    shutil.copytree(ROOT / "examples" / "inventory", "inventory")
+    answers = ("controllers.capacity.trx=Licensed TRX", "on sale=largest", "start=Q1 2027", "periods=4")
+    flags = (f"--answer={answer}" for answer in answers)
+    command("import", "inventory", "--output", "imported.json", "--yes", *flags, check=True)
 
 
 def write_files():
@@ -92,21 +117,24 @@ def write_files():
     command("compare", "problem.json", "scenarios.toml", "--stall", 2, check=True)
 
 
-def write_state():
+def write_state(folder, network, plan):
     """A job that finished, one that was running under new priorities, and one that was queued."""
-    with server("--state", "state", "--max-running", 1) as (process, url):
+    with server("--state", folder, "--max-running", 1) as (process, url):
         planner = Client(url)
-        with planner.solve(NETWORK, start=PLAN, stall=30) as run:
+        with planner.solve(network, start=plan, stall=30) as run:
             list(run)
-        with planner.watch(planner.submit(NETWORK, **ENDLESS)) as run:
+        with planner.watch(planner.submit(network, **ENDLESS)) as run:
             next(event for event in run if isinstance(event, anytime.Incumbent))
-            run.reprioritize(["reconnection", "purchase"])
-            next(event for event in run if isinstance(event, anytime.Incumbent))
-        planner.submit(NETWORK, method="paper", iterations=3, order="lowest-load", seed=7)
+            run.reprioritize(["reconnection", "purchase", "upgrade"])
+            next(event for event in run if isinstance(event, anytime.Started))
+            reports = (event for event in run if isinstance(event, anytime.Progress))
+            settled = next(reports).iterations + 1000  # So that the job finds nothing better when it is resumed.
+            next(report for report in reports if report.iterations > settled)
+        planner.submit(network, method="paper", iterations=3, order="lowest-load", seed=7)
         told = trio.run(told_of_jobs, url)
         process.terminate()
         assert process.wait(PATIENCE) == 0
-    Path("state.json").write_text("[\n" + ",\n".join(map(json.dumps, told)) + "\n]\n")
+    Path(f"{folder}.json").write_text("[\n" + ",\n".join(map(json.dumps, told)) + "\n]\n")
 
 
 if __name__ == "__main__":
@@ -117,6 +145,8 @@ if __name__ == "__main__":
         os.chdir(scratch)
         write_files()
         write_operator_files()
-        write_state()
+        write_import()
+        write_state("state", NETWORK, PLAN)
+        write_state("operator-state", *harbour())
         Path("interface.txt").write_text("".join(f"{fact}\n" for fact in facts()))
         shutil.copytree(scratch, target)

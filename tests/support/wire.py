@@ -7,6 +7,7 @@ import trio
 from websockets.trio.client import connect
 
 import anytime
+from anytime.model.versions import NEWEST_VERSION
 from anytime.running.concurrency import open_plain_nursery
 from support.problems import WORKED_EXAMPLE
 
@@ -38,7 +39,8 @@ async def told_of_jobs(url):
             job = {"summary": summary}
             for kind, last in [("problem", "job_problem"), ("fetch", "fetched"), ("watch", "finished")]:
                 if kind != "watch" or summary["ended"]:
-                    replies = await ask(socket, {"type": kind, "job": summary["job"]}, last)
+                    reads = {"problem_version": NEWEST_VERSION} if kind == "problem" else {}
+                    replies = await ask(socket, {"type": kind, "job": summary["job"]} | reads, last)
                     job[kind] = [reply for reply in replies if reply["type"] not in ("progress", "error")]
             told.append(job)
     return told

@@ -279,7 +279,7 @@ def test_dates(text):
 
 
 def test_the_stored_mapping_still_answers_everything():
-    answers = load_mapping(ROOT / "tests/stored/mapping-1/inventory.mapping.toml")
+    answers = load_mapping(ROOT / "tests/stored/0.2.0/imported.mapping.toml")
     problem = problem_of(interpret(sheets_at(str(ROOT / "examples/inventory"))[0], answers, today=TODAY))
     assert [c.capacity["trx"] for c in problem.controllers + problem.catalog] == [16, 16, 24, 24]
 
