@@ -23,7 +23,7 @@ def export(
 ) -> None:
     """Write work orders to an .xlsx or .csv file, or a report to an .html file. Raises InvalidPlan.
 
-    `bound` is the vector of a run's last Bound, under the problem's priorities. Without it, only zeros are proven.
+    `bound` is the vector of a run's last Bound, under the problem's priorities. Without it, leading zeros are proven.
     """
     replay, custom = Replay(problem, replace(plan, violations=None)), checked(criteria)
     found = score(replay, custom)

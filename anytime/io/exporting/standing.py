@@ -21,8 +21,10 @@ def standing(score: Score, bound: Vector | None, version: int) -> list[Level]:
     proven, levels = proven_levels(score.vector, least), []
     for n, (criteria, count) in enumerate(zip(score.levels, score.vector, strict=True)):
         described = " + ".join(criteria), ", and ".join(_meaning(name, version) for name in criteria), count
-        if n < proven or not count:
+        if n < proven:
             levels.append(Level(*described, "proven", "proven best"))
+        elif not count:  # A better plan on a level above might raise it.
+            levels.append(Level(*described, "open", "cannot be lower"))
         elif n == proven and least[n]:
             levels.append(Level(*described, "gap", f"at best {least[n]:,}"))
         else:

@@ -174,6 +174,7 @@ def test_export_proves_what_it_can_of_a_stored_plan():
     assert "[0, 0, 0, 0, 1, 0, 0, 0] beats this plan's [0, 0, 0, 0, 1, 0, 1, 0]" in result.stdout
     proofs = {level: proof for level, _, proof, _ in sheets_of("orders.xlsx")["score"]}
     assert (proofs["upgrade"], proofs["reconnection"]) == ("proven best", "not proven")
+    assert (proofs["safety"], proofs["margin"]) == ("proven best", "cannot be lower")  # Both are 0.
 
 
 def test_export_refuses_another_problems_plan():
