@@ -88,7 +88,7 @@ def models_like(
     )
     kinds = dict(zip(by_id, fields.names("model"), strict=True))
     models = []
-    for id in talk.ask(question, parse) or []:
+    for id in talk.ask(question, parse, offered=not shortfall) or []:
         kept = {
             key: by_id[id][key]
             for key in ("provider", "release", "capacity", "safety_margin", "running_cost")

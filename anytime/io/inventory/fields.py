@@ -124,8 +124,11 @@ class Fields:
                 return [{}] * len(self.table)
             meanings = [column.marks.meanings((text or "").removesuffix("°")) for text in column.texts]
             found.append([float(m[0]) if m and abs(m[0]) <= limit else None for m in meanings])
-            if bad := [text for text, value in zip(column.texts, found[-1], strict=True) if text and value is None]:
-                self._talk.warnings.append(f"{column.name} has values such as {bad[0]}, which are not decimal degrees")
+            if bad := [row for row, text in enumerate(column.texts) if text and found[-1][row] is None]:
+                label, number = column.spots[bad[0]] or (self.table.label, 0)
+                place = self._talk.log.place(label, [(number, column.index)], column.name)
+                more = f", nor are {len(bad) - 1:,} more in that column" * (len(bad) > 1)
+                self._talk.warnings.append(f"{place}: {column.texts[bad[0]]} is not in decimal degrees{more}")
                 self.used.discard(column.name)
         return [{} if a is None or b is None else {"lat": a, "lon": b} for a, b in zip(*found, strict=True)]
 

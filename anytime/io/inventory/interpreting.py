@@ -1,9 +1,10 @@
 """The step from an inventory's sheets and the answers so far to a reading. It depends on nothing else."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
+from functools import partial
 
 from anytime.analysis.warnings import problem_warnings
 from anytime.errors import InputError
@@ -18,6 +19,7 @@ from anytime.io.inventory.loads import add_loads, shortfall
 from anytime.io.inventory.money import Money
 from anytime.io.inventory.pivoting import pivoted
 from anytime.io.inventory.placing import place
+from anytime.io.inventory.proofreading import proofread_connections, proofread_figures
 from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
 from anytime.io.inventory.summary import summarize
@@ -41,14 +43,18 @@ def interpret(
     """Call it again with more answers until the reading has a problem or faults."""
     talk = Interview(answers, accept_defaults)
     problem, faults = None, []
+    proofs: list[Callable[[], None]] = []
     try:
         with suppress(Unsettled):
-            data = _problem_data(sheets, today, talk)
+            data = _problem_data(sheets, today, talk, proofs)
             talk.settle()
             data |= {"format": ProblemV2.__struct_config__.tag, "name": name}
             problem = read_quickly(encode(data), ()) or read_problem(data, name)
             summarize(problem, talk)
             talk.warnings += problem_warnings(problem)
+        if talk.log.has_faults:
+            for proofread in proofs:
+                proofread()
         talk.log.raise_faults()
     except InputError as error:
         faults = [Flaw(*fault) for fault in error.faults]
@@ -62,7 +68,8 @@ def interpret(
     )
 
 
-def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview) -> Record:
+def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs: list[Callable[[], None]]) -> Record:
+    """It adds to `proofs` what can be proofread by then, should a fault end the pass."""
     if {"settings", "transceivers"} <= {sheet.label.removeprefix("sheet ").split(".")[0].lower() for sheet in sheets}:
         wording = "This is a problem already, which `anytime solve` takes. Import it without its settings and upgrades?"
         talk.choose("own layout", wording, ["yes"])
@@ -77,6 +84,7 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview) -> Reco
     network.pick_fields(cell_fields, controller_fields, talk)
     cell_statuses, controller_statuses = (network.drop_the_gone(f, talk) for f in (cell_fields, controller_fields))
     talk.settle()
+    proofs.append(partial(proofread_connections, cell_fields, cell_statuses, controller_fields, talk))
     growth = Growth(roles.growth(), cell_fields, talk)
     hardware.borrow_capacities(controller_fields, catalog)
     try:
@@ -84,6 +92,7 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview) -> Reco
     finally:
         cell_fields.describe()
         controller_fields.describe()
+    proofs.append(partial(proofread_figures, resources, controller_fields, catalog, talk))
     roles.pass_over_the_rest()
     cell_ids, controller_ids = network.cell_ids(cell_fields, talk), controller_fields.ids("controller")
 

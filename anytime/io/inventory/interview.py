@@ -28,10 +28,10 @@ class Interview:
         self.warnings: list[str] = []
         self.date_orders: set[bool | None] = set()  # Whether the day comes first, wherever a date shows it.
 
-    def ask(self, question: Question, parse: Callable[[str], T], sure: bool = False) -> T | None:
+    def ask(self, question: Question, parse: Callable[[str], T], sure: bool = False, offered: bool = True) -> T | None:
         """None while it is open with no default. `parse` raises a ValueError that says why an answer does not do.
 
-        The default of a `sure` question is taken without asking.
+        The default of a `sure` question is taken without asking. One that is not `offered` is hidden from who is asked.
         """
         if (answer := self._given.get(question.id)) is not None:
             try:
@@ -42,7 +42,7 @@ class Interview:
                 self.answers[question.id] = answer.strip()
                 return value
         if question.default is None or not (sure or self._accept_defaults):
-            self.questions[question.id] = question
+            self.questions[question.id] = question if offered else replace(question, default=None)
         else:
             self.answers[question.id] = question.default
         self._stuck |= question.default is None

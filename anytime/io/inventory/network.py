@@ -139,9 +139,16 @@ def _todays(fields: Fields, cells: list[Record], talk: Interview) -> list[str | 
     return names
 
 
+def refuse_controllers(fields: Fields, unknown: dict[int, str], known: list[str], talk: Interview) -> None:
+    """The `unknown` names are by the cells' rows."""
+    fixes = {name: suggest(name, known, "add a row for it") for name in set(unknown.values())}
+    for row, name in unknown.items():
+        fields.columns["controller"].fault(talk.log, row, f"{show(name)} is not among the controllers; {fixes[name]}")
+
+
 def connect(fields: Fields, cells: list[Record], controllers: list[Record], talk: Interview) -> None:
     known = {controller["id"].casefold(): controller["id"] for controller in controllers}
-    loose, fixes = [], {}
+    loose, unknown = [], {}
     for row, (cell, name) in enumerate(zip(cells, _todays(fields, cells, talk), strict=True)):
         if "first_period" in cell:
             if name:  # It is only meant for that one.
@@ -151,11 +158,8 @@ def connect(fields: Fields, cells: list[Record], controllers: list[Record], talk
         elif name.casefold() in known:
             cell["controller"] = known[name.casefold()]
         else:
-            if name not in fixes:
-                fixes[name] = suggest(name, known.values(), "add a row for it")
-            fields.columns["controller"].fault(
-                talk.log, row, f"{show(name)} is not among the controllers; {fixes[name]}"
-            )
+            unknown[row] = name
+    refuse_controllers(fields, unknown, list(known.values()), talk)
     carrying = {cell.get("controller") for cell in cells}
     if idle := [c["id"] for c in controllers if c["id"] not in carrying and "first_period" not in c]:
         talk.warnings.append(f"no cell is on {some(idle)} today, and the plan may move some there")

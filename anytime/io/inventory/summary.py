@@ -4,6 +4,7 @@ from collections import Counter
 from decimal import Decimal
 
 from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.resources import COUNTED
 from anytime.model.problem import Forecast, Problem, at, in_service, is_whole, period_name
 from anytime.phrases import counted, plain_number, some
 
@@ -23,7 +24,8 @@ def summarize(problem: Problem, talk: Interview) -> None:
         talk.found("retiring", some(ends, 8))
     for resource in problem.resources:
         periods = dict.fromkeys([1, problem.periods])
-        talk.found(resource, "; ".join(f"{_use(problem, resource, n)} in {period_name(problem, n)}" for n in periods))
+        subject = f"limit on {resource}" if resource in COUNTED.values() else resource
+        talk.found(subject, "; ".join(f"{_use(problem, resource, n)} in {period_name(problem, n)}" for n in periods))
     models = [f"{model.id} ({counted(model.lead_time, 'period')} to deliver)" for model in problem.catalog]
     talk.found("on sale", some(models or ["nothing"], 6))
     if problem.neighbours:

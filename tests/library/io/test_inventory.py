@@ -379,10 +379,27 @@ def test_one_column_of_dates_shows_the_order_of_another():
         assert problem_of(reading).controllers[0].last_period == last
 
 
+@pytest.mark.parametrize("last", ["C1", "A1"])
+def test_mistakes_of_different_kinds_are_reported_in_one_pass(last):
+    cells = f"Cell,Site,BSC,Erlang\nA1,A,B9,10\nA2,A,B1,lots\nA3,A,B1,5\n{last},C,B2,-30\n"
+    models = "Model,Max Erlang,Price\nM1,100,5\nM2,200,-7\n"
+    faults = read(cells=cells, bsc="BSC,Max Erlang\nB1,100\nB2,-1\n", models=models).faults
+    places = {"C2 (BSC)", "D3 (Erlang)", "D5 (Erlang)", "B3 (Max Erlang)", "C3 (Price)"}
+    repeated = {"A5 (Cell)"} if last == "A1" else set()
+    assert sorted(fault.place.partition(", cell ")[2] for fault in faults) == sorted(places | repeated)
+
+
+def test_a_doubtful_position_names_its_cell():
+    cells = "Cell,Site,BSC,Erlang,Lat,Lon\nA1,A,B1,10,48,2\nC1,C,B2,30,480,2\n"
+    assert any("cell E3 (Lat): 480 is not in decimal degrees" in each for each in read(cells=cells, bsc=BSCS).warnings)
+
+
 def test_buying_nothing_says_that_the_load_will_not_fit():
     words = "the load exceeds all capacity in Q2 2027 (erlang: 240 of 200)"
     questions = read({"growth": "+100%", "period": "quarter"}, yes=False, cells=CELLS, bsc=BSCS).questions
-    assert words in next(question.wording for question in questions if question.id == "on sale")
+    on_sale = next(question for question in questions if question.id == "on sale")
+    assert words in on_sale.wording
+    assert on_sale.default is None
     assert any(words in warning for warning in read({"growth": "+100%"}, cells=CELLS, bsc=BSCS).warnings)
 
 
