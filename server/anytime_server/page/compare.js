@@ -4,13 +4,15 @@ import { el, fill, redrawn, table } from "./dom.js";
 import { Follower } from "./follower.js";
 import { linkButton } from "./handing-over.js";
 import { badge, errorNotice } from "./notices.js";
-import { differences } from "./plan/differences.js";
+import { differences, differingParts } from "./plan/differences.js";
 import { duration, figure, meaning, proof, ranking, standing, title } from "./words.js";
 
 const SIDES = ["A", "B"];
 
 export function compareView(jobs, signal) {
   const [notices, scores, plans] = [el("div"), el("div"), el("div", { class: "stack" })];
+  const caution = el("div");
+  let parts = null;
   const showScores = redrawn(scores, scoresCard);
   const onError = (error) => fill(notices, errorNotice("That did not work.", error.message));
   const sides = jobs.map((job, n) => {
@@ -25,6 +27,7 @@ export function compareView(jobs, signal) {
   function onPlan() {
     const [a, b] = sides.map((side) => side.state);
     if (!a.incumbent || !b.incumbent) return;
+    if (!parts) fill(caution, cautionNotice((parts = differingParts(a.problem, b.problem))));
     const groups = differences(a.problem, a.incumbent.plan, b.problem, b.incumbent.plan);
     fill(plans, groups.length ? groups.map(differenceCard) : el("p", { class: "card" }, "The two plans do the same."));
   }
@@ -35,7 +38,14 @@ export function compareView(jobs, signal) {
     { class: "pair" },
     sides.map((side) => side.element),
   );
-  return el("div", { class: "stack narrow" }, top, notices, pair, scores, plans);
+  return el("div", { class: "stack narrow" }, top, notices, pair, caution, scores, plans);
+}
+
+function cautionNotice(parts) {
+  const lead = el("strong", {}, "These jobs are not of the same network. ");
+  const listed = parts.map((part) => part.replaceAll("_", " ")).join(", ");
+  const words = `They differ in: ${listed}. So a lower score need not mean a better plan.`;
+  return parts.length > 0 && el("p", { class: "notice tone-warn" }, lead, words);
 }
 
 function sideCard(job, side) {
@@ -58,10 +68,13 @@ function sideCard(job, side) {
   };
 }
 
-/** A proof is of a whole level, so a criterion that shares one shows none. */
+/** A proof is of a whole level, so a criterion that shares one says with which. */
 function scoresOf({ best, levels, started }) {
-  const alone = levels.filter(({ criteria }) => criteria.length === 1);
-  const proofs = Object.fromEntries(alone.map((level) => [level.criteria[0], proof(level)]));
+  const shared = (level, name) => {
+    const [[tone, text], others] = [proof(level), level.criteria.filter((other) => other !== name)];
+    return [tone, others.length ? `${text}, together with ${title(others)}` : text];
+  };
+  const proofs = Object.fromEntries(levels.flatMap((level) => level.criteria.map((name) => [name, shared(level, name)])));
   return { counts: best.violations, ranked: started.levels.flat(), proofs };
 }
 
@@ -72,7 +85,7 @@ function scoresCard(a, b) {
     el(
       "td",
       {},
-      ranked.includes(name) ? proofs[name] && badge(proofs[name]) : el("span", { class: "muted" }, "not ranked"),
+      ranked.includes(name) ? badge(proofs[name]) : el("span", { class: "muted" }, "not ranked"),
     ),
   ];
   const rows = [...new Set([...a.ranked, ...b.ranked, ...differing])].map((name) =>

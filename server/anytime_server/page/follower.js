@@ -9,10 +9,12 @@ import { JobState } from "./job-state.js";
 const PROBLEM_VERSION = 2;
 const SILENCE = 20_000; // A running job reports four times a second, so this is a link that died without closing.
 const LEAST_REST = 400;
-const ENDS_A_WATCH = ["unknown_job", "storage", "criterion", "internal", "bad_message"];
+const SEE_JOBS = "Those that it has are listed under Jobs.";
+const ENDS_A_WATCH = ["storage", "criterion", "internal", "bad_message"];
 
 export class Follower {
   state = new JobState();
+  isCutOff = false; // From the server, so that the state may be out of date.
   #job;
   #signal;
   #listeners;
@@ -45,8 +47,12 @@ export class Follower {
   async #follow() {
     while (!this.state.finished && !this.state.failure) {
       this.#socket = await connect(this.#signal);
+      this.isCutOff = false;
+      this.#changed();
       if (!this.#signal.aborted) await this.#watch(this.#socket);
       this.#socket.close();
+      this.isCutOff = !this.state.finished && !this.state.failure;
+      this.#changed();
       await pause(LEAST_REST);
     }
   }
@@ -75,6 +81,7 @@ export class Follower {
 
   #take(event) {
     if (event.type !== "error") this.state.add(event);
+    else if (event.code === "unknown_job") this.state.failure = `This server has no job "${this.#job}". ${SEE_JOBS}`;
     else if (ENDS_A_WATCH.includes(event.code)) this.state.failure = event.message;
     else this.#report(new Error(event.message));
     if (event.type === "finished" || this.state.failure) this.#unconfirmed.clear();

@@ -6,16 +6,21 @@ import { Follower } from "./follower.js";
 import { downloadButtons, linkButton } from "./handing-over.js";
 import { levelTiles } from "./levels.js";
 import { badge, errorNotice, warningsNotice } from "./notices.js";
+import { outages, outagesNotice } from "./outages.js";
 import { PlanView } from "./plan/view.js";
 import { editPriorities } from "./priorities.js";
 import { SERVICE, counted, duration, standing } from "./words.js";
+
+const STILL_IMPROVING = "The plan was still improving when the run ended. A longer run may well find a better one.";
+const LAST_STRETCH = 0.25; // Of a run's time.
 
 export function jobView(job, signal) {
   const name = el("h1", {}, `Job ${job}`);
   const status = el("span", { role: "status" });
   const facts = el("p", { class: "muted" }, "Connecting…");
   const clock = el("progress", { "aria-label": "Time used", hidden: true });
-  const [notices, failure, warnings] = [el("div"), el("div"), el("div")];
+  const [notices, failure, warnings, unserved] = [el("div"), el("div"), el("div"), el("div")];
+  const caution = el("p", { class: "notice tone-warn caution" });
   const levels = el("ol", { class: "levels", "aria-label": "Levels, the most important first" });
   const plan = el("section", { "aria-label": "The plan" });
   const downloads = downloadButtons(job, notices);
@@ -27,9 +32,11 @@ export function jobView(job, signal) {
   const showLevels = redrawn(levels, () => levelTiles(follower.state.levels));
   const showWarnings = redrawn(warnings, (texts) => warningsNotice(texts, warnings.firstChild?.open));
   const showFailure = redrawn(failure, (message) => message && errorNotice("This job cannot be shown.", message));
+  const showOutages = redrawn(unserved, outagesNotice);
   const onError = (error) => fill(notices, errorNotice("That did not work.", error.message));
   const planView = new PlanView(plan, {
     explain: async (ids) => (await request({ type: "explain", job, ids })).reasons,
+    onTimeline: (timeline) => showOutages(outages(timeline), timeline.network.catalog.size > 0),
   });
   const follower = new Follower(job, signal, {
     onChange,
@@ -53,6 +60,7 @@ export function jobView(job, signal) {
       state.levels.map((level) => level.least),
     );
     showWarnings(state.warnings);
+    setText(caution, wasImproving(state) ? STILL_IMPROVING : "");
     for (const download of downloads) download.disabled = !best;
     if (!live && [stop, reorder].includes(document.activeElement)) downloads[0].focus();
     actions.hidden = false;
@@ -72,12 +80,18 @@ export function jobView(job, signal) {
 
   const heading = el("div", {}, el("div", { class: "toolbar" }, name, status), facts);
   const top = el("div", { class: "toolbar spread" }, heading, actions);
-  return el("div", { class: "stack" }, top, clock, failure, notices, levels, warnings, plan);
+  return el("div", { class: "stack" }, top, caution, clock, failure, notices, unserved, levels, warnings, plan);
 }
 
 function underWay(follower) {
   if (follower.awaits("stop")) return ["warn", "Stopping…"];
-  return follower.awaits("reprioritize") ? ["warn", "Changing priorities…"] : null;
+  if (follower.awaits("reprioritize")) return ["warn", "Changing priorities…"];
+  return follower.isCutOff ? ["warn", "No connection"] : null;
+}
+
+function wasImproving({ finished, best, elapsed, levels }) {
+  if (!best || !["stopped", "time_limit"].includes(finished?.reason) || levels.at(-1).proven) return false;
+  return best.elapsed > (1 - LAST_STRETCH) * elapsed;
 }
 
 function factsOf({ started, best, finished, elapsed, engines }) {

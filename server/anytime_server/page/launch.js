@@ -10,14 +10,18 @@ const TIME_LIMITS = [10, 30, 60, 300, 900, 3600, 8 * 3600];
 const USUAL_LIMIT = 60;
 const MOST_NOTES = 200;
 
-/** `text` is the problem's JSON, which goes back as it came, since parsing would round its numbers. */
-export function launchCard(text, notes) {
+/**
+ * `text` is the problem's JSON, which goes back as it came, since parsing would round its numbers.
+ * `guarded` wraps the action of Plan, which must not start on a reading that is out of date.
+ */
+export function launchCard(text, notes, guarded) {
   let { format, priorities = builtInCriteria(1) } = JSON.parse(text);
   const order = el("p", {}, ranking(priorities));
   const notices = el("div");
   const choices = TIME_LIMITS.map((value) => el("option", { value, selected: value === USUAL_LIMIT }, duration(value)));
   const limit = el("select", {}, choices, el("option", { value: "" }, "Until I stop it"));
-  const plan = button("Plan", () => attempt(start), { class: "primary large" });
+  const onPlan = guarded(() => attempt(start));
+  const plan = button("Plan", onPlan, { class: "primary large" });
 
   async function attempt(action) {
     fill(notices);

@@ -14,6 +14,8 @@ const STEPS = [
   ["Hand it over", "Download work orders for the field and a report for your manager, with what was proven."],
 ];
 
+const CORRECTED = "Your correction had not been read, and now it has. Check what was understood, then press again.";
+
 export class NetworkView {
   #status = el("p", { class: "muted", role: "status" });
   #result = el("div", { class: "stack" });
@@ -72,16 +74,27 @@ export class NetworkView {
   }
 
   #show(name, source) {
-    if (name !== this.#name) this.#answers = {}; // Mending a cell loses no answer.
+    // Mending a cell loses no answer, even in a copy. A mapping brings its own.
+    const isRenamed = name !== this.#name;
+    if (isRenamed && (source.demo || source.opened || /\.toml(,|$)/i.test(name))) this.#answers = {};
+    const forget = () => {
+      this.#answers = {};
+      this.#read({});
+    };
+    const kept =
+      isRenamed &&
+      Object.keys(this.#answers).length > 0 &&
+      remark(`Your answers for ${this.#name} are kept for this file.`, button("Forget them", forget));
     this.#name = name;
     this.#source = source;
     this.element.classList.remove("fresh");
     setText(this.#title, name);
     fill(this.#result);
-    this.#read({});
+    this.#read({}, kept);
   }
 
-  async #read(answers) {
+  /** `notice` stands above the reading. */
+  async #read(answers, notice) {
     this.#answers = Object.fromEntries(Object.entries({ ...this.#answers, ...answers }).filter(([, answer]) => answer));
     this.#reading.abort();
     const { signal } = (this.#reading = new AbortController());
@@ -89,7 +102,7 @@ export class NetworkView {
     this.#result.inert = true;
     try {
       const reading = await request({ type: "import", ...(await this.#source), answers: this.#answers }, signal);
-      fill(this.#result, this.#laidOut(reading));
+      fill(this.#result, Object.keys(reading.answers ?? {}).length > 0 && notice, this.#laidOut(reading));
     } catch (error) {
       if (signal.aborted) return;
       fill(this.#result, errorNotice("That could not be read.", error.message));
@@ -100,7 +113,10 @@ export class NetworkView {
   }
 
   #laidOut({ findings = [], warnings = [], questions = [], faults = [], answers = {}, problem, mapping }) {
-    const reread = (given) => this.#read(given);
+    const reread = (given, notice) => this.#read({ ...corrections(), ...given }, notice);
+    const { element: correcting, corrections } = answersForm(answers, reread);
+    const guarded = (action) => () =>
+      Object.keys(corrections()).length ? reread({}, remark(CORRECTED)) : action();
     const facts = findings.filter(({ subject }) => subject !== "priorities"); // They stand where they can be changed.
     const understood = el(
       "section",
@@ -112,24 +128,31 @@ export class NetworkView {
         facts.map(({ subject, text }) => [el("dt", {}, subject), el("dd", {}, text)]),
       ),
       Object.keys(answers).length > 0 &&
-        el("details", {}, el("summary", {}, "Correct a reading"), answersForm(answers, reread)),
+        el("details", {}, el("summary", {}, "Correct a reading"), correcting),
       mapping &&
         el(
           "div",
           { class: "toolbar" },
-          button("Save the answers", () => save("network.mapping.toml", mapping)),
+          button(
+            "Save the answers",
+            guarded(() => save("network.mapping.toml", mapping)),
+          ),
           el("span", { class: "muted" }, "Drop that file with your next inventory."),
         ),
     );
     const next = [
       faults.length > 0 && mistakesCard(faults),
       questions.length > 0 && questionsForm(questions, reread),
-      problem && launchCard(problem, warnings),
+      problem && launchCard(problem, warnings, guarded),
       warningsNotice(warnings, true),
     ];
     const anything = facts.length > 0 || Object.keys(answers).length > 0;
     return el("div", { class: "reading" }, anything && understood, el("div", { class: "stack" }, next));
   }
+}
+
+function remark(...content) {
+  return el("div", { class: "notice tone-accent toolbar", role: "status" }, content);
 }
 
 function mistakesCard(faults) {

@@ -14,13 +14,14 @@ export function questionsForm(questions, onAnswers) {
   );
 }
 
-/** Only the answers that were changed are handed over. One that was emptied is to be asked or guessed anew. */
+/** `corrections()` gives the answers that were changed. One that was emptied is to be asked or guessed anew. */
 export function answersForm(answers, onAnswers) {
   const inputs = Object.entries(answers).map(([id, value]) => [id, el("input", { type: "text", value })]);
   const changed = () => inputs.filter(([id, input]) => input.value !== answers[id]);
-  return form(
+  const corrections = () => Object.fromEntries(changed().map(([id, input]) => [id, input.value.trim()]));
+  const element = form(
     { class: "stack" },
-    () => onAnswers(Object.fromEntries(changed().map(([id, input]) => [id, input.value.trim()]))),
+    () => onAnswers(corrections()),
     el(
       "p",
       { class: "muted" },
@@ -33,6 +34,7 @@ export function answersForm(answers, onAnswers) {
     ),
     el("div", {}, el("button", {}, "Read again")),
   );
+  return { element, corrections };
 }
 
 function questionField({ wording, choices = [], hint, default: usual, objection }, number) {

@@ -75,8 +75,9 @@ export function standing({ state, reason, position }) {
 }
 
 /** A tone and a text, for one of a job's levels. */
-export function proof({ value, least, proven }) {
+export function proof({ criteria, value, least, proven }) {
   if (value === null) return ["plain", "No plan yet"];
+  if (proven && value > 0 && SERVICE.includes(criteria[0])) return ["bad", "Proven unavoidable"];
   if (proven) return ["good", "✓ Proven best"];
   if (value === 0) return ["plain", "Cannot be lower"];
   return least ? ["warn", `Within ${figure(value - least)} of best`] : ["plain", "Not proven"];

@@ -136,6 +136,35 @@ def test_an_inventory_is_mended_and_its_questions_are_answered(page, site):
     expect(page.get_by_text("passed over as totals or footnotes")).to_be_visible()
 
 
+def test_a_shortfall_is_asked_about_and_shown_and_no_correction_is_passed_over(page, site):
+    cells, controllers = Path("cells.csv").absolute(), Path("bsc.csv").absolute()
+    cells.write_text("Cell,Site,BSC,Erlang,Status,Growth per quarter\nA1,A,B1,40,Live,50%\nN1,N,,200,Planned,50%\n")
+    controllers.write_text("BSC,Max Erlang\nB1,100\n")
+    page.goto(site)
+    choose(page, cells, controllers)
+    on_sale = page.get_by_role("group", name="Which controllers can be bought?")
+    expect(on_sale).to_contain_text("exceeds all capacity")
+    expect(on_sale.locator(":checked")).to_have_count(0)
+    on_sale.get_by_role("radio", name="buy nothing").check()
+    button(page, "Continue").click()
+    expect(button(page, "Plan")).to_be_visible()
+    choose(page, cells.rename("copy.csv").absolute(), controllers)
+    expect(button(page, "Forget them")).to_be_visible()
+
+    page.get_by_text("Correct a reading").click()
+    page.get_by_label("start", exact=True).fill("Q1 2040")
+    button(page, "Plan").click()
+    expect(page.get_by_text("Your correction had not been read")).to_be_visible()
+    expect(page.locator(".findings")).to_contain_text("Q1 2040")
+    plan(page)
+    expect(status(page)).to_have_text("Finished: proven best")
+    notice = page.locator(".outages")
+    expect(notice).to_contain_text("cuts off 1 live transceiver, first in Q3 2040")
+    expect(notice).to_contain_text("leaves 1 new transceiver waiting, first in Q1 2040")
+    expect(notice).to_contain_text("Nothing is on sale")
+    expect(tiles(page).first.locator(".badge")).to_have_text("Proven unavoidable")
+
+
 def test_dropped_problems_are_compared_on_a_tablet_and_their_names_stay_text(new_page, site):
     page = new_page(viewport={"width": 768, "height": 1024}, color_scheme="dark", has_touch=True)
     drop = """([name, text]) => {
@@ -166,6 +195,7 @@ def test_dropped_problems_are_compared_on_a_tablet_and_their_names_stay_text(new
     button(page, "Compare").click()
     expect(page.locator(".pair a")).to_have_text([MARKUP] * 2)
     expect(page.get_by_role("row", name="Upgrades upgrade steps")).to_contain_text("B is lower by 1")
+    expect(page.get_by_text("not of the same network").locator("..")).to_contain_text("They differ in: controllers.")
     expect(page.locator(".difference").last).to_contain_text(MARKUP)
     assert page.evaluate(fits)
     assert page.locator("main img, main b").count() == 0
@@ -191,6 +221,7 @@ def test_a_job_outlives_its_tab_and_its_server(new_page, errors, monkeypatch):
         expect(status(page)).to_have_text("Running")
 
     expect(page.locator("#connection")).to_contain_text("Trying again")
+    expect(status(page)).to_have_text("No connection")
     button(page, "Stop").click()
     expect(status(page)).to_have_text("Stopping…")
     with server("--state", "state", "--port", url.rpartition(":")[2]):
@@ -252,7 +283,7 @@ def test_open_shows_its_file_again_after_a_reload(page):
 
 def test_a_link_to_an_unknown_job_says_so(page, site):
     page.goto(f"{site}#job=gone")
-    expect(page.get_by_role("alert")).to_contain_text("gone")
+    expect(page.get_by_role("alert")).to_contain_text('no job "gone". Those that it has are listed under Jobs')
     expect(button(page, "Stop")).to_have_count(0)
 
 

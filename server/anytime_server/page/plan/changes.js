@@ -33,20 +33,23 @@ export function changes({ timeline, period }) {
   ];
   const unconnected = [];
   for (let t = now.links.indexOf(NONE); t >= 0; t = now.links.indexOf(NONE, t + 1)) unconnected.push(t);
+  const retired = [...controllers.keys()].filter((c) => controllers[c].last_period === period - 1);
   const groups = [
+    ["retired", retired, hardware(() => `after ${network.periodName(period - 1)}`)],
     ["purchases", now.purchases, hardware(({ model, area }) => `${model} in ${area}`)],
     ["upgrades", now.upgrades, hardware((_, c) => `step ${timeline.steps(c, period).length}`)],
     ["switchOffs", now.switchOffs, hardware(({ running_cost }) => `saves ${number(running_cost)} a period`)],
     ["unconnected", unconnected, (t) => atSite(network.siteOf[t], t, `at ${network.transceivers[t].site}`)],
     ["moves", now.moves, (m) => atSite(m.site, m.transceiver, `${controllers[m.from].id} → ${controllers[m.to].id}`)],
   ].filter(([, items]) => items.length);
+  const heading = (kind) => (kind === "retired" ? "Retired" : [markIcon(kind), MARKS[kind].name]);
   const row = ([kind, id, name, words]) => el("li", {}, link(kind, id, name), el("span", { class: "muted" }, words));
   return [
     el("h3", {}, period ? `Changes in ${network.periodName(period)}` : "The network today"),
     note("Select a site or a controller for its figures and reasons."),
     ...(groups.length || !period ? [] : [el("p", {}, "Nothing is moved, bought, upgraded or switched off.")]),
     ...groups.flatMap(([kind, items, describe]) => [
-      el("h4", {}, markIcon(kind), MARKS[kind].name, el("span", { class: "muted" }, number(items.length))),
+      el("h4", {}, heading(kind), el("span", { class: "muted" }, number(items.length))),
       el("ul", { class: "plan-pairs" }, ...items.slice(0, MOST_LISTED).map(describe).map(row)),
       ...(items.length > MOST_LISTED ? [note(`and ${number(items.length - MOST_LISTED)} more`)] : []),
     ]),

@@ -39,10 +39,11 @@ export function loads({ timeline, looks, period, controller }, most) {
   ]);
   const when = period ? network.periodName(period) : `Today, with the loads of ${network.periodName(1)}`;
   const margins = over ? `${number(over)} over the safety margin (▲)` : "none over the safety margin";
+  const tick = shown.some(({ margin }) => margin < 1) ? " The tick marks the margin." : "";
   const more = el("button", { type: "button", class: "plan-link", "data-action": "more" }, "Show more");
   return [
     el("h3", {}, "Load by controller"),
-    note(`${when}: ${counted(all.length, "controller")}, ${margins}. The tick marks the margin.`),
+    note(`${when}: ${counted(all.length, "controller")}, ${margins}.${tick}`),
     chart(
       ["Controller", network.resources.length > 1 ? "Fullest resource" : "Capacity", "Used", "Load"],
       rows,

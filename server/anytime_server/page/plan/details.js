@@ -23,6 +23,15 @@ function heading(words, ...title) {
   return [el("div", { class: "plan-title" }, el("h3", {}, ...title), close), note(words.filter(Boolean).join(" · "))];
 }
 
+/** What to say of a selection for which the server has no reasons. */
+export function withoutReasons({ timeline: { network, controllers }, controller: c }) {
+  if (!controllers[c]) return "The plan changes nothing here.";
+  const last = controllers[c].last_period;
+  return last < network.periods
+    ? `It retires after ${network.periodName(last)}, so whatever is on it must leave. That date is given, not planned.`
+    : "The plan does not buy, upgrade or switch off this controller.";
+}
+
 /** `reasons` are the nodes that say why. */
 export function siteDetails({ timeline, looks, period, site: s }, reasons) {
   const { network, controllers } = timeline;

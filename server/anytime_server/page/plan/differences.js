@@ -8,11 +8,13 @@ const MOST_ROWS = 50;
 /** Groups of `{title, total, rows: [[subject, inA, inB]]}`, without those in which nothing differs. */
 export function differences(problemA, planA, problemB, planB) {
   const timelines = [new Timeline(new Network(problemA), planA), new Timeline(new Network(problemB), planB)];
+  const movesWhole = (site) =>
+    timelines.every(({ network }) => network.siteIndex.has(site) && network.isWhole(network.siteIndex.get(site)));
   const groups = [
     ["Purchases", purchases, "none"],
     ["Upgrades", upgrades, "none"],
     ["Switch-offs", switchOffs, "not switched off"],
-    ["Connections", routes, "not in the problem"],
+    ["Connections", (timeline) => routes(timeline, movesWhole), "not in the problem"],
   ];
   return groups
     .map(([title, describe, otherwise]) => {
@@ -22,6 +24,13 @@ export function differences(problemA, planA, problemB, planB) {
       return { title, total: subjects.length, rows: subjects.slice(0, MOST_ROWS).map(row) };
     })
     .filter(({ total }) => total);
+}
+
+/** The parts of two problems that differ, leaving out their names and priorities. */
+export function differingParts(problemA, problemB) {
+  return Object.keys({ ...problemA, ...problemB })
+    .filter((part) => !["format", "name", "priorities"].includes(part))
+    .filter((part) => JSON.stringify(problemA[part]) !== JSON.stringify(problemB[part]));
 }
 
 /** Periods are compared by number, as two problems may name them differently. */
@@ -54,8 +63,8 @@ const upgrades = (timeline) => byController(timeline, (_, c) => timeline.upgrade
 
 const switchOffs = (timeline) => byController(timeline, (_, c) => [timeline.offFrom[c]].filter(Number.isFinite));
 
-/** By transceiver, its controllers in turn. */
-function routes(timeline) {
+/** By transceiver, its controllers in turn. A site that moves whole has one entry, with each of its distinct routes. */
+function routes(timeline, movesWhole) {
   const { network, periods } = timeline;
   const names = namesIn(timeline);
   const route = (t) => {
@@ -70,5 +79,11 @@ function routes(timeline) {
     }
     return { same: same.join("\n"), text: text.join(", then ") };
   };
-  return new Map(network.transceivers.map(({ id }, t) => [id, route(t)]));
+  const subjects = network.transceivers.map(({ id, site }) => (movesWhole(site) ? `Site ${site}` : id));
+  const together = ([subject, own]) => {
+    const all = own.map(route);
+    const texts = new Set(all.map(({ text }) => text));
+    return [subject, { same: all.map(({ same }) => same).join("\n\n"), text: [...texts].join("; ") }];
+  };
+  return new Map([...Map.groupBy(subjects.keys(), (t) => subjects[t])].map(together));
 }

@@ -100,10 +100,12 @@ export class Layout {
       for (let s = 0; s < home.length; s++) if (this.cells[s]) served[home[s]]?.push(s);
     }
     const spread = spreader(0.6);
+    const { left, right, top, bottom } = this.bounds;
+    const setApart = separator(Math.sqrt(((right - left) * (bottom - top)) / Math.max(12 * controllers.length, 120)));
     const places = controllers.map((controller, c) => {
       if (!this.#isOnGround(controller)) return null;
       if (hasPosition(controller)) return spread(this.#project(controller));
-      return spread(served[c].length ? this.#middleOf(served[c]) : this.#centres.get(controller.area));
+      return setApart(served[c].length ? this.#middleOf(served[c]) : this.#centres.get(controller.area));
     });
     const shelved = [...places.keys()].filter((c) => !places[c]);
     for (const [area, own] of Map.groupBy(shelved, (c) => controllers[c].area)) {
@@ -135,6 +137,20 @@ function projection(sites) {
   const width = degreesWide * squeeze;
   const unit = Math.max(Math.sqrt((width * height) / sites.length), Math.max(width, height) / sites.length) || 0.01;
   return (place) => [((place.lon - lon) * squeeze) / unit, (lat - place.lat) / unit];
+}
+
+/** A function that moves a point along a spiral until it is `gap` from all those before it. */
+function separator(gap) {
+  const taken = [];
+  return ([x, y]) => {
+    for (let n = 0; ; n++) {
+      const [reach, angle] = [0.5 * gap * Math.sqrt(n), n * GOLDEN_ANGLE];
+      const point = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
+      if (taken.some(([a, b]) => (a - point[0]) ** 2 + (b - point[1]) ** 2 < gap ** 2)) continue;
+      taken.push(point);
+      return point;
+    }
+  };
 }
 
 /** A function that sets points on a spiral if their spot is taken, so that each can be seen and selected. */

@@ -234,7 +234,8 @@ export class Painting {
     const radius = Math.max(4, Math.min(camera.scale * 0.36, 9));
     const seen = this.inDetail ? [...this.places.keys()] : [];
     const shown = seen.filter((c) => isSeen(c) && inService(timeline.controllers[c], period));
-    for (const c of shown) {
+    const selectedLast = shown.toSorted((a, b) => (a === this.controller) - (b === this.controller));
+    for (const c of selectedLast) {
       const isOn = timeline.isOn(c, period);
       this.#shape(c, ...this.#placeOf(c), radius);
       this.#stroke(colours.panel, 5);

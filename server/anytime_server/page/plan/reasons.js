@@ -15,15 +15,15 @@ export class Reasons {
     this.#changed = changed;
   }
 
-  /** The nodes to show now. `changed` is called when there may be newer ones. */
-  about(id, plan) {
+  /** The nodes to show now, with `otherwise` if there is no reason. `changed` is called when there may be newer ones. */
+  about(id, plan, otherwise) {
     if (this.#asked?.id !== id) this.#asked = { id };
     const asked = this.#asked;
     if (asked.plan !== plan && !asked.isBusy) this.#ask(asked, plan);
     const heading = el("h4", {}, "Why", el("span", { class: "muted" }, asked.answered === plan ? "" : "updating…"));
     if (asked.texts?.length)
       return [heading, el("ul", { class: "plan-reasons" }, ...asked.texts.map((t) => el("li", {}, t)))];
-    return [heading, note(asked.fault ?? (asked.texts ? "The plan changes nothing here." : ""))];
+    return [heading, note(asked.fault ?? (asked.texts ? otherwise : ""))];
   }
 
   async #ask(asked, plan) {

@@ -1,4 +1,4 @@
-// Find a controller, a site or a transceiver by a part of its name.
+// Find a controller, a site or a transceiver by a part of its name, or of a name among its own columns.
 
 import { el } from "../dom.js";
 import { link, note } from "./parts.js";
@@ -33,15 +33,20 @@ export function searchBox(timeline) {
   return box;
 }
 
-/** The shortest names first, which puts an exact one at the top. */
+/** Ids before other names, and the shortest first, which puts an exact one at the top. */
 function matches({ network, controllers }, wanted) {
+  const has = (text) => typeof text === "string" && text.toLowerCase().includes(wanted);
   const among = (units, kind) =>
-    units.filter(({ id }) => id.toLowerCase().includes(wanted)).map((unit) => ({ unit, kind }));
+    units.flatMap((unit) => {
+      const name = has(unit.id) ? unit.id : Object.values(unit.extra ?? {}).find(has);
+      return name ? [{ unit, kind, name }] : [];
+    });
   return [...among(controllers, "controller"), ...among(network.sites, "site"), ...among(network.transceivers, null)]
-    .sort((a, b) => a.unit.id.length - b.unit.id.length)
+    .sort((a, b) => (a.name !== a.unit.id) - (b.name !== b.unit.id) || a.name.length - b.name.length)
     .slice(0, MOST_FOUND)
-    .map(({ unit, kind }) => {
-      const words = el("span", { class: "muted" }, kind ? `${kind} in ${unit.area}` : `at ${unit.site}`);
+    .map(({ unit, kind, name }) => {
+      const where = kind ? `${kind} in ${unit.area}` : `at ${unit.site}`;
+      const words = el("span", { class: "muted" }, name === unit.id ? where : `${name} · ${where}`);
       return link(kind ?? "site", kind ? unit.id : unit.site, unit.id, words);
     });
 }

@@ -3,7 +3,7 @@
 import { el, setText } from "../dom.js";
 import { changes, legend } from "./changes.js";
 import { loads, money } from "./charts.js";
-import { controllerDetails, siteDetails } from "./details.js";
+import { controllerDetails, siteDetails, withoutReasons } from "./details.js";
 import { Layout } from "./layout.js";
 import { looksOf } from "./looks.js";
 import { SiteMap } from "./map.js";
@@ -29,6 +29,7 @@ export class PlanView {
   #root;
   #map;
   #explain;
+  #onTimeline;
   #reasons;
   #network = null;
   #layout = null;
@@ -42,8 +43,9 @@ export class PlanView {
   #arePanelsStale = false;
   #settling = 0;
 
-  /** `explain(ids)` gives a promise of texts. */
-  constructor(container, { explain }) {
+  /** `explain(ids)` gives a promise of texts. `onTimeline` hears of each plan that is drawn. */
+  constructor(container, { explain, onTimeline }) {
+    this.#onTimeline = onTimeline;
     this.#explain = explain;
     this.#map = new SiteMap({ changed: () => this.#repaint(), selected: (found) => this.#select(found) });
     const search = searchBox(() => this.#shown?.timeline);
@@ -86,6 +88,7 @@ export class PlanView {
     const layout = this.#layout;
     const looks = looksOf(timeline, layout.pairs, this.#earlierLooks);
     this.#shown = { plan, spendings, timeline, layout, looks, places: layout.placeControllers(timeline) };
+    if (plan) this.#onTimeline?.(timeline);
     if (plan && this.#slider.disabled) Object.assign(this.#slider, { disabled: false, value: 1 });
     this.#arePanelsStale = true;
   }
@@ -167,7 +170,7 @@ export class PlanView {
     const { plan, spendings, site, controller } = scene;
     this.#arePanelsStale = false;
     const details = site !== NONE ? siteDetails : controller !== NONE ? controllerDetails : null;
-    const reasons = details && plan ? this.#reasons.about(this.#selection.id, plan) : [];
+    const reasons = details && plan ? this.#reasons.about(this.#selection.id, plan, withoutReasons(scene)) : [];
     renew(this.#side, ...(details ? details(scene, reasons) : changes(scene)));
     renew(this.#legend, ...legend(scene));
     renew(this.#loads, ...loads(scene, this.#loadsListed));
