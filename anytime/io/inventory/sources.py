@@ -44,7 +44,7 @@ def sheets_in(files: Mapping[str, bytes], source: str) -> tuple[list[Sheet], lis
             sheets.append(read_csv(name, content, log, _fit))
         else:
             refuse_other_spreadsheet(source, content)
-            raise log.refusal("is no workbook or CSV file; name one of those, or a folder of CSV files")
+            raise log.refusal("is no workbook or CSV file; give a workbook (.xlsx), or CSV files")
     log.raise_faults()
     return [sheet for sheet in sheets if sheet], log.notes
 

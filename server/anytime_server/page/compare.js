@@ -74,7 +74,9 @@ function scoresOf({ best, levels, started }) {
     const [[tone, text], others] = [proof(level), level.criteria.filter((other) => other !== name)];
     return [tone, others.length ? `${text}, together with ${title(others)}` : text];
   };
-  const proofs = Object.fromEntries(levels.flatMap((level) => level.criteria.map((name) => [name, shared(level, name)])));
+  const proofs = Object.fromEntries(
+    levels.flatMap((level) => level.criteria.map((name) => [name, shared(level, name)])),
+  );
   return { counts: best.violations, ranked: started.levels.flat(), proofs };
 }
 

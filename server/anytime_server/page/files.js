@@ -3,11 +3,16 @@
 import { el } from "./dom.js";
 
 const MOST_BYTES = 190 * 2 ** 20; // In base64, this nearly fills the largest message that a server takes.
+const PLAN = /^\s*\{\s*"format"\s*:\s*"anytime-plan\//;
 
 /** The `files` of an `import` request. */
 export async function uploads(files) {
   if (files.reduce((sum, file) => sum + file.size, 0) > MOST_BYTES) {
     throw new Error(`That is over ${MOST_BYTES / 2 ** 20} MB. Leave out the sheets or files that are not needed.`);
+  }
+  for (const file of files) {
+    if (!PLAN.test(await file.slice(0, 200).text().catch(String))) continue;
+    throw new Error(`${file.name} is a plan. Drop the inventory or the problem, or find the plan's job under Jobs.`);
   }
   return Promise.all(files.map(async (file) => ({ name: file.name, data: await base64(file) })));
 }

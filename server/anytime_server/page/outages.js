@@ -25,7 +25,8 @@ export function outages({ network, periods }) {
 export function outagesNotice(sentences, isAnythingOnSale) {
   const remedy = isAnythingOnSale
     ? "The map marks them in each period. Select one for the reason."
-    : 'Nothing is on sale, so no controller can be bought. Add a price list or a catalog, or for an inventory answer "on sale" with "largest" under "Correct a reading", and plan again.';
+    : 'Nothing is on sale, so no controller can be bought. Add a price list or a catalog, ' +
+      'or for an inventory answer "on sale" with "largest" under "Correct a reading", and plan again.';
   return (
     sentences.length > 0 &&
     el("div", { class: "notice tone-bad outages" }, el("strong", {}, sentences.join(" ")), el("p", {}, remedy))

@@ -177,6 +177,8 @@ def test_dropped_problems_are_compared_on_a_tablet_and_their_names_stay_text(new
     page.goto(site)
     page.evaluate(drop, ["cut.json", json.dumps(problem)[:-9]])
     expect(page.get_by_role("alert")).to_be_visible()
+    page.evaluate(drop, ["old.json", json.dumps({"format": "anytime-plan/1"})])
+    expect(page.get_by_role("alert")).to_contain_text("old.json is a plan")
     jobs = []
     for capacity in (13, 25):
         problem["controllers"][0] |= {"id": MARKUP, "capacity": capacity}

@@ -158,6 +158,17 @@ def test_selecting_by_pointer_and_keyboard_gives_figures_and_reasons_as_text(pag
     expect(title).to_have_text("West")
 
 
+def test_a_retirement_is_a_change_and_a_site_is_found_by_its_own_name(page, show):
+    sites = [{"id": "s", "area": "A", "extra": {"Name": "Harbour"}}]
+    network = operator_problem([ctr("Old", 9, last_period=1)], [trx("t", 1, site="s")], periods=2, sites=sites)
+    details = show(network, {"plan": {}})
+    page.get_by_role("slider").fill("2")
+    expect(details.get_by_role("listitem").first).to_have_text("Oldafter Period 1")
+    page.get_by_role("searchbox").fill("harb")
+    page.keyboard.press("Enter")
+    expect(details.get_by_role("heading", level=3)).to_have_text("s")
+
+
 def test_on_a_dark_tablet_a_tap_selects_and_nothing_spills(new_page, show, row_of_three):
     tablet = new_page(viewport={"width": 768, "height": 1024}, has_touch=True, color_scheme="dark")
     details = show(*row_of_three, tablet)
@@ -228,3 +239,8 @@ def test_differences_ignore_what_purchases_are_called_and_count_what_they_leave_
     changes = [{"transceiver": f"t{n}", "period": 1, "controller": "B"} for n in range(60)]
     [group] = differences(many, "{}", text({"connections": changes}))
     assert (group["total"], len(group["rows"])) == (60, 50)
+    cells = [trx(f"t{n}", 1, "A", site="s") for n in range(60)]
+    sites = [{"id": "s", "area": "A", "whole": True}]
+    whole = operator_problem([ctr("A", 99), ctr("B", 99)], cells, periods=1, sites=sites)
+    [group] = differences(whole, "{}", text({"connections": changes}))
+    assert group["rows"] == [["Site s", "A", "A, then B from Period 1"]]

@@ -100,8 +100,8 @@ export class Layout {
       for (let s = 0; s < home.length; s++) if (this.cells[s]) served[home[s]]?.push(s);
     }
     const spread = spreader(0.6);
-    const { left, right, top, bottom } = this.bounds;
-    const setApart = separator(Math.sqrt(((right - left) * (bottom - top)) / Math.max(12 * controllers.length, 120)));
+    const ground = this.x.length; // Each site has about a square unit.
+    const setApart = separator(Math.max(0.6, 0.35 * Math.sqrt(ground / Math.max(controllers.length, 10))));
     const places = controllers.map((controller, c) => {
       if (!this.#isOnGround(controller)) return null;
       if (hasPosition(controller)) return spread(this.#project(controller));
@@ -142,12 +142,15 @@ function projection(sites) {
 /** A function that moves a point along a spiral until it is `gap` from all those before it. */
 function separator(gap) {
   const taken = [];
+  const turns = new Map(); // By spot, how far its spiral is known to be full.
   return ([x, y]) => {
-    for (let n = 0; ; n++) {
+    const spot = `${Math.round(x / gap)} ${Math.round(y / gap)}`;
+    for (let n = turns.get(spot) ?? 0; ; n++) {
       const [reach, angle] = [0.5 * gap * Math.sqrt(n), n * GOLDEN_ANGLE];
       const point = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
       if (taken.some(([a, b]) => (a - point[0]) ** 2 + (b - point[1]) ** 2 < gap ** 2)) continue;
       taken.push(point);
+      turns.set(spot, n);
       return point;
     }
   };

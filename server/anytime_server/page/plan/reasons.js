@@ -15,7 +15,7 @@ export class Reasons {
     this.#changed = changed;
   }
 
-  /** The nodes to show now, with `otherwise` if there is no reason. `changed` is called when there may be newer ones. */
+  /** The nodes to show now, or `otherwise`. `changed` is called when there may be newer ones. */
   about(id, plan, otherwise) {
     if (this.#asked?.id !== id) this.#asked = { id };
     const asked = this.#asked;
