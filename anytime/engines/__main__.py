@@ -1,13 +1,14 @@
 """An engine's process: `python -m anytime.engines NAME`, started by the solver.
 
-It reads an EngineSetup and then SolverUpdates on standard input, and writes EngineReports on standard output.
-It ends as soon as its input closes, which happens even if the solver is killed.
+On its channel, it reads an EngineSetup and then SolverUpdates, and writes EngineReports and then an empty line.
+It ends when the solver closes the channel or is gone, and soon after the time limit if the solver is suspended.
 """
 
 import gc
 import os
 import sys
 import threading
+import time
 import traceback
 from importlib import import_module
 from queue import SimpleQueue
@@ -17,8 +18,10 @@ import msgspec
 
 from anytime.engines.messages import EngineSetup, SolverUpdate
 from anytime.errors import InputError
+from anytime.posix.channel import open_channel
 
 _MODULES = {"repair": "anytime.engines.repair.planify", "search": "anytime.engines.search_process"}
+_LOOK_SECONDS = 0.2
 
 
 class Listener:
@@ -29,10 +32,16 @@ class Listener:
         self.setups: SimpleQueue[EngineSetup] = SimpleQueue()
         self._fresh = threading.Event()
         threading.Thread(target=self._listen, args=(lines,), daemon=True).start()
+        threading.Thread(target=self._keep_time, daemon=True).start()
 
     def wait(self, seconds: float | None = None) -> None:
         self._fresh.wait(seconds)
         self._fresh.clear()
+
+    def _keep_time(self) -> None:
+        while (ends_at := self.latest.ends_at) is None or time.monotonic() < ends_at:
+            time.sleep(_LOOK_SECONDS)
+        os._exit(1)
 
     def _listen(self, lines: BinaryIO) -> None:
         try:
@@ -46,14 +55,14 @@ class Listener:
 
 def main(name: str) -> None:
     gc.set_threshold(1_000_000)  # Collect seldom: a network has millions of long-lived objects, and few cycles.
-    # Private copies of the pipes: a stray print then goes to standard error, and harms nothing.
-    with open(os.dup(1), "wb") as reports:
-        os.dup2(2, 1)
-        listener = Listener(open(os.dup(0), "rb"))  # noqa: SIM115
-        engine = import_module(_MODULES[name])
-        for report in engine.run(listener.setups.get(), listener):
-            reports.write(msgspec.json.encode(report) + b"\n")
-            reports.flush()
+    lines, reports = open_channel()
+    listener = Listener(lines)
+    engine = import_module(_MODULES[name])
+    for report in engine.run(listener.setups.get(), listener):
+        reports.write(msgspec.json.encode(report) + b"\n")
+        reports.flush()
+    reports.write(b"\n")
+    reports.flush()
 
 
 def _fail(report: str) -> NoReturn:

@@ -37,6 +37,8 @@ class SolverUpdate(Struct, frozen=True):
     vector: Vector | None = None
     give_way: bool = False
     deadline: float | None = None  # When the time limit runs out, by `time.time`.
+    ends_at: float | None = None  # When the process ends though nobody stops it, by `time.monotonic`.
+    cores: int | None = None  # This run's share, while others run beside it.
 
 
 class EngineReport(Struct, frozen=True):

@@ -40,7 +40,9 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     reducer = network.start and DriftReducer(shared, Random(setup.options.seed))
     while threads.errors.empty():
         update = inbox.latest
-        if update is not adopted and update.plan and update.vector and update.vector < shared.vector:
+        if update.cores is not None:
+            threads.turns.allow(update.cores)
+        if update.vector != adopted.vector and update.plan and update.vector and update.vector < shared.vector:
             adopted = update
             shared.replace(WorkingPlan(network, from_plan(network, update.plan)))
         plan, source, moves = None, None, shared.moves

@@ -27,10 +27,35 @@ class MipTask:
     due: float = 0.0
 
 
+class Turns:
+    """Only so many threads work at once. They take turns in order, as each has work for HiGHS of its own."""
+
+    def __init__(self, places: int) -> None:
+        self._places, self._asked, self._ended = places, 0, 0
+        self._changed = threading.Condition()
+
+    def allow(self, places: int) -> None:
+        with self._changed:
+            self._places = places
+            self._changed.notify_all()
+
+    def take(self) -> None:
+        with self._changed:
+            ticket, self._asked = self._asked, self._asked + 1
+            self._changed.wait_for(lambda: ticket < self._ended + self._places)
+
+    def give_way(self) -> None:
+        with self._changed:
+            self._ended += 1
+            self._changed.notify_all()
+            self.take()
+
+
 class SearchThreads:
     def __init__(self, shared: SharedPlan, workers: int, rng: Random) -> None:
         self.errors: SimpleQueue[Exception] = SimpleQueue()  # Any one ends the process.
         self.hardware_failure: str | None = None
+        self.turns = Turns(workers)
         self._rounds = Rounds(shared)
         self._least_rest = 0.5 if workers == 1 else 0  # A lone thread must find time to search too.
         demands = Demands(shared.network)
@@ -46,7 +71,9 @@ class SearchThreads:
 
     def _work(self, tasks: list[MipTask], rng: Random) -> None:
         try:
+            self.turns.take()
             for _ in self._rounds.run(rng):
+                self.turns.give_way()
                 for task in tasks:
                     if self.hardware_failure is None and time.monotonic() >= task.due:
                         self._carry_out(task)

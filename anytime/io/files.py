@@ -19,6 +19,7 @@ from anytime.io.validation import plain_data, read_plan, read_problem
 from anytime.io.validation.first_version import needs_version_2
 from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.text import parse_json
+from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked, names_of, packed
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem, ProblemV2
@@ -27,6 +28,7 @@ from anytime.phrases import unreadable
 from anytime.protocol import encode
 
 
+@own_arithmetic
 def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[Criterion | str] = ()) -> Problem:
     """Read and validate a problem. It may rank these `criteria`.
 
@@ -68,6 +70,7 @@ def read_json_problem(content: bytes, source: str, custom: Sequence[str]) -> Pro
     return read_quickly(content, custom) or read_problem(parse_json(content, source), source, custom)
 
 
+@own_arithmetic
 def load_plan(path: FilePath) -> Plan:
     """Read a plan. Only `check` can tell whether it is valid for a problem."""
     content, source = read_bytes(path), os.fspath(path)
@@ -90,6 +93,7 @@ def save_plan(plan: Plan, path: FilePath) -> None:
     save_record(plan, path)
 
 
+@own_arithmetic
 def save_problem(problem: Problem, path: FilePath) -> None:
     """As `save_plan`. An .xlsx name gets a workbook, and a folder, or a name that ends with a slash, CSV files.
 
@@ -122,7 +126,7 @@ def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -
 
 def _after_warnings(problem: Problem, notes: list[str]) -> Problem:
     for note in notes:
-        warnings.warn(note, stacklevel=3)
+        warnings.warn(note, stacklevel=4)
     return problem
 
 

@@ -7,15 +7,17 @@ The arithmetic is exact, whatever the caller's decimal context: 0.1 + 0.2 fits a
 """
 
 from collections.abc import Callable, Iterable
-from decimal import Context, Decimal
+from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple
 
+from anytime.model.arithmetic import decimal_context
 from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS, Site, Transceiver, at, each
 from anytime.model.problem import Capacity as Capacity
 from anytime.phrases import measured, plain_number, some
 
-EXACT = Context(prec=2 * (WHOLE_DIGITS + DECIMAL_PLACES))
+EXACT = decimal_context(2 * (WHOLE_DIGITS + DECIMAL_PLACES))
+_USUAL = decimal_context()
 
 Load = Decimal | dict[str, Decimal]
 
@@ -33,7 +35,7 @@ class Use(NamedTuple):
     @property
     def share(self) -> Decimal:
         """1 for a full controller, and 0 for one without capacity."""
-        return self.load / self.capacity if self.capacity else Decimal(0)
+        return _USUAL.divide(self.load, self.capacity) if self.capacity else Decimal(0)
 
 
 def load_of(unit: Transceiver | Site, period: int) -> Load:

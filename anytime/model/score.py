@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from msgspec import Struct
 
 from anytime.errors import InputError, InvalidPlan
+from anytime.model.arithmetic import own_arithmetic
 from anytime.model.capacity import load_of
 from anytime.model.criteria import built_in_counts
 from anytime.model.custom_criteria import Criterion, Link, checked, names_of, subject_of, violations_in
@@ -30,6 +31,7 @@ class Score(Struct, frozen=True):
         return html_table("Score", ["level", "criterion", "violations"], rows)
 
 
+@own_arithmetic
 def check(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -> Score:
     """Score a plan. Raises InvalidPlan if it breaks a required rule, or misstates its violations."""
     return score(Replay(problem, plan), checked(criteria))

@@ -9,6 +9,7 @@ from anytime.errors import bad_input
 from anytime.events import Finished, Incumbent, Progress
 from anytime.io.disk import FilePath
 from anytime.io.validation.scenarios import load_scenarios
+from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked, names_of
 from anytime.model.priorities import Vector, levels_of
 from anytime.model.problem import Problem
@@ -39,6 +40,7 @@ class Outcome(NamedTuple):
     finished: Finished
 
 
+@own_arithmetic
 def compare(
     problem: Problem,
     scenarios: FilePath | Iterable[Mapping[str, Any]],

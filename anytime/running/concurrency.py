@@ -1,5 +1,6 @@
 """Two ways to run trio tasks: in a nursery whose errors come out plain, and in a thread, for other callers."""
 
+import os
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import Future
@@ -52,7 +53,7 @@ class TrioThread(Generic[T]):
     """
 
     def __init__(self, function: Callable[[], Awaitable[T]]) -> None:
-        self._function = function
+        self._function, self._process = function, os.getpid()
         self.readiness: Future[None] = Future()  # Done when the function has called `ready`, or has ended.
         self.outcome: Future[T] = Future()
         self._token: Future[trio.lowlevel.TrioToken] = Future()
@@ -75,6 +76,10 @@ class TrioThread(Generic[T]):
     def raise_failure(self) -> None:
         if self.outcome.done():
             self.outcome.result()
+
+    def is_here(self) -> bool:
+        """False in a fork of the process, which has none of its threads."""
+        return os.getpid() == self._process
 
     def result(self) -> T:
         with self._interruptible():

@@ -1,12 +1,14 @@
 """The engines' processes under one set of priorities."""
 
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from typing import ClassVar
 
 import trio
 from msgspec.structs import replace
 
-from anytime.engines.messages import EngineReport, EngineSetup, SolverUpdate
+from anytime.engines.messages import EngineReport, EngineSetup
 from anytime.errors import InvalidPlan
 from anytime.events import Incumbent
 from anytime.model.problem import Problem
@@ -14,6 +16,9 @@ from anytime.options import Options
 from anytime.posix.processes import cores
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.worker import EngineFailed, Worker
+
+FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
+OVERTIME = 1.0  # So long after the time limit, engines end by themselves: their solver may be suspended.
 
 
 async def compile_search(options: Options) -> None:
@@ -28,6 +33,8 @@ async def compile_search(options: Options) -> None:
 
 
 class Engines:
+    _running: ClassVar[set["Engines"]] = set()  # In this process, such as a server's jobs. They share the cores.
+
     def __init__(
         self,
         setup: EngineSetup,
@@ -38,23 +45,31 @@ class Engines:
     ) -> None:
         """`receive` gets each report, with its engine's name. `deadline` is by `time.time`."""
         self._options, self._deadline, self._pass_on, self._warn = setup.options, deadline, receive, warn
-        threads = min(setup.options.workers or cores(), cores())
+        self._cores = cores()
+        threads = min(setup.options.workers or self._cores, self._cores)
         self._repair = Worker("repair", setup, niceness)
         self._search = Worker(
             "search", replace(setup, options=replace(setup.options, workers=threads), best=None), niceness
         )
         self._hardware_failed = False
+        self._limit = None if deadline is None else time.monotonic() + deadline - time.time()
+        self._end_after(time.monotonic() + FIRST_PLAN_GRACE)
 
     async def run(self, repair_ended: Callable[[bool], Awaitable[None]]) -> None:
         """Until all have ended. `repair_ended` is told whether that engine did all its iterations, or died."""
-        async with open_plain_nursery() as nursery:
-            if self._options.method == "auto":
-                nursery.start_soon(self._run, self._search)
-            await repair_ended(await self._run(self._repair))
+        self._running.add(self)
+        try:
+            async with open_plain_nursery() as nursery:
+                if self._options.method == "auto":
+                    nursery.start_soon(self._run, self._search)
+                await repair_ended(await self._run(self._repair))
+        finally:
+            self._running.discard(self)
 
     def share(self, best: Incumbent) -> None:
         """Give the search a plan that it did not find."""
-        self._search.tell(SolverUpdate(best.plan, best.vector, deadline=self._deadline))
+        self._search.tell(plan=best.plan, vector=best.vector, deadline=self._deadline)
+        self._end_after(0)
 
     def states(self) -> dict[str, str]:
         states = {"repair": self._repair.state}
@@ -75,6 +90,7 @@ class Engines:
 
     async def _receive(self, worker: Worker, report: EngineReport) -> None:
         self._pace_repair()
+        self._search.tell(cores=max(self._cores // len(self._running), 1))
         if report.hardware_failure is not None and not self._hardware_failed:
             self._hardware_failed = True
             self._warn_of_death("hardware", report.hardware_failure)
@@ -83,5 +99,10 @@ class Engines:
     def _warn_of_death(self, engine: str, cause: object) -> None:
         self._warn(f"a {engine} engine died, and the run goes on without it: {cause}")
 
+    def _end_after(self, earliest: float) -> None:
+        if self._limit is not None:
+            for worker in (self._repair, self._search):
+                worker.tell(ends_at=max(self._limit, earliest) + OVERTIME)
+
     def _pace_repair(self) -> None:
-        self._repair.tell(SolverUpdate(give_way=self._search.state == "running" and self._options.iterations is None))
+        self._repair.tell(give_way=self._search.state == "running" and self._options.iterations is None)

@@ -107,8 +107,9 @@ class Handle(ABC):
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._soon(self._leaving.set)
-        self._thread.result()
+        if self._thread.is_here():
+            self._soon(self._leaving.set)
+            self._thread.result()
 
     def _new_thread(self) -> TrioThread[None]:
         self._leaving = trio.Event()

@@ -8,6 +8,7 @@ from typing import Unpack
 
 from anytime.io.files import load
 from anytime.io.validation import plain_data, read_options
+from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked, names_of
 from anytime.model.priorities import Levels
 from anytime.model.problem import Problem
@@ -27,6 +28,7 @@ def solve(problem: Problem, *, criteria: Iterable[Criterion] = (), **options: Un
     return Run(*prepare(problem, options, criteria), criteria)
 
 
+@own_arithmetic
 def prepare(problem: Problem, options: OptionKeywords, criteria: Iterable[Criterion | str]) -> tuple[Problem, Options]:
     """Check a script's arguments."""
     names = names_of(criteria)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from decimal import localcontext
 from functools import partial
 
 import trio
@@ -13,6 +14,7 @@ from anytime.analysis.warnings import problem_warnings
 from anytime.engines.messages import EngineReport, EngineSetup
 from anytime.errors import InputError, InvalidPlan
 from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
+from anytime.model.arithmetic import decimal_context
 from anytime.model.custom_criteria import Criterion, names_of, packed
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, levels_of, priorities_of, vector_of
@@ -23,14 +25,13 @@ from anytime.options import Options
 from anytime.phrases import counted
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.concurrency import open_plain_nursery
-from anytime.running.engines import Engines
+from anytime.running.engines import FIRST_PLAN_GRACE, Engines
 from anytime.running.scoring import Scorer
 from anytime.whatif.start_plan import StartPlan
 
 PROGRESS_INTERVAL = 0.25
 LAST_WARNINGS = 200  # Of the best plan's, so many are repeated as events at the end. Thousands would delay a stop.
-FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however short its time limit.
-# A stop waits for it too, this long for each transceiver and period: on a large network, no plan comes sooner.
+# A stop waits for the first iteration, this long for each transceiver and period: no large plan comes sooner.
 GRACE_PER_CONNECTION = 3e-5
 
 
@@ -105,10 +106,11 @@ class Solver:
 
         Raises InputError if a criterion fails on the first plan.
         """
-        async with open_plain_nursery() as nursery:
-            nursery.start_soon(self._prepare, warned)
-            await self._solve()
-        self._finish()
+        with localcontext(decimal_context()):  # Its tasks and threads inherit this.
+            async with open_plain_nursery() as nursery:
+                nursery.start_soon(self._prepare, warned)
+                await self._solve()
+            self._finish()
 
     async def _prepare(self, warned: bool) -> None:
         """On a large network this takes a while, which the engines use to start. No plan waits for the warnings."""
@@ -122,11 +124,10 @@ class Solver:
         self._prepared.set()
 
     async def _solve(self) -> None:
-        now, limit = trio.current_time(), self._options.time_limit
+        now = trio.current_time()
         size = len(self._given.transceivers) * self._given.periods
         self._begun = now - self._spent
         self._first_plan_due = now + min(size * GRACE_PER_CONNECTION, FIRST_PLAN_GRACE)
-        self._deadline = None if limit is None else time.time() + limit - self._spent
         if self._state.best is None and self._options.start is not None:
             with suppress(InvalidPlan):  # The first iteration mends it.
                 await self._offer("start", await trio.to_thread.run_sync(self._start_plan, abandon_on_cancel=True))
@@ -157,7 +158,9 @@ class Solver:
     async def _run_engines(self) -> None:
         best, options = self._state.best, self._state.remainder(self._options)
         setup = EngineSetup(self._problem(), options, self._packed, best.plan if best else None)
-        self._engines = Engines(setup, self._deadline, self._niceness, self._receive, self._warn)
+        limit = self._options.time_limit
+        deadline = None if limit is None else time.time() + limit - self._elapsed()
+        self._engines = Engines(setup, deadline, self._niceness, self._receive, self._warn)
         if best is not None:
             self._engines.share(best)
             self._stop_if_done()

@@ -2,16 +2,21 @@
 
 import os
 import sys
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
 import msgspec
 import trio
 
 from anytime.engines.messages import EngineReport, EngineSetup, SolverUpdate
 from anytime.errors import AnytimeError
-from anytime.posix.processes import fatal_signal, start_apart
+from anytime.posix.processes import Child, fatal_signal, start_apart, working_folder
 from anytime.running.concurrency import open_plain_nursery
+
+_NOT_INHERITED = ("PYTHONWARNINGS", "PYTHONINSPECT", "PYTHONINTMAXSTRDIGITS")
 
 
 class EngineFailed(AnytimeError):
@@ -32,48 +37,57 @@ class Worker:
         self._fresh = trio.Event()
         self._stderr_tail = b""
 
-    def tell(self, update: SolverUpdate) -> None:
-        """Send this update when the engine next reads, unless there is a newer one by then."""
-        if update != self._update:
+    def tell(self, **changes: Any) -> None:
+        """Change these fields of the SolverUpdate that the engine gets when it next reads."""
+        if (update := msgspec.structs.replace(self._update, **changes)) != self._update:
             self._update = update
             self._fresh.set()
 
     async def run(self, receive: Callable[["Worker", EngineReport], Awaitable[None]]) -> None:
         """Run the engine until its work is done. However this ends, its process has ended too."""
         await trio.lowlevel.checkpoint()  # A run that has been stopped already starts no process.
-        process = await self._spawn()
+        child = await self._spawn()
         try:
-            await self._exchange_messages(process, receive)
+            done = await self._exchange_messages(child, receive)
         finally:
-            await end_process(process)
-        if status := process.returncode:
-            lines = self._stderr_tail.decode(errors="replace").strip().splitlines()
-            raise EngineFailed(fatal_signal(status) or (lines[-1] if lines else f"status {status}"))
+            await child.end()
+        if done:
+            return
+        if self._update.ends_at is not None and time.monotonic() >= self._update.ends_at:
+            await trio.sleep_forever()  # This process was suspended. The solver's clock is about to end the run.
+        status, lines = child.process.returncode or 0, self._stderr_tail.decode(errors="replace").strip().splitlines()
+        raise EngineFailed(fatal_signal(status) or (lines[-1] if lines else f"status {status or 'unknown'}"))
 
-    async def _spawn(self) -> trio.Process:
+    async def _spawn(self) -> Child:
         try:
-            return await start_process(command(self.engine), self._niceness)
+            return await start_process(command(self.engine), self._niceness, errors=True)
         except OSError as error:
             raise EngineFailed(f"it could not start: {error.strerror}") from error
 
     async def _exchange_messages(
-        self, process: trio.Process, receive: Callable[["Worker", EngineReport], Awaitable[None]]
-    ) -> None:
-        assert process.stdin and process.stdout and process.stderr  # noqa: PT018
+        self, child: Child, receive: Callable[["Worker", EngineReport], Awaitable[None]]
+    ) -> bool:
+        """Whether the engine said that it was done. Its status cannot tell: a caller that ignores SIGCHLD gets none."""
+        assert child.process.stderr
+        done = False
         async with open_plain_nursery() as listening:
-            listening.start_soon(self._read_stderr, process.stderr)
+            listening.start_soon(self._read_stderr, child.process.stderr)
             async with open_plain_nursery() as telling:
-                telling.start_soon(self._send, process.stdin)
+                telling.start_soon(self._send, child.input)
                 line = bytearray()
-                async for chunk in process.stdout:
+                async for chunk in child.output:
                     *ends, rest = chunk.split(b"\n")
                     for end in ends:
-                        self.state = "running"
-                        await receive(self, _decode(line + end))
+                        if done := not (line or end):
+                            listening.cancel_scope.cancel()
+                        else:
+                            self.state = "running"
+                            await receive(self, _decode(line + end))
                         line.clear()
                     line += rest
-                await process.wait()
+                await child.process.wait()
                 telling.cancel_scope.cancel()
+        return done
 
     async def _send(self, pipe: trio.abc.SendStream) -> None:
         with suppress(trio.BrokenResourceError):
@@ -95,22 +109,22 @@ def _decode(line: bytearray) -> EngineReport:
         raise EngineFailed(f"its output cannot be read: {error}") from error
 
 
-async def start_process(words: list[str], niceness: int) -> trio.Process:
+async def start_process(words: list[str], niceness: int, errors: bool = False) -> Child:
     """A child that finds the same modules as this process."""
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),
+    environment = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED} | {
+        "PYTHONPATH": os.pathsep.join(_module_folders()),
         "OPENBLAS_NUM_THREADS": "1",
         "NUMBA_DISABLE_JIT": "0",  # The kernels do not run uncompiled.
     }
     with trio.CancelScope(shield=True):
-        return await start_apart(words, environment, niceness)
+        return await start_apart(words, environment, niceness, errors)
     raise AssertionError("a shielded scope is never cancelled")
 
 
-async def end_process(process: trio.Process) -> None:
-    with trio.CancelScope(shield=True):
-        process.kill()
-        await process.wait()
-        for pipe in (process.stdin, process.stdout, process.stderr):
-            if pipe is not None:
-                await pipe.aclose()
+def _module_folders() -> list[str]:
+    """The working folder may have changed since the imports, so what depends on it comes last."""
+    folders, here = [folder for folder in sys.path if isinstance(folder, str)], working_folder()
+    fixed = [folder for folder in folders if os.path.isabs(folder)]
+    moving = [os.path.join(here, folder) for folder in folders if here and folder not in fixed]
+    home = str(Path(__file__).parents[2])
+    return [*fixed, *moving] if home in fixed else [home, *fixed, *moving]

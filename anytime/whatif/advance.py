@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
+from anytime.model.arithmetic import own_arithmetic
 from anytime.model.capacity import NO_CAPACITY
 from anytime.model.money import switch_offs
 from anytime.model.plan import Plan, Purchase, Upgrade
@@ -28,6 +29,7 @@ class Advanced(NamedTuple):
     notes: list[str]
 
 
+@own_arithmetic
 def advance(problem: Problem, plan: Plan) -> Advanced:
     """The horizon keeps its length: its new last period repeats the old one. Raises InvalidPlan."""
     replay, routes = Replay(problem, plan), routes_of(problem, plan)

@@ -9,12 +9,14 @@ from anytime.analysis.explaining.reconnections import explain_reconnection
 from anytime.analysis.explaining.switch_offs import explain_switch_off
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.analysis.explaining.upgrades import explain_upgrade
+from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
 from anytime.model.replay import Replay
 
 
+@own_arithmetic
 def explain(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -> list[Explanation]:
     """For each purchase, upgrade, switch-off, reconnection and spell without a controller. Raises InvalidPlan."""
     return reasons_for(Timeline(Replay(problem, plan)), checked(criteria))

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath, write_bytes
+from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector
@@ -18,6 +19,7 @@ from anytime.model.score import Score, score
 SUFFIXES = (".xlsx", ".csv", ".html")
 
 
+@own_arithmetic
 def export(
     problem: Problem, plan: Plan, path: FilePath, *, bound: Vector | None = None, criteria: Iterable[Criterion] = ()
 ) -> None:

@@ -10,6 +10,7 @@ from anytime.analysis.explaining.timeline import Timeline
 from anytime.io.exporting.columns import columns_of
 from anytime.io.exporting.tasks import Task, tasks_of
 from anytime.io.sheets.writing import Content, Header
+from anytime.model.arithmetic import own_arithmetic
 from anytime.model.capacity import load_of
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem, in_service
@@ -33,6 +34,7 @@ class Tables(NamedTuple):
     loads: Columns
 
 
+@own_arithmetic
 def tables(problem: Problem, plan: Plan) -> Tables:
     """What a plan does, and each transceiver's controller and each controller's load by period. Raises InvalidPlan."""
     replay = Replay(problem, replace(plan, violations=None))

@@ -20,6 +20,7 @@ from anytime.io.validation.consistency import problem_faults
 from anytime.io.validation.first_version import first_shape
 from anytime.io.validation.second_version import second_version_faults
 from anytime.io.validation.shape import shape_of
+from anytime.io.validation.text import check_nesting
 from anytime.io.validation.totals import total_faults
 from anytime.model.problem import (
     DECIMAL_PLACES,
@@ -44,6 +45,7 @@ def read_quickly(content: bytes, custom: Sequence[str]) -> Problem | None:
     """From JSON in UTF-8. None means only that the full reader must look at it."""
     content = content.removeprefix(b"\xef\xbb\xbf")
     try:
+        check_nesting(content)
         problem: Problem = msgspec.json.decode(content, type=AnyProblem)
         version = 2 if isinstance(problem, ProblemV2) else 1
         if not (_has_plain_numbers(content) and _has_shape(content, version) and _ids_hold(problem)):

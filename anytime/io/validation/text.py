@@ -2,13 +2,19 @@
 
 import json
 import re
+import sys
 import tomllib
 from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import accumulate
 from typing import Any
 
 from anytime.errors import Fault, InputError
+
+_USUAL_DEPTH = 1000
+_TEXT = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NO_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 class Ambiguous(dict[str, Any]):
@@ -39,9 +45,18 @@ def _toml(text: str) -> Any:
     return tomllib.loads("\n".join(re.split(r"\r\n?", text)), parse_float=Decimal)
 
 
+def check_nesting(content: bytes) -> None:
+    """The parsers count on Python's recursion limit. Where a caller has raised it, they would overflow the stack."""
+    if sys.getrecursionlimit() > _USUAL_DEPTH:
+        brackets = _TEXT.sub(b"", content).translate(None, _NO_BRACKETS)
+        if max(accumulate(1 if each in b"[{" else -1 for each in brackets), default=0) > _USUAL_DEPTH:
+            raise RecursionError
+
+
 def _parse(content: bytes, source: str, loads: Callable[[str], Any]) -> Any:
     encoding = json.detect_encoding(content)
     try:
+        check_nesting(content)
         text = content.decode(encoding).lstrip("\ufeff")
         return loads(text)
     except UnicodeDecodeError as error:

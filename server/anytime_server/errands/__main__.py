@@ -1,20 +1,17 @@
-"""An errand's process. It answers each call on its input, until the server closes that or is gone."""
+"""An errand's process. It answers each call on its channel, until the server closes that or is gone."""
 
 import gc
-import os
 import pickle
-import sys
 import traceback
 
+from anytime.posix.channel import open_channel
 from anytime_server.errands import LENGTH_BYTES, ErrandFailed
 from anytime_server.requests import Refusal
 
 
 def main() -> None:
     gc.set_threshold(100_000)  # Otherwise the collector takes a third of the time to read a large problem.
-    calls, outcomes = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    for stream in (sys.stdout, sys.stderr):  # A criterion may print, and nobody reads that.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    calls, outcomes = open_channel()
     while length := int.from_bytes(calls.read(LENGTH_BYTES)):
         outcome = _outcome(calls.read(length))
         outcomes.writelines([len(outcome).to_bytes(LENGTH_BYTES), outcome])

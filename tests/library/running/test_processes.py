@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from anytime.engines.messages import EngineSetup
+from anytime.options import Options
+from anytime.running import worker
 from support.problems import DEMO, WORKED_EXAMPLE
 from support.programs import PATIENCE, engines, events_until, outlives, running
 
@@ -64,8 +67,9 @@ def test_the_command_itself_never_loads_the_compiler():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=PATIENCE).returncode == 0
 
 
-def test_an_engine_that_fails_ends_with_its_cause_whatever_pythons_exit_would_do():
-    crash_at_exit = "import atexit, os, runpy; atexit.register(os._exit, 9)"
+async def test_an_engine_that_fails_ends_with_its_cause_whatever_pythons_exit_would_do(worked, monkeypatch):
+    crash_at_exit = "import atexit, os, runpy; atexit.register(os.abort)"
     script = f"{crash_at_exit}; runpy.run_module('anytime.engines', run_name='__main__')"
-    with running("-c", script, "nothing", program=sys.executable, stdin=subprocess.PIPE) as process:
-        assert (process.stderr.read().splitlines()[-1], process.wait(PATIENCE)) == ("KeyError: 'nothing'", 1)
+    monkeypatch.setattr(worker, "command", lambda engine: [sys.executable, "-c", script, engine])
+    with pytest.raises(worker.EngineFailed, match=r"^KeyError: 'nothing'$"):
+        await worker.Worker("nothing", EngineSetup(worked, Options())).run(None)

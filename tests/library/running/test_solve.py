@@ -215,6 +215,7 @@ async def test_the_search_goes_on_when_highs_fails(demo, monkeypatch):
     ]
 
 
+SEND = "from anytime.posix.channel import open_channel; open_channel()[1].raw.write"
 INVALID = '{"plan": {"purchases": [], "upgrades": [{"controller": "x", "period": 1}], "connections": []}}'
 
 
@@ -222,8 +223,8 @@ INVALID = '{"plan": {"purchases": [], "upgrades": [{"controller": "x", "period":
     ("program", "message"),
     [
         ([sys.executable, "-c", "raise MemoryError('no room')"], "MemoryError: no room"),
-        ([sys.executable, "-c", "print('hello')"], "its output cannot be read"),
-        ([sys.executable, "-c", f"print({INVALID!r})"], "x cannot be upgraded"),
+        ([sys.executable, "-c", f"{SEND}(b'hello\\n')"], "its output cannot be read"),
+        ([sys.executable, "-c", f"{SEND}({INVALID.encode()!r} + b'\\n')"], "x cannot be upgraded"),
         (["./missing"], "it could not start"),
     ],
 )

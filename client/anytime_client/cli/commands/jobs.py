@@ -8,8 +8,8 @@ import trio
 from anytime.errors import bad_input
 from anytime.model.priorities import level_name
 from anytime.protocol import JobSummary, Removed
-from anytime_client.cli.display.lines import HOW_TO_SAVE, summary
-from anytime_client.cli.display.streams import write_json, write_lines
+from anytime_client.cli.display.lines import HOW_TO_SAVE, failure_lines, summary
+from anytime_client.cli.display.streams import write_json, write_lines, write_stderr
 from anytime_client.cli.display.watched_job import JobState
 from anytime_client.cli.outputs import given_outputs
 from anytime_client.cli.watching.saving import export_best, problem_of
@@ -55,6 +55,7 @@ def run_stop(arguments: Namespace) -> int:
         outputs.plan.save(finished.plan)
         if outputs.export:
             export_best(state, problem_of(arguments.job, address), (), outputs.export)
+    write_stderr(failure_lines(state))
     if arguments.json:
         write_json([finished])
     else:

@@ -27,6 +27,7 @@ _ABOUT_A_TRANSCEIVER = re.compile(
     r"(?P<late>too late for )|.*(?P<dropped> is dropped: it has no controller)", re.DOTALL
 )
 _LATE_IN_A_RUN = 2 / 3  # A level that gained after this share of the run was still improving.
+_FAILURE = re.compile(r"^(a \w+ engine died|criterion |the job met an error)")
 
 HOW_TO_SAVE = "To save the plan, repeat the command with --output PLAN."
 
@@ -70,6 +71,14 @@ def _event_lines(event: Event) -> list[str]:
 
 def queue_line(position: int) -> str:
     return f"Waiting for the server: {'next' if position == 1 else f'number {position:,}'} in its queue"
+
+
+def failure_lines(state: JobState) -> list[str]:
+    """For standard error, whatever the display: the plan is valid, so a script would not notice."""
+    if state.finished is None or state.finished.reason != "failed":
+        return []
+    causes = [message for message in state.warnings if _FAILURE.match(message)]
+    return ["anytime: the run failed; its plan is valid, but may be far from the best", *(f"  {c}" for c in causes)]
 
 
 def summary(state: JobState, with_warnings: bool) -> list[str]:

@@ -9,8 +9,8 @@ from anytime.errors import bad_input
 from anytime.model.problem import Problem
 from anytime.posix.terminal import has_screen
 from anytime.protocol import Solve, Watch
-from anytime_client.cli.display.lines import HOW_TO_SAVE, summary
-from anytime_client.cli.display.streams import write_summary
+from anytime_client.cli.display.lines import HOW_TO_SAVE, failure_lines, summary
+from anytime_client.cli.display.streams import write_stderr, write_summary
 from anytime_client.cli.inputs import Inputs
 from anytime_client.cli.outputs import Outputs
 from anytime_client.cli.watching.saving import export_best
@@ -47,6 +47,7 @@ def watch_job(
         finally:
             if watcher.left and state.started:
                 lines.append(watch_again_hint(state.started.job, arguments))
+            write_stderr(failure_lines(state))
             write_summary([] if display == "json" or watcher.unwritten else lines)
     if watcher.unwritten:
         saved = f". {outputs.saved()}" if outputs and (state.best or state.finished) else ""
