@@ -215,7 +215,7 @@ async def test_the_search_goes_on_when_highs_fails(demo, monkeypatch):
     ]
 
 
-SEND = "from anytime.posix.channel import open_channel; open_channel()[1].raw.write"
+SEND = "from anytime.posix.channel import open_channel; _, out = open_channel(); out.raw.write"
 INVALID = '{"plan": {"purchases": [], "upgrades": [{"controller": "x", "period": 1}], "connections": []}}'
 
 
