@@ -50,7 +50,21 @@ def _add_mates(s: State, t: int, first: int, last: int, new: int, together: bool
                 start = period + 1
 
 
-@inlined
+@separate
+def _place(s: State, n: int, old: int, new: int) -> None:
+    """Write the nth edit to the tables, or take it back. No count changes."""
+    row = s.edits[n]
+    t, first, last = row.t, row.first, row.last
+    for period in range(first, last + 1):
+        s.links[t, period].controller = new
+    if old != NONE:
+        capacity.carry(s, old, t, first, last, -1)
+    if new != NONE:
+        capacity.carry(s, new, t, first, last, +1)
+    place_edit(s, t, first, last, old, new)
+
+
+@separate
 def evaluate(s: State, ceiling: float) -> float:
     """The change in energy from the move in hand, but for the user's own criteria. Then `commit` or `discard` it.
 
@@ -59,7 +73,7 @@ def evaluate(s: State, ceiling: float) -> float:
     walk = s.walk[0]
     for n in range(walk.edit_count):
         if n:
-            _place(s, s.edits[n - 1], s.edits[n - 1].old, s.edits[n - 1].new)
+            _place(s, n - 1, s.edits[n - 1].old, s.edits[n - 1].new)
         _count(s, n, ceiling if n == walk.edit_count - 1 else math.inf)
     return math.inf if walk.pending_forbidden > 0 else float(walk.pending_energy)
 
@@ -81,7 +95,7 @@ def commit(s: State) -> None:
     for n in range(walk.edit_count):
         row = s.edits[n]
         if n == walk.edit_count - 1:
-            _place(s, row, row.old, row.new)
+            _place(s, n, row.old, row.new)
         capacity.list_needs(s, row)
         if len(s.criteria) > FIRST_CUSTOM:
             custom.touch(s, row)
@@ -98,7 +112,7 @@ def commit(s: State) -> None:
 @inlined
 def discard(s: State) -> None:
     for n in range(s.walk[0].edit_count - 1):
-        _place(s, s.edits[n], s.edits[n].new, s.edits[n].old)
+        _place(s, n, s.edits[n].new, s.edits[n].old)
     _forget(s)
 
 
@@ -170,19 +184,6 @@ def _in_context(s: State, row: Table) -> Edit:
         resumes += 1
     later = s.links[t, resumes].controller if resumes <= end else NONE
     return Edit(t, row.first, row.last, row.old, row.new, s.links[t, before].controller, later, resumes)
-
-
-@inlined
-def _place(s: State, row: Table, old: int, new: int) -> None:
-    """Write an edit to the tables, or take it back. No count changes."""
-    t, first, last = row.t, row.first, row.last
-    for period in range(first, last + 1):
-        s.links[t, period].controller = new
-    if old != NONE:
-        capacity.carry(s, old, t, first, last, -1)
-    if new != NONE:
-        capacity.carry(s, new, t, first, last, +1)
-    place_edit(s, t, first, last, old, new)
 
 
 @inlined

@@ -1,95 +1,66 @@
-"""All that the search asks of numba beyond `njit`: its settings, its cache, and a few small extensions.
+"""What the search is written with: its decorators, and a few small extensions of numba.
 
-The option `_nrt` and the layout of an array are not public, so `pyproject.toml` caps numba's version.
+The layout of an array is not public, so `pyproject.toml` caps numba's version.
 """
 
-import hashlib
 import operator
-import os
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import field, fields
-from pathlib import Path
-from typing import Any, TypeVar, cast, get_type_hints
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import extending
 
-from anytime.model.priorities import CRITERIA
+from anytime.engines.search.compiler import TYPES, Kernel, Subroutine, part
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound="Tables")
 
+KERNELS: list[Kernel] = []
+SUBROUTINES: list[Subroutine] = []
 _WORD = ir.IntType(64)
 _ENTRY = 4  # The words that describe a table: its address, and up to three lengths.
-_TYPES: dict[Any, Any] = {int: numba.int64, float: numba.float64, type(None): numba.void}
-
-
-def _cache_folder() -> Path | None:
-    """A writable folder for this exact source, if there is one.
-
-    Numba notices a change to a function's own file only, not to what it calls, hence the digest.
-    """
-    here = Path(__file__).parent
-    sources = [file.read_bytes() for file in sorted(here.rglob("*.py"))]
-    compiled = [source for source in sources if b"search.jit import" in source]
-    digest = hashlib.sha256(b"".join([*compiled, repr(CRITERIA).encode()])).hexdigest()[:16]
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), Path(user_cache, "anytime-planner"), here / "__pycache__"):
-        if root:
-            with suppress(OSError):
-                folder = Path(root, f"search-{digest}")
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
-    return None
-
-
-# These settings hold for the whole process. Only an engine's process imports this module.
-if _CACHE := _cache_folder():
-    numba.config.CACHE_DIR = str(_CACHE)
-# Loops run over a few periods or resources: too short for vectors or unrolling to pay.
-numba.config.LOOP_VECTORIZE = 0
-binding.set_option("", "--unroll-runtime=false")
-# Compiled code allocates nothing, so it can do without reference counts (_nrt), which cost most of the time.
-_OPTIONS = {"cache": _CACHE is not None, "error_model": "numpy", "_nrt": False}
-_UNLINKED: list[Callable[[], None]] = []
-_LINKED: list[Any] = []  # Their machine code lasts as long as these do.
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. Other threads run meanwhile."""
-    return cast(F, numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    KERNELS.append(Kernel(function))
+    return cast(F, KERNELS[-1].dispatcher)
 
 
-def inner(function: F) -> F:
+def inner(function: F, inline: bool = False) -> F:
     """Compile a function that only compiled code calls. It is cached at once, so a short run leaves less to do."""
-    return cast(F, extending.register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+    class Call(numba.core.typing.templates.AbstractTemplate):  # type: ignore[misc]
+        key = function
+
+        def generic(self, arguments: Any, _: Any) -> Any:
+            return part(function, tuple(map(numba.types.unliteral, arguments)), inline)[0]
+
+    def call(context: Any, builder: Any, signature: Any, values: list[Any]) -> Any:
+        _, description, library = part(function, signature.args, inline)
+        context.add_linking_libs([library])
+        return context.call_internal(builder, description, signature, values)
+
+    numba.core.typing.templates.infer_global(function, numba.types.Function(Call))
+    extending.lower_builtin(function, numba.types.VarArg(numba.types.Any))(call)
+    return function
 
 
 def inlined(function: F) -> F:
     """As `inner`, for a function that is worth copying into its callers."""
-    return cast(F, extending.register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return inner(function, inline=True)
 
 
 def separate(function: F) -> F:
     """As `inner`, for a large function of tables and numbers, which its callers then reach by its address.
 
-    Numba otherwise optimises a function again within each of its callers, and theirs. Define it before any other
-    separate function that calls it.
+    It is otherwise optimised again within each of them. Define it before any other separate function that calls it.
     """
-    *parameters, result = (_TYPES[hint] for hint in get_type_hints(function).values())
-    name = f"{function.__module__}.{function.__name__}"
-
-    def link() -> None:
-        _LINKED.append(numba.cfunc(result(*parameters), **_OPTIONS)(function))
-        binding.add_symbol(name, _LINKED[-1].address)
-
-    _UNLINKED.append(link)
-    return cast(F, numba.types.ExternalFunction(name, result(*parameters)))
+    SUBROUTINES.append(subroutine := Subroutine(function))
+    return cast(F, numba.types.ExternalFunction(subroutine.symbol, subroutine.signature))
 
 
 def _call_python(context: Any, address: Any, first: Any, second: Any) -> Any:
@@ -188,12 +159,16 @@ def by_reference(tables: type[T]) -> type[T]:
             context, builder, builder.gep(directory, [_WORD(_ENTRY * [*arrays].index(name))]), arrays[name]
         )
 
+    linked = 0
+
     def type_of(*_: Any) -> Any:
-        while _UNLINKED:  # Numba asks this before it loads or compiles any kernel.
-            _UNLINKED.pop(0)()
+        nonlocal linked
+        for subroutine in SUBROUTINES[linked:]:  # Numba asks this before a call loads or compiles any kernel.
+            subroutine.prepare()
+        linked = len(SUBROUTINES)
         return kind
 
-    _TYPES[tables] = kind
+    TYPES[tables] = kind
     extending.typeof_impl.register(tables)(type_of)
     extending.infer_getattr(Attributes)
     extending.lower_getattr_generic(kind)(read)

@@ -1,25 +1,67 @@
-"""Compile the kernels, or load them from the cache."""
+"""Compile the search, or load it from the cache.
 
-from decimal import Decimal
+Run as a program, this is the second compiler: it fills the cache from the last unit back, until it meets the first.
+"""
 
-from anytime.engines.network import Network
-from anytime.engines.schedule import from_plan
-from anytime.engines.search.annealing.recipes import Recipe
-from anytime.engines.search.annealing.stages import adapt_prices, run_stage
-from anytime.engines.search.moves.kicks import evacuate, force_due, force_upgrade, swap
-from anytime.engines.search.working_plan import WorkingPlan
-from anytime.model.plan import Plan
-from anytime.model.problem import Controller, Problem
+import gc
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+
+from anytime.engines.search.annealing import stages  # noqa: F401  These two define or import every unit.
+from anytime.engines.search.compiler import CACHE
+from anytime.engines.search.jit import KERNELS, SUBROUTINES
+from anytime.engines.search.moves import kicks  # noqa: F401
 
 
 def warm_up() -> None:
-    """Call each kernel once on a tiny network, so that none stops a search half-way to be compiled."""
-    controller = Controller(id="c", area="a", provider="p", release=1, capacity=Decimal(1))
-    network = Network(Problem(periods=1, sites=[], controllers=[controller], transceivers=[]))
-    s = WorkingPlan(network, from_plan(network, Plan([], [], []))).state
-    run_stage(s, Recipe(cooling=0, mending=0))
-    adapt_prices(s, 1.0, 1.0, 1.0, 1.0)
-    evacuate(s, 0, 1, 1)
-    swap(s, 0, 0, 1, 0)
-    force_due(s, 0, 1)
-    force_upgrade(s, 0, 1)
+    """Have every kernel ready, so that none stops a search half-way to be compiled."""
+    for _ in warming(cores=2):
+        pass
+
+
+def warming(cores: int) -> Iterator[float]:
+    """As `warm_up`. If there is compiling to do, it yields the share that is in the cache, at each step and the end."""
+    units = [*SUBROUTINES, *KERNELS]
+
+    def share() -> float:
+        return sum(unit.is_cached() for unit in units) / len(units)
+
+    with ExitStack() as stack:
+        compiling = share() < 1
+        if compiling and cores > 1 and CACHE.writable:
+            with suppress(OSError):  # This process compiles whatever the other does not.
+                stack.callback(stack.enter_context(_second_compiler()).kill)
+        for unit in units:
+            if compiling:
+                yield share()
+            unit.prepare()
+    if compiling:
+        yield share()
+
+
+def _second_compiler() -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-m", __name__]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
+def _compile_backwards() -> None:
+    for subroutine in SUBROUTINES:
+        subroutine.pretend()
+    for unit in reversed([*SUBROUTINES, *KERNELS]):
+        if not unit.is_cached():
+            unit.prepare()
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    gc.disable()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _compile_backwards()
