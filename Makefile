@@ -7,8 +7,10 @@ demo: install
 	$(BIN)/anytime demo operator $(FLAGS)
 
 install: .venv/.installed
+	-$(BIN)/anytime warm
 
 test: .venv/.installed-dev
+	$(BIN)/anytime warm
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(FLAGS)
 
 lint: .venv/.installed-dev
@@ -22,7 +24,7 @@ lint: .venv/.installed-dev
 bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks $(FLAGS)
 
-schemas: install
+schemas: .venv/.installed
 	$(BIN)/python -m anytime.io.schemas docs/schemas
 
 fixtures: .venv/.installed-dev

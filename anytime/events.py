@@ -103,6 +103,7 @@ class Progress(JobEvent, frozen=True, kw_only=True, tag="progress"):
     iterations: int
     moves: int
     engines: dict[str, str]
+    compiling: bool = False  # The search is starting, and was not in the cache.
 
 
 class Warned(JobEvent, frozen=True, kw_only=True, tag="warning"):

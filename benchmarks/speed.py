@@ -1,5 +1,6 @@
-"""The search's moves beside the plain scorer, and how soon the dashboard starts and stops."""
+"""The search's moves beside the plain scorer, and how soon the dashboard and the search start and stop."""
 
+import json
 import os
 import pty
 import select
@@ -20,6 +21,7 @@ from anytime.engines.schedule import from_plan
 from anytime.engines.search.annealing.rounds import rounds
 from anytime.engines.search.shared_plan import SharedPlan
 from anytime.engines.search.working_plan import WorkingPlan
+from anytime.io import OPERATOR_DEMO
 from anytime.options import Options
 from anytime_client.cli.parsing.arguments import DEMO
 from benchmarks.setting import Setting, table
@@ -38,7 +40,10 @@ def run(setting: Setting) -> None:
     headings = ["network", "transceivers", "search: moves/s", "scorer: plans/s"]
     table(headings, ([path.stem, *throughput(path, SECONDS * setting.share)] for path in paths))
     table(["network", "first plan on screen", *STOPS], [[DEMO.stem, *responsiveness(DEMO)]])
-    print("The search is ready in {:.1f} s with an empty cache, and {:.1f} s after that.".format(*compile_times()))
+    table(
+        ["network", "first search plan: empty cache", "warm cache"],
+        ([path.stem, *first_search_plans(path)] for path in (DEMO, OPERATOR_DEMO)),
+    )
 
 
 def throughput(path: Path, seconds: float) -> list[str]:
@@ -91,13 +96,17 @@ def _read_until(terminal: int, phrase: bytes) -> None:
         seen = seen[-len(phrase) :] + os.read(terminal, 65536)
 
 
-def compile_times() -> list[float]:
-    """Seconds for a new process to have the search ready: with an empty cache, then with that cache."""
-    command = [sys.executable, "-c", "from anytime.engines.search.warm import warm_up; warm_up()"]
+def first_search_plans(path: Path) -> list[str]:
+    """Seconds from the command's start to a plan of the search's process: with an empty cache, then with that cache."""
     times = []
-    with tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "anytime_client", "solve", str(path), "--json", "-o", f"{folder}/plan.json"]
         for _ in range(2):
             begun = time.perf_counter()
-            subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
-            times.append(time.perf_counter() - begun)
+            with subprocess.Popen(command, env=os.environ | {"NUMBA_CACHE_DIR": folder}, stdout=subprocess.PIPE) as run:
+                assert run.stdout is not None
+                next(line for line in run.stdout if json.loads(line).get("source") in ("search", "hardware"))
+                times.append(f"{time.perf_counter() - begun:.1f}")
+                run.terminate()
+                run.communicate()
     return times

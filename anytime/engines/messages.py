@@ -50,6 +50,7 @@ class EngineReport(Struct, frozen=True):
     source: str | None = None  # The engine behind the plan, if it is not the one that the process is named for.
     bound: Vector | None = None
     hardware_failure: str | None = None
+    compiled: float | None = None  # The share of the search that is in the cache. Only said while it is compiling.
 
 
 class Inbox(Protocol):

@@ -10,7 +10,7 @@ from anytime.engines.messages import REPORT_INTERVAL, EngineReport, EngineSetup,
 from anytime.engines.schedule import from_plan
 from anytime.engines.search.annealing.drift_reducer import DriftReducer
 from anytime.engines.search.shared_plan import SharedPlan
-from anytime.engines.search.warm import warm_up
+from anytime.engines.search.warm import warming
 from anytime.engines.search.working_plan import WorkingPlan
 from anytime.engines.search_threads import SearchThreads
 from anytime.engines.tidy import tidy_plan
@@ -25,7 +25,8 @@ _SWITCH_INTERVAL = 0.0005  # Seconds that a thread back from a kernel may wait f
 
 def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     sys.setswitchinterval(_SWITCH_INTERVAL)
-    warm_up()
+    for share in warming(setup.options.workers or 1):
+        yield EngineReport(compiled=share)
     yield EngineReport()
     network = setup.network()
     while (adopted := inbox.latest).plan is None:

@@ -21,15 +21,25 @@ FIRST_PLAN_GRACE = 10.0  # A run has this long for its first iteration, however 
 OVERTIME = 1.0  # So long after the time limit, engines end by themselves: their solver may be suspended.
 
 
-async def compile_search(options: Options) -> None:
+async def warm_search(show: Callable[[float], None] = lambda _: None, niceness: int = 0) -> None:
+    """Have the search in the cache. While it compiles, `show` gets the share that is there. Raises EngineFailed."""
+
+    async def receive(_: Worker, report: EngineReport) -> None:
+        if report.compiled is None:
+            waiting.cancel()
+        else:
+            show(report.compiled)
+
+    setup = EngineSetup(Problem(periods=1, sites=[], transceivers=[]), Options(workers=cores()))
+    with trio.CancelScope() as waiting:
+        await Worker("search", setup, niceness).run(receive)
+
+
+async def compile_search(options: Options, niceness: int = 0) -> None:
     """Have the search in the cache, if these options use it, so that no run spends its own time on that."""
-
-    async def ready(*_: object) -> None:
-        waiting.cancel()
-
     if options.method == "auto":
-        with trio.CancelScope() as waiting, suppress(EngineFailed):  # A run would report it.
-            await Worker("search", EngineSetup(Problem(periods=1, sites=[], transceivers=[]), Options())).run(ready)
+        with suppress(EngineFailed):  # A run would report it.
+            await warm_search(niceness=niceness)
 
 
 class Engines:
@@ -51,7 +61,7 @@ class Engines:
         self._search = Worker(
             "search", replace(setup, options=replace(setup.options, workers=threads), best=None), niceness
         )
-        self._hardware_failed = False
+        self._hardware_failed = self._compiling = False
         self._limit = None if deadline is None else time.monotonic() + deadline - time.time()
         self._end_after(time.monotonic() + FIRST_PLAN_GRACE)
 
@@ -71,6 +81,14 @@ class Engines:
         self._search.tell(plan=best.plan, vector=best.vector, deadline=self._deadline)
         self._end_after(0)
 
+    @property
+    def awaits_search(self) -> bool:
+        return self._options.method == "auto" and self._search.state == "starting"
+
+    @property
+    def compiling(self) -> bool:
+        return self._compiling and self.awaits_search
+
     def states(self) -> dict[str, str]:
         states = {"repair": self._repair.state}
         if self._options.method == "auto":
@@ -89,6 +107,7 @@ class Engines:
         return True
 
     async def _receive(self, worker: Worker, report: EngineReport) -> None:
+        self._compiling |= report.compiled is not None
         self._pace_repair()
         self._search.tell(cores=max(self._cores // len(self._running), 1))
         if report.hardware_failure is not None and not self._hardware_failed:
@@ -105,4 +124,5 @@ class Engines:
                 worker.tell(ends_at=max(self._limit, earliest) + OVERTIME)
 
     def _pace_repair(self) -> None:
-        self._repair.tell(give_way=self._search.state == "running" and self._options.iterations is None)
+        busy = self.compiling or self._search.state == "running"
+        self._repair.tell(give_way=busy and self._options.iterations is None)

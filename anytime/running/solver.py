@@ -236,15 +236,16 @@ class Solver:
     async def _keep_time(self) -> None:
         """Report progress, and stop on the time limit or a stall. A new incumbent moves those deadlines."""
         assert self._begun is not None
-        next_report = self._spent + PROGRESS_INTERVAL
+        next_report, search_begun = self._spent + PROGRESS_INTERVAL, math.inf
         while True:
             limit = math.inf if self._options.time_limit is None else self._options.time_limit
-            stall = math.inf
+            stall, now = math.inf, trio.current_time() - self._begun
+            waiting = self._engines is None or self._engines.awaits_search
+            search_begun = math.inf if waiting else min(search_begun, now)  # The stall clock starts with the search.
             if self._state.best is None:
                 limit = max(limit, self._spent + FIRST_PLAN_GRACE)
             elif self._options.stall is not None:
-                stall = self._state.best.elapsed + self._options.stall
-            now = trio.current_time() - self._begun
+                stall = max(self._state.best.elapsed, search_begun) + self._options.stall
             if now >= min(limit, stall):
                 self.stop("time_limit" if limit <= stall else "stalled")
                 return
@@ -258,7 +259,12 @@ class Solver:
         state, engines = self._state, self._engines.states() if self._engines else {}
         self._emit(
             Progress(
-                self._job, elapsed=self._elapsed(), iterations=state.iterations, moves=state.moves, engines=engines
+                self._job,
+                elapsed=self._elapsed(),
+                iterations=state.iterations,
+                moves=state.moves,
+                engines=engines,
+                compiling=self._engines is not None and self._engines.compiling,
             )
         )
 

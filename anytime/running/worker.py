@@ -81,8 +81,9 @@ class Worker:
                         if done := not (line or end):
                             listening.cancel_scope.cancel()
                         else:
-                            self.state = "running"
-                            await receive(self, _decode(line + end))
+                            report = _decode(line + end)
+                            self.state = "running" if report.compiled is None else "starting"
+                            await receive(self, report)
                         line.clear()
                     line += rest
                 await child.process.wait()

@@ -20,7 +20,11 @@ _DIGITS = 16
 def roots() -> list[Path]:
     """Where a cache may be, the best place first."""
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    places = os.environ.get("NUMBA_CACHE_DIR"), Path(user_cache, "anytime-planner"), Path(__file__).parent / "__pycache__"
+    places = (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        Path(user_cache, "anytime-planner"),
+        Path(__file__).parent / "__pycache__",
+    )
     return [Path(place) for place in places if place]
 
 

@@ -8,7 +8,7 @@ export class JobState {
   problem = null;
   position = null; // In the server's queue.
   failure = null; // Why the job cannot be watched any further.
-  engines = {};
+  compiling = false;
   elapsed = 0;
   serial = 0;
   #bound = null;
@@ -33,7 +33,7 @@ export class JobState {
         this.#bound = event.vector;
         break;
       case "progress":
-        this.engines = event.engines;
+        this.compiling = Boolean(event.compiling);
         break;
       case "warning":
         this.#warnings.push(event.message);

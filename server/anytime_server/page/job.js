@@ -94,13 +94,13 @@ function wasImproving({ finished, best, elapsed, levels }) {
   return best.elapsed > (1 - LAST_STRETCH) * elapsed;
 }
 
-function factsOf({ started, best, finished, elapsed, engines }) {
+function factsOf({ started, best, finished, elapsed, compiling }) {
   const limit = started.time_limit && !finished ? ` of ${duration(started.time_limit)}` : "";
   return [
     `${finished ? "Ran for " : ""}${duration(elapsed)}${limit}`,
     best ? `plan ${best.seq}, found after ${duration(best.elapsed)}` : "no plan yet",
     counted(started.periods, "period"),
-    !finished && engines.search === "starting" && elapsed > 2 && "the search is warming up",
+    !finished && compiling && "the search is compiling (once)",
   ]
     .filter(Boolean)
     .join(" · ");

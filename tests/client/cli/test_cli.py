@@ -20,7 +20,8 @@ def is_incumbent(event):
 def agree(process, events=()):
     """Check that the last incumbent, `finished` and the saved file are one plan. Returns all the events."""
     events = [*events, *map(json.loads, process.stdout)]
-    assert (process.wait(PATIENCE), process.stderr.read()) == (0, "")
+    complaints = [line for line in process.stderr if not line.startswith("The search had not begun")]
+    assert (process.wait(PATIENCE), complaints) == (0, [])
     *_, last = filter(is_incumbent, events)
     assert [event for event in events if event["type"] == "finished"] == events[-1:]
     assert last["plan"] == events[-1]["plan"] == json.loads(Path("plan.json").read_bytes())

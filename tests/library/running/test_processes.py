@@ -3,13 +3,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 from anytime.engines.messages import EngineSetup
 from anytime.options import Options
 from anytime.running import worker
 from support.problems import DEMO, WORKED_EXAMPLE
-from support.programs import PATIENCE, engines, events_until, outlives, running
+from support.programs import PATIENCE, events_until, outlives, running
 
 
 def test_a_script_needs_no_main_guard():
@@ -36,7 +37,7 @@ def test_no_process_outlives_a_killed_run(compiling):
     cache = {"NUMBA_CACHE_DIR": os.path.abspath("cache")} if compiling else {}
     with running("solve", DEMO, "--json", env=os.environ | cache) as process:
         events_until(process, lambda event: event.get("moves") or (compiling and any(Path().rglob("*.nbc"))))
-        children = engines(parent=process.pid)
+        children = psutil.Process(process.pid).children(recursive=True)
         process.kill()
     assert len(children) >= 2
     assert not any(outlives(child) for child in children)
@@ -48,13 +49,15 @@ def test_runs_that_are_stopped_early_share_the_compiling():
 
     searched = []
     while not any(searched):
-        enough = compiled() + 12
+        enough = compiled() + 30
         with running("solve", DEMO, "--json", env=os.environ | {"NUMBA_CACHE_DIR": "cache"}) as process:
             events = events_until(process, lambda event, enough=enough: event.get("moves") or compiled() >= enough)
             process.terminate()
-            process.communicate()
+            _, complaint = process.communicate()
         assert any(event.get("source") == "repair" for event in events)
         searched.append(bool(events[-1].get("moves")))
+        if len(searched) == 1:
+            assert "Run `anytime warm`" in complaint
     assert len(searched) > 2
 
 

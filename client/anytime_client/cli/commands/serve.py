@@ -5,6 +5,7 @@ import secrets
 import sys
 import webbrowser
 from argparse import Namespace
+from collections.abc import AsyncIterator
 from contextlib import suppress
 from html import escape
 from pathlib import Path
@@ -16,8 +17,11 @@ import trio
 from anytime.errors import bad_input
 from anytime.io.files import load_criteria
 from anytime.io.inventory.sources import files_at
+from anytime.options import Options
 from anytime.posix.processes import allow_open_files
 from anytime.posix.terminal import stop_signals
+from anytime.running.concurrency import open_plain_nursery
+from anytime.running.engines import compile_search
 from anytime_client.cli.display.server_log import logging_to_stderr
 from anytime_client.cli.display.streams import write_lines
 from anytime_client.remote.settings import configured_token
@@ -63,7 +67,7 @@ async def _serve(arguments: Namespace) -> None:
     with stop_signals() as signals:
         async with server as url:
             write_lines([url, f"The page is at {page_url(url)}"])
-            await anext(signals)
+            await _warm_and_wait(signals)
 
 
 async def _open(arguments: Namespace, private_folder: Path) -> None:
@@ -74,7 +78,15 @@ async def _open(arguments: Namespace, private_folder: Path) -> None:
             advice = "If no browser opens, paste that link into one. Ctrl-C ends the server, and forgets its jobs."
             write_lines([link, advice])
             _show_in_browser(link, private_folder / "open.html")
-            await anext(signals)
+            await _warm_and_wait(signals)
+
+
+async def _warm_and_wait(signals: AsyncIterator[int]) -> None:
+    """Until a signal. The search is compiled meanwhile, if it must be, so that the first job need not wait for it."""
+    async with open_plain_nursery() as nursery:
+        nursery.start_soon(compile_search, Options(), Limits().niceness)
+        await anext(signals)
+        nursery.cancel_scope.cancel()
 
 
 def _show_in_browser(link: str, signpost: Path) -> None:

@@ -90,8 +90,7 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
         moves = f" and {counted(finished.moves, 'move')}" if finished.moves else ""
         work = counted(finished.iterations, "iteration") + moves
         lines.append(f"{_ENDINGS[finished.reason]} after {finished.elapsed:.1f} s, {work}.")
-    if state.search == "starting":
-        lines.append("The search had not begun: it takes 1 s to load, or about 20 s until it has been compiled.")
+    lines += without_search(state)
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
     lines += score_lines(started.levels, best.violations, state.history[-1], _remarks(state))
     lines += _still_improving_lines(started, state)
@@ -120,6 +119,17 @@ def _still_improving_lines(started: Started, state: JobState) -> list[str]:
         f"The level {name} is not proven, and was still improving at {gained:.1f} s.",
         "A longer run may do better; --start PLAN goes on from this plan.",
     ]
+
+
+def without_search(state: JobState) -> list[str]:
+    """Why a run ended before its search began, if it did and had need of it, and how to mend that."""
+    if state.finished is None or state.finished.moves or state.finished.reason in ("optimal", "target"):
+        return []
+    if state.compiling:
+        return ["The search had not begun: it was compiling. Run `anytime warm` once where the solver runs."]
+    if state.search == "starting" and state.finished.reason == "time_limit":
+        return ["The search had not begun: it was loading. Give it a longer --time-limit."]
+    return []
 
 
 def _period_lines(started: Started, best: Incumbent) -> list[str]:

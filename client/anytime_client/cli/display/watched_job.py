@@ -86,8 +86,7 @@ class JobState:
 
     @property
     def compiling(self) -> bool:
-        """Whether the search is slower to start than it is from its cache."""
-        return self.search == "starting" and self._reports[-1].elapsed > 2
+        return self.progress is not None and self.progress.compiling
 
     @property
     def moves_per_second(self) -> float:

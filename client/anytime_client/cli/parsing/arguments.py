@@ -69,6 +69,8 @@ def _solving(command: NewCommand) -> None:
     demo.set_defaults(function="run_solve", is_demo=True)
     flags.add_solve_flags(demo)
 
+    command("warm", "compile the search now, so that the first run need not")
+
 
 def _problems(command: NewCommand) -> None:
     add = command("import", "make a problem from your own inventory, in its own layout", "importing").add_argument

@@ -9,7 +9,7 @@ from anytime.errors import bad_input
 from anytime.model.problem import Problem
 from anytime.posix.terminal import has_screen
 from anytime.protocol import Solve, Watch
-from anytime_client.cli.display.lines import HOW_TO_SAVE, failure_lines, summary
+from anytime_client.cli.display.lines import HOW_TO_SAVE, failure_lines, summary, without_search
 from anytime_client.cli.display.streams import write_stderr, write_summary
 from anytime_client.cli.inputs import Inputs
 from anytime_client.cli.outputs import Outputs
@@ -35,6 +35,8 @@ def watch_job(
         trio.run(watcher.run)
     finally:
         lines = summary(state, with_warnings=display == "dashboard")
+        if display == "json":
+            write_stderr(without_search(state))
         try:
             if outputs and watcher.autosave and (state.best or state.finished):
                 watcher.autosave.close()
