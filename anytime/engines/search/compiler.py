@@ -63,6 +63,10 @@ class Unit:
         *parameters, result = map(_type_of, get_type_hints(function).values())
         self.signature = result(*parameters)
 
+    def prepare(self) -> None:
+        """Load it, or compile it."""
+        raise NotImplementedError
+
     def is_cached(self) -> bool:
         return CACHE.load(_key(self._function, self.signature.args)) is not None
 
@@ -93,7 +97,7 @@ class Subroutine(Unit):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self.symbol = f"{function.__module__}.{function.__name__}"
-        self._code = ccallback.CFunc(function, (self.signature.args, self.signature.return_type), {}, _OPTIONS)
+        self._code: Any = ccallback.CFunc(function, (self.signature.args, self.signature.return_type), {}, _OPTIONS)
         self._code._cache = self
 
     def prepare(self) -> None:
