@@ -97,8 +97,8 @@ class Subroutine(Unit):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self.symbol = f"{function.__module__}.{function.__name__}"
-        self._code: Any = ccallback.CFunc(function, (self.signature.args, self.signature.return_type), {}, _OPTIONS)
-        self._code._cache = self
+        self._code = ccallback.CFunc(function, (self.signature.args, self.signature.return_type), {}, _OPTIONS)
+        vars(self._code)["_cache"] = self
 
     def prepare(self) -> None:
         if self._code.address is None:
