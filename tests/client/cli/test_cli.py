@@ -17,11 +17,11 @@ def is_incumbent(event):
     return event["type"] == "incumbent"
 
 
-def agree(process, events=()):
+def agree(process, events=(), says=()):
     """Check that the last incumbent, `finished` and the saved file are one plan. Returns all the events."""
     events = [*events, *map(json.loads, process.stdout)]
     complaints = [line for line in process.stderr if not line.startswith("The search had not begun")]
-    assert (process.wait(PATIENCE), complaints) == (0, [])
+    assert (process.wait(PATIENCE), complaints) == (0, [*says])
     *_, last = filter(is_incumbent, events)
     assert [event for event in events if event["type"] == "finished"] == events[-1:]
     assert last["plan"] == events[-1]["plan"] == json.loads(Path("plan.json").read_bytes())
@@ -70,7 +70,11 @@ def test_a_run_whose_last_engine_dies_ends_with_one_plan():
         events = events_until(process, is_incumbent)
         (engine,) = engines(parent=process.pid)
         engine.kill()
-        assert agree(process, events)[-1]["reason"] == "failed"
+        says = [
+            "anytime: the run failed; its plan is valid, but may be far from the best\n",
+            "  a repair engine died, and the run goes on without it: Killed\n",
+        ]
+        assert agree(process, events, says)[-1]["reason"] == "failed"
 
 
 def test_a_plan_without_violations_ends_as_optimal():
