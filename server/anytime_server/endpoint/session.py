@@ -1,7 +1,7 @@
 """One client's connection: its requests, and the events of the jobs that it watches."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -39,7 +39,6 @@ from anytime_server.endpoint.access import peer
 from anytime_server.errands import Errands
 from anytime_server.errands.best_plan import answer_explain, answer_export
 from anytime_server.errands.submission import Submission, read_submission
-from anytime_server.errands.uploads import answer_import
 from anytime_server.jobs.journal import Journal, JournalReader
 from anytime_server.jobs.registry import JobRegistry
 from anytime_server.limits import Limits
@@ -49,6 +48,13 @@ from anytime_server.storage.database import StorageError
 SMALL_BYTES = 2**18  # Such a request is read in less time than it takes to start a process.
 
 logger = logging.getLogger(__name__)
+
+
+def _answer_import(request: Import, opened: str | None, limits: Limits, custom: Sequence[str]) -> bytes:
+    """Only an errand's process loads the readers of workbooks, which would slow the start of every `solve`."""
+    from anytime_server.errands.uploads import answer_import
+
+    return answer_import(request, opened, limits, custom)
 
 
 class Session:
@@ -122,7 +128,7 @@ class Session:
                     FetchedProblem, request.job, await self._jobs.problem(request.job, request.problem_version)
                 )
             case Import():
-                return await self._errands.run(answer_import, request, self._opened, self._limits, custom)
+                return await self._errands.run(_answer_import, request, self._opened, self._limits, custom)
             case Export():
                 return await self._errands.run(answer_export, request, await self._jobs.best_plan(request.job))
             case Explain():

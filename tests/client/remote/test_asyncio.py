@@ -1,6 +1,7 @@
 """`async with` and `async for` under asyncio, here and on a server."""
 
 import asyncio
+import os
 import threading
 
 import pytest
@@ -28,7 +29,7 @@ def solve(request):
     if url:
         assert all(job.reason for job in Client(url).jobs())
     else:
-        assert engines() == []
+        assert [engine for engine in engines() if engine.ppid() == os.getpid()] == []  # The server has its own.
 
 
 async def first_plan(run):
