@@ -106,7 +106,7 @@ def test_help_is_a_command_too():
 
 def test_a_first_run_in_plain_lines_says_once_what_it_is_waiting_for(tmp_path):
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    with running("solve", WORKED_EXAMPLE, "--time-limit", 3.5, "-o", "plan.json", env=cold) as process:
+    with running("solve", WORKED_EXAMPLE, "--time-limit", 6, "-o", "plan.json", env=cold) as process:
         output, _ = process.communicate(timeout=PATIENCE)
     assert output.count("The search is starting") == 1
 

@@ -28,7 +28,7 @@ DisplayMode = Literal["dashboard", "lines", "json"]
 
 REPEAT_SECONDS = 1.0  # A second request to end that comes sooner is a key held down, or an echoed signal.
 REMOTE_STOP_SECONDS = 3.0
-_COMPILING = "The search is compiling. That takes about 10 s, once."
+_COMPILING = "The search is starting. The first time, it takes about 10 s to compile."
 
 
 class Watcher:
