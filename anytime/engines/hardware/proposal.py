@@ -10,14 +10,16 @@ from anytime.engines.hardware.controller_kinds import ControllerKind, Life
 from anytime.engines.hardware.demand import Demands
 from anytime.engines.hardware.relaxation import Relaxation
 from anytime.engines.hardware.scope import Slack
-from anytime.engines.network import Group
-from anytime.engines.program import value
+from anytime.engines.network import NONE, Group
+from anytime.engines.program import ONE, total, value
 from anytime.engines.search.criteria import ABSENCES
 from anytime.model.priorities import HARDWARE, Levels, Vector
 
 Absences = Counter[tuple[str, Group, int]]  # Violations by criterion, group and period.
 
 MANY_ABSENCES = 40  # From here on, count transceivers in fractions: it is much quicker, and near enough.
+# On more groups, time may run out before purchases are minimised, and leave thousands of them for the search to stock.
+FEW_GROUPS, MORE_PURCHASES = 12, 3  # The latter is for each group and model.
 
 
 class Request(NamedTuple):
@@ -42,6 +44,9 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
     ruled_out = [criterion for criteria in levels[:clean] for criterion in criteria]
     rough = sum(map(block.count, ABSENCES)) >= MANY_ABSENCES
     model = Relaxation(demands, block.scope(demands, request.slack), ruled_out, rough, request.pooled)
+    if len(block.groups) > FEW_GROUPS:
+        for kind in (kind for kind in model.all_kinds if kind.c == NONE):
+            model.program.require(total([kind.number]), [(ONE, len(block.lives(kind)) + MORE_PURCHASES)])
     # The levels below the hardware are left to the search, unless the request is for one of them.
     hardware = HARDWARE | {"cost"} if demands.has_cost else HARDWARE
     depth = max((n + 1 for n, criteria in enumerate(levels) if hardware.intersection(criteria)), default=2)

@@ -7,14 +7,14 @@ from msgspec.structs import replace
 from anytime.engines.hardware import proposer
 from anytime.engines.hardware.block import Block
 from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.proposal import Request, propose
+from anytime.engines.hardware.proposal import FEW_GROUPS, MORE_PURCHASES, Request, propose
 from anytime.engines.hardware.proposer import Proposer
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.model.plan import Plan
 from anytime.options import Options
 from support.operator_problems import operator_problem, random_operator_problem
-from support.problems import ctr, model, problem, random_problem, trx
+from support.problems import ctr, model, plan, problem, random_problem, trx
 from support.searching import scored, shared_plan_of
 
 pytestmark = pytest.mark.usefixtures("warm")
@@ -136,3 +136,10 @@ def test_it_orders_while_there_is_money():
 def test_random_operator_problems_stay_valid_and_never_get_worse(block, monkeypatch):
     monkeypatch.setattr(proposer, "SMALLEST_BLOCK", block)
     assert gains_on(random_operator_problem, range(20 * block, 20 * block + 20), attempts=3) > 5
+
+
+def test_a_proposal_for_many_groups_buys_only_a_few_more_in_each():
+    idle = [ctr(f"c{n}", 1, area=f"a{n}", provider="other") for n in range(FEW_GROUPS)]
+    network = problem(idle, [trx(f"t{n}", 5) for n in range(20)], catalog=[model("m", 10)])
+    proposal = proposal_for(shared_plan_of(network, plan()))
+    assert max(map(len, proposal.lives.values())) == MORE_PURCHASES
