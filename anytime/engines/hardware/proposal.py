@@ -18,7 +18,7 @@ from anytime.model.priorities import HARDWARE, Levels, Vector
 Absences = Counter[tuple[str, Group, int]]  # Violations by criterion, group and period.
 
 MANY_ABSENCES = 40  # From here on, count transceivers in fractions: it is much quicker, and near enough.
-# On more groups, time may run out before purchases are minimised, and leave thousands of them for the search to stock.
+# On many groups or absences, time may run out before purchases are minimised, and leave the search thousands to stock.
 FEW_GROUPS, MORE_PURCHASES = 12, 3  # The latter is for each group and model.
 
 
@@ -44,9 +44,9 @@ def propose(demands: Demands, block: Block, request: Request, rng: Random) -> Pr
     ruled_out = [criterion for criteria in levels[:clean] for criterion in criteria]
     rough = sum(map(block.count, ABSENCES)) >= MANY_ABSENCES
     model = Relaxation(demands, block.scope(demands, request.slack), ruled_out, rough, request.pooled)
-    if len(block.groups) > FEW_GROUPS:
-        for kind in (kind for kind in model.all_kinds if kind.c == NONE):
-            model.program.require(total([kind.number]), [(ONE, len(block.lives(kind)) + MORE_PURCHASES)])
+    more = MORE_PURCHASES if rough or len(block.groups) > FEW_GROUPS else MANY_ABSENCES
+    for kind in (kind for kind in model.all_kinds if kind.c == NONE):
+        model.program.require(total([kind.number]), [(ONE, len(block.lives(kind)) + more)])
     # The levels below the hardware are left to the search, unless the request is for one of them.
     hardware = HARDWARE | {"cost"} if demands.has_cost else HARDWARE
     depth = max((n + 1 for n, criteria in enumerate(levels) if hardware.intersection(criteria)), default=2)

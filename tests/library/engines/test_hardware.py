@@ -138,8 +138,9 @@ def test_random_operator_problems_stay_valid_and_never_get_worse(block, monkeypa
     assert gains_on(random_operator_problem, range(20 * block, 20 * block + 20), attempts=3) > 5
 
 
-def test_a_proposal_for_many_groups_buys_only_a_few_more_in_each():
-    idle = [ctr(f"c{n}", 1, area=f"a{n}", provider="other") for n in range(FEW_GROUPS)]
-    network = problem(idle, [trx(f"t{n}", 5) for n in range(20)], catalog=[model("m", 10)])
+@pytest.mark.parametrize(("groups", "waiting"), [(FEW_GROUPS, 20), (0, 60)])
+def test_a_proposal_for_many_groups_or_absences_buys_only_a_few_more_in_each(groups, waiting):
+    idle = [ctr(f"c{n}", 1, area=f"a{n}", provider="other") for n in range(groups)]
+    network = problem(idle, [trx(f"t{n}", 5) for n in range(waiting)], catalog=[model("m", 10)])
     proposal = proposal_for(shared_plan_of(network, plan()))
     assert max(map(len, proposal.lives.values())) == MORE_PURCHASES
