@@ -44,7 +44,7 @@ class Rounds:
     def __init__(self, shared: SharedPlan) -> None:
         self._shared, self._agenda = shared, Agenda(shared)
         self._narrow_rounds = self._last_gain = 0
-        self._turns: dict[Task, Counter[Group]] = defaultdict(Counter)  # Those who have had fewest come next.
+        self._turns: dict[Task, Counter[Group]] = defaultdict(Counter)
         self._districts = district_of_areas(shared.network)
         shared.unswept.update(n for n in shared.open_levels() if n < len(SERVICE) or is_crowded(shared, n))
 
@@ -67,13 +67,18 @@ class Rounds:
             if task.level in shared.unswept and self._sweeps_done(task.level, culprits) >= FIRST_SWEEPS:
                 shared.unswept.discard(task.level)
 
+    def _next_in_turn(self, task: Task, culprits: list[Group], count: int, rng: Random) -> list[Group]:
+        """Those that have had fewest turns, if possible none that another thread has in hand."""
+        turns, busy = self._turns[task], self._shared.busy
+        return nsmallest(count, culprits, key=lambda group: turns[group] + 3 * busy[group] + rng.random())
+
     def _narrow(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
         shared, sharing = self._shared, is_contested(self._shared, task.level)
         sizes, one_provider = (GROUPS_SHARING, 0.85) if sharing else (GROUPS_IN_FOCUS, 0.5)
         count = min(len(shared.groups) // GROUPS_PER_ROUND // (4 if sharing else 1) + 1, len(culprits))
         turns = self._turns[task]
         blocks = []
-        for first in nsmallest(count, culprits, key=lambda group: turns[group] + 3 * shared.busy[group] + rng.random()):
+        for first in self._next_in_turn(task, culprits, count, rng):
             size = min(
                 rng.choice(sizes),
                 max(turns[first] + 2 * sharing, 1) if turns[first] < SMALL_TURNS else len(shared.groups),
@@ -108,7 +113,7 @@ class Rounds:
 
     def _wide(self, task: Task, partners: Partners, culprits: list[Group], rng: Random) -> None:
         shared, turns = self._shared, self._turns[task]
-        first = min(culprits, key=lambda group: turns[group] + 3 * shared.busy[group] + rng.random())
+        (first,) = self._next_in_turn(task, culprits, 1, rng)
         one_provider = "locality" in shared.levels[task.level] and rng.random() < ONE_PROVIDER_SHARE
         if turns[first] < len(SWEEPS):
             effort, own = SWEEPS[turns[first]], self._districts[first[0]]
