@@ -26,6 +26,7 @@ class Options(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     reordering: Reordering = "swap"
     priorities: list[str | list[str]] | None = None
     start: Plan | None = None
+    work_limit: Seconds | None = None
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -42,3 +43,4 @@ class OptionKeywords(TypedDict, total=False):
     reordering: Reordering
     priorities: Priorities | None
     start: Plan | None
+    work_limit: float | None

@@ -4,8 +4,9 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from anytime.engines.search.warm import warm_up
+from anytime.engines.anneal.compiling import warm_up
 from benchmarks import (
+    ablation,
     baseline,
     classics,
     cores,
@@ -17,6 +18,7 @@ from benchmarks import (
     quality,
     requests,
     scale,
+    seeds,
     sheets,
     speed,
     watchers,
@@ -32,6 +34,8 @@ BENCHMARKS = {
         classics,
         baseline,
         scale,
+        ablation,
+        seeds,
         cores,
         packing,
         orders,
@@ -48,14 +52,16 @@ BENCHMARKS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)} (default: quality scale)")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)} (default: quality scale ablation)"
+    )
     parser.add_argument(
         "--data", type=Path, default=Path("../shared"), help="the networks, generator, referee and peer"
     )
     parser.add_argument("--plots", type=Path, default=Path("docs"), help="their folder (default: docs)")
     parser.add_argument("--seeds", type=int, default=3, help="of the default method (default: 3)")
     parser.add_argument("--share", type=float, default=1, help="of each time or iteration limit, for a quick look")
-    parser.add_argument("--baseline", default="c144ed5", help="the commit to compare with (default: version 0.1.0)")
+    parser.add_argument("--baseline", default="71d488c", help="the commit to compare with (default: version 0.2.0)")
     parser.add_argument("--only", default="", help="a part of the names of the networks or instances to run")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
@@ -73,7 +79,7 @@ def main() -> None:
             arguments.baseline,
             arguments.only,
         )
-        for name in arguments.names or ["quality", "scale"]:
+        for name in arguments.names or ["quality", "scale", "ablation"]:
             BENCHMARKS[name].run(setting)
 
 

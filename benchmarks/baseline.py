@@ -15,7 +15,7 @@ SECONDS, SPEED_SECONDS, TURNS = 60, 4, 3
 
 _SPEED = """
 import pathlib, sys
-from anytime.engines.search.warm import warm_up
+from benchmarks.__main__ import warm_up
 from benchmarks.speed import throughput
 warm_up()
 print(throughput(pathlib.Path(sys.argv[1]), float(sys.argv[2]))[1].split()[0])

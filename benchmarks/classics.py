@@ -1,7 +1,6 @@
 """Classic problems that version 2 states exactly, against their published values. A run ends when it reaches one."""
 
 import csv
-import re
 from typing import NamedTuple
 
 from benchmarks.setting import Setting, table
@@ -38,8 +37,7 @@ def run(setting: Setting) -> None:
 
 def _solve(setting: Setting, row: dict[str, str]) -> Result:
     name, published, path = row["instance"], int(row["value"]), setting.scratch / "classic.json"
-    # One instance has two loads below zero, which no network has. With 0 instead, it is no easier.
-    path.write_text(re.sub(r": -\d+", ": 0", setting.script("classics/convert.py", name)))
+    path.write_text(setting.script("classics/convert.py", name))
     trace = setting.solve(path, time_limit=SECONDS[name.partition("/")[0]] * setting.share, target=[0, 0, published])
     if any(trace.best[:2]):
         raise RuntimeError(f"the plan for {name} leaves some without service")

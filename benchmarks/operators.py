@@ -1,16 +1,15 @@
-"""Operators' networks in version 2, beside CP-SAT: how soon its last plan is matched, and how well seeds agree."""
+"""Operators' networks in version 2, beside CP-SAT: how soon its last plan is matched."""
 
 from pathlib import Path
 
-from anytime.model.priorities import Vector, first_difference
 from benchmarks.setting import Setting, spaced, table
 
 SECONDS = 60
 
 
 def run(setting: Setting) -> None:
-    paths = [path for path in sorted((setting.data / "operator").glob("*.json")) if setting.only in path.stem]
-    headings = ["network", "CP-SAT", "it took", "matched in", "times sooner", "each seed", "spread", "best bound"]
+    paths = [path for path in sorted((setting.data / "operator").glob("*-*.json")) if setting.only in path.stem]
+    headings = ["network", "CP-SAT", "it took", "matched in", "times sooner", "each seed", "best bound"]
     table(headings, (_row(setting, path) for path in paths))
 
 
@@ -29,12 +28,5 @@ def _row(setting: Setting, path: Path) -> list[str]:
         path.stem,
         *against_peer,
         "<br>".join(map(spaced, vectors)),
-        _spread(vectors[0], vectors[-1]),
         spaced(bound),
     ]
-
-
-def _spread(best: Vector, worst: Vector) -> str:
-    """On the first level that differs."""
-    level = first_difference(best, worst)
-    return "none" if level == len(best) else f"{(worst[level] - best[level]) / max(best[level], 1):.1%}"

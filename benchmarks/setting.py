@@ -53,7 +53,7 @@ class Setting:
 
     def generate(self, kind: str, areas: int, seed: int) -> Path:
         path = self.scratch / f"{kind}-{areas}-{seed}.json"
-        path.write_text(self.script("generate.py", kind, areas, seed))
+        path.write_text(self.script("generate.py" if kind in KINDS else "generate_operator.py", kind, areas, seed))
         return path
 
     def script(self, name: str, *arguments: object) -> str:

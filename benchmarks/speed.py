@@ -12,18 +12,15 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from random import Random
 
 import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
-from anytime.engines.schedule import from_plan
-from anytime.engines.search.annealing.rounds import rounds
-from anytime.engines.search.shared_plan import SharedPlan
-from anytime.engines.search.working_plan import WorkingPlan
+from anytime.engines.scheduler import PROOFS
 from anytime.io import OPERATOR_DEMO
 from anytime.options import Options
 from anytime_client.cli.parsing.arguments import DEMO
+from benchmarks.ablation import search
 from benchmarks.setting import Setting, table
 
 STOPS: dict[str, Callable[[int, int], object]] = {
@@ -47,7 +44,7 @@ def run(setting: Setting) -> None:
 
 
 def throughput(path: Path, seconds: float) -> list[str]:
-    """In this one process: whole rounds of the search, with their Python, against scoring a plan afresh."""
+    """In this one process: the operators that need no MIP, with their Python, against scoring a plan afresh."""
     network = Network(anytime.load(path))
     plan = next(planify(network, Options()))
     assert plan is not None
@@ -55,11 +52,9 @@ def throughput(path: Path, seconds: float) -> list[str]:
     while time.perf_counter() < end:
         anytime.check(network.problem, plan)
         scorings += 1
-    shared, begun = SharedPlan(WorkingPlan(network, from_plan(network, plan))), time.perf_counter()
-    for _ in rounds(shared, Random(0)):
-        if (elapsed := time.perf_counter() - begun) >= seconds:
-            break
-    return [f"{len(network.transceivers):,}", f"{shared.moves / elapsed / 1e6:.1f} million", f"{scorings:,}"]
+    scheduler = search(network, seconds, "propose", "recombine", *PROOFS, workers=1)
+    elapsed = sum(each.seconds for each in scheduler.statistics.values())
+    return [f"{len(network.transceivers):,}", f"{scheduler.moves / elapsed / 1e6:.1f} million", f"{scorings:,}"]
 
 
 def responsiveness(path: Path) -> list[str]:

@@ -22,7 +22,7 @@ if "PYTEST_XDIST_WORKER" in os.environ:
 @pytest.fixture(scope="session")
 def warm():
     """The search, compiled and in the cache."""
-    from anytime.engines.search.warm import warm_up
+    from anytime.engines.anneal.compiling import warm_up
 
     warm_up()
 

@@ -20,7 +20,7 @@ from anytime.engines.messages import EngineSetup, SolverUpdate
 from anytime.errors import InputError
 from anytime.posix.channel import open_channel
 
-_MODULES = {"repair": "anytime.engines.repair.planify", "search": "anytime.engines.search_process"}
+_MODULES = {"repair": "repair.planify", "search": "search_process", "repeatable": "repeatable"}
 _LOOK_SECONDS = 0.2
 
 
@@ -57,7 +57,7 @@ def main(name: str) -> None:
     gc.set_threshold(1_000_000)  # Collect seldom: a network has millions of long-lived objects, and few cycles.
     lines, reports = open_channel()
     listener = Listener(lines)
-    engine = import_module(_MODULES[name])
+    engine = import_module(f"anytime.engines.{_MODULES[name]}")
     for report in engine.run(listener.setups.get(), listener):
         reports.write(msgspec.json.encode(report) + b"\n")
         reports.flush()

@@ -19,6 +19,7 @@ from msgspec import Struct
 from anytime.engines.loads import Array, Load, LoadUnits, series_of, spread
 from anytime.model.criteria import criteria_in
 from anytime.model.custom_criteria import Criterion
+from anytime.model.objective import Objective
 from anytime.model.plan import Plan
 from anytime.model.priorities import levels_of
 from anytime.model.problem import Controller, Model, Problem, Site, areas_of, at, is_whole, releases_of
@@ -29,6 +30,7 @@ from anytime.whatif.start_plan import StartPlan
 NONE = -1
 UNLIMITED = 2**30  # Of reconnections or upgrades.
 NO_BUDGET = 2**60
+RECONNECTIONS, UPGRADES, BUDGET = range(3)  # The limits that all areas share, in the order of `Network.limits`.
 
 Group = tuple[int, int]  # An area and a provider.
 Label = tuple[str, Release | None]  # A provider and one of its releases.
@@ -61,12 +63,20 @@ class IndexedController:
     running_cost: int = 0
     name: str = ""  # A purchase has one only if it is the start plan's.
 
+    @property
+    def group(self) -> Group:
+        return self.area, self.provider
+
     def in_service(self, period: int) -> bool:
         return self.first <= period <= self.last
 
     def version_in(self, period: int, upgrades: list[int]) -> Version:
         """If it takes its steps in these periods, which are in order. A step takes effect in its own period."""
         return self.versions[bisect_right(upgrades, period)]
+
+    def reachable(self, period: int) -> int:
+        """How many of its versions it could have reached by this period; none if it is out of service."""
+        return min(max(period - self.first_upgrade + 2, 1), len(self.versions)) if self.in_service(period) else 0
 
     def may_upgrade_in(self, period: int, upgrades: list[int]) -> bool:
         """Whether it can take a step in this period, besides those in `upgrades`."""
@@ -98,6 +108,10 @@ class IndexedTransceiver(Struct, frozen=True, gc=False):
     loads: list[Load]
     releases: list[int]
 
+    @property
+    def group(self) -> Group:
+        return self.area, self.provider
+
     def in_service(self, period: int) -> bool:
         return self.first <= period <= self.last
 
@@ -106,9 +120,9 @@ class Columns:
     """The transceivers' fields as arrays, for work on all of them at once. `active` is by period and transceiver."""
 
     def __init__(self, transceivers: list[IndexedTransceiver], periods: int) -> None:
-        self.site, self.provider, self.whole_site, self.today, self.first, self.last = (
+        self.site, self.area, self.provider, self.whole_site, self.today, self.first, self.last = (
             np.fromiter(map(attrgetter(name), transceivers), np.int64)
-            for name in ("site", "provider", "whole_site", "today", "first", "last")
+            for name in ("site", "area", "provider", "whole_site", "today", "first", "last")
         )
         period = np.arange(periods + 1)[:, None]
         self.active = (self.first <= period) & (period <= self.last)
@@ -118,13 +132,15 @@ class Network:
     def __init__(self, problem: Problem, criteria: Sequence[Criterion] = (), start: Plan | None = None) -> None:
         self.problem = problem
         self.periods = problem.periods
-        self.levels = levels_of(problem.priorities)
+        self.objective = Objective(levels_of(problem.priorities))
+        self.levels = self.objective.levels
         self.built_in = criteria_in(version_of(problem))  # Any other name on a level is the user's own criterion.
-        self.criteria = [c for c in criteria if any(c.name in level for level in self.levels)]
+        self.criteria = [c for c in criteria if c.name in self.objective.criteria]
         self.start = None if start is None else StartPlan(problem, start).plan
         self.max_reconnections = self._limits(problem.max_reconnections, UNLIMITED)
         self.max_upgrades = self._limits(problem.max_upgrades, UNLIMITED)
         self.budgets, self.reconnection_price = self._limits(problem.budget, NO_BUDGET), problem.reconnection_price
+        self.limits = self.max_reconnections, self.max_upgrades, self.budgets
         self.areas = areas_of(problem)
         self.area_index = {name: n for n, name in enumerate(self.areas)}
 
@@ -158,6 +174,8 @@ class Network:
         self.controllers_of: dict[Group, list[int]] = {}
         for c, ctr in enumerate(self.controllers):
             self.controllers_of.setdefault((ctr.area, ctr.provider), []).append(c)
+        # Whether it matters to a site which of the other areas serves it.
+        self.has_geography = any(site.reach is not None or site.link_costs for site in self.sites)
         self._outposts = self._areas_worth_buying_in()
         self.all_groups = list(dict.fromkeys([*self.groups, *self.controllers_of, *self._outposts]))
 
@@ -175,9 +193,24 @@ class Network:
                 handovers[a][b] = handovers[b][a] = handovers[a].get(b, 0) + row.handovers
         return handovers
 
+    def ranks(self, criterion: str) -> bool:
+        """Whether this built-in criterion is on a level."""
+        return criterion in self.built_in and criterion in self.objective.criteria
+
+    def may_come_late(self, ctr: IndexedController) -> bool:
+        """Whether a purchase can be better late than early: for its running cost, or for the budget."""
+        return (ctr.running_cost > 0 and self.ranks("cost")) or (
+            ctr.versions[0].price > 0 and min(self.budgets[1:]) < NO_BUDGET
+        )
+
     def hardware_prices(self) -> list[int]:
         """Of the models and of every upgrade step, where they are not 0."""
         return [v.price for ctr in (*self.controllers, *self.catalog) for v in ctr.versions if v.price]
+
+    def moves_as(self, t: int) -> int:
+        """One transceiver that stands for all that are reconnected as one with this."""
+        whole_site = self.transceivers[t].whole_site
+        return t if whole_site == NONE else self.whole_sites[whole_site][0]
 
     def bought(self, model: int, area: int) -> IndexedController:
         return replace(self.catalog[model], area=area)
@@ -194,7 +227,7 @@ class Network:
         Only locality, reach, link costs and users' criteria read a controller's area. With locality alone, a purchase
         is at least as good in the area of any transceiver that it carries, so no other area needs a group.
         """
-        if not (self.criteria or any(site.reach is not None or site.link_costs for site in self.sites)):
+        if not (self.criteria or self.has_geography):
             return {}
         sold = {model.provider for model in self.catalog}
         reaches = {(trx.provider, self.sites[trx.site].reach) for trx in self.transceivers if trx.provider in sold}

@@ -88,6 +88,17 @@ def changes_in(network: Network, links: Array) -> Iterator[tuple[int, Array, Arr
         previous[t] = np.where(c == NONE, previous[t], c)
 
 
+def deliveries_in(network: Network, schedule: Schedule, links: Array) -> dict[int, int]:
+    """The period in which each purchase that carries anything enters service. `links` is the schedule's table."""
+    found: dict[int, int] = {}
+    for period in range(1, network.periods + 1):
+        hosts = links[period, network.columns.active[period]]
+        for c in np.unique(hosts[hosts >= len(network.controllers)]).tolist():
+            before_upgrades = (upgrade - 1 for upgrade in schedule.upgrades[c])
+            found.setdefault(c, min(period, schedule.early_deliveries.get(c, period), *before_upgrades))
+    return found
+
+
 def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int], links: Array | None = None) -> Plan:
     """The plan that buys each controller of `deliveries` for its period there. `links` is the schedule's table."""
     problem = network.problem

@@ -4,21 +4,16 @@ import math
 import sys
 import time
 from collections.abc import Iterator
-from random import Random
 
+from anytime.engines.anneal.compiling import warming
 from anytime.engines.messages import REPORT_INTERVAL, EngineReport, EngineSetup, Inbox
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.annealing.drift_reducer import DriftReducer
-from anytime.engines.search.shared_plan import SharedPlan
-from anytime.engines.search.warm import warming
-from anytime.engines.search.working_plan import WorkingPlan
-from anytime.engines.search_threads import SearchThreads
-from anytime.engines.tidy import tidy_plan
+from anytime.engines.search import Search
+from anytime.engines.shared_plan import SharedPlan
 
 _SEARCH_PER_REPORT = 60  # Writings. To score, pass on and save a plan takes about three more.
 _LONGEST_PAUSE = 1.6  # Seconds.
-_LEAST_SEARCH_PER_REPORT = 6  # This goes before the longest pause.
-_SEARCH_PER_MERGE = 20  # Merging whole sites again may lay the whole network out afresh.
+_LEAST_SEARCH_PER_REPORT = 15  # This goes before the longest pause.
 _WRITINGS_TO_DEADLINE = 5  # Time for it to be written out, passed on and scored.
 _SWITCH_INTERVAL = 0.0005  # Seconds that a thread back from a kernel may wait for one that is in Python.
 
@@ -31,40 +26,30 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     network = setup.network()
     while (adopted := inbox.latest).plan is None:
         inbox.wait()
-    shared = SharedPlan(WorkingPlan(network, from_plan(network, adopted.plan)))
+    shared = SharedPlan(network, from_plan(network, adopted.plan))
     offered, reported_moves, due = shared.vector, 0, 0.0  # Before any thread can improve on it.
-    merge_due = 0.0
-    # The links of a controller or an area are seldom the same twice, so most such counts are made in Python.
-    # More threads would only wait for the interpreter.
-    in_python = any(criterion.per in ("controller", "area") for criterion in network.criteria)
-    threads = SearchThreads(shared, 1 if in_python else setup.options.workers or 1, Random(setup.options.seed))
-    reducer = network.start and DriftReducer(shared, Random(setup.options.seed))
-    while threads.errors.empty():
+    seconds = None if adopted.deadline is None else max(adopted.deadline - time.time(), REPORT_INTERVAL)
+    search = Search(shared, setup.options.workers or 1, seconds, setup.options.seed)
+    scheduler = search.scheduler
+    while search.errors.empty():
         update = inbox.latest
-        if update.cores is not None:
-            threads.turns.allow(update.cores)
+        search.cores = update.cores or search.cores
         if update.vector != adopted.vector and update.plan and update.vector and update.vector < shared.vector:
             adopted = update
-            shared.replace(WorkingPlan(network, from_plan(network, update.plan)))
-        plan, source, moves = None, None, shared.moves
+            shared.adopt(from_plan(network, update.plan), "search")
+        plan, source, moves = None, None, scheduler.moves
         shared.improved.clear()
         if shared.vector != offered and time.monotonic() >= due:
-            working, source = shared.take()
-            working, begun = reducer.reduce() if reducer else working, time.monotonic()
-            used = time.thread_time()
-            # Only rounded loads can make a valid plan seem to have faults.
-            plan, offered = None if working.rank()[0] else tidy_plan(network, working.schedule()), working.vector()
+            offered, source, begun, used = shared.vector, shared.source, time.monotonic(), time.thread_time()
+            plan = shared.plan()
             due = time.monotonic() + _pause(time.monotonic() - begun, time.thread_time() - used, update.deadline)
-        bound, failure = threads.prover.bound, threads.hardware_failure
+        bound, failure = scheduler.prover.bound, scheduler.hardware_failure
         yield EngineReport(
             moves=moves - reported_moves, plan=plan, source=source, bound=bound, hardware_failure=failure
         )
         reported_moves = moves
-        if (begun := time.monotonic()) >= merge_due:
-            shared.merge_sites_again()
-            merge_due = time.monotonic() + _SEARCH_PER_MERGE * (time.monotonic() - begun)
         shared.improved.wait(REPORT_INTERVAL)
-    raise threads.errors.get()
+    raise search.errors.get()
 
 
 def _pause(writing: float, work: float, deadline: float | None) -> float:

@@ -13,7 +13,7 @@ from anytime.engines.loads import Array, Load, as_loads
 from anytime.engines.network import NONE, Network
 from anytime.engines.schedule import Schedule, changes_in, to_plan
 from anytime.model.plan import Plan
-from anytime.model.priorities import Vector, vector_of_change
+from anytime.model.priorities import Vector
 
 # Of one controller, for each period in which it has a transceiver: its load, and the newest release that is needed.
 Usage = dict[int, tuple[Load, int]]
@@ -45,9 +45,7 @@ class _Hardware:
             if self._fleet[c].model != NONE
         }
         self._vector: Callable[..., Vector] = cache(
-            lambda *share: vector_of_change(
-                network.levels, dict(zip(("upgrade", "margin", "cost"), share, strict=True))
-            )
+            lambda *share: network.objective.change(dict(zip(("upgrade", "margin", "cost"), share, strict=True)))
         )
         self._steps_in = Counter(period for periods in self.upgrades for period in periods)
         self._budget = budget = Budget(network)

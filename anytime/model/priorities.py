@@ -11,6 +11,7 @@ CRITERIA = tuple(BUILT_IN)  # Of the newest version. `criteria_in` gives those o
 SERVICE = tuple(name for name in CRITERIA if BUILT_IN[name].service)
 PREFERENCES = tuple(name for name in CRITERIA if name not in SERVICE)  # Those that a user may rank.
 HARDWARE = frozenset({"purchase", "upgrade"})
+ABSENCES = frozenset({*SERVICE, "locality"})  # A transceiver has no controller in its own area.
 
 Priorities = Sequence[str | Sequence[str]]
 Levels = list[list[str]]
@@ -36,11 +37,6 @@ def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
     Every ranked criterion must have a count, since a level that was not counted would seem to be perfect.
     """
     return [sum(map(violations.__getitem__, level)) for level in levels]
-
-
-def vector_of_change(levels: Levels, change: Mapping[str, int]) -> Vector:
-    """What a change adds to each level. It names only the criteria that it affects."""
-    return [sum(change.get(criterion, 0) for criterion in level) for level in levels]
 
 
 def unranked(levels: Levels, criteria: Iterable[str]) -> list[str]:

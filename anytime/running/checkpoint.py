@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable
 from msgspec.structs import replace
 
 from anytime.events import Bound, Event, Finished, Incumbent, Progress, Reason, Started
-from anytime.model.priorities import SERVICE, Levels, Vector, first_difference, vector_of
+from anytime.model.objective import Objective
+from anytime.model.priorities import SERVICE, Levels, Vector, first_difference
 from anytime.options import Options
 
 MOST_CONNECTIONS = 1_000_000  # In all the plans kept. Past it, the oldest go, unless an order tried needs them.
@@ -49,7 +50,7 @@ class Checkpoint:
         """The events that bring in other priorities: with the best plan known under them, and what is still proven."""
         events: list[Event] = [replace(self.started, serial=0, levels=levels, revision=self.started.revision + 1)]
         if self.best is not None and (known := self._best_plans.best_under(levels)) is not None:
-            vector, seq = vector_of(levels, known.violations), self.best.seq + 1
+            vector, seq = Objective(levels).vector(known.violations), self.best.seq + 1
             events.append(
                 replace(known, serial=0, seq=seq, elapsed=self.elapsed, iteration=self.iterations, vector=vector)
             )
@@ -102,7 +103,7 @@ class BestPlans:
 
     def best_under(self, levels: Levels) -> Incumbent | None:
         """Of equals, the newest."""
-        return min(reversed(self._plans), key=lambda plan: vector_of(levels, plan.violations), default=None)
+        return min(reversed(self._plans), key=lambda plan: Objective(levels).vector(plan.violations), default=None)
 
 
 def _outdoes(plan: Incumbent, other: Incumbent) -> bool:

@@ -61,6 +61,8 @@ class Engines:
         self._search = Worker(
             "search", replace(setup, options=replace(setup.options, workers=threads), best=None), niceness
         )
+        if setup.options.work_limit is not None:
+            self._repair = self._search = Worker("search", setup, niceness, program="repeatable")
         self._hardware_failed = self._compiling = False
         self._limit = None if deadline is None else time.monotonic() + deadline - time.time()
         self._end_after(time.monotonic() + FIRST_PLAN_GRACE)
@@ -70,7 +72,7 @@ class Engines:
         self._running.add(self)
         try:
             async with open_plain_nursery() as nursery:
-                if self._options.method == "auto":
+                if self._options.method == "auto" and self._search is not self._repair:
                     nursery.start_soon(self._run, self._search)
                 await repair_ended(await self._run(self._repair))
         finally:
@@ -107,7 +109,7 @@ class Engines:
         return True
 
     async def _receive(self, worker: Worker, report: EngineReport) -> None:
-        self._compiling |= report.compiled is not None
+        self._compiling |= report.compiled is not None and report.plan is None
         self._pace_repair()
         self._search.tell(cores=max(self._cores // len(self._running), 1))
         if report.hardware_failure is not None and not self._hardware_failed:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import localcontext
 from functools import partial
+from typing import TYPE_CHECKING
 
 import trio
 from msgspec.structs import replace
@@ -16,8 +17,9 @@ from anytime.errors import InputError, InvalidPlan
 from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
 from anytime.model.arithmetic import decimal_context
 from anytime.model.custom_criteria import Criterion, names_of, packed
+from anytime.model.objective import Objective
 from anytime.model.plan import Plan
-from anytime.model.priorities import Levels, levels_of, priorities_of, vector_of
+from anytime.model.priorities import Levels, levels_of, priorities_of
 from anytime.model.problem import Problem, is_large
 from anytime.model.replay import Replay
 from anytime.model.versions import version_of
@@ -28,6 +30,9 @@ from anytime.running.concurrency import open_plain_nursery
 from anytime.running.engines import FIRST_PLAN_GRACE, Engines
 from anytime.running.scoring import Scorer
 from anytime.whatif.start_plan import StartPlan
+
+if TYPE_CHECKING:
+    from anytime.engines.network import Network
 
 PROGRESS_INTERVAL = 0.25
 LAST_WARNINGS = 200  # Of the best plan's, so many are repeated as events at the end. Thousands would delay a stop.
@@ -54,6 +59,7 @@ def first_event(job: str, problem: Problem, options: Options, criteria: Sequence
         criteria=names_of(criteria),
         problem_version=version_of(problem),
         period_names=problem.period_names,
+        work_limit=options.work_limit,
     )
 
 
@@ -146,11 +152,18 @@ class Solver:
     def _problem(self) -> Problem:
         return replace(self._given, priorities=priorities_of(self._state.levels))
 
+    def _network(self) -> "Network":
+        """For the plans that are made in this process. No code of the user's runs for them, to hold them up."""
+        own = names_of(self._criteria)
+        levels = ([name for name in level if name not in own] for level in self._state.levels)
+        problem = replace(self._given, priorities=priorities_of([*filter(None, levels)]))
+        return EngineSetup(problem, self._options).network()
+
     def _start_plan(self) -> Plan:
         from anytime.engines.schedule import from_plan  # Only here, as most runs need no NumPy in this process.
         from anytime.engines.tidy import tidy_plan
 
-        network = EngineSetup(self._problem(), self._options).network()
+        network = self._network()
         assert network.start is not None
         Replay(network.problem, network.start)
         return tidy_plan(network, from_plan(network, network.start))
@@ -158,6 +171,8 @@ class Solver:
     async def _run_engines(self) -> None:
         best, options = self._state.best, self._state.remainder(self._options)
         setup = EngineSetup(self._problem(), options, self._packed, best.plan if best else None)
+        if options.work_limit is not None and not self._state.started.revision:
+            setup = replace(setup, options=self._options, best=None)  # A resumed job must take the same course.
         limit = self._options.time_limit
         deadline = None if limit is None else time.time() + limit - self._elapsed()
         self._engines = Engines(setup, deadline, self._niceness, self._receive, self._warn)
@@ -188,7 +203,7 @@ class Solver:
         def build() -> Plan:
             from anytime.engines.repair.planify import plan_without_repairs
 
-            return plan_without_repairs(EngineSetup(self._problem(), self._options).network())
+            return plan_without_repairs(self._network())
 
         await self._offer("repair", await trio.to_thread.run_sync(build, abandon_on_cancel=True))
 
@@ -203,7 +218,7 @@ class Solver:
             self._warn(str(error))
             self.stop("failed")
             return
-        best, vector = self._state.best, vector_of(self._state.levels, scored.violations)
+        best, vector = self._state.best, Objective(self._state.levels).vector(scored.violations)
         if best is not None and vector >= best.vector:
             return
         best = Incumbent(

@@ -29,8 +29,8 @@ def command(engine: str) -> list[str]:
 
 
 class Worker:
-    def __init__(self, engine: str, setup: EngineSetup, niceness: int = 0) -> None:
-        self.engine = engine
+    def __init__(self, engine: str, setup: EngineSetup, niceness: int = 0, program: str | None = None) -> None:
+        self.engine, self._program = engine, program or engine
         self.state = "starting"
         self._setup, self._niceness = setup, niceness
         self._update = SolverUpdate()
@@ -60,7 +60,7 @@ class Worker:
 
     async def _spawn(self) -> Child:
         try:
-            return await start_process(command(self.engine), self._niceness, errors=True)
+            return await start_process(command(self._program), self._niceness, errors=True)
         except OSError as error:
             raise EngineFailed(f"it could not start: {error.strerror}") from error
 
@@ -114,6 +114,7 @@ async def start_process(words: list[str], niceness: int, errors: bool = False) -
     """A child that finds the same modules as this process."""
     environment = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED} | {
         "PYTHONPATH": os.pathsep.join(_module_folders()),
+        "PYTHONHASHSEED": "0",  # The order of a set of names must not differ between two repeatable runs.
         "OPENBLAS_NUM_THREADS": "1",
         "NUMBA_DISABLE_JIT": "0",  # The kernels do not run uncompiled.
     }

@@ -1,11 +1,11 @@
 """The MIP's bounds, and its verdict on a plan."""
 
 import anytime
-from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.pricing import priced_bound
-from anytime.engines.hardware.proof import MOST_GROUPS, Proof
-from anytime.engines.hardware.relaxation import Relaxation
-from anytime.engines.hardware.scope import Scope
+from anytime.engines.bounds.pricing import priced_bound
+from anytime.engines.bounds.proof import MOST_GROUPS, Proof
+from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.mip.poured.relaxation import Relaxation
+from anytime.engines.mip.poured.scope import Scope
 from anytime.engines.network import Network
 from anytime.model.versions import version_of
 

@@ -22,7 +22,7 @@ def within_reach(draft: Draft, t: int, may: MayViolate) -> list[int]:
     local = draft.in_area[trx.provider, trx.area]
     if "locality" not in may:
         return local
-    if reach := draft.reach.get(t):
+    if reach := draft.domain.reach(t):
         return local + [c for area in sorted(reach - {trx.area}) for c in draft.in_area[trx.provider, area]]
     return local + [c for c in draft.shortlists[trx.provider].controllers() if draft.fleet[c].area != trx.area]
 

@@ -12,6 +12,8 @@ from anytime.engines.repair.repairs import connect, repair_custom_criteria
 from anytime.engines.repair.switch_off import switch_off
 from anytime.engines.schedule import Schedule
 
+_MOST_TRIED_SINGLY = 16  # Of a whole site. Each try moves all of it, so a larger one is placed by halving.
+
 
 def planify_from(
     network: Network,
@@ -87,7 +89,12 @@ def _allocate_site(draft: Draft, waiting: list[int], ladder: Sequence[Rung]) -> 
     if len(waiting) == 1:
         return waiting
     lightest = sorted(waiting, key=lambda t: draft.scales.size(draft.transceivers[t].loads[draft.period]))
-    return [t for t in lightest if not place([t])]
+    if len(waiting) <= _MOST_TRIED_SINGLY:
+        return [t for t in lightest if not place([t])]
+    count = len(lightest) // 2
+    while count and lightest:
+        lightest, count = (lightest[count:], count) if place(lightest[:count]) else (lightest, count // 2)
+    return lightest
 
 
 def _place(draft: Draft, t: int, ladder: Sequence[Rung]) -> bool:
@@ -102,6 +109,7 @@ def repair(draft: Draft, t: int, ladder: Sequence[Rung]) -> Rung | None:
 def improve(draft: Draft, bought: Iterable[int]) -> None:
     """Footnote 8: move onto the new controllers every transceiver whose move lowers the vector."""
     for c in bought:
-        for t in draft.network.groups.get((draft.fleet[c].area, draft.fleet[c].provider), ()):
-            if draft.active[t] and draft.link[t] not in (NONE, c) and draft.occupancy.fits(t, c):
+        members = draft.network.groups.get(draft.fleet[c].group, ())
+        for t in draft.one_of_each_party(t for t in members if draft.active[t] and draft.link[t] != NONE):
+            if draft.link[t] != c and draft.occupancy.fits(t, c):
                 attempt_gain(draft, [(t, c)])

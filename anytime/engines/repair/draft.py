@@ -1,7 +1,7 @@
 """The partial plan that repairs work on: settled up to the period in hand, and open in it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from anytime.engines.budget import Budget, Payments, for_steps, refund
 from anytime.engines.capacity import Occupancy, Placements, Scales
 from anytime.engines.custom import customs_of
+from anytime.engines.domain import Domain
 from anytime.engines.network import NONE, IndexedController, Network, Version
 from anytime.engines.repair.shortlist import Shortlist
 from anytime.engines.repair.stakes import Stakes
@@ -29,7 +30,7 @@ class Draft:
 
     def __init__(self, network: Network, fleet: Sequence[IndexedController] | None = None) -> None:
         self.network = network
-        self.transceivers = network.transceivers
+        self.transceivers, self.domain = network.transceivers, Domain(network)
         self.schedule = Schedule.today(network)
         if fleet is not None:
             self.schedule = Schedule(list(fleet), [[] for _ in fleet], self.schedule.links)
@@ -47,7 +48,6 @@ class Draft:
         self.upgrades_left = list(network.max_upgrades)
         self._last_use: dict[int, int] = {}  # By controller, among the settled periods.
         self._gathered: Sequence[int] = ()
-        self.reach = {t: site.reach for site in network.sites if site.reach for t in site.members}
 
     def next_period(self) -> None:
         """Settle the open period, and open the next with every controller empty. `opening.py` does the rest."""
@@ -90,6 +90,13 @@ class Draft:
             return self._gathered
         return [u for u in self.network.whole_sites[site] if u == t or (self.active[u] and self.link[u] != NONE)]
 
+    def one_of_each_party(self, connected: Iterable[int]) -> Iterable[int]:
+        """To ask the same of each transceiver of a whole site would take the square of its size."""
+        first: dict[int, int] = {}
+        for t in connected:
+            first.setdefault(self.network.moves_as(t), t)
+        return first.values()
+
     def with_parties(self, placements: Placements) -> Placements | None:
         """None if they would split a whole site."""
         if not self.network.whole_sites:
@@ -99,7 +106,8 @@ class Draft:
         for t, c in placements:
             if (site := self.transceivers[t].whole_site) != NONE and homes.setdefault(site, c) != c:
                 return None
-            moved.update(dict.fromkeys(self.party(t), c))
+            if t not in moved or site == NONE:
+                moved.update(dict.fromkeys(self.party(t), c))
         return list(moved.items())
 
     @contextmanager
@@ -124,7 +132,7 @@ class Draft:
 
     def pin_allows(self, t: int, c: int) -> bool:
         """A pinned transceiver never has a controller other than its first."""
-        return not self.transceivers[t].pinned or self.last_link[t] in (NONE, c)
+        return not self.domain.pinned[t] or self.last_link[t] in (NONE, c)
 
     def has_been_connected(self, t: int) -> bool:
         return self.last_link[t] != NONE
@@ -132,7 +140,7 @@ class Draft:
     def is_stuck(self, t: int) -> bool:
         """Whether the transceiver can only be on the controller it last had."""
         no_reconnection = self.reconnections_left == 0 and not self.reconnects(t, self.link[t])
-        return self.has_been_connected(t) and (self.transceivers[t].pinned or no_reconnection)
+        return self.has_been_connected(t) and (self.domain.pinned[t] or no_reconnection)
 
     def reconnects(self, t: int, c: int) -> bool:
         """Whether having this transceiver on this controller counts as a reconnection."""
@@ -174,7 +182,7 @@ class Draft:
         return ctr.running_cost * (self.period - self._last_use.get(c, first - 1))
 
     def reaches(self, t: int, c: int) -> bool:
-        return t not in self.reach or self.fleet[c].area in self.reach[t]
+        return (reach := self.domain.reach(t)) is None or self.fleet[c].area in reach
 
     def affords_purchase(self, ctr: IndexedController, delivery: int) -> bool:
         return self.budget.affords(self.budget.for_purchase(ctr, delivery))
@@ -238,8 +246,7 @@ class Draft:
 
     def serves(self, c: int, t: int) -> bool:
         """Whether a controller is in service, of the transceiver's provider, and within its reach."""
-        ctr = self.fleet[c]
-        return ctr.in_service(self.period) and ctr.provider == self.transceivers[t].provider and self.reaches(t, c)
+        return self.fleet[c].in_service(self.period) and self.domain.serves(self.fleet[c], t)
 
     def suits(self, c: int, t: int) -> bool:
         return self.serves(c, t) and self.version[c].runs(self.release[t])

@@ -87,9 +87,11 @@ def _shed_overload(draft: Draft, c: int) -> None:
         enough, weight, settled, pinned = occupancy.cures(t, c), occupancy.size(t), False, False
         for u in draft.party(t):
             settled |= draft.before[u] == c
-            pinned |= draft.transceivers[u].pinned
+            pinned |= draft.domain.pinned[u]
         return settled, pinned, not enough, weight if enough else -weight
 
     while occupancy.overloaded(c):
-        for t in draft.party(min((t for t in draft.members[c] if occupancy.eases(t, c)), key=order)):
+        for t in draft.party(
+            min((t for t in draft.one_of_each_party(draft.members[c]) if occupancy.eases(t, c)), key=order)
+        ):
             draft.put(t, NONE)

@@ -51,6 +51,13 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     yield EngineReport(iterations=iterations)
 
 
+def first_plan(network: Network, options: Options) -> Plan:
+    """The one that `run` begins with."""
+    if _is_national(network, options) and network.start is None:
+        return tidy_plan(network, sketch(network))
+    return next(filter(None, planify(network, options)))
+
+
 def _is_national(network: Network, options: Options) -> bool:
     """Whether iterations are too slow to wait for, unless the user wants them, or has criteria that they repair."""
     wanted = options.method == "paper" or options.iterations is not None or network.criteria

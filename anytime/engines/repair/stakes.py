@@ -7,7 +7,7 @@ by the priorities, and a rung that spends money ranks by its price.
 from collections.abc import Iterable
 
 from anytime.engines.network import UNLIMITED, Network
-from anytime.model.priorities import Vector, vector_of_change
+from anytime.model.priorities import Vector
 
 MayViolate = frozenset[str]  # The criteria that a change may violate.
 
@@ -16,7 +16,7 @@ class Stakes:
     """`weighed` are the ranked criteria that make one controller better than another. Any change may violate `free`."""
 
     def __init__(self, network: Network) -> None:
-        self._levels = network.levels
+        self._objective = network.objective
         self._prices: dict[str, int] = {}
         self.weighed: list[str] = []
         self.free: MayViolate = frozenset()
@@ -46,4 +46,4 @@ class Stakes:
         change = dict.fromkeys(criteria, 1)
         if price := sum(self._prices.get(name, 0) for name in change):
             change["cost"] = price
-        return vector_of_change(self._levels, change)
+        return self._objective.change(change)

@@ -6,7 +6,7 @@ from anytime.engines.repair import choices
 from anytime.engines.repair.attempts import best_change
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.effects import effect
-from anytime.model.priorities import Vector, vector_of_change
+from anytime.model.priorities import Vector
 
 
 def switch_off(draft: Draft) -> None:
@@ -48,4 +48,4 @@ def _if_it_lasts(draft: Draft, c: int, added: Counter[str]) -> Vector:
     periods = draft.fleet[c].last - draft.period + 1
     once = Counter(reconnection=added["reconnection"], cost=added["reconnection"] * draft.network.reconnection_price)
     lasting = {name: once[name] + (count - once[name]) * periods for name, count in added.items()}
-    return vector_of_change(draft.network.levels, lasting)
+    return draft.network.objective.change(lasting)

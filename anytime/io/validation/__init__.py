@@ -61,7 +61,24 @@ def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> 
     if options.target and len(options.target) > levels:
         message = f"has {len(options.target)} entries; give at most {levels}, one for each level"
         raise bad_input("options", message, place="target")
-    return problem, options
+    return problem, options if options.work_limit is None else _repeatable(options, data)
+
+
+def _repeatable(options: Options, data: object) -> Options:
+    """A limit on work takes the place of all that depends on the time."""
+    clashes = {
+        "time_limit": options.time_limit is not None and isinstance(data, dict) and "time_limit" in data,
+        "stall": options.stall is not None,
+        "iterations": options.iterations is not None,
+        "workers": options.workers not in (None, 1),
+        "method": options.method != "auto",
+    }
+    message = (
+        "does not go with a work limit, under which one worker runs every engine and time does not count; drop one"
+    )
+    if faults := [Fault(name, message) for name, clash in clashes.items() if clash]:
+        raise InputError("options", faults)
+    return msgspec.structs.replace(options, time_limit=None)
 
 
 def read_priorities(data: object, custom: Sequence[str], version: int) -> Levels:

@@ -5,12 +5,11 @@ import pytest
 from msgspec.structs import replace
 
 import anytime
-from anytime.engines.hardware import proof
-from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.proof import Proof
+from anytime.engines.bounds import proof
+from anytime.engines.bounds.proof import Proof
+from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.mip.program import Outcome, Program
 from anytime.engines.network import Network
-from anytime.engines.program import Outcome, Program
-from anytime.engines.tidy import tidy_plan
 from anytime.model.priorities import proven_levels
 from anytime.model.problem import each
 from support.bounds import admits, boldest_bound, bound, sweep_briefly
@@ -35,8 +34,8 @@ def good_plans(seeds, distort=lambda network, rng: network):
     """Each is good under its own priorities, so that together they press on every row of the relaxation."""
     for seed in seeds:
         network = distort(random_problem(seed), Random(seed))
-        working = searched(network, 6)
-        yield seed, network, tidy_plan(working.network, working.schedule())
+        shared = searched(network, 6)
+        yield seed, network, shared.plan()
 
 
 def with_long_decimals(network, rng):

@@ -9,9 +9,9 @@ import pytest
 
 import anytime
 from anytime import Progress
-from anytime.engines.search.cache import UNUSED_SECONDS, Cache
-from anytime.engines.search.compiler import CACHE, _key
-from anytime.engines.search.jit import KERNELS
+from anytime.engines.anneal.cache import UNUSED_SECONDS, Cache
+from anytime.engines.anneal.compiling import CACHE, key_of
+from anytime.engines.anneal.jit import KERNELS
 from support.problems import DEMO
 from support.programs import PATIENCE, command, server
 
@@ -54,7 +54,7 @@ def test_only_versions_that_have_long_been_unused_are_removed():
 def damaged(warm, monkeypatch):
     """A copy of the real cache for commands to use, and the entry in it that has been emptied."""
     kernel = KERNELS[-1]
-    code = CACHE.load(_key(kernel._function, kernel.signature.args))
+    code = CACHE.load(key_of(kernel))
     folder = shutil.copytree(CACHE.writable, HERE / CACHE.writable.name)
     (entry,) = (entry for entry in folder.iterdir() if entry.read_bytes().endswith(code))
     entry.write_bytes(b"")

@@ -4,10 +4,10 @@ import pytest
 from msgspec.structs import replace
 
 from anytime import Criterion
-from anytime.engines.exact.criteria import COUNTS
-from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.relaxation import ROWS, Relaxation
-from anytime.engines.hardware.scope import Scope
+from anytime.engines.mip.exact.criteria import COUNTS
+from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.mip.poured.relaxation import ROWS, Relaxation
+from anytime.engines.mip.poured.scope import Scope
 from anytime.engines.network import Network
 from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.effects import EFFECTS, Change, effect

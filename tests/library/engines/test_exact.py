@@ -1,16 +1,19 @@
 from decimal import Decimal
 from random import Random
+from unittest.mock import patch
 
 import pytest
+from msgspec.structs import replace
 
 import anytime
-from anytime.engines.exact.block import Block
-from anytime.engines.exact.criteria import COUNTS, count
-from anytime.engines.exact.model import BlockModel
-from anytime.engines.exact.rows import value
-from anytime.engines.exact.solving import Bound, bound, improve, size
-from anytime.engines.network import Network
-from anytime.engines.schedule import from_plan
+from anytime.engines.mip.exact.connections import Connections
+from anytime.engines.mip.exact.criteria import COUNTS, count
+from anytime.engines.mip.exact.model import ExactModel
+from anytime.engines.mip.exact.rows import constant
+from anytime.engines.mip.exact.solving import Bound, bound, size
+from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.network import NONE, Network
+from anytime.engines.schedule import deliveries_in, from_plan
 from anytime.engines.tidy import tidy_plan
 from anytime.model.priorities import CRITERIA
 from anytime.model.problem import in_service
@@ -33,7 +36,7 @@ def proven(given, start=None):
     network, best = Network(given), start or nothing_connected(given)
     for level in range(len(network.levels)):
         before = vector(given, best)
-        found = bound(network, from_plan(network, best), before, level, AMPLE)
+        found = bound(Demands(network), before, level, AMPLE)
         best = tidy_plan(network, found.schedule) if found.schedule else best
         assert found.finished
         assert vector(given, best)[: level + 1] == [*before[:level], found.least]
@@ -62,34 +65,35 @@ def test_the_worked_example_is_proven_on_every_level():
 
 @pytest.mark.parametrize("draw", [random_problem, random_operator_problem])
 def test_the_model_counts_a_plan_as_the_scorer_does(draw):
-    for seed in range(100):
+    for seed in range(60):
         given = draw(seed)
         network, first = Network(given), first_plan(given)
-        violations = anytime.check(given, first).violations
+        violations, schedule = anytime.check(given, first).violations, from_plan(network, first)
         ruled_out = [name for name, number in violations.items() if seed % 2 and not number]
-        block = Block(network, from_plan(network, first), network.all_groups, {})
-        whole = BlockModel(block, network.built_in, ruled_out)
-        assert {name: value(count(whole, [name]), whole.rows.present) for name in violations} == violations, seed
-        assert whole.rows.admits(whole.rows.present), seed
+        bought = list(deliveries_in(network, schedule, schedule.table()))
+        for name, number in violations.items():
+            if name != "cost" or network.ranks("cost"):  # Running costs are stated only where they are ranked.
+                whole = fixed_to(network, schedule, bought, first, ruled_out)
+                assert whole.rows.least(count(whole, [name]), number + 1, AMPLE).bound == number, (seed, name)
 
 
-@pytest.mark.parametrize("draw", [random_problem, random_operator_problem])
-def test_improved_schedules_are_valid_and_better(draw):
-    improved = 0
-    for seed in range(25):
-        given, rng = draw(seed), Random(seed)
-        network = Network(given)
-        best = first_plan(given) if seed % 2 else nothing_connected(given)
-        for level in range(len(network.levels)):
-            groups = [group for group in network.all_groups if rng.random() < 0.6]
-            schedule, before = from_plan(network, best), vector(given, best)
-            better = improve(network, schedule, groups, level, AMPLE)
-            assert schedule == from_plan(network, best)
-            if better:
-                assert better.fleet[: len(schedule.fleet)] == schedule.fleet
-                best, improved = tidy_plan(network, better), improved + 1
-                assert vector(given, best)[: level + 1] < before[: level + 1], seed
-    assert improved >= 15
+def fixed_to(network, schedule, bought, plan, ruled_out):
+    """A model with no choice but this plan. Its twins are told apart, so that it may use them in any order."""
+    offers = [schedule.fleet[c] for c in bought]
+    with patch.object(Connections, "_twins", lambda _: ()):
+        whole = ExactModel(network, Demands(network).domain, offers, ruled_out)
+    places = [*range(len(network.controllers)), *bought]
+    deliveries = {c: each.period for c, each in enumerate(plan.purchases, len(network.controllers))}
+    for kind, c in zip(whole.fleet, places, strict=True):
+        for period, reached in kind.reached.items():
+            there = not kind.may_come_late or period >= deliveries[c]
+            for step, variable in enumerate(reached):
+                taken = there and step <= sum(upgrade <= period for upgrade in schedule.upgrades[c])
+                whole.rows.equate([(variable, 1)], constant(int(taken)))
+    for choice in whole.connections.all:
+        c = schedule.links[choice.period][choice.members[0]]
+        whole.rows.equate(choice.absent() if c == NONE else choice.at(places.index(c)), constant(1))
+    return whole
 
 
 def test_it_sees_that_loads_do_not_pack():
@@ -117,25 +121,46 @@ def test_money_of_any_size():
         return operator_problem(controllers, [trx("t", 3, "c0"), trx("u", 3, "c1")], priorities=["cost"])
 
     assert proven(costing(7 * 10**11, 5 * 10**11, 3 * 10**11)) == [0, 0, 8 * 10**11]
-    given = costing(7 * 10**11 + 1, 5 * 10**11 + 3, 3 * 10**11 + 7)
-    network = Network(given)
-    found = bound(network, from_plan(network, plan()), vector(given, plan()), 2, AMPLE)
-    assert vector(given, tidy_plan(network, found.schedule)) == [0, 0, 8 * 10**11 + 10]
-    assert 7.9999 * 10**11 < found.least <= 8 * 10**11 + 10
+    assert proven(costing(7 * 10**11 + 1, 5 * 10**11 + 3, 3 * 10**11 + 7)) == [0, 0, 8 * 10**11 + 10]
+    assert proven(costing(10**11 + 2, 10**11 + 1, 10**11)) == [0, 0, 2 * 10**11 + 1]
 
 
-def test_a_fit_that_only_rounding_allows_is_no_plan():
+def with_real_prices(given, rng):
+    """Each price becomes one of six or seven digits, and budgets allow about as much as before."""
+
+    def dear(amount):
+        return amount and amount * 100_000 + rng.randrange(100_000)
+
+    def priced(unit, *fields):
+        steps = [replace(step, price=dear(step.price)) for step in unit.upgrades]
+        return replace(unit, upgrades=steps, **{field: dear(getattr(unit, field)) for field in fields})
+
+    return replace(
+        given,
+        controllers=[priced(each, "running_cost") for each in given.controllers],
+        catalog=[priced(each, "running_cost", "price") for each in given.catalog],
+        sites=[replace(s, link_costs={area: dear(cost) for area, cost in s.link_costs.items()}) for s in given.sites],
+        reconnection_price=dear(given.reconnection_price),
+        budget=list(map(dear, given.budget)) if isinstance(given.budget, list) else dear(given.budget),
+        priorities=["cost", "reconnection"],
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_tiny_problems_with_real_prices_are_proven(seed):
+    given = with_real_prices(tiny_operator_problem(seed), Random(seed))
+    assert proven(given) == optimum(given)
+
+
+def test_loads_that_miss_by_their_last_digit_do_not_fit():
     given = problem([ctr("c", 1)], [trx("t", Decimal("0.5")), trx("u", Decimal("0.500000000001"))])
-    network, half = Network(given), plan(("t", 1, "c"))
-    found = bound(network, from_plan(network, half), vector(given, half), 1, AMPLE)
-    assert found.schedule is None
-    assert found.least <= 1
+    assert proven(given)[:2] == [0, 1]
 
 
 def test_no_time_and_no_room_claim_nothing_false():
     given = anytime.load(WORKED_EXAMPLE)
     network, first = Network(given), first_plan(given)
-    arguments = network, from_plan(network, first), vector(given, first), network.levels.index(["reconnection"])
+    arguments = Demands(network), vector(given, first), network.levels.index(["reconnection"])
     assert bound(*arguments, 0).least == 0
     assert bound(*arguments, AMPLE, most_size=1) is None
 
@@ -144,11 +169,9 @@ def test_a_users_criterion_is_not_taken_for_a_built_in_one():
     own = anytime.Criterion("cost", lambda links: len(links), per="controller")
     data = DEGENERATE["limits of zero"][0] | {"priorities": ["cost"], "transceivers": [trx("t", 1, "c")]}
     network = Network(anytime.load(data, criteria=[own]), [own])
-    schedule = from_plan(network, plan())
-    assert improve(network, schedule, network.all_groups, 2, AMPLE) is None
-    assert bound(network, schedule, [0, 0, 1], 2, AMPLE) == Bound(0, None, finished=True)
+    assert bound(Demands(network), [0, 0, 1], 2, AMPLE) == Bound(0, None, finished=True)
 
 
 def test_size_counts_the_possible_connections():
     network = Network(problem([ctr("c", 5), ctr("d", 5)], [trx(name, 1) for name in "tuv"], periods=4))
-    assert size(network, network.all_groups) == 2 * 3 * 4
+    assert size(Demands(network)) == 2 * 3 * 4

@@ -4,45 +4,49 @@ from random import Random
 import pytest
 from msgspec.structs import replace
 
-from anytime.engines.hardware import proposer
-from anytime.engines.hardware.block import Block
-from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.proposal import FEW_GROUPS, MORE_PURCHASES, Request, propose
-from anytime.engines.hardware.proposer import Proposer
+from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.mip.poured.proposal import Request, propose
 from anytime.engines.network import Network
+from anytime.engines.operators.propose import Block, Proposer
 from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.model.plan import Plan
 from anytime.options import Options
 from support.operator_problems import operator_problem, random_operator_problem
 from support.problems import ctr, model, plan, problem, random_problem, trx
-from support.searching import scored, shared_plan_of
+from support.searching import descent_in, scored, search, shared_plan_of, some_region
 
 pytestmark = pytest.mark.usefixtures("warm")
 
 
 def proposer_on(shared):
-    return Proposer(Demands(shared.network), shared, Counter(), Random(0))
+    return Proposer(Demands(shared.network), shared.zones)
 
 
-def proposal_for(shared, groups=None, level=0, slack=None):
-    request = Request(level, 60, slack or Counter(), restless=False)
-    return propose(Demands(shared.network), Block(shared.look(), groups or shared.groups), request, Random(0))
+def attempt(shared, proposer=None, region=None, rng=None):
+    descent = descent_in(shared, region, rng, spares=12, effort=4)
+    (proposer or proposer_on(shared))(descent, 0)
+    shared.merge(descent.subproblem.patch(), "hardware")
+
+
+def proposal_for(shared, groups=None, slack=None, spares=12):
+    demands = Demands(shared.network)
+    block = Block(descent_in(shared, groups and shared.zones_of(groups), spares=spares).subproblem, shared.zones)
+    return propose(demands, block.scope(demands, slack or Counter()), block, Request(0, 60, restless=False), Random(0))
 
 
 def test_one_proposal_takes_the_demo_to_its_best_hardware(demo):
     shared = shared_plan_of(demo)
     assert shared.vector[:5] == [0, 0, 2, 7, 10]
-    assert proposer_on(shared).attempt() == 0
-    working, source = shared.take()
-    assert (scored(working)[:5], source) == ([0, 0, 0, 6, 8], "hardware")
+    attempt(shared)
+    assert (scored(shared)[:5], shared.source) == ([0, 0, 0, 6, 8], "hardware")
 
 
 def test_it_buys_many_at_once_and_upgrades_what_it_buys():
     transceivers = [trx(f"t{n}", 5, release=2, first_period=2) for n in range(30)]
     network = problem([], transceivers, periods=2, catalog=[model("m", 5, 15)])
     shared = shared_plan_of(network, plan_without_repairs(Network(network)))
-    proposer_on(shared).attempt()
-    assert scored(shared.look()) == [0, 0, 0, 10, 10, 0, 0, 0]
+    attempt(shared)
+    assert scored(shared) == [0, 0, 0, 10, 10, 0, 0, 0]
 
 
 def test_it_learns_from_a_schedule_that_cannot_be_carried_out():
@@ -53,10 +57,10 @@ def test_it_learns_from_a_schedule_that_cannot_be_carried_out():
     shared = shared_plan_of(network, next(planify(Network(replace(network, priorities=["upgrade"])), Options())))
     assert shared.vector[3:5] == [1, 0]
     hardware = proposer_on(shared)
-    hardware.attempt()
-    assert scored(shared.look())[3:5] == [0, 1]
+    attempt(shared, hardware)
+    assert scored(shared)[3:5] == [0, 1]
     assert proposal_for(shared, slack=hardware.slack).level == 4
-    hardware.attempt()
+    attempt(shared, hardware)
     assert hardware.slack == {((0, 0), 1): 2}
     assert proposal_for(shared, slack=hardware.slack) is None
 
@@ -84,19 +88,17 @@ def gains_on(draw, seeds, attempts):
     for seed in seeds:
         network = draw(seed)
         shared = shared_plan_of(network, plan_without_repairs(Network(network)))
-        hardware, first = proposer_on(shared), shared.vector
-        for _ in range(attempts):
+        hardware, first, rng = proposer_on(shared), shared.vector, Random(seed)
+        for _ in range(attempts * bool(len(shared.zones))):
             before = shared.vector
-            hardware.attempt()
-            assert scored(shared.look()) <= shared.vector <= before, seed
+            attempt(shared, hardware, some_region(shared, rng), rng)
+            assert scored(shared) <= shared.vector <= before, seed
         gains += shared.vector < first
     return gains
 
 
-@pytest.mark.parametrize("block", [1, 2, 12])
-def test_random_problems_stay_valid_and_never_get_worse(block, monkeypatch):
-    monkeypatch.setattr(proposer, "SMALLEST_BLOCK", block)
-    assert gains_on(random_problem, range(50 * block, 50 * block + 50), attempts=4) > 15
+def test_random_problems_stay_valid_and_never_get_worse():
+    assert gains_on(random_problem, range(100), attempts=4) > 30
 
 
 def test_it_packs_exactly():
@@ -108,9 +110,8 @@ def test_it_packs_exactly():
         problem([], [trx(f"t{n}", load) for n, load in enumerate(loads)], catalog=[model("m", 100)])
     )
     assert shared.vector[3] > 41
-    hardware = proposer_on(shared)
-    assert any(hardware.attempt() == 0 and shared.vector[3] == 40 for _ in range(30))
-    assert scored(shared.look())[3] == 40
+    search(shared, 100, [0, 0, 0, 40], off=("relax", "parts", "exact"))
+    assert scored(shared)[3] == 40
 
 
 def test_it_switches_off_as_fast_as_the_limit_allows():
@@ -119,8 +120,8 @@ def test_it_switches_off_as_fast_as_the_limit_allows():
     controllers = [ctr(f"c{n}", 12, running_cost=each) for n, each in enumerate((1, 10, 20))]
     network = operator_problem(controllers, cells, sites=sites, periods=3, max_reconnections=2, priorities=["cost"])
     shared = shared_plan_of(network, Plan([], [], []))
-    proposer_on(shared).attempt()
-    assert scored(shared.look()) == [0, 0, 3 + 10]
+    attempt(shared)
+    assert scored(shared) == [0, 0, 3 + 10]
 
 
 def test_it_orders_while_there_is_money():
@@ -128,19 +129,14 @@ def test_it_orders_while_there_is_money():
     cells = [trx("t", 1, first_period=3)]
     network = operator_problem([], cells, periods=3, catalog=catalog, budget=[10, 10, 0], priorities=["cost"])
     shared = shared_plan_of(network, Plan([], [], []))
-    proposer_on(shared).attempt()
-    assert scored(shared.look()) == [0, 0, 10 + 2 * 2]
+    attempt(shared)
+    assert scored(shared) == [0, 0, 10 + 2 * 2]
 
 
-@pytest.mark.parametrize("block", [1, 12])
-def test_random_operator_problems_stay_valid_and_never_get_worse(block, monkeypatch):
-    monkeypatch.setattr(proposer, "SMALLEST_BLOCK", block)
-    assert gains_on(random_operator_problem, range(20 * block, 20 * block + 20), attempts=3) > 5
+def test_random_operator_problems_stay_valid_and_never_get_worse():
+    assert gains_on(random_operator_problem, range(40), attempts=3) > 10
 
 
-@pytest.mark.parametrize(("groups", "waiting"), [(FEW_GROUPS, 20), (0, 60)])
-def test_a_proposal_for_many_groups_or_absences_buys_only_a_few_more_in_each(groups, waiting):
-    idle = [ctr(f"c{n}", 1, area=f"a{n}", provider="other") for n in range(groups)]
-    network = problem(idle, [trx(f"t{n}", 5) for n in range(waiting)], catalog=[model("m", 10)])
-    proposal = proposal_for(shared_plan_of(network, plan()))
-    assert max(map(len, proposal.lives.values())) == MORE_PURCHASES
+def test_a_proposal_buys_no_more_than_the_subproblem_has_in_stock():
+    network = problem([], [trx(f"t{n}", 5) for n in range(60)], catalog=[model("m", 10)])
+    assert max(map(len, proposal_for(shared_plan_of(network, plan()), spares=3).lives.values())) == 3

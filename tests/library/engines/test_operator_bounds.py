@@ -6,10 +6,10 @@ import pytest
 from msgspec.structs import replace
 
 from anytime import Criterion
-from anytime.engines.hardware import shares
-from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.relaxation import Relaxation
-from anytime.engines.hardware.scope import Scope
+from anytime.engines.mip.poured import shares
+from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.mip.poured.relaxation import Relaxation
+from anytime.engines.mip.poured.scope import Scope
 from anytime.engines.network import Network
 from anytime.model.priorities import PREFERENCES, proven_levels
 from support.bounds import admits, boldest_bound, bound, sweep_briefly

@@ -12,6 +12,7 @@ from anytime.engines.network import NONE, Network
 from anytime.engines.repair import choices
 from anytime.engines.repair.attempts import valid_change
 from anytime.engines.repair.construct import planify_from
+from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.effects import effect
 from anytime.engines.repair.ladder import ladder
 from anytime.engines.repair.planify import plan_without_repairs, planify
@@ -211,3 +212,22 @@ def test_in_version_1_a_criterion_of_the_users_may_have_a_newer_name(name):
     criterion = Criterion(name, lambda links: sum(link.controller == "c" for link in links))
     given = replace(problem([ctr("c", 9), ctr("d", 3)], [trx("a", 3), trx("b", 2)]), priorities=[name])
     assert moves(first_plan(given, [criterion])) == {("a", 1, "d"), ("b", 1, "c")}
+
+
+@pytest.mark.parametrize("homes", [0, 1, 2])
+def test_the_work_on_a_whole_site_grows_no_faster_than_its_size(homes, monkeypatch):
+    """A wrong column in an import can make a whole region one site."""
+
+    def puts(size):
+        cells = [trx(f"t{n}", [1, 2], f"c{n % homes}" if homes and n % 5 else None) for n in range(size)]
+        fleet = [ctr(f"c{n}", size * 3 // 4, running_cost=1) for n in range(2)]
+        given = operator_problem(
+            fleet, cells, periods=2, whole_sites=True, catalog=[model("m", size)], sites=[{"id": "safe", "area": "A"}]
+        )
+        calls.clear()
+        assert vector(given, first_plan(given)) is not None
+        return sum(calls)
+
+    calls, party = [], Draft.party
+    monkeypatch.setattr(Draft, "party", lambda self, t: calls.append(len(found := party(self, t))) or found)
+    assert puts(800) < 8 * puts(200)

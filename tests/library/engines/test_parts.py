@@ -6,12 +6,12 @@ import pytest
 from msgspec.structs import replace
 
 import anytime
-from anytime.engines.exact import solving
-from anytime.engines.hardware.demand import Demands
+from anytime.engines.bounds.parts import ruled_out_above
+from anytime.engines.bounds.prover import Prover
+from anytime.engines.mip.cohorts.model import COUNTS, Offer, PartModel
+from anytime.engines.mip.exact import solving
+from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.network import Network
-from anytime.engines.parts.model import COUNTS, Offer, PartModel
-from anytime.engines.parts.proof import ruled_out_above
-from anytime.engines.prover import Prover
 from support.operator_problems import random_operator_problem, tiny_operator_problem
 from support.oracles import optimum
 from support.problems import ctr, model, plan, problem, random_priorities, random_problem, tiny_problem, trx
@@ -23,10 +23,10 @@ pytestmark = pytest.mark.usefixtures("warm")
 def by_parts(given, start=None):
     """The plan that the parts alone lead to, and their bound."""
     shared = shared_plan_of(given, start)
-    prover = Prover(Demands(shared.network), shared, Random(0))
+    prover = Prover(Demands(shared.network), shared)
     while prover.advance_parts() is not None:
         assert prover.bound <= shared.vector
-    assert scored(shared.look()) == shared.vector
+    assert scored(shared) == shared.vector
     return shared, prover.bound
 
 
@@ -115,7 +115,7 @@ def test_parts_that_compete_against_the_exact_model(draw, seed):
     shared, bound = by_parts(draw(seed))
     assert bound == shared.vector
     for level, count in enumerate(bound):
-        assert solving.bound(shared.network, shared.look().schedule(), bound, level, 60).least == count
+        assert solving.bound(Demands(shared.network), bound, level, 60).least == count
 
 
 def test_two_groups_that_want_the_one_upgrade_are_joined():

@@ -6,11 +6,11 @@ from itertools import islice
 import pytest
 
 import anytime
-from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.pricing import priced_bound
-from anytime.engines.hardware.pricing.division import Division
-from anytime.engines.hardware.pricing.partition import partition
-from anytime.engines.hardware.pricing.priced_bound import PricedBound
+from anytime.engines.bounds.pricing import priced_bound
+from anytime.engines.bounds.pricing.division import Division
+from anytime.engines.bounds.pricing.partition import partition
+from anytime.engines.bounds.pricing.priced_bound import PricedBound
+from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.network import Network
 from support.bounds import boldest_bound
 from support.operator_problems import operator_problem

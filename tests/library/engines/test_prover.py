@@ -1,18 +1,15 @@
 """The two MIPs together, as the search's threads use them."""
 
-from collections import Counter
-from random import Random
-
 import pytest
 
 import anytime
-from anytime.engines.hardware.demand import Demands
+from anytime.engines.bounds.prover import Prover
+from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.network import Network
-from anytime.engines.prover import Prover
 from anytime.engines.repair.planify import plan_without_repairs
 from support.operator_problems import operator_problem, tiny_operator_problem
 from support.oracles import optimum
-from support.problems import ctr, trx
+from support.problems import SHARED, ctr, trx
 from support.searching import scored, shared_plan_of
 
 pytestmark = pytest.mark.usefixtures("warm")
@@ -20,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("warm")
 
 def prover_of(network):
     shared = shared_plan_of(network, plan_without_repairs(Network(network)))
-    return Prover(Demands(shared.network), shared, Random(0)), shared
+    return Prover(Demands(shared.network), shared), shared
 
 
 def ring():
@@ -38,19 +35,19 @@ def test_together_they_reach_and_prove_the_optimum_of_a_tiny_problem(seed):
         prover.relax()
         prover.solve_exactly()
         assert prover.bound <= best
-    assert prover.bound == best == shared.vector == scored(shared.look())
-
-
-def test_a_level_that_stays_open_is_improved_block_by_block():
-    prover, shared = prover_of(ring())
-    prover.relax()
-    prover._tries = Counter({2: 1})
-    assert shared.vector == [0, 0, 100]
-    assert prover.improve_block() == 0
-    assert (scored(shared.look()), shared.source) == ([0, 0, 40], "hardware")
+    assert prover.bound == best == shared.vector == scored(shared)
 
 
 def test_a_run_proves_the_handovers_of_a_small_network_and_ends():
     with anytime.solve(ring()) as run:
         *_, finished = run
     assert (finished.reason, finished.vector, finished.bound) == ("optimal", [0, 0, 40], [0, 0, 40])
+
+
+@pytest.mark.parametrize(("name", "unserved"), [("four-transceivers", 6), ("six-digit-price", 0)])
+def test_the_shared_cases_are_proven(name, unserved, referee):
+    given = anytime.load(SHARED / "cases" / "solver" / f"{name}.json")
+    with anytime.solve(given) as run:
+        *_, finished = run
+    assert (finished.reason, finished.vector[1]) == ("optimal", unserved)
+    assert referee(given, finished.plan) == finished.violations

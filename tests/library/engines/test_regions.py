@@ -3,16 +3,15 @@ from random import Random
 
 import pytest
 
-import anytime
-from anytime.engines.districts import district_of_areas
+from anytime.engines import parameters
 from anytime.engines.network import Network
-from anytime.engines.search.annealing.agenda import Agenda, Task
-from anytime.engines.search.annealing.anneal import anneal_region
-from anytime.engines.search.annealing.partners import Partners
-from anytime.engines.search.tables import DRIFT_NAME
+from anytime.engines.operators import annealing
+from anytime.engines.regions import Regions
+from anytime.engines.repair.sketch.districts import district_of_areas
 from anytime.model.plan import Connection, Plan, Purchase
-from support.problems import ctr, model, problem, random_problem, trx
-from support.searching import first_plan, scored, shared_plan_of
+from support.operator_problems import operator_problem
+from support.problems import ctr, model, plan, problem, trx
+from support.searching import descent_in, scored, search, shared_plan_of
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -24,19 +23,6 @@ def test_districts_are_even_and_a_small_network_is_one():
 
     assert sizes(98) == [100]  # With the two areas of the sites.
     assert sizes(398) == [100] * 4
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_regions_that_are_annealed_side_by_side_leave_a_valid_plan_that_is_no_worse(seed):
-    shared, rng = shared_plan_of(random_problem(seed)), Random(seed)
-    before, limits = shared.vector, shared.look().state.reconnections["limit"].tolist()
-    for level in (1, 2):
-        one, other = shared.groups[::2], shared.groups[1::2]
-        with shared.lend(one, "search", rng, reserve=0.5) as a, shared.lend(other, "search", rng, reserve=1) as b:
-            anneal_region(a, one, level, 1, rng)
-            anneal_region(b, other, level, 1, rng)
-    assert scored(shared.look()) <= shared.vector <= before
-    assert shared.look().state.reconnections["limit"].tolist() == limits
 
 
 def bought_in_the_wrong_area():
@@ -51,34 +37,57 @@ def bought_in_the_wrong_area():
 def test_a_purchase_moves_to_the_area_whose_transceivers_it_holds():
     shared = bought_in_the_wrong_area()
     assert shared.vector == [0, 0, 1, 30]
-    with shared.lend(shared.groups, "search", Random(0)) as working:
-        anneal_region(working, shared.groups, 3, 1, Random(0))
-    assert scored(shared.look()) == shared.vector == [0, 0, 1, 1]
+    annealing.spread(descent := descent_in(shared), 3)
+    shared.merge(descent.subproblem.patch(), "search")
+    assert scored(shared) == shared.vector == [0, 0, 1, 1]
 
 
-def test_a_region_takes_a_groups_hosts_before_strangers():
-    shared = bought_in_the_wrong_area()
-    assert Partners(shared, Random(0)).region([(1, 0)], 2, one_provider=True) == [(1, 0), (0, 0)]
+def test_a_region_takes_a_zones_hosts_before_strangers():
+    network = problem(
+        [ctr(f"c{n}", 9, area=f"a{n}") for n in range(20)],
+        [trx(f"t{n}", 1, f"c{n if n else 7}", site=f"s{n}") for n in range(20)],
+        sites=[{"id": f"s{n}", "area": f"a{n}"} for n in range(20)],
+    )
+    for seed in range(5):
+        assert Regions(shared_plan_of(network, plan())).claim("work", 2, 2, True, Random(seed)).region == [0, 7]
 
 
-def test_time_goes_to_the_kind_of_round_that_gains_and_none_is_starved():
-    shared = bought_in_the_wrong_area()
-    agenda, paying, chosen = Agenda(shared), Task(3, wide=True), Counter()
-    for _ in range(400):
-        chosen[task := agenda.next()] += 1
-        agenda.note(task, 1e6, gain=task == paying)
-    assert chosen.most_common(1)[0][0] == paying
-    assert min(chosen[Task(2, wide=False)], chosen[Task(3, wide=False)]) > 20
+def one_area(controllers, each):
+    """A ring of cells, which are dealt out in runs to the controllers. The last of each run is on the next one."""
+    size = controllers * each
+    cells = [trx(f"t{n}", 1, f"c{(n + 1) % size // each}") for n in range(size)]
+    handovers = [1 if n % each == each - 1 else 10 for n in range(size)]
+    neighbours = [{"a": f"t{n}", "b": f"t{(n + 1) % size}", "handovers": handovers[n]} for n in range(size)]
+    fleet = [ctr(f"c{n}", each) for n in range(controllers)]
+    return shared_plan_of(operator_problem(fleet, cells, neighbours=neighbours, priorities=["handover"]), plan())
 
 
-@pytest.mark.parametrize("roams", [False, True])
-def test_only_a_stalled_search_keeps_a_tie_that_is_further_from_the_start_plan(roams):
-    network = problem([ctr("c", 9), ctr("d", 9)], [trx("new", 1)])
-    start = first_plan(network)
-    working = shared_plan_of(network, start, start=start).look()
-    working.roams, s = roams, working.state
-    s.links["kept"][0, 1] = 1 - s.links["kept"][0, 1]
-    working.restore()
-    assert working.violations(DRIFT_NAME).any()
-    assert working.keep() is roams
-    assert scored(working) == anytime.check(network, start).vector
+def test_one_large_area_is_cut_around_its_controllers_and_regions_follow_the_handovers():
+    shared = one_area(40, 30)
+    assert shared.zones.sizes.tolist() == [30] * 40
+    region = Regions(shared).claim("work", 2, 90, True, Random(0)).region
+    assert len(region) == 3
+    assert sum((zone + 1) % 40 in region for zone in region) == 2
+    assert len(descent_in(shared, region).subproblem.movers) == 90 + 2
+
+
+def test_the_first_pass_visits_each_zone_once_and_the_search_then_mends_the_borders():
+    shared = one_area(40, 30)
+    regions, rng, visited = Regions(shared), Random(0), Counter()
+    while not regions.has_covered("tend"):
+        visited.update((claim := regions.claim("tend", None, 200, False, rng)).region)
+        regions.release(claim)
+    assert (set(visited.values()), regions.laps) == ({1}, pytest.approx(1))
+    assert shared.vector == [0, 0, 400]
+    search(shared, 60)
+    assert scored(shared) == shared.vector < [0, 0, 400]
+
+
+def test_every_operator_has_statistics_and_a_switch(demo, monkeypatch):
+    monkeypatch.setattr(parameters, "TRADES", 1)
+    used = search(shared_plan_of(demo), 25, off=("parts", "exact")).statistics
+    assert {"tend", "anneal", "kick", "propose", "recombine", "relax"} <= used.keys()
+    assert all(each.calls >= each.successes >= bool(each.gains) and each.seconds > 0 for each in used.values())
+    assert used["tend"].gains
+    off = ("tend", "kick", "spread", "propose", "recombine", "relax", "parts", "exact")
+    assert search(shared_plan_of(demo), 10, off=off).statistics.keys() == {"anneal"}

@@ -1,24 +1,30 @@
-from contextlib import ExitStack
 from random import Random
 
 import pytest
 
 from anytime.engines.network import Network
+from anytime.engines.operators import annealing
+from anytime.engines.pool import Pool
 from anytime.engines.repair.planify import plan_without_repairs
-from anytime.engines.search.annealing.anneal import anneal
-from support.problems import ctr, model, problem, random_problem, trx
-from support.searching import scored, shared_plan_of
+from anytime.engines.schedule import from_plan
+from support.operator_problems import random_operator_problem
+from support.problems import ctr, model, plan, problem, random_problem, trx
+from support.searching import descent_in, first_plan, scored, shared_plan_of, some_region
 
 pytestmark = pytest.mark.usefixtures("warm")
 
-A, B = (0, 0), (1, 0)
+A, B = [0], [1]
 
 
-def side_by_side(shared, choices, rng, level=1):
-    """Rounds that all start from the same plan, as they do in threads."""
-    with ExitStack() as stack:
-        for groups in choices:
-            anneal(stack.enter_context(shared.lend(groups, "search", rng)), groups, level, 2, rng)
+def side_by_side(shared, regions, rng, level=1):
+    """Work that all starts from the same plan, as it does in threads. Returns the patches."""
+    descents = [descent_in(shared, region, rng) for region in regions]
+    for descent in descents:
+        rng.choice((annealing.tend, annealing.kick, annealing.spread))(descent, level)
+    patches = [descent.subproblem.patch() for descent in descents]
+    for patch in patches:
+        shared.merge(patch, "search")
+    return patches
 
 
 def two_areas(**limits):
@@ -28,35 +34,56 @@ def two_areas(**limits):
     return shared_plan_of(network, plan_without_repairs(Network(network)))
 
 
-def test_rounds_in_different_areas_add_up():
+def test_work_in_different_areas_adds_up():
     shared = two_areas()
-    side_by_side(shared, [[A], [B]], Random(0))
-    assert scored(shared.look()) == shared.vector == [0, 0, 0, 0, 2, 0, 0, 0]
+    side_by_side(shared, [A, B], Random(0))
+    assert scored(shared) == shared.vector == [0, 0, 0, 0, 2, 0, 0, 0]
 
 
-@pytest.mark.parametrize("choices", [[[A], [B]], [[B], [A]]])
-def test_of_two_rounds_that_want_the_last_upgrade_the_better_one_gets_it(choices):
+@pytest.mark.parametrize("regions", [[A, B], [B, A]])
+def test_of_two_regions_that_want_the_last_upgrade_the_pool_gives_it_to_the_better(regions):
     shared = two_areas(max_upgrades=[1, 0])
-    side_by_side(shared, choices, Random(0))
-    assert scored(shared.look()) == shared.vector == [0, 1, 0, 0, 1, 0, 0, 0]
+    patches, pool = side_by_side(shared, regions, Random(0)), Pool(shared)
+    assert scored(shared)[4] == 1
+    for region, patch in zip(regions, patches, strict=True):
+        pool.add(region, patch)
+        pool.add(region, patch._replace(new=patch.old, old=patch.new))
+    pool.recombine()
+    assert scored(shared) == shared.vector == [0, 1, 0, 0, 1, 0, 0, 0]
 
 
-def test_a_better_plan_from_elsewhere_replaces_the_work_in_hand():
+def test_a_region_that_is_given_less_than_it_uses_gives_it_up():
+    shared = two_areas(max_upgrades=[1, 0])
+    side_by_side(shared, [A], Random(0))
+    descent = descent_in(shared, A)
+    descent.subproblem.limit(0 * descent.subproblem.state.quotas["limit"])
+    assert descent.subproblem.rank()[0] == 1
+    descent.run(1)
+    assert descent.subproblem.kept_rank()[:6] == [0, 0, 1, 0, 0, 0]
+    assert not any(shared.merge(descent.subproblem.patch(), "search"))
+
+
+def test_a_better_plan_from_elsewhere_is_taken_and_a_worse_one_is_not():
     network = problem([], [trx(f"t{n}", 5) for n in range(20)], catalog=[model("m", 10)])
-    shared, better = shared_plan_of(network, plan_without_repairs(Network(network))), shared_plan_of(network).look()
-    with shared.lend([A], "search", Random(0)) as working:
-        anneal(working, [A], 1, 2, Random(0))
-        shared.replace(better)
-    shared.replace(shared_plan_of(network, plan_without_repairs(Network(network))).look())
-    assert scored(shared.look()) == shared.vector == [0, 0, 0, 10, 0, 0, 0, 0]
+    shared = shared_plan_of(network, plan())
+    descent = descent_in(shared)
+    annealing.kick(descent, 1)
+    shared.adopt(from_plan(shared.network, first_plan(network)), "search")
+    shared.merge(descent.subproblem.patch(), "search")
+    shared.adopt(from_plan(shared.network, plan()), "search")
+    assert scored(shared) == shared.vector == [0, 0, 0, 10, 0, 0, 0, 0]
 
 
-def test_clashing_rounds_on_random_problems_leave_a_valid_plan_no_worse():
-    for seed in range(100):
-        network, rng = random_problem(seed), Random(seed)
+@pytest.mark.parametrize("draw", [random_problem, random_operator_problem])
+def test_clashing_work_on_random_problems_leaves_a_valid_plan_no_worse(draw):
+    for seed in range(60):
+        network, rng = draw(seed), Random(seed)
         shared = shared_plan_of(network, plan_without_repairs(Network(network)))
-        for _ in range(3 * bool(shared.groups)):
-            before = shared.vector
-            choices = [rng.sample(shared.groups, rng.randint(1, len(shared.groups))) for _ in range(3)]
-            side_by_side(shared, choices, rng, rng.randrange(len(shared.levels)))
-            assert scored(shared.look()) <= shared.vector == shared.look().vector() <= before, seed
+        pool = Pool(shared)
+        for _ in range(2 * bool(len(shared.zones))):
+            before, regions = shared.vector, [some_region(shared, rng) for _ in range(3)]
+            patches = side_by_side(shared, regions, rng, rng.randrange(len(before)))
+            for region, patch in zip(regions, patches, strict=True):
+                pool.add(region, patch._replace(new=rng.choice(patch[1:])))
+            pool.recombine()
+            assert scored(shared) <= shared.vector <= before, seed

@@ -4,7 +4,6 @@ import json
 import re
 import runpy
 import threading
-from itertools import islice
 from pathlib import Path
 from random import Random
 
@@ -13,15 +12,14 @@ from msgspec.structs import replace
 
 import anytime
 from anytime import Criterion
-from anytime.engines.hardware.demand import Demands
-from anytime.engines.hardware.proof import Proof
+from anytime.engines.bounds.proof import Proof
+from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.network import Network
-from anytime.engines.search.annealing.rounds import rounds
-from anytime.engines.tidy import tidy_plan
 from anytime.model.priorities import proven_levels
 from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime_client import AsyncClient, Client, ServerError
 from anytime_server.endpoint import open_server
+from support.operator_problems import operator_problem
 from support.oracles import optimum
 from support.problems import (
     DEMO,
@@ -37,7 +35,7 @@ from support.problems import (
     trx,
 )
 from support.programs import Terminal, command, server
-from support.searching import first_plan, searched, shared_plan_of
+from support.searching import audit, counts_of, first_plan, search, searched, shared_plan_of
 from support.wire import ENDLESS, WORKED, ask, client, events_of, next_of, only
 
 EXAMPLE = ROOT / "examples" / "two_controllers.py"
@@ -132,13 +130,10 @@ def test_the_search_counts_as_the_scorer_does_and_gains_on_the_criteria():
         network = ranking(random_problem(seed), criteria, rng)
         start = first_plan(network, criteria=criteria)
         shared = shared_plan_of(network, start, criteria=criteria)
-        list(islice(rounds(shared, rng), 3))
-        working = shared.look()
-        before, after = (
-            anytime.check(network, each, criteria=criteria)
-            for each in (start, tidy_plan(working.network, working.schedule()))
-        )
-        counts = dict(zip(working.criteria, working.state.criteria["count"].tolist(), strict=True))
+        search(shared, 3, seed=seed)
+        audit(network, rng, criteria=criteria)
+        before, after = (anytime.check(network, each, criteria=criteria) for each in (start, shared.plan()))
+        counts = counts_of(shared, shared._state)
         assert all(counts[c.name] == after.violations[c.name] for c in criteria), seed
         assert after.vector <= shared.vector <= before.vector, seed
         gains += any(after.violations[c.name] < before.violations[c.name] for c in criteria)
@@ -154,7 +149,7 @@ def test_a_purchase_is_made_in_an_area_without_transceivers_if_a_criterion_prefe
     assert optimum(network, criteria) == [0, 0, 0, 1, 1]
     assert [purchase.area for purchase in first_plan(network, criteria=criteria).purchases] == ["B"]
     at_home = plan(("t", 1, "new"), buy=[("new", "m", "A", 1)])
-    assert searched(network, 200, at_home, [0, 0, 0, 1, 1], criteria=criteria).vector() == [0, 0, 0, 1, 1]
+    assert searched(network, 200, at_home, [0, 0, 0, 1, 1], criteria=criteria).vector == [0, 0, 0, 1, 1]
 
 
 def test_against_brute_force_the_search_finds_the_optimum_and_no_bound_is_above_it():
@@ -162,9 +157,7 @@ def test_against_brute_force_the_search_finds_the_optimum_and_no_bound_is_above_
         criteria = [OF_EACH_KIND[seed % 4]]
         network = ranking(tiny_problem(seed), criteria, Random(seed))
         best, shared = optimum(network, criteria), shared_plan_of(network, criteria=criteria)
-        for _ in islice(rounds(shared, Random(0)), 200):
-            if shared.vector == best:
-                break
+        search(shared, 400, best)
         proof = Proof(Demands(Network(network, criteria)))
         for _ in range(len(best)):
             proof.advance(best)
@@ -323,3 +316,15 @@ def test_it_is_counted_where_it_is_not_ranked():
     events = events_of(anytime.load(SPREAD), criteria=[TWO])
     (best,) = only(anytime.Incumbent, events)
     assert (best.vector, best.violations["two_controllers"]) == ([0] * 8, 2)
+
+
+@pytest.mark.usefixtures("warm")
+@pytest.mark.parametrize("priorities", [["cost", "mine"], [["mine", "cost"]]])
+def test_a_run_that_is_stopped_at_once_has_a_plan_whatever_it_ranks(priorities):
+    controllers = [ctr(name, 10, running_cost=1) for name in "cd"]
+    network = operator_problem(
+        controllers, [trx("t", 1), trx("u", 1)], whole_sites=True, sites=[{"id": "safe", "area": "A"}]
+    )
+    with anytime.solve(network, criteria=[Criterion("mine", lambda links: 0)], priorities=priorities) as run:
+        run.stop()
+    assert run.best.vector[:2] == [0, 0]

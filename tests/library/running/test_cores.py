@@ -5,11 +5,13 @@ from queue import SimpleQueue
 import pytest
 
 import anytime
-from anytime.engines.search_threads import Turns
+from anytime.engines.scheduler import PROOFS, Scheduler
+from anytime.engines.search import Search
 from anytime.posix import processes
 from anytime.posix.quota import cpu_quota
 from anytime.running import engines, worker
 from support.programs import PATIENCE
+from support.searching import shared_plan_of
 
 V1 = {"cpu.cfs_quota_us": "150000\n", "cpu.cfs_period_us": "100000\n"}
 
@@ -61,16 +63,16 @@ async def test_runs_share_the_cores_and_get_them_back(demo, monkeypatch):
         assert await until_share(first, 8)
 
 
-def test_threads_beyond_the_share_wait_for_their_turn():
-    turns, order = Turns(1), SimpleQueue()
-
-    def work():
-        turns.take()
-        order.put("other")
-
-    turns.take()
-    (other := threading.Thread(target=work, daemon=True)).start()
-    other.join(0.05)
-    assert order.empty()
-    turns.allow(2)
-    assert order.get(timeout=PATIENCE) == "other"
+@pytest.mark.usefixtures("warm")
+def test_threads_beyond_the_share_rest(demo, monkeypatch):
+    workers, step = SimpleQueue(), Scheduler.step
+    monkeypatch.setattr(Scheduler, "step", lambda self, rng: workers.put(threading.get_ident()) or step(self, rng))
+    search = Search(shared_plan_of(demo), 2, None, 0, off=("propose", *PROOFS))
+    try:
+        search.cores = 1
+        assert len(set([workers.get(timeout=PATIENCE) for _ in range(12)][4:])) == 1
+        search.cores, seen = 2, set()
+        while len(seen) < 2:
+            seen.add(workers.get(timeout=PATIENCE))
+    finally:
+        search.end()

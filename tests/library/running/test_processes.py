@@ -49,7 +49,7 @@ def test_runs_that_are_stopped_early_share_the_compiling():
 
     searched = []
     while not any(searched):
-        enough = compiled() + 30
+        enough = compiled() + 6
         with running("solve", DEMO, "--json", env=os.environ | {"NUMBA_CACHE_DIR": "cache"}) as process:
             events = events_until(process, lambda event, enough=enough: event.get("moves") or compiled() >= enough)
             process.terminate()

@@ -207,8 +207,13 @@ async def test_the_others_go_on_when_an_engine_dies(demo, victim, survivor):
 async def test_the_search_goes_on_when_highs_fails(demo, monkeypatch):
     code = "import highspy, runpy; highspy.Highs = None; runpy.run_module('anytime.engines', run_name='__main__')"
     monkeypatch.setattr(worker, "command", lambda engine: [sys.executable, "-c", code, engine])
-    events, finished = await solved(demo, target=[0, 0, 0])
-    assert (finished.reason, finished.bound) == ("target", None)
+
+    def react(run, event):
+        if isinstance(event, Progress) and event.engines["hardware"] == "dead" and run.best.vector[:3] == [0, 0, 0]:
+            run.stop()
+
+    events, finished = await solved(demo, react)
+    assert (finished.reason, finished.bound) == ("stopped", None)
     assert of(Progress, events)[-1].engines == {"repair": "running", "search": "running", "hardware": "dead"}
     assert [event.message for event in of(Warned, events)] == [
         "a hardware engine died, and the run goes on without it: TypeError: 'NoneType' object is not callable"

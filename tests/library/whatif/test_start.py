@@ -10,8 +10,6 @@ import anytime
 from anytime.engines.network import Network
 from anytime.engines.repair.planify import plan_without_repairs, planify
 from anytime.engines.schedule import from_plan
-from anytime.engines.search.annealing.drift_reducer import DriftReducer
-from anytime.engines.search.annealing.rounds import rounds
 from anytime.engines.tidy import tidy_plan
 from anytime.model.routes import routes_of
 from anytime.options import Options
@@ -19,7 +17,7 @@ from anytime.whatif.start_plan import StartPlan
 from support.oracles import untidiness, vector
 from support.problems import WORKED_EXAMPLE, ctr, data, model, plan, problem, random_problem, trx
 from support.programs import command
-from support.searching import first_plan, scored, shared_plan_of
+from support.searching import first_plan, scored, search, shared_plan_of
 from support.wire import events_of, only
 
 OPTIMUM = plan(("t5", 1, "ctr2"), ("t6", 2, "ctr1"), ("t7", 3, "ctr1"), upgrade=[("ctr1", 2)])
@@ -158,22 +156,21 @@ def test_any_plan_on_any_change_is_mended_and_nothing_that_broke_goes_untold():
 def test_the_search_counts_its_drift_from_the_start_rightly():
     for seed in range(40):
         start = first_plan(random_problem(seed))
-        network = shaken(random_problem(seed), rng := Random(seed))
+        network = shaken(random_problem(seed), Random(seed))
         shared = shared_plan_of(network, start=start)
-        list(islice(rounds(shared, rng), 4))
-        working = DriftReducer(shared, rng).reduce()
-        links = working.state.links
-        drift = ((links["anchor"] >= 0) & (links["anchor"] != links["kept"])).sum()
-        assert working.state.kept_vector[len(working.vector())] == drift, seed
-        assert scored(working) <= working.vector(), seed
+        before = shared.rank
+        search(shared, 4, seed=seed)
+        assert scored(shared) <= shared.vector, seed
+        assert shared.rank <= before, seed
 
 
 @pytest.mark.usefixtures("warm")
 def test_among_equally_good_plans_the_search_goes_back_to_the_start():
     network = problem([ctr(name, 10) for name in "cde"], [trx(f"t{n}", 1) for n in range(27)], periods=2)
     start, far = (plan(*((f"t{n}", 1, "cde"[(n + shift) % 3]) for n in range(27))) for shift in (0, 1))
-    working = DriftReducer(shared_plan_of(network, far, start=start), Random(0)).reduce()
-    assert not moved(network, tidy_plan(working.network, working.schedule()), start)
+    shared = search(shared_plan_of(network, far, start=start), 30).shared
+    assert not moved(network, shared.plan(), start)
+    assert shared.rank[1 + len(shared.vector)] == 0
 
 
 @pytest.mark.usefixtures("warm")

@@ -12,9 +12,9 @@ import numpy as np
 
 from anytime.engines.budget import Budget, for_steps, refund
 from anytime.engines.capacity import Scales, holds, load_from, loads_on, over_margin
-from anytime.engines.districts import district_of_areas
 from anytime.engines.loads import Array, Load, as_loads
 from anytime.engines.network import NONE, Group, IndexedController, IndexedTransceiver, Network
+from anytime.engines.repair.sketch.districts import district_of_areas
 from anytime.engines.repair.stakes import Stakes
 from anytime.engines.schedule import Schedule
 

@@ -89,7 +89,9 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
     if finished is not None:
         moves = f" and {counted(finished.moves, 'move')}" if finished.moves else ""
         work = counted(finished.iterations, "iteration") + moves
-        lines.append(f"{_ENDINGS[finished.reason]} after {finished.elapsed:.1f} s, {work}.")
+        by_work = finished.reason == "iterations" and started.work_limit is not None
+        ending = "Reached the work limit" if by_work else _ENDINGS[finished.reason]
+        lines.append(f"{ending} after {finished.elapsed:.1f} s, {work}.")
     lines += without_search(state)
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
     lines += score_lines(started.levels, best.violations, state.history[-1], _remarks(state))

@@ -1,0 +1,112 @@
+"""Share the time among the operators and the open levels, by what each pair has lately gained in a second."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from random import Random
+from typing import NamedTuple
+
+from anytime.engines import parameters
+from anytime.engines.anneal.scales import scales_of
+from anytime.engines.mip.poured.relaxation import is_bounded
+from anytime.engines.regions import Regions
+from anytime.engines.shared_plan import SharedPlan
+from anytime.engines.statistics import Record
+from anytime.model.priorities import ABSENCES, HARDWARE, SERVICE, Vector
+
+
+class Task(NamedTuple):
+    operator: str
+    level: int
+
+
+TENDING = Task("tend", 0)
+
+
+class Agenda:
+    """A level's *place* is the number of open levels above it."""
+
+    def __init__(self, shared: SharedPlan, regions: Regions, bound: Callable[[], Vector], off: Collection[str]) -> None:
+        self._shared, self._regions, self._bound, self._off = shared, regions, bound, off
+        self._levels, self.scales = shared.figures.objective.levels, scales_of(shared.figures)
+        self._records: dict[Task, Record] = defaultdict(Record)
+
+    def is_tending(self) -> bool:
+        return "tend" not in self._off and not self._regions.has_covered(TENDING)
+
+    def choose(self, rng: Random) -> Task | None:
+        """None if no level is open. No task goes without time."""
+        if self.is_tending():
+            return TENDING
+        places = dict(self._tasks())
+        # A first `spread` undoes all finer work on its level and below, so it comes before that.
+        if not places or any(map(self.is_sweep, places)):
+            return next(filter(self.is_sweep, places), None)
+        total = sum(self._records[task].rate for task in places) or 1
+        shares = {task: self._records[task].rate / total + self._hope(task, place) for task, place in places.items()}
+        # A gain on the first open level undoes work below it, so it gets its part even while it gains nothing.
+        first = sum(share for task, share in shares.items() if not places[task])
+        boost = max(parameters.FIRST_LEVEL_SHARE * (sum(shares.values()) - first) / (first or 1), 1)
+        seconds = {
+            task: self._records[task].seconds_a_call or parameters.FIRST_SECONDS[task.operator] for task in places
+        }
+        chances = [share * (1 if places[task] else boost) / seconds[task] for task, share in shares.items()]
+        return rng.choices(list(shares), chances)[0]
+
+    def note(self, task: Task, seconds: float, gains: list[int]) -> None:
+        """A gain counts as a share of what might be gained on its level, and for less with each place."""
+        level = next((n for n, gain in enumerate(gains) if gain), 0)
+        place, gain = sum(above < level for above in self._open_levels()), max(gains[level], 0)
+        least = 0 if place else sum(self._bound()[level : level + 1])
+        share = gain / max(self._shared.rank[1 + level] + gain - least, 1)
+        self._records[task].note(seconds, share * parameters.LEVEL_DISCOUNT**place)
+
+    def is_sweep(self, task: Task) -> bool:
+        """Whether it is in a first pass, which visits each zone once."""
+        return task == TENDING or (
+            task.operator == "spread" and self.is_wide(task) and not self._regions.has_covered(task)
+        )
+
+    def is_wide(self, task: Task) -> bool:
+        """Whether it needs a region large enough to even out its areas' luck."""
+        levels = self._shared_out()
+        if task.operator == "kick":  # Above a crowded level, only a wide region has the room to do without a purchase.
+            return self._levels[task.level] == ["purchase"] and task.level < max(levels, default=0)
+        return bool(levels) if task == TENDING else task.operator == "spread" and task.level in levels
+
+    def lacks_service(self, task: Task) -> bool:
+        """Whether many go without a controller, on the task's level or below."""
+        return any(task.level <= level < len(SERVICE) for level in self._shared_out())
+
+    def _open_levels(self) -> list[int]:
+        rank, proven = self._shared.rank, self._shared.network.objective.proven(self._shared.vector, self._bound())
+        return [level for level in range(proven, len(self._levels)) if rank[1 + level]]
+
+    def _is_crowded(self, level: int) -> bool:
+        """Whether areas all over the network compete for each other's room on this level."""
+        contested = not ABSENCES.isdisjoint(self._levels[level]) and not any(s.graded for s in self.scales[: level + 1])
+        return contested and self._shared.rank[1 + level] >= parameters.CROWDED_FROM * self._regions.size
+
+    def _shared_out(self) -> list[int]:
+        """The crowded levels, if any area can lend room to any other."""
+        return [] if self._shared.network.has_geography else list(filter(self._is_crowded, self._open_levels()))
+
+    def _tasks(self) -> Iterator[tuple[Task, int]]:
+        network, rank = self._shared.network, self._shared.rank
+        for place, level in enumerate(self._open_levels()):
+            below_graded = any(self.scales[above].graded and rank[1 + above] for above in range(level))
+            ranked = level < len(network.levels)
+            suitable = {
+                "anneal": self._levels[level] != ["purchase"],
+                "kick": ranked,
+                "spread": self._is_crowded(level),
+                "propose": ranked and not below_graded and any(is_bounded(network, n) for n in self._levels[level]),
+            }
+            yield from ((Task(name, level), place) for name in suitable if suitable[name] and name not in self._off)
+
+    def _hope(self, task: Task, place: int) -> float:
+        """The share of the time that a task gets whatever it has gained."""
+        fits = task.operator == "propose" and not {*HARDWARE, "cost"}.isdisjoint(self._levels[task.level])
+        hope = parameters.LEAST_SHARE * (parameters.HARDWARE_SHARES if fits else 1)
+        return (
+            hope + parameters.FIRST_SHARE / (1 + self._records[task].calls) ** 2
+        ) * parameters.LEAST_SHARE_FALL**place

@@ -1,0 +1,1 @@
+"""Simulated annealing on a subproblem, compiled by numba."""

@@ -1,0 +1,1 @@
+"""Proofs that no plan is better than some vector."""

@@ -1,1 +1,0 @@
-"""Which controllers to buy and upgrade, and when, by a mixed-integer program in HiGHS. See `docs/solver.md`."""

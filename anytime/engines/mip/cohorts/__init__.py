@@ -1,0 +1,1 @@
+"""A model that counts interchangeable transceivers together."""

@@ -1,0 +1,88 @@
+"""Solve one level of a whole network exactly."""
+
+from collections import Counter
+from collections.abc import Collection
+from typing import NamedTuple
+
+from anytime.engines.mip.exact.criteria import count
+from anytime.engines.mip.exact.model import ExactModel
+from anytime.engines.mip.exact.rows import constant
+from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.network import IndexedController, Network
+from anytime.engines.schedule import Schedule
+from anytime.model.priorities import Levels, Vector
+
+MOST_SIZE = 20_000  # Of a model. Far beyond this, HiGHS overruns its time limit.
+
+
+class Bound(NamedTuple):
+    """No valid plan that is as good on the levels above has less than `least` on this one.
+
+    `schedule` is better than the plan, if one was found. If the solve `finished`, more time would prove no more.
+    """
+
+    least: int
+    schedule: Schedule | None
+    finished: bool
+
+
+def size(demands: Demands) -> int:
+    """About how many connections the model has to choose from, if it may buy two of each model in each area."""
+    network = demands.network
+    return _size(network, Counter(2 * [ctr for group in network.all_groups for ctr in network.on_sale(group)]), ())
+
+
+def bound(demands: Demands, vector: Vector, level: int, seconds: float, most_size: int = MOST_SIZE) -> Bound | None:
+    """For a valid plan's vector. None if the model, with every purchase that could matter, is too large.
+
+    A user's criterion counts as 0, which keeps the bound true. From its level down, no schedule is given.
+    """
+    network, objective = demands.network, demands.network.objective
+    levels = [[name for name in criteria if name in network.built_in] for criteria in network.levels[: level + 1]]
+    if not (vector[level] and levels[level]):
+        return Bound(0, None, finished=True)
+    ruled_out = objective.ruled_out(vector[:level]).intersection(network.built_in)
+    on_sale = (ctr for group in network.all_groups for ctr in network.on_sale(group))
+    offers = Counter({ctr: _most_purchases(network, ctr, levels, vector) for ctr in on_sale})
+    if _size(network, offers, ruled_out) > most_size:
+        return None
+    model = ExactModel(network, demands.domain, offers.elements(), ruled_out)
+    *held, counted = (count(model, criteria) for criteria in levels)
+    for terms, most in zip(held, vector, strict=False):
+        model.rows.require(terms, constant(most))
+    least, values, finished = model.rows.least(counted, vector[level], seconds)
+    is_plan = values is not None and levels == network.levels[: level + 1]
+    return Bound(least, model.schedule(values) if values and is_plan else None, finished)
+
+
+def _most_purchases(network: Network, ctr: IndexedController, levels: Levels, vector: Vector) -> int:
+    """Of one model in one area, in any plan that is no worse on these levels and uses all that it buys."""
+    local = any("locality" in criteria and not most for criteria, most in zip(levels, vector, strict=False))
+    caps = [
+        sum(
+            max(trx.last - max(trx.first, ctr.first) + 1, 0)
+            for (area, provider), members in network.groups.items()
+            if provider == ctr.provider and (area == ctr.area or not local)
+            for trx in map(network.transceivers.__getitem__, members)
+        )
+    ]
+    price = ctr.versions[0].price
+    for criteria, most in zip(levels, vector, strict=False):
+        if each := ("purchase" in criteria) + ("cost" in criteria) * (price + ctr.running_cost):
+            caps.append(most // each)
+    if price:
+        caps.append(sum(budget // price for budget in network.budgets))
+    return min(caps)
+
+
+def _size(network: Network, offers: Counter[IndexedController], ruled_out: Collection[str]) -> int:
+    by_group = Counter(ctr.group for ctr in network.controllers)
+    by_provider = Counter(ctr.provider for ctr in network.controllers)
+    for ctr, most in offers.items():
+        by_group[ctr.group] += most
+        by_provider[ctr.provider] += most
+    return network.periods * sum(
+        len(set(map(network.moves_as, members)))
+        * (by_group[group] if "locality" in ruled_out else by_provider[group[1]])
+        for group, members in network.groups.items()
+    )

@@ -1,0 +1,1 @@
+"""The ways to improve a subproblem. Each works down all the levels before it gives a plan back."""

@@ -1,0 +1,26 @@
+"""The operators that need no MIP. The plainest is `Descent.run` itself."""
+
+from anytime.engines.anneal.state import COST, LOCALITY, PURCHASE
+from anytime.engines.operators import kicks
+from anytime.engines.operators.descent import Descent
+
+
+def tend(descent: Descent, _: int) -> None:
+    """A region's first visit: a stage for each level that it violates, whether or not those above have gained."""
+    if violated := [level for level, entry in enumerate(descent.subproblem.rank()[1:]) if entry]:
+        descent.run(violated[0], thorough=True)
+
+
+def kick(descent: Descent, level: int) -> None:
+    """Force a change of hardware, and let the walk make the best of it."""
+    kicks.kick(descent.subproblem, level, descent.rng)
+    descent.run(level)
+
+
+def spread(descent: Descent, level: int) -> None:
+    """Let all of a wide region's areas compete for its room, at one price."""
+    subproblem, figures = descent.subproblem, descent.subproblem.figures
+    purchases_held = figures.criteria_of(range(level)) & {PURCHASE, COST}
+    if purchases_held and LOCALITY in figures.criteria_of([level]) and not figures.network.has_geography:
+        kicks.relocate_purchases(subproblem, descent.rng)
+    descent.run(level, descent.recipe(level, wide=True))

@@ -1,0 +1,107 @@
+"""The numbers that steer the search and the proofs. None can make a plan invalid or a bound false.
+
+They were tuned on generated networks. Sizes are in movers. An *effort* is the transfers that each step of a stage
+tries for each mover.
+"""
+
+from typing import NamedTuple
+
+# Zones and regions.
+SMALLEST_ZONE, LARGEST_ZONE = 20, 400
+MOST_ZONES = 256  # In a region.
+COMPACTNESS = 1.5  # A region grows along a tie with a chance that rises as this power of its strength,
+REVISIT = 0.15  # and falls by this factor for each visit that the zone is ahead by.
+CHEAP_LINKS = 4  # The areas that a site without a reach is tied to.
+SIZES = {"tend": (200, 400), "anneal": (40, 500), "kick": (40, 400), "spread": (150, 500), "propose": (130, 800)}
+SIZE_GROWTH = 2.5  # The larger of those sizes open up by this factor, each time that the work has covered the network.
+WIDE = 4000, 7000  # In place of those, for the first pass and for `spread`, if any area can lend room to any other.
+CROWDED_FROM = 0.005  # The absences for each mover at which a level calls for `spread`.
+ONE_PROVIDER = 0.7  # The share of regions that keep to one. Providers share no room, but they do share the limits.
+SURVEYS = 4  # How often in a pass the violations are located afresh.
+
+# Subproblems.
+SPARES = 2  # Of each model in each zone.
+NEWCOMER_DRAWS = 3  # A transceiver with no controller today is free to go anywhere, so it is drawn more often.
+RIVAL_DRAWS = 12  # The same, for one that opens while others go without a controller.
+MOST_SIBLINGS = 16  # A larger whole site is one mover even where room is short.
+LEAST_MOVERS = 50  # A smaller subproblem gets the moves of one of this size.
+
+# The scheduler.
+HORIZON = 60.0  # The seconds that a run without a time limit plans for.
+FIRST_PASS = 0.08  # Of the time limit.
+LATER_PASS, SPREAD_PASS = 0.25, 0.7  # The most, of the time that is left.
+EFFORTS_A_SECOND = 5000  # The movers that one core takes through an operator at an effort of 1.
+EFFORTS, FIRST_EFFORT, SPREAD_EFFORTS = (0.25, 24.0), 1.5, (12.0, 4.0)
+LEVEL_DISCOUNT = 0.12  # What a gain of one per cent is worth, beside the same on the open level above.
+LEAST_SHARE, FIRST_SHARE = 0.03, 1.0  # Of the time, for each operator on the first open level; and while it is new.
+FIRST_LEVEL_SHARE = 0.8  # The least that the first open level gets, beside all the others together.
+LEAST_SHARE_FALL = 0.5  # With each open level further down.
+FIRST_SECONDS = {"anneal": 0.05, "kick": 0.05, "spread": 0.1, "propose": 0.1}  # A guess at a first call's time.
+MEMORY = 0.3  # The part of its time so far by which an operator is judged on a level.
+LIMIT_SHARES = 3  # A region may use this many times its even share of what is left of each limit.
+PROOF_PAUSE = 0.05  # The least seconds between two turns of one way to prove.
+LONE_REST = 0.5  # A lone thread leaves a proof for at least this share of the time that it took.
+SMALL = 1000  # On a network of no more movers than this, regions may be of any size from the start.
+HARDWARE_SHARES = 5  # Times that least share, for proposals on a level that counts hardware or money.
+LARGE, LARGE_REST = 10_000, 2.5  # The same on a network of so many movers, where the search needs the time.
+TRADES = 0.15  # The share of the regions that try other limits, where those bind.
+POOL_SIZE, POOL_SECONDS = 24, 0.2
+MOVES_A_SECOND, SUBPROBLEM_SECONDS = 3e6, 0.005  # By these, a limit on work counts the search.
+
+# The descent.
+NEXT_EFFORT, LOWER_EFFORT = 0.5, 0.1  # Shares of the effort, for the next level that is violated and for the others.
+HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
+HARDWARE_PRICE = 60.0  # Of one piece too many. It is easily filled, and then hard to do without.
+TRANSFERS_PER_REFIT = 24
+
+
+class Recipe(NamedTuple):
+    """How a stage anneals. A pair is a range, from which each stage draws a figure."""
+
+    hot: tuple[float, float] = 0.3, 0.3  # The first temperature.
+    cooled: float = 3  # How many times lower the last one is.
+    first_price: tuple[float, float] = 2.0, 2.0  # Of a fault.
+    rise: float = 1.15  # What each step of cooling multiplies the price of a broken rule by,
+    creep: float = 1.0  # and that of one that is kept.
+    overload_fee: float = 0.5  # For an overload of any size, in typical loads.
+    lower_weight: tuple[float, float] = 0.04, 0.25  # Of each level, beside the one above.
+    routes: float = 0.0  # Moves of that kind for each transfer.
+    exchanges: float = 0.5  # The share of the transfers that bring another mover back.
+    suspicion: float = 0.3  # The share of the moves that begin with a mover that was lately amiss.
+    cooling: int = 100  # The steps of each half.
+    mending: int = 40
+    relief: float = 0.9  # What all prices are multiplied by while no rule is broken.
+
+
+# Each overload has a fee, and prices rise fast where rules are broken: the walk stays near valid plans.
+BRISK = Recipe()
+# For transceivers that compete for too little room. Prices start near what the room is worth, and barely rise.
+POOLING = Recipe(
+    (0.045, 0.07), 6, (0.7, 1.0), 1.025, overload_fee=0.0, lower_weight=(0.008, 0.014), routes=1.0, suspicion=0.6
+)
+# Low prices that rise slowly.
+PATIENT = Recipe((0.25, 0.25), 4, (0.6, 0.6), 1.05, lower_weight=(0.02, 0.2), routes=1.0)
+# The same below a level that needs a tight packing.
+CROWDED = Recipe((0.45, 0.6), 2.5, (20.0, 30.0), 1.03, 1.01, 0.0, lower_weight=(0.03, 0.03), routes=1.0, suspicion=0.6)
+# For who is away, where all are served.
+LODGING = Recipe(
+    (0.15, 0.35), 2.5, (1.5, 3.5), 1.06, overload_fee=0.0, lower_weight=(0.03, 0.03), routes=0.75, suspicion=0.4
+)
+# Overloads cost their size alone, at prices that rise everywhere: this finds exact fits.
+SQUEEZING = Recipe(first_price=(3.0, 8.0), rise=1.04, creep=1.02, overload_fee=0.0, lower_weight=(0.04, 0.04))
+# Overloads are dear from the start, so a packing that is nearly right is mended, not made again.
+FIRM = Recipe(first_price=(12.0, 12.0), rise=1.1, overload_fee=0.3, lower_weight=(0.04, 0.04))
+# High prices from the start, so as not to lose a tight packing that a level above depends on.
+CAREFUL = Recipe((0.3, 0.5), 4, (20.0, 20.0), routes=0.5)
+# For money and handovers, whose steps come in all sizes: from where the large ones move to where the small ones rest.
+GRADED = Recipe((0.2, 1.2), 7, (1.8, 6.0), 1.1, overload_fee=0.2, lower_weight=(0.002, 0.02), routes=0.25)
+# For money in small even steps. The levels below count far more for each move, so they weigh little.
+THRIFTY = Recipe((0.3, 0.6), 3, (1.5, 5.0), 1.05, overload_fee=0.2, lower_weight=(0.003, 0.1), routes=0.25)
+# A second chance for a stage that ends with a rule broken.
+MENDING = Recipe(first_price=(10.0, 10.0), overload_fee=0.3, routes=0.5, cooling=10, mending=30, suspicion=0.6)
+
+# Proposals of hardware.
+PROPOSAL_GAP, ROUGH_GAP = 0.02, 0.05  # How near to the best a hasty proposal must come, and a rough one.
+PROPOSAL_SECONDS = 1.0  # For each solve.
+PROPOSAL_SPARES = 3
+MANY_ABSENCES = 40  # From here on, transceivers are counted in fractions: it is much quicker, and near enough.

@@ -1,0 +1,43 @@
+"""The process of a run with a limit on work. It is all three engines in one thread, and never looks at the time.
+
+So the same problem, options and seed give the same plans, however slow or busy the machine is.
+"""
+
+from collections.abc import Iterator
+from random import Random
+
+from anytime.engines import clock
+from anytime.engines.anneal.compiling import warming
+from anytime.engines.messages import EngineReport, EngineSetup, Inbox
+from anytime.engines.repair.planify import first_plan
+from anytime.engines.schedule import from_plan
+from anytime.engines.scheduler import Scheduler
+from anytime.engines.shared_plan import SharedPlan
+
+_IDLE_SECONDS = 0.05
+_PAUSE_PER_CONNECTION = 1.5e-5  # The seconds of work between two plans, for each transceiver and period.
+
+
+def run(setup: EngineSetup, _: Inbox) -> Iterator[EngineReport]:
+    network, limit = setup.network(), setup.options.work_limit
+    assert limit is not None
+    plan = setup.best or first_plan(network, setup.options)
+    yield EngineReport(iterations=1, plan=plan, source="repair", compiled=0)
+    for share in warming(cores=2):
+        yield EngineReport(compiled=share)
+    with clock.counting_work():
+        shared, rng = SharedPlan(network, from_plan(network, plan)), Random(setup.options.seed)
+        scheduler = Scheduler(shared, 1, limit)
+        offered, moves, due = shared.vector, 0, 0.0
+        while clock.now() < limit:
+            if not scheduler.step(rng):
+                clock.spend(_IDLE_SECONDS)
+            better, bound = None, scheduler.prover.bound
+            if shared.vector < offered and (clock.now() >= min(due, limit) or shared.vector == bound):
+                offered, better = shared.vector, shared.plan()
+                due = clock.now() + _PAUSE_PER_CONNECTION * len(network.transceivers) * network.periods
+            failure = scheduler.hardware_failure
+            yield EngineReport(0, scheduler.moves - moves, better, shared.source, bound, failure)
+            moves = scheduler.moves
+        if shared.vector < offered:
+            yield EngineReport(plan=shared.plan(), source=shared.source)

@@ -1,0 +1,171 @@
+"""Decide what a thread does next: which operator, on which level, in which region, and for how long.
+
+The first pass tends every level of every zone in a fraction of the time limit. Later passes take longer, and give
+time to the operators that have lately gained most.
+"""
+
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, nullcontext
+from random import Random
+
+from anytime.engines import clock, parameters
+from anytime.engines.agenda import TENDING, Agenda, Task
+from anytime.engines.allowances import Allowances
+from anytime.engines.bounds.prover import Prover
+from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.operators import annealing
+from anytime.engines.operators.descent import Descent
+from anytime.engines.operators.propose import Proposer
+from anytime.engines.pool import Pool
+from anytime.engines.regions import Claim, Regions
+from anytime.engines.shared_plan import SharedPlan
+from anytime.engines.statistics import Statistics
+from anytime.engines.subproblem import Subproblem
+from anytime.model.priorities import ABSENCES, SERVICE
+
+PROOFS = "relax", "parts", "exact"
+OPERATORS = "tend", "anneal", "kick", "spread", "propose", "recombine", *PROOFS
+
+
+class Scheduler:
+    """All threads share one. It plans for so many `seconds`, and never calls the operators that are `off`."""
+
+    def __init__(self, shared: SharedPlan, workers: int, seconds: float | None, off: Collection[str] = ()) -> None:
+        self.shared, self._workers, self._off = shared, workers, set(off)
+        self.statistics: dict[str, Statistics] = defaultdict(Statistics)
+        self.moves = 0
+        self.hardware_failure: str | None = None
+        self._begun, self._seconds = clock.now(), seconds
+        demands = Demands(shared.network)
+        self.prover, self._regions = Prover(demands, shared), Regions(shared)
+        self._agenda = Agenda(shared, self._regions, lambda: self.prover.bound, self._off)
+        self._pool, self._allowances = Pool(shared), Allowances(shared.network)
+        self._operators: dict[str, Callable[[Descent, int], None]] = {
+            "tend": annealing.tend,
+            "anneal": Descent.run,
+            "kick": annealing.kick,
+            "spread": annealing.spread,
+            "propose": Proposer(demands, shared.zones),
+        }
+        self._proofs_due = dict.fromkeys(PROOFS, 0.0)
+        # The movers that annealing has taken through an effort of 1, and the seconds that it took. At first a guess.
+        self._efforts, self._annealing = parameters.EFFORTS_A_SECOND / 2, 0.5
+        self._lock, self._proving = threading.Lock(), threading.Lock()
+
+    def step(self, rng: Random) -> bool:
+        """Do one piece of work. False if there is none."""
+        if not self._agenda.is_tending() and self._prove():
+            return True
+        with self._lock:
+            if (task := self._agenda.choose(rng)) is None:
+                return False
+            claim = self._claim(task, rng)
+        self._work(task, claim, rng)
+        return True
+
+    def _claim(self, task: Task, rng: Random) -> Claim:
+        wide, regions = self._agenda.is_wide(task), self._regions
+        least, most = parameters.WIDE if wide else parameters.SIZES[task.operator]
+        if regions.size > parameters.SMALL:
+            most = min(most, least * parameters.SIZE_GROWTH ** (0.5 + min(regions.coverage(task), 10)))
+        one_provider = (
+            task.level >= len(SERVICE) if wide else task != TENDING and rng.random() < parameters.ONE_PROVIDER
+        )
+        size = least * (most / least) ** rng.random() / (2 if wide and one_provider else 1)
+        return regions.claim(task, None if self._agenda.is_sweep(task) else task.level, size, one_provider, rng)
+
+    def _work(self, task: Task, claim: Claim, rng: Random) -> None:
+        shared, begun, with_highs = self.shared, clock.now(), task.operator == "propose"
+        subproblem, trades = self._subproblem(task, claim, rng)
+        descent = Descent(subproblem, self._agenda.scales, self._effort(task, claim, rng), rng)
+        with self._surviving_highs() if with_highs else nullcontext():
+            self._operators[task.operator](descent, task.level)
+        gains = shared.merge(patch := subproblem.patch(), "hardware" if with_highs else "search")[1:]
+        moves = int(subproblem.state.walk["moves"])
+        clock.spend(moves / parameters.MOVES_A_SECOND + parameters.SUBPROBLEM_SECONDS)
+        seconds, own_gains = clock.now() - begun, gains
+        if trades and not subproblem.kept_rank()[0]:
+            self._pool.add(claim.region, patch)
+            gains = [own + more for own, more in zip(gains, self._recombine(), strict=True)]
+        with self._lock:
+            self._regions.release(claim)
+            self.moves += moves
+            if not with_highs:
+                self._efforts += descent.effort * max(claim.size, parameters.LEAST_MOVERS)
+                self._annealing += seconds
+            self.statistics[task.operator].note(seconds, own_gains)
+            self._agenda.note(task, clock.now() - begun, gains)
+
+    def _subproblem(self, task: Task, claim: Claim, rng: Random) -> tuple[Subproblem, bool]:
+        """And whether it *trades*: has other limits than those that the rest of the plan leaves it."""
+        spares = parameters.SPARES
+        if task.operator == "propose":
+            short_of_room = not ABSENCES.isdisjoint(self.shared.network.levels[task.level])
+            spares = max(parameters.PROPOSAL_SPARES, short_of_room * parameters.MANY_ABSENCES // len(claim.region))
+        subproblem, spare = self.shared.subproblem(claim.region, spares)
+        allowances, in_pass = self._allowances, task.operator in ("tend", "spread")
+        share = claim.share * (1 if in_pass else parameters.LIMIT_SHARES)
+        limits = allowances.safe(subproblem.state.quotas["used"], spare, share, rng)
+        trades = "recombine" not in self._off and claim.size < self._regions.size
+        if in_pass:
+            trades = trades and self._agenda.lacks_service(task) and (not claim.visits or rng.random() < 0.5)
+            limits = (
+                allowances.even(claim.covered, claim.covered + claim.size / self._regions.size) if trades else limits
+            )
+        elif trades := trades and bool(allowances.binding(spare).any()) and rng.random() < parameters.TRADES:
+            limits = allowances.varied(limits, spare, rng)
+        subproblem.limit(limits)
+        return subproblem, trades
+
+    def _effort(self, task: Task, claim: Claim, rng: Random) -> float:
+        """It grows with each visit, as far as a pass over the network then fits a part of the time that is left."""
+        horizon = self._seconds or parameters.HORIZON
+        elapsed, (least, most) = clock.now() - self._begun, parameters.EFFORTS
+        left = max(horizon - elapsed, horizon / 10) if self._seconds else max(horizon, elapsed)
+        if task == TENDING:
+            wanted, seconds = parameters.FIRST_EFFORT, parameters.FIRST_PASS * horizon
+        elif task.operator == "spread":  # It starts hot, so it beats the last visit only by taking longer, or by luck.
+            first = parameters.SPREAD_EFFORTS[task.level >= len(SERVICE)]
+            wanted = min(first * (1 + claim.visits), 3 * most) * 2 ** rng.uniform(-0.3, 0.5)
+            seconds = parameters.SPREAD_PASS * left
+        else:
+            wanted = (1 + self._regions.laps / 2) * (2 if self._agenda.scales[task.level].graded else 1)
+            wanted, seconds = min(wanted, most) * 2 ** rng.uniform(-1.5, 0.5), parameters.LATER_PASS * left
+        seconds *= min(self._workers * claim.size / self._regions.size, 1)
+        affordable = seconds / max(claim.size, parameters.LEAST_MOVERS) * self._efforts / self._annealing
+        return float(max(min(wanted, affordable), least))
+
+    def _recombine(self) -> list[int]:
+        begun, gains = clock.now(), [0] * len(self._agenda.scales)
+        with self._surviving_highs():
+            gains = self._pool.recombine()[1:]
+        self.statistics["recombine"].note(clock.now() - begun, gains)
+        return gains
+
+    def _prove(self) -> bool:
+        """One thread at a time works on the bounds, and then leaves each way for as long as the prover says."""
+        works = {"relax": self.prover.relax, "parts": self.prover.prove_parts, "exact": self.prover.solve_exactly}
+        due = [name for name, time in self._proofs_due.items() if time <= clock.now() and name not in self._off]
+        if not due or not self._proving.acquire(blocking=False):
+            return False
+        name, begun, rest = min(due, key=self._proofs_due.__getitem__), clock.now(), 0.0
+        with self._surviving_highs():
+            rest = works[name]()
+        spent, large = clock.now() - begun, self._regions.size > parameters.LARGE
+        rest = max(rest, parameters.LONE_REST * (self._workers == 1), parameters.LARGE_REST * large)
+        self._proofs_due[name] = clock.now() + max(rest * spent, parameters.PROOF_PAUSE)
+        self.statistics[name].note(spent, self.prover.take_gains())
+        self._proving.release()
+        return True
+
+    @contextmanager
+    def _surviving_highs(self) -> Iterator[None]:
+        """The search can go on without the MIPs."""
+        try:
+            yield
+        except Exception as error:
+            self.shared.counter.raise_failure()
+            self.hardware_failure = f"{type(error).__name__}: {error}"
+            self._off |= {"propose", "recombine", *PROOFS}

@@ -1,1 +1,0 @@
-"""How the moves are put to work: rounds, their stages and prices, and the best plan that they pass through."""

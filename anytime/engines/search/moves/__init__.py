@@ -1,1 +1,0 @@
-"""The moves that the walk tries, and the kicks that start some rounds."""
