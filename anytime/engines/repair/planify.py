@@ -22,6 +22,7 @@ from anytime.options import Options
 
 _REST_PER_WORK = 19  # Giving way leaves this engine a twentieth of a core.
 _NATIONAL = 100_000  # Transceivers times periods. An iteration then takes a second or more.
+_VAST_SITE = 500  # Transceivers of one whole site, which slow it as much.
 
 
 def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
@@ -30,7 +31,8 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     if setup.best is not None:  # It may have been tidied under other priorities.
         yield EngineReport(plan=tidy_plan(network, from_plan(network, setup.best)))
     national, pause = _is_national(network, setup.options), None
-    if national and setup.best is None and network.start is None:
+    vast_site = _may_sketch(network, setup.options) and max(map(len, network.whole_sites), default=0) >= _VAST_SITE
+    if (national or vast_site) and setup.best is None and network.start is None:
         yield EngineReport(plan=tidy_plan(network, sketch(network)))
     if national and (setup.best is not None or network.start is None):  # A start plan may have to be mended first.
         pause = partial(_stand_aside, inbox)
@@ -58,10 +60,14 @@ def first_plan(network: Network, options: Options) -> Plan:
     return next(filter(None, planify(network, options)))
 
 
+def _may_sketch(network: Network, options: Options) -> bool:
+    """Unless the user wants iterations, or has criteria that they repair."""
+    return not (options.method == "paper" or options.iterations is not None or network.criteria)
+
+
 def _is_national(network: Network, options: Options) -> bool:
-    """Whether iterations are too slow to wait for, unless the user wants them, or has criteria that they repair."""
-    wanted = options.method == "paper" or options.iterations is not None or network.criteria
-    return not wanted and len(network.transceivers) * network.periods >= _NATIONAL
+    """Whether iterations are too slow to wait for."""
+    return _may_sketch(network, options) and len(network.transceivers) * network.periods >= _NATIONAL
 
 
 def _stand_aside(inbox: Inbox) -> None:

@@ -152,6 +152,7 @@ def test_a_purchase_is_made_in_an_area_without_transceivers_if_a_criterion_prefe
     assert searched(network, 200, at_home, [0, 0, 0, 1, 1], criteria=criteria).vector == [0, 0, 0, 1, 1]
 
 
+@pytest.mark.usefixtures("warm")
 def test_against_brute_force_the_search_finds_the_optimum_and_no_bound_is_above_it():
     for seed in range(12):
         criteria = [OF_EACH_KIND[seed % 4]]
