@@ -56,7 +56,7 @@ class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
     revision: int = 0  # How often its priorities have been changed.
     problem_version: int = 1  # It says which criteria are built in.
     period_names: list[str] = field(default_factory=list)
-    work_limit: float | None = None  # A job that has one is repeatable, and ends for the reason `iterations`.
+    work_limit: float | None = None  # A job that reaches it ends for the reason `iterations`.
 
 
 class Queued(JobEvent, frozen=True, kw_only=True, tag="queued"):

@@ -30,6 +30,8 @@ class Agenda:
         self._levels, self.scales = shared.figures.objective.levels, scales_of(shared.figures)
         self._records: dict[Task, Record] = defaultdict(Record)
 
+        self._spent, self._spent_by_last_gain = [0.0] * len(self._levels), [0.0] * len(self._levels)  # By level.
+
     def is_tending(self) -> bool:
         return "tend" not in self._off and not self._regions.has_covered(TENDING)
 
@@ -43,9 +45,11 @@ class Agenda:
             return next(filter(self.is_sweep, places), None)
         total = sum(self._records[task].rate for task in places) or 1
         shares = {task: self._records[task].rate / total + self._hope(task, place) for task, place in places.items()}
-        # A gain on the first open level undoes work below it, so it gets its part even while it gains nothing.
+        # A gain on the first open level undoes work below it, so it gets its part for a while even if it gains nothing.
         first = sum(share for task, share in shares.items() if not places[task])
-        boost = max(parameters.FIRST_LEVEL_SHARE * (sum(shares.values()) - first) / (first or 1), 1)
+        boost = max(
+            self._patience(min(task.level for task in places)) * (sum(shares.values()) - first) / (first or 1), 1
+        )
         seconds = {
             task: self._records[task].seconds_a_call or parameters.FIRST_SECONDS[task.operator] for task in places
         }
@@ -58,6 +62,9 @@ class Agenda:
         place, gain = sum(above < level for above in self._open_levels()), max(gains[level], 0)
         least = 0 if place else sum(self._bound()[level : level + 1])
         share = gain / max(self._shared.rank[1 + level] + gain - least, 1)
+        self._spent[task.level] += seconds
+        if gain:
+            self._spent_by_last_gain[level] = self._spent[level]
         self._records[task].note(seconds, share * parameters.LEVEL_DISCOUNT**place)
 
     def is_sweep(self, task: Task) -> bool:
@@ -102,6 +109,12 @@ class Agenda:
                 "propose": ranked and not below_graded and any(is_bounded(network, n) for n in self._levels[level]),
             }
             yield from ((Task(name, level), place) for name in suitable if suitable[name] and name not in self._off)
+
+    def _patience(self, level: int) -> float:
+        """The least time for the first open level, beside all the others. It falls while the level does not."""
+        fruitful = (self._spent_by_last_gain[level] + 1) / (self._spent[level] + 1)
+        least, most = parameters.FIRST_LEVEL_SHARES
+        return max(most * fruitful**3, least if self._regions.size > parameters.LARGE else most / 2)
 
     def _hope(self, task: Task, place: int) -> float:
         """The share of the time that a task gets whatever it has gained."""

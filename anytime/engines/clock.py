@@ -4,32 +4,42 @@ In a repeatable run it is not the time that has passed, but an estimate from the
 the machine or its load.
 """
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
-_work: list[float] = []  # In seconds. It has one entry while work is counted.
+
+@dataclass
+class _Work:
+    limit: float
+    done: float = 0.0
+
+
+_counts: list[_Work] = []  # It has one entry while work is counted.
 
 
 @contextmanager
-def counting_work() -> Iterator[None]:
+def counting_work(limit: float = math.inf) -> Iterator[None]:
     """For a process in which only one thread works."""
-    _work.append(0.0)
+    _counts.append(_Work(limit))
     try:
         yield
     finally:
-        _work.pop()
+        _counts.pop()
 
 
-def counts_work() -> bool:
-    return bool(_work)
+def work_left() -> float | None:
+    """In seconds. None if work is not counted."""
+    return max(_counts[-1].limit - _counts[-1].done, 0) if _counts else None
 
 
 def now() -> float:
-    return _work[-1] if _work else time.monotonic()
+    return _counts[-1].done if _counts else time.monotonic()
 
 
 def spend(seconds: float) -> None:
     """Note work that takes about this long on a typical core."""
-    if _work:
-        _work[-1] += seconds
+    if _counts:
+        _counts[-1].done += seconds

@@ -14,7 +14,8 @@ REVISIT = 0.15  # and falls by this factor for each visit that the zone is ahead
 CHEAP_LINKS = 4  # The areas that a site without a reach is tied to.
 SIZES = {"tend": (200, 400), "anneal": (40, 500), "kick": (40, 400), "spread": (150, 500), "propose": (130, 800)}
 SIZE_GROWTH = 2.5  # The larger of those sizes open up by this factor, each time that the work has covered the network.
-WIDE = 4000, 7000  # In place of those, for the first pass and for `spread`, if any area can lend room to any other.
+SMALL, LARGE = 1000, 10_000  # Networks. On a small one, regions may be of any size from the start.
+WIDE = 4000, 7000  # The size for the first pass and for `spread`, if any area can lend room to any other.
 CROWDED_FROM = 0.005  # The absences for each mover at which a level calls for `spread`.
 ONE_PROVIDER = 0.7  # The share of regions that keep to one. Providers share no room, but they do share the limits.
 SURVEYS = 4  # How often in a pass the violations are located afresh.
@@ -31,25 +32,22 @@ HORIZON = 60.0  # The seconds that a run without a time limit plans for.
 FIRST_PASS = 0.08  # Of the time limit.
 LATER_PASS, SPREAD_PASS = 0.25, 0.7  # The most, of the time that is left.
 EFFORTS_A_SECOND = 5000  # The movers that one core takes through an operator at an effort of 1.
-EFFORTS, FIRST_EFFORT, SPREAD_EFFORTS = (0.25, 24.0), 1.5, (12.0, 4.0)
+EFFORTS, FIRST_EFFORT = (0.25, 24.0), 1.5  # The least and the most; and that of the first pass.
+SPREAD_EFFORTS = 12.0, 4.0  # Of its first visit: for service, and for locality.
+LUCK, GRADED_LUCK = (-1.5, 0.5), (-0.5, 1.5)  # Each effort is multiplied by 2 to a power between these.
 LEVEL_DISCOUNT = 0.12  # What a gain of one per cent is worth, beside the same on the open level above.
 LEAST_SHARE, FIRST_SHARE = 0.03, 1.0  # Of the time, for each operator on the first open level; and while it is new.
-FIRST_LEVEL_SHARE = 0.8  # The least that the first open level gets, beside all the others together.
 LEAST_SHARE_FALL = 0.5  # With each open level further down.
+HARDWARE_SHARES = 5  # Times that least share, for proposals on a level that counts hardware or money.
+FIRST_LEVEL_SHARES = 0.1, 0.8  # What the first open level gets at least, beside all the others together.
 FIRST_SECONDS = {"anneal": 0.05, "kick": 0.05, "spread": 0.1, "propose": 0.1}  # A guess at a first call's time.
 MEMORY = 0.3  # The part of its time so far by which an operator is judged on a level.
 LIMIT_SHARES = 3  # A region may use this many times its even share of what is left of each limit.
-PROOF_PAUSE = 0.05  # The least seconds between two turns of one way to prove.
-LONE_REST = 0.5  # A lone thread leaves a proof for at least this share of the time that it took.
-SMALL = 1000  # On a network of no more movers than this, regions may be of any size from the start.
-HARDWARE_SHARES = 5  # Times that least share, for proposals on a level that counts hardware or money.
-LARGE, LARGE_REST = 10_000, 2.5  # The same on a network of so many movers, where the search needs the time.
 TRADES = 0.15  # The share of the regions that try other limits, where those bind.
-POOL_SIZE, POOL_SECONDS = 24, 0.2
-MOVES_A_SECOND, SUBPROBLEM_SECONDS = 3e6, 0.005  # By these, a limit on work counts the search.
+POOL_SIZE, POOL_SECONDS = 24, 0.2  # The results that the pool keeps, and its time for each level.
 
 # The descent.
-NEXT_EFFORT, LOWER_EFFORT = 0.5, 0.1  # Shares of the effort, for the next level that is violated and for the others.
+NEXT_EFFORT, LOWER_EFFORT = 0.5, 0.15  # Shares of the effort, for the next level that is violated and for the others.
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
 HARDWARE_PRICE = 60.0  # Of one piece too many. It is easily filled, and then hard to do without.
 TRANSFERS_PER_REFIT = 24
@@ -74,7 +72,7 @@ class Recipe(NamedTuple):
 
 
 # Each overload has a fee, and prices rise fast where rules are broken: the walk stays near valid plans.
-BRISK = Recipe()
+BRISK = Recipe((0.15, 0.3), 8)
 # For transceivers that compete for too little room. Prices start near what the room is worth, and barely rise.
 POOLING = Recipe(
     (0.045, 0.07), 6, (0.7, 1.0), 1.025, overload_fee=0.0, lower_weight=(0.008, 0.014), routes=1.0, suspicion=0.6
@@ -88,9 +86,9 @@ LODGING = Recipe(
     (0.15, 0.35), 2.5, (1.5, 3.5), 1.06, overload_fee=0.0, lower_weight=(0.03, 0.03), routes=0.75, suspicion=0.4
 )
 # Overloads cost their size alone, at prices that rise everywhere: this finds exact fits.
-SQUEEZING = Recipe(first_price=(3.0, 8.0), rise=1.04, creep=1.02, overload_fee=0.0, lower_weight=(0.04, 0.04))
+SQUEEZING = Recipe(cooled=5, first_price=(3.0, 8.0), rise=1.04, creep=1.02, overload_fee=0.0, lower_weight=(0.04, 0.04))
 # Overloads are dear from the start, so a packing that is nearly right is mended, not made again.
-FIRM = Recipe(first_price=(12.0, 12.0), rise=1.1, overload_fee=0.3, lower_weight=(0.04, 0.04))
+FIRM = Recipe(cooled=5, first_price=(12.0, 12.0), rise=1.1, overload_fee=0.3, lower_weight=(0.04, 0.04))
 # High prices from the start, so as not to lose a tight packing that a level above depends on.
 CAREFUL = Recipe((0.3, 0.5), 4, (20.0, 20.0), routes=0.5)
 # For money and handovers, whose steps come in all sizes: from where the large ones move to where the small ones rest.
@@ -105,3 +103,35 @@ PROPOSAL_GAP, ROUGH_GAP = 0.02, 0.05  # How near to the best a hasty proposal mu
 PROPOSAL_SECONDS = 1.0  # For each solve.
 PROPOSAL_SPARES = 3
 MANY_ABSENCES = 40  # From here on, transceivers are counted in fractions: it is much quicker, and near enough.
+
+# Proofs. A rest is how long a way to prove is left alone, in multiples of the time that it last took.
+PROOF_PAUSE = 0.05  # The least seconds between two of its turns.
+LONE_PROOFS = 0.35  # The most of its time that a lone thread gives to proofs.
+FIRST_REST, SHORT_REST, REST, LONG_REST, EXACT_REST = 0.5, 1, 3, 6, 10
+LARGE_REST = 2.5  # The least, on a large network.
+# The poured model of the whole network.
+WHOLE_GROUPS = 128  # The most. Far beyond this, HiGHS takes minutes, whatever its time limit.
+WHOLE_SECONDS = 2.0  # At first.
+# The same in pieces, at prices.
+PRICED_FROM = 24  # With no more groups than this, pieces are no quicker than one model.
+PIECE_GROUPS = 8  # The most in one piece.
+PRICED_SECONDS = 1.0  # At a stretch.
+FIRST_SAMPLE = 80  # The groups on which prices are first found.
+PIECE_SECONDS = 0.03  # For a piece in whole numbers, for each of its groups.
+SWEEPS, SWEEP_GROWTH = 5, 3  # Those two grow by this factor from one sweep to the next.
+TRIALS = 6  # In a sweep, of prices that the forecast suggests.
+# Parts, with transceivers counted together.
+PARTS_SECONDS = 2.0  # At a stretch.
+PART_SECONDS, PART_GROWTH = 4.0, 3  # For a part on a level. HiGHS starts afresh each time, so it grows fast.
+FEW_PARTS, MOST_PARTS = 32, 256  # In groups. Parts get a whole core up to the first, and none beyond the second.
+MOST_JOINED = 16  # Groups in one part.
+# The exact model.
+EXACT_SECONDS, EXACT_GROWTH = 2.0, 4  # On each level.
+EXACT_SIZE = 10_000  # The most connections. Far beyond this, HiGHS overruns its time limit.
+
+# How a limit on work is counted. A change to any of these changes the plans of a repeatable run.
+MOVES_A_SECOND, SUBPROBLEM_SECONDS = 3e6, 0.005
+ITERATION_SECONDS, ENTRY_SECONDS = 8e-5, 1.6e-8  # Of the simplex method, and how much more for each matrix entry.
+SET_UP_ITERATIONS = 100  # What a solve costs besides.
+SET_UP_SECONDS, ROOT_SECONDS, NODE_SECONDS = 1e-5, 2.5e-6, 6e-7  # For each entry: to begin a MIP, and for each step.
+SHARE_OF_WORK_LEFT = 0.2  # The most for one solve.

@@ -37,9 +37,6 @@ class Pool:
         self._shared = shared
         self._results: list[_Result] = []
 
-    def __len__(self) -> int:
-        return len(self._results)
-
     def add(self, region: Region, patch: Patch) -> None:
         with self._shared.lock:
             self._results = [*self._results, _Result(region, patch)][-parameters.POOL_SIZE :]
@@ -50,11 +47,12 @@ class Pool:
         with shared.lock:
             effects = [effect for result in self._results if (effect := self._effect(result)) is not None]
             self._results = [effect.result for effect in effects]
-            if not (chosen := self._best_of(effects)):
-                return [0] * len(shared.rank)
-            rows, new, old = (np.concatenate(column) for column in zip(*(each.patch for each in chosen), strict=True))
-            _, once = np.unique(rows, return_index=True)  # A guest is in its own region's result, and in its host's.
-            return shared.merge(Patch(rows[once], new[once], old[once]), "search")
+            spare = shared.spare()
+        if not (chosen := self._best_of(effects, spare)):
+            return [0] * len(shared.rank)
+        rows, new, old = (np.concatenate(column) for column in zip(*(each.patch for each in chosen), strict=True))
+        _, once = np.unique(rows, return_index=True)  # A guest is in its own region's result, and in its host's.
+        return shared.merge(Patch(rows[once], new[once], old[once]), "search")
 
     def _effect(self, result: _Result) -> _Effect | None:
         """None if it no longer fits the plan, or can be of no use."""
@@ -67,7 +65,7 @@ class Pool:
         frees = ((added < 0) & (limits - used < -added)).any()
         return _Effect(result, levels, added) if fits and (frees or levels < [0] * len(levels)) else None
 
-    def _best_of(self, effects: list[_Effect]) -> list[_Result]:
+    def _best_of(self, effects: list[_Effect], spare: Array) -> list[_Result]:
         """At most one for each zone, within the limits, and best on one level after another."""
         if not any(effect.levels < [0] * len(effect.levels) for effect in effects):
             return []
@@ -86,9 +84,9 @@ class Pool:
             terms: Terms = [(one if change > 0 else other, abs(change)) for change, one, other in pairs if change]
             return terms, -sum(min(change, 0) for change in changes)
 
-        for place, spare in np.ndenumerate(self._shared.spare()):
+        for place, room in np.ndenumerate(spare):
             terms, as_now = shifted([int(effect.used[place]) for effect in effects])
-            program.hold(terms, as_now + int(spare))
+            program.hold(terms, as_now + int(room))
         values = None
         for level in range(len(self._shared.network.levels)):
             terms, _ = shifted([effect.levels[level] for effect in effects])

@@ -25,7 +25,7 @@ def run(setup: EngineSetup, _: Inbox) -> Iterator[EngineReport]:
     yield EngineReport(iterations=1, plan=plan, source="repair", compiled=0)
     for share in warming(cores=2):
         yield EngineReport(compiled=share)
-    with clock.counting_work():
+    with clock.counting_work(limit):
         shared, rng = SharedPlan(network, from_plan(network, plan)), Random(setup.options.seed)
         scheduler = Scheduler(shared, 1, limit)
         offered, moves, due = shared.vector, 0, 0.0

@@ -49,14 +49,16 @@ class Scheduler:
             "spread": annealing.spread,
             "propose": Proposer(demands, shared.zones),
         }
-        self._proofs_due = dict.fromkeys(PROOFS, 0.0)
+        self._proofs_due, self._proof_seconds = dict.fromkeys(PROOFS, 0.0), 0.0
         # The movers that annealing has taken through an effort of 1, and the seconds that it took. At first a guess.
         self._efforts, self._annealing = parameters.EFFORTS_A_SECOND / 2, 0.5
         self._lock, self._proving = threading.Lock(), threading.Lock()
 
     def step(self, rng: Random) -> bool:
         """Do one piece of work. False if there is none."""
-        if not self._agenda.is_tending() and self._prove():
+        with self._lock:
+            tending = self._agenda.is_tending()
+        if not tending and self._prove():
             return True
         with self._lock:
             if (task := self._agenda.choose(rng)) is None:
@@ -131,8 +133,10 @@ class Scheduler:
             wanted = min(first * (1 + claim.visits), 3 * most) * 2 ** rng.uniform(-0.3, 0.5)
             seconds = parameters.SPREAD_PASS * left
         else:
-            wanted = (1 + self._regions.laps / 2) * (2 if self._agenda.scales[task.level].graded else 1)
-            wanted, seconds = min(wanted, most) * 2 ** rng.uniform(-1.5, 0.5), parameters.LATER_PASS * left
+            wanted, seconds = min(1 + self._regions.laps / 2, most), parameters.LATER_PASS * left
+            wanted *= 2 ** rng.uniform(
+                *(parameters.GRADED_LUCK if self._agenda.scales[task.level].graded else parameters.LUCK)
+            )
         seconds *= min(self._workers * claim.size / self._regions.size, 1)
         affordable = seconds / max(claim.size, parameters.LEAST_MOVERS) * self._efforts / self._annealing
         return float(max(min(wanted, affordable), least))
@@ -148,15 +152,18 @@ class Scheduler:
         """One thread at a time works on the bounds, and then leaves each way for as long as the prover says."""
         works = {"relax": self.prover.relax, "parts": self.prover.prove_parts, "exact": self.prover.solve_exactly}
         due = [name for name, time in self._proofs_due.items() if time <= clock.now() and name not in self._off]
+        if self._workers == 1 and self._proof_seconds > parameters.LONE_PROOFS * (clock.now() - self._begun):
+            return False
         if not due or not self._proving.acquire(blocking=False):
             return False
         name, begun, rest = min(due, key=self._proofs_due.__getitem__), clock.now(), 0.0
         with self._surviving_highs():
             rest = works[name]()
         spent, large = clock.now() - begun, self._regions.size > parameters.LARGE
-        rest = max(rest, parameters.LONE_REST * (self._workers == 1), parameters.LARGE_REST * large)
+        rest = max(rest, parameters.LARGE_REST * large)
         self._proofs_due[name] = clock.now() + max(rest * spent, parameters.PROOF_PAUSE)
         self.statistics[name].note(spent, self.prover.take_gains())
+        self._proof_seconds += spent
         self._proving.release()
         return True
 

@@ -11,10 +11,10 @@ from anytime.engines.schedule import from_plan
 from anytime.engines.search import Search
 from anytime.engines.shared_plan import SharedPlan
 
-_SEARCH_PER_REPORT = 60  # Writings. To score, pass on and save a plan takes about three more.
-_LONGEST_PAUSE = 1.6  # Seconds.
-_LEAST_SEARCH_PER_REPORT = 15  # This goes before the longest pause.
-_WRITINGS_TO_DEADLINE = 5  # Time for it to be written out, passed on and scored.
+# The pause between two plans, in multiples of the time that it takes to write one out. It is the first of these as
+# long as that is under the longest pause in seconds, and never less than the second.
+_SEARCH_PER_REPORT, _LEAST_SEARCH_PER_REPORT, _LONGEST_PAUSE = 60, 15, 1.6
+_WRITINGS_TO_DEADLINE = 5  # In the same multiples: how long a plan takes to be written out, passed on and scored.
 _SWITCH_INTERVAL = 0.0005  # Seconds that a thread back from a kernel may wait for one that is in Python.
 
 

@@ -30,10 +30,10 @@ class Zones:
         self.of_controllers = np.zeros(len(network.controllers), np.int64)
         party = figures.columns.whole_site
         self._leads = party == NONE  # One transceiver of each whole site, and all the others.
-        self._leads[[members[0] for members in network.whole_sites]] = True
+        serving = np.flatnonzero(in_service := figures.active.any(axis=1))
+        self._leads[serving[np.unique(party[serving], return_index=True)[1]]] = True
         for group in dict.fromkeys([*network.all_groups, *(ctr.group for ctr in network.promised)]):
             self._cut(group, whole_numbers(network.groups.get(group, ())), network.controllers_of.get(group, []))
-        in_service = figures.active.any(axis=1)
         self.members = Rows(np.where(in_service, self.of_transceivers, NONE), len(self))
         self.sizes: Array = np.bincount(self.of_transceivers[self._leads & in_service], minlength=len(self))
         self.providers = whole_numbers(provider for _, provider in self.groups)

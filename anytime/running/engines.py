@@ -118,7 +118,8 @@ class Engines:
         await self._pass_on(report.source or worker.engine, report)
 
     def _warn_of_death(self, engine: str, cause: object) -> None:
-        self._warn(f"a {engine} engine died, and the run goes on without it: {cause}")
+        alone = self._search is self._repair and engine != "hardware"
+        self._warn(f"a {engine} engine died{'' if alone else ', and the run goes on without it'}: {cause}")
 
     def _end_after(self, earliest: float) -> None:
         if self._limit is not None:

@@ -88,6 +88,7 @@ class Solver:
         self._first_plan_due = -math.inf
         self._begun: float | None = None
         self._scorer: Scorer | None = None
+        self._valid_start: Plan | None = None
         self._prepared = trio.Event()
 
     def stop(self, reason: Reason = "stopped") -> None:
@@ -104,6 +105,8 @@ class Solver:
         self._state.elapsed = self._elapsed()
         for event in self._state.reordering(levels):
             self._emit(event)
+        if self._options.work_limit is not None:
+            self._warn("new priorities start the work afresh from the best plan so far, so this run is not repeatable")
         self._order.cancel()
         return True
 
@@ -134,9 +137,10 @@ class Solver:
         size = len(self._given.transceivers) * self._given.periods
         self._begun = now - self._spent
         self._first_plan_due = now + min(size * GRACE_PER_CONNECTION, FIRST_PLAN_GRACE)
-        if self._state.best is None and self._options.start is not None:
+        if self._options.start is not None and (self._state.best is None or self._options.work_limit is not None):
             with suppress(InvalidPlan):  # The first iteration mends it.
-                await self._offer("start", await trio.to_thread.run_sync(self._start_plan, abandon_on_cancel=True))
+                self._valid_start = await trio.to_thread.run_sync(self._start_plan, abandon_on_cancel=True)
+                await self._offer("start", self._valid_start)
         with self._working:
             async with open_plain_nursery() as nursery:
                 nursery.start_soon(self._keep_time)
@@ -172,7 +176,9 @@ class Solver:
         best, options = self._state.best, self._state.remainder(self._options)
         setup = EngineSetup(self._problem(), options, self._packed, best.plan if best else None)
         if options.work_limit is not None and not self._state.started.revision:
-            setup = replace(setup, options=self._options, best=None)  # A resumed job must take the same course.
+            # A resumed job must take the same course, so it begins again.
+            setup = replace(setup, options=self._options, best=self._valid_start)
+            self._state.iterations = self._state.moves = 0
         limit = self._options.time_limit
         deadline = None if limit is None else time.time() + limit - self._elapsed()
         self._engines = Engines(setup, deadline, self._niceness, self._receive, self._warn)
@@ -191,6 +197,7 @@ class Solver:
             await self._offer_plan_without_repairs()  # The search needs somewhere to start.
 
     async def _receive(self, source: str, report: EngineReport) -> None:
+        await trio.lowlevel.checkpoint_if_cancelled()  # What came in one piece with the last report of a run is late.
         self._state.iterations += report.iterations
         self._state.moves += report.moves
         if report.plan is not None:

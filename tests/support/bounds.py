@@ -1,8 +1,8 @@
 """The MIP's bounds, and its verdict on a plan."""
 
 import anytime
-from anytime.engines.bounds.pricing import priced_bound
-from anytime.engines.bounds.proof import MOST_GROUPS, Proof
+from anytime.engines import parameters
+from anytime.engines.bounds.proof import Proof
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.mip.poured.relaxation import Relaxation
 from anytime.engines.mip.poured.scope import Scope
@@ -21,7 +21,7 @@ def bound(network, best, **options):
 def boldest_bound(network, **options):
     """With no plan to stop it: every level is taken as met at its bound, and the next one is worked on."""
     prover = Proof(Demands(indexed := Network(network)), **options)
-    in_parts = len(indexed.all_groups) > options.get("most_groups", MOST_GROUPS)
+    in_parts = len(indexed.all_groups) > options.get("most_groups", parameters.WHOLE_GROUPS)
     for level in range(len(prover.bound)):
         while prover.advance(prover.bound[:level] + [10**18] * (len(prover.bound) - level)):
             # In version 2, a level held at 0 makes the program tighter, and that may show that no plan holds it.
@@ -32,8 +32,8 @@ def boldest_bound(network, **options):
 
 def sweep_briefly(monkeypatch):
     """Later sweeps over the parts are like the second, and later trials of prices like the first."""
-    monkeypatch.setattr(priced_bound, "SWEEPS", 2)
-    monkeypatch.setattr(priced_bound, "TRIALS", 1)
+    monkeypatch.setattr(parameters, "SWEEPS", 2)
+    monkeypatch.setattr(parameters, "TRIALS", 1)
 
 
 def admits(network, plan, ruling_out=False, **scope):

@@ -152,7 +152,7 @@ def try_transfers(s: State, count: int) -> None:
 
 @inlined
 def _try_given_route(s: State, t: int) -> None:
-    """The given plan had no fault, so its routes are a way out of one."""
+    """The given plan overloads no controller, so its routes are a way out of a fault."""
     differs = False
     for period in range(s.movers[t].first, s.movers[t].last + 1):
         differs |= s.plans[PRESENT, t, period] != s.plans[GIVEN, t, period]

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
+from anytime.engines import parameters
 from anytime.engines.loads import Array
 from anytime.engines.mip.cohorts.model import COUNTS, Offer, PartModel
 from anytime.engines.mip.cohorts.reading import schedule_with
@@ -19,9 +20,6 @@ from anytime.engines.network import Group, IndexedController, Network
 from anytime.engines.schedule import deliveries_in
 from anytime.engines.shared_plan import SharedPlan
 from anytime.model.priorities import ABSENCES, Vector, first_difference
-
-FIRST_SECONDS, GROWTH = 4.0, 3  # For a part on a level. HiGHS starts afresh each time, so it grows fast.
-MOST_JOINED = 16  # Groups in one model.
 
 
 @dataclass(eq=False)
@@ -125,7 +123,7 @@ class PartsProof:
     def _work_on(self, part: Part, share: Vector, plan: _Shares) -> bool:
         """Look for a plan of the part that is below this share, on its last level. False if time runs out."""
         network, level = self._network, len(share) - 1
-        if len(part.groups) > MOST_JOINED:
+        if len(part.groups) > parameters.MOST_JOINED:
             part.stuck_at = share
             return True
         model = self._model(part, share, plan)
@@ -166,7 +164,7 @@ class PartsProof:
 
     def _minimise(self, model: PartModel, part: Part, share: Vector) -> Outcome:
         level = len(share) - 1
-        seconds = FIRST_SECONDS * GROWTH ** part.timeouts[level]
+        seconds = parameters.PART_SECONDS * parameters.PART_GROWTH ** part.timeouts[level]
         return model.program.minimise(model.count(self._levels[level]), share[level] - 1, seconds)
 
     def _hand_over(self, part: Part, model: PartModel, values: list[float], share: Vector) -> bool:
@@ -204,7 +202,7 @@ class PartsProof:
         uses = {other: sum(left[n] - spare[n] for n in exceeded) for other, left in lefts.items()}
         pieces, groups = [part], list(part.groups)
         for other in sorted(filter(uses.__getitem__, uses), key=lambda other: -uses[other]):
-            if len(groups) < 2 * len(part.groups) and len(groups) + len(other.groups) <= MOST_JOINED:
+            if len(groups) < 2 * len(part.groups) and len(groups) + len(other.groups) <= parameters.MOST_JOINED:
                 pieces.append(other)
                 groups += other.groups
         if len(pieces) == 1:

@@ -6,20 +6,13 @@ uses no block, no slack and no cap on purchases, and a solve that runs out of ti
 
 from dataclasses import dataclass
 
-from anytime.engines import clock
+from anytime.engines import clock, parameters
 from anytime.engines.bounds.pricing.division import Division
 from anytime.engines.bounds.pricing.priced_bound import PricedBound
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.mip.poured.relaxation import Relaxation, is_bounded
 from anytime.engines.mip.poured.scope import Scope
 from anytime.model.priorities import Vector
-
-MOST_GROUPS = 128  # In one model. Far beyond this, HiGHS takes minutes, whatever its time limit.
-FEW_GROUPS = 24  # With no more than this, parts are no quicker than one model.
-PART_GROUPS = 8  # The most in one part.
-FIRST_SECONDS = 2.0  # For one model.
-SLICE_SECONDS = 1.0  # Of work on the parts.
-FIRST_REST, SHORT_REST, REST, LONG_REST = 0.5, 1, 3, 6
 
 
 @dataclass
@@ -37,7 +30,7 @@ class _Work:
 class Proof:
     """A small network is one model. A large one is cut into parts, and one of middling size is tried both ways."""
 
-    def __init__(self, demands: Demands, most_groups: int = MOST_GROUPS) -> None:
+    def __init__(self, demands: Demands, most_groups: int = parameters.WHOLE_GROUPS) -> None:
         self._demands, self._network, self._most_groups = demands, demands.network, most_groups
         self._bound = [0] * len(demands.network.levels)
         self._work: _Work | None = None
@@ -71,23 +64,25 @@ class Proof:
             work.lead -= clock.now() - begun
         else:
             return 0
-        return SHORT_REST if self._bound[level] == best[level] else rest
+        return parameters.SHORT_REST if self._bound[level] == best[level] else rest
 
     def _begin(self, held: Vector, count: int) -> _Work:
         network, groups, parts = self._network, len(self._network.all_groups), None
         countable = any(is_bounded(network, criterion) for criterion in network.levels[len(held)])
-        if countable and groups > min(FEW_GROUPS, self._most_groups):
+        if countable and groups > min(parameters.PRICED_FROM, self._most_groups):
             if self._division is None or self._division.ruled_out != self._ruled_out(held):
-                self._division = Division(self._demands, self._ruled_out(held), min(PART_GROUPS, self._most_groups))
+                self._division = Division(
+                    self._demands, self._ruled_out(held), min(parameters.PIECE_GROUPS, self._most_groups)
+                )
             parts = PricedBound(self._division, held, count)
-        return _Work(held, parts, groups <= self._most_groups, self._demands.has_geography, FIRST_SECONDS)
+        return _Work(held, parts, groups <= self._most_groups, self._demands.has_geography, parameters.WHOLE_SECONDS)
 
     def _ruled_out(self, held: Vector) -> list[str]:
         return sorted(self._network.objective.ruled_out(held))
 
     def _solve_parts(self, work: _Work, parts: PricedBound, count: int) -> float:
-        rest = LONG_REST if parts.sweeps else REST if parts.has_figure else FIRST_REST
-        end = clock.now() + SLICE_SECONDS
+        rest = parameters.LONG_REST if parts.sweeps else parameters.REST if parts.has_figure else parameters.FIRST_REST
+        end = clock.now() + parameters.PRICED_SECONDS
         for _ in parts.steps:
             if parts.least >= count or clock.now() >= end:
                 break
@@ -110,8 +105,8 @@ class Proof:
             work.whole, work.parts = False, None  # The parts are a relaxation of the whole.
         else:
             work.seconds *= 3
-            return LONG_REST
-        return SHORT_REST
+            return parameters.LONG_REST
+        return parameters.SHORT_REST
 
     def _raise(self, held: Vector, least: float) -> None:
         """The bounds on lower levels assumed the old bound on this one."""

@@ -2,19 +2,13 @@
 
 from collections import Counter
 
-from anytime.engines import clock
+from anytime.engines import clock, parameters
 from anytime.engines.bounds.parts import PartsProof, ruled_out_above
 from anytime.engines.bounds.proof import Proof
 from anytime.engines.mip.exact import solving
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.shared_plan import SharedPlan
 from anytime.model.priorities import Vector
-
-FIRST_SECONDS, GROWTH = 2.0, 4  # For the exact model on each level. It starts afresh each time, so it grows fast.
-MOST_SIZE = 10_000
-LONG_REST = 10
-PARTS_SECONDS = 2.0  # At a stretch, between two rounds of the search.
-FEW_GROUPS, MOST_GROUPS = 32, 256  # Parts get a whole core up to the first, and none beyond the second.
 
 
 class Prover:
@@ -26,7 +20,7 @@ class Prover:
         self._parts_gaining = False
         self._tries: Counter[int] = Counter()  # Of the exact model, on each level.
         self._settled: Vector | None = None  # A plan's vector, down to a level on which the model can do no more.
-        self._small = solving.size(demands) <= 4 * MOST_SIZE
+        self._small = solving.size(demands) <= 4 * parameters.EXACT_SIZE
         self._gains: list[list[int]] = []
 
     @property
@@ -44,12 +38,12 @@ class Prover:
 
     def prove_parts(self) -> float:
         """Work on one open level after another, for a while. Better plans may come of it too."""
-        groups, deadline = len(self._shared.network.all_groups), clock.now() + PARTS_SECONDS
-        rest: int | None = 0 if groups <= MOST_GROUPS else None
+        groups, deadline = len(self._shared.network.all_groups), clock.now() + parameters.PARTS_SECONDS
+        rest: int | None = 0 if groups <= parameters.MOST_PARTS else None
         while rest == 0 and clock.now() < deadline:
             rest = self.advance_parts()
         self._parts_gaining = rest == 0
-        return groups // FEW_GROUPS + (rest or 0)
+        return groups // parameters.FEW_PARTS + (rest or 0)
 
     def advance_parts(self) -> int | None:
         """One step of `prove_parts`. None if there was nothing to do."""
@@ -70,17 +64,19 @@ class Prover:
         level = shared.network.objective.proven(vector := shared.vector, before)
         if not self._small or self._parts_gaining or level == len(vector) or vector[: level + 1] == self._settled:
             return 0
-        found = solving.bound(self._demands, vector, level, FIRST_SECONDS * GROWTH ** self._tries[level], MOST_SIZE)
+        found = solving.bound(
+            self._demands, vector, level, parameters.EXACT_SECONDS * parameters.EXACT_GROWTH ** self._tries[level]
+        )
         if found is None or found.finished:
             self._settled = vector[: level + 1]
         if found is None:
-            return LONG_REST
+            return parameters.EXACT_REST
         self._tries[level] += not found.finished
         if found.schedule is not None:
             self._gains.append(shared.adopt(found.schedule, "hardware"))
         self._adopt([*vector[:level], found.least])
         nearly = found.least > before[level] and vector[level] - found.least <= vector[level] / 20
-        return 0.5 if found.finished or nearly else LONG_REST
+        return 0.5 if found.finished or nearly else parameters.EXACT_REST
 
     def _adopt(self, first_levels: Vector) -> None:
         self._proof.adopt(first_levels + [0] * (len(self.bound) - len(first_levels)))

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from anytime.engines import clock
+from anytime.engines import clock, parameters
 
 Terms = list[tuple[int, float]]  # A sum of variables, each with its coefficient.
 Floats = NDArray[np.float64]
@@ -25,9 +25,7 @@ _TOLERANCE = 1e-3  # How far HiGHS's own bound may overshoot a whole number,
 _RELATIVE_TOLERANCE = 1e-8  # and how much further for each unit of it.
 _REFUSED = 10**15  # HiGHS takes no program with a coefficient this large.
 _NOISE = 1e-9  # What is left when equal sums of fractions are subtracted.
-CUT_SHORT = highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kSolutionLimit
-# For counting work: the time of a simplex iteration, and how much more for each entry of the matrix.
-_ITERATION_SECONDS, _ENTRY_SECONDS, _SET_UP_ITERATIONS, _NODES_A_SECOND = 4e-5, 8e-9, 300, 50
+CUT_SHORT = highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt
 _OPTIONS: Options = {
     "output_flag": False,
     "threads": 1,
@@ -94,15 +92,25 @@ class _Coarse(NamedTuple):
         return most if most == math.inf else (most - self.fixed) // self.unit
 
 
-def limited(seconds: float) -> Options:
-    """The option that ends a MIP after this long. Where work is counted in place of time, it counts nodes."""
-    return {"mip_max_nodes": int(seconds * _NODES_A_SECOND) + 1} if clock.counts_work() else {"time_limit": seconds}
+def run(highs: highspy.Highs, seconds: float = math.inf) -> None:
+    """For at most this long. Where work is counted, the times that a MIP asks whether to stop stand for the time."""
+    if (left := clock.work_left()) is None:
+        highs.setOptionValue("time_limit", seconds)
+        highs.run()
+        return
+    entries = highs.getNumNz()
+    allowed = seconds if seconds == math.inf else min(seconds, parameters.SHARE_OF_WORK_LEFT * left)
 
+    def check(event: highspy.HighsCallbackEvent) -> None:
+        nonlocal allowed
+        allowed -= entries * (parameters.NODE_SECONDS if event.data_out.mip_node_count > 1 else parameters.ROOT_SECONDS)
+        event.interrupt(allowed < 0)
 
-def run(highs: highspy.Highs) -> None:
-    highs.run()
-    iterations = max(highs.getInfo().simplex_iteration_count, 0) + _SET_UP_ITERATIONS
-    clock.spend(iterations * (_ITERATION_SECONDS + _ENTRY_SECONDS * highs.getNumNz()))
+    if entries * parameters.SET_UP_SECONDS <= allowed:  # It does not ask while it solves its first linear program.
+        highs.cbMipInterrupt.subscribe(check)
+        highs.run()
+    iterations = max(highs.getInfo().simplex_iteration_count, 0) + parameters.SET_UP_ITERATIONS
+    clock.spend(iterations * (parameters.ITERATION_SECONDS + parameters.ENTRY_SECONDS * entries))
 
 
 def new_highs(options: Options) -> highspy.Highs:
@@ -182,12 +190,12 @@ class Program:
         """Among solutions whose objective is at `most` this. The objective counts something, so it is whole."""
         coarse, matrix = _Coarse.of(objective, most), self.matrix()
         costs = matrix.dense(coarse.terms)
-        highs = matrix.load(costs, limited(seconds) | (HASTY if self.gap else {}) | {"mip_rel_gap": self.gap})
+        highs = matrix.load(costs, (HASTY if self.gap else {}) | {"mip_rel_gap": self.gap})
         counted = np.flatnonzero(costs).astype(np.int32)
         highs.addRow(-math.inf, coarse.units_in(most), len(counted), counted, costs[counted])
         if start is not None:  # HiGHS completes it, if variables have been added since.
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
-        run(highs)
+        run(highs, seconds)
         status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
         if status == highspy.HighsModelStatus.kInfeasible:
             return Outcome(math.inf, None, finished=True)

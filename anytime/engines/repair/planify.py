@@ -31,8 +31,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     if setup.best is not None:  # It may have been tidied under other priorities.
         yield EngineReport(plan=tidy_plan(network, from_plan(network, setup.best)))
     national, pause = _is_national(network, setup.options), None
-    vast_site = _may_sketch(network, setup.options) and max(map(len, network.whole_sites), default=0) >= _VAST_SITE
-    if (national or vast_site) and setup.best is None and network.start is None:
+    if setup.best is None and _begins_with_sketch(network, setup.options):
         yield EngineReport(plan=tidy_plan(network, sketch(network)))
     if national and (setup.best is not None or network.start is None):  # A start plan may have to be mended first.
         pause = partial(_stand_aside, inbox)
@@ -55,7 +54,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
 
 def first_plan(network: Network, options: Options) -> Plan:
     """The one that `run` begins with."""
-    if _is_national(network, options) and network.start is None:
+    if _begins_with_sketch(network, options):
         return tidy_plan(network, sketch(network))
     return next(filter(None, planify(network, options)))
 
@@ -63,6 +62,11 @@ def first_plan(network: Network, options: Options) -> Plan:
 def _may_sketch(network: Network, options: Options) -> bool:
     """Unless the user wants iterations, or has criteria that they repair."""
     return not (options.method == "paper" or options.iterations is not None or network.criteria)
+
+
+def _begins_with_sketch(network: Network, options: Options) -> bool:
+    vast_site = max(map(len, network.whole_sites), default=0) >= _VAST_SITE and _may_sketch(network, options)
+    return network.start is None and (vast_site or _is_national(network, options))
 
 
 def _is_national(network: Network, options: Options) -> bool:

@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 import anytime
-from anytime.engines.bounds import proof
+from anytime.engines import parameters
 from anytime.engines.bounds.proof import Proof
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.mip.program import Outcome, Program
@@ -119,7 +119,7 @@ def test_a_bound_that_rises_withdraws_those_below_it():
 
 
 def test_a_time_out_proves_nothing(demo, monkeypatch):
-    monkeypatch.setattr(proof, "FIRST_SECONDS", 0.0)
+    monkeypatch.setattr(parameters, "WHOLE_SECONDS", 0.0)
     prover = Proof(Demands(Network(demo)))
     assert prover.advance([0, 0, 0, 7, 10, 65, 18, 97])
     assert proven_levels([0, 0, 0, 7, 10, 65, 18, 97], prover.bound) == 3

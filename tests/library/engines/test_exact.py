@@ -9,9 +9,10 @@ import anytime
 from anytime.engines.mip.exact.connections import Connections
 from anytime.engines.mip.exact.criteria import COUNTS, count
 from anytime.engines.mip.exact.model import ExactModel
-from anytime.engines.mip.exact.rows import constant
+from anytime.engines.mip.exact.rows import Rows, constant
 from anytime.engines.mip.exact.solving import Bound, bound, size
 from anytime.engines.mip.poured.demand import Demands
+from anytime.engines.mip.program import total
 from anytime.engines.network import NONE, Network
 from anytime.engines.schedule import deliveries_in, from_plan
 from anytime.engines.tidy import tidy_plan
@@ -175,3 +176,11 @@ def test_a_users_criterion_is_not_taken_for_a_built_in_one():
 def test_size_counts_the_possible_connections():
     network = Network(problem([ctr("c", 5), ctr("d", 5)], [trx(name, 1) for name in "tuv"], periods=4))
     assert size(Demands(network)) == 2 * 3 * 4
+
+
+@pytest.mark.parametrize("dear", [50_000_000, 10**12, 123_456_789])
+def test_many_small_amounts_may_carry_into_the_digits_of_a_large_one(dear):
+    rows = Rows()
+    small, large = [rows.count(1) for _ in range(2200)], rows.count(1)
+    rows.require(constant(len(small)), total(small))
+    assert rows.least([*total(small, 999), (large, dear)], 2200 * 999 + dear, AMPLE).bound == 2200 * 999

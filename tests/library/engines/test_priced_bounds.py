@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 import anytime
-from anytime.engines.bounds.pricing import priced_bound
+from anytime.engines import parameters
 from anytime.engines.bounds.pricing.division import Division
 from anytime.engines.bounds.pricing.partition import partition
 from anytime.engines.bounds.pricing.priced_bound import PricedBound
@@ -25,7 +25,7 @@ def sites(**fields):
 
 @pytest.fixture(params=[2, 100], ids=["sampled", "all"])
 def _sample(request, monkeypatch):
-    monkeypatch.setattr(priced_bound, "FIRST_SAMPLE", request.param)
+    monkeypatch.setattr(parameters, "FIRST_SAMPLE", request.param)
 
 
 @pytest.mark.usefixtures("_sample")

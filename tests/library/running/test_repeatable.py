@@ -8,8 +8,9 @@ import pytest
 
 import anytime
 from anytime.engines import clock
-from anytime.engines.scheduler import Scheduler
+from anytime.engines.scheduler import PROOFS, Scheduler
 from anytime.io import OPERATOR_DEMO
+from anytime.running.engines import Engines
 from support.problems import DEMO
 from support.programs import command
 from support.searching import shared_plan_of
@@ -52,6 +53,25 @@ def test_the_command_writes_the_same_bytes():
     assert Path("a.json").read_bytes() == Path("b.json").read_bytes()
 
 
+def test_no_proof_takes_the_work_that_the_search_needs(demo):
+    with clock.counting_work(1.0):
+        scheduler, rng = Scheduler(shared_plan_of(demo), 1, 1.0), Random(0)
+        while clock.work_left():
+            scheduler.step(rng)
+        assert clock.now() < 1.5
+    assert sum(scheduler.statistics[name].seconds for name in PROOFS) < 0.6
+
+
+def test_it_goes_on_from_a_valid_start_plan(demo, monkeypatch):
+    start, setups, init = course_of(demo, work_limit=0.3)[0][-1][2], [], Engines.__init__
+    monkeypatch.setattr(
+        Engines, "__init__", lambda self, setup, *rest: setups.append(setup) or init(self, setup, *rest)
+    )
+    plans, *_ = course_of(demo, work_limit=0.1, start=start)
+    assert plans[0][1] == "start"
+    assert setups[0].best.connections == start.connections
+
+
 def test_a_proven_plan_ends_the_run_early(worked):
     assert course_of(worked, work_limit=1000)[1] == "optimal"
 
@@ -60,3 +80,8 @@ def test_a_proven_plan_ends_the_run_early(worked):
 def test_what_depends_on_the_time_is_refused(flags):
     result = command("solve", DEMO, "--work-limit", 1, *flags)
     assert (result.returncode, f"{flags[0]}: does not go with a work limit" in result.stderr) == (2, True)
+
+
+def test_a_work_limit_must_be_finite():
+    result = command("solve", DEMO, "--work-limit", "inf")
+    assert (result.returncode, "--work-limit" in result.stderr) == (2, True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from anytime.engines.mip.program import CUT_SHORT, HASTY, LARGEST, ONE, Floats, Matrix, Options, Terms, limited, run
+from anytime.engines.mip.program import CUT_SHORT, HASTY, LARGEST, ONE, Floats, Matrix, Options, Terms, run
 
 Prices = dict[Hashable, float]  # By the name of a limit. None is negative, and those left out are 0.
 
@@ -43,15 +43,15 @@ class Part:
         return self._solve(prices, _LINEAR)
 
     def in_whole_numbers(self, prices: Prices, seconds_a_group: float) -> Answer:
-        return self._solve(prices, _INTEGER | limited(seconds_a_group * self.groups))
+        return self._solve(prices, _INTEGER, seconds_a_group * self.groups)
 
-    def _solve(self, prices: Prices, options: Options) -> Answer:
+    def _solve(self, prices: Prices, options: Options, seconds: float = math.inf) -> Answer:
         paid = np.array([prices.get(name, 0.0) for name in self.limits])[self.rows] * self.coefficients
         costs = self.count + np.bincount(self.columns, paid, len(self.count))
         fixed, costs[ONE] = float(costs[ONE]), 0
         unit = float(np.abs(costs).max() or 1) / LARGEST
         highs = self.matrix.load(costs / unit, options)
-        run(highs)
+        run(highs, seconds)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return Answer(math.inf, final=True)

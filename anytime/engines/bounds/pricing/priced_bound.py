@@ -7,17 +7,12 @@ than there is. So at any prices, the sum of those minima, less the price of all 
 import math
 from collections.abc import Generator, Iterator
 
+from anytime.engines import parameters
 from anytime.engines.bounds.pricing.division import Division
 from anytime.engines.bounds.pricing.part import Answer, Part, Prices
 from anytime.engines.bounds.pricing.price_search import PriceSearch
 from anytime.engines.bounds.pricing.prices import linear_prices
 from anytime.model.priorities import Vector
-
-FIRST_SAMPLE = 80  # Groups.
-FIRST_SECONDS = 0.03  # For a part in whole numbers, for each of its groups.
-GROWTH = 3  # Of both, from one sweep to the next.
-SWEEPS = 5
-TRIALS = 6  # In a sweep, of prices that the forecast suggests.
 
 _ROUNDING = 1e-14  # Of floating-point sums, as a share of their terms.
 
@@ -41,13 +36,13 @@ class PricedBound:
 
     def _work(self) -> Iterator[None]:
         pieces = self._division.pieces
-        for effort in (GROWTH**sweep for sweep in range(SWEEPS)):
-            share = min(FIRST_SAMPLE * effort / sum(len(piece.groups) for piece in pieces), 1)
+        for effort in (parameters.SWEEP_GROWTH**sweep for sweep in range(parameters.SWEEPS)):
+            share = min(parameters.FIRST_SAMPLE * effort / sum(len(piece.groups) for piece in pieces), 1)
             sample = yield from self._first_parts(math.ceil(share * len(pieces)))
             before = self.least if self.sweeps else None
             yield from self._set_prices(sample, effort)
             yield from self._first_parts(len(pieces))
-            yield from self._sweep(FIRST_SECONDS * effort)
+            yield from self._sweep(parameters.PIECE_SECONDS * effort)
             self.sweeps += 1
             if share == 1 and self.least == before and all(answer.final for answer in self._answers.values()):
                 return
@@ -60,8 +55,8 @@ class PricedBound:
         if not self.sweeps:
             self._prices = linear
             return
-        search = PriceSearch(sample, limits, FIRST_SECONDS * effort)
-        yield from search.run([{}, self._prices, linear], TRIALS)
+        search = PriceSearch(sample, limits, parameters.PIECE_SECONDS * effort)
+        yield from search.run([{}, self._prices, linear], parameters.TRIALS)
         if search.prices != self._prices:
             self._prices, self._answers = search.prices, {}
         for n, answer in enumerate(search.answers):

@@ -37,7 +37,7 @@ class Solved(NamedTuple):
 
 
 class Rows(Program):
-    """Every variable of a row is 0 or 1: a decision, or a flag that follows from earlier variables."""
+    """Every variable that it is given is 0 or 1: a decision, or a flag that follows from earlier variables."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -97,10 +97,16 @@ class Rows(Program):
         row, fixed = {variable: each // unit for variable, each in row.items()}, -(-fixed // unit)
         while max(map(abs, row.values()), default=0) > _MOST_UNITS:
             low: Terms = [(variable, each % _BASE) for variable, each in row.items() if each % _BASE]
-            carry = self.count(len(low) + 1)
+            carry = self.count(sum(each * self._upper[variable] for variable, each in low) // _BASE + 1)
             super().require([*low, (ONE, fixed % _BASE)], [(carry, _BASE)])
             row, fixed = {variable: each // _BASE for variable, each in row.items()} | {carry: 1}, fixed // _BASE
-        super().require([*row.items(), (ONE, min(fixed, len(self._upper) * _MOST_UNITS))], [])
+        super().require(
+            [
+                *row.items(),
+                (ONE, min(fixed, sum(abs(each) * self._upper[variable] for variable, each in row.items()) + 1)),
+            ],
+            [],
+        )
 
     def _settled(self, solution: list[float]) -> list[int] | None:
         """The solution's decisions, with only the flags that they raise. None if that breaks a row."""

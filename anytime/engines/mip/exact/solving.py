@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
 
+from anytime.engines import parameters
 from anytime.engines.mip.exact.criteria import count
 from anytime.engines.mip.exact.model import ExactModel
 from anytime.engines.mip.exact.rows import constant
@@ -11,8 +12,6 @@ from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.network import IndexedController, Network
 from anytime.engines.schedule import Schedule
 from anytime.model.priorities import Levels, Vector
-
-MOST_SIZE = 20_000  # Of a model. Far beyond this, HiGHS overruns its time limit.
 
 
 class Bound(NamedTuple):
@@ -32,7 +31,9 @@ def size(demands: Demands) -> int:
     return _size(network, Counter(2 * [ctr for group in network.all_groups for ctr in network.on_sale(group)]), ())
 
 
-def bound(demands: Demands, vector: Vector, level: int, seconds: float, most_size: int = MOST_SIZE) -> Bound | None:
+def bound(
+    demands: Demands, vector: Vector, level: int, seconds: float, most_size: int = parameters.EXACT_SIZE
+) -> Bound | None:
     """For a valid plan's vector. None if the model, with every purchase that could matter, is too large.
 
     A user's criterion counts as 0, which keeps the bound true. From its level down, no schedule is given.

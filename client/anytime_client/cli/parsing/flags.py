@@ -26,7 +26,7 @@ def add_solver_options(sub: Parser) -> None:
     stop = sub.group("when to stop", defaults=False)
     stop("--time-limit", type=values.seconds, metavar="S", help="after S seconds (default: 60; inf for never)")
     purpose = "after about W seconds of work on one core, in place of a time limit: the same seed gives the same plan"
-    stop("--work-limit", type=values.seconds, metavar="W", help=purpose)
+    stop("--work-limit", type=values.amount, metavar="W", help=purpose)
     stop("--iterations", type=int, metavar="N", help="after N iterations of the paper's method")
     stop("--target", type=values.vector, metavar="0,0,0,6", help="when the vector starts with these entries, or better")
     stop("--stall", type=values.seconds, metavar="S", help="after S seconds without a better plan")
