@@ -11,6 +11,7 @@ SMALLEST_ZONE, LARGEST_ZONE = 20, 400
 MOST_ZONES = 256  # In a region.
 COMPACTNESS = 1.5  # A region grows along a tie with a chance that rises as this power of its strength,
 REVISIT = 0.15  # and falls by this factor for each visit that the zone is ahead by.
+VICINITY = 6  # The zones in which a first plan looks for room, where an area has many.
 CHEAP_LINKS = 4  # The areas that a site without a reach is tied to.
 SIZES = {"tend": (200, 400), "anneal": (40, 500), "kick": (40, 400), "spread": (150, 500), "propose": (130, 800)}
 SIZE_GROWTH = 2.5  # The larger of those sizes open up by this factor, each time that the work has covered the network.
@@ -111,6 +112,7 @@ FIRST_REST, SHORT_REST, REST, LONG_REST, EXACT_REST = 0.5, 1, 3, 6, 10
 LARGE_REST = 2.5  # The least, on a large network.
 # The poured model of the whole network.
 WHOLE_GROUPS = 128  # The most. Far beyond this, HiGHS takes minutes, whatever its time limit.
+GROUP_CONTROLLERS = 300  # The same for the controllers of one group, which cannot be cut into pieces.
 WHOLE_SECONDS = 2.0  # At first.
 # The same in pieces, at prices.
 PRICED_FROM = 24  # With no more groups than this, pieces are no quicker than one model.

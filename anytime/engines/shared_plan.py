@@ -38,7 +38,7 @@ class SharedPlan:
 
     def __init__(self, network: Network, schedule: Schedule) -> None:
         self.network, self.figures = network, Figures(network)
-        self.zones = zones = Zones(self.figures)
+        self.zones = zones = Zones(network, self.figures.ties)
         self.fleet = [*network.controllers, *network.promised]
         self.counter = SubjectCounter(network, self.fleet)
         self.improved = threading.Event()

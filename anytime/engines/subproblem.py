@@ -140,15 +140,15 @@ def _movers(figures: Figures, counter: SubjectCounter, routes: Array, members: A
     """A site's transceivers of one provider are free together, where a rule or a criterion ties them."""
     columns, providers = figures.columns, figures.columns.provider.max(initial=0) + 1
     sites = distinct(columns.site[members])
-    mates = figures.site_members.of(sites[figures.tied[sites]])
+    mates = figures.ties.site_members.of(sites[figures.ties.tied[sites]])
     parties = columns.site[members] * providers + columns.provider[members]
     free = distinct(
         np.append(members, mates[np.isin(columns.site[mates] * providers + columns.provider[mates], parties)])
     )
     free = free[columns.first[free] <= columns.last[free]]
     fellows = [
-        mates[figures.unsafe[columns.site[mates]]],
-        figures.other[figures.borders.of(free)],
+        mates[figures.ties.unsafe[columns.site[mates]]],
+        figures.ties.other[figures.ties.borders.of(free)],
         *counter.fellows(free),
     ]
     ghosts = np.setdiff1d(distinct(np.concatenate(fellows)), free, assume_unique=True)
@@ -166,7 +166,7 @@ def _short_of_room(figures: Figures, routes: Array, free: Array) -> Array:
     until, dropping = np.zeros((2, len(figures.network.areas)), np.int64)
     np.maximum.at(until, area, latest)
     np.maximum.at(dropping, area, latest * ~new)
-    small = figures.site_members.lengths[columns.site[free]] <= parameters.MOST_SIBLINGS
+    small = figures.ties.site_members.lengths[columns.site[free]] <= parameters.MOST_SIBLINGS
     single: Array = small & (columns.first[free] <= until[area]) & (new | (dropping[area] > 0))
     return single
 

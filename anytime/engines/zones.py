@@ -11,10 +11,10 @@ from random import Random
 import numpy as np
 
 from anytime.engines import parameters
-from anytime.engines.anneal.figures import Figures
 from anytime.engines.loads import Array
-from anytime.engines.network import NONE, Group
+from anytime.engines.network import NONE, Group, Network
 from anytime.engines.rows import Rows, whole_numbers
+from anytime.engines.ties import Ties
 
 Region = list[int]
 
@@ -22,26 +22,26 @@ Region = list[int]
 class Zones:
     """`groups`, `sizes` and `members` are by zone. A size is in movers."""
 
-    def __init__(self, figures: Figures) -> None:
-        self._figures, network = figures, figures.network
+    def __init__(self, network: Network, ties: Ties) -> None:
+        self._network, self._between = network, ties
         self.groups: list[Group] = []
         self.of_group: dict[Group, range] = {}
         self.of_transceivers = np.zeros(len(network.transceivers), np.int64)
         self.of_controllers = np.zeros(len(network.controllers), np.int64)
-        party = figures.columns.whole_site
+        party = network.columns.whole_site
         self._leads = party == NONE  # One transceiver of each whole site, and all the others.
-        serving = np.flatnonzero(in_service := figures.active.any(axis=1))
+        serving = np.flatnonzero(in_service := network.columns.active.any(axis=0))
         self._leads[serving[np.unique(party[serving], return_index=True)[1]]] = True
         for group in dict.fromkeys([*network.all_groups, *(ctr.group for ctr in network.promised)]):
             self._cut(group, whole_numbers(network.groups.get(group, ())), network.controllers_of.get(group, []))
         self.members = Rows(np.where(in_service, self.of_transceivers, NONE), len(self))
         self.sizes: Array = np.bincount(self.of_transceivers[self._leads & in_service], minlength=len(self))
         self.providers = whole_numbers(provider for _, provider in self.groups)
-        self._ties: dict[int, Counter[int]] = defaultdict(Counter)
+        self.ties: dict[int, Counter[int]] = defaultdict(Counter)
         for one, other, count in (*self._neighbours(), *self._reaches()):
             if one != other and self.providers[one] == self.providers[other]:
-                self._ties[one][other] += count
-                self._ties[other][one] += count
+                self.ties[one][other] += count
+                self.ties[other][one] += count
 
     def __len__(self) -> int:
         return len(self.groups)
@@ -68,7 +68,7 @@ class Zones:
             region[zone], reached = None, reached + self.sizes[zone]
             first_part = first_part or (list(region) if reached >= size else None)
             areas.add(self.groups[zone][0])
-            near.update({other: n for other, n in (hosts[zone] + self._ties[zone]).items() if other not in region})
+            near.update({other: n for other, n in (hosts[zone] + self.ties[zone]).items() if other not in region})
             del near[zone]
         return list(region) if first_part is None or not near else first_part
 
@@ -84,15 +84,15 @@ class Zones:
 
     def _homes(self, members: Array, controllers: list[int], count: int) -> Array:
         """A transceiver's zone is that of today's controller or of a neighbour, or else any. A tied site has one."""
-        figures, home = self._figures, np.full(len(self.of_transceivers), NONE)
+        columns, between, home = self._network.columns, self._between, np.full(len(self.of_transceivers), NONE)
         if len(controllers) >= count:
-            placed = members[np.isin(figures.columns.today[members], controllers)]
-            home[placed] = self.of_controllers[figures.columns.today[placed]] - (len(self) - count)
+            placed = members[np.isin(columns.today[members], controllers)]
+            home[placed] = self.of_controllers[columns.today[placed]] - (len(self) - count)
         for _ in range(3):
-            entries = figures.borders.of(members[home[members] == NONE])
-            np.maximum.at(home, figures.one[entries], home[figures.other[entries]])
-        site = figures.columns.site[members]
-        sites, site = np.unique(np.where(figures.tied[site], site, len(figures.tied) + members), return_inverse=True)
+            entries = between.borders.of(members[home[members] == NONE])
+            np.maximum.at(home, between.one[entries], home[between.other[entries]])
+        site = columns.site[members]
+        sites, site = np.unique(np.where(between.tied[site], site, len(between.tied) + members), return_inverse=True)
         by_site = np.full(len(sites), NONE)
         np.maximum.at(by_site, site, home[members])
         lost = np.flatnonzero(by_site == NONE)
@@ -101,13 +101,13 @@ class Zones:
         return homes
 
     def _neighbours(self) -> Iterable[tuple[int, int, int]]:
-        pairs = self.of_transceivers[self._figures.one] * len(self) + self.of_transceivers[self._figures.other]
+        pairs = self.of_transceivers[self._between.one] * len(self) + self.of_transceivers[self._between.other]
         pairs, counts = np.unique(pairs, return_counts=True)
         return zip((pairs // len(self)).tolist(), (pairs % len(self)).tolist(), counts.tolist(), strict=True)
 
     def _reaches(self) -> Iterator[tuple[int, int, int]]:
         """A site is tied to the areas that it reaches; or, if it reaches all, to those with the cheapest links."""
-        network = self._figures.network
+        network = self._network
         if not network.has_geography:
             return
         pairs: Counter[tuple[int, int]] = Counter()

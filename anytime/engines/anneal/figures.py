@@ -14,8 +14,9 @@ from anytime.engines.anneal.state import NOWHERE, VAST
 from anytime.engines.domain import Domain
 from anytime.engines.loads import Array, Load, amounts
 from anytime.engines.network import NONE, IndexedController, Network
-from anytime.engines.rows import Rows, starts_of, whole_numbers
+from anytime.engines.rows import starts_of, whole_numbers
 from anytime.engines.schedule import changes_in, from_plan
+from anytime.engines.ties import Ties
 from anytime.model.priorities import unranked
 
 DRIFT = "(drift)"  # The actions in which a plan differs from the start plan. No user's criterion can have this name.
@@ -26,8 +27,9 @@ class Figures:
 
     def __init__(self, network: Network) -> None:
         self.network, self.columns, self.domain = network, network.columns, Domain(network)
-        # Ties go to the plan nearest to the start plan. Then criteria that the user left out break them, which keeps
-        # pointless work out of the plan.
+        self.ties = Ties(network)
+        # Of equal plans, that nearest to the start plan is best. Then the criteria that the user left out decide,
+        # which keeps pointless work out of the plan.
         tie_breaks = [DRIFT] if network.start else [], unranked(network.levels, network.built_in)
         self.objective = network.objective.followed_by(*tie_breaks)
         # In an older version's problem, a user's criterion may have the name of a newer built-in one.
@@ -38,8 +40,7 @@ class Figures:
         self.pinned = np.array(self.domain.pinned, np.bool_)
         self._add_loads()
         self._add_versions()
-        self._add_sites()
-        self._add_borders()
+        self._add_tariffs()
         self._add_approvals()
         prices = network.hardware_prices() or [1]
         self.money_unit = max(min(network.reconnection_price or VAST, *prices), int(mean(prices)) // 8)
@@ -101,26 +102,11 @@ class Figures:
             self.limits["capacity"][row] = self._limit(version.capacity)
             self.limits["safe_load"][row] = self._limit(version.safe_load)
 
-    def _add_sites(self) -> None:
+    def _add_tariffs(self) -> None:
         sites = self.network.sites
-        self.site_members = Rows(self.columns.site, len(sites))
         self.tariffs = np.array([pair for site in sites for pair in sorted(site.link_costs.items())], state.TARIFF)
         self.tariff_counts = whole_numbers(len(site.link_costs) for site in sites)
         self.first_tariffs = starts_of(self.tariff_counts)
-        self.unsafe = np.array([not site.safe for site in self.network.problem.sites], np.bool_)
-        self.loaded: Array = self.site_loads.sum(axis=(1, 2)) > 0
-        # Whether a rule or a criterion reads a site's transceivers together.
-        self.tied: Array = self.unsafe | self.loaded | (self.tariff_counts > 0)
-        self.tied[self.columns.site[self.columns.whole_site != NONE]] = True
-
-    def _add_borders(self) -> None:
-        """Each pair of neighbours stands twice, once from either end."""
-        index, rows = self.network.transceiver_index, self.network.problem.neighbours
-        a, b = whole_numbers([index[row.a] for row in rows]), whole_numbers([index[row.b] for row in rows])
-        handovers = whole_numbers([row.handovers for row in rows])
-        real = (a != b) & (handovers > 0)
-        self.one, self.other = np.concatenate([a[real], b[real]]), np.concatenate([b[real], a[real]])
-        self.handovers, self.borders = np.tile(handovers[real], 2), Rows(self.one, len(index))
 
     def _add_approvals(self) -> None:
         """`approved` has the place in `approvals` of the controller that the start plan connects a transceiver to."""

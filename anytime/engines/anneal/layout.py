@@ -112,19 +112,19 @@ def _movers(figures: Figures, movers: Movers) -> dict[str, Table]:
     is_free = np.arange(len(movers)) < movers.free
     rows["first"], rows["last"], rows["area"] = columns.first[leaders], columns.last[leaders], columns.area[leaders]
     rows["whole"], rows["pinned"], rows["key"] = party != NONE, figures.pinned[leaders], leaders
-    rows["unsafe"] = figures.unsafe[site] & np.isin(site, site[is_free])
+    rows["unsafe"] = figures.ties.unsafe[site] & np.isin(site, site[is_free])
     rows["first_tariff"], rows["tariffs"] = figures.first_tariffs[site], figures.tariff_counts[site] * is_free
     demands = np.zeros((len(movers), figures.network.periods + 1), state.DEMAND)
     demands["size"] = movers.total(figures.active[members].astype(np.int32))
     demands["release"] = movers.total(figures.releases[members], np.maximum)
     demands["approved"] = figures.approved[leaders]
-    shares_site = figures.loaded[site] | (rows["tariffs"] > 0) | (rows["unsafe"] > 0)
+    shares_site = figures.ties.loaded[site] | (rows["tariffs"] > 0) | (rows["unsafe"] > 0)
     sites, site_sizes = _families(np.where(shares_site, site, NONE), always=rows["unsafe"] > 0)
     parties, party_sizes = _families(np.where(is_free, party, NONE), always=np.zeros(len(movers), np.bool_))
-    rows["site"], rows["site_load"] = sites, np.where(figures.loaded[site] & (sites != NONE), site, NONE)
+    rows["site"], rows["site_load"] = sites, np.where(figures.ties.loaded[site] & (sites != NONE), site, NONE)
     rows["party"] = np.where(parties == NONE, NONE, parties + len(site_sizes))
     rows["arrivals"] = np.where(parties == NONE, NONE, rows["party"] + len(party_sizes))
-    loads, alone = movers.total(figures.loads[members]), figures.loaded[site] & (sites == NONE)
+    loads, alone = movers.total(figures.loads[members]), figures.ties.loaded[site] & (sites == NONE)
     loads[alone] += figures.site_loads[site[alone]] * (demands["size"][alone, :, None] > 0)
     sizes = np.concatenate([site_sizes, party_sizes, party_sizes + 1])
     families = np.zeros((len(sizes), demands.shape[1]), state.FAMILY)
@@ -154,8 +154,8 @@ def _borders(figures: Figures, movers: Movers, rows: Array) -> Array:
     """Those of the free movers, whose `rows` are told where theirs stand."""
     columns, mover_of = figures.columns, np.full(len(figures.active), NONE)
     mover_of[movers.members] = movers.of
-    entries = figures.borders.of(movers.members[movers.of < movers.free])
-    a, b = figures.one[entries], figures.other[entries]
+    entries = figures.ties.borders.of(movers.members[movers.of < movers.free])
+    a, b = figures.ties.one[entries], figures.ties.other[entries]
     first, last = np.maximum(columns.first[a], columns.first[b]), np.minimum(columns.last[a], columns.last[b])
     real = (mover_of[a] != mover_of[b]) & (first <= last)
     shape = len(movers), len(movers), figures.network.periods + 1, figures.network.periods + 1
@@ -163,7 +163,7 @@ def _borders(figures: Figures, movers: Movers, rows: Array) -> Array:
     keys, numbers = np.unique(keys, return_inverse=True)
     borders = np.zeros(len(keys), state.BORDER)
     owners, borders["other"], borders["first"], borders["last"] = np.unravel_index(keys, shape)
-    np.add.at(borders["handovers"], numbers, figures.handovers[entries[real]])
+    np.add.at(borders["handovers"], numbers, figures.ties.handovers[entries[real]])
     rows["borders"] = np.bincount(owners, minlength=len(movers))
     rows["first_border"] = starts_of(rows["borders"])
     return borders

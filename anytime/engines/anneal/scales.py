@@ -33,12 +33,12 @@ def _scale_of(figures: Figures, level: list[str]) -> Scale:
 
 def _of_handovers(figures: Figures) -> list[Scale]:
     """The mean between two neighbouring movers, over all periods."""
-    columns, one, other = figures.columns, figures.one, figures.other
+    columns, one, other = figures.columns, figures.ties.one, figures.ties.other
     mover = np.where(columns.whole_site < 0, np.arange(len(columns.site)), len(columns.site) + columns.whole_site)
     periods = np.minimum(columns.last[one], columns.last[other]) - np.maximum(columns.first[one], columns.first[other])
     apart = mover[one] != mover[other]
     pairs = len(np.unique(mover[one[apart]] * 2 * len(mover) + mover[other[apart]]))
-    total = (figures.handovers * (periods + 1.0).clip(1))[apart].sum()
+    total = (figures.ties.handovers * (periods + 1.0).clip(1))[apart].sum()
     return [Scale(float(total / pairs), graded=True)] if pairs else []
 
 

@@ -68,6 +68,8 @@ class Proof:
 
     def _begin(self, held: Vector, count: int) -> _Work:
         network, groups, parts = self._network, len(self._network.all_groups), None
+        if max(map(len, network.controllers_of.values()), default=0) > parameters.GROUP_CONTROLLERS:
+            return _Work(held, None, whole=False, glance=False, seconds=0)
         countable = any(is_bounded(network, criterion) for criterion in network.levels[len(held)])
         if countable and groups > min(parameters.PRICED_FROM, self._most_groups):
             if self._division is None or self._division.ruled_out != self._ruled_out(held):

@@ -66,8 +66,11 @@ class Block:
         self._free = [
             (t, m) for t, m in zip(movers.members.tolist(), movers.of.tolist(), strict=True) if m < movers.free
         ]
+        # The model has no word for another zone of the same area, so whoever is ever there counts as a guest.
+        strays = (subproblem.state.plans[PRESENT, : len(movers), 1:] > len(subproblem.own)).any(axis=1)
         for t, mover in sorted(self._free):
-            if (group := self._network.transceivers[t].group) in self.members:
+            group = self._network.transceivers[t].group
+            if group in self.members and (self._whole_groups or not strays[mover]):
                 self.members[group].append(t)
                 self._inside[mover] = True
 

@@ -3,10 +3,12 @@
 import pytest
 
 import anytime
+from anytime.engines import parameters
 from anytime.engines.messages import EngineSetup, SolverUpdate
 from anytime.engines.network import Network
 from anytime.engines.repair import planify
 from anytime.engines.repair.sketch import sketch
+from anytime.engines.repair.sketch.allocation import Sketch
 from anytime.engines.tidy import tidy_plan
 from anytime.options import Options
 from support.operator_problems import random_operator_problem, tiny_operator_problem
@@ -64,3 +66,29 @@ def test_a_sketch_switches_off_where_money_ranks_above_the_moves(priorities, cos
         controllers, [trx("a", 1, "c"), trx("b", 1, "d")], priorities=priorities, format="anytime-problem/2"
     )
     assert violations(given)["cost"] == cost
+
+
+@pytest.mark.parametrize("draw", [random_problem, random_operator_problem])
+def test_a_sketch_that_looks_only_in_the_vicinity_is_valid(draw, monkeypatch):
+    for name, number in (("LARGEST_ZONE", 2), ("SMALLEST_ZONE", 1), ("VICINITY", 2)):
+        monkeypatch.setattr(parameters, name, number)
+    for seed in range(100):
+        network = Network(draw(seed))
+        assert vector(network.problem, tidy_plan(network, sketch(network))) is not None, seed
+
+
+def test_the_work_on_one_area_grows_no_faster_than_its_size(monkeypatch):
+    """A real export may name no areas at all."""
+
+    def looks(size):
+        cells = [trx(f"t{n}", [1, 1 + (n % 20 == 0)], f"c{n // 20}") for n in range(size)]
+        network = Network(
+            problem([ctr(f"c{n}", 20) for n in range(size // 20)], cells, periods=2, catalog=[model("m", 9)])
+        )
+        seen.clear()
+        assert vector(network.problem, tidy_plan(network, sketch(network)))[:2] == [0, 0]
+        return sum(seen)
+
+    seen, nearby = [], Sketch._nearby
+    monkeypatch.setattr(Sketch, "_nearby", lambda *given: seen.append(len(found := nearby(*given))) or found)
+    assert looks(4000) < 6 * looks(1000)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from heapq import heapify, heappush, heapreplace
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from anytime.engines.capacity import Scales, holds, load_from, loads_on, over_ma
 from anytime.engines.loads import Array, Load, as_loads
 from anytime.engines.network import NONE, Group, IndexedController, IndexedTransceiver, Network
 from anytime.engines.repair.sketch.districts import district_of_areas
+from anytime.engines.repair.sketch.vicinity import Vicinity
 from anytime.engines.repair.stakes import Stakes
 from anytime.engines.schedule import Schedule
 
@@ -44,6 +45,7 @@ class Sketch:
         self._period, self._link, self._last_link = 0, self.schedule.links[0], self.schedule.links[0]
         self._off: set[int] = set()  # Emptied to save their running cost.
         self._districts = district_of_areas(network)
+        self._vicinity = Vicinity(network) if Vicinity.is_needed(network) else None
         stakes = Stakes(network)
         buys_last = stakes.rank(["purchase"]) > stakes.rank(["locality"])
         repairs: dict[str, _Repair] = {
@@ -173,7 +175,7 @@ class Sketch:
     def _climb(self, party: Party, only: set[int]) -> int | None:
         """The controller for a party. `only` is the one that it is bound to, if any; two rule each other out."""
         trx = party.trx
-        controllers = self._in_area[trx.area, trx.provider]
+        controllers = self._nearby(party, trx.area)
         if only or party.free_on not in (None, NONE, *controllers):
             bound = [c for c in only or [party.free_on] if c is not None and c != NONE and self._serves(c, trx)]
             if only:
@@ -186,6 +188,15 @@ class Sketch:
             if (c := repair(party, controllers)) is not None:
                 return c
         return None
+
+    def _nearby(self, party: Party, area: int) -> list[int]:
+        """The controllers that are worth a look in an area: all of them, unless it is very large."""
+        group = area, party.trx.provider
+        if not self._in_area[group] or self._vicinity is None or not self._vicinity.divides(group):
+            return self._in_area[group]
+        near = self._vicinity.controllers(party.members[0]) if area == party.trx.area else []
+        near = [c for c in near if self._fleet[c].in_service(self._period)]
+        return near + [c for c in self._roomiest_of((-1 - area, party.trx.provider, party.release)) if c not in near]
 
     def _connect(self, party: Party, controllers: list[int]) -> int | None:
         """The first with room. One that costs no reconnection is best, then one that keeps safety, then the margin."""
@@ -200,8 +211,8 @@ class Sketch:
 
     def _move_neighbour(self, party: Party, _controllers: list[int], *, away: bool = False) -> int | None:
         """Figure 3, within the area or `away`. One that is new in this period moves for nothing, so it is first."""
-        group, link, carried = (party.trx.area, party.trx.provider), self._link, self._carried
-        rooms = {c: self._version[c].capacity - carried[c] for c in self._in_area[group]}
+        group, link, carried = party.trx.group, self._link, self._carried
+        rooms = {c: self._version[c].capacity - carried[c] for c in self._nearby(party, party.trx.area)}
         ways = {
             c: targets
             for c, room in rooms.items()
@@ -210,7 +221,10 @@ class Sketch:
         }
         if not ways:
             return None
-        guests = [t for t in self._network.groups[group] if link[t] in ways and self._active[t]]
+        fellows = self._network.groups[group]
+        if self._vicinity is not None and self._vicinity.divides(group):
+            fellows = self._vicinity.transceivers(party.members[0])
+        guests = [t for t in fellows if link[t] in ways and self._active[t]]
         guests.sort(key=lambda t: self._last_link[t] != NONE)
         for members in self._parties(guests, live_apart=False):
             c, load = link[members[0]], self._load_of(members)
@@ -238,7 +252,7 @@ class Sketch:
 
     def _upgrade_elsewhere(self, party: Party, _controllers: list[int]) -> int | None:
         areas = sorted(self._network.sites[party.trx.site].reach or ())
-        return self._upgrade(party, [c for area in areas for c in self._in_area[area, party.trx.provider]])
+        return self._upgrade(party, [c for area in areas for c in self._nearby(party, area)])
 
     def _upgrade(self, party: Party, controllers: list[int], kept: float = 0) -> int | None:
         """The one that needs the fewest steps."""
@@ -287,6 +301,8 @@ class Sketch:
             if self._connect(party, [c]) is not None or self._upgrade(party, [c]) is not None:
                 self.schedule.early_deliveries[c] = ctr.first
                 self._in_area[ctr.area, ctr.provider].append(c)
+                if self._vicinity is not None:
+                    self._vicinity.add_purchase(c, party.members[0])
                 self._offer(c)
                 return c
             self._budget.pay(refund(payments))
@@ -310,23 +326,30 @@ class Sketch:
         provider, site = party.trx.provider, self._network.sites[party.trx.site]
         if site.reach is not None:
             areas = sorted(site.reach, key=lambda area: (site.link_costs.get(area, 0), area))
-            return self._connect(party, [c for area in areas for c in self._in_area[area, provider]])
-        district = self._districts[party.trx.area]
-        if (heap := self._roomiest.get((district, provider, party.release))) is None:
-            near = (group for group in self._in_area if (self._districts[group[0]], group[1]) == (district, provider))
-            suitable = (c for group in near for c in self._in_area[group])
-            heap = [(-self._room(c), c) for c in suitable if self._version[c].runs(party.release)]
+            return self._connect(party, [c for area in areas for c in self._nearby(party, area)])
+        return self._connect(party, self._roomiest_of((self._districts[party.trx.area], provider, party.release)))
+
+    def _roomiest_of(self, kind: tuple[int, int, int]) -> list[int]:
+        """The one with most room, if any, of a place, a provider and a release. `_places` says what a place is."""
+        place, provider, release = kind
+        if (heap := self._roomiest.get(kind)) is None:
+            near = (group for group in self._in_area if group[1] == provider and place in self._places(group[0]))
+            suitable = (c for group in near for c in self._in_area[group] if self._version[c].runs(release))
+            heap = self._roomiest[kind] = [(-self._room(c), c) for c in suitable]
             heapify(heap)
-            self._roomiest[district, provider, party.release] = heap
         while heap and (entry := (-self._room(heap[0][1]), heap[0][1])) != heap[0]:
             heapreplace(heap, entry)
-        return self._connect(party, [c for _, c in heap[:1]])
+        return [c for _, c in heap[:1]]
+
+    def _places(self, area: int) -> tuple[int, int]:
+        """An area's district, and a negative number for the area itself."""
+        return self._districts[area], -1 - area
 
     def _offer(self, c: int) -> None:
-        """Let other areas know of a controller's new room."""
+        """Let those further off know of a controller's new room."""
         ctr = self._fleet[c]
-        for release in range(self._version[c].release + 1):
-            if (heap := self._roomiest.get((self._districts[ctr.area], ctr.provider, release))) is not None:
+        for place, release in product(self._places(ctr.area), range(self._version[c].release + 1)):
+            if (heap := self._roomiest.get((place, ctr.provider, release))) is not None:
                 heappush(heap, (-self._room(c), c))
 
     def _room(self, c: int) -> float:

@@ -41,7 +41,7 @@ class SavingSketch(Sketch):
             others = [
                 other
                 for area in sorted(areas, key=lambda area: (site.link_costs.get(area, 0), area != trx.area))
-                for other in self._in_area[area, trx.provider]
+                for other in self._nearby(party, area)
                 if other != c and members[other]
             ]
             # One that has moved in this period could come to be where it was, and so upset the count.
