@@ -50,10 +50,9 @@ class Agenda:
         boost = max(
             self._patience(min(task.level for task in places)) * (sum(shares.values()) - first) / (first or 1), 1
         )
-        seconds = {
-            task: self._records[task].seconds_a_call or parameters.FIRST_SECONDS[task.operator] for task in places
-        }
-        chances = [share * (1 if places[task] else boost) / seconds[task] for task, share in shares.items()]
+        chances = [
+            share * (1 if places[task] else boost) / self._seconds_a_call(task) for task, share in shares.items()
+        ]
         return rng.choices(list(shares), chances)[0]
 
     def note(self, task: Task, seconds: float, gains: list[int]) -> None:
@@ -110,6 +109,11 @@ class Agenda:
             }
             yield from ((Task(name, level), place) for name in suitable if suitable[name] and name not in self._off)
 
+    def _seconds_a_call(self, task: Task) -> float:
+        """Of a task that is new, as long as the operator has taken on any level."""
+        others = (record.seconds_a_call for each, record in self._records.items() if each.operator == task.operator)
+        return self._records[task].seconds_a_call or max(others) or parameters.FIRST_SECONDS[task.operator]
+
     def _patience(self, level: int) -> float:
         """The least time for the first open level, beside all the others. It falls while the level does not."""
         fruitful = (self._spent_by_last_gain[level] + 1) / (self._spent[level] + 1)
@@ -118,7 +122,7 @@ class Agenda:
 
     def _hope(self, task: Task, place: int) -> float:
         """The share of the time that a task gets whatever it has gained."""
-        fits = task.operator == "propose" and not {*HARDWARE, "cost"}.isdisjoint(self._levels[task.level])
+        fits = place < 2 and task.operator == "propose" and not {*HARDWARE, "cost"}.isdisjoint(self._levels[task.level])
         hope = parameters.LEAST_SHARE * (parameters.HARDWARE_SHARES if fits else 1)
         return (
             hope + parameters.FIRST_SHARE / (1 + self._records[task].calls) ** 2

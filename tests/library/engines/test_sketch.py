@@ -12,6 +12,7 @@ from anytime.engines.repair.sketch.allocation import Sketch
 from anytime.engines.tidy import tidy_plan
 from anytime.options import Options
 from support.operator_problems import random_operator_problem, tiny_operator_problem
+from support.oracles import vector
 from support.problems import ctr, model, problem, random_problem, trx
 
 
