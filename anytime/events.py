@@ -57,6 +57,7 @@ class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
     problem_version: int = 1  # It says which criteria are built in.
     period_names: list[str] = field(default_factory=list)
     work_limit: float | None = None  # A job that reaches it ends for the reason `iterations`.
+    seed: int | None = None  # Only with a work limit: the two repeat the job.
 
 
 class Queued(JobEvent, frozen=True, kw_only=True, tag="queued"):
@@ -105,6 +106,7 @@ class Progress(JobEvent, frozen=True, kw_only=True, tag="progress"):
     moves: int
     engines: dict[str, str]
     compiling: bool = False  # The search is starting, and was not in the cache.
+    work: float = 0.0  # How much of a work limit is done.
 
 
 class Warned(JobEvent, frozen=True, kw_only=True, tag="warning"):

@@ -5,13 +5,14 @@ import os
 import statistics
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from anytime.model.priorities import Vector
 from benchmarks.setting import Setting, spaced, table
 
 CHECKOUT = Path(__file__).parent.parent
-SECONDS, SPEED_SECONDS, TURNS = 60, 4, 3
+SECONDS, SPEED_SECONDS = 60, 4
 
 _SPEED = """
 import pathlib, sys
@@ -27,17 +28,36 @@ def run(setting: Setting) -> None:
     earlier.mkdir()
     archive = subprocess.run(["git", "-C", CHECKOUT, "archive", setting.baseline], check=True, stdout=subprocess.PIPE)
     subprocess.run(["tar", "-x", "-C", earlier], input=archive.stdout, check=True)
-    headings = ["network", f"{setting.baseline}: million moves/s", "now", "share", f"{setting.baseline}: plans", "now"]
-    table(headings, (_row(setting, [earlier, CHECKOUT], path.resolve()) for path in setting.best_known()))
+    trees, then = [earlier, CHECKOUT], setting.baseline
+    paths = [*setting.best_known(), *sorted((setting.data / "operator").glob(f"*{setting.only}*-1.json"))]
+    table(
+        ["network", f"{then}: million moves/s", "now", "share"], (_speeds(setting, trees, p.resolve()) for p in paths)
+    )
+    table(["network", f"{then}: plans", "now"], (_plans(setting, trees, path) for path in _generated(setting)))
 
 
-def _row(setting: Setting, trees: list[Path], path: Path) -> list[str]:
+def _generated(setting: Setting) -> Iterator[Path]:
+    """Networks that are no copies. The last has all its sites in one area, as a real export with no regions has."""
+    yield from (setting.generate(kind, 60, 1) for kind in ("tight", "metro") if setting.only in kind)
+    if setting.only in "one-area":
+        problem = json.loads(setting.generate("metro", 500, 1).read_text())
+        for row in (*problem["sites"], *problem["controllers"]):
+            row["area"] = "everywhere"
+            row.pop("reach", None)
+        (path := setting.scratch / "one-area.json").write_text(json.dumps(problem))
+        yield path
+
+
+def _speeds(setting: Setting, trees: list[Path], path: Path) -> list[str]:
     seconds = SPEED_SECONDS * setting.share
-    speeds = [[float(_python(tree, "-c", _SPEED, path, seconds)) for tree in trees] for _ in range(TURNS)]
+    speeds = [[float(_python(tree, "-c", _SPEED, path, seconds)) for tree in trees] for _ in setting.seeds]
     then, now = map(statistics.median, zip(*speeds, strict=True))
+    return [path.stem, str(then), str(now), f"{now / then:.0%}"]
+
+
+def _plans(setting: Setting, trees: list[Path], path: Path) -> list[str]:
     vectors = [[_solve(setting, tree, path, seed) for tree in trees] for seed in setting.seeds]
-    plans = ["<br>".join(map(spaced, sorted(own))) for own in zip(*vectors, strict=True)]
-    return [path.stem, str(then), str(now), f"{now / then:.0%}", *plans]
+    return [path.stem, *("<br>".join(map(spaced, sorted(own))) for own in zip(*vectors, strict=True))]
 
 
 def _solve(setting: Setting, tree: Path, path: Path, seed: int) -> Vector:

@@ -1,14 +1,14 @@
 """Two cores beside one, on generated networks of 60 areas: how soon each has the plan that one core ends with."""
 
 from benchmarks.command import launch
-from benchmarks.setting import KINDS, Setting, spaced, table
+from benchmarks.setting import Setting, spaced, table
 
 SECONDS, AREAS = 60, 60
 
 
 def run(setting: Setting) -> None:
     headings = ["network", "one core", "two cores", "bound", "one core took", "two took", "times sooner"]
-    table(headings, (_row(setting, kind) for kind in KINDS if setting.only in kind))
+    table(headings, (_row(setting, kind) for kind in ("tight", "thrifty", "metro") if setting.only in kind))
 
 
 def _row(setting: Setting, kind: str) -> list[str]:

@@ -34,9 +34,8 @@ def run(setting: Setting) -> None:
 
 
 def shortfall(vector: Vector, yardstick: Vector) -> float:
-    """At the first entry that differs: the excess as a share of the yardstick's entry, or of 1 if that is 0."""
-    pairs = zip(vector, yardstick, strict=True)
-    return next((max(own - known, 0) / max(known, 1) for own, known in pairs if own != known), 0.0)
+    """On the worst level: the excess as a share of the yardstick's entry, or of 1 if that is 0."""
+    return max(max(own - known, 0) / max(known, 1) for own, known in zip(vector, yardstick, strict=True))
 
 
 def _tile(setting: Setting, kind: str, seconds: float) -> Iterator[Tiled]:
@@ -59,7 +58,7 @@ def _quality(each: Tiled) -> list[str]:
     level = proven_levels(best, bound)
     gap = f"{1 - bound[level] / best[level]:.1%}" if level < len(best) else "none"
     vectors = spaced(each.yardstick), spaced(best)
-    return [f"{each.kind} x {each.copies}", *vectors, f"{shortfall(best, each.yardstick):.1%}", spaced(bound), gap]
+    return [f"{each.kind} x {each.copies}", *vectors, f"{shortfall(best, each.yardstick):.0%}", spaced(bound), gap]
 
 
 def _pace(each: Tiled, seconds: float) -> list[str]:

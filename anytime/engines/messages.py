@@ -51,6 +51,7 @@ class EngineReport(Struct, frozen=True):
     bound: Vector | None = None
     hardware_failure: str | None = None
     compiled: float | None = None  # The share of the search that is in the cache. Only said while it is compiling.
+    work: float = 0.0  # So far, under a limit on work.
 
 
 class Inbox(Protocol):

@@ -37,7 +37,7 @@ def run(setup: EngineSetup, _: Inbox) -> Iterator[EngineReport]:
                 offered, better = shared.vector, shared.plan()
                 due = clock.now() + _PAUSE_PER_CONNECTION * len(network.transceivers) * network.periods
             failure = scheduler.hardware_failure
-            yield EngineReport(0, scheduler.moves - moves, better, shared.source, bound, failure)
+            yield EngineReport(0, scheduler.moves - moves, better, shared.source, bound, failure, work=clock.now())
             moves = scheduler.moves
         if shared.vector < offered:
             yield EngineReport(plan=shared.plan(), source=shared.source)

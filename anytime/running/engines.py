@@ -63,6 +63,7 @@ class Engines:
         )
         if setup.options.work_limit is not None:
             self._repair = self._search = Worker("search", setup, niceness, program="repeatable")
+        self.work = 0.0
         self._hardware_failed = self._compiling = False
         self._limit = None if deadline is None else time.monotonic() + deadline - time.time()
         self._end_after(time.monotonic() + FIRST_PLAN_GRACE)
@@ -110,6 +111,7 @@ class Engines:
 
     async def _receive(self, worker: Worker, report: EngineReport) -> None:
         self._compiling |= report.compiled is not None and report.plan is None
+        self.work = max(self.work, report.work)
         self._pace_repair()
         self._search.tell(cores=max(self._cores // len(self._running), 1))
         if report.hardware_failure is not None and not self._hardware_failed:

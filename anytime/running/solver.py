@@ -60,6 +60,7 @@ def first_event(job: str, problem: Problem, options: Options, criteria: Sequence
         problem_version=version_of(problem),
         period_names=problem.period_names,
         work_limit=options.work_limit,
+        seed=None if options.work_limit is None else options.seed,
     )
 
 
@@ -287,6 +288,7 @@ class Solver:
                 moves=state.moves,
                 engines=engines,
                 compiling=self._engines is not None and self._engines.compiling,
+                work=round(self._engines.work, 3) if self._engines else 0.0,
             )
         )
 

@@ -66,17 +66,18 @@ def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> 
 
 def _repeatable(options: Options, data: object) -> Options:
     """A limit on work takes the place of all that depends on the time."""
+    timed = "cannot be used with a work limit, which takes the place of the time"
     clashes = {
-        "time_limit": options.time_limit is not None and isinstance(data, dict) and "time_limit" in data,
-        "stall": options.stall is not None,
-        "iterations": options.iterations is not None,
-        "workers": options.workers not in (None, 1),
-        "method": options.method != "auto",
+        "time_limit": (options.time_limit is not None and isinstance(data, dict) and "time_limit" in data, timed),
+        "stall": (options.stall is not None, timed),
+        "iterations": (options.iterations is not None, "cannot be used with a work limit, which counts other work"),
+        "workers": (options.workers not in (None, 1), "must be 1 with a work limit, or the run would not repeat"),
+        "method": (
+            options.method != "auto",
+            "must be auto with a work limit; paper repeats with a limit on iterations",
+        ),
     }
-    message = (
-        "does not go with a work limit, under which one worker runs every engine and time does not count; drop one"
-    )
-    if faults := [Fault(name, message) for name, clash in clashes.items() if clash]:
+    if faults := [Fault(name, f"{why}; leave one of the two out") for name, (clash, why) in clashes.items() if clash]:
         raise InputError("options", faults)
     return msgspec.structs.replace(options, time_limit=None)
 

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from itertools import product
 from random import Random
 from unittest.mock import patch
 
@@ -9,7 +10,7 @@ import anytime
 from anytime.engines.mip.exact.connections import Connections
 from anytime.engines.mip.exact.criteria import COUNTS, count
 from anytime.engines.mip.exact.model import ExactModel
-from anytime.engines.mip.exact.rows import Rows, constant
+from anytime.engines.mip.exact.rows import Rows, constant, value
 from anytime.engines.mip.exact.solving import Bound, bound, size
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.mip.program import total
@@ -184,3 +185,15 @@ def test_many_small_amounts_may_carry_into_the_digits_of_a_large_one(dear):
     small, large = [rows.count(1) for _ in range(2200)], rows.count(1)
     rows.require(constant(len(small)), total(small))
     assert rows.least([*total(small, 999), (large, dear)], 2200 * 999 + dear, AMPLE).bound == 2200 * 999
+
+
+def test_rows_of_any_size_against_brute_force():
+    for seed in range(150):
+        rng, rows = Random(seed), Rows()
+        variables, choices = [rows.count(1) for _ in range(6)], [[1, *bits] for bits in product((0, 1), repeat=6)]
+        unit = 10 ** rng.randint(3, 13)
+        objective, row = ([(v, unit * rng.randint(0, 3) + rng.choice((1, 999, 7))) for v in variables] for _ in "ab")
+        least = value(row, rng.choice(choices)) - rng.randint(0, 1)
+        rows.require(constant(least), row)
+        best = min(value(objective, each) for each in choices if value(row, each) >= least)
+        assert rows.least(objective, value(objective, choices[-1]), AMPLE).bound == best, seed

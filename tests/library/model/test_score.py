@@ -12,8 +12,9 @@ from anytime.engines.network import Network
 from anytime.engines.repair.planify import planify
 from anytime.model import capacity
 from anytime.model.criteria import BUILT_IN, BuiltInCriterion
+from anytime.model.objective import Objective
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
-from anytime.model.priorities import levels_of, vector_of, vector_of_change
+from anytime.model.priorities import levels_of, vector_of
 from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime.model.releases import rank
 from anytime.model.replay import Replay
@@ -50,7 +51,7 @@ def test_a_ranked_criterion_without_a_count_is_an_error_except_in_a_change():
     levels = levels_of(["margin", "safety"])
     with pytest.raises(KeyError, match="safety"):
         vector_of(levels, {"dropped": 0, "unserved": 0, "margin": 1})
-    assert vector_of_change(levels, {"margin": -1}) == [0, 0, -1, 0]
+    assert Objective(levels).change({"margin": -1}) == [0, 0, -1, 0]
 
 
 def test_releases_compare_by_their_numbers():

@@ -1,5 +1,6 @@
 """A limit on work in place of time."""
 
+import re
 import time
 from pathlib import Path
 from random import Random
@@ -21,6 +22,9 @@ pytestmark = pytest.mark.usefixtures("warm")
 def course_of(problem, **options):
     with anytime.solve(problem, **options) as run:
         events = list(run)
+    work = [event.work for event in events if isinstance(event, anytime.Progress)]
+    assert work == sorted(work)
+    assert events[-1].reason != "iterations" or work[-1] >= options["work_limit"]
     plans = [(event.vector, event.source, event.plan) for event in events if isinstance(event, anytime.Incumbent)]
     return plans, events[-1].reason, events[-1].moves, events[-1].bound
 
@@ -50,6 +54,7 @@ def test_no_decision_looks_at_the_time(demo, monkeypatch):
 def test_the_command_writes_the_same_bytes():
     results = [command("solve", OPERATOR_DEMO, "--work-limit", 0.5, "--output", name) for name in ("a.json", "b.json")]
     assert all("Reached the work limit" in result.stdout for result in results)
+    assert "give this plan again: --work-limit 0.5 --seed 0" in results[0].stdout
     assert Path("a.json").read_bytes() == Path("b.json").read_bytes()
 
 
@@ -79,7 +84,7 @@ def test_a_proven_plan_ends_the_run_early(worked):
 @pytest.mark.parametrize("flags", [("--time-limit", 60), ("--stall", 1), ("--workers", 2), ("--method", "paper")])
 def test_what_depends_on_the_time_is_refused(flags):
     result = command("solve", DEMO, "--work-limit", 1, *flags)
-    assert (result.returncode, f"{flags[0]}: does not go with a work limit" in result.stderr) == (2, True)
+    assert (result.returncode, bool(re.search(f"{flags[0]}: .* with a work limit", result.stderr))) == (2, True)
 
 
 def test_a_work_limit_must_be_finite():

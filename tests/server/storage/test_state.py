@@ -97,7 +97,7 @@ def test_a_kill_amid_writes_leaves_each_job_whole_or_absent(worked):
 def test_a_job_resumes_from_its_best_plan_for_the_time_it_had_left(worked, number):
     with serving() as (process, url):
         job = Client(url).submit(worked, method="paper", time_limit=3)
-        with Client(url).watch(job) as run:
+        with suppress(ServerError), Client(url).watch(job) as run:  # The watcher may see the end before it leaves.
             next(event for event in run if isinstance(event, anytime.Incumbent))
             next(event for event in run if getattr(event, "elapsed", 0) >= 1.5)
             process.send_signal(number)

@@ -97,7 +97,7 @@ class Rows(Program):
         row, fixed = {variable: each // unit for variable, each in row.items()}, -(-fixed // unit)
         while max(map(abs, row.values()), default=0) > _MOST_UNITS:
             low: Terms = [(variable, each % _BASE) for variable, each in row.items() if each % _BASE]
-            carry = self.count(sum(each * self._upper[variable] for variable, each in low) // _BASE + 1)
+            carry = self.count(sum(each * self._upper[variable] for variable, each in low) // _BASE + 2)
             super().require([*low, (ONE, fixed % _BASE)], [(carry, _BASE)])
             row, fixed = {variable: each // _BASE for variable, each in row.items()} | {carry: 1}, fixed // _BASE
         super().require(

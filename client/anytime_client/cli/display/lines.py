@@ -98,6 +98,10 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
     lines += _still_improving_lines(started, state)
     if started.problem_version > 1 and state.best is not None and state.best.seq == best.seq:
         lines += _period_lines(started, state.best) + _fullest_lines(started, state.best)
+    ended_by_itself = finished is not None and finished.reason in ("iterations", "target", "optimal")
+    if started.work_limit is not None and ended_by_itself and not started.revision:
+        flags = f"--work-limit {started.work_limit:.15g} --seed {started.seed}"
+        lines.append(f"The same input, flags and version give this plan again: {flags}")
     if started.revision:
         flag = ",".join(map(level_name, started.levels[len(SERVICE) :]))
         lines += ["To have these priorities again, add:", f"  --priorities {shlex.quote(flag)}"]

@@ -20,10 +20,14 @@ def header(canvas: Canvas, state: JobState, started: Started, width: int) -> lis
     progress, best = state.progress, state.best
     elapsed = max(progress.elapsed if progress else 0, best.elapsed if best else 0)
     clock = f"{elapsed:.1f} s" + ("" if started.time_limit is None else f" of {started.time_limit:g} s")
-    bar = width // 4 if started.time_limit and width >= 60 else 0
+    done, limit = elapsed, started.time_limit
+    if started.work_limit is not None:
+        done, limit = min(progress.work if progress else 0, started.work_limit), started.work_limit
+        clock += f", work {done:.1f} of {limit:g}"
+    bar = width // 4 if limit and width >= 60 else 0
     title = canvas.row(
         (canvas.text(started.name or "Anytime planner", "bold"), max(width - len(clock) - 2 - (bar and bar + 2), 0)),
-        (canvas.bar(elapsed / (started.time_limit or 1), bar, "cyan"), bar),
+        (canvas.bar(done / (limit or 1), bar, "cyan"), bar),
         (clock, len(clock)),
     )
     facts = [f"plan {best.seq} by {best.source} at {best.elapsed:.1f} s" if best else "no plan yet"]
