@@ -26,19 +26,19 @@ def run(setting: Setting) -> None:
             network = Network(anytime.load(path))
             everything = search(network, SECONDS * setting.share)
             costs.append([path.stem, *_costs(everything)])
-            # Leaving a proof out only gives the search more time, unless the proof finds plans or proves levels.
             called = [name for name, each in everything.statistics.items() if each.seconds > 0.02 or each.successes]
             without = (search(network, SECONDS * setting.share, name) if name in called else None for name in OPERATORS)
-            yield [path.stem, spaced(everything.shared.vector), *(_loss(everything, other) for other in without)]
+            others = search(network, SECONDS * setting.share, seed=1), *without
+            yield [path.stem, spaced(everything.shared.vector), *(_loss(everything, other) for other in others)]
 
-    table(["network", "plan", *(f"no `{name}`" for name in OPERATORS)], rows())
+    table(["network", "plan", "another seed", *(f"no `{name}`" for name in OPERATORS)], rows())
     table(["network", *(f"`{name}`" for name in OPERATORS)], costs)
 
 
-def search(network: Network, seconds: float, *off: str, workers: int = WORKERS) -> Scheduler:
+def search(network: Network, seconds: float, *off: str, workers: int = WORKERS, seed: int = 0) -> Scheduler:
     """In this process, from the first plan, until the time is up or the plan is proven."""
     shared = SharedPlan(network, from_plan(network, first_plan(network, Options())))
-    running, end = Search(shared, workers, seconds, 0, off), time.monotonic() + seconds
+    running, end = Search(shared, workers, seconds, seed, off), time.monotonic() + seconds
     while time.monotonic() < end and shared.vector != running.scheduler.prover.bound:
         time.sleep(0.02)
     running.end()
@@ -48,7 +48,7 @@ def search(network: Network, seconds: float, *off: str, workers: int = WORKERS) 
 
 
 def _networks(setting: Setting) -> Iterator[Path]:
-    sources = [setting.data / "networks" / "rollout-6-1.json", setting.data / "operator" / "small.json"]
+    sources = [setting.data / "networks" / "rollout-6-1.json", setting.data / "cases/solver/four-transceivers.json"]
     sources += [setting.data / "operator" / "split-6-1.json"]
     yield from (path for path in sources if setting.only in path.stem)
     for kind, areas in (("tight", 180), ("thrifty", 60)):

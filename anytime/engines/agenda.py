@@ -11,7 +11,7 @@ from anytime.engines.mip.poured.relaxation import is_bounded
 from anytime.engines.regions import Regions
 from anytime.engines.shared_plan import SharedPlan
 from anytime.engines.statistics import Record
-from anytime.model.priorities import ABSENCES, HARDWARE, SERVICE, Vector
+from anytime.model.priorities import ABSENCES, HARDWARE, Vector
 
 
 class Task(NamedTuple):
@@ -68,20 +68,14 @@ class Agenda:
 
     def is_sweep(self, task: Task) -> bool:
         """Whether it is in a first pass, which visits each zone once."""
-        return task == TENDING or (
-            task.operator == "spread" and self.is_wide(task) and not self._regions.has_covered(task)
-        )
+        return task == TENDING or (task.operator == "spread" and not self._regions.has_covered(task))
 
     def is_wide(self, task: Task) -> bool:
         """Whether it needs a region large enough to even out its areas' luck."""
         levels = self._shared_out()
         if task.operator == "kick":  # Above a crowded level, only a wide region has the room to do without a purchase.
             return self._levels[task.level] == ["purchase"] and task.level < max(levels, default=0)
-        return bool(levels) if task == TENDING else task.operator == "spread" and task.level in levels
-
-    def lacks_service(self, task: Task) -> bool:
-        """Whether many go without a controller, on the task's level or below."""
-        return any(task.level <= level < len(SERVICE) for level in self._shared_out())
+        return bool(levels) if task == TENDING else task.operator == "spread"
 
     def _open_levels(self) -> list[int]:
         rank, proven = self._shared.rank, self._shared.network.objective.proven(self._shared.vector, self._bound())
@@ -104,7 +98,7 @@ class Agenda:
             suitable = {
                 "anneal": self._levels[level] != ["purchase"],
                 "kick": ranked,
-                "spread": self._is_crowded(level),
+                "spread": level in self._shared_out(),
                 "propose": ranked and not below_graded and any(is_bounded(network, n) for n in self._levels[level]),
             }
             yield from ((Task(name, level), place) for name in suitable if suitable[name] and name not in self._off)

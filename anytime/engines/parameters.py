@@ -13,7 +13,7 @@ COMPACTNESS = 1.5  # A region grows along a tie with a chance that rises as this
 REVISIT = 0.15  # and falls by this factor for each visit that the zone is ahead by.
 VICINITY = 6  # The zones in which a first plan looks for room, where an area has many.
 CHEAP_LINKS = 4  # The areas that a site without a reach is tied to.
-SIZES = {"tend": (200, 400), "anneal": (40, 500), "kick": (40, 400), "spread": (150, 500), "propose": (130, 800)}
+SIZES = {"tend": (200, 400), "anneal": (40, 500), "kick": (40, 400), "propose": (130, 800)}
 SIZE_GROWTH = 2.5  # The larger of those sizes open up by this factor, each time that the work has covered the network.
 SMALL, LARGE = 1000, 10_000  # Networks. On a small one, regions may be of any size from the start.
 WIDE = 4000, 7000  # The size for the first pass and for `spread`, if any area can lend room to any other.
@@ -32,9 +32,10 @@ LEAST_MOVERS = 50  # A smaller subproblem gets the moves of one of this size.
 HORIZON = 60.0  # The seconds that a run without a time limit plans for.
 FIRST_PASS = 0.08  # Of the time limit.
 LATER_PASS, SPREAD_PASS = 0.25, 0.7  # The most, of the time that is left.
-EFFORTS_A_SECOND = 5000  # The movers that one core takes through an operator at an effort of 1.
+EFFORTS_A_SECOND = {"spread": 10_000}  # A guess at the movers that an operator takes through an effort of 1,
+OTHER_EFFORTS_A_SECOND = 5000  # and the same for the others.
 EFFORTS, FIRST_EFFORT = (0.25, 24.0), 1.5  # The least and the most; and that of the first pass.
-SPREAD_EFFORTS = 12.0, 4.0  # Of its first visit: for service, and for locality.
+SPREAD_EFFORTS = 14.0, 4.0  # Of its first visit: for service, and for locality.
 LUCK, GRADED_LUCK = (-1.5, 0.5), (-0.5, 1.5)  # Each effort is multiplied by 2 to a power between these.
 LEVEL_DISCOUNT = 0.12  # What a gain of one per cent is worth, beside the same on the open level above.
 LEAST_SHARE, FIRST_SHARE = 0.03, 1.0  # Of the time, for each operator on the first open level; and while it is new.
@@ -49,6 +50,7 @@ POOL_SIZE, POOL_SECONDS = 24, 0.2  # The results that the pool keeps, and its ti
 
 # The descent.
 NEXT_EFFORT, LOWER_EFFORT = 0.5, 0.15  # Shares of the effort, for the next level that is violated and for the others.
+PASSING_EFFORT = 0.04  # The same for all of them, after a `spread` for service.
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
 HARDWARE_PRICE = 60.0  # Of one piece too many. It is easily filled, and then hard to do without.
 TRANSFERS_PER_REFIT = 24
@@ -76,7 +78,7 @@ class Recipe(NamedTuple):
 BRISK = Recipe((0.15, 0.3), 8)
 # For transceivers that compete for too little room. Prices start near what the room is worth, and barely rise.
 POOLING = Recipe(
-    (0.045, 0.07), 6, (0.7, 1.0), 1.025, overload_fee=0.0, lower_weight=(0.008, 0.014), routes=1.0, suspicion=0.6
+    (0.045, 0.07), 6, (0.7, 1.0), 1.025, overload_fee=0.0, lower_weight=(0.006, 0.01), routes=1.0, suspicion=0.6
 )
 # Low prices that rise slowly.
 PATIENT = Recipe((0.25, 0.25), 4, (0.6, 0.6), 1.05, lower_weight=(0.02, 0.2), routes=1.0)

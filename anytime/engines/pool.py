@@ -62,7 +62,7 @@ class Pool:
             levels, added = (s.rank - rank)[1:].tolist(), s.quotas["used"] - used
             fits = s.rank[0] == (-(-(used + added - limits).clip(0) // s.quotas["unit"])).sum()
             take(s)
-        frees = ((added < 0) & (limits - used < -added)).any()
+        frees = (added < 0).any()
         return _Effect(result, levels, added) if fits and (frees or levels < [0] * len(levels)) else None
 
     def _best_of(self, effects: list[_Effect], spare: Array) -> list[_Result]:

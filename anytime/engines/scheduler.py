@@ -50,8 +50,12 @@ class Scheduler:
             "propose": Proposer(demands, shared.zones),
         }
         self._proofs_due, self._proof_seconds = dict.fromkeys(PROOFS, 0.0), 0.0
-        # The movers that annealing has taken through an effort of 1, and the seconds that it took. At first a guess.
-        self._efforts, self._annealing = parameters.EFFORTS_A_SECOND / 2, 0.5
+        # By operator: the movers that it has taken through an effort of 1, and the seconds of that. At first a guess.
+        self._efforts = {
+            name: parameters.EFFORTS_A_SECOND.get(name, parameters.OTHER_EFFORTS_A_SECOND) / 2 for name in OPERATORS
+        }
+        self._annealing = dict.fromkeys(OPERATORS, 0.5)
+        self._even: list[Claim] = []  # The regions that are at work with an even share of the limits.
         self._lock, self._proving = threading.Lock(), threading.Lock()
 
     def step(self, rng: Random) -> bool:
@@ -93,10 +97,11 @@ class Scheduler:
             gains = [own + more for own, more in zip(gains, self._recombine(), strict=True)]
         with self._lock:
             self._regions.release(claim)
+            self._even = [other for other in self._even if other is not claim]
             self.moves += moves
             if not with_highs:
-                self._efforts += descent.effort * max(claim.size, parameters.LEAST_MOVERS)
-                self._annealing += seconds
+                self._efforts[task.operator] += descent.effort * max(claim.size, parameters.LEAST_MOVERS)
+                self._annealing[task.operator] += seconds
             self.statistics[task.operator].note(seconds, own_gains)
             self._agenda.note(task, clock.now() - begun, gains)
 
@@ -108,14 +113,17 @@ class Scheduler:
             spares = max(parameters.PROPOSAL_SPARES, short_of_room * parameters.MANY_ABSENCES // len(claim.region))
         subproblem, spare = self.shared.subproblem(claim.region, spares)
         allowances, in_pass = self._allowances, task.operator in ("tend", "spread")
-        share = claim.share * (1 if in_pass else parameters.LIMIT_SHARES)
+        share = (
+            0 if self._even else claim.share * (1 if in_pass else parameters.LIMIT_SHARES)
+        )  # They need what is spare.
         limits = allowances.safe(subproblem.state.quotas["used"], spare, share, rng)
         trades = "recombine" not in self._off and claim.size < self._regions.size
         if in_pass:
-            trades = trades and self._agenda.lacks_service(task) and (not claim.visits or rng.random() < 0.5)
-            limits = (
-                allowances.even(claim.covered, claim.covered + claim.size / self._regions.size) if trades else limits
-            )
+            for_service = task.operator == "spread" and task.level < len(SERVICE)
+            if trades := trades and for_service and (not claim.visits or rng.random() < 0.5):
+                limits = allowances.even(claim.covered, claim.covered + claim.size / self._regions.size)
+                with self._lock:
+                    self._even.append(claim)
         elif trades := trades and bool(allowances.binding(spare).any()) and rng.random() < parameters.TRADES:
             limits = allowances.varied(limits, spare, rng)
         subproblem.limit(limits)
@@ -138,7 +146,12 @@ class Scheduler:
                 *(parameters.GRADED_LUCK if self._agenda.scales[task.level].graded else parameters.LUCK)
             )
         seconds *= min(self._workers * claim.size / self._regions.size, 1)
-        affordable = seconds / max(claim.size, parameters.LEAST_MOVERS) * self._efforts / self._annealing
+        affordable = (
+            seconds
+            / max(claim.size, parameters.LEAST_MOVERS)
+            * self._efforts[task.operator]
+            / self._annealing[task.operator]
+        )
         return float(max(min(wanted, affordable), least))
 
     def _recombine(self) -> list[int]:

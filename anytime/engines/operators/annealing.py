@@ -1,8 +1,10 @@
 """The operators that need no MIP. The plainest is `Descent.run` itself."""
 
+from anytime.engines import parameters
 from anytime.engines.anneal.state import COST, LOCALITY, PURCHASE
 from anytime.engines.operators import kicks
 from anytime.engines.operators.descent import Descent
+from anytime.model.priorities import SERVICE
 
 
 def tend(descent: Descent, _: int) -> None:
@@ -21,6 +23,8 @@ def spread(descent: Descent, level: int) -> None:
     """Let all of a wide region's areas compete for its room, at one price."""
     subproblem, figures = descent.subproblem, descent.subproblem.figures
     purchases_held = figures.criteria_of(range(level)) & {PURCHASE, COST}
-    if purchases_held and LOCALITY in figures.criteria_of([level]) and not figures.network.has_geography:
+    if purchases_held and LOCALITY in figures.criteria_of([level]):
         kicks.relocate_purchases(subproblem, descent.rng)
-    descent.run(level, descent.recipe(level, wide=True))
+    # Service needs all the time that it can get, and the level below will have a `spread` of its own.
+    share = parameters.PASSING_EFFORT if level < len(SERVICE) else None
+    descent.run(level, descent.recipe(level, wide=True), share=share)

@@ -40,17 +40,20 @@ class Descent:
         self.levels = subproblem.figures.objective.levels
         subproblem.state.walk["random"] = rng.getrandbits(64)
 
-    def run(self, top: int, recipe: Recipe | None = None, thorough: bool = False) -> None:
-        """From this level down. Unless it is `thorough`, it ends once the trial can no longer gain."""
+    def run(self, top: int, recipe: Recipe | None = None, thorough: bool = False, share: float | None = None) -> None:
+        """From this level down. Unless it is `thorough`, it ends once the trial can no longer gain.
+
+        The next level that is violated gets this `share` of the effort.
+        """
         subproblem, s = self.subproblem, self.subproblem.state
         self.stage(top, recipe or self.recipe(top), self.effort)
-        share = parameters.NEXT_EFFORT
+        share = share or parameters.NEXT_EFFORT
         for level in range(top + 1, len(self.levels)):
             if not thorough and (s.plans[PRESENT] == s.plans[GIVEN]).all():
                 break
             if subproblem.rank()[1 + level]:
                 self._follow_up(level, share * self.effort)
-                share = parameters.LOWER_EFFORT
+                share = min(share, parameters.LOWER_EFFORT)
         self._settle(len(self.levels))
 
     def recipe(self, level: int, wide: bool = False) -> Recipe:
