@@ -29,7 +29,8 @@ def run(setting: Setting) -> None:
     archive = subprocess.run(["git", "-C", CHECKOUT, "archive", setting.baseline], check=True, stdout=subprocess.PIPE)
     subprocess.run(["tar", "-x", "-C", earlier], input=archive.stdout, check=True)
     trees, then = [earlier, CHECKOUT], setting.baseline
-    paths = [*setting.best_known(), *sorted((setting.data / "operator").glob(f"*{setting.only}*-1.json"))]
+    operators = sorted((setting.data / "operator").glob("*-1.json"))
+    paths = [*setting.best_known(), *(path for path in operators if setting.only in path.stem)]
     table(
         ["network", f"{then}: million moves/s", "now", "share"], (_speeds(setting, trees, p.resolve()) for p in paths)
     )

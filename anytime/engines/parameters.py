@@ -32,6 +32,7 @@ LEAST_MOVERS = 50  # A smaller subproblem gets the moves of one of this size.
 HORIZON = 60.0  # The seconds that a run without a time limit plans for.
 FIRST_PASS = 0.08  # Of the time limit.
 LATER_PASS, SPREAD_PASS = 0.25, 0.7  # The most, of the time that is left.
+LONGEST_CALL = 0.45  # Of such a pass. A call that overruns the time limit is lost, and its time is only a guess.
 EFFORTS_A_SECOND = {"spread": 10_000}  # A guess at the movers that an operator takes through an effort of 1,
 OTHER_EFFORTS_A_SECOND = 5000  # and the same for the others.
 EFFORTS, FIRST_EFFORT = (0.25, 24.0), 1.5  # The least and the most; and that of the first pass.

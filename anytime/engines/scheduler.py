@@ -145,7 +145,7 @@ class Scheduler:
             wanted *= 2 ** rng.uniform(
                 *(parameters.GRADED_LUCK if self._agenda.scales[task.level].graded else parameters.LUCK)
             )
-        seconds *= min(self._workers * claim.size / self._regions.size, 1)
+        seconds *= min(self._workers * claim.size / self._regions.size, parameters.LONGEST_CALL)
         affordable = (
             seconds
             / max(claim.size, parameters.LEAST_MOVERS)
