@@ -223,8 +223,11 @@ def test_the_referee_accepts_every_plan_streamed(referee, name):
     path = SHARED / "networks" / f"{name}.json"
     with solving(path) as process:
         events = []
-        for _ in range(4):
-            events += events_until(process, lambda event: event.get("source") == "search")
+        for line in process.stdout:  # The run may be proven, and end, before the fourth.
+            events.append(json.loads(line))
+            if sum(event.get("source") == "search" for event in events) == 4:
+                break
+        assert any(event.get("source") == "search" for event in events)
         process.terminate()
         events = agree(process, events)
     for event in filter(is_incumbent, events):
