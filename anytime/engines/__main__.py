@@ -1,7 +1,8 @@
-"""An engine's process: `python -m anytime.engines NAME`, started by the solver.
+"""An engine's process: `python -m anytime.engines NAME [FILE]`, started by the solver.
 
 On its channel, it reads an EngineSetup and then SolverUpdates, and writes EngineReports and then an empty line.
 It ends when the solver closes the channel or is gone, and soon after the time limit if the solver is suspended.
+FILE probably holds the problem, and is decoded while the solver is still checking it.
 """
 
 import gc
@@ -10,7 +11,9 @@ import sys
 import threading
 import time
 import traceback
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from queue import SimpleQueue
 from typing import BinaryIO, NoReturn
 
@@ -18,6 +21,7 @@ import msgspec
 
 from anytime.engines.messages import EngineSetup, SolverUpdate
 from anytime.errors import InputError
+from anytime.model.problem import AnyProblem
 from anytime.posix.channel import open_channel
 
 _MODULES = {"repair": "repair.planify", "search": "search_process", "repeatable": "repeatable"}
@@ -27,11 +31,11 @@ _LOOK_SECONDS = 0.2
 class Listener:
     """Reads the solver's lines in a thread, so that it notices their end whatever the engine is doing."""
 
-    def __init__(self, lines: BinaryIO) -> None:
+    def __init__(self, lines: BinaryIO, path: str | None) -> None:
         self.latest = SolverUpdate()
         self.setups: SimpleQueue[EngineSetup] = SimpleQueue()
         self._fresh = threading.Event()
-        threading.Thread(target=self._listen, args=(lines,), daemon=True).start()
+        threading.Thread(target=self._listen, args=(lines, path), daemon=True).start()
         threading.Thread(target=self._keep_time, daemon=True).start()
 
     def wait(self, seconds: float | None = None) -> None:
@@ -43,9 +47,9 @@ class Listener:
             time.sleep(_LOOK_SECONDS)
         os._exit(1)
 
-    def _listen(self, lines: BinaryIO) -> None:
+    def _listen(self, lines: BinaryIO, path: str | None) -> None:
         try:
-            self.setups.put(msgspec.json.decode(lines.readline(), type=EngineSetup))
+            self.setups.put(read_setup(lines, path))
             for line in lines:
                 self.latest = msgspec.json.decode(line, type=SolverUpdate)
                 self._fresh.set()
@@ -53,10 +57,23 @@ class Listener:
             os._exit(1)
 
 
-def main(name: str) -> None:
+def read_setup(lines: BinaryIO, path: str | None) -> EngineSetup:
+    """The problem in the file is used only if it is the solver's, byte for byte."""
+    problem, expected = None, None
+    with suppress(OSError, ValueError, ArithmeticError, RecursionError):
+        if path is not None:
+            problem = msgspec.json.decode(Path(path).read_bytes(), type=AnyProblem)
+            expected = msgspec.json.encode(problem) + b"\n"
+    if (line := lines.readline()) != expected:
+        del problem  # This frees its memory for the right one.
+        problem = msgspec.json.decode(line, type=AnyProblem)
+    return msgspec.structs.replace(msgspec.json.decode(lines.readline(), type=EngineSetup), problem=problem)
+
+
+def main(name: str, path: str | None = None) -> None:
     gc.set_threshold(1_000_000)  # Collect seldom: a network has millions of long-lived objects, and few cycles.
     lines, reports = open_channel()
-    listener = Listener(lines)
+    listener = Listener(lines, path)
     engine = import_module(f"anytime.engines.{_MODULES[name]}")
     for report in engine.run(listener.setups.get(), listener):
         reports.write(msgspec.json.encode(report) + b"\n")
@@ -73,7 +90,7 @@ def _fail(report: str) -> NoReturn:
 
 if __name__ == "__main__":
     try:
-        main(sys.argv[1])
+        main(*sys.argv[1:])
     except InputError as error:  # In a criterion of the user's.
         _fail(str(error))
     except Exception:

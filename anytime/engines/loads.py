@@ -3,7 +3,8 @@
 import operator
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from itertools import chain, pairwise
+from functools import cache
+from itertools import chain
 from typing import Any, Protocol, cast
 
 import numpy as np
@@ -50,24 +51,15 @@ def amounts(load: Load) -> tuple[int, ...]:
 
 
 def as_loads(rows: Array) -> list[Load]:
-    """From an array by row and resource."""
-    loads: list[Load] = (
-        rows[:, 0].tolist() if rows.shape[1] == 1 else [*map(Amounts, zip(*rows.T.tolist(), strict=True))]
-    )
-    return loads
+    """From an array by row and resource. Equal loads share one object, as a forecast has many of them."""
+    columns = rows.T.tolist()
+    return cast(list[Load], columns[0] if len(columns) == 1 else [*map(cache(Amounts), zip(*columns, strict=True))])
 
 
 def series_of(table: Array) -> list[list[Load]]:
     """From an array by period, row and resource: each row's loads by period."""
-    if table.shape[2] == 1:
-        return cast(list[list[Load]], table[:, :, 0].T.tolist())
-    columns = [as_loads(table[0])]
-    for before, now in pairwise(table):  # A load that stays the same is made once.
-        columns.append(list(columns[-1]))
-        changed = np.flatnonzero((before != now).any(axis=1))
-        for row, load in zip(changed.tolist(), as_loads(now[changed]), strict=True):
-            columns[-1][row] = load
-    return [*map(list, zip(*columns, strict=True))]
+    loads, length = as_loads(table.swapaxes(0, 1).reshape(-1, table.shape[2])), len(table)
+    return [loads[start : start + length] for start in range(0, len(loads), length)]
 
 
 def spread(values: Array, series: Sequence[Sequence[object]], periods: int) -> Array:

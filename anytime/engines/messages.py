@@ -7,17 +7,18 @@ from msgspec import Struct
 from anytime.model.custom_criteria import unpacked
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector
-from anytime.model.problem import AnyProblem
+from anytime.model.problem import AnyProblem, Problem
 from anytime.options import Options
 
 if TYPE_CHECKING:
     from anytime.engines.network import Network
 
 REPORT_INTERVAL = 0.1
+NO_PROBLEM = Problem(periods=1, sites=[], transceivers=[])
 
 
 class EngineSetup(Struct, frozen=True):
-    """The solver's first line."""
+    """The solver's first two lines: the problem, and then all this with `NO_PROBLEM` in its place."""
 
     problem: AnyProblem
     options: Options
@@ -52,6 +53,7 @@ class EngineReport(Struct, frozen=True):
     hardware_failure: str | None = None
     compiled: float | None = None  # The share of the search that is in the cache. Only said while it is compiling.
     work: float = 0.0  # So far, under a limit on work.
+    dispensable: bool = False  # The engine has no more to offer while there is a search, so its process may be ended.
 
 
 class Inbox(Protocol):

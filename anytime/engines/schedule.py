@@ -88,14 +88,18 @@ def changes_in(network: Network, links: Array) -> Iterator[tuple[int, Array, Arr
         previous[t] = np.where(c == NONE, previous[t], c)
 
 
+def first_need(first_use: int, upgrades: list[int]) -> int:
+    """The latest period for a delivery. A purchase takes no step in the period in which it arrives."""
+    return min([first_use, *(period - 1 for period in upgrades)])
+
+
 def deliveries_in(network: Network, schedule: Schedule, links: Array) -> dict[int, int]:
     """The period in which each purchase that carries anything enters service. `links` is the schedule's table."""
     found: dict[int, int] = {}
     for period in range(1, network.periods + 1):
         hosts = links[period, network.columns.active[period]]
         for c in np.unique(hosts[hosts >= len(network.controllers)]).tolist():
-            before_upgrades = (upgrade - 1 for upgrade in schedule.upgrades[c])
-            found.setdefault(c, min(period, schedule.early_deliveries.get(c, period), *before_upgrades))
+            found.setdefault(c, min(first_need(period, schedule.upgrades[c]), schedule.early_deliveries.get(c, period)))
     return found
 
 

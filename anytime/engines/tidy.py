@@ -11,7 +11,7 @@ from anytime.engines.budget import Budget, for_steps, refund
 from anytime.engines.capacity import holds, loads_on, over_margin
 from anytime.engines.loads import Array, Load, as_loads
 from anytime.engines.network import NONE, Network
-from anytime.engines.schedule import Schedule, changes_in, to_plan
+from anytime.engines.schedule import Schedule, changes_in, deliveries_in, first_need, to_plan
 from anytime.model.plan import Plan
 from anytime.model.priorities import Vector
 
@@ -39,11 +39,7 @@ class _Hardware:
         self._network, self._fleet = network, schedule.fleet
         self.usages = _usages(network, schedule, links)
         self.upgrades = [list(periods) if c in self.usages else [] for c, periods in enumerate(schedule.upgrades)]
-        self.deliveries = {
-            c: min(self._first_need(c), schedule.early_deliveries.get(c, network.periods))
-            for c in self.usages
-            if self._fleet[c].model != NONE
-        }
+        self.deliveries = dict(sorted(deliveries_in(network, schedule, links).items()))
         self._vector: Callable[..., Vector] = cache(
             lambda *share: network.objective.change(dict(zip(("upgrade", "margin", "cost"), share, strict=True)))
         )
@@ -78,15 +74,12 @@ class _Hardware:
         if c not in self.deliveries:
             return False
         budget, ctr, now = self._budget, self._fleet[c], self.deliveries[c]
-        for later in range(self._first_need(c), now, -1):
+        for later in range(first_need(min(self.usages[c]), self.upgrades[c]), now, -1):
             if budget.affords(payments := budget.for_purchase(ctr, later) + refund(budget.for_purchase(ctr, now))):
                 budget.pay(payments)
                 self.deliveries[c] = later
                 return True
         return False
-
-    def _first_need(self, c: int) -> int:
-        return min([*self.usages[c], *(period - 1 for period in self.upgrades[c])])
 
     def _fewer_or_later(self, c: int) -> Iterator[list[int]]:
         ctr, now = self._fleet[c], self.upgrades[c]

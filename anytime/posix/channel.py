@@ -14,6 +14,8 @@ from typing import BinaryIO
 from anytime.model.arithmetic import decimal_context
 
 VARIABLE = "ANYTIME_CHANNEL"  # The parent's process id, and the descriptors to read and to write.
+# Each read or write may wait for another thread to release the interpreter, so a large problem must take few of them.
+PIPE_BYTES = 2**20
 _LOOK_SECONDS = 0.2
 
 
@@ -24,7 +26,7 @@ def open_channel() -> tuple[BinaryIO, BinaryIO]:
         os.set_inheritable(descriptor, False)
     _reset_interpreter()
     threading.Thread(target=_end_with, args=(parent, os.getppid()), daemon=True).start()
-    return open(reading, "rb"), open(writing, "wb")
+    return open(reading, "rb", PIPE_BYTES), open(writing, "wb")
 
 
 def _reset_interpreter() -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import trio
 
-from anytime.posix.channel import VARIABLE
+from anytime.posix.channel import PIPE_BYTES, VARIABLE
 from anytime.posix.quota import cpu_quota
 
 
@@ -75,6 +75,8 @@ def _pipe(reader: ExitStack, writer: ExitStack) -> list[int]:
     finally:
         for end in first:
             os.close(end)
+    with suppress(AttributeError, OSError):  # Only Linux can widen a pipe, and only within the user's allowance.
+        fcntl.fcntl(ends[0], fcntl.F_SETPIPE_SZ, PIPE_BYTES)
     return ends
 
 

@@ -8,10 +8,10 @@ from typing import ClassVar
 import trio
 from msgspec.structs import replace
 
-from anytime.engines.messages import EngineReport, EngineSetup
+from anytime.engines.messages import NO_PROBLEM, EngineReport, EngineSetup
 from anytime.errors import InvalidPlan
 from anytime.events import Incumbent
-from anytime.model.problem import Problem
+from anytime.model.problem import is_large
 from anytime.options import Options
 from anytime.posix.processes import cores
 from anytime.running.concurrency import open_plain_nursery
@@ -30,7 +30,7 @@ async def warm_search(show: Callable[[float], None] = lambda _: None, niceness: 
         else:
             show(report.compiled)
 
-    setup = EngineSetup(Problem(periods=1, sites=[], transceivers=[]), Options(workers=cores()))
+    setup = EngineSetup(NO_PROBLEM, Options(workers=cores()))
     with trio.CancelScope() as waiting:
         await Worker("search", setup, niceness).run(receive)
 
@@ -65,17 +65,22 @@ class Engines:
             self._repair = self._search = Worker("search", setup, niceness, program="repeatable")
         self.work = 0.0
         self._hardware_failed = self._compiling = False
+        self._repairing, self._search_delay, self._search_ended = trio.CancelScope(), trio.CancelScope(), trio.Event()
+        if self._cores > 2 or not is_large(setup.problem):
+            self._search_delay.cancel()
         self._limit = None if deadline is None else time.monotonic() + deadline - time.time()
         self._end_after(time.monotonic() + FIRST_PLAN_GRACE)
 
-    async def run(self, repair_ended: Callable[[bool], Awaitable[None]]) -> None:
+    async def run(self, repair_ended: Callable[[bool], Awaitable[None]], solver_idle: trio.Event) -> None:
         """Until all have ended. `repair_ended` is told whether that engine did all its iterations, or died."""
         self._running.add(self)
         try:
             async with open_plain_nursery() as nursery:
                 if self._options.method == "auto" and self._search is not self._repair:
-                    nursery.start_soon(self._run, self._search)
-                await repair_ended(await self._run(self._repair))
+                    nursery.start_soon(self._run_search, solver_idle)
+                else:
+                    self._search_ended.set()
+                await repair_ended(await self._run_repair())
         finally:
             self._running.discard(self)
 
@@ -83,6 +88,7 @@ class Engines:
         """Give the search a plan that it did not find."""
         self._search.tell(plan=best.plan, vector=best.vector, deadline=self._deadline)
         self._end_after(0)
+        self._search_delay.cancel()
 
     @property
     def awaits_search(self) -> bool:
@@ -98,6 +104,20 @@ class Engines:
             states["search"] = self._search.state
             states["hardware"] = "dead" if self._hardware_failed else self._search.state
         return states
+
+    async def _run_search(self, solver_idle: trio.Event) -> None:
+        """On two cores, a third busy process would slow a large network's first plan. The search needs that anyway."""
+        with self._search_delay:
+            await solver_idle.wait()
+        await self._run(self._search)
+        self._search_ended.set()
+
+    async def _run_repair(self) -> bool:
+        """A process that is dispensable is ended to free its memory, and started again if the search dies."""
+        with self._repairing:
+            return await self._run(self._repair)
+        await self._search_ended.wait()
+        return await self._run(self._repair)
 
     async def _run(self, worker: Worker) -> bool:
         try:
@@ -118,6 +138,8 @@ class Engines:
             self._hardware_failed = True
             self._warn_of_death("hardware", report.hardware_failure)
         await self._pass_on(report.source or worker.engine, report)
+        if report.dispensable and not self._search_ended.is_set():
+            self._repairing.cancel()
 
     def _warn_of_death(self, engine: str, cause: object) -> None:
         alone = self._search is self._repair and engine != "hardware"

@@ -90,7 +90,7 @@ class Solver:
         self._begun: float | None = None
         self._scorer: Scorer | None = None
         self._valid_start: Plan | None = None
-        self._prepared = trio.Event()
+        self._prepared, self._idle = trio.Event(), trio.Event()
 
     def stop(self, reason: Reason = "stopped") -> None:
         self._reason = self._reason or reason
@@ -132,6 +132,7 @@ class Solver:
             for message in await trio.to_thread.run_sync(warn, abandon_on_cancel=True):
                 self._warn(message)
         self._prepared.set()
+        self._idle.set()
 
     async def _solve(self) -> None:
         now = trio.current_time()
@@ -188,7 +189,7 @@ class Solver:
             self._stop_if_done()
             if options.iterations == 0 and self._state.iterations:
                 self.stop("iterations")
-        await self._engines.run(self._repair_ended)
+        await self._engines.run(self._repair_ended, self._idle)
 
     async def _repair_ended(self, done: bool) -> None:
         await trio.lowlevel.checkpoint()

@@ -3,20 +3,24 @@
 import os
 import sys
 import time
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import msgspec
 import trio
 
-from anytime.engines.messages import EngineReport, EngineSetup, SolverUpdate
+from anytime.engines.messages import NO_PROBLEM, EngineReport, EngineSetup, SolverUpdate
 from anytime.errors import AnytimeError
+from anytime.posix.channel import PIPE_BYTES
 from anytime.posix.processes import Child, fatal_signal, start_apart, working_folder
 from anytime.running.concurrency import open_plain_nursery
 
 _NOT_INHERITED = ("PYTHONWARNINGS", "PYTHONINSPECT", "PYTHONINTMAXSTRDIGITS")
+_LARGE_FILE = 2**20  # Bytes. A smaller file is read before a process could start.
+
+_started_early: dict[tuple[str, int], Child] = {}  # By program and niceness.
 
 
 class EngineFailed(AnytimeError):
@@ -26,6 +30,20 @@ class EngineFailed(AnytimeError):
 def command(engine: str) -> list[str]:
     # A fresh interpreter, not `multiprocessing`, which would run the user's script again.
     return [sys.executable, "-P", "-m", "anytime.engines", engine]
+
+
+@contextmanager
+def head_start(path: str) -> Iterator[None]:
+    """For a command that will solve this file: the `repair` engine starts and decodes it while the command reads it."""
+    key = "repair", 0
+    with suppress(OSError):  # The reader or the run will report it.
+        if os.path.isfile(path) and os.path.getsize(path) >= _LARGE_FILE:
+            _started_early[key] = trio.run(start_process, [*command("repair"), path], 0, True)
+    try:
+        yield
+    finally:
+        if (unused := _started_early.pop(key, None)) is not None:
+            trio.run(unused.end)
 
 
 class Worker:
@@ -59,6 +77,8 @@ class Worker:
         raise EngineFailed(fatal_signal(status) or (lines[-1] if lines else f"status {status or 'unknown'}"))
 
     async def _spawn(self) -> Child:
+        if (child := _started_early.pop((self._program, self._niceness), None)) is not None:
+            return child
         try:
             return await start_process(command(self._program), self._niceness, errors=True)
         except OSError as error:
@@ -75,7 +95,7 @@ class Worker:
             async with open_plain_nursery() as telling:
                 telling.start_soon(self._send, child.input)
                 line = bytearray()
-                async for chunk in child.output:
+                while chunk := await child.output.receive_some(PIPE_BYTES):
                     *ends, rest = chunk.split(b"\n")
                     for end in ends:
                         if done := not (line or end):
@@ -92,11 +112,12 @@ class Worker:
 
     async def _send(self, pipe: trio.abc.SendStream) -> None:
         with suppress(trio.BrokenResourceError):
-            await pipe.send_all(msgspec.json.encode(self._setup) + b"\n")
+            for part in (self._setup.problem, msgspec.structs.replace(self._setup, problem=NO_PROBLEM)):
+                await pipe.send_all(msgspec.json.encode(part) + b"\n")
             while True:
-                await self._fresh.wait()
                 self._fresh = trio.Event()
                 await pipe.send_all(msgspec.json.encode(self._update) + b"\n")
+                await self._fresh.wait()
 
     async def _read_stderr(self, pipe: trio.abc.ReceiveStream) -> None:
         async for chunk in pipe:

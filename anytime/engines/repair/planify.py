@@ -28,26 +28,24 @@ _VAST_SITE = 500  # Transceivers of one whole site, which slow it as much.
 def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     """The engine's process: `planify`, with its iterations reported, and with rests while it gives way."""
     network, limit = setup.network(), setup.options.iterations
+    national = _is_national(network, setup.options)
     if setup.best is not None:  # It may have been tidied under other priorities.
-        yield EngineReport(plan=tidy_plan(network, from_plan(network, setup.best)))
-    national, pause = _is_national(network, setup.options), None
-    if setup.best is None and _begins_with_sketch(network, setup.options):
-        yield EngineReport(plan=tidy_plan(network, sketch(network)))
-    if national and (setup.best is not None or network.start is None):  # A start plan may have to be mended first.
-        pause = partial(_stand_aside, inbox)
+        yield EngineReport(plan=tidy_plan(network, from_plan(network, setup.best)), dispensable=national)
+    elif _begins_with_sketch(network, setup.options):
+        yield EngineReport(plan=tidy_plan(network, sketch(network)), dispensable=national)
+    mending = setup.best is None and network.start is not None
+    pause = partial(_stand_aside, inbox) if national and not mending else None
     iterations = 0
     reported = begun = time.monotonic()
     for plan in islice(planify(network, setup.options, setup.best, pause), None if limit is None else max(limit, 1)):
         iterations += 1
         now = time.monotonic()
         if plan is not None or now - reported >= REPORT_INTERVAL:
-            yield EngineReport(iterations=iterations, plan=plan)
+            yield EngineReport(iterations=iterations, plan=plan, dispensable=national)
             iterations, reported = 0, now
         rested = now + _REST_PER_WORK * (now - begun)
         while inbox.latest.give_way and (left := rested - time.monotonic()) > 0:
             inbox.wait(left)
-        if national:
-            _stand_aside(inbox)
         begun = time.monotonic()
     yield EngineReport(iterations=iterations)
 

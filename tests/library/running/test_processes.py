@@ -1,15 +1,20 @@
 import os
 import subprocess
 import sys
+from io import BytesIO
 from pathlib import Path
 
 import psutil
 import pytest
+from msgspec.json import encode
+from msgspec.structs import replace
 
-from anytime.engines.messages import EngineSetup
+import anytime
+from anytime.engines.__main__ import read_setup
+from anytime.engines.messages import NO_PROBLEM, EngineSetup
 from anytime.options import Options
 from anytime.running import worker
-from support.problems import DEMO, WORKED_EXAMPLE
+from support.problems import DEMO, WORKED_EXAMPLE, ctr, problem, trx
 from support.programs import PATIENCE, events_until, outlives, running
 
 
@@ -76,3 +81,41 @@ async def test_an_engine_that_fails_ends_with_its_cause_whatever_pythons_exit_wo
     monkeypatch.setattr(worker, "command", lambda engine: [sys.executable, "-c", script, engine])
     with pytest.raises(worker.EngineFailed, match=r"^KeyError: 'nothing'$"):
         await worker.Worker("nothing", EngineSetup(worked, Options())).run(None)
+
+
+@pytest.mark.parametrize("change", ["none", "other problem", "damaged", "gone"])
+def test_an_engine_uses_the_file_only_if_it_holds_the_solvers_problem(worked, change):
+    path, setup = Path("problem.json"), EngineSetup(worked, Options(seed=3))
+    if change != "gone":
+        content = encode(replace(worked, name="other") if change == "other problem" else worked)
+        path.write_bytes(content[:-1] if change == "damaged" else content)
+    lines = BytesIO(b"\n".join([encode(worked), encode(replace(setup, problem=NO_PROBLEM)), b""]))
+    assert read_setup(lines, str(path)) == setup
+
+
+@pytest.mark.parametrize("used", [False, True])
+def test_a_process_with_a_head_start_serves_the_run_or_is_ended(worked, used, monkeypatch):
+    monkeypatch.setattr(worker, "_LARGE_FILE", 0)
+    before = set(psutil.Process().children())
+    with worker.head_start(str(WORKED_EXAMPLE)):
+        (child,) = set(psutil.Process().children()) - before
+        if used:
+            monkeypatch.setattr(worker, "command", lambda _: ["false"])
+            with anytime.solve(worked, method="paper", iterations=1) as run:
+                assert list(run)[-1].reason == "iterations"
+    assert not child.is_running()
+
+
+@pytest.mark.usefixtures("warm")
+def test_a_national_networks_repair_process_ends_beside_the_search_and_returns_if_that_dies():
+    cells = [trx(f"t{n}", 1, "c") for n in range(200)]
+    given = problem([ctr("c", 150), ctr("d", 150)], cells, periods=500, priorities=["safety", "reconnection"])
+    anytime.save_problem(given, "national.json")
+    with running("solve", "national.json", "--json") as process:
+        events_until(process, lambda event: event["type"] == "incumbent")
+        events_until(process, lambda event: event.get("engines", {}).get("search") == "running")
+        (search,) = psutil.Process(process.pid).children()
+        assert search.cmdline()[-1] == "search"
+        search.kill()
+        events_until(process, lambda event: event.get("iterations"))
+        process.terminate()

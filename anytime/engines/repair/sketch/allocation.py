@@ -83,13 +83,14 @@ class Sketch:
         self._roomiest: dict[tuple[int, int, int], list[tuple[float, int]]] = {}
         link[active & ~self._still_suited(link)] = NONE
         kept = np.flatnonzero(active & (link != NONE))
-        self._carried = as_loads(loads_on(network, kept, link[kept], len(self._fleet), period))
+        hosts = link[kept]
+        self._carried = as_loads(loads_on(network, kept, hosts, len(self._fleet), period))
         self._link = link.tolist()
         self._weigh_whole_sites(active)
         self.schedule.links.append(self._link)
         for c, version in enumerate(self._version):
             if not holds(version, self._carried[c]):
-                self._shed_overload(c, kept[link[kept] == c].tolist())
+                self._shed_overload(c, kept[hosts == c].tolist())
         waiting = np.flatnonzero(active & (np.array(self._link, np.int64) == NONE))
         sizes = self._scales.sizes(network.units.of_transceivers[period][waiting])
         return self._parties(waiting[np.lexsort((-sizes, last_link[waiting] == NONE))].tolist())

@@ -1,6 +1,8 @@
 """Empty the controllers whose running cost is not worth paying, by the simplest moves."""
 
 from collections import defaultdict
+from collections.abc import Iterable
+from itertools import accumulate, starmap
 
 from anytime.engines.network import NONE, Network
 from anytime.engines.repair.sketch.allocation import Sketch
@@ -28,8 +30,23 @@ class SavingSketch(Sketch):
                 members[c].append(t)
         running = [c for c in members if self._fleet[c].running_cost]
         for c in sorted(running, key=lambda c: len(members[c]) / self._fleet[c].running_cost):
-            if len(parties := list(self._parties(members[c], live_apart=False))) <= self._reconnections_left:
-                self._empty(c, parties, members)
+            if self._reconnections_left and self._may_fit_elsewhere(c, members):
+                parties = list(self._parties(members[c], live_apart=False))
+                if len(parties) <= self._reconnections_left:
+                    self._empty(c, parties, members)
+
+    def _areas_for(self, site: int, area: int) -> Iterable[int]:
+        return (not self._stays_local and self._network.sites[site].reach) or (area,)
+
+    def _may_fit_elsewhere(self, c: int, members: dict[int, list[int]]) -> bool:
+        """Whether the others have room between them. Most lack it, and moves that are taken back are slow."""
+        if self._vicinity is not None:  # A very large area has too many controllers to add up each time.
+            return True
+        sites = {trx.site: trx.area for trx in map(self._transceivers.__getitem__, members[c])}
+        areas, provider = set().union(*starmap(self._areas_for, sites.items())), self._fleet[c].provider
+        others = (other for area in areas for other in self._in_area[area, provider] if other != c and members[other])
+        rooms = accumulate(self._version[other].capacity - self._carried[other] for other in others)
+        return any(self._carried[c] <= room for room in rooms)
 
     def _empty(self, c: int, parties: list[list[int]], members: dict[int, list[int]]) -> None:
         periods, price = self._fleet[c].last - self._period + 1, self._network.reconnection_price
@@ -37,7 +54,7 @@ class SavingSketch(Sketch):
         for party in map(self._party, parties):
             trx, due = party.trx, party.free_on == c
             site = self._network.sites[trx.site]
-            areas = [trx.area] if self._stays_local or site.reach is None else site.reach
+            areas = self._areas_for(trx.site, trx.area)
             others = [
                 other
                 for area in sorted(areas, key=lambda area: (site.link_costs.get(area, 0), area != trx.area))

@@ -1,15 +1,17 @@
 """The commands that show a job as it runs: `anytime solve`, `demo` and `watch`."""
 
+import gc
 import os
 import sys
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import trio
 from msgspec import Raw
 
 from anytime.errors import InputError, bad_input
 from anytime.protocol import CriteriaList, ListCriteria, Solve, Watch
+from anytime.running.worker import head_start
 from anytime_client.cli.display.streams import write_json, write_lines, write_stderr
 from anytime_client.cli.inputs import Inputs, read_inputs
 from anytime_client.cli.outputs import Outputs, choose_outputs, given_outputs
@@ -27,6 +29,13 @@ def run_solve(arguments: Namespace) -> int:
     if arguments.criteria and arguments.server is not None:
         message = "no code is sent to a server; start it with `anytime serve --criteria FILE`, and leave this flag out"
         raise bad_input("anytime", message, place="--criteria")
+    repairs_here = arguments.server is None and "work_limit" not in arguments
+    with head_start(arguments.problem) if repairs_here else nullcontext():
+        _solve(arguments)
+    return 0
+
+
+def _solve(arguments: Namespace) -> None:
     inputs = _read(arguments)
     if arguments.server is None:  # The command's own server has the job already, and needs only its key.
         request = Solve(Raw(b"null"), key="own")
@@ -36,7 +45,6 @@ def run_solve(arguments: Namespace) -> int:
         _detach(request, arguments)
     else:
         watch_job(request, arguments, _outputs(arguments), inputs.problem, inputs)
-    return 0
 
 
 def _outputs(arguments: Namespace) -> Outputs | None:
@@ -53,6 +61,7 @@ def _outputs(arguments: Namespace) -> Outputs | None:
 
 def _read(arguments: Namespace) -> Inputs:
     """A criterion that is unknown here may be one of the server's."""
+    gc.disable()  # A problem has up to millions of objects and no cycles, so the collector need never look at them.
     try:
         return read_inputs(arguments)
     except InputError as error:
@@ -61,6 +70,9 @@ def _read(arguments: Namespace) -> Inputs:
                 address = address_of(arguments.server, ca=arguments.tls_ca)
                 return read_inputs(arguments, trio.run(ask, address, CriteriaList, ListCriteria()).criteria)
         raise
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _why_not_detach(arguments: Namespace) -> str | None:
