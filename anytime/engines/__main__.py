@@ -2,11 +2,12 @@
 
 On its channel, it reads an EngineSetup and then SolverUpdates, and writes EngineReports and then an empty line.
 It ends when the solver closes the channel or is gone, and soon after the time limit if the solver is suspended.
-FILE probably holds the problem, and is decoded while the solver is still checking it.
+FILE probably holds the problem, which is then prepared while the solver is still checking it.
 """
 
 import gc
 import os
+import re
 import sys
 import threading
 import time
@@ -19,13 +20,15 @@ from typing import BinaryIO, NoReturn
 
 import msgspec
 
-from anytime.engines.messages import EngineSetup, SolverUpdate
+from anytime.engines.messages import EngineSetup, SolverUpdate, built_ahead
 from anytime.errors import InputError
-from anytime.model.problem import AnyProblem
+from anytime.model.problem import AnyProblem, long_lived
+from anytime.options import Options
 from anytime.posix.channel import open_channel
 
 _MODULES = {"repair": "repair.planify", "search": "search_process", "repeatable": "repeatable"}
 _LOOK_SECONDS = 0.2
+_VAST_NUMBER = re.compile(rb"E(?<=\dE)[-+]\d\d")  # As a whole number, one with such an exponent could fill the memory.
 
 
 class Listener:
@@ -49,7 +52,8 @@ class Listener:
 
     def _listen(self, lines: BinaryIO, path: str | None) -> None:
         try:
-            self.setups.put(read_setup(lines, path))
+            with long_lived():
+                self.setups.put(read_setup(lines, path))
             for line in lines:
                 self.latest = msgspec.json.decode(line, type=SolverUpdate)
                 self._fresh.set()
@@ -60,12 +64,15 @@ class Listener:
 def read_setup(lines: BinaryIO, path: str | None) -> EngineSetup:
     """The problem in the file is used only if it is the solver's, byte for byte."""
     problem, expected = None, None
-    with suppress(OSError, ValueError, ArithmeticError, RecursionError):
-        if path is not None:
+    if path is not None:
+        with suppress(Exception):  # Nobody has checked the file yet. The solver reports what is wrong with it.
             problem = msgspec.json.decode(Path(path).read_bytes(), type=AnyProblem)
             expected = msgspec.json.encode(problem) + b"\n"
+            if not _VAST_NUMBER.search(expected):
+                built_ahead.append(EngineSetup(problem, Options()).network())
     if (line := lines.readline()) != expected:
-        del problem  # This frees its memory for the right one.
+        built_ahead.clear()
+        del problem  # This frees their memory for the right one.
         problem = msgspec.json.decode(line, type=AnyProblem)
     return msgspec.structs.replace(msgspec.json.decode(lines.readline(), type=EngineSetup), problem=problem)
 

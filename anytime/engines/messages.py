@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 REPORT_INTERVAL = 0.1
 NO_PROBLEM = Problem(periods=1, sites=[], transceivers=[])
 
+built_ahead: list["Network"] = []  # The network of an engine's problem, if it was built before the setup came.
+
 
 class EngineSetup(Struct, frozen=True):
     """The solver's first two lines: the problem, and then all this with `NO_PROBLEM` in its place."""
@@ -28,7 +30,11 @@ class EngineSetup(Struct, frozen=True):
     def network(self) -> "Network":
         from anytime.engines.network import Network  # Only here, so that the solver starts without NumPy.
 
-        return Network(self.problem, unpacked(self.criteria), self.options.start)
+        criteria = unpacked(self.criteria)
+        if built_ahead and not criteria and self.options.start is None:
+            return built_ahead.pop()
+        built_ahead.clear()
+        return Network(self.problem, criteria, self.options.start)
 
 
 class SolverUpdate(Struct, frozen=True):

@@ -14,7 +14,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from msgspec import Struct
+from msgspec import UNSET, Struct
+from msgspec.structs import force_setattr
 
 from anytime.engines.loads import Array, Load, LoadUnits, series_of, spread
 from anytime.model.criteria import criteria_in
@@ -192,6 +193,12 @@ class Network:
             if a != b and row.handovers:
                 handovers[a][b] = handovers[b][a] = handovers[a].get(b, 0) + row.handovers
         return handovers
+
+    def drop_forecasts(self) -> None:
+        """Free the problem's own loads, which are most of its memory. No plan can be scored against it after this."""
+        if not self.criteria:  # A user's criterion may read them.
+            for record in (*self.problem.transceivers, *self.problem.sites):
+                force_setattr(record, "load", UNSET)
 
     def ranks(self, criterion: str) -> bool:
         """Whether this built-in criterion is on a level."""

@@ -24,6 +24,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
         yield EngineReport(compiled=share)
     yield EngineReport()
     network = setup.network()
+    network.drop_forecasts()
     while (adopted := inbox.latest).plan is None:
         inbox.wait()
     shared = SharedPlan(network, from_plan(network, adopted.plan))

@@ -30,7 +30,7 @@ class Upgrade(Struct, frozen=True):
     period: int
 
 
-class Connection(Struct, frozen=True, omit_defaults=True):
+class Connection(Struct, frozen=True, omit_defaults=True, gc=False):
     """A change of controller; None disconnects. `previous` is the last one it had, if it ever had one."""
 
     transceiver: str

@@ -1,7 +1,9 @@
 """A planning problem, as its file describes it. `docs/model.md` gives the meaning of each field."""
 
+import gc
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Annotated, TypeVar
 
@@ -186,6 +188,20 @@ AnyProblem = Problem | ProblemV2  # For a decoder, which goes by the format.
 def is_large(problem: Problem) -> bool:
     """Whether a pass over every transceiver and period in plain Python takes long enough to be felt."""
     return len(problem.transceivers) * problem.periods >= LARGE
+
+
+@contextmanager
+def long_lived() -> Iterator[None]:
+    """Read a problem, which may have millions of objects and has no cycles, out of the garbage collector's sight.
+
+    This affects the whole process, so it is only for one that is ours.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def is_whole(problem: Problem, site: Site) -> bool:

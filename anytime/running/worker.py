@@ -34,7 +34,7 @@ def command(engine: str) -> list[str]:
 
 @contextmanager
 def head_start(path: str) -> Iterator[None]:
-    """For a command that will solve this file: the `repair` engine starts and decodes it while the command reads it."""
+    """For a command that will solve this file: the `repair` engine starts to work on it while the command reads it."""
     key = "repair", 0
     with suppress(OSError):  # The reader or the run will report it.
         if os.path.isfile(path) and os.path.getsize(path) >= _LARGE_FILE:

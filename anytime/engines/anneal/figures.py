@@ -26,7 +26,7 @@ class Figures:
     """Arrays are by transceiver and period, or by site."""
 
     def __init__(self, network: Network) -> None:
-        self.network, self.columns, self.domain = network, network.columns, Domain(network)
+        self.network, self.columns, self.domain = network, network.columns, Domain.of(network)
         self.ties = Ties(network)
         # Of equal plans, that nearest to the start plan is best. Then the criteria that the user left out decide,
         # which keeps pointless work out of the plan.

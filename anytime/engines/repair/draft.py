@@ -30,7 +30,7 @@ class Draft:
 
     def __init__(self, network: Network, fleet: Sequence[IndexedController] | None = None) -> None:
         self.network = network
-        self.transceivers, self.domain = network.transceivers, Domain(network)
+        self.transceivers, self.domain = network.transceivers, Domain.of(network)
         self.schedule = Schedule.today(network)
         if fleet is not None:
             self.schedule = Schedule(list(fleet), [[] for _ in fleet], self.schedule.links)

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 import anytime
 from anytime.engines.__main__ import read_setup
-from anytime.engines.messages import NO_PROBLEM, EngineSetup
+from anytime.engines.messages import NO_PROBLEM, EngineSetup, built_ahead
 from anytime.options import Options
 from anytime.running import worker
 from support.problems import DEMO, WORKED_EXAMPLE, ctr, problem, trx
@@ -90,7 +90,16 @@ def test_an_engine_uses_the_file_only_if_it_holds_the_solvers_problem(worked, ch
         content = encode(replace(worked, name="other") if change == "other problem" else worked)
         path.write_bytes(content[:-1] if change == "damaged" else content)
     lines = BytesIO(b"\n".join([encode(worked), encode(replace(setup, problem=NO_PROBLEM)), b""]))
-    assert read_setup(lines, str(path)) == setup
+    read = read_setup(lines, str(path))
+    assert (read, len(built_ahead)) == (setup, change == "none")
+    assert read.network().problem is read.problem
+    assert not built_ahead
+
+
+def test_a_network_that_was_built_ahead_is_not_used_with_a_start_plan(worked):
+    built_ahead.append(EngineSetup(worked, Options()).network())
+    assert EngineSetup(worked, Options(start=anytime.Plan([], [], []))).network().start is not None
+    assert not built_ahead
 
 
 @pytest.mark.parametrize("used", [False, True])

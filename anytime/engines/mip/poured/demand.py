@@ -39,7 +39,7 @@ class Demands:
     """Rounds loads and capacities down to one unit a resource. Whatever fits a controller then fits it here too."""
 
     def __init__(self, network: Network) -> None:
-        self.network, self.domain = network, Domain(network)
+        self.network, self.domain = network, Domain.of(network)
         self.members, self.controllers = network.groups, network.controllers_of  # By group.
         self.resources = range(len(network.units.resources))
         self.has_cost = network.ranks("cost")

@@ -1,6 +1,5 @@
 """The commands that show a job as it runs: `anytime solve`, `demo` and `watch`."""
 
-import gc
 import os
 import sys
 from argparse import Namespace
@@ -10,6 +9,7 @@ import trio
 from msgspec import Raw
 
 from anytime.errors import InputError, bad_input
+from anytime.model.problem import long_lived
 from anytime.protocol import CriteriaList, ListCriteria, Solve, Watch
 from anytime.running.worker import head_start
 from anytime_client.cli.display.streams import write_json, write_lines, write_stderr
@@ -22,6 +22,8 @@ from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower, solve_request
 from anytime_client.remote.settings import DEFAULT_URL
 
+_SWITCH_INTERVAL = 0.0005  # Seconds that each step of passing on a plan may wait for a thread that is busy in Python.
+
 
 def run_solve(arguments: Namespace) -> int:
     if arguments.detach and (message := _why_not_detach(arguments)):
@@ -29,6 +31,7 @@ def run_solve(arguments: Namespace) -> int:
     if arguments.criteria and arguments.server is not None:
         message = "no code is sent to a server; start it with `anytime serve --criteria FILE`, and leave this flag out"
         raise bad_input("anytime", message, place="--criteria")
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     repairs_here = arguments.server is None and "work_limit" not in arguments
     with head_start(arguments.problem) if repairs_here else nullcontext():
         _solve(arguments)
@@ -36,7 +39,8 @@ def run_solve(arguments: Namespace) -> int:
 
 
 def _solve(arguments: Namespace) -> None:
-    inputs = _read(arguments)
+    with long_lived():
+        inputs = _read(arguments)
     if arguments.server is None:  # The command's own server has the job already, and needs only its key.
         request = Solve(Raw(b"null"), key="own")
     else:
@@ -61,7 +65,6 @@ def _outputs(arguments: Namespace) -> Outputs | None:
 
 def _read(arguments: Namespace) -> Inputs:
     """A criterion that is unknown here may be one of the server's."""
-    gc.disable()  # A problem has up to millions of objects and no cycles, so the collector need never look at them.
     try:
         return read_inputs(arguments)
     except InputError as error:
@@ -70,9 +73,6 @@ def _read(arguments: Namespace) -> Inputs:
                 address = address_of(arguments.server, ca=arguments.tls_ca)
                 return read_inputs(arguments, trio.run(ask, address, CriteriaList, ListCriteria()).criteria)
         raise
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _why_not_detach(arguments: Namespace) -> str | None:
