@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from anytime.analysis.warnings import fullest
 from anytime.analysis.warnings.service import ServiceWarnings, service_warnings
@@ -13,7 +13,7 @@ from anytime.events import ControllerLoad, Spending
 from anytime.model.capacity import fullest_use
 from anytime.model.custom_criteria import Criterion
 from anytime.model.money import Money, emptied, money_by_period, switch_offs
-from anytime.model.plan import Plan
+from anytime.model.plan import Connection, Plan
 from anytime.model.problem import Problem, is_large
 from anytime.model.replay import Replay
 from anytime.model.score import score
@@ -67,10 +67,12 @@ class BulkScorer:
         self._problem, self._arrays = problem, ProblemArrays(problem)
         self._service = ServiceWarnings(problem, rules := self._arrays.rules)
         self._whole_sites = {t.id: t.site for t in problem.transceivers if t.site in rules.whole}
+        self._ids: dict[str | None, Any] = {}
 
     def score(self, plan: Plan) -> ScoredPlan:
         from anytime.model.recount import Recount
 
+        plan = self._with_shared_ids(plan)
         recount, rows, whole = Recount(self._arrays, plan), self._problem.transceivers, self._whole_sites
         return ScoredPlan(
             replace(plan, violations=recount.violations),
@@ -83,6 +85,14 @@ class BulkScorer:
             _spending(recount.money),
             {off.controller.id: off.period for off in emptied(self._problem, recount.controllers, recount.last_uses)},
             {name: whole[name] for change in plan.connections if (name := change.transceiver) in whole},
+        )
+
+    def _with_shared_ids(self, plan: Plan) -> Plan:
+        """A run keeps many plans, and their own copies of the ids would be most of their memory."""
+        shared = self._ids.setdefault
+        rows = map(astuple, plan.connections)
+        return replace(
+            plan, connections=[Connection(shared(t, t), p, shared(c, c), shared(b, b)) for t, p, c, b in rows]
         )
 
     def _fullest(self, recount: "Recount") -> list[ControllerLoad]:

@@ -17,6 +17,7 @@ from anytime.engines.network import NONE, Group, IndexedController, IndexedTrans
 from anytime.engines.repair.sketch.districts import district_of_areas
 from anytime.engines.repair.sketch.vicinity import Vicinity
 from anytime.engines.repair.stakes import Stakes
+from anytime.engines.rows import Rows
 from anytime.engines.schedule import Schedule
 
 _KEPT_FOR_RELEASES = 0.15
@@ -88,9 +89,10 @@ class Sketch:
         self._link = link.tolist()
         self._weigh_whole_sites(active)
         self.schedule.links.append(self._link)
+        members = Rows(hosts, len(self._fleet))
         for c, version in enumerate(self._version):
             if not holds(version, self._carried[c]):
-                self._shed_overload(c, kept[hosts == c].tolist())
+                self._shed_overload(c, kept[members[c]].tolist())
         waiting = np.flatnonzero(active & (np.array(self._link, np.int64) == NONE))
         sizes = self._scales.sizes(network.units.of_transceivers[period][waiting])
         return self._parties(waiting[np.lexsort((-sizes, last_link[waiting] == NONE))].tolist())
