@@ -98,6 +98,10 @@ class Agenda:
             suitable = {
                 "anneal": self._levels[level] != ["purchase"],
                 "kick": ranked,
+                "restart": ranked
+                and place < 2
+                and self._regions.size <= parameters.SMALL
+                and self._fruitful(level) < 0.6,
                 "spread": level in self._shared_out(),
                 "propose": ranked and not below_graded and any(is_bounded(network, n) for n in self._levels[level]),
             }
@@ -108,14 +112,19 @@ class Agenda:
         others = (record.seconds_a_call for each, record in self._records.items() if each.operator == task.operator)
         return self._records[task].seconds_a_call or max(others) or parameters.FIRST_SECONDS[task.operator]
 
+    def _fruitful(self, level: int) -> float:
+        """The share of its time that a level had had when it last gained."""
+        return (self._spent_by_last_gain[level] + 1) / (self._spent[level] + 1)
+
     def _patience(self, level: int) -> float:
         """The least time for the first open level, beside all the others. It falls while the level does not."""
-        fruitful = (self._spent_by_last_gain[level] + 1) / (self._spent[level] + 1)
         least, most = parameters.FIRST_LEVEL_SHARES
-        return max(most * fruitful**3, least if self._regions.size > parameters.LARGE else most / 2)
+        return max(most * self._fruitful(level) ** 3, least if self._regions.size > parameters.LARGE else most / 2)
 
     def _hope(self, task: Task, place: int) -> float:
         """The share of the time that a task gets whatever it has gained."""
+        if task.operator == "restart":
+            return parameters.RESTART_SHARE * (1 - self._fruitful(task.level)) * parameters.LEAST_SHARE_FALL**place
         fits = place < 2 and task.operator == "propose" and not {*HARDWARE, "cost"}.isdisjoint(self._levels[task.level])
         hope = parameters.LEAST_SHARE * (parameters.HARDWARE_SHARES if fits else 1)
         return (

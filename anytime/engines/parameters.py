@@ -13,7 +13,7 @@ COMPACTNESS = 1.5  # A region grows along a tie with a chance that rises as this
 REVISIT = 0.15  # and falls by this factor for each visit that the zone is ahead by.
 VICINITY = 6  # The zones in which a first plan looks for room, where an area has many.
 CHEAP_LINKS = 4  # The areas that a site without a reach is tied to.
-SIZES = {"tend": (200, 400), "anneal": (40, 500), "kick": (40, 400), "propose": (130, 800)}
+SIZES = {"tend": (200, 400), "anneal": (40, 500), "kick": (40, 400), "propose": (130, 800), "restart": (150, 700)}
 SIZE_GROWTH = 2.5  # The larger of those sizes open up by this factor, each time that the work has covered the network.
 SMALL, LARGE = 1000, 10_000  # Networks. On a small one, regions may be of any size from the start.
 WIDE = 4000, 7000  # The size for the first pass and for `spread`, if any area can lend room to any other.
@@ -26,6 +26,7 @@ SPARES = 2  # Of each model in each zone.
 NEWCOMER_DRAWS = 3  # A transceiver with no controller today is free to go anywhere, so it is drawn more often.
 RIVAL_DRAWS = 12  # The same, for one that opens while others go without a controller.
 MOST_SIBLINGS = 16  # A larger whole site is one mover even where room is short.
+TOGETHER, UNSAFE_TOGETHER = 0.8, 0.6  # The share of them in which a site that is costly to split moves as one.
 LEAST_MOVERS = 50  # A smaller subproblem gets the moves of one of this size.
 
 # The scheduler.
@@ -35,15 +36,21 @@ LATER_PASS, SPREAD_PASS = 0.25, 0.7  # The most, of the time that is left.
 LONGEST_CALL = 0.45  # Of such a pass. A call that overruns the time limit is lost, and its time is only a guess.
 EFFORTS_A_SECOND = {"spread": 10_000}  # A guess at the movers that an operator takes through an effort of 1,
 OTHER_EFFORTS_A_SECOND = 5000  # and the same for the others.
-EFFORTS, FIRST_EFFORT = (0.25, 24.0), 1.5  # The least and the most; and that of the first pass.
-SPREAD_EFFORTS = 14.0, 4.0  # Of its first visit: for service, and for locality.
+EFFORTS, FIRST_EFFORT = (0.25, 100.0), 1.5  # The least and the most; and that of the first pass.
+SPREAD_EFFORTS, MOST_SPREAD = (14.0, 4.0), 72.0  # Of its first visit, for service and for locality; and of any.
 LUCK, GRADED_LUCK = (-1.5, 0.5), (-0.5, 1.5)  # Each effort is multiplied by 2 to a power between these.
 LEVEL_DISCOUNT = 0.12  # What a gain of one per cent is worth, beside the same on the open level above.
 LEAST_SHARE, FIRST_SHARE = 0.03, 1.0  # Of the time, for each operator on the first open level; and while it is new.
 LEAST_SHARE_FALL = 0.5  # With each open level further down.
 HARDWARE_SHARES = 5  # Times that least share, for proposals on one of the first two that counts hardware or money.
 FIRST_LEVEL_SHARES = 0.1, 0.8  # What the first open level gets at least, beside all the others together.
-FIRST_SECONDS = {"anneal": 0.05, "kick": 0.05, "spread": 0.1, "propose": 0.1}  # A guess at a first call's time.
+FIRST_SECONDS = {
+    "anneal": 0.05,
+    "kick": 0.05,
+    "spread": 0.1,
+    "propose": 0.1,
+    "restart": 1.0,
+}  # A guess at a first call's time.
 MEMORY = 0.3  # The part of its time so far by which an operator is judged on a level.
 LIMIT_SHARES = 3  # A region may use this many times its even share of what is left of each limit.
 TRADES = 0.15  # The share of the regions that try other limits, where those bind.
@@ -52,6 +59,9 @@ POOL_SIZE, POOL_SECONDS = 24, 0.2  # The results that the pool keeps, and its ti
 # The descent.
 NEXT_EFFORT, LOWER_EFFORT = 0.5, 0.15  # Shares of the effort, for the next level that is violated and for the others.
 PASSING_EFFORT = 0.04  # The same for all of them, after a `spread` for service.
+RESTART_SHARE = 2.0  # Of the time, at most, on one of the first two open levels once that has long gained nothing.
+RESTART_KICKS, RESTART_ROUNDS, RESTART_EFFORT = (1, 3), 14, 0.25  # To begin with; then stages, each with this share.
+TIE_ROUNDS, TIE_EFFORT = 14, 35.0  # Before a small plan is sent. The effort is shared among its movers.
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
 HARDWARE_PRICE = 60.0  # Of one piece too many. It is easily filled, and then hard to do without.
 TRANSFERS_PER_REFIT = 24
@@ -105,6 +115,7 @@ MENDING = Recipe(first_price=(10.0, 10.0), overload_fee=0.3, routes=0.5, cooling
 # Proposals of hardware.
 PROPOSAL_GAP, ROUGH_GAP = 0.02, 0.05  # How near to the best a hasty proposal must come, and a rough one.
 PROPOSAL_SECONDS = 1.0  # For each solve.
+FITTING_EFFORTS = 15_000  # The movers that a walk takes through an effort of 1, in a second.
 PROPOSAL_SPARES = 3
 MANY_ABSENCES = 40  # From here on, transceivers are counted in fractions: it is much quicker, and near enough.
 

@@ -34,6 +34,7 @@ def run(setup: EngineSetup, _: Inbox) -> Iterator[EngineReport]:
                 clock.spend(_IDLE_SECONDS)
             better, bound = None, scheduler.prover.bound
             if shared.vector < offered and (clock.now() >= min(due, limit) or shared.vector == bound):
+                scheduler.break_ties(rng)
                 offered, better = shared.vector, shared.plan()
                 due = clock.now() + _PAUSE_PER_CONNECTION * len(network.transceivers) * network.periods
             failure = scheduler.hardware_failure

@@ -26,7 +26,7 @@ from anytime.engines.subproblem import Subproblem
 from anytime.model.priorities import ABSENCES, SERVICE
 
 PROOFS = "relax", "parts", "exact"
-OPERATORS = "tend", "anneal", "kick", "spread", "propose", "recombine", *PROOFS
+OPERATORS = "tend", "anneal", "kick", "restart", "spread", "propose", "recombine", *PROOFS
 
 
 class Scheduler:
@@ -35,7 +35,7 @@ class Scheduler:
     def __init__(self, shared: SharedPlan, workers: int, seconds: float | None, off: Collection[str] = ()) -> None:
         self.shared, self._workers, self._off = shared, workers, set(off)
         self.statistics: dict[str, Statistics] = defaultdict(Statistics)
-        self.moves = 0
+        self.moves, self._levels = 0, shared.figures.objective.levels
         self.hardware_failure: str | None = None
         self._begun, self._seconds = clock.now(), seconds
         demands = Demands(shared.network)
@@ -46,10 +46,11 @@ class Scheduler:
             "tend": annealing.tend,
             "anneal": Descent.run,
             "kick": annealing.kick,
+            "restart": annealing.restart,
             "spread": annealing.spread,
             "propose": Proposer(demands, shared.zones),
         }
-        self._proofs_due, self._proof_seconds = dict.fromkeys(PROOFS, 0.0), 0.0
+        self._proofs_due = dict.fromkeys(PROOFS, 0.0)
         # By operator: the movers that it has taken through an effort of 1, and the seconds of that. At first a guess.
         self._efforts = {
             name: parameters.EFFORTS_A_SECOND.get(name, parameters.OTHER_EFFORTS_A_SECOND) / 2 for name in OPERATORS
@@ -70,6 +71,19 @@ class Scheduler:
             claim = self._claim(task, rng)
         self._work(task, claim, rng)
         return True
+
+    def break_ties(self, rng: Random) -> None:
+        """For a plan that is about to be sent. No other of the same vector will follow it, so it is the last chance.
+
+        A large plan is sent with what the operators have done about its ties.
+        """
+        shared, level = self.shared, len(self.shared.vector)
+        if self._regions.size <= parameters.SMALL and any(shared.rank[1 + level :]):
+            subproblem, spare = shared.subproblem(list(range(len(shared.zones))), 0, shared.figures.ties.costly & False)
+            subproblem.limit(subproblem.state.quotas["used"] + spare)
+            effort = parameters.TIE_EFFORT / max(self._regions.size, parameters.LEAST_MOVERS)
+            annealing.break_ties(Descent(subproblem, self._agenda.scales, effort, rng), level)
+            shared.merge(subproblem.patch(), shared.source)
 
     def _claim(self, task: Task, rng: Random) -> Claim:
         wide, regions = self._agenda.is_wide(task), self._regions
@@ -111,11 +125,13 @@ class Scheduler:
         if task.operator == "propose":
             short_of_room = not ABSENCES.isdisjoint(self.shared.network.levels[task.level])
             spares = max(parameters.PROPOSAL_SPARES, short_of_room * parameters.MANY_ABSENCES // len(claim.region))
-        subproblem, spare = self.shared.subproblem(claim.region, spares)
+        ties, draw = self.shared.figures.ties, rng.random()
+        unsafe_too = draw < parameters.UNSAFE_TOGETHER and "safety" not in self._levels[task.level]
+        together = ties.costly & (~ties.unsafe | unsafe_too) & (draw < parameters.TOGETHER)
+        subproblem, spare = self.shared.subproblem(claim.region, spares, together)
         allowances, in_pass = self._allowances, task.operator in ("tend", "spread")
-        share = (
-            0 if self._even else claim.share * (1 if in_pass else parameters.LIMIT_SHARES)
-        )  # They need what is spare.
+        # The regions that are at work with an even share of the limits need all that is spare.
+        share = 0 if self._even else claim.share * (1 if in_pass else parameters.LIMIT_SHARES)
         limits = allowances.safe(subproblem.state.quotas["used"], spare, share, rng)
         trades = "recombine" not in self._off and claim.size < self._regions.size
         if in_pass:
@@ -138,7 +154,7 @@ class Scheduler:
             wanted, seconds = parameters.FIRST_EFFORT, parameters.FIRST_PASS * horizon
         elif task.operator == "spread":  # It starts hot, so it beats the last visit only by taking longer, or by luck.
             first = parameters.SPREAD_EFFORTS[task.level >= len(SERVICE)]
-            wanted = min(first * (1 + claim.visits), 3 * most) * 2 ** rng.uniform(-0.3, 0.5)
+            wanted = min(first * (1 + claim.visits), parameters.MOST_SPREAD) * 2 ** rng.uniform(-0.3, 0.5)
             seconds = parameters.SPREAD_PASS * left
         else:
             wanted, seconds = min(1 + self._regions.laps / 2, most), parameters.LATER_PASS * left
@@ -165,7 +181,8 @@ class Scheduler:
         """One thread at a time works on the bounds, and then leaves each way for as long as the prover says."""
         works = {"relax": self.prover.relax, "parts": self.prover.prove_parts, "exact": self.prover.solve_exactly}
         due = [name for name, time in self._proofs_due.items() if time <= clock.now() and name not in self._off]
-        if self._workers == 1 and self._proof_seconds > parameters.LONE_PROOFS * (clock.now() - self._begun):
+        so_far = sum(each.seconds for name, each in list(self.statistics.items()) if name in PROOFS)
+        if self._workers == 1 and so_far > parameters.LONE_PROOFS * (clock.now() - self._begun):
             return False
         if not due or not self._proving.acquire(blocking=False):
             return False
@@ -176,7 +193,6 @@ class Scheduler:
         rest = max(rest, parameters.LARGE_REST * large)
         self._proofs_due[name] = clock.now() + max(rest * spent, parameters.PROOF_PAUSE)
         self.statistics[name].note(spent, self.prover.take_gains())
-        self._proof_seconds += spent
         self._proving.release()
         return True
 

@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Iterator
+from random import Random
 
 from anytime.engines.anneal.compiling import warming
 from anytime.engines.messages import REPORT_INTERVAL, EngineReport, EngineSetup, Inbox
@@ -31,7 +32,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     offered, reported_moves, due = shared.vector, 0, 0.0  # Before any thread can improve on it.
     seconds = None if adopted.deadline is None else max(adopted.deadline - time.time(), REPORT_INTERVAL)
     search = Search(shared, setup.options.workers or 1, seconds, setup.options.seed)
-    scheduler = search.scheduler
+    scheduler, rng = search.scheduler, Random(setup.options.seed)
     while search.errors.empty():
         update = inbox.latest
         search.cores = update.cores or search.cores
@@ -41,6 +42,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
         plan, source, moves = None, None, scheduler.moves
         shared.improved.clear()
         if shared.vector != offered and time.monotonic() >= due:
+            scheduler.break_ties(rng)
             offered, source, begun, used = shared.vector, shared.source, time.monotonic(), time.thread_time()
             plan = shared.plan()
             due = time.monotonic() + _pause(time.monotonic() - begun, time.thread_time() - used, update.deadline)

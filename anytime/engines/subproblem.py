@@ -43,11 +43,15 @@ class Subproblem:
         region: Region,
         members: Array,
         controllers: dict[int, IndexedController],
+        together: Array,
     ) -> None:
-        """`members` are the region's transceivers, and `controllers` are by key."""
+        """`members` are the region's transceivers, and `controllers` are by key.
+
+        `together` says by site whether to move it as one, though it need not stay whole.
+        """
         self.figures, self.region, self.fleet = figures, region, list(controllers.values())
         keys, routes = np.fromiter(controllers, np.int64), whole.plans[PRESENT, : len(whole.movers)]
-        self.movers = movers = _movers(figures, counter, routes, members)
+        self.movers = movers = _movers(figures, counter, routes, members, together)
         self.own = np.arange(1, len(keys) + 1)
         foreign = np.setdiff1d(routes[movers.leaders], [NOWHERE, *keys])
         lives = whole.plans[PRESENT, len(routes) + keys]
@@ -104,6 +108,10 @@ class Subproblem:
         self.given_rank = self.rank()
         keep(s)
 
+    def forget(self, level: int) -> None:
+        """Let the next valid plan that is as good above this level be kept, even if it is far worse on it."""
+        self.state.kept_rank[1 + level] += self.state.kept_rank[1 + level] + 1
+
     def set_lives(self, controllers: Array | list[int], lives: Array | int) -> None:
         s = self.state
         s.plans[TRIAL] = s.plans[PRESENT]
@@ -136,7 +144,7 @@ class Subproblem:
         return Patch(np.concatenate([members, len(self.figures.active) + keys[self.own]]), new, old)
 
 
-def _movers(figures: Figures, counter: SubjectCounter, routes: Array, members: Array) -> Movers:
+def _movers(figures: Figures, counter: SubjectCounter, routes: Array, members: Array, together: Array) -> Movers:
     """A site's transceivers of one provider are free together, where a rule or a criterion ties them."""
     columns, providers = figures.columns, figures.columns.provider.max(initial=0) + 1
     sites = distinct(columns.site[members])
@@ -152,10 +160,12 @@ def _movers(figures: Figures, counter: SubjectCounter, routes: Array, members: A
         *counter.fellows(free),
     ]
     ghosts = np.setdiff1d(distinct(np.concatenate(fellows)), free, assume_unique=True)
-    if not figures.network.whole_sites or figures.network.criteria:  # A user's criterion reads single transceivers.
+    as_one = (columns.whole_site[free] != NONE) | together[columns.site[free]]
+    if not as_one.any() or figures.network.criteria:  # A user's criterion reads single transceivers.
         return Movers.single(free, ghosts)
-    kinds = np.where(_short_of_room(figures, routes, free), NONE, 2 * figures.domain.kinds[free] + figures.pinned[free])
-    return Movers.bundled(columns, free, ghosts, routes, kinds)
+    as_one &= ~_short_of_room(figures, routes, free)
+    kinds = np.where(as_one, 2 * figures.domain.kinds[free] + figures.pinned[free], NONE)
+    return Movers.bundled(columns, free, ghosts, [routes, figures.approved], kinds)
 
 
 def _short_of_room(figures: Figures, routes: Array, free: Array) -> Array:

@@ -13,10 +13,11 @@ class Ties:
     def __init__(self, network: Network) -> None:
         columns = network.columns
         self.site_members = Rows(columns.site, len(network.sites))
-        # These three are by site. One is `tied` if a rule or a criterion reads its transceivers together.
+        # These four are by site. One is `tied` if a rule or a criterion reads its transceivers together.
         self.unsafe = np.array([not site.safe for site in network.problem.sites], np.bool_)
         self.loaded = np.array([site.loads is not None for site in network.sites], np.bool_)
-        self.tied: Array = self.unsafe | self.loaded | np.array([bool(s.link_costs) for s in network.sites], np.bool_)
+        self.costly: Array = self.loaded | np.array([bool(s.link_costs) for s in network.sites], np.bool_)  # To split.
+        self.tied: Array = self.unsafe | self.costly
         self.tied[columns.site[columns.whole_site != NONE]] = True
         index, rows = network.transceiver_index, network.problem.neighbours
         a, b = whole_numbers([index[row.a] for row in rows]), whole_numbers([index[row.b] for row in rows])

@@ -56,9 +56,11 @@ def scored(shared):
     return vector(shared.network.problem, shared.plan())
 
 
-def descent_in(shared, region=None, rng=None, spares=2, effort=2):
+def descent_in(shared, region=None, rng=None, spares=2, effort=2, together=False):
     """On a subproblem that may use all that the plan leaves of the limits."""
-    subproblem, spare = shared.subproblem(region or list(range(len(shared.zones))), spares)
+    subproblem, spare = shared.subproblem(
+        region or list(range(len(shared.zones))), spares, shared.figures.ties.costly & together
+    )
     subproblem.limit(subproblem.state.quotas["used"] + spare)
     return Descent(subproblem, scales_of(shared.figures), effort, rng or Random(0))
 
@@ -86,7 +88,7 @@ def audit(network, rng, plant=lambda state: None, **context):
     """
     shared, checked = shared_plan_of(network, **context), 0
     for n in range(8 * bool(len(shared.zones))):
-        descent = descent_in(shared, some_region(shared, rng), rng, effort=0.8)
+        descent = descent_in(shared, some_region(shared, rng), rng, effort=0.8, together=n % 3 == 0)
         subproblem, level = descent.subproblem, n % len(descent.levels)
         s, before = subproblem.state, (counts_of(shared, subproblem.state), counts_of(shared, shared._state))
         plant(s)

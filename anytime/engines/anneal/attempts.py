@@ -97,12 +97,19 @@ def _attempt_if_allowed(s: State, t: int, other: int, ceiling: float) -> bool:
     return attempt(s, ceiling)
 
 
+@inlined
+def _defies_estimate(s: State, t: int, period: int) -> bool:
+    """The estimate knows nothing of siblings, or of the load that a split site may take off a controller."""
+    mover = s.movers[t]
+    return bool(mover.siblings or (mover.site_load != NONE and s.families[mover.site, period].hosts > 1))
+
+
 @kernel
 def attempt_routes(s: State, t: int, other: int, first: int, last: int) -> bool:
     """As `attempt`, for new routes of one or two movers that differ only within these periods."""
     s.walk.moves += 1
     ceiling = draw_ceiling(s)
-    if not (s.movers[t].siblings or (other != NONE and s.movers[other].siblings)):
+    if not (_defies_estimate(s, t, last) or (other != NONE and _defies_estimate(s, other, last))):
         guess = estimate.of_loads(s, t, other, first, last) + estimate.of_routes(s, t, other) - s.walk.stake
         if len(s.borders) and s.slopes[HANDOVER].up + s.slopes[HANDOVER].down > 0:
             guess += estimate.of_borders(s, t, other, first, last)

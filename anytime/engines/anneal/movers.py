@@ -1,7 +1,8 @@
 """What the search moves as one: a transceiver, or those of a whole site that have the same history.
 
 A whole site is then usually one mover. It is several if its transceivers open at different times, are apart today, or
-may have to be served in part. Those are *siblings*: a move takes them along.
+may have to be served in part. Those are *siblings*: a move takes them along. A subproblem may treat a site that
+need not stay whole in the same way: its own load and its link are freed only when its last transceiver leaves.
 """
 
 import numpy as np
@@ -29,19 +30,22 @@ class Movers:
         return cls(np.concatenate([free, ghosts]), np.arange(len(free) + len(ghosts)), len(free))
 
     @classmethod
-    def bundled(cls, columns: Columns, free: Array, ghosts: Array, routes: Array, kinds: Array) -> "Movers":
-        """`routes` is by transceiver and period. Only free transceivers of the same kind, not NONE, become one."""
-        keys = np.array([columns.whole_site[free], columns.first[free], columns.today[free], kinds])
+    def bundled(cls, columns: Columns, free: Array, ghosts: Array, histories: list[Array], kinds: Array) -> "Movers":
+        """The free transceivers of a site become one if they are of the same kind, not NONE, and agree in `histories`.
+
+        Each of those is by transceiver and period.
+        """
+        keys = np.array([columns.site[free], columns.first[free], columns.today[free], kinds])
         order = np.lexsort(
             (-columns.last[free], *keys)
         )  # Those that start alike are together, the last to close ahead.
         free, keys = free[order], keys[:, order]
-        left, leader = np.flatnonzero((keys[0] != NONE) & (keys[3] != NONE)), np.arange(len(free))
+        left, leader = np.flatnonzero(keys[3] != NONE), np.arange(len(free))
         while len(left):  # The first of each key leads those that have its route, and the others try again.
             ahead = np.diff(keys[:, left], prepend=NONE).any(axis=0)
             leader[left] = left[ahead][ahead.cumsum() - 1]
-            differs = (routes[free[left]] != routes[free[leader[left]]]) & columns.active.T[free[left]]
-            left = left[differs.any(axis=1)]
+            differs = np.any([each[free[left]] != each[free[leader[left]]] for each in histories], axis=0)
+            left = left[(differs & columns.active.T[free[left]]).any(axis=1)]
         listed = leader.argsort(kind="stable")
         starts = np.flatnonzero(np.diff(leader[listed], prepend=NONE))
         members = np.concatenate([free[listed], ghosts])

@@ -13,9 +13,31 @@ def tend(descent: Descent, _: int) -> None:
         descent.run(violated[0], thorough=True)
 
 
+def break_ties(descent: Descent, level: int) -> None:
+    """From the first level below those of the vector."""
+    for n in range(parameters.TIE_ROUNDS):
+        if any(descent.subproblem.rank()[1 + level :]):
+            (kick if n % 2 else Descent.run)(descent, level)
+
+
 def kick(descent: Descent, level: int) -> None:
     """Force a change of hardware, and let the walk make the best of it."""
     kicks.kick(descent.subproblem, level, descent.rng)
+    descent.run(level)
+
+
+def restart(descent: Descent, level: int) -> None:
+    """Give up the kept plan from this level down, and climb back from other hardware.
+
+    One kick seldom beats a plan that has been polished for long. Here each has only to beat the one before.
+    """
+    descent.subproblem.forget(level)
+    for _ in range(descent.rng.randint(*parameters.RESTART_KICKS)):
+        kicks.kick(descent.subproblem, level, descent.rng)
+    for n in range(parameters.RESTART_ROUNDS):
+        if n % 2:
+            kicks.kick(descent.subproblem, level, descent.rng)
+        descent.stage(level, descent.recipe(level), descent.effort * parameters.RESTART_EFFORT)
     descent.run(level)
 
 

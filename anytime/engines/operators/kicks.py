@@ -10,7 +10,7 @@ import numpy as np
 from anytime.engines.anneal import blame
 from anytime.engines.anneal.crossover import take
 from anytime.engines.anneal.stages import refresh
-from anytime.engines.anneal.state import COST, PRESENT, PURCHASE, TRIAL, UPGRADE
+from anytime.engines.anneal.state import COST, DEVIATION, PRESENT, PURCHASE, TRIAL, UPGRADE
 from anytime.engines.loads import Array
 from anytime.engines.network import BUDGET, NONE
 from anytime.engines.subproblem import Subproblem
@@ -22,7 +22,9 @@ def kick(subproblem: Subproblem, level: int, rng: Random) -> None:
     rows, above = figures.criteria_of([level]), figures.criteria_of(range(level))
     apart = "locality" in figures.objective.ruled_out(subproblem.kept_rank()[1 : 1 + level])
     count = rng.randint(1, max(len(subproblem.region) // 2, 1)) if apart else rng.choice((1, 1, 1, 2))
-    if COST in rows and rng.random() < 0.7:
+    if DEVIATION in rows:
+        _take_approved_hardware(subproblem, rng)
+    elif COST in rows and rng.random() < 0.7:
         _change_what_is_paid(subproblem, rng)
     elif PURCHASE in rows and rng.random() < 0.8:
         cancel_purchases(subproblem, rng, count)
@@ -136,6 +138,17 @@ def _undo_upgrades(subproblem: Subproblem, rng: Random, count: int) -> None:
     upgraded = np.flatnonzero(lives[:, -1] > 0).tolist()
     chosen = rng.sample(upgraded, min(count, len(upgraded)))
     subproblem.set_lives(chosen, np.minimum(lives[chosen], lives[chosen, -1:] - 1))
+
+
+def _take_approved_hardware(subproblem: Subproblem, rng: Random) -> None:
+    """For all controllers, or for about half of them."""
+    s, own = subproblem.state, subproblem.own
+    delivered = np.logical_or.accumulate(s.dates["approved_delivery"] > s.dates["no_delivery"], axis=1)
+    delivered |= s.controllers["is_purchase"][:, None] == 0
+    lives = np.where(delivered, s.dates["approved_upgrade"].cumsum(axis=1), NONE)
+    share = rng.choice((0.5, 1))
+    chosen = [c for c in own.tolist() if rng.random() < share and lives[c, -1] < s.controllers["versions"][c]]
+    subproblem.set_lives(chosen, lives[chosen])
 
 
 def _change_what_is_paid(subproblem: Subproblem, rng: Random) -> None:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from anytime.engines import parameters
+from anytime.engines import clock, parameters
 from anytime.engines.anneal import blame
 from anytime.engines.anneal.state import COST, NOWHERE, PRESENT
 from anytime.engines.mip.hardware import ControllerKind, Life
@@ -36,6 +36,7 @@ class Proposer:
         hasty = self._visits[subproblem.region].min() < 1 and self._zones.sizes.sum() > parameters.SMALL
         self._visits[subproblem.region] += 1
         request = Request(level, seconds, restless, hasty, pooled=failures % 3 < 2)
+        begun = clock.now()
         proposal = propose(block.demands(self._demands), block.scope(self._demands, self.slack), block, request, rng)
         self._failures[level] += 1
         if proposal is None:  # Perhaps for the slack: with more effort, the search may do without some.
@@ -44,7 +45,12 @@ class Proposer:
         block.install(proposal)
         of_hardware, recipe = descent.scales[proposal.level].of_hardware, descent.recipe(proposal.level)
         recipe = parameters.SQUEEZING if of_hardware and recipe is not parameters.CAREFUL else recipe
-        if not descent.walk(proposal.level, recipe, descent.effort, refits=False):
+        # An exact fit may take a long walk. Before the proposal is given up, it gets as long as the MIP has taken.
+        longer = (
+            (clock.now() - begun) * parameters.FITTING_EFFORTS / max(subproblem.movers.free, parameters.LEAST_MOVERS)
+        )
+        efforts = [descent.effort] + [longer] * (longer > 2 * descent.effort)
+        if not any(descent.walk(proposal.level, recipe, effort, refits=False) for effort in efforts):
             self.slack.update(dict.fromkeys(block.faulty(), max(self._demands.typical_load // 4, 1)))
             descent.walk(proposal.level, parameters.MENDING, descent.effort)
             release(subproblem)

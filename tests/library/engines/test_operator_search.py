@@ -7,11 +7,12 @@ from msgspec.structs import replace
 
 import anytime
 from anytime.engines.network import Network
+from anytime.engines.operators.annealing import restart
 from anytime.engines.repair.planify import plan_without_repairs
 from support.operator_problems import operator_problem, random_operator_problem, tiny_operator_problem
 from support.oracles import optimum, untidiness, vector
 from support.problems import ctr, model, problem, trx
-from support.searching import audit, audit_steps, descent_in, scored, searched
+from support.searching import audit, audit_steps, descent_in, scored, searched, shared_plan_of
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -80,3 +81,25 @@ def test_in_version_1_a_users_criterion_may_be_called_cost():
     network = replace(problem([ctr("c", 5), ctr("d", 5)], [trx("t", 1, "c")]), priorities=["cost", "reconnection"])
     shared = searched(network, 50, anytime.Plan([], [], []), criteria=[mine])
     assert shared.vector == [0, 0, 0, 1]
+
+
+def test_a_site_that_is_costly_to_split_can_be_one_mover():
+    cells = [trx(f"t{n}", {"cells": 1}, "c", site="s") for n in range(3)]
+    sites = [{"id": "s", "area": "A", "load": {"sites": 1}}]
+    network = operator_problem(
+        [ctr(name, {"sites": 1}) for name in "cd"], cells, resources=["cells", "sites"], sites=sites
+    )
+    movers = [descent_in(shared_plan_of(network), together=each).subproblem.movers.free for each in (False, True)]
+    assert movers == [3, 1]
+
+
+def test_a_restart_never_makes_the_shared_plan_worse():
+    for seed in range(40):
+        shared = shared_plan_of(random_operator_problem(seed))
+        if not len(shared.zones):
+            continue
+        before, descent = shared.rank, descent_in(shared, rng=Random(seed), effort=0.5)
+        restart(descent, 2)
+        shared.merge(descent.subproblem.patch(), "search")
+        assert shared.rank <= before, seed
+        assert scored(shared) <= shared.vector, seed

@@ -3,6 +3,7 @@
 import json
 import re
 import runpy
+import sys
 import threading
 from pathlib import Path
 from random import Random
@@ -224,9 +225,12 @@ def test_a_script_gets_one_clear_error(worked, criteria, said):
 
 @pytest.mark.usefixtures("warm")
 def test_a_count_that_fails_in_the_search_costs_no_plan(worked):
-    fragile = Criterion(
-        "mine", lambda links: {"ctr1": 0}[links[0].controller] if links[0].transceiver.id == "t1" else 0
-    )
+    def count(links):
+        """It fails in the search alone, on a link that the first plan lacks and every better one has."""
+        link = links[0].transceiver.id, links[0].period, links[0].controller
+        return {False: 0}[sys.argv[1:] == ["search"] and link == ("t3", 3, "ctr1")]
+
+    fragile = Criterion("mine", count, per="transceiver")
     with anytime.solve(worked, criteria=[fragile], priorities=["mine", *DEFAULT_PRIORITIES]) as run:
         warning = next(event for event in run if isinstance(event, anytime.Warned))
     assert re.search(r'without it: criterion "mine": .*, line \d+: KeyError', warning.message)

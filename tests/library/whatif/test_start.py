@@ -174,6 +174,18 @@ def test_among_equally_good_plans_the_search_goes_back_to_the_start():
 
 
 @pytest.mark.usefixtures("warm")
+def test_a_plan_is_brought_near_the_start_before_it_is_sent(worked):
+    """Upgrading the other controller gives the same vector, and no single move leads back from there."""
+    start, other = (
+        first_plan(worked),
+        plan(("t5", 1, "ctr2"), ("t6", 2, "ctr2"), ("t7", 3, "ctr1"), upgrade=[("ctr2", 2)]),
+    )
+    shared = shared_plan_of(worked, other, start=start)
+    search(shared, 0).break_ties(Random(0))
+    assert (shared.vector, moved(worked, start, shared.plan())) == ([0, 0, 0, 0, 1, 0, 0, 0], {"t3"})
+
+
+@pytest.mark.usefixtures("warm")
 def test_a_whole_run_changes_only_what_it_gains_by(worked):
     """The worked example needs the search. Beside it is an area with a great many plans that are all as good."""
     extra = problem([ctr(name, 10, area="B", provider="Q") for name in "cde"], [])
