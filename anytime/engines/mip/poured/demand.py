@@ -4,12 +4,15 @@ import copy
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
+from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from anytime.engines.domain import Domain
-from anytime.engines.loads import Load, amounts
+from anytime.engines.loads import Array, Load, amounts
 from anytime.engines.mip.program import LARGEST
-from anytime.engines.network import NONE, UNLIMITED, Group, IndexedTransceiver, Network
+from anytime.engines.network import NONE, UNLIMITED, Group, Network
 
 
 class Item(NamedTuple):
@@ -53,6 +56,8 @@ class Demands:
         loads = {load for each in network.transceivers for load in each.loads}
         loads.update(load for site in network.sites for load in site.loads or ())
         self._units = [self._unit(resource, loads) for resource in self.resources]
+        self._loads = self._item_loads()
+        self.scaled = cache(self._scaled)  # Each capacity is asked for in every row that speaks of its controller.
         movers = len(network.whole_sites) + sum(trx.whole_site == NONE for trx in network.transceivers)
         self.total_loads = [everything / unit for everything, unit in zip(self._everything, self._units, strict=True)]
         self.typical_loads = [everything / max(movers, 1) for everything in self.total_loads]
@@ -72,17 +77,22 @@ class Demands:
         largest = max([min(capacity, self._everything[resource]), *sizes])
         return max(math.gcd(*sizes), -(-largest // LARGEST), 1)
 
-    def scaled(self, load: Load, resource: int) -> int:
+    def _scaled(self, load: Load, resource: int) -> int:
         return min(amounts(load)[resource], self._everything[resource]) // self._units[resource]
 
+    def _item_loads(self) -> Array:
+        """By period, transceiver and resource. A site's own load is shared by those of one provider in service."""
+        columns, units = self.network.columns, self.network.units
+        unit = np.array(self._units, units.of_transceivers.dtype)
+        loads: Array = (units.of_transceivers // unit).astype(float)
+        sharing = columns.site * (columns.provider.max(initial=0) + 1) + columns.provider
+        for period, active in enumerate(columns.active if self.network.loaded_sites else ()):
+            sharers = np.bincount(sharing, active)[sharing].clip(1)
+            loads[period] += (units.of_sites[period] // unit).astype(float)[columns.site] / sharers[:, None]
+        return loads
+
     def item(self, t: int, period: int) -> Item:
-        network, trx = self.network, self.network.transceivers[t]
-        load: list[float] = [self.scaled(trx.loads[period], resource) for resource in self.resources]
-        if (site := network.sites[trx.site]).loads:
-            others = (network.transceivers[member] for member in site.members)
-            sharers = sum(other.provider == trx.provider and other.in_service(period) for other in others)
-            load = [own + self.scaled(site.loads[period], resource) / sharers for resource, own in enumerate(load)]
-        return Item(t, tuple(load), trx.releases[period])
+        return Item(t, tuple(self._loads[period, t].tolist()), self.network.transceivers[t].releases[period])
 
     def of(self, group: Group, period: int, ruled_out: Collection[str] = ()) -> GroupDemand:
         """A whole site's transceivers are one item as far as it is `ruled_out` that they go without a controller."""
@@ -101,11 +111,16 @@ class Demands:
         movers = self._movers(active)
         for mover in movers:
             parts = [self.item(t, period) for t in mover]
-            if sure := [part for part in parts if all_served or (all_kept and transceivers[part.t].today != NONE)]:
-                parts = [_joined(sure), *parts[len(sure) :]]
+            today = transceivers[mover[0]].today
+            if len(parts) == 1:
+                resident = parts[0]
+            else:
+                if sure := [part for part in parts if all_served or (all_kept and transceivers[part.t].today != NONE)]:
+                    parts = [_joined(sure), *parts[len(sure) :]]
+                resident = _joined([part for part in parts if transceivers[part.t].today == today])
             items += parts
-            if (today := transceivers[mover[0]].today) != NONE:
-                residents[today].append(_joined([part for part in parts if transceivers[part.t].today == today]))
+            if today != NONE:
+                residents[today].append(resident)
         new = [item for item in items if transceivers[item.t].today == NONE]
         sites = {transceivers[t].unsafe_site for t in active} - {NONE}
         hosts = Counter(host for site in sites if (host := self._sole_host(site, group, period)) is not None)
@@ -115,7 +130,7 @@ class Demands:
             latecomers=[item for item in new if transceivers[item.t].first < period],
             residents=residents,
             leavers=sum(transceivers[t].first <= transceivers[t].last == period - 1 for t in members),
-            misfits=sum(self._is_misfit(transceivers[t], period) for t in active),
+            misfits=self._misfits(active, group[1], period) if active else 0,
             unsafe_sites=hosts.total(),
             exposed_sites=Counter({c: count for c, count in hosts.items() if c != NONE}),
             most_at_once=max(map(len, movers), default=1),
@@ -130,6 +145,8 @@ class Demands:
             movers[site, t if site == NONE else NONE].append(t)
         return [
             sorted(mover, key=lambda t: (transceivers[t].today == NONE, not transceivers[t].pinned))
+            if len(mover) > 1
+            else mover
             for mover in movers.values()
         ]
 
@@ -142,11 +159,11 @@ class Demands:
         at_home = active[0].today in self.controllers.get(group, [])
         return active[0].today if at_home and len({trx.today for trx in active}) == 1 else NONE
 
-    def _is_misfit(self, trx: IndexedTransceiver, period: int) -> bool:
-        load, site = trx.loads[period], self.network.sites[trx.site]
-        needs = amounts(load + site.loads[period] if site.loads else load)
-        largest = self._largest_capacities(trx.provider, trx.releases[period], period)
-        return any(need > capacity for need, capacity in zip(needs, largest, strict=True))
+    def _misfits(self, members: list[int], provider: int, period: int) -> int:
+        network, rows = self.network, np.array(members)
+        needs = network.units.of_transceivers[period, rows] + network.units.of_sites[period, network.columns.site[rows]]
+        largest = [self._largest_capacities(provider, each, period) for each in network.releases[period, rows].tolist()]
+        return int((needs > np.array(largest, needs.dtype)).any(axis=1).sum())
 
     def _largest_capacities(self, provider: int, release: int, period: int) -> list[int]:
         """By resource; or -1, if no controller could have this release by then."""
@@ -159,7 +176,8 @@ class Demands:
                 if version.runs(release)
             ]
             self._roomiest[provider, release, period] = [
-                max((capacity[resource] for capacity in capacities), default=-1) for resource in self.resources
+                min(max((capacity[resource] for capacity in capacities), default=-1), everything)
+                for resource, everything in enumerate(self._everything)
             ]
         return self._roomiest[provider, release, period]
 
