@@ -133,7 +133,7 @@ PRICED_FROM = 24  # With no more groups than this, pieces are no quicker than on
 PIECE_GROUPS = 8  # The most in one piece.
 PRICED_SECONDS = 1.0  # At a stretch.
 FIRST_SAMPLE = 80  # The groups on which prices are first found.
-PIECE_SECONDS = 0.03  # For a piece in whole numbers, for each of its groups.
+PIECE_SECONDS = 0.1  # For a piece in whole numbers, for each of its groups. Much less ends before HiGHS's first cuts.
 SWEEPS, SWEEP_GROWTH = 5, 3  # Those two grow by this factor from one sweep to the next.
 TRIALS = 6  # In a sweep, of prices that the forecast suggests.
 # Parts, with transceivers counted together.

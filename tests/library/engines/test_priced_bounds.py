@@ -85,3 +85,14 @@ def test_no_level_is_bounded_above_the_best_known_plan(name):
             assert bound.least <= count, level
         least.append(bound.least)
     assert next(found / count for found, count in zip(least, best, strict=True) if count) >= 0.9
+
+
+def test_the_first_sweep_takes_no_prices_that_are_worse_than_none():
+    """In fractions, upgrades are short and so have a price. In whole numbers each area must buy, and needs none."""
+    controllers = [ctr(area, 5, 9, area=area) for area in AREAS]
+    cells = [trx(f"{area}{n}", 5, site=area) for area in AREAS for n in range(2)]
+    network = Network(problem(controllers, cells, sites=sites(), catalog=[model("m", 10)], max_upgrades=3))
+    bound = PricedBound(Division(Demands(network), ["dropped", "locality", "unserved"], most_groups=1), [0, 0, 0], 9)
+    while not bound.sweeps:
+        next(bound.steps)
+    assert bound.least == 6

@@ -14,7 +14,7 @@ Prices = dict[Hashable, float]  # By the name of a limit. None is negative, and 
 # With the largest cost at `LARGEST`: how far HiGHS's bound may overshoot, and how much further for each unit of it.
 _TOLERANCE, _RELATIVE_TOLERANCE = 1e-2, 1e-8
 _WHOLE = 1e-6  # A number this near to a whole one is taken for it.
-_LINEAR: Options = {"solve_relaxation": True, "presolve": "off"}
+LINEAR: Options = {"solve_relaxation": True, "presolve": "off"}  # With presolve, HiGHS starts afresh after a pause.
 _INTEGER: Options = HASTY | {"mip_rel_gap": 0.0}
 
 
@@ -40,7 +40,7 @@ class Part:
         self.coefficients = np.array([coefficient for terms in uses.values() for _, coefficient in terms], float)
 
     def in_fractions(self, prices: Prices) -> Answer:
-        return self._solve(prices, _LINEAR)
+        return self._solve(prices, LINEAR)
 
     def in_whole_numbers(self, prices: Prices, seconds_a_group: float) -> Answer:
         return self._solve(prices, _INTEGER, seconds_a_group * self.groups)
@@ -55,7 +55,7 @@ class Part:
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return Answer(math.inf, final=True)
-        optimal, linear = status == highspy.HighsModelStatus.kOptimal, options is _LINEAR
+        optimal, linear = status == highspy.HighsModelStatus.kOptimal, options is LINEAR
         units = info.objective_function_value if linear else info.mip_dual_bound
         if not math.isfinite(units) or not (optimal or (status in CUT_SHORT and not linear)):
             return Answer(-math.inf, final=False)

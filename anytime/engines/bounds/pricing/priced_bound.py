@@ -48,15 +48,15 @@ class PricedBound:
                 return
 
     def _set_prices(self, sample: list[Part], effort: int) -> Iterator[None]:
-        """The first are those that are quickest to find."""
+        """The first sweep only asks whether the linear prices beat none, as in whole numbers they often do not."""
         share = len(sample) / len(self._division.pieces)
         limits = {name: share * self._division.limits[name] for part in sample for name in part.limits}
         linear = yield from linear_prices(sample, limits)
-        if not self.sweeps:
+        if not self.sweeps and not (linear and all(part.groups == 1 for part in sample)):  # Others take too long.
             self._prices = linear
             return
         search = PriceSearch(sample, limits, parameters.PIECE_SECONDS * effort)
-        yield from search.run([{}, self._prices, linear], parameters.TRIALS)
+        yield from search.run([{}, self._prices, linear], parameters.TRIALS if self.sweeps else 0)
         if search.prices != self._prices:
             self._prices, self._answers = search.prices, {}
         for n, answer in enumerate(search.answers):
@@ -69,13 +69,16 @@ class PricedBound:
         return self._parts[:count]
 
     def _sweep(self, seconds: float) -> Iterator[None]:
-        """In fractions first, which is quick. From then on, each part that is solved can raise the bound."""
+        """In fractions first, which is quick. From then on, each part that is solved can raise the bound.
+
+        Small parts come first, as they gain most for their time.
+        """
         for n, part in enumerate(self._parts):
             if n not in self._answers or self._answers[n].least == -math.inf:
                 self._note(n, part.in_fractions(self._prices))
                 yield
         self._add_up()
-        for n, part in enumerate(self._parts):
+        for n, part in sorted(enumerate(self._parts), key=lambda each: each[1].groups):
             if not self._answers[n].final:
                 self._note(n, part.in_whole_numbers(self._prices, seconds))
                 self._add_up()

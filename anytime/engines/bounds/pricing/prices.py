@@ -8,7 +8,7 @@ from itertools import count
 import highspy
 import numpy as np
 
-from anytime.engines.bounds.pricing.part import Part, Prices, Solution
+from anytime.engines.bounds.pricing.part import LINEAR, Part, Prices, Solution
 from anytime.engines.mip.program import LARGEST, Floats, Matrix, new_highs, run
 
 Limits = dict[Hashable, float]  # How much there is of each.
@@ -22,7 +22,7 @@ _ITERATIONS = 8000  # Before the first pause.
 def linear_prices(parts: list[Part], limits: Limits) -> Generator[None, None, Prices]:
     """The best ones if all variables could be fractions: the duals of one linear program of all these parts."""
     largest, matrix = _largest(parts), _side_by_side([part.matrix for part in parts])
-    highs = matrix.load(np.concatenate([part.count for part in parts]) / largest, {"solve_relaxation": True})
+    highs = matrix.load(np.concatenate([part.count for part in parts]) / largest, LINEAR)
     uses, units = _uses(parts), []
     for name, most in limits.items():
         used = uses[name]
