@@ -10,7 +10,7 @@ from anytime.engines import clock, parameters
 from anytime.engines.bounds.pricing.division import Division
 from anytime.engines.bounds.pricing.priced_bound import PricedBound
 from anytime.engines.mip.poured.demand import Demands
-from anytime.engines.mip.poured.relaxation import Relaxation, is_bounded
+from anytime.engines.mip.poured.relaxation import Relaxation
 from anytime.engines.mip.poured.scope import Scope
 from anytime.model.priorities import Vector
 
@@ -33,6 +33,8 @@ class Proof:
     def __init__(self, demands: Demands, most_groups: int = parameters.WHOLE_GROUPS) -> None:
         self._demands, self._network, self._most_groups = demands, demands.network, most_groups
         self._bound = [0] * len(demands.network.levels)
+        sizes = map(len, demands.network.controllers_of.values())
+        self.has_small_groups = max(sizes, default=0) <= parameters.GROUP_CONTROLLERS
         self._work: _Work | None = None
         self._division: Division | None = None
 
@@ -68,9 +70,9 @@ class Proof:
 
     def _begin(self, held: Vector, count: int) -> _Work:
         network, groups, parts = self._network, len(self._network.all_groups), None
-        if max(map(len, network.controllers_of.values()), default=0) > parameters.GROUP_CONTROLLERS:
+        if not self.has_small_groups:
             return _Work(held, None, whole=False, glance=False, seconds=0)
-        countable = any(is_bounded(network, criterion) for criterion in network.levels[len(held)])
+        countable = any(criterion in network.built_in for criterion in network.levels[len(held)])
         if countable and groups > min(parameters.PRICED_FROM, self._most_groups):
             if self._division is None or self._division.ruled_out != self._ruled_out(held):
                 self._division = Division(

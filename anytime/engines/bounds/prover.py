@@ -21,8 +21,6 @@ class Prover:
         self._tries: Counter[int] = Counter()  # Of the exact model, on each level.
         self._settled: Vector | None = None  # A plan's vector, down to a level on which the model can do no more.
         self._small = solving.size(demands) <= 4 * parameters.EXACT_SIZE
-        sizes = map(len, shared.network.controllers_of.values())
-        self._has_small_groups = max(sizes, default=0) <= parameters.GROUP_CONTROLLERS
         self._gains: list[list[int]] = []
 
     @property
@@ -41,7 +39,7 @@ class Prover:
     def prove_parts(self) -> float:
         """Work on one open level after another, for a while. Better plans may come of it too."""
         groups, deadline = len(self._shared.network.all_groups), clock.now() + parameters.PARTS_SECONDS
-        rest: int | None = 0 if groups <= parameters.MOST_PARTS and self._has_small_groups else None
+        rest: int | None = 0 if groups <= parameters.MOST_PARTS and self._proof.has_small_groups else None
         while rest == 0 and clock.now() < deadline:
             rest = self.advance_parts()
         self._parts_gaining = rest == 0

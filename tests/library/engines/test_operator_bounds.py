@@ -97,3 +97,61 @@ def test_a_users_criterion_called_cost_is_not_bounded():
     network = Network(mine, [Criterion("cost", len, per="site")])
     scope = Scope(network.all_groups, network.max_upgrades, network.max_reconnections)
     assert Relaxation(Demands(network), scope).count(["cost"]) == []
+
+
+def with_handovers_first(network, seed):
+    return replace(network, priorities=[["handover"], ["locality", "handover"]][seed % 2])
+
+
+def test_handovers_against_brute_force():
+    bounded = 0
+    for seed in range(12):
+        network = with_handovers_first(tiny_operator_problem(seed), seed)
+        plans = [plan for plan, _ in every_plan(network)]
+        best = min(vector(network, plan) for plan in plans)
+        for most_groups in (1, 128):
+            found = bound(network, [*best[:-1], 10**6], most_groups=most_groups)
+            assert found <= best, seed
+            bounded += found[:-1] == best[:-1] and found[-1] > 0
+    assert bounded >= 2  # A bound of nothing but zeros would pass the check above.
+
+
+def least_handovers(a=None, b=None, reach=None, handovers=7, priorities=("handover",), **options):
+    """Of two neighbours in two areas, over two periods."""
+    sites = [{"id": area, "area": area, "reach": reach} for area in "AB"]
+    controllers = [ctr(area, 5, area=area) for area in "AB"] + [ctr("q", 5, area="B", provider="Q")]
+    cells = [trx("a", 1, "A", site="A") | (a or {}), trx("b", 1, "B", site="B") | (b or {})]
+    rows = [{"a": "a", "b": "b", "handovers": handovers}]
+    network = operator_problem(controllers, cells, sites=sites, neighbours=rows, periods=2, priorities=[*priorities])
+    return boldest_bound(network, **options)[-1]
+
+
+@pytest.mark.parametrize("most_groups", [1, 128])
+@pytest.mark.parametrize(
+    ("fields", "least"),
+    [
+        ({}, 0),
+        ({"a": {"pinned": True}}, 0),
+        ({"a": {"pinned": True}, "b": {"pinned": True}}, 14),
+        ({"b": {"provider": "Q", "controller": "q"}}, 14),
+        ({"reach": []}, 14),
+        ({"reach": [], "b": {"last_period": 1}}, 7),
+        ({"reach": [], "b": {"controller": None, "load": 9}}, 0),
+        ({"priorities": ["locality", "handover"]}, 14),
+    ],
+)
+def test_neighbours_that_cannot_share_a_controller_hand_over(fields, least, most_groups):
+    assert least_handovers(most_groups=most_groups, **fields) == least
+
+
+@pytest.mark.parametrize("scale", [1, 10**12 + 1])
+def test_one_that_is_away_saves_only_its_own_handovers(scale):
+    """One of `a` and `b` has no room at home. It is best that `a` joins its neighbour."""
+    sites = [{"id": area, "area": area} for area in "AB"]
+    cells = [trx("a", 5, site="A"), trx("b", 5, site="A"), trx("c", 1, site="B"), trx("d", 1, site="B")]
+    rows = [{"a": a, "b": b, "handovers": each * scale} for a, b, each in (("a", "c", 9), ("b", "d", 4))]
+    controllers = [ctr("A", 5, area="A"), ctr("B", 9, area="B")]
+    network = operator_problem(controllers, cells, sites=sites, neighbours=rows, priorities=["locality", "handover"])
+    *above, least = boldest_bound(network)
+    assert above == [0, 0, 1]
+    assert 4 * scale * 0.999 <= least <= 4 * scale

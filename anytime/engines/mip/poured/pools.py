@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from anytime.engines.mip.poured.demand import Item, load_of
 from anytime.engines.mip.poured.scope import Frame, GroupPeriod
 from anytime.engines.mip.program import ONE, Terms, times, total
-from anytime.engines.network import NONE
 
 _TANGENTS = 3  # Lines that bound the load of a number of transceivers.
 
@@ -72,7 +71,7 @@ class Pools:
                 this_or_newer += load
                 items = [item for item in candidates if item.release >= release]
                 loads = [item.load[resource] / item.size for item in items for _ in range(item.size)]
-                for most in _heaviest(loads, number):
+                for most in heaviest(loads, number):
                     self._program.require(this_or_newer, most)
         return number
 
@@ -101,10 +100,10 @@ class Pools:
     def _least_link_costs(self, here: GroupPeriod) -> int:
         """A site that is sure to be served pays for the cheapest link that it may use."""
         network, ruled_out = self._frame.network, self._frame.ruled_out
-        if not self._frame.demands.has_geography or "dropped" not in ruled_out:
+        if not self._frame.demands.has_geography:
             return 0
         transceivers = (network.transceivers[item.t] for item in here.demand.items)
-        served = {trx.site for trx in transceivers if trx.today != NONE or "unserved" in ruled_out}
+        served = {trx.site for trx in transceivers if self._frame.is_connected(trx)}
         anywhere, at_home = range(len(network.areas)), "locality" in ruled_out
         return sum(
             min(site.link_costs.get(area, 0) for area in ([here.group[0]] if at_home else site.reach or anywhere))
@@ -113,7 +112,7 @@ class Pools:
         )
 
 
-def _heaviest(loads: list[float], number: Terms) -> Iterator[Terms]:
+def heaviest(loads: list[float], number: Terms) -> Iterator[Terms]:
     """Lines that lie on or above the sum of the `number` heaviest loads."""
     ranked = sorted(loads, reverse=True)
     slopes = dict.fromkeys(ranked[position] for position in (0, 1, 2, 4, 8, 16, 32) if position < len(ranked))

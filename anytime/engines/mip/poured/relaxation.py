@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from functools import partial
 
-from anytime.engines.mip.poured import money, room
+from anytime.engines.mip.poured import handovers, money, room
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.mip.poured.pools import Pools
 from anytime.engines.mip.poured.scope import Frame, GroupPeriod, Scope
@@ -31,7 +31,7 @@ class Relaxation(Frame):
 
         A `rough` model counts transceivers in fractions. A `pooled` one leaves out
         reach and link costs, and is far smaller. An `itemised` one follows each unserved transceiver, and the
-        departures from each controller, which gives a higher bound.
+        departures from each controller, and counts handovers, which gives a higher bound.
         """
         super().__init__(demands, scope, ruled_out, rough)
         self._itemised = itemised
@@ -65,7 +65,7 @@ class Relaxation(Frame):
             return ROWS[criterion]
         if not any(custom.name == criterion for custom in self.network.criteria):
             raise ValueError(f"the MIP has no rows for the criterion {criterion!r}")
-        return _not_bounded
+        return lambda _: []  # The bound on a user's criterion stays 0, so no plan that violates it is proven.
 
     def _depart(self, here: GroupPeriod) -> None:
         """A resident has departed if its controller is switched off, or if it is not in that controller's area."""
@@ -141,6 +141,9 @@ class Relaxation(Frame):
     def _cost(self) -> Terms:
         return money.cost(self, self._reconnections)
 
+    def _handover(self) -> Terms:
+        return handovers.unavoidable(self) if self._itemised else []
+
     def _exposure(self, here: GroupPeriod) -> Terms:
         """An unsafe site stays exposed until a resident departs, and is so while its area has one controller."""
         sites = here.demand.unsafe_sites
@@ -163,11 +166,6 @@ class Relaxation(Frame):
         return exposed
 
 
-def _not_bounded(_: Relaxation) -> Terms:
-    """For handovers, and for a criterion of the user's. The bound stays 0, so no plan that has any is proven."""
-    return []
-
-
 Rows = Callable[[Relaxation], Terms]  # Writes any rows that a criterion needs, and returns its count.
 
 ROWS: dict[str, Rows] = {
@@ -180,10 +178,10 @@ ROWS: dict[str, Rows] = {
     "reconnection": Relaxation._reconnection,
     "margin": Relaxation._margin,
     "cost": Relaxation._cost,
-    "handover": _not_bounded,
+    "handover": Relaxation._handover,
 }
 
 
 def is_bounded(network: Network, criterion: str) -> bool:
-    is_custom = any(custom.name == criterion for custom in network.criteria)
-    return not is_custom and ROWS[criterion] is not _not_bounded
+    """Whether a model that is not itemised counts it. The bound on handovers is too weak to steer a proposal."""
+    return criterion in network.built_in and criterion != "handover"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from anytime.engines.mip.hardware import ControllerKind
 from anytime.engines.mip.poured.demand import Demands, GroupDemand, Item
 from anytime.engines.mip.program import ONE, Program, Terms
-from anytime.engines.network import Group
+from anytime.engines.network import NONE, Group, IndexedTransceiver
 
 Slack = Counter[tuple[Group, int]]  # Capacity to leave unused, by group and period.
 Surplus = dict[tuple[int, int, int, int], Terms]  # Load sent less load taken in: provider, period, resource, release.
@@ -68,6 +68,10 @@ class Frame:
         """A limit that the rest of the network draws on too."""
         self.program.require(used, [(ONE, most)])
         self.limits[name] = used, most
+
+    def is_connected(self, trx: IndexedTransceiver) -> bool:
+        """Whether what is ruled out makes sure of that, in each period in which it is in service."""
+        return "dropped" in self.ruled_out and (trx.today != NONE or "unserved" in self.ruled_out)
 
     def _kinds(self, group: Group) -> Iterator[ControllerKind]:
         for c in self.demands.controllers.get(group, []):
