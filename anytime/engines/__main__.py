@@ -28,7 +28,7 @@ from anytime.posix.channel import open_channel
 
 _MODULES = {"repair": "repair.planify", "search": "search_process", "repeatable": "repeatable"}
 _LOOK_SECONDS = 0.2
-_VAST_NUMBER = re.compile(rb"E(?<=\dE)[-+]\d\d")  # As a whole number, one with such an exponent could fill the memory.
+_VAST_NUMBER = re.compile(rb"E(?<=\dE)[-+]\d\d")  # Written out in full, a load such as 1E+99999 could fill the memory.
 
 
 class Listener:
@@ -72,7 +72,7 @@ def read_setup(lines: BinaryIO, path: str | None) -> EngineSetup:
                 built_ahead.append(EngineSetup(problem, Options()).network())
     if (line := lines.readline()) != expected:
         built_ahead.clear()
-        del problem  # This frees their memory for the right one.
+        del problem  # Free the file's problem before the solver's is decoded.
         problem = msgspec.json.decode(line, type=AnyProblem)
     return msgspec.structs.replace(msgspec.json.decode(lines.readline(), type=EngineSetup), problem=problem)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from anytime.engines import parameters
 from anytime.engines.anneal.scales import scales_of
-from anytime.engines.mip.poured.relaxation import is_bounded
+from anytime.engines.mip.poured.relaxation import steers_proposals
 from anytime.engines.regions import Regions
 from anytime.engines.shared_plan import SharedPlan
 from anytime.engines.statistics import Record
@@ -94,16 +94,15 @@ class Agenda:
         network, rank = self._shared.network, self._shared.rank
         for place, level in enumerate(self._open_levels()):
             below_graded = any(self.scales[above].graded and rank[1 + above] for above in range(level))
-            ranked = level < len(network.levels)
+            ranked, stalled = level < len(network.levels), self._fruitful(level) < parameters.STALLED
             suitable = {
                 "anneal": self._levels[level] != ["purchase"],
                 "kick": ranked,
-                "restart": ranked
-                and place < 2
-                and self._regions.size <= parameters.SMALL
-                and self._fruitful(level) < 0.6,
+                "restart": ranked and place < 2 and stalled and self._regions.size <= parameters.SMALL,
                 "spread": level in self._shared_out(),
-                "propose": ranked and not below_graded and any(is_bounded(network, n) for n in self._levels[level]),
+                "propose": ranked
+                and not below_graded
+                and any(steers_proposals(network, n) for n in self._levels[level]),
             }
             yield from ((Task(name, level), place) for name in suitable if suitable[name] and name not in self._off)
 
@@ -113,7 +112,7 @@ class Agenda:
         return self._records[task].seconds_a_call or max(others) or parameters.FIRST_SECONDS[task.operator]
 
     def _fruitful(self, level: int) -> float:
-        """The share of its time that a level had had when it last gained."""
+        """When a level last gained, as a share of the time that has been spent on it."""
         return (self._spent_by_last_gain[level] + 1) / (self._spent[level] + 1)
 
     def _patience(self, level: int) -> float:

@@ -26,7 +26,8 @@ SPARES = 2  # Of each model in each zone.
 NEWCOMER_DRAWS = 3  # A transceiver with no controller today is free to go anywhere, so it is drawn more often.
 RIVAL_DRAWS = 12  # The same, for one that opens while others go without a controller.
 MOST_SIBLINGS = 16  # A larger whole site is one mover even where room is short.
-TOGETHER, UNSAFE_TOGETHER = 0.8, 0.6  # The share of them in which a site that is costly to split moves as one.
+TOGETHER = 0.8  # The share of subproblems in which a safe site that is costly to split moves as one,
+UNSAFE_TOGETHER = 0.6  # and the share in which an unsafe one does too.
 LEAST_MOVERS = 50  # A smaller subproblem gets the moves of one of this size.
 
 # The scheduler.
@@ -59,8 +60,10 @@ POOL_SIZE, POOL_SECONDS = 24, 0.2  # The results that the pool keeps, and its ti
 # The descent.
 NEXT_EFFORT, LOWER_EFFORT = 0.5, 0.15  # Shares of the effort, for the next level that is violated and for the others.
 PASSING_EFFORT = 0.04  # The same for all of them, after a `spread` for service.
-RESTART_SHARE = 2.0  # Of the time, at most, on one of the first two open levels once that has long gained nothing.
-RESTART_KICKS, RESTART_ROUNDS, RESTART_EFFORT = (1, 3), 14, 0.25  # To begin with; then stages, each with this share.
+STALLED = 0.6  # A level gets restarts once its last gain came within this share of its time so far.
+RESTART_SHARE = 2.0  # The most time for them, in multiples of that for the operators that gain.
+RESTART_KICKS = 1, 3  # The least and the most that begin a restart.
+RESTART_ROUNDS, RESTART_EFFORT = 14, 0.25  # The stages that follow, and the share of the effort that each gets.
 TIE_ROUNDS, TIE_EFFORT = 14, 35.0  # Before a small plan is sent. The effort is shared among its movers.
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
 HARDWARE_PRICE = 60.0  # Of one piece too many. It is easily filled, and then hard to do without.

@@ -40,5 +40,3 @@ def run(setup: EngineSetup, _: Inbox) -> Iterator[EngineReport]:
             failure = scheduler.hardware_failure
             yield EngineReport(0, scheduler.moves - moves, better, shared.source, bound, failure, work=clock.now())
             moves = scheduler.moves
-        if shared.vector < offered:
-            yield EngineReport(plan=shared.plan(), source=shared.source)

@@ -79,7 +79,7 @@ class Scheduler:
         """
         shared, level = self.shared, len(self.shared.vector)
         if self._regions.size <= parameters.SMALL and any(shared.rank[1 + level :]):
-            subproblem, spare = shared.subproblem(list(range(len(shared.zones))), 0, shared.figures.ties.costly & False)
+            subproblem, spare = shared.subproblem(list(range(len(shared.zones))), spares=0)
             subproblem.limit(subproblem.state.quotas["used"] + spare)
             effort = parameters.TIE_EFFORT / max(self._regions.size, parameters.LEAST_MOVERS)
             annealing.break_ties(Descent(subproblem, self._agenda.scales, effort, rng), level)

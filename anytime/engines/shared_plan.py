@@ -75,7 +75,7 @@ class SharedPlan:
             schedule = None if self.rank[0] else self.schedule()
         return None if schedule is None else tidy_plan(self.network, schedule)
 
-    def subproblem(self, region: Region, spares: int, together: Array) -> tuple[Subproblem, Array]:
+    def subproblem(self, region: Region, spares: int, together: Array | None = None) -> tuple[Subproblem, Array]:
         """With so many of each model to buy in each zone. Also returns what the whole plan leaves of each limit."""
         with self.lock:
             keys = [key for zone in region for key in self._stock(zone, spares)]
@@ -86,7 +86,10 @@ class SharedPlan:
             if np.bincount(self._routes[members, 1:].ravel(), minlength=len(own))[keys].sum() < self._users(keys):
                 members = np.append(members, np.flatnonzero(own[self._routes[:, 1:]].ravel()) // self.network.periods)
             controllers = {key: self.fleet[key - 1] for key in keys}
-            members = distinct(members)
+            members, together = (
+                distinct(members),
+                np.zeros_like(self.figures.ties.costly) if together is None else together,
+            )
             subproblem = Subproblem(self.figures, self.counter, self._state, region, members, controllers, together)
             return subproblem, self.spare()
 

@@ -14,7 +14,7 @@ def tend(descent: Descent, _: int) -> None:
 
 
 def break_ties(descent: Descent, level: int) -> None:
-    """From the first level below those of the vector."""
+    """Anneal and kick on the levels that only break ties, of which this is the first."""
     for n in range(parameters.TIE_ROUNDS):
         if any(descent.subproblem.rank()[1 + level :]):
             (kick if n % 2 else Descent.run)(descent, level)

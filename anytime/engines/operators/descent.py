@@ -33,7 +33,7 @@ from anytime.model.priorities import ABSENCES
 
 
 class Descent:
-    """The subproblem's kept plan never gets worse. The present one is a trial, which may be behind it for a while."""
+    """It never makes the subproblem's kept plan worse. The present one is a trial, which may be behind for a while."""
 
     def __init__(self, subproblem: Subproblem, scales: list[Scale], effort: float, rng: Random) -> None:
         self.subproblem, self.scales, self.effort, self.rng = subproblem, scales, effort, rng

@@ -10,7 +10,7 @@ from anytime.engines.anneal.state import COST, NOWHERE, PRESENT
 from anytime.engines.mip.hardware import ControllerKind, Life
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.mip.poured.proposal import Proposal, Request, propose
-from anytime.engines.mip.poured.relaxation import is_bounded
+from anytime.engines.mip.poured.relaxation import steers_proposals
 from anytime.engines.mip.poured.scope import Scope, Slack
 from anytime.engines.network import BUDGET, NONE, RECONNECTIONS, UPGRADES, Group
 from anytime.engines.operators.descent import Descent
@@ -107,7 +107,7 @@ class Block:
     def count(self, criterion: str) -> int:
         """As the model would: it takes a criterion that it does not bound to have no violations."""
         s, row = self._subproblem.state, self._subproblem.figures.rows[criterion]
-        if not is_bounded(self._network, criterion):
+        if not steers_proposals(self._network, criterion):
             return 0
         by_mover = blame.of_movers(s, row)
         return int(

@@ -72,7 +72,7 @@ def test_a_region_is_one_part_if_it_is_small_enough():
 
 
 @pytest.mark.parametrize("name", ["rollout-6-1", "growth-6-1", "tight-6-1", "thrifty-6-1"])
-def test_no_level_is_bounded_above_the_best_known_plan(name):
+def test_no_level_steers_proposals_above_the_best_known_plan(name):
     if not (folder := SHARED / "networks").exists():
         pytest.skip("there is no ../shared")
     best = json.loads((folder / "best-known.json").read_text())[name]

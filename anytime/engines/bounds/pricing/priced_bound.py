@@ -52,7 +52,8 @@ class PricedBound:
         share = len(sample) / len(self._division.pieces)
         limits = {name: share * self._division.limits[name] for part in sample for name in part.limits}
         linear = yield from linear_prices(sample, limits)
-        if not self.sweeps and not (linear and all(part.groups == 1 for part in sample)):  # Others take too long.
+        quick_to_try = linear and all(part.groups == 1 for part in sample)
+        if not (self.sweeps or quick_to_try):
             self._prices = linear
             return
         search = PriceSearch(sample, limits, parameters.PIECE_SECONDS * effort)

@@ -182,6 +182,6 @@ ROWS: dict[str, Rows] = {
 }
 
 
-def is_bounded(network: Network, criterion: str) -> bool:
+def steers_proposals(network: Network, criterion: str) -> bool:
     """Whether a model that is not itemised counts it. The bound on handovers is too weak to steer a proposal."""
     return criterion in network.built_in and criterion != "handover"

@@ -32,8 +32,9 @@ def run_solve(arguments: Namespace) -> int:
         message = "no code is sent to a server; start it with `anytime serve --criteria FILE`, and leave this flag out"
         raise bad_input("anytime", message, place="--criteria")
     sys.setswitchinterval(_SWITCH_INTERVAL)
-    repairs_here = arguments.server is None and "work_limit" not in arguments
-    with head_start(arguments.problem) if repairs_here else nullcontext():
+    # These flags change the network that the engine builds, and a file of criteria may change where modules are found.
+    as_it_stands = not (arguments.criteria or any(name in arguments for name in ("work_limit", "start", "priorities")))
+    with head_start(arguments.problem) if arguments.server is None and as_it_stands else nullcontext():
         _solve(arguments)
     return 0
 
