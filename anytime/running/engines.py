@@ -106,7 +106,7 @@ class Engines:
         return states
 
     async def _run_search(self, solver_idle: trio.Event) -> None:
-        """On two cores, a third busy process would slow a large network's first plan. The search starts from that plan."""
+        """On two cores, a third busy process would slow the first plan, which the search must wait for anyway."""
         with self._search_delay:
             await solver_idle.wait()
         await self._run(self._search)
