@@ -64,7 +64,7 @@ class Agenda:
         self._spent[task.level] += seconds
         if gain:
             self._spent_by_last_gain[level] = self._spent[level]
-        self._records[task].note(seconds, share * parameters.LEVEL_DISCOUNT**place)
+        self._records[task].note(seconds, share * max(parameters.LEVEL_DISCOUNT**place, parameters.LEAST_WORTH))
 
     def is_sweep(self, task: Task) -> bool:
         """Whether it is in a first pass, which visits each zone once."""

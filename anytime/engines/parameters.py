@@ -41,6 +41,7 @@ EFFORTS, FIRST_EFFORT = (0.25, 100.0), 1.5  # The least and the most; and that o
 SPREAD_EFFORTS, MOST_SPREAD = (14.0, 4.0), 72.0  # Of its first visit, for service and for locality; and of any.
 LUCK, GRADED_LUCK = (-1.5, 0.5), (-0.5, 1.5)  # Each effort is multiplied by 2 to a power between these.
 LEVEL_DISCOUNT = 0.12  # What a gain of one per cent is worth, beside the same on the open level above.
+LEAST_WORTH = 0.04  # The same beside the first open level, however far down: no level is left in disorder.
 LEAST_SHARE, FIRST_SHARE = 0.03, 1.0  # Of the time, for each operator on the first open level; and while it is new.
 LEAST_SHARE_FALL = 0.5  # With each open level further down.
 HARDWARE_SHARES = 5  # Times that least share, for proposals on one of the first two that counts hardware or money.

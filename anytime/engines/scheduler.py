@@ -128,22 +128,23 @@ class Scheduler:
         ties, draw = self.shared.figures.ties, rng.random()
         unsafe_too = draw < parameters.UNSAFE_TOGETHER and "safety" not in self._levels[task.level]
         together = ties.costly & (~ties.unsafe | unsafe_too) & (draw < parameters.TOGETHER)
-        subproblem, spare = self.shared.subproblem(claim.region, spares, together)
         allowances, in_pass = self._allowances, task.operator in ("tend", "spread")
+        trades = "recombine" not in self._off and claim.size < self._regions.size
+        for_service = task.operator == "spread" and task.level < len(SERVICE)
+        even = trades and for_service and (not claim.visits or rng.random() < 0.5)
+        # Results with even shares fit the limits only all together, so no two of them may move the same guest.
+        subproblem, spare = self.shared.subproblem(claim.region, spares, together, guests_stay=even)
         # The regions that are at work with an even share of the limits need all that is spare.
         share = 0 if self._even else claim.share * (1 if in_pass else parameters.LIMIT_SHARES)
         limits = allowances.safe(subproblem.state.quotas["used"], spare, share, rng)
-        trades = "recombine" not in self._off and claim.size < self._regions.size
-        if in_pass:
-            for_service = task.operator == "spread" and task.level < len(SERVICE)
-            if trades := trades and for_service and (not claim.visits or rng.random() < 0.5):
-                limits = allowances.even(claim.covered, claim.covered + claim.size / self._regions.size)
-                with self._lock:
-                    self._even.append(claim)
-        elif trades := trades and bool(allowances.binding(spare).any()) and rng.random() < parameters.TRADES:
+        if even:
+            limits = allowances.even(claim.covered, claim.covered + claim.size / self._regions.size)
+            with self._lock:
+                self._even.append(claim)
+        elif trades := trades and not in_pass and allowances.binding(spare).any() and rng.random() < parameters.TRADES:
             limits = allowances.varied(limits, spare, rng)
         subproblem.limit(limits)
-        return subproblem, trades
+        return subproblem, bool(trades)
 
     def _effort(self, task: Task, claim: Claim, rng: Random) -> float:
         """It grows with each visit, as far as a pass over the network then fits a part of the time that is left."""

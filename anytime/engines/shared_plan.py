@@ -19,7 +19,7 @@ from anytime.engines.loads import Array
 from anytime.engines.network import NONE, Group, IndexedController, Network
 from anytime.engines.rows import distinct
 from anytime.engines.schedule import Schedule, deliveries_in
-from anytime.engines.subproblem import Patch, Subproblem
+from anytime.engines.subproblem import Patch, Subproblem, Transceivers
 from anytime.engines.tidy import tidy_plan
 from anytime.engines.zones import Region, Zones
 from anytime.model.plan import Plan
@@ -75,22 +75,22 @@ class SharedPlan:
             schedule = None if self.rank[0] else self.schedule()
         return None if schedule is None else tidy_plan(self.network, schedule)
 
-    def subproblem(self, region: Region, spares: int, together: Array | None = None) -> tuple[Subproblem, Array]:
+    def subproblem(
+        self, region: Region, spares: int, together: Array | None = None, guests_stay: bool = False
+    ) -> tuple[Subproblem, Array]:
         """With so many of each model to buy in each zone. Also returns what the whole plan leaves of each limit."""
         with self.lock:
             keys = [key for zone in region for key in self._stock(zone, spares)]
             self._enter_fleet()
             own = np.zeros(len(self._state.controllers), np.bool_)
             own[keys] = True
-            members = self.zones.members.of(np.array(region))
+            members, guests = self.zones.members.of(np.array(region)), np.zeros(0, np.int64)
             if np.bincount(self._routes[members, 1:].ravel(), minlength=len(own))[keys].sum() < self._users(keys):
-                members = np.append(members, np.flatnonzero(own[self._routes[:, 1:]].ravel()) // self.network.periods)
+                guests = np.flatnonzero(own[self._routes[:, 1:]].ravel()) // self.network.periods
             controllers = {key: self.fleet[key - 1] for key in keys}
-            members, together = (
-                distinct(members),
-                np.zeros_like(self.figures.ties.costly) if together is None else together,
-            )
-            subproblem = Subproblem(self.figures, self.counter, self._state, region, members, controllers, together)
+            together = np.zeros_like(self.figures.ties.costly) if together is None else together
+            chosen = Transceivers(distinct(members if guests_stay else np.append(members, guests)), guests, together)
+            subproblem = Subproblem(self.figures, self.counter, self._state, region, chosen, controllers)
             return subproblem, self.spare()
 
     def merge(self, patch: Patch, source: str) -> list[int]:

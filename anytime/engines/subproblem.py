@@ -32,6 +32,17 @@ class Patch(NamedTuple):
     old: Array
 
 
+class Transceivers(NamedTuple):
+    """Those that are `free` to move; the `guests`, which are ghosts unless they are free; and what moves `together`.
+
+    That says by site whether to move it as one, though it need not stay whole.
+    """
+
+    free: Array
+    guests: Array
+    together: Array
+
+
 class Subproblem:
     """`own` holds the positions of its controllers in the state, and `fleet` has what they are, from position 1 on."""
 
@@ -41,17 +52,13 @@ class Subproblem:
         counter: SubjectCounter,
         whole: State,
         region: Region,
-        members: Array,
+        transceivers: Transceivers,
         controllers: dict[int, IndexedController],
-        together: Array,
     ) -> None:
-        """`members` are the region's transceivers, and `controllers` are by key.
-
-        `together` says by site whether to move it as one, though it need not stay whole.
-        """
+        """`controllers` are by key."""
         self.figures, self.region, self.fleet = figures, region, list(controllers.values())
         keys, routes = np.fromiter(controllers, np.int64), whole.plans[PRESENT, : len(whole.movers)]
-        self.movers = movers = _movers(figures, counter, routes, members, together)
+        self.movers = movers = _movers(figures, counter, routes, transceivers)
         self.own = np.arange(1, len(keys) + 1)
         foreign = np.setdiff1d(routes[movers.leaders], [NOWHERE, *keys])
         lives = whole.plans[PRESENT, len(routes) + keys]
@@ -144,9 +151,10 @@ class Subproblem:
         return Patch(np.concatenate([members, len(self.figures.active) + keys[self.own]]), new, old)
 
 
-def _movers(figures: Figures, counter: SubjectCounter, routes: Array, members: Array, together: Array) -> Movers:
+def _movers(figures: Figures, counter: SubjectCounter, routes: Array, transceivers: Transceivers) -> Movers:
     """A site's transceivers of one provider are free together, where a rule or a criterion ties them."""
     columns, providers = figures.columns, figures.columns.provider.max(initial=0) + 1
+    members, guests, together = transceivers
     sites = distinct(columns.site[members])
     mates = figures.ties.site_members.of(sites[figures.ties.tied[sites]])
     parties = columns.site[members] * providers + columns.provider[members]
@@ -155,6 +163,7 @@ def _movers(figures: Figures, counter: SubjectCounter, routes: Array, members: A
     )
     free = free[columns.first[free] <= columns.last[free]]
     fellows = [
+        guests,
         mates[figures.ties.unsafe[columns.site[mates]]],
         figures.ties.other[figures.ties.borders.of(free)],
         *counter.fellows(free),

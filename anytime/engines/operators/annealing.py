@@ -50,3 +50,5 @@ def spread(descent: Descent, level: int) -> None:
     # Service needs all the time that it can get, and the level below will have a `spread` of its own.
     share = parameters.PASSING_EFFORT if level < len(SERVICE) else None
     descent.run(level, descent.recipe(level, wide=True), share=share)
+    if subproblem.kept_rank()[0]:  # It exceeds its share of a limit, and the other regions' results depend on this one.
+        descent.run(level, parameters.MENDING, share=share)

@@ -49,7 +49,7 @@ class Proposer:
         longer = (
             (clock.now() - begun) * parameters.FITTING_EFFORTS / max(subproblem.movers.free, parameters.LEAST_MOVERS)
         )
-        efforts = [descent.effort] + [longer] * (longer > 2 * descent.effort)
+        efforts = [descent.effort] + [longer] * (longer > 2 * descent.effort and not hasty)
         if not any(descent.walk(proposal.level, recipe, effort, refits=False) for effort in efforts):
             self.slack.update(dict.fromkeys(block.faulty(), max(self._demands.typical_load // 4, 1)))
             descent.walk(proposal.level, parameters.MENDING, descent.effort)

@@ -21,7 +21,7 @@ from anytime.model.score import check
 from anytime.options import Options
 
 _REST_PER_WORK = 19  # Giving way leaves this engine a twentieth of a core.
-_NATIONAL = 100_000  # Transceivers times periods. An iteration then takes a second or more.
+_NATIONAL = 30_000  # Transceivers times periods. An iteration then takes a second or more.
 _VAST_SITE = 500  # Transceivers of one whole site, which slow it as much.
 
 
