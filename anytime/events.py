@@ -5,8 +5,9 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from anytime.model.level import Priority
 from anytime.model.plan import Plan
-from anytime.model.priorities import Levels, Vector
+from anytime.model.priorities import Levels, Vector, priorities_of
 
 Reason = Literal["time_limit", "iterations", "stopped", "target", "stalled", "optimal", "failed"]
 
@@ -44,7 +45,7 @@ class JobEvent(Struct, frozen=True, omit_defaults=True, tag_field="type"):
 class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
     """The first event, and the first after each change of priorities, which withdraws every bound before it.
 
-    `levels` names the criteria behind each entry of a vector.
+    `levels` names the criteria behind each entry of a vector. `priorities` has their weights, goals and tolerances.
     """
 
     levels: Levels
@@ -58,6 +59,12 @@ class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
     period_names: list[str] = field(default_factory=list)
     work_limit: float | None = None  # A job that reaches it ends for the reason `iterations`.
     seed: int | None = None  # Only with a work limit: the two repeat the job.
+    priorities: list[Priority] = field(default_factory=list)
+
+
+def priorities_in(started: Started) -> list[Priority]:
+    """An event from an earlier release has only its `levels`."""
+    return started.priorities or priorities_of(started.levels)
 
 
 class Queued(JobEvent, frozen=True, kw_only=True, tag="queued"):
@@ -75,10 +82,13 @@ class Improvement(JobEvent, frozen=True, kw_only=True, tag="improvement"):
     source: str
     violations: dict[str, int]
     vector: Vector
+    priorities: list[Priority] = field(default_factory=list)  # Those in force, with the goals of their tolerances.
 
 
 class Incumbent(Improvement, frozen=True, kw_only=True, tag="incumbent"):
     """A plan that is strictly better than every one since `started`.
+
+    Where a level has a tolerance, that is under its own `priorities`, and the best plan comes again if a goal moves.
 
     The fields with a default say what a plan for a version 2 problem implies, for a watcher without the problem.
     """
@@ -124,6 +134,7 @@ class Finished(JobEvent, frozen=True, kw_only=True, omit_defaults=False, tag="fi
     vector: Vector
     plan: Plan
     bound: Vector | None = None
+    priorities: list[Priority] = field(default_factory=list)
 
 
 Event = Started | Queued | Improvement | Incumbent | Bound | Progress | Warned | Finished

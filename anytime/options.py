@@ -4,8 +4,8 @@ from typing import Annotated, Literal, TypedDict
 
 from msgspec import Meta, Struct
 
+from anytime.model.level import Priorities, Priority
 from anytime.model.plan import Plan
-from anytime.model.priorities import Priorities
 from anytime.model.problem import Count
 
 Method = Literal["auto", "paper"]
@@ -24,7 +24,7 @@ class Options(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     method: Method = "auto"
     order: Order = "highest-load"
     reordering: Reordering = "swap"
-    priorities: list[str | list[str]] | None = None
+    priorities: list[Priority] | None = None
     start: Plan | None = None
     work_limit: Seconds | None = None
 

@@ -8,6 +8,7 @@ from msgspec import Meta, Raw, Struct, field
 
 from anytime.errors import Fault, InputError, bad_input
 from anytime.events import Event, Incumbent, Reason
+from anytime.model.level import Priority
 from anytime.model.priorities import Levels, Vector
 from anytime.model.problem import AnyProblem, Count
 from anytime.phrases import show, suggest
@@ -68,7 +69,7 @@ class Reprioritize(Message, frozen=True, tag="reprioritize"):
     """Give a job other priorities. Its watchers get `started` again."""
 
     job: str
-    priorities: list[str | list[str]]
+    priorities: list[Priority]
 
 
 class ListCriteria(Message, frozen=True, tag="criteria"):

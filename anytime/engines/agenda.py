@@ -11,7 +11,7 @@ from anytime.engines.mip.poured.relaxation import steers_proposals
 from anytime.engines.regions import Regions
 from anytime.engines.shared_plan import SharedPlan
 from anytime.engines.statistics import Record
-from anytime.model.priorities import ABSENCES, HARDWARE, Vector
+from anytime.model.priorities import ABSENCES, HARDWARE, Vector, proven_levels
 
 
 class Task(NamedTuple):
@@ -78,7 +78,7 @@ class Agenda:
         return bool(levels) if task == TENDING else task.operator == "spread"
 
     def _open_levels(self) -> list[int]:
-        rank, proven = self._shared.rank, self._shared.network.objective.proven(self._shared.vector, self._bound())
+        rank, proven = self._shared.rank, proven_levels(self._shared.vector, self._bound())
         return [level for level in range(proven, len(self._levels)) if rank[1 + level]]
 
     def _is_crowded(self, level: int) -> bool:
@@ -124,7 +124,11 @@ class Agenda:
         """The share of the time that a task gets whatever it has gained."""
         if task.operator == "restart":
             return parameters.RESTART_SHARE * (1 - self._fruitful(task.level)) * parameters.LEAST_SHARE_FALL**place
-        fits = place < 2 and task.operator == "propose" and not {*HARDWARE, "cost"}.isdisjoint(self._levels[task.level])
+        fits = (
+            place < 2
+            and task.operator == "propose"
+            and not {*HARDWARE, "cost", "overload"}.isdisjoint(self._levels[task.level])
+        )
         hope = parameters.LEAST_SHARE * (parameters.HARDWARE_SHARES if fits else 1)
         return (
             hope + parameters.FIRST_SHARE / (1 + self._records[task].calls) ** 2

@@ -13,6 +13,13 @@ class Budget:
         self.left = list(network.budgets)
         self._catalog = network.problem.catalog
 
+    def reserve_due_steps(self, fleet: Iterable[IndexedController], upgrades_left: list[int]) -> None:
+        """Set aside the money and the places for the steps that rules demand."""
+        for ctr in fleet:
+            self.pay(for_steps(ctr, ctr.due_steps) if ctr.due_steps else [])
+            for period in ctr.due_steps:
+                upgrades_left[period] -= 1
+
     def affords(self, payments: Payments) -> bool:
         if not self.limited:
             return True

@@ -16,7 +16,7 @@ class CustomCriterion:
     def __init__(self, network: Network, criterion: Criterion) -> None:
         self.criterion, self.name = criterion, criterion.name
         self.per_controller = criterion.per == "controller"
-        self._network = network
+        self._network, self._demanded = network, {purchase.id: purchase.model for purchase in network.rules.purchases}
         sites = {site.id: site for site in network.problem.sites}
         self._records = [(t, sites[t.site]) for t in network.problem.transceivers]
         self._known: list[dict[tuple[int, int], tuple[IndexedController | None, Link | None]]] = [
@@ -55,7 +55,7 @@ class CustomCriterion:
         network, (transceiver, site) = self._network, self._records[t]
         if not in_service(transceiver, period):
             return None
-        model = None if ctr.model == NONE else network.problem.catalog[ctr.model].id
+        model = self._demanded.get(ctr.name) if ctr.model == NONE else network.problem.catalog[ctr.model].id
         return Link(
             period, transceiver, site, load_of(transceiver, period), name_of(ctr, c), network.areas[ctr.area], model
         )

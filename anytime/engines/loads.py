@@ -3,9 +3,10 @@
 import operator
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from functools import cache
 from itertools import chain
-from typing import Any, Protocol, cast
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -69,10 +70,27 @@ def spread(values: Array, series: Sequence[Sequence[object]], periods: int) -> A
     return table
 
 
+class Measure(NamedTuple):
+    """A capacity in one resource, exactly: its `size`, or None for no limit, and a hundred times its margin's share."""
+
+    size: int | None
+    threshold: int
+
+    def points_over(self, load: int) -> int:
+        return max(-((self.threshold - 100 * load) // self.size), 0) if self.size else 0
+
+    def room(self, everything: int) -> int:
+        """The size, but no more than holds another controller's load beside its own, whatever those are."""
+        return 2 * everything if self.size is None else min(self.size, 2 * everything)
+
+
 class LoadUnits:
     """`of_transceivers` and `of_sites` are by period, row and resource, in Python's integers if 64 bits are too few."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, measured: bool = False) -> None:
+        """If capacities are to be `measured`, the units are so fine that they are whole too."""
+        hardware = (*problem.controllers, *problem.catalog) if measured else ()
+        capacities = [version.capacity for unit in hardware for version in unit.versions()]
         self.resources = problem.resources or [""]
         forecasts = [t.load for t in problem.transceivers] + [site.load or _NO_LOAD for site in problem.sites]
         self._places: list[int] = []
@@ -81,7 +99,8 @@ class LoadUnits:
             series = _in_resource(forecasts, resource)
             texts = [*map(str, chain.from_iterable(series))]  # Text is far quicker to look up than a decimal.
             loads = {text: Decimal(text) for text in set(texts)}
-            places = max([0, *(-int(load.normalize(EXACT).as_tuple().exponent) for load in loads.values())])
+            exact = {*loads.values(), *filter(Decimal.is_finite, (limit_in(each, resource) for each in capacities))}
+            places = max([0, *(-int(number.normalize(EXACT).as_tuple().exponent) for number in exact)])
             whole = {text: int(load.scaleb(places, EXACT)) for text, load in loads.items()}
             kind = np.int64 if max(whole.values(), default=0) * len(series) < 2**63 else object
             self._places.append(places)
@@ -98,6 +117,15 @@ class LoadUnits:
         return self._load(
             int(EXACT.multiply(limit, share).scaleb(places, EXACT)) if limit.is_finite() else everything
             for limit, places, everything in zip(limits, self._places, self.everything, strict=True)
+        )
+
+    def measures(self, capacity: Capacity, margin: Decimal) -> tuple[Measure, ...]:
+        sizes = (
+            limit_in(capacity, r).scaleb(places, EXACT) for r, places in zip(self.resources, self._places, strict=True)
+        )
+        return tuple(
+            Measure(int(size), int(100 * int(size) * Fraction(margin))) if size.is_finite() else Measure(None, 0)
+            for size in sizes
         )
 
     def _load(self, values: Iterable[int]) -> Load:

@@ -17,14 +17,16 @@ import numpy as np
 from msgspec import UNSET, Struct
 from msgspec.structs import force_setattr
 
-from anytime.engines.loads import Array, Load, LoadUnits, series_of, spread
+from anytime.engines.loads import Array, Load, LoadUnits, Measure, amounts, series_of, spread
 from anytime.model.criteria import criteria_in
 from anytime.model.custom_criteria import Criterion
 from anytime.model.objective import Objective
-from anytime.model.plan import Plan
-from anytime.model.priorities import levels_of
+from anytime.model.plan import Plan, Purchase, Upgrade
 from anytime.model.problem import Controller, Model, Problem, Site, areas_of, at, is_whole, releases_of
 from anytime.model.releases import Release, rank
+from anytime.model.rules import ConnectionRules
+from anytime.model.signability import Action, actions_of, pools_of
+from anytime.model.standing_rules import StandingRules
 from anytime.model.versions import version_of
 from anytime.whatif.start_plan import StartPlan
 
@@ -44,6 +46,11 @@ class Version(NamedTuple):
     capacity: Load
     safe_load: Load
     price: int = 0  # Of the step, or of the purchase.
+    measures: tuple[Measure, ...] = ()  # By resource, if `overload` or `exposure` is ranked.
+
+    def points_over(self, load: Load) -> int:
+        """Those that `overload` counts."""
+        return max(map(Measure.points_over, self.measures, amounts(load)), default=0)
 
     def runs(self, release: int) -> bool:
         """Whether it is new enough for a transceiver that needs this release."""
@@ -62,7 +69,11 @@ class IndexedController:
     versions: tuple[Version, ...]
     model: int = NONE
     running_cost: int = 0
-    name: str = ""  # A purchase has one only if it is the start plan's.
+    name: str = ""  # A purchase has one only if it is the start plan's or the baseline's.
+    # The periods in which standing rules forbid its delivery, forbid a step, and demand one.
+    no_deliveries: frozenset[int] = frozenset()
+    no_steps: frozenset[int] = frozenset()
+    due_steps: tuple[int, ...] = ()
 
     @property
     def group(self) -> Group:
@@ -81,7 +92,11 @@ class IndexedController:
 
     def may_upgrade_in(self, period: int, upgrades: list[int]) -> bool:
         """Whether it can take a step in this period, besides those in `upgrades`."""
-        return self.first_upgrade <= period <= self.last and period not in upgrades
+        return self.first_upgrade <= period <= self.last and period not in upgrades and period not in self.no_steps
+
+    def may_add_step_in(self, period: int, upgrades: list[int]) -> bool:
+        """For a plan that is made period by period. A step before one that is due could take its place or its money."""
+        return self.may_upgrade_in(period, upgrades) and period > max(self.due_steps, default=0)
 
 
 class IndexedSite(Struct, frozen=True, gc=False):
@@ -130,22 +145,45 @@ class Columns:
 
 
 class Network:
+    """The purchases that rules demand are among its `controllers`, as if they were on order.
+
+    What those add to each level's sum, `settled`, is taken off the objective's goals, and their prices off the budgets.
+    """
+
     def __init__(self, problem: Problem, criteria: Sequence[Criterion] = (), start: Plan | None = None) -> None:
         self.problem = problem
         self.periods = problem.periods
-        self.objective = Objective(levels_of(problem.priorities))
+        self.rules, models = StandingRules(problem), {model.id: model for model in problem.catalog}
+        demanded = [(purchase, models[purchase.model]) for purchase in self.rules.purchases]
+        self.objective = Objective.of(problem.priorities)
         self.levels = self.objective.levels
+        self.settled = self.objective.change({"purchase": len(demanded), "cost": sum(m.price for _, m in demanded)})
+        self.set_goals([0 if n in self.objective.tolerances else goal for n, goal in enumerate(self.objective.goals)])
         self.built_in = criteria_in(version_of(problem))  # Any other name on a level is the user's own criterion.
         self.criteria = [c for c in criteria if c.name in self.objective.criteria]
+        self.given_start = start
+        self.baseline: set[Action] | None = None
+        if (approved := problem.baseline) is not None:
+            self.baseline = actions_of(approved, problem, ConnectionRules(problem))
+            start = start or Plan(approved.purchases, approved.upgrades, approved.connections)
         self.start = None if start is None else StartPlan(problem, start).plan
         self.max_reconnections = self._limits(problem.max_reconnections, UNLIMITED)
         self.max_upgrades = self._limits(problem.max_upgrades, UNLIMITED)
         self.budgets, self.reconnection_price = self._limits(problem.budget, NO_BUDGET), problem.reconnection_price
+        for purchase, model in demanded:
+            self.budgets[purchase.period - model.lead_time] -= model.price * (
+                self.budgets[purchase.period - model.lead_time] < NO_BUDGET
+            )
         self.limits = self.max_reconnections, self.max_upgrades, self.budgets
         self.areas = areas_of(problem)
         self.area_index = {name: n for n, name in enumerate(self.areas)}
 
-        self.units = LoadUnits(problem)
+        self.measured = self.ranks("overload") or self.ranks("exposure")
+        self.units = LoadUnits(problem, self.measured)
+        self._bans_orders = any(r.rule == "no_buy" or (r.rule == "freeze" and r.sites is None) for r in problem.rules)
+        # Whether the period of a delivery matters for more than money. If it is `dated`, a schedule must state it.
+        self._timed = self._bans_orders or self.ranks("exposure") or approved is not None
+        self.dated = self._timed or problem.budget is not None
         self._providers: dict[str, int] = {}
         needs = [releases_of(t) for t in problem.transceivers]
         labels = [(t.provider, label) for t, own in zip(problem.transceivers, needs, strict=True) for label in own]
@@ -154,13 +192,11 @@ class Network:
         self.releases: Array = spread(needed, needs, self.periods)  # By period and transceiver.
         self.release_count = max(self._releases.values(), default=0) + 1
 
-        self.controllers = [self._controller(c) for c in problem.controllers]
+        ordered = [model.delivered(purchase.id, purchase.area, purchase.period) for purchase, model in demanded]
+        self.controllers = [self._controller(c) for c in (*problem.controllers, *ordered)]
         self.catalog = [self._model(n, model) for n, model in enumerate(problem.catalog)]
         self.model_index = {model.id: n for n, model in enumerate(problem.catalog)}
-        self.promised = [  # The start plan's purchases. Every fleet has them after the problem's controllers.
-            replace(self.bought(self.model_index[purchase.model], self.area_index[purchase.area]), name=purchase.id)
-            for purchase in (self.start.purchases if self.start else ())
-        ]
+        self.promised = self._promised()  # Every fleet has them after the `controllers`.
         self.transceiver_index = {t.id: n for n, t in enumerate(problem.transceivers)}
         loaded = np.flatnonzero((self.units.of_sites > 0).any(axis=(0, 2)))
         self.loaded_sites: list[int] = loaded.tolist()
@@ -200,15 +236,33 @@ class Network:
             for record in (*self.problem.transceivers, *self.problem.sites):
                 force_setattr(record, "load", UNSET)
 
+    @cached_property
+    def clusters(self) -> Array:
+        """A number for each transceiver's cluster and provider, or NONE."""
+        known: dict[object, int] = {}
+        keys = ((self.problem.sites[trx.site].cluster, trx.provider) for trx in self.transceivers)
+        return np.fromiter((NONE if key[0] is None else known.setdefault(key, len(known)) for key in keys), np.int64)
+
+    @cached_property
+    def pools(self) -> Array:
+        """By area and provider, a number for the controllers that stand in for each other."""
+        pool_of, firsts = pools_of(self.problem), dict[object, int]()
+        leaders = [firsts.setdefault(pool_of.get(area, area), len(firsts)) for area in self.areas]
+        pools: Array = np.array(leaders, np.int64)[:, None] * len(self._providers) + np.arange(len(self._providers))
+        return pools
+
+    def set_goals(self, goals: list[int]) -> None:
+        """By level, as a plan states them."""
+        self.objective = self.objective.with_goals([goal - own for goal, own in zip(goals, self.settled, strict=True)])
+
     def ranks(self, criterion: str) -> bool:
         """Whether this built-in criterion is on a level."""
         return criterion in self.built_in and criterion in self.objective.criteria
 
     def may_come_late(self, ctr: IndexedController) -> bool:
-        """Whether a purchase can be better late than early: for its running cost, or for the budget."""
-        return (ctr.running_cost > 0 and self.ranks("cost")) or (
-            ctr.versions[0].price > 0 and min(self.budgets[1:]) < NO_BUDGET
-        )
+        """Whether a purchase can be better late than early, as for its running cost or for the budget."""
+        runs_up_cost = ctr.running_cost > 0 and self.ranks("cost")
+        return self._timed or runs_up_cost or (ctr.versions[0].price > 0 and min(self.budgets[1:]) < NO_BUDGET)
 
     def hardware_prices(self) -> list[int]:
         """Of the models and of every upgrade step, where they are not 0."""
@@ -220,21 +274,39 @@ class Network:
         return t if whole_site == NONE else self.whole_sites[whole_site][0]
 
     def bought(self, model: int, area: int) -> IndexedController:
-        return replace(self.catalog[model], area=area)
+        ctr, name = self.catalog[model], self.problem.catalog[model].id
+        periods = range(ctr.first, ctr.last + 1) if self._bans_orders else ()
+        barred = (p for p in periods if self.rules.against_purchase(Purchase("", name, self.areas[area], p)))
+        return replace(ctr, area=area, no_deliveries=frozenset(barred))
+
+    def purchase_of(self, ctr: IndexedController, delivery: int) -> Purchase:
+        return Purchase(ctr.name, self.problem.catalog[ctr.model].id, self.areas[ctr.area], delivery)
 
     def on_sale(self, group: Group) -> list[IndexedController]:
         """What is worth buying for a group: its provider's models that can arrive in time."""
         area, provider = group
         models = self.catalog if group in self.groups or group in self._outposts else []
-        return [self.bought(m.model, area) for m in models if m.provider == provider and m.first <= m.last]
+        offers = (self.bought(model.model, area) for model in models if model.provider == provider)
+        return [ctr for ctr in offers if ctr.last - ctr.first >= len(ctr.no_deliveries)]
+
+    def _promised(self) -> list[IndexedController]:
+        """The purchases of the start plan and the baseline that could be made. They keep their ids."""
+        named: dict[str, IndexedController] = {}
+        taken = {ctr.name for ctr in self.controllers}
+        for each in (purchase for plan in (self.start, self.problem.baseline) if plan for purchase in plan.purchases):
+            if each.id not in taken and each.model in self.model_index and each.area in self.area_index:
+                ctr = self.bought(self.model_index[each.model], self.area_index[each.area])
+                named.setdefault(each.id, replace(ctr, name=each.id))
+        return [ctr for ctr in named.values() if ctr.first <= ctr.last]
 
     def _areas_worth_buying_in(self) -> dict[Group, None]:
         """Besides those in which a provider has transceivers.
 
-        Only locality, reach, link costs and users' criteria read a controller's area. With locality alone, a purchase
-        is at least as good in the area of any transceiver that it carries, so no other area needs a group.
+        Only locality, reach, link costs, pools, bans on buying and users' criteria read a purchase's area. With locality
+        alone, it is at least as good in the area of any transceiver that it carries, so no other area needs a group.
         """
-        if not (self.criteria or self.has_geography):
+        bans_areas = any(rule.areas is not None for rule in self.problem.rules)
+        if not (self.criteria or self.has_geography or bans_areas or self.ranks("exposure")):
             return {}
         sold = {model.provider for model in self.catalog}
         reaches = {(trx.provider, self.sites[trx.site].reach) for trx in self.transceivers if trx.provider in sold}
@@ -260,9 +332,11 @@ class Network:
                 self.units.capacity(v.capacity, Decimal(1)),
                 self.units.capacity(v.capacity, c.safety_margin),
                 v.price,
+                self.units.measures(v.capacity, c.safety_margin) if self.measured else (),
             )
             for v in c.versions()
         )
+        steps = [Upgrade(c.id, period) for period in range(1, self.periods + 1)] if self.problem.rules else []
         area, first_upgrade = self.area_index.get(c.area, NONE), min(c.first_period, self.periods) + 1
         return IndexedController(
             area,
@@ -272,12 +346,14 @@ class Network:
             versions,
             running_cost=c.running_cost,
             name=c.id,
+            no_steps=frozenset(step.period for step in steps if self.rules.against_upgrade(step)),
+            due_steps=tuple(step.period for step in steps if step in self.rules.upgrades),
         )
 
     def _model(self, index: int, model: Model) -> IndexedController:
-        ctr = self._controller(model.delivered(model.id, "", model.lead_time + 1))
+        ctr = self._controller(model.delivered("", "", model.lead_time + 1))
         versions = ctr.versions[0]._replace(price=model.price), *ctr.versions[1:]
-        return replace(ctr, versions=versions, model=index, name="")
+        return replace(ctr, versions=versions, model=index)
 
     def _site(self, site: Site, loads: list[Load] | None) -> IndexedSite:
         index = self.area_index

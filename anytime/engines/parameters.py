@@ -21,6 +21,11 @@ CROWDED_FROM = 0.005  # The absences for each mover at which a level calls for `
 ONE_PROVIDER = 0.7  # The share of regions that keep to one. Providers share no room, but they do share the limits.
 SURVEYS = 4  # How often in a pass the violations are located afresh.
 
+# Tolerances. These are shares of the time limit, but the first, which is of the time that is left.
+STRICT_SHARE = 0.5  # For minimising the levels that have one, before their goals are set.
+STRICT_STALL = 0.2  # That ends sooner after so long without a gain.
+STRICT_AGAIN = 0.4  # It begins again after a gain on a level above, if so much time is left.
+
 # Subproblems.
 SPARES = 2  # Of each model in each zone.
 NEWCOMER_DRAWS = 3  # A transceiver with no controller today is free to go anywhere, so it is drawn more often.
@@ -68,7 +73,9 @@ RESTART_ROUNDS, RESTART_EFFORT = 14, 0.25  # The stages that follow, and the sha
 TIE_ROUNDS, TIE_EFFORT = 14, 35.0  # Before a small plan is sent. The effort is shared among its movers.
 HARDWARE_WEIGHT = 100.0  # On a level of its own: many moves may go into doing without one piece.
 HARDWARE_PRICE = 60.0  # Of one piece too many. It is easily filled, and then hard to do without.
-TRANSFERS_PER_REFIT = 24
+TRANSFERS_PER_REFIT, TRANSFERS_PER_CLUSTER = 24, 60
+OVERLOAD_STEP, DISTANCE_STEP = 2.0, 10.0  # A typical small change: in percentage points, and in units of 100 m.
+SHRINKING = 0.85  # The share of the walks below `overload` that take margins for capacities, where they are kept.
 
 
 class Recipe(NamedTuple):

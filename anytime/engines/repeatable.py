@@ -13,6 +13,7 @@ from anytime.engines.repair.planify import first_plan
 from anytime.engines.schedule import from_plan
 from anytime.engines.scheduler import Scheduler
 from anytime.engines.shared_plan import SharedPlan
+from anytime.engines.tidy import tidy_plan
 
 _IDLE_SECONDS = 0.05
 _PAUSE_PER_CONNECTION = 1.5e-5  # The seconds of work between two plans, for each transceiver and period.
@@ -28,15 +29,21 @@ def run(setup: EngineSetup, _: Inbox) -> Iterator[EngineReport]:
     with clock.counting_work(limit):
         shared, rng = SharedPlan(network, from_plan(network, plan)), Random(setup.options.seed)
         scheduler = Scheduler(shared, 1, limit)
-        offered, moves, due = shared.vector, 0, 0.0
+        offered, moves, due = shared.standing, 0, 0.0
         while clock.now() < limit:
             if not scheduler.step(rng):
                 clock.spend(_IDLE_SECONDS)
-            better, bound = None, scheduler.prover.bound
-            if shared.vector < offered and (clock.now() >= min(due, limit) or shared.vector == bound):
+            while scheduler.tolerances.cheapest:
+                yield EngineReport(
+                    plan=tidy_plan(network, scheduler.tolerances.cheapest.popleft()), source=shared.source
+                )
+            better, proven = None, scheduler.tolerances.proven()
+            if shared.standing != offered and (clock.now() >= min(due, limit) or shared.vector == proven.bound):
                 scheduler.break_ties(rng)
-                offered, better = shared.vector, shared.plan()
+                offered, better = shared.standing, shared.plan()
                 due = clock.now() + _PAUSE_PER_CONNECTION * len(network.transceivers) * network.periods
             failure = scheduler.hardware_failure
-            yield EngineReport(0, scheduler.moves - moves, better, shared.source, bound, failure, work=clock.now())
+            yield EngineReport(
+                0, scheduler.moves - moves, better, shared.source, *proven, hardware_failure=failure, work=clock.now()
+            )
             moves = scheduler.moves

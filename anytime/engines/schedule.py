@@ -20,7 +20,7 @@ class Schedule:
     controller; it is today's before the transceiver's first period, and means nothing after its last.
 
     A purchase is delivered when it is first needed, or in its period of `early_deliveries` if that is sooner. Only a
-    budget calls for one: nothing of it carries over, so a purchase may have to be ordered while there is money.
+    `dated` network calls for one: a purchase may have to be ordered while there is money, or before a ban.
     """
 
     fleet: list[IndexedController]
@@ -52,7 +52,7 @@ def from_plan(network: Network, plan: Plan) -> Schedule:
         if purchase.id not in controllers:
             ctr = network.bought(network.model_index[purchase.model], network.area_index[purchase.area])
             controllers[purchase.id] = schedule.add(ctr)
-        if network.problem.budget is not None:
+        if network.dated and controllers[purchase.id] >= len(network.controllers):
             schedule.early_deliveries[controllers[purchase.id]] = purchase.period
     for upgrade in sorted(plan.upgrades, key=lambda upgrade: upgrade.period):
         schedule.upgrades[controllers[upgrade.controller]].append(upgrade.period)
@@ -68,6 +68,8 @@ def from_plan(network: Network, plan: Plan) -> Schedule:
 
 def _inherited_names(network: Network, schedule: Schedule, bought: Iterable[int]) -> dict[int, str]:
     """A purchase gets the id of the start plan's purchase whose work it does, whichever spare an engine took."""
+    if network.baseline is not None:  # The ids are part of what `deviation` counts.
+        return {c: schedule.fleet[c].name for c in bought}
     if network.start is None:
         return {}
     start = from_plan(network, network.start)
@@ -94,26 +96,47 @@ def first_need(first_use: int, upgrades: list[int]) -> int:
 
 
 def deliveries_in(network: Network, schedule: Schedule, links: Array) -> dict[int, int]:
-    """The period in which each purchase that carries anything enters service. `links` is the schedule's table."""
+    """The period in which each purchase enters service. `links` is the schedule's table.
+
+    One that carries nothing is not made, unless the baseline may have it.
+    """
     found: dict[int, int] = {}
     for period in range(1, network.periods + 1):
         hosts = links[period, network.columns.active[period]]
         for c in np.unique(hosts[hosts >= len(network.controllers)]).tolist():
             found.setdefault(c, min(first_need(period, schedule.upgrades[c]), schedule.early_deliveries.get(c, period)))
+    if network.baseline is not None:
+        found = {c: period for c, period in schedule.early_deliveries.items() if schedule.fleet[c].name} | found
     return found
+
+
+def reserved_ids(network: Network) -> set[str]:
+    """Those that the baseline or the given start plan have used. No other purchase may have one."""
+    plans = [plan for plan in (network.problem.baseline, network.given_start) if plan]
+    names = {purchase.id for plan in plans for purchase in plan.purchases}
+    return names.union(
+        *({a.controller or "" for a in actions} for p in plans for actions in (p.upgrades, p.connections))
+    )
 
 
 def to_plan(network: Network, schedule: Schedule, deliveries: dict[int, int], links: Array | None = None) -> Plan:
     """The plan that buys each controller of `deliveries` for its period there. `links` is the schedule's table."""
     problem = network.problem
-    names: dict[int, str] = dict(enumerate(c.id for c in problem.controllers))
-    taken = {ctr.name for ctr in schedule.fleet}
+    names: dict[int, str] = dict(enumerate(ctr.name for ctr in network.controllers))
+    taken = {ctr.name for ctr in schedule.fleet} | reserved_ids(network)
     fresh_names = (name for n in count(1) if (name := f"new-{n}") not in taken)
-    purchases, inherited = [], _inherited_names(network, schedule, deliveries)
+    lead_times, inherited = (
+        {m.id: m.lead_time for m in problem.catalog},
+        _inherited_names(network, schedule, deliveries),
+    )
+    purchases = [
+        Purchase(p.id, p.model, p.area, p.period, p.period - lead_times[p.model]) for p in network.rules.purchases
+    ]
     for c in sorted(deliveries, key=lambda c: (deliveries[c], schedule.fleet[c].area)):
         ctr, period = schedule.fleet[c], deliveries[c]
         model, names[c] = problem.catalog[ctr.model], inherited.get(c) or next(fresh_names)
         purchases.append(Purchase(names[c], model.id, network.areas[ctr.area], period, period - model.lead_time))
+    purchases.sort(key=lambda purchase: purchase.period)
     upgrades = [Upgrade(names[c], period) for c in names for period in schedule.upgrades[c]]
     connections: list[Connection] = []
     for period, t, hosts, previous in changes_in(network, schedule.table() if links is None else links):

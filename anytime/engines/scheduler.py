@@ -23,6 +23,7 @@ from anytime.engines.regions import Claim, Regions
 from anytime.engines.shared_plan import SharedPlan
 from anytime.engines.statistics import Statistics
 from anytime.engines.subproblem import Subproblem
+from anytime.engines.tolerances import Tolerances
 from anytime.model.priorities import ABSENCES, SERVICE
 
 PROOFS = "relax", "parts", "exact"
@@ -41,6 +42,7 @@ class Scheduler:
         demands = Demands(shared.network)
         self.prover, self._regions = Prover(demands, shared), Regions(shared)
         self._agenda = Agenda(shared, self._regions, lambda: self.prover.bound, self._off)
+        self.tolerances = Tolerances(shared, self.prover, seconds or parameters.HORIZON)
         self._pool, self._allowances = Pool(shared), Allowances(shared.network)
         self._operators: dict[str, Callable[[Descent, int], None]] = {
             "tend": annealing.tend,
@@ -63,6 +65,9 @@ class Scheduler:
         """Do one piece of work. False if there is none."""
         with self._lock:
             tending = self._agenda.is_tending()
+        if not tending and self.shared.network.objective.tolerances and self._proving.acquire(blocking=False):
+            self.tolerances.update(self._seconds_left())
+            self._proving.release()
         if not tending and self._prove():
             return True
         with self._lock:
@@ -143,14 +148,12 @@ class Scheduler:
                 self._even.append(claim)
         elif trades := trades and not in_pass and allowances.binding(spare).any() and rng.random() < parameters.TRADES:
             limits = allowances.varied(limits, spare, rng)
-        subproblem.limit(limits)
+        subproblem.limit(limits, claim.share * parameters.LIMIT_SHARES)
         return subproblem, bool(trades)
 
     def _effort(self, task: Task, claim: Claim, rng: Random) -> float:
         """It grows with each visit, as far as a pass over the network then fits a part of the time that is left."""
-        horizon = self._seconds or parameters.HORIZON
-        elapsed, (least, most) = clock.now() - self._begun, parameters.EFFORTS
-        left = max(horizon - elapsed, horizon / 10) if self._seconds else max(horizon, elapsed)
+        horizon, left, (least, most) = self._seconds or parameters.HORIZON, self._seconds_left(), parameters.EFFORTS
         if task == TENDING:
             wanted, seconds = parameters.FIRST_EFFORT, parameters.FIRST_PASS * horizon
         elif task.operator == "spread":  # It starts hot, so it beats the last visit only by taking longer, or by luck.
@@ -170,6 +173,11 @@ class Scheduler:
             / self._annealing[task.operator]
         )
         return float(max(min(wanted, affordable), least))
+
+    def _seconds_left(self) -> float:
+        """To plan for. It is never so few that no work fits."""
+        elapsed = clock.now() - self._begun
+        return max(self._seconds - elapsed, self._seconds / 10) if self._seconds else max(parameters.HORIZON, elapsed)
 
     def _recombine(self) -> list[int]:
         begun, gains = clock.now(), [0] * len(self._agenda.scales)

@@ -11,6 +11,7 @@ from anytime.engines.messages import REPORT_INTERVAL, EngineReport, EngineSetup,
 from anytime.engines.schedule import from_plan
 from anytime.engines.search import Search
 from anytime.engines.shared_plan import SharedPlan
+from anytime.engines.tidy import tidy_plan
 
 # The pause between two plans, in multiples of the time that it takes to write one out. It is the first of these as
 # long as that is under the longest pause in seconds, and never less than the second.
@@ -29,27 +30,34 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     while (adopted := inbox.latest).plan is None:
         inbox.wait()
     shared = SharedPlan(network, from_plan(network, adopted.plan))
-    offered, reported_moves, due = shared.vector, 0, 0.0  # Before any thread can improve on it.
+    offered, reported_moves, due = shared.standing, 0, 0.0  # Before any thread can improve on it.
     seconds = None if adopted.deadline is None else max(adopted.deadline - time.time(), REPORT_INTERVAL)
     search = Search(shared, setup.options.workers or 1, seconds, setup.options.seed)
     scheduler, rng = search.scheduler, Random(setup.options.seed)
+    tolerant = bool(network.objective.tolerances)  # The solver's goals may differ, so its vectors do not compare.
     while search.errors.empty():
+        proven = scheduler.tolerances.proven()
+        while scheduler.tolerances.cheapest:
+            yield EngineReport(plan=tidy_plan(network, scheduler.tolerances.cheapest.popleft()), source=shared.source)
         update = inbox.latest
         search.cores = update.cores or search.cores
-        if update.vector != adopted.vector and update.plan and update.vector and update.vector < shared.vector:
+        if (
+            update.vector != adopted.vector
+            and update.plan
+            and update.vector
+            and (tolerant or update.vector < shared.vector)
+        ):
             adopted = update
             shared.adopt(from_plan(network, update.plan), "search")
         plan, source, moves = None, None, scheduler.moves
         shared.improved.clear()
-        if shared.vector != offered and time.monotonic() >= due:
+        if shared.standing != offered and time.monotonic() >= due:
             scheduler.break_ties(rng)
-            offered, source, begun, used = shared.vector, shared.source, time.monotonic(), time.thread_time()
+            offered, source, begun, used = shared.standing, shared.source, time.monotonic(), time.thread_time()
             plan = shared.plan()
             due = time.monotonic() + _pause(time.monotonic() - begun, time.thread_time() - used, update.deadline)
-        bound, failure = scheduler.prover.bound, scheduler.hardware_failure
-        yield EngineReport(
-            moves=moves - reported_moves, plan=plan, source=source, bound=bound, hardware_failure=failure
-        )
+        failure = scheduler.hardware_failure
+        yield EngineReport(0, moves - reported_moves, plan, source, *proven, hardware_failure=failure)
         reported_moves = moves
         shared.improved.wait(REPORT_INTERVAL)
     raise search.errors.get()

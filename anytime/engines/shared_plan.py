@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from anytime.engines.anneal import blame
+from anytime.engines.anneal import blame, surroundings
 from anytime.engines.anneal.crossover import cross, take
 from anytime.engines.anneal.custom_counter import SubjectCounter
 from anytime.engines.anneal.figures import Figures
 from anytime.engines.anneal.layout import Hardware, lay_out
 from anytime.engines.anneal.movers import Movers
-from anytime.engines.anneal.state import CONTROLLER, DATE, NOWHERE, PRESENT, TRIAL, State
+from anytime.engines.anneal.state import CONTROLLER, DATE, DEVIATION, NOWHERE, PRESENT, TRIAL, State
+from anytime.engines.anneal.walk import appraise
 from anytime.engines.loads import Array
 from anytime.engines.network import NONE, Group, IndexedController, Network
 from anytime.engines.rows import distinct
@@ -55,6 +56,11 @@ class SharedPlan:
     def vector(self) -> Vector:
         return self.rank[1 : 1 + len(self.network.levels)]
 
+    @property
+    def standing(self) -> tuple[Vector, list[int]]:
+        """The vector and the goals. While they stay the same, there is no better plan to send."""
+        return self.vector, self.network.objective.goals
+
     def schedule(self) -> Schedule:
         with self.lock:
             links, lives, fleet = self._routes.T - 1, self._lives[1 : 1 + len(self.fleet)].copy(), list(self.fleet)
@@ -65,7 +71,7 @@ class SharedPlan:
         for c, before in np.argwhere(np.diff(lives) > 0).tolist():
             if lives[c, before] != NONE:
                 upgrades[c].append(before + 1)
-            elif self.network.problem.budget is not None:
+            elif self.network.dated:
                 early[c] = before + 1
         return Schedule(fleet, upgrades, links.tolist(), early)
 
@@ -127,6 +133,20 @@ class SharedPlan:
             if self.vector < before:
                 self.source = source
                 self.improved.set()
+
+    def rank_anew(self) -> None:
+        """Under the goals that the network has now."""
+        with self.lock:
+            self._state.levels["goal"] = self.figures.objective.goals
+            appraise(self._state)
+            self.rank = self._state.rank.tolist()
+
+    def sums(self) -> Vector:
+        """Each level's, as the scorer has it."""
+        return [
+            int(own) + settled
+            for own, settled in zip(surroundings.sums(self._state), self.network.settled, strict=False)
+        ]
 
     def spare(self) -> Array:
         """What the plan leaves of each limit, by period."""
@@ -210,10 +230,11 @@ class SharedPlan:
         rows["key"], none = np.arange(1, size + 1), np.zeros(0, np.int64)
         padded = np.pad(lives[1:], [(0, size + 1 - len(lives)), (0, 0)], constant_values=NONE)
         movers = Movers.single(np.arange(len(routes)), none)
-        self._state = lay_out(self.figures, self.counter, movers, routes, Hardware(rows, dates, padded, none, none))
+        self._state = lay_out(self.figures, self.counter, movers, routes, Hardware(rows, dates, padded, rows[:0]))
         self._state.quotas["limit"] = self.network.limits
+        self._state.counts[DEVIATION] += self.figures.deviation
         self.counter.raise_failure()
-        self.rank = self._state.rank.tolist()
+        self.rank_anew()
 
     def _plan_of(self, schedule: Schedule) -> tuple[Array, Array]:
         """Its routes and lives. Its purchases become ours of the same kind, which are added to the fleet if need be."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from anytime.engines import parameters
-from anytime.engines.anneal import state
+from anytime.engines.anneal import state, surroundings
 from anytime.engines.anneal.attempts import keep
 from anytime.engines.anneal.crossover import take
 from anytime.engines.anneal.custom_counter import SubjectCounter
@@ -62,9 +62,8 @@ class Subproblem:
         self.own = np.arange(1, len(keys) + 1)
         foreign = np.setdiff1d(routes[movers.leaders], [NOWHERE, *keys])
         lives = whole.plans[PRESENT, len(routes) + keys]
-        hardware = Hardware(
-            whole.controllers[keys], whole.dates[keys], lives, foreign, whole.controllers["area"][foreign]
-        )
+        hardware = Hardware(whole.controllers[keys], whole.dates[keys], lives, whole.controllers[foreign])
+        bystanders, places = surroundings.bystanders(whole, keys, foreign)
         free = movers.leaders[: movers.free]
         _, examples, kinds = np.unique(figures.domain.kinds[free], return_index=True, return_inverse=True)
         allowed = np.zeros((len(examples), 1 + len(keys) + len(foreign), routes.shape[1]), np.int8)
@@ -84,11 +83,16 @@ class Subproblem:
             refittable=np.zeros(len(keys), np.int64),
             suspects=np.zeros(len(draws), state.SUSPECT),
             guests=np.zeros((allowed.shape[1], state.MOST_GUESTS), np.int32),
+            bystanders=bystanders,
             drafted=np.zeros(movers.free + 2, np.int64),
         )
         rows = s.movers[: movers.free]
         rows["kind"], rows["first_peer"], rows["peers"] = kinds, first_peers, peers
         rows["first_option"] = kinds * (len(keys) + 1)
+        surroundings.take_over(s, whole, movers.free, places)
+        self._sums, self._has_goal = surroundings.sums(s), whole.levels["goal"] > 0
+        self._slack = whole.levels["goal"] - surroundings.sums(whole)
+        self.overloaded = s.slots["overload"] > 0  # In the kept plan, or near enough.
         self.given_rank = self.rank()
         keep(s)
 
@@ -106,9 +110,21 @@ class Subproblem:
         rank: list[int] = self.state.kept_rank.tolist()
         return rank
 
-    def limit(self, limits: Array) -> None:
-        """By limit and period. The given plan may exceed them, and then has faults."""
+    def slack(self) -> list[int]:
+        """By level, how far its sum is below its goal. It is negative where it is above."""
+        slack: list[int] = (self.state.levels["goal"] - surroundings.sums(self.state)).tolist()
+        return slack
+
+    def limit(self, limits: Array, share: float = 1) -> None:
+        """By limit and period. The given plan may exceed them, and then has faults.
+
+        It gets this share of what the whole plan is below each goal, and may take off all that it is above.
+        """
         s = self.state
+        slack = np.where(
+            self._slack > 0, np.ceil(self._slack * share).astype(np.int64) if share < 1 else self._slack, self._slack
+        )
+        s.levels["goal"] = (self._sums + slack).clip(0) * self._has_goal
         s.quotas["limit"] = limits
         s.walk["faults"] += (-(-(s.quotas["used"] - limits).clip(0) // s.quotas["unit"])).sum()
         appraise(s)
@@ -124,6 +140,22 @@ class Subproblem:
         s.plans[TRIAL] = s.plans[PRESENT]
         s.plans[TRIAL, len(self.movers) + np.asarray(controllers, np.int64)] = lives
         take(s)
+
+    def approved_routes(self) -> Array:
+        """The free movers' in the baseline or the start plan; but their present ones, where those are not to be had."""
+        s, free, given = self.state, self.movers.free, self.figures.approved_routes
+        present: Array = s.plans[PRESENT, :free]
+        if given is None:
+            return present
+        local = np.zeros(max(given.max(initial=0), s.controllers["key"].max()) + 1, np.int32)
+        local[s.controllers["key"][self.own]] = self.own
+        routes, period = local[given[self.movers.leaders[:free]]], np.arange(present.shape[1])
+        usable = (routes != NOWHERE) & (s.allowed[s.movers["kind"][:free, None], routes, period] > 0)
+        return np.where(
+            (usable | (s.demands["size"][:free] == 0)).all(axis=1, keepdims=True) & (s.demands["size"][:free] > 0),
+            routes,
+            present,
+        )
 
     def focus(self, at_home: bool) -> None:
         """Have moves aim at the controllers that are there now: at those of a mover's own area, if it is `at_home`."""
@@ -167,6 +199,7 @@ def _movers(figures: Figures, counter: SubjectCounter, routes: Array, transceive
         mates[figures.ties.unsafe[columns.site[mates]]],
         figures.ties.other[figures.ties.borders.of(free)],
         *counter.fellows(free),
+        *figures.cluster_mates(free),
     ]
     ghosts = np.setdiff1d(distinct(np.concatenate(fellows)), free, assume_unique=True)
     as_one = (columns.whole_site[free] != NONE) | together[columns.site[free]]

@@ -22,6 +22,6 @@ class Ties:
         index, rows = network.transceiver_index, network.problem.neighbours
         a, b = whole_numbers([index[row.a] for row in rows]), whole_numbers([index[row.b] for row in rows])
         handovers = whole_numbers([row.handovers for row in rows])
-        real = (a != b) & (handovers > 0)
+        real = (a != b) & ((handovers > 0) | network.ranks("island"))
         self.one, self.other = np.concatenate([a[real], b[real]]), np.concatenate([b[real], a[real]])
         self.handovers, self.borders = np.tile(handovers[real], 2), Rows(self.one, len(index))

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from anytime.model.capacity import EXACT, NO_LOAD, limit_in
+from anytime.model.capacity import EXACT, NO_LOAD, fits, limit_in, minus, points_over, total
 from anytime.model.problem import Forecast, Hardware, Problem, areas_of, each, releases_of
 from anytime.model.releases import rank
 from anytime.model.rules import ConnectionRules
+from anytime.model.signability import pools_of
 from anytime.model.versions import version_of
 
 Array = np.ndarray[Any, Any]
@@ -73,6 +74,12 @@ class ProblemArrays:
         sites, areas = self.problem.sites, self.areas
         self.site_area = whole_numbers([areas[site.area] for site in sites])
         self.unsafe = np.array([not site.safe for site in sites], bool)
+        self.restricted = np.array([site.id in self.rules.restricted for site in sites], bool)
+        clusters = {None: NOBODY} | _positions(site.cluster for site in sites if site.cluster is not None)
+        self.cluster = whole_numbers([clusters[site.cluster] for site in sites])
+        pools = pools_of(self.problem)
+        numbers = _positions(pools.get(area, area) for area in areas)
+        self.pool = whole_numbers(numbers[pools.get(area, area)] for area in areas)  # By area.
         self.bounded = np.array([site.reach is not None for site in sites], bool)
         # These two are by `site * len(areas) + area`.
         self.reach = BySiteAndArea(
@@ -126,7 +133,27 @@ class Resource:
         self.capacity = np.array([whole(limit, Decimal(1)) for limit in limits], loads.dtype)
         margins = zip(limits, (unit.safety_margin for unit in owners), strict=True)
         self.safe_load = np.array([whole(limit, share) for limit, share in margins], loads.dtype)
+        self._limits, self._margins = limits, [unit.safety_margin for unit in owners]
         self._size = np.array([float(limit.scaleb(self._places, EXACT)) for limit in limits], float)
+
+    def points_over(self, load: int, version: int) -> int:
+        """Those that `overload` counts."""
+        return points_over(self._amount(load), self._limits[version], self._margins[version])
+
+    def exposed(self, load: int, versions: list[int]) -> list[int]:
+        """The versions among a pool's controllers without one of which the others could not carry its load."""
+        limits = [self._limits[version] for version in versions]
+        finite = total(limit for limit in limits if limit.is_finite())
+        unlimited = sum(limit.is_infinite() for limit in limits)
+        return [
+            version
+            for version in set(versions)
+            if unlimited == self._limits[version].is_infinite()
+            and not fits(self._amount(load), finite if unlimited else minus(finite, self._limits[version]))
+        ]
+
+    def _amount(self, load: int) -> Decimal:
+        return Decimal(load).scaleb(-self._places, EXACT)
 
     def shares(self, loads: Array, versions: Array) -> Array:
         """Of the capacity; -1 where there is no limit."""

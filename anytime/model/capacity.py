@@ -6,8 +6,10 @@ that it leaves out, and a capacity has no limit on it. A plain number stands for
 The arithmetic is exact, whatever the caller's decimal context: 0.1 + 0.2 fits a capacity of 0.3.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
@@ -186,6 +188,14 @@ def over_margin(load: Load, capacity: Capacity, safety_margin: Decimal) -> bool:
     if isinstance(load, Decimal) and isinstance(capacity, Decimal):
         return load > EXACT.multiply(safety_margin, capacity)
     return any(use.load > EXACT.multiply(safety_margin, use.capacity) for use in uses(load, capacity))
+
+
+def points_over(load: Load, capacity: Capacity, safety_margin: Decimal) -> int:
+    """The percentage points by which the fullest resource is above the margin, rounded up."""
+    if not over_margin(load, capacity, safety_margin):
+        return 0
+    shares = [Fraction(use.load) / Fraction(use.capacity) for use in uses(load, capacity) if use.capacity]
+    return max(math.ceil(100 * (max(shares, default=0) - Fraction(safety_margin))), 0)
 
 
 def share_used(load: Load, capacity: Capacity) -> Decimal:

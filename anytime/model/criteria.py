@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from anytime.model import signability
 from anytime.model.capacity import over_margin
 from anytime.model.money import money_by_period
 from anytime.model.replay import Replay
@@ -84,6 +85,26 @@ def _handover(replay: Replay) -> int:
     return count
 
 
+def _overload(replay: Replay) -> int:
+    return sum(sum(signability.overloads(replay, now).values()) for now in replay.snapshots)
+
+
+def _split(replay: Replay) -> int:
+    return sum(len(hosts) - 1 for now in replay.snapshots for hosts in signability.split_clusters(replay, now).values())
+
+
+def _island(replay: Replay) -> int:
+    return sum(len(signability.islands(replay, now)) for now in replay.snapshots)
+
+
+def _exposure(replay: Replay) -> int:
+    return sum(map(len, signability.exposed_controllers(replay)))
+
+
+def _deviation(replay: Replay) -> int:
+    return len(signability.deviations(replay.plan, replay.problem, replay.rules))
+
+
 # The engines number the criteria in this order, so a new one goes last.
 BUILT_IN = {
     criterion.name: criterion
@@ -98,6 +119,11 @@ BUILT_IN = {
         BuiltInCriterion("margin", "periods that controllers spend above their safety margin", _margin),
         BuiltInCriterion("cost", "all prices, running costs and link costs", _cost, since=2),
         BuiltInCriterion("handover", "handovers between two controllers", _handover, since=2),
+        BuiltInCriterion("overload", "percentage points by which controllers exceed their margin", _overload, since=3),
+        BuiltInCriterion("split", "periods that clusters spend on each controller too many", _split, since=3),
+        BuiltInCriterion("island", "periods that sites spend apart from all their neighbours", _island, since=3),
+        BuiltInCriterion("exposure", "periods in which a controller's load could not go elsewhere", _exposure, since=3),
+        BuiltInCriterion("deviation", "actions that differ from the approved plan", _deviation, since=3),
     )
 }
 

@@ -4,15 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from typing import TypeVar
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from anytime.model.html_tables import html_table
+from anytime.model.level import Priority
 
 K = TypeVar("K", bound=Hashable)
 
 # What a plan's `violations` must give, by its problem's version. Stored plans have no others, so these never change.
 _EIGHT = ("dropped", "unserved", "locality", "purchase", "upgrade", "safety", "reconnection", "margin")
-CLAIMED_CRITERIA = {1: _EIGHT, 2: (*_EIGHT, "cost", "handover")}
+_TEN = (*_EIGHT, "cost", "handover")
+CLAIMED_CRITERIA = {1: _EIGHT, 2: _TEN, 3: (*_TEN, "overload", "split", "island", "exposure", "deviation")}
 
 
 class Purchase(Struct, frozen=True, omit_defaults=True):
@@ -40,10 +42,14 @@ class Connection(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class Plan(Struct, frozen=True, omit_defaults=True, tag_field="format", tag="anytime-plan/1"):
+    """A solver's plan records the `priorities` that it was ranked by, with their goals, and its periods' names."""
+
     purchases: list[Purchase]
     upgrades: list[Upgrade]
     connections: list[Connection]
     violations: dict[str, int] | None = None
+    priorities: list[Priority] | None = None
+    period_names: list[str] = field(default_factory=list)
 
     def _repr_html_(self) -> str:
         """It counts transceivers, as only the problem says which sites move as one."""

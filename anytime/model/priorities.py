@@ -3,8 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from msgspec.structs import asdict
+
 from anytime.errors import Fault
 from anytime.model.criteria import BUILT_IN, criteria_in
+from anytime.model.level import Level, Priority, weights_of
+from anytime.model.level import Priorities as Priorities
 from anytime.phrases import show, suggest
 
 CRITERIA = tuple(BUILT_IN)  # Of the newest version. `criteria_in` gives those of a problem's.
@@ -13,17 +17,16 @@ PREFERENCES = tuple(name for name in CRITERIA if name not in SERVICE)  # Those t
 HARDWARE = frozenset({"purchase", "upgrade"})
 ABSENCES = frozenset({*SERVICE, "locality"})  # A transceiver has no controller in its own area.
 
-Priorities = Sequence[str | Sequence[str]]
-Levels = list[list[str]]
+Levels = list[list[str]]  # The criteria on each, without weights or goals.
 Vector = list[int]
 
 
-def levels_of(priorities: Priorities) -> Levels:
+def levels_of(priorities: Sequence[Priority]) -> Levels:
     """The criteria on each level, most important first. Service always comes before the preferences."""
-    return [[level] if isinstance(level, str) else list(level) for level in (*SERVICE, *priorities)]
+    return [list(weights_of(level)) for level in (*SERVICE, *priorities)]
 
 
-def priorities_of(levels: Levels) -> list[str | list[str]]:
+def priorities_of(levels: Levels) -> list[Priority]:
     return [level[0] if len(level) == 1 else level for level in levels[len(SERVICE) :]]
 
 
@@ -34,6 +37,7 @@ def level_name(level: list[str]) -> str:
 def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
     """The violations on each level. Python's ordering of lists is the paper's comparator (section 3.1).
 
+    It is for levels without weights or goals; `Objective` knows those too.
     Every ranked criterion must have a count, since a level that was not counted would seem to be perfect.
     """
     return [sum(map(violations.__getitem__, level)) for level in levels]
@@ -64,15 +68,18 @@ def name_clash(name: str) -> Fault:
 
 
 def priority_faults(priorities: Iterable[Any], custom: Sequence[str], version: int) -> Iterator[Fault]:
-    """`custom` names the criteria that there are besides the built-in ones."""
+    """Each level is plain data or a `Level`. `custom` names the criteria that there are besides the built-in ones."""
     built_in = [name for name in criteria_in(version) if name in PREFERENCES]
     yield from (name_clash(name) for name in custom if name in built_in)
-    known, seen = (*built_in, *custom), set()
-    for index, level in enumerate(priorities):
-        place = f"priorities[{index}]"
-        if level == []:
+    known, seen = (*built_in, *custom), set[str]()
+    given = [asdict(level) if isinstance(level, Level) else level for level in priorities]
+    may_repeat = version >= 3 or any(isinstance(level, dict) for level in given)
+    for index, level in enumerate(given):
+        place, seen = f"priorities[{index}]", set() if may_repeat else seen
+        counted = level.get("count") if isinstance(level, dict) else level
+        if counted in ([], {}):
             yield Fault(place, "is an empty level; remove it")
-        for criterion in level if isinstance(level, list) else [level]:
+        for criterion in counted if isinstance(counted, list | dict) else [counted]:
             if criterion is None:
                 continue
             if criterion in SERVICE:

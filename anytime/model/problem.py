@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import Annotated, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 from msgspec import Meta, Struct, field
 
 from anytime.model.html_tables import html_table
+from anytime.model.level import Priority, worded
+from anytime.model.plan import Connection, Purchase, Upgrade
 from anytime.model.releases import Release
 from anytime.phrases import counted, some
 
@@ -51,6 +53,7 @@ class Site(Record, frozen=True, kw_only=True):
     load: Forecast | None = None
     reach: list[Name] | None = None
     link_costs: dict[str, Count] = field(default_factory=dict)
+    cluster: Name | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
     extra: Extra = field(default_factory=dict)
@@ -139,23 +142,68 @@ class Neighbours(Record, frozen=True, kw_only=True, gc=False):
     handovers: Count = 1
 
 
+RuleKind = Literal["only", "never", "freeze", "buy", "upgrade", "no_buy", "no_upgrade"]
+
+
+class Rule(Record, frozen=True, kw_only=True):
+    """One of the planner's standing rules. `RULE_FIELDS` says which fields each kind has. A list of None means all."""
+
+    rule: RuleKind
+    id: Name | None = None
+    model: Name | None = None
+    area: Name | None = None
+    controller: Name | None = None
+    period: Period | None = None
+    sites: list[Name] | None = None
+    controllers: list[Name] | None = None
+    models: list[Name] | None = None
+    areas: list[Name] | None = None
+    first_period: Period | None = None
+    last_period: Period | None = None
+    note: str = ""
+
+
+_SPAN = ("first_period", "last_period")
+# By kind of rule: the fields that it must have, and those that it may have besides a note.
+RULE_FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "only": (("sites", "controllers"), _SPAN),
+    "never": (("controllers",), ("sites", *_SPAN)),
+    "freeze": ((), ("sites", *_SPAN)),
+    "buy": (("id", "model", "area", "period"), ()),
+    "upgrade": (("controller", "period"), ()),
+    "no_buy": ((), ("models", "areas", *_SPAN)),
+    "no_upgrade": ((), ("controllers", *_SPAN)),
+}
+
+
+class Baseline(Struct, frozen=True, omit_defaults=True):
+    """An approved plan's actions. They need not be valid. A whole plan may stand here, and its other fields are ignored."""
+
+    purchases: list[Purchase] = field(default_factory=list)
+    upgrades: list[Upgrade] = field(default_factory=list)
+    connections: list[Connection] = field(default_factory=list)
+
+
 class Problem(Record, frozen=True, kw_only=True, tag_field="format", tag="anytime-problem/1"):
     name: str = ""
     periods: Annotated[int, Meta(ge=1, le=MAX_PERIODS)]
     period_names: list[Name] = field(default_factory=list)
     resources: list[Name] = field(default_factory=list)
-    priorities: list[str | list[str]] = field(default_factory=lambda: list(DEFAULT_PRIORITIES))
+    priorities: list[Priority] = field(default_factory=lambda: list(DEFAULT_PRIORITIES))
     whole_sites: bool = False
     max_reconnections: Count | list[Count | None] | None = None
     max_upgrades: Count | list[Count | None] | None = None
     budget: Count | list[Count | None] | None = None
     reconnection_price: Count = 0
     releases: dict[str, list[Release]] = field(default_factory=dict)
+    pools: list[list[Name]] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
     sites: list[Site]
     controllers: list[Controller] = field(default_factory=list)
     catalog: list[Model] = field(default_factory=list)
     transceivers: list[Transceiver]
     neighbours: Annotated[list[Neighbours], Meta(max_length=MAX_NEIGHBOURS)] = field(default_factory=list)
+    baseline: Baseline | None = None
 
     def _repr_html_(self) -> str:
         names = self.period_names
@@ -168,7 +216,8 @@ class Problem(Record, frozen=True, kw_only=True, tag_field="format", tag="anytim
             ("catalog", some([model.id for model in self.catalog] or ["none"])),
             *([("neighbours", counted(len(self.neighbours), "pair"))] if self.neighbours else []),
             *([("resources", ", ".join(self.resources))] if self.resources else []),
-            ("priorities", " > ".join(" + ".join(each(level)) for level in self.priorities) or "none"),
+            ("priorities", " > ".join(worded(level).replace("+", " + ") for level in self.priorities) or "none"),
+            *([("rules", len(self.rules))] if self.rules else []),
         ]
         return html_table("Problem", ["name", self.name], rows)
 
@@ -182,7 +231,11 @@ class ProblemV2(Problem, frozen=True, kw_only=True, tag="anytime-problem/2"):
     """It differs only in its `format`. `versions.py` says which fields need that."""
 
 
-AnyProblem = Problem | ProblemV2  # For a decoder, which goes by the format.
+class ProblemV3(ProblemV2, frozen=True, kw_only=True, tag="anytime-problem/3"):
+    """Likewise."""
+
+
+AnyProblem = Problem | ProblemV2 | ProblemV3  # For a decoder, which goes by the format.
 
 
 def is_large(problem: Problem) -> bool:

@@ -15,7 +15,9 @@ from anytime.model.criteria import criteria_in
 from anytime.model.money import Money, running_costs
 from anytime.model.plan import Plan
 from anytime.model.problem import at
+from anytime.model.replay import broken_hardware_rules
 from anytime.model.rules import Fleet, budget_in, limit_on, order_period, upgradable_in
+from anytime.model.signability import deviations
 
 
 class Outcome(NamedTuple):
@@ -47,6 +49,8 @@ class Recount:
         self._counts = Counter(purchase=len(plan.purchases), upgrade=len(plan.upgrades))
         self._ordered: Counter[int] = Counter()
         self._buy()
+        _require(not any(broken_hardware_rules(arrays.rules.standing, plan)))
+        self._loads: list[list[Array]] = []  # By period and resource, each controller's.
         steps, changes = self._steps(), self._changes()
         self._link, self._last_link = arrays.today.copy(), arrays.today.copy()
         self._last_use = np.zeros(len(self.controllers), np.int64)
@@ -63,6 +67,9 @@ class Recount:
         running = running_costs(self.controllers, self.last_uses)
         self.money = [Money(p, *prices, running[p], links, at(problem.budget, p)) for p, prices, links in paid]
         self._counts["cost"] = sum(money.total for money in self.money)
+        if arrays.version >= 3:
+            self._counts["exposure"] = sum(map(self._exposure, range(1, problem.periods + 1)))
+            self._counts["deviation"] = len(deviations(plan, problem, arrays.rules))
         self.violations = {name: int(self._counts[name]) for name in criteria_in(arrays.version)}
 
     def fullest(self, count: int) -> list[tuple[int, int]]:
@@ -126,6 +133,9 @@ class Recount:
         _require(arrays.in_service[period - 1, t] & (self._link[t] != c))
         again = (c != NOBODY) & (previous != NOBODY)
         _require(~(again & arrays.pinned[t] & (previous != c)))
+        if arrays.problem.rules:
+            sites, frozen = arrays.problem.sites, arrays.rules.standing.against_connecting
+            _require(not any(frozen(sites[n].id, period) for n in _distinct(arrays.site[t[c != NOBODY]]).tolist()))
         self._link[t], self._last_link[t] = c, np.where(c == NOBODY, previous, c)
         reconnections = len(_distinct(arrays.moves_as[t[again]]))
         _require(reconnections <= limit_on("reconnections", arrays.problem, period))
@@ -143,6 +153,7 @@ class Recount:
         places = sites * len(arrays.areas) + self._area[hosts]  # Here, each site once for each of its controllers.
         away = arrays.site_area[sites] != self._area[hosts]
         _require(arrays.reach[places[away & arrays.bounded[sites]]])
+        self._check_standing_rules(sites[arrays.restricted[sites]], hosts[arrays.restricted[sites]], period)
         shares = self._weigh(t, c, sites, hosts, period)
         self._last_use[hosts] = period
         self.outcomes.append(Outcome(t, c, absent[~never], absent[never], self._version.copy(), shares))
@@ -154,7 +165,48 @@ class Recount:
         counts["safety"] += int((arrays.unsafe & (served > 1) & (used == 1)).sum())
         a, b = (link[end] for end in arrays.ends)
         counts["handover"] += int(arrays.handovers @ ((a != b) & (a != NOBODY) & (b != NOBODY)))
+        if arrays.version >= 3:
+            counts["split"] += self._splits(sites, hosts)
+            counts["island"] += self._islands(a, b)
         return int(arrays.link_costs[places].sum())
+
+    def _check_standing_rules(self, sites: Array, hosts: Array, period: int) -> None:
+        names, records, forbidden = (
+            list(self.controllers),
+            self._arrays.problem.sites,
+            self._arrays.rules.standing.against_link,
+        )
+        pairs = zip(sites.tolist(), hosts.tolist(), strict=True)
+        _require(not any(forbidden(records[site].id, names[c], period) for site, c in pairs))
+
+    def _splits(self, sites: Array, hosts: Array) -> int:
+        clusters, size = self._arrays.cluster[sites], len(self._area)
+        clusters, hosts = clusters[clusters != NOBODY], hosts[clusters != NOBODY]
+        return len(_distinct(clusters * size + hosts)) - len(
+            _distinct(clusters * len(self._arrays.providers) + self._provider[hosts])
+        )
+
+    def _islands(self, a_hosts: Array, b_hosts: Array) -> int:
+        arrays, (a, b) = self._arrays, self._arrays.ends
+        sites = np.array([arrays.site[a], arrays.site[b]])
+        counted = (a_hosts != NOBODY) & (b_hosts != NOBODY) & (arrays.provider[a] == arrays.provider[b])
+        counted &= sites[0] != sites[1]
+        bordered, joined = (_distinct(sites[:, rows].ravel()) for rows in (counted, counted & (a_hosts == b_hosts)))
+        return len(bordered) - len(joined)
+
+    def _exposure(self, period: int) -> int:
+        """A controller that carries nothing is never exposed, since a valid plan's loads fit the others."""
+        running = np.flatnonzero((self._first <= period) & (period <= self._last_use))
+        pools = self._arrays.pool[self._area[running]] * len(self._arrays.providers) + self._provider[running]
+        count, order = 0, pools.argsort()
+        for members in np.split(running[order], np.flatnonzero(np.diff(pools[order])) + 1):
+            versions = self.outcomes[period - 1].versions[members].tolist()
+            resources = zip(self._arrays.resources, self._loads[period - 1], strict=True)
+            exposed = {
+                v for resource, loads in resources for v in resource.exposed(int(loads[members].sum()), versions)
+            }
+            count += sum(version in exposed for version in versions)
+        return count
 
     def _check_connections(self, t: Array, c: Array, period: int) -> None:
         arrays = self._arrays
@@ -168,12 +220,18 @@ class Recount:
     def _weigh(self, t: Array, c: Array, sites: Array, hosts: Array, period: int) -> Array:
         """Check the capacities, count the margins, and return each controller's share."""
         over_margin, shares = np.zeros(len(self._area), bool), np.full(len(self._area), -1.0)
+        points = np.zeros(len(self._area), np.int64)
+        self._loads.append([])
         for resource in self._arrays.resources:
             loads = np.zeros(len(self._area), resource.loads.dtype)
             np.add.at(loads, c, resource.loads[period - 1, t])
             np.add.at(loads, hosts, resource.site_loads[period - 1, sites])
             _require(loads <= resource.capacity[self._version])
-            over_margin |= loads > resource.safe_load[self._version]
+            over_margin |= (over := loads > resource.safe_load[self._version])
+            for n in np.flatnonzero(over).tolist() if self._arrays.version >= 3 else ():
+                points[n] = max(points[n], resource.points_over(int(loads[n]), self._version[n]))
+            self._loads[-1].append(loads)
             shares = np.maximum(shares, resource.shares(loads, self._version))
         self._counts["margin"] += int(over_margin.sum())
+        self._counts["overload"] += int(points.sum())
         return np.where(np.bincount(hosts, minlength=len(shares)), shares, -1)

@@ -1,6 +1,7 @@
 """Carry a plan out period by period, and hold it to the required rules."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -25,6 +26,7 @@ from anytime.model.rules import (
     order_period,
     upgradable_in,
 )
+from anytime.model.standing_rules import StandingRules, undated
 from anytime.model.versions import version_of
 from anytime.phrases import measured
 
@@ -44,7 +46,9 @@ class Misfit:
         return f"{self.transceiver} cannot be on {self.controller}: {self.reason}"
 
 
-class BrokenPin(Misfit):
+class ForbiddenChange(Misfit):
+    """Of a transceiver that is pinned, or whose site is frozen."""
+
     def __str__(self) -> str:
         return f"{self.transceiver} cannot change controller: {self.reason}"
 
@@ -94,8 +98,19 @@ class OverLimit:
         return f"the plan has {self.used} {self.what}, and max_{self.what} is {self.limit}"
 
 
+@dataclass(frozen=True)
+class BrokenRule:
+    """A standing rule forbids a purchase or an upgrade, or demands one that the plan lacks."""
+
+    period: int
+    reason: str
+
+    def __str__(self) -> str:
+        return self.reason
+
+
 # A broken rule that leaves the rest of the plan meaningful.
-Breach = Misfit | Overload | SplitSite | OverLimit | OverBudget
+Breach = Misfit | Overload | SplitSite | OverLimit | OverBudget | BrokenRule
 
 
 class Prices(NamedTuple):
@@ -150,7 +165,10 @@ class Replay:
             model = fleet.catalog[purchase.model]
             ordered[order_period(model, purchase.period)] += model.price
         self.snapshots: list[Snapshot] = []
+        broken = list(broken_hardware_rules(self.rules.standing, plan))
         for period in range(1, problem.periods + 1):
+            for breach in (breach for breach in broken if breach.period == period):
+                self._report(breach)
             step_prices, moved = 0, set()
             for upgrade in upgrades[period]:
                 step_prices += self._upgrade(upgrade).price
@@ -205,7 +223,9 @@ class Replay:
             return False
         previous, self._last_link[name] = self._last_link[name], target
         if breaks_pin(transceiver, previous, target):
-            self._report(BrokenPin(change.period, name, target, f"it is pinned to {previous}"))
+            self._report(ForbiddenChange(change.period, name, target, f"it is pinned to {previous}"))
+        if self.problem.rules and (rule := self.rules.standing.against_connecting(transceiver.site, change.period)):
+            self._report(ForbiddenChange(change.period, name, target, f"{self.rules.standing.cite(rule)} forbids it"))
         return previous is not None
 
     def _snapshot(self, now: Snapshot) -> Snapshot:
@@ -234,6 +254,26 @@ class Replay:
             if not fits(load, capacity := versions[name].capacity):
                 self._report(Overload(period, name, load, capacity))
         return now
+
+
+def broken_hardware_rules(standing: StandingRules, plan: Plan) -> Iterator[BrokenRule]:
+    """For a plan whose purchases are of known models."""
+    bought, upgraded = set(map(undated, plan.purchases)), set(plan.upgrades)
+    for purchase, demand in standing.purchases.items():
+        if purchase not in bought:
+            wanted = f"{purchase.id}, a {purchase.model} in {purchase.area}, enters service"
+            yield BrokenRule(purchase.period, f"{standing.cite(demand)} demands that {wanted}")
+    for upgrade, demand in standing.upgrades.items():
+        if upgrade not in upgraded:
+            yield BrokenRule(upgrade.period, f"{standing.cite(demand)} demands that {upgrade.controller} is upgraded")
+    for purchase in plan.purchases:
+        if rule := standing.against_purchase(purchase):
+            yield BrokenRule(purchase.period, f"{purchase.id} cannot be bought: {standing.cite(rule)} forbids it")
+    for upgrade in plan.upgrades:
+        if rule := standing.against_upgrade(upgrade):
+            yield BrokenRule(
+                upgrade.period, f"{upgrade.controller} cannot be upgraded: {standing.cite(rule)} forbids it"
+            )
 
 
 def _by_period(problem: Problem, actions: list[Action]) -> dict[int, list[Action]]:

@@ -25,6 +25,7 @@ from anytime.model.problem import (
     release_of,
 )
 from anytime.model.releases import meets
+from anytime.model.standing_rules import StandingRules
 
 Limited = Literal["upgrades", "reconnections"]
 
@@ -33,7 +34,7 @@ Limited = Literal["upgrades", "reconnections"]
 
 
 class ConnectionRules:
-    """Those that need to know the problem's sites or its lists of releases."""
+    """Those that need to know the problem's sites, its lists of releases, or its `standing` rules."""
 
     def __init__(self, problem: Problem) -> None:
         self.sites = {site.id: site for site in problem.sites}
@@ -41,6 +42,9 @@ class ConnectionRules:
         self._loaded = {site.id for site in problem.sites if site.load is not None}
         self._bounded = {site.id for site in problem.sites if site.reach is not None}
         self._listed = problem.releases
+        self.standing = StandingRules(problem)
+        limiting = [rule for rule in problem.rules if rule.rule in ("only", "never")]
+        self.restricted = {site for rule in limiting for site in (self.sites if rule.sites is None else rule.sites)}
 
     def mismatch(self, transceiver: Transceiver, controller: Controller, version: Version, period: int) -> str | None:
         """Why this controller cannot take this transceiver whatever its load, or None if it can."""
@@ -53,6 +57,10 @@ class ConnectionRules:
             return f"it needs release {needed}, and the controller has {'none' if offered is None else offered}"
         if transceiver.site in self._bounded and not within_reach(self.sites[transceiver.site], controller.area):
             return f"area {controller.area} is out of the reach of site {transceiver.site}"
+        if transceiver.site in self.restricted and (
+            rule := self.standing.against_link(transceiver.site, controller.id, period)
+        ):
+            return f"{self.standing.cite(rule)} forbids it"
         return None
 
     def has_release(self, version: Version, transceiver: Transceiver, period: int) -> bool:

@@ -11,14 +11,16 @@ from anytime.model.capacity import load_of
 from anytime.model.criteria import built_in_counts
 from anytime.model.custom_criteria import Criterion, Link, checked, names_of, subject_of, violations_in
 from anytime.model.html_tables import html_table
+from anytime.model.objective import Objective
 from anytime.model.plan import CLAIMED_CRITERIA, Plan
-from anytime.model.priorities import Levels, Vector, levels_of, priority_faults, unranked, vector_of
+from anytime.model.priorities import Levels, Vector, priority_faults, unranked
 from anytime.model.problem import Controller, Problem, Transceiver
 from anytime.model.replay import Replay
+from anytime.model.versions import as_planned
 
 
 class Score(Struct, frozen=True):
-    """A plan's violations by criterion, and their sum on each of the `levels`."""
+    """A plan's violations by criterion, and its entry on each of the `levels`."""
 
     violations: dict[str, int]
     vector: Vector
@@ -34,7 +36,8 @@ class Score(Struct, frozen=True):
 @own_arithmetic
 def check(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -> Score:
     """Score a plan. Raises InvalidPlan if it breaks a required rule, or misstates its violations."""
-    return score(Replay(problem, plan), checked(criteria))
+    criteria = checked(criteria)
+    return score(Replay(as_planned(problem, plan, names_of(criteria)), plan), criteria)
 
 
 def score(replay: Replay, criteria: Sequence[Criterion] = ()) -> Score:
@@ -45,8 +48,8 @@ def score(replay: Replay, criteria: Sequence[Criterion] = ()) -> Score:
         _check_claims(replay.plan.violations, violations, replay.version)
     for own in criteria:
         violations[own.name] = sum(custom_count(own, replay, now.connected, now.period) for now in replay.snapshots)
-    levels = levels_of(replay.problem.priorities)
-    return Score(violations, vector_of(levels, violations), levels)
+    objective = Objective.of(replay.problem.priorities)
+    return Score(violations, objective.vector(violations), objective.levels)
 
 
 def _check_claims(claimed: dict[str, int], counts: dict[str, int], version: int) -> None:

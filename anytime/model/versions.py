@@ -1,16 +1,20 @@
-"""The two versions of the problem format: what only the second can say, and which one a problem is in."""
+"""The versions of the problem format: what each has added, and which one a problem is in."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from operator import attrgetter, countOf
 from types import NoneType, SimpleNamespace
 
-from msgspec.structs import asdict, fields
+from msgspec.structs import asdict, fields, replace
 
-from anytime.model.plan import CLAIMED_CRITERIA
-from anytime.model.problem import Controller, Model, Problem, ProblemV2, Record, Site, Step, Transceiver, each
+from anytime.model.level import Level, Priority, is_plain, weights_of
+from anytime.model.plan import CLAIMED_CRITERIA, Plan
+from anytime.model.problem import Controller, Model, Problem, ProblemV2, ProblemV3, Record, Site, Step, Transceiver
 
-NEWEST_VERSION = 2
+FORMATS = {1: Problem, 2: ProblemV2, 3: ProblemV3}
+NEWEST_VERSION = 3
 
+ADDED_IN_3: dict[type, tuple[str, ...]] = {Problem: ("pools", "rules", "baseline"), Site: ("cluster",)}
+# Those of version 2.
 NEW_FIELDS: dict[type, tuple[str, ...]] = {
     Problem: ("period_names", "resources", "whole_sites", "budget", "reconnection_price", "releases", "neighbours"),
     Site: ("whole", "load", "reach", "link_costs", "lat", "lon", "extra"),
@@ -28,24 +32,65 @@ OPTIONAL_SINCE_2: dict[type, tuple[str, ...]] = {
 
 
 def version_of(problem: Problem) -> int:
-    """A script may have put version 2's fields into a problem that was read as version 1."""
+    """A script may have put a later version's fields into a problem that was read as an earlier one."""
+    if isinstance(problem, ProblemV3) or _uses_version_3(problem):
+        return 3
     return 2 if isinstance(problem, ProblemV2) or uses_new_fields(problem) else 1
 
 
 def in_version(problem: Problem, version: int) -> Problem:
     """The same problem, with that version's `format`."""
-    return (ProblemV2 if version == 2 else Problem)(**asdict(problem))
+    return FORMATS[version](**asdict(problem))
 
 
 def oldest_version(problem: Problem) -> int:
     """The first version that can say all that the problem does."""
-    ranked = {criterion for level in problem.priorities for criterion in each(level)}
-    ranks_new = isinstance(problem, ProblemV2) and ranked & set(CLAIMED_CRITERIA[2]) - set(CLAIMED_CRITERIA[1])
-    return 2 if ranks_new or uses_new_fields(problem) else 1
+    ranked, version = _ranked(problem.priorities), version_of(problem)
+    if _uses_version_3(problem) or not is_plain(problem.priorities) or (version == 3 and ranked & _added_in(3)):
+        return 3
+    return 2 if (version > 1 and ranked & _added_in(2)) or uses_new_fields(problem) else 1
+
+
+def version_to_rank(problem: Problem, names: Collection[str], custom: Collection[str]) -> int:
+    """Its own; or 3, if these criteria include one that came with that version and is not the user's own."""
+    return 3 if _added_in(3).intersection(names).difference(custom) else version_of(problem)
+
+
+def under(problem: Problem, priorities: Sequence[Priority], custom: Collection[str] = ()) -> Problem:
+    """The problem with other priorities, in the version that they need."""
+    version = version_to_rank(problem, _ranked(priorities), custom)
+    return replace(
+        problem if version == version_of(problem) else in_version(problem, version), priorities=[*priorities]
+    )
+
+
+def as_planned(problem: Problem, plan: Plan, custom: Collection[str] = ()) -> Problem:
+    """The problem under the priorities that rank this plan, with each tolerance fixed at the plan's goal.
+
+    Those are the plan's own, if it has any. But where neither needs version 3 they are the problem's, as programs
+    written for earlier releases expect.
+    """
+    if (own := plan.priorities) is None or (is_plain(own) and version_to_rank(problem, _ranked(own), custom) < 3):
+        return problem
+    return under(problem, [replace(p, within=None) if isinstance(p, Level) else p for p in own], custom)
+
+
+def _ranked(priorities: Sequence[Priority]) -> set[str]:
+    return {name for level in priorities for name in weights_of(level)}
+
+
+def _added_in(version: int) -> set[str]:
+    """Of the criteria."""
+    return set(CLAIMED_CRITERIA[version]) - set(CLAIMED_CRITERIA[version - 1])
+
+
+def _uses_version_3(problem: Problem) -> bool:
+    clustered = countOf(map(attrgetter("cluster"), problem.sites), None) < len(problem.sites)
+    return bool(problem.pools or problem.rules or problem.baseline is not None or clustered)
 
 
 def uses_new_fields(problem: Problem) -> bool:
-    """The scorer asks this with every plan, so it leaves the loops over a table to `map`."""
+    """Those of version 2. The scorer asks this with every plan, so it leaves the loops over a table to `map`."""
     for kind, records in _tables(problem):
         read_new, defaults = _NEW_DEFAULTS[kind]
         if countOf(map(read_new, records), defaults) < len(records):

@@ -11,7 +11,8 @@ from anytime.io.disk import FilePath
 from anytime.io.validation.scenarios import load_scenarios
 from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked, names_of
-from anytime.model.priorities import Vector, levels_of
+from anytime.model.objective import Objective
+from anytime.model.priorities import Vector
 from anytime.model.problem import Problem
 from anytime.options import OptionKeywords, Options
 from anytime.posix.processes import cores
@@ -70,12 +71,14 @@ def cases_of(
     scenarios: FilePath | Iterable[Mapping[str, Any]], problem: Problem, options: Options, criteria: Sequence[Criterion]
 ) -> list[Case]:
     """A target counts only under the priorities that it was given for."""
-    levels = levels_of(problem.priorities)
+    objective = Objective.of(problem.priorities)
     return [
         Case(
             name,
             each,
-            replace(options, priorities=None, target=options.target if levels_of(each.priorities) == levels else None),
+            replace(
+                options, priorities=None, target=options.target if Objective.of(each.priorities) == objective else None
+            ),
             criteria,
         )
         for name, each in load_scenarios(scenarios, problem, names_of(criteria)).items()

@@ -11,7 +11,7 @@ import trio
 
 from anytime.events import Event, Incumbent, Started
 from anytime.io.validation import plain_data, read_priorities
-from anytime.model.priorities import Levels, Priorities
+from anytime.model.level import Priorities, Priority
 from anytime.running.concurrency import TrioThread
 from anytime.running.event_queue import EventQueue
 
@@ -34,7 +34,7 @@ class Handle(ABC):
         """As `stop`, in trio's own thread."""
 
     @abstractmethod
-    def _reprioritize(self, levels: Levels) -> None:
+    def _reprioritize(self, priorities: list[Priority]) -> None:
         """As `reprioritize`, in trio's own thread."""
 
     def _deliver(self, event: Event) -> None:
@@ -60,8 +60,8 @@ class Handle(ABC):
 
         Raises InputError if they are faulty. A run that is ending stays as it is.
         """
-        levels = read_priorities(plain_data(priorities, "options"), self._custom, self._version)
-        self._soon(lambda: self._reprioritize(levels))
+        checked = read_priorities(plain_data(priorities, "options"), self._custom, self._version)
+        self._soon(lambda: self._reprioritize(checked))
 
     def _soon(self, action: Callable[[], None]) -> None:
         if self._trio is None:

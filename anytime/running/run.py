@@ -10,7 +10,7 @@ from anytime.io.files import load
 from anytime.io.validation import plain_data, read_options
 from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked, names_of
-from anytime.model.priorities import Levels
+from anytime.model.level import Priority
 from anytime.model.problem import Problem
 from anytime.options import OptionKeywords, Options
 from anytime.running.checkpoint import Checkpoint
@@ -46,8 +46,8 @@ class Run(Handle):
     def _stop(self) -> None:
         self._solver.stop()
 
-    def _reprioritize(self, levels: Levels) -> None:
-        self._solver.reprioritize(levels)
+    def _reprioritize(self, priorities: list[Priority]) -> None:
+        self._solver.reprioritize(priorities)
 
     @asynccontextmanager
     async def _running(self) -> AsyncIterator[None]:

@@ -17,9 +17,10 @@ from anytime.errors import InputError, InvalidPlan
 from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, Warned
 from anytime.model.arithmetic import decimal_context
 from anytime.model.custom_criteria import Criterion, names_of, packed
-from anytime.model.objective import Objective
+from anytime.model.level import Level, Priority, weights_of
 from anytime.model.plan import Plan
-from anytime.model.priorities import Levels, levels_of, priorities_of
+from anytime.model.objective import Objective
+from anytime.model.priorities import Vector, levels_of
 from anytime.model.problem import Problem, is_large
 from anytime.model.replay import Replay
 from anytime.model.versions import version_of
@@ -61,6 +62,7 @@ def first_event(job: str, problem: Problem, options: Options, criteria: Sequence
         period_names=problem.period_names,
         work_limit=options.work_limit,
         seed=None if options.work_limit is None else options.seed,
+        priorities=problem.priorities,
     )
 
 
@@ -90,6 +92,7 @@ class Solver:
         self._begun: float | None = None
         self._scorer: Scorer | None = None
         self._valid_start: Plan | None = None
+        self._goals_proven = False  # Whether no plan can lower the goal of a tolerance.
         self._prepared, self._idle = trio.Event(), trio.Event()
 
     def stop(self, reason: Reason = "stopped") -> None:
@@ -99,12 +102,12 @@ class Solver:
         else:
             self._working.cancel()
 
-    def reprioritize(self, levels: Levels) -> bool:
+    def reprioritize(self, priorities: list[Priority]) -> bool:
         """Start the engines again under other priorities. False if the run is ending."""
         if self._reason is not None:
             return False
-        self._state.elapsed = self._elapsed()
-        for event in self._state.reordering(levels):
+        self._state.elapsed, self._goals_proven = self._elapsed(), False
+        for event in self._state.reordering(priorities):
             self._emit(event)
         if self._options.work_limit is not None:
             self._warn("new priorities start the work afresh from the best plan so far, so this run is not repeatable")
@@ -156,14 +159,15 @@ class Solver:
             await self._offer_plan_without_repairs()
 
     def _problem(self) -> Problem:
-        return replace(self._given, priorities=priorities_of(self._state.levels))
+        return replace(self._given, priorities=self._state.priorities)
 
     def _network(self) -> "Network":
         """For the plans that are made in this process. No code of the user's runs for them, to hold them up."""
-        own = names_of(self._criteria)
-        levels = ([name for name in level if name not in own] for level in self._state.levels)
-        problem = replace(self._given, priorities=priorities_of([*filter(None, levels)]))
-        return EngineSetup(problem, self._options).network()
+        own, priorities = names_of(self._criteria), list[Priority]()
+        for level in self._state.priorities:
+            if weights := {name: weight for name, weight in weights_of(level).items() if name not in own}:
+                priorities.append(replace(level, count=weights) if isinstance(level, Level) else [*weights])
+        return EngineSetup(replace(self._given, priorities=priorities), self._options).network()
 
     def _start_plan(self) -> Plan:
         from anytime.engines.schedule import from_plan  # Only here, as most runs need no NumPy in this process.
@@ -204,9 +208,18 @@ class Solver:
         self._state.moves += report.moves
         if report.plan is not None:
             await self._offer(source, report.plan)
-        if report.bound is not None and not self._order.cancel_called and report.bound > self._state.bound:
-            self._emit(Bound(self._job, elapsed=self._elapsed(), vector=report.bound))
-            self._stop_if_done()
+        if report.bound is None or self._order.cancel_called:
+            return
+        if (bound := self._under_own_goals(report.bound, report.goals)) > self._state.bound:
+            self._emit(Bound(self._job, elapsed=self._elapsed(), vector=bound))
+        self._goals_proven = report.goals_proven
+        self._stop_if_done()
+
+    def _under_own_goals(self, bound: Vector, assumed: Vector) -> Vector:
+        """Below a tolerance, a bound holds only for goals that are no higher than those that it assumed."""
+        objective = self._state.objective
+        kept = min((n for n in objective.tolerances if objective.goals[n] > assumed[n]), default=len(bound))
+        return bound[:kept] + [0] * (len(bound) - kept)
 
     async def _offer_plan_without_repairs(self) -> None:
         def build() -> Plan:
@@ -227,34 +240,30 @@ class Solver:
             self._warn(str(error))
             self.stop("failed")
             return
-        best, vector = self._state.best, Objective(self._state.levels).vector(scored.violations)
-        if best is not None and vector >= best.vector:
+        state, best = self._state, self._state.best
+        objective = state.objective.after_finding(scored.violations, best and best.violations)
+        if best is None or objective.vector(scored.violations) < objective.vector(best.violations):
+            best = Incumbent(self._job, seq=0, elapsed=0, iteration=0, source=source, vector=[], **scored._asdict())
+        elif objective.goals == state.objective.goals:
             return
-        best = Incumbent(
-            self._job,
-            seq=best.seq + 1 if best else 1,
-            elapsed=self._elapsed(),
-            iteration=self._state.iterations,
-            source=source,
-            vector=vector,
-            **scored._asdict(),
-        )
-        self._emit(best)
-        if source == "repair" and self._engines is not None:
+        state.elapsed = self._elapsed()
+        self._emit(best := state.next_incumbent(best, objective, state.priorities))
+        if best.source == "repair" and self._engines is not None:
             self._engines.share(best)
         self._stop_if_done()
         self._timer.cancel()
 
     def _stop_if_done(self) -> None:
         best, target = self._state.best, self._options.target
-        assert best is not None
-        if self._state.levels != levels_of(self._given.priorities):
+        if best is None:
+            return
+        if Objective.of(self._state.priorities) != Objective.of(self._given.priorities):
             target = None  # Its entries were meant for other levels.
         if self._reason is not None:
             self.stop()
         elif target is not None and best.vector[: len(target)] <= target:
             self.stop("target")
-        elif best.vector == self._state.bound:
+        elif best.vector == self._state.bound and (self._goals_proven or not self._state.objective.tolerances):
             self.stop("optimal")
 
     async def _keep_time(self) -> None:

@@ -4,10 +4,11 @@ from decimal import Decimal
 from random import Random
 
 import anytime
-from anytime.model.priorities import PREFERENCES
+from anytime.model.criteria import criteria_in
 from support.problems import data, plan, random_priorities
 
 FORMAT = "anytime-problem/2"
+OPERATOR_PREFERENCES = criteria_in(2)[2:]
 
 
 def operator_data(controllers=(), transceivers=(), **fields):
@@ -120,7 +121,7 @@ def random_operator_problem(seed):
         controllers,
         transceivers,
         periods=periods,
-        priorities=random_priorities(rng, PREFERENCES),
+        priorities=random_priorities(rng, OPERATOR_PREFERENCES),
         sites=sites,
         whole_sites=whole_sites,
         catalog=[
@@ -179,7 +180,7 @@ def tiny_operator_problem(seed):
         periods=2,
         resources=["trx", "erlang"],
         sites=[site("near", "A"), site("far", "B")],
-        priorities=random_priorities(rng, PREFERENCES),
+        priorities=random_priorities(rng, OPERATOR_PREFERENCES),
         catalog=[hardware("m", release=2, lead_time=rng.randint(0, 1), price=rng.randint(0, 9), safety_margin=0.8)],
         neighbours=[{"a": "t1", "b": other, "handovers": rng.randint(1, 9)} for other in ("t2", "t3")],
         max_reconnections=rng.choice([None, None, 0, 1]),

@@ -85,8 +85,9 @@ def _bring_siblings(s: State, t: int) -> None:
 
 
 @kernel
-def _attempt_if_allowed(s: State, t: int, other: int, ceiling: float) -> bool:
-    for n in range(1 + (other != NONE)):
+def attempt_if_allowed(s: State, t: int, other: int, ceiling: float) -> bool:
+    """The siblings of these two, which may be NONE, come along."""
+    for n in range(int(t != NONE) + int(other != NONE)):
         _bring_siblings(s, other if n else t)
     for n in range(s.walk.drafted):
         u = s.drafted[n]
@@ -113,7 +114,13 @@ def attempt_routes(s: State, t: int, other: int, first: int, last: int) -> bool:
         guess = estimate.of_loads(s, t, other, first, last) + estimate.of_routes(s, t, other) - s.walk.stake
         if len(s.borders) and s.slopes[HANDOVER].up + s.slopes[HANDOVER].down > 0:
             guess += estimate.of_borders(s, t, other, first, last)
+        if s.walk.counts_overload:
+            guess += estimate.of_overloads(s, t, other, first, last)
+        if len(s.mates) or len(s.shores):
+            guess += estimate.of_clusters(s, t, other, first, last)
+        if s.walk.has_approvals or s.walk.counts_distance:
+            guess += estimate.of_connections(s, t, other)
         if guess > ceiling:
             s.walk.drafted = 0
             return False
-    return _attempt_if_allowed(s, t, other, ceiling)
+    return attempt_if_allowed(s, t, other, ceiling)

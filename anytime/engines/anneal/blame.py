@@ -13,7 +13,8 @@ def of_controllers(s: State, criterion: int) -> Array | None:
     lives = s.plans[PRESENT, len(s.movers) :]
     stepped = np.diff(lives, prepend=lives[:, :1]) > 0
     found = {state.PURCHASE: stepped & (lives == 0), state.UPGRADE: stepped & (lives > 0)}
-    return s.slots["over_margin"] if criterion == state.MARGIN else found.get(criterion)
+    found |= {state.MARGIN: s.slots["over_margin"], state.OVERLOAD: s.slots["overload"]}
+    return found.get(criterion)
 
 
 def of_movers(s: State, criterion: int) -> Array | None:

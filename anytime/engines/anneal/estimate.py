@@ -4,20 +4,26 @@ Most moves are bad, and this turns them down at a fraction of the cost of making
 exactly, so a wrong guess can only waste time or miss a move.
 """
 
-from anytime.engines.anneal.evaluator import apart, link_cost
-from anytime.engines.anneal.families import is_on_one
-from anytime.engines.anneal.jit import inlined
+from anytime.engines.anneal.evaluator import apart, distance, is_approved, is_island, link_cost
+from anytime.engines.anneal.families import is_on_one, members_on
+from anytime.engines.anneal.jit import inlined, kernel
+from anytime.engines.anneal.slots import points_over
 from anytime.engines.anneal.state import (
     COST,
+    DEVIATION,
+    DISTANCE,
     DRAFT,
     DROPPED,
     HANDOVER,
+    ISLAND,
     LOCALITY,
     MARGIN,
     NOWHERE,
+    OVERLOAD,
     PRESENT,
     RECONNECTION,
     SAFETY,
+    SPLIT,
     UNSERVED,
     State,
 )
@@ -131,3 +137,54 @@ def of_borders(s: State, t: int, other: int, first: int, last: int) -> float:
                     crossings -= apart(s.plans[PRESENT, u, period], s.plans[PRESENT, border.other, period])
             change += crossings * border.handovers
     return _charge(s, HANDOVER, change)
+
+
+@kernel
+def of_overloads(s: State, t: int, other: int, first: int, last: int) -> float:
+    """As `of_loads`."""
+    change = 0
+    for period in range(first, last + 1):
+        moves = s.plans[PRESENT, t, period] != s.plans[DRAFT, t, period]
+        answers = other != NONE and s.plans[PRESENT, other, period] != s.plans[DRAFT, other, period]
+        leader, follower = t if moves else other, other if moves & answers else NONE
+        for side in range(2 * (moves | answers)):
+            c, points = s.plans[DRAFT if side else PRESENT, leader, period], 0
+            for r in range(0 if s.slots[c, period].shrunk else len(s.per_load)):
+                load = s.loads[leader, period, r] - (0 if follower == NONE else s.loads[follower, period, r])
+                carried = s.usage[c, period, r].load + (load if side else -load)
+                points = max(points, points_over(s, s.slots[c, period].version, r, carried))
+            change += points - s.slots[c, period].overload
+    return _charge(s, OVERLOAD, change)
+
+
+@kernel
+def of_clusters(s: State, t: int, other: int, first: int, last: int) -> float:
+    """Splits, and the islands that may end. Where two of one cluster trade places, little changes."""
+    splits = islands = 0
+    for n in range(1 + (other != NONE)):
+        u = other if n else t
+        cluster = NONE if other != NONE and s.movers[other].cluster == s.movers[t].cluster else s.movers[u].cluster
+        for period in range(first, last + 1):
+            old, new = s.plans[PRESENT, u, period], s.plans[DRAFT, u, period]
+            if old != new and cluster != NONE:
+                splits += int(new != NOWHERE and not members_on(s, cluster, period, new))
+                splits -= int(members_on(s, cluster, period, old) == s.demands[u, period].size)
+            if old != new and len(s.shores):
+                islands -= is_island(s, s.movers[u].site_key, period)
+    return _charge(s, SPLIT, splits) + _charge(s, ISLAND, islands)
+
+
+@kernel
+def of_connections(s: State, t: int, other: int) -> float:
+    """Deviation and distance, which each connection adds to or takes from."""
+    deviation = far = 0
+    for n in range(2 + 2 * (other != NONE)):
+        u, plan, sign = other if n >= 2 else t, DRAFT if n % 2 else PRESENT, 2 * (n % 2) - 1
+        before = s.plans[PRESENT, u, 0]
+        for period in range(s.movers[u].first, s.movers[u].last + 1):
+            c, size = s.plans[plan, u, period], s.demands[u, period].size
+            if c != before and c != NOWHERE:
+                deviation += sign * (1 if s.movers[u].whole else size) * (1 - 2 * is_approved(s, u, period, c))
+                far += sign * size * distance(s, u, c)
+            before = c
+    return _charge(s, DEVIATION, deviation) + _charge(s, DISTANCE, far)

@@ -7,20 +7,24 @@ scorer's.
 from anytime.engines.anneal.custom import touch
 from anytime.engines.anneal.families import extra_hosts, is_on_one, tally
 from anytime.engines.anneal.jit import inlined, kernel, lengthy_kernel
+from anytime.engines.anneal.pools import mark_pool
 from anytime.engines.anneal.slots import assess, count_bill, equip, life_of, periods
 from anytime.engines.anneal.state import (
     COST,
     DEVIATION,
+    DISTANCE,
     DROPPED,
     FIRST_CUSTOM,
     GIVEN,
     HANDOVER,
+    ISLAND,
     LOCALITY,
     NOWHERE,
     PRESENT,
     PURCHASE,
     RECONNECTION,
     SAFETY,
+    SPLIT,
     TRIAL,
     UNSERVED,
     UPGRADE,
@@ -55,6 +59,10 @@ def _carry(s: State, t: int, period: int, c: int, sign: int) -> None:
         s.walk.breaches -= extra_hosts(s, mover.party, period)
         tally(s, mover.party, period, c, size)
         s.walk.breaches += extra_hosts(s, mover.party, period)
+    if mover.cluster != NONE:
+        s.counts[SPLIT] -= extra_hosts(s, mover.cluster, period)
+        tally(s, mover.cluster, period, c, size)
+        s.counts[SPLIT] += extra_hosts(s, mover.cluster, period)
     for r in range(len(s.per_load)):
         shared = 0 if mover.site_load == NONE else site * s.site_loads[mover.site_load, period, r]
         s.usage[c, period, r].load += sign * s.loads[t, period, r] + shared
@@ -65,7 +73,9 @@ def _carry(s: State, t: int, period: int, c: int, sign: int) -> None:
     slot.misfits += sign * (demand.release > slot.release)
     slot.users += sign
     assess(s, c, period)
-    if s.controllers[c].running_cost and slot.users == (sign > 0):
+    if len(s.pools):
+        mark_pool(s, c, period)
+    if (s.controllers[c].running_cost or len(s.pools)) and slot.users == (sign > 0):
         count_bill(s, c)
     if len(s.counts) > FIRST_CUSTOM:
         touch(s, t, period, c)
@@ -88,7 +98,38 @@ def _count_borders(s: State, t: int, plan: int) -> None:
 
 
 @inlined
-def _is_approved(s: State, t: int, period: int, c: int) -> bool:
+def is_island(s: State, site: int, period: int) -> int:
+    return int((s.shores[site, period].bordered > 0) & (s.shores[site, period].joined == 0))
+
+
+@kernel
+def _count_islands(s: State, t: int, plan: int) -> None:
+    """As `_count_borders`."""
+    for n in range(s.movers[t].first_border, s.movers[t].first_border + s.movers[t].borders):
+        border = s.borders[n]
+        for period in range(border.first, border.last + 1 if border.pairs else 0):
+            old, new, there = (
+                s.plans[PRESENT, t, period],
+                s.plans[plan, t, period],
+                s.plans[PRESENT, border.other, period],
+            )
+            bordered, joined = int(new != NOWHERE) - int(old != NOWHERE), int(new == there) - int(old == there)
+            for end in range(2 if there != NOWHERE and (bordered or joined) else 0):
+                site = s.movers[border.other if end else t].site_key
+                s.counts[ISLAND] -= is_island(s, site, period)
+                s.shores[site, period].bordered += bordered * border.pairs
+                s.shores[site, period].joined += joined * border.pairs
+                s.counts[ISLAND] += is_island(s, site, period)
+
+
+@inlined
+def distance(s: State, t: int, c: int) -> int:
+    square = (s.movers[t].x - s.controllers[c].x) ** 2 + (s.movers[t].y - s.controllers[c].y) ** 2
+    return int(square**0.5) if square > 0 else 0
+
+
+@inlined
+def is_approved(s: State, t: int, period: int, c: int) -> bool:
     n = s.demands[t, period].approved
     while s.approvals[n] != NOWHERE and s.approvals[n] != s.controllers[c].key:
         n += 1
@@ -105,7 +146,9 @@ def _count_connection(s: State, t: int, period: int, c: int, again: bool, sign: 
         actions = tally(s, mover.arrivals, period, c, sign)
         reconnections = tally(s, mover.arrivals, period, NOWHERE, sign) if again else 0
     if s.walk.has_approvals:
-        s.counts[DEVIATION] += -actions if _is_approved(s, t, period, c) else actions
+        s.counts[DEVIATION] += -actions if is_approved(s, t, period, c) else actions
+    if s.walk.counts_distance:
+        s.counts[DISTANCE] += sign * s.demands[t, period].size * distance(s, t, c)
     if reconnections:
         s.counts[RECONNECTION] += reconnections
         use_quota(s, RECONNECTIONS, period, reconnections)
@@ -120,7 +163,7 @@ def _pay(s: State, period: int, amount: int) -> None:
 
 @kernel
 def _count_route(s: State, t: int, sign: int) -> None:
-    """Count in or out what depends on a mover's history: its absences, its connections and its pin."""
+    """Count in or out what depends on a mover's history: its absences, its connections, its pin and freezes."""
     mover = s.movers[t]
     before = latest = s.plans[PRESENT, t, 0]
     for period in range(mover.first, mover.last + 1):
@@ -130,6 +173,7 @@ def _count_route(s: State, t: int, sign: int) -> None:
         elif c != before:
             _count_connection(s, t, period, c, latest != NOWHERE, sign)
             s.walk.breaches += sign * (mover.pinned & (latest != NOWHERE) & (latest != c))
+            s.walk.breaches += sign * s.demands[t, period].frozen
             latest = c
         before = c
 
@@ -142,7 +186,7 @@ def _count_life(s: State, c: int, sign: int) -> None:
         date, step = s.dates[c, period], s.plans[PRESENT, row, period]
         taken = step - s.plans[PRESENT, row, period - 1]
         arrives, upgraded = (taken != 0) & (step == 0), (taken != 0) & (step > 0)
-        wrong = (arrives & (date.no_delivery > 0)) | (upgraded & (date.no_upgrade > 0))
+        wrong = (arrives & (date.no_delivery > 0)) | ((date.no_upgrade if upgraded else date.due_upgrade) > 0)
         s.walk.breaches += sign * (wrong | (taken > 1))
         if taken:
             approved = date.approved_delivery if arrives else date.approved_upgrade
@@ -169,6 +213,8 @@ def swap_row(s: State, plan: int, row: int) -> None:
         return
     _count_route(s, row, -1)
     _count_borders(s, row, plan)
+    if len(s.shores):
+        _count_islands(s, row, plan)
     for period in range(s.movers[row].first, s.movers[row].last + 1):
         old, new = s.plans[PRESENT, row, period], s.plans[plan, row, period]
         s.plans[PRESENT, row, period], s.plans[plan, row, period] = new, old

@@ -25,6 +25,15 @@ def tally(s: State, family: int, period: int, c: int, change: int) -> int:
 
 
 @inlined
+def members_on(s: State, family: int, period: int, c: int) -> int:
+    counts = s.families[family, period]
+    for n in range(counts.first_tally, counts.first_tally + counts.hosts):
+        if s.tallies[n, period].controller == c:
+            return int(s.tallies[n, period].members)
+    return 0
+
+
+@inlined
 def is_on_one(s: State, family: int, period: int) -> int:
     """Whether several of it are connected, all to one controller."""
     counts = s.families[family, period]

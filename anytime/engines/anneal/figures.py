@@ -3,8 +3,10 @@
 Here a controller's *key* is one more than its position in the fleet, so that 0 is NOWHERE.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from operator import itemgetter
 from statistics import mean
 
 import numpy as np
@@ -12,14 +14,19 @@ import numpy as np
 from anytime.engines.anneal import state
 from anytime.engines.anneal.state import NOWHERE, VAST
 from anytime.engines.domain import Domain
-from anytime.engines.loads import Array, Load, amounts
+from anytime.engines.loads import Array, Load, Measure, amounts
 from anytime.engines.network import NONE, IndexedController, Network
 from anytime.engines.rows import starts_of, whole_numbers
-from anytime.engines.schedule import changes_in, from_plan
+from anytime.engines.schedule import from_plan
 from anytime.engines.ties import Ties
-from anytime.model.priorities import unranked
+from anytime.model.criteria import criteria_in
+from anytime.model.objective import Objective
+from anytime.model.plan import Upgrade
+from anytime.model.rules import ConnectionRules
+from anytime.model.signability import Action, actions_of
 
 DRIFT = "(drift)"  # The actions in which a plan differs from the start plan. No user's criterion can have this name.
+DISTANCE = state.COUNTED[state.DISTANCE]
 
 
 class Figures:
@@ -28,16 +35,18 @@ class Figures:
     def __init__(self, network: Network) -> None:
         self.network, self.columns, self.domain = network, network.columns, Domain.of(network)
         self.ties = Ties(network)
-        # Of equal plans, that nearest to the start plan is best. Then the criteria that the user left out decide,
-        # which keeps pointless work out of the plan.
-        tie_breaks = [DRIFT] if network.start else [], unranked(network.levels, network.built_in)
-        self.objective = network.objective.followed_by(*tie_breaks)
+        # A transceiver that has neighbours is drawn to them by its handovers, and needs no position.
+        self.places = np.where(self.ties.borders.lengths[:, None] > 0, np.nan, self.domain.places.of_transceivers)
+        self._tie_breaks = self._choose_tie_breaks()
+        self._objective = network.objective, network.objective.followed_by(*self._tie_breaks)
         # In an older version's problem, a user's criterion may have the name of a newer built-in one.
         self.rows = {name: n for n, name in enumerate(state.COUNTED) if name in network.built_in}
-        self.rows |= {DRIFT: state.DEVIATION} | {c.name: n for n, c in enumerate(network.criteria, state.FIRST_CUSTOM)}
+        self.rows |= {DRIFT: state.DEVIATION, DISTANCE: state.DISTANCE}
+        self.rows |= {c.name: n for n, c in enumerate(network.criteria, state.FIRST_CUSTOM)}
         self.active: Array = np.ascontiguousarray(self.columns.active.T)
         self.releases: Array = (network.releases.T * self.active).astype(np.int32)
-        self.pinned = np.array(self.domain.pinned, np.bool_)
+        self.pinned, self.frozen = np.array(self.domain.pinned, np.bool_), self.domain.frozen()
+        self.counted = self.criteria_of(range(len(self.objective.levels)))
         self._add_loads()
         self._add_versions()
         self._add_tariffs()
@@ -45,9 +54,38 @@ class Figures:
         prices = network.hardware_prices() or [1]
         self.money_unit = max(min(network.reconnection_price or VAST, *prices), int(mean(prices)) // 8)
 
+    @property
+    def objective(self) -> Objective:
+        """The network's as it is now, with the levels that break its ties."""
+        known, objective = self._objective
+        if known is not self.network.objective:
+            known = self.network.objective
+            self._objective = known, (objective := known.followed_by(*self._tie_breaks))
+        return objective
+
     def criteria_of(self, levels: Iterable[int]) -> set[int]:
         """Their rows in a state's counts."""
         return {self.rows[name] for level in levels for name in self.objective.levels[level]}
+
+    def cluster_mates(self, transceivers: Array) -> list[Array]:
+        """All that `split` counts together with one of these, if it is counted."""
+        if state.SPLIT not in self.counted:
+            return []
+        clusters = self.network.clusters
+        return [np.flatnonzero(np.isin(clusters, clusters[transceivers]) & (clusters != NONE))]
+
+    def _choose_tie_breaks(self) -> list[list[str]]:
+        """Of equal plans, that nearest to the approved or the start plan is best, and then that with fewest moves.
+
+        Then the other criteria that no level minimises keep pointless work out of it, and last, sites keep together.
+        """
+        network, objective = self.network, self.network.objective
+        minimised = {name for n, level in enumerate(objective.levels) if not objective.has_goal(n) for name in level}
+        near = [DRIFT] * bool(network.start) if network.baseline is None else ["deviation"]
+        others = [name for name in criteria_in(2) if name in network.built_in and name != "reconnection"]
+        others += ["split"] * ("split" in network.built_in and bool((network.clusters != NONE).any()))
+        levels = near, ["reconnection"], others, [DISTANCE] * (not np.isnan(self.places).all())
+        return [[name for name in level if name not in minimised] for level in levels]
 
     def controllers(self, fleet: Sequence[IndexedController], first_key: int) -> tuple[Array, Array]:
         """Their rows of a state's `controllers` and `dates`, with nothing delivered."""
@@ -63,16 +101,26 @@ class Figures:
         first_upgrade, alive = whole_numbers(ctr.first_upgrade for ctr in fleet), periods <= rows["last"][:, None]
         dates["no_delivery"] = ~alive | (periods < rows["first"][:, None])
         dates["no_upgrade"] = ~alive | (periods < first_upgrade[:, None])
-        for row, key in enumerate(rows["key"].tolist()):
-            if key in self._approved_upgrades:
-                dates["approved_delivery"][row] = rows["is_purchase"][row]
-                dates["approved_upgrade"][row, self._approved_upgrades[key]] = 1
+        rows["pool"] = [self.network.pools[ctr.group] for ctr in fleet]
+        rows["x"], rows["y"] = np.array([self.domain.places.of(ctr) for ctr in fleet]).reshape(-1, 2).T
+        for ctr, own in zip(fleet, dates, strict=True) if self.network.problem.rules or self._approved else ():
+            self._mark_dates(ctr, own)
         return rows, dates
 
+    def _mark_dates(self, ctr: IndexedController, dates: Array) -> None:
+        """Against a start plan, a purchase counts as the same in any period."""
+        dates["no_delivery"][[*ctr.no_deliveries]] = dates["no_upgrade"][[*ctr.no_steps]] = 1
+        dates["due_upgrade"][[*ctr.due_steps]] = 1
+        for period in range(1, len(dates)) if ctr.name else ():
+            dates["approved_upgrade"][period] = Upgrade(ctr.name, period) in self._approved
+            if ctr.model != NONE:
+                exact = self.network.purchase_of(ctr, period) in self._approved
+                dates["approved_delivery"][period] = exact or self.network.baseline is None
+
     def _add_loads(self) -> None:
-        """Where sums would not fit 61 bits, loads are rounded up and capacities down."""
+        """Where sums would not fit 61 bits, or percentages and a pool's room would not, loads are rounded up and capacities down."""
         units = self.network.units
-        self._load_units = [total // 2**59 + 1 for total in units.everything]
+        self._load_units = [total // 2 ** (44 if self.network.measured else 59) + 1 for total in units.everything]
 
         def narrowed(table: Array) -> Array:
             return np.ascontiguousarray(
@@ -97,10 +145,16 @@ class Figures:
         versions = list(chain(*kinds))
         self.versions = np.array([(VAST, 0), *((v.release, v.price) for v in versions)], state.VERSION)
         self.limits = np.zeros((len(self.versions), len(self.per_load)), state.LIMIT)
-        self.limits[0] = VAST, VAST
+        self.limits["capacity"][0] = self.limits["safe_load"][0] = VAST
         for row, version in enumerate(versions, 1):
             self.limits["capacity"][row] = self._limit(version.capacity)
             self.limits["safe_load"][row] = self._limit(version.safe_load)
+            for r, measure in enumerate(version.measures):
+                self.limits[["size", "threshold", "room"]][row, r] = self._measure(measure, r)
+
+    def _measure(self, measure: Measure, r: int) -> tuple[int, int, int]:
+        unit, room = self._load_units[r], measure.room(self.network.units.everything[r])
+        return min((measure.size or 0) // unit, 2**52), min(measure.threshold // unit, 2**58), room // unit
 
     def _add_tariffs(self) -> None:
         sites = self.network.sites
@@ -109,19 +163,35 @@ class Figures:
         self.first_tariffs = starts_of(self.tariff_counts)
 
     def _add_approvals(self) -> None:
-        """`approved` has the place in `approvals` of the controller that the start plan connects a transceiver to."""
+        """Those of the baseline, or else of the start plan. By transceiver and period, `approved` is a place in `approvals`.
+
+        `deviation` is the count of a plan that takes no action, but for the purchases that rules demand.
+        """
         network = self.network
         self.approved, self.approvals = np.zeros(self.active.shape, np.int32), np.array([NOWHERE])
-        self._approved_upgrades: dict[int, list[int]] = {}
+        self.approved_routes: Array | None = None  # As far as they can still be followed.
+        self._approved: set[Action] = set()
+        self.deviation = 0
         if network.start is None:
             return
-        start = from_plan(network, network.start)
-        self._approved_upgrades = dict(enumerate(start.upgrades, 1))
-        self.approvals = np.zeros(2 * len(start.fleet) + 1, np.int64)
-        self.approvals[1::2] = 1 + np.arange(len(start.fleet))
-        party = self.columns.whole_site
-        for period, t, c, _ in changes_in(network, start.table()):
-            self.approved[t, period] = places = (2 * c + 1).clip(0)
-            by_party = np.zeros(len(network.whole_sites) + 1, np.int32)  # A whole site's connections are one action.
-            np.maximum.at(by_party, party[t], places)
-            self.approved[party != NONE, period] = by_party[party[party != NONE]]
+        start, rules = from_plan(network, network.start), ConnectionRules(network.problem)
+        self.approved_routes = start.table().T + 1
+        self._approved = (
+            actions_of(network.start, network.problem, rules) if network.baseline is None else network.baseline
+        )
+        self.deviation = len(self._approved.symmetric_difference(network.rules.purchases))
+        keys, members = {ctr.name: key for key, ctr in enumerate(start.fleet, 1)}, defaultdict(list)
+        for t, transceiver in enumerate(network.problem.transceivers):
+            members[rules.moves_as(transceiver)].append(t)
+        targets = defaultdict(set)
+        for mover, period, name in (action for action in self._approved if isinstance(action, tuple)):
+            if name in keys and 1 <= period <= network.periods:
+                targets[mover, period].add(keys[name])
+        places, approvals = dict[tuple[int, ...], int](), [NOWHERE]
+        for listed, (mover, period) in sorted(
+            ((tuple(sorted(own)), key) for key, own in targets.items()), key=itemgetter(0)
+        ):
+            if listed not in places:
+                places[listed], approvals = len(approvals), [*approvals, *listed, NOWHERE]
+            self.approved[members[mover], period] = places[listed]
+        self.approvals = np.array(approvals)

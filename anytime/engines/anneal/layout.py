@@ -11,7 +11,7 @@ from anytime.engines.anneal.evaluator import count_in
 from anytime.engines.anneal.figures import Figures
 from anytime.engines.anneal.jit import Table
 from anytime.engines.anneal.movers import Movers
-from anytime.engines.anneal.state import DEVIATION, FIRST_CUSTOM, GIVEN, NOWHERE, PRESENT, SAFETY, VAST, State
+from anytime.engines.anneal.state import FIRST_CUSTOM, GIVEN, NOWHERE, PRESENT, SAFETY, SPLIT, VAST, State
 from anytime.engines.anneal.walk import appraise
 from anytime.engines.loads import Array
 from anytime.engines.network import BUDGET, NONE
@@ -21,14 +21,13 @@ from anytime.engines.rows import starts_of
 class Hardware(NamedTuple):
     """Rows of a state's `controllers` and `dates`, and each one's life. NOWHERE is not among them.
 
-    `foreign` holds the keys of further controllers, which take what they are given and count nothing.
+    `foreign` holds the rows of further controllers, which take what they are given and count nothing.
     """
 
     controllers: Array
     dates: Array
     lives: Array
     foreign: Array
-    foreign_areas: Array
 
 
 def lay_out(
@@ -36,7 +35,7 @@ def lay_out(
 ) -> State:
     """`routes` has the leaders' controllers, as keys. `moves` are the tables of what moves may touch.
 
-    The limits are as yet unlimited.
+    The limits are as yet unlimited, and the goals 0.
     """
     tables = _controllers(figures, hardware) | _movers(figures, movers)
     tables["borders"] = _borders(figures, movers, tables["movers"])
@@ -48,7 +47,9 @@ def lay_out(
     plans = np.zeros((5, len(movers) + len(controllers), periods), np.int32)
     plans[:] = np.concatenate([local[routes], lives])
     plans[PRESENT, : len(movers), 1:], plans[PRESENT, len(movers) :] = NOWHERE, lives[:, :1]
-    tables |= _levels(figures) | counter.tables(movers, len(hardware.lives), len(controllers))
+    tables |= (
+        _shores_and_pools(figures) | _levels(figures) | counter.tables(movers, len(hardware.lives), len(controllers))
+    )
     s = State(
         plans=plans,
         site_loads=figures.site_loads,
@@ -67,23 +68,22 @@ def lay_out(
     s.walk["periods"], s.walk["releases"] = periods - 1, figures.network.release_count
     s.walk["reconnection_price"] = figures.network.reconnection_price
     s.walk["has_approvals"] = figures.network.start is not None
+    s.walk["counts_overload"], s.walk["counts_distance"] = (
+        row in figures.counted for row in (state.OVERLOAD, state.DISTANCE)
+    )
     counter.attach(s, movers)
     _count(s, movers.free)
     return s
 
 
 def _count(s: State, free: int) -> None:
-    """What a ghost violates by itself is no concern of the subproblem's."""
+    """What a ghost violates by itself is no concern of the subproblem's. `deviation` lacks the approved actions."""
     count_in(s, len(s.movers) + 1, s.plans.shape[1])
     counts, used = s.counts.copy(), s.quotas["used"].copy()
     count_in(s, free, len(s.movers))
-    counts[SAFETY] = s.counts[SAFETY]
+    counts[[SAFETY, SPLIT]] = s.counts[[SAFETY, SPLIT]]
     s.counts[:], s.quotas["used"] = counts, used
     count_in(s, 0, free)
-    demands = s.demands[:free]
-    actions = np.where(s.movers["whole"][:free, None], demands["size"] > 0, demands["size"])
-    s.counts[DEVIATION] += actions[demands["approved"] > 0].sum() + s.dates["approved_upgrade"].sum()
-    s.counts[DEVIATION] += s.dates["approved_delivery"][:, -1].sum()
     recount(s)
     appraise(s)
     s.plans[:] = s.plans[GIVEN]
@@ -94,7 +94,8 @@ def _controllers(figures: Figures, hardware: Hardware) -> dict[str, Table]:
     rows = np.zeros(1 + own + len(hardware.foreign), state.CONTROLLER)
     rows["first"], rows["last"], rows["versions"], rows["opens"] = 1, periods - 1, 1, 1
     rows["area"][NOWHERE] = NONE
-    rows["key"][1 + own :], rows["area"][1 + own :] = hardware.foreign, hardware.foreign_areas
+    for column in ("key", "area", "pool", "x", "y"):
+        rows[column][1 + own :] = hardware.foreign[column]
     rows[1 : 1 + own] = hardware.controllers
     rows["bill"], rows["closes"] = 0, rows["last"]
     dates = np.zeros((len(rows), periods), state.DATE)
@@ -117,7 +118,8 @@ def _movers(figures: Figures, movers: Movers) -> dict[str, Table]:
     demands = np.zeros((len(movers), figures.network.periods + 1), state.DEMAND)
     demands["size"] = movers.total(figures.active[members].astype(np.int32))
     demands["release"] = movers.total(figures.releases[members], np.maximum)
-    demands["approved"] = figures.approved[leaders]
+    demands["approved"], demands["frozen"] = figures.approved[leaders], figures.frozen[leaders]
+    rows["site_key"], (rows["x"], rows["y"]) = site, figures.places[leaders].T
     shares_site = figures.ties.loaded[site] | (rows["tariffs"] > 0) | (rows["unsafe"] > 0)
     sites, site_sizes = _families(np.where(shares_site, site, NONE), always=rows["unsafe"] > 0)
     parties, party_sizes = _families(np.where(is_free, party, NONE), always=np.zeros(len(movers), np.bool_))
@@ -126,20 +128,32 @@ def _movers(figures: Figures, movers: Movers) -> dict[str, Table]:
     rows["arrivals"] = np.where(parties == NONE, NONE, rows["party"] + len(party_sizes))
     loads, alone = movers.total(figures.loads[members]), figures.ties.loaded[site] & (sites == NONE)
     loads[alone] += figures.site_loads[site[alone]] * (demands["size"][alone, :, None] > 0)
-    sizes = np.concatenate([site_sizes, party_sizes, party_sizes + 1])
+    keys = figures.network.clusters[leaders] if SPLIT in figures.counted else np.full(len(movers), NONE)
+    clusters, cluster_sizes = _families(
+        np.where(np.isin(keys, keys[is_free]), keys, NONE), np.zeros(len(movers), np.bool_)
+    )
+    rows["cluster"] = np.where(clusters == NONE, NONE, clusters + len(site_sizes) + 2 * len(party_sizes))
+    sizes = np.concatenate([site_sizes, party_sizes, party_sizes + 1, cluster_sizes])
     families = np.zeros((len(sizes), demands.shape[1]), state.FAMILY)
     families["first_tally"] = starts_of(sizes)[:, None]
-    related = np.flatnonzero(parties != NONE)
-    rows["first_sibling"][related] = starts_of(party_sizes)[parties[related]]
-    rows["siblings"][related] = party_sizes[parties[related]]
+    siblings, rows["first_sibling"], rows["siblings"] = _listed(parties)
+    mates, rows["first_mate"], rows["mates"] = _listed(np.where(is_free, clusters, NONE))
     return {
         "movers": rows,
         "demands": demands,
         "loads": loads,
         "families": families,
         "tallies": np.zeros((sizes.sum(), demands.shape[1]), state.TALLY),
-        "siblings": related[parties[related].argsort(kind="stable")],
+        "siblings": siblings,
+        "mates": mates,
     }
+
+
+def _listed(families: Array) -> tuple[Array, Array, Array]:
+    """The movers that have a family, by family; and for each mover, where its family begins there, and its size."""
+    related = np.flatnonzero(families != NONE)
+    sizes = np.append(np.bincount(families[related]), 0)  # The last is NONE's.
+    return related[families[related].argsort(kind="stable")], starts_of(sizes)[families], sizes[families]
 
 
 def _families(keys: Array, always: Array) -> tuple[Array, Array]:
@@ -164,20 +178,36 @@ def _borders(figures: Figures, movers: Movers, rows: Array) -> Array:
     borders = np.zeros(len(keys), state.BORDER)
     owners, borders["other"], borders["first"], borders["last"] = np.unravel_index(keys, shape)
     np.add.at(borders["handovers"], numbers, figures.ties.handovers[entries[real]])
+    np.add.at(
+        borders["pairs"],
+        numbers,
+        ((columns.provider[a] == columns.provider[b]) & (columns.site[a] != columns.site[b]))[real],
+    )
     rows["borders"] = np.bincount(owners, minlength=len(movers))
     rows["first_border"] = starts_of(rows["borders"])
     return borders
 
 
+def _shores_and_pools(figures: Figures) -> dict[str, Table]:
+    network, periods = figures.network, figures.network.periods + 1
+    sites, pools = len(network.sites) * network.ranks("island"), network.pools.size * network.ranks("exposure")
+    return {
+        "shores": np.zeros((sites, periods), state.SHORE),
+        "pools": np.zeros((pools, periods), state.POOL),
+        "spare_elsewhere": np.zeros((pools, periods, len(figures.per_load)), np.int64),
+        "spare": np.zeros(len(figures.per_load), np.int64),
+    }
+
+
 def _levels(figures: Figures) -> dict[str, Table]:
-    ranks, criteria = figures.objective.levels, FIRST_CUSTOM + len(figures.network.criteria)
+    ranks, criteria = figures.objective.weights, FIRST_CUSTOM + len(figures.network.criteria)
     levels = np.zeros(len(ranks), state.LEVEL)
     levels["terms"] = [len(rank) for rank in ranks]
     levels["first_term"] = starts_of(levels["terms"])
-    terms = [figures.rows[name] for rank in ranks for name in rank]
+    terms = [(figures.rows[name], weight) for rank in ranks for name, weight in rank.items()]
     return {
         "levels": levels,
-        "terms": np.array(terms, np.int64),
+        "terms": np.array(terms, state.TERM),
         "counts": np.zeros(criteria, np.int64),
         "slopes": np.zeros(criteria, state.SLOPE),
         "rank": np.zeros(len(ranks) + 1, np.int64),

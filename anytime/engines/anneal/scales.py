@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anytime.engines.anneal.figures import Figures
+from anytime.engines import parameters
+from anytime.engines.anneal.figures import DISTANCE, Figures
 from anytime.engines.network import Network
+from anytime.model.level import Weights
 from anytime.model.priorities import HARDWARE
 
 
@@ -18,17 +20,27 @@ class Scale(NamedTuple):
 
 
 def scales_of(figures: Figures) -> list[Scale]:
-    return [_scale_of(figures, level) for level in figures.objective.levels]
+    return [_scale_of(figures, level) for level in figures.objective.weights]
 
 
-def _scale_of(figures: Figures, level: list[str]) -> Scale:
+def _scale_of(figures: Figures, level: Weights) -> Scale:
     """That of the level's finest steps, which its other criteria then share, since their counts add up."""
-    built_in = set(level).intersection(figures.network.built_in)
-    scales = [Scale(of_hardware=name in HARDWARE) for name in level if name not in built_in & {"cost", "handover"}]
-    scales += _of_cost(figures.network) if "cost" in built_in else []
-    scales += _of_handovers(figures) if "handover" in built_in else []
+    scales = [
+        scale._replace(step=scale.step * weight)
+        for name, weight in level.items()
+        for scale in _of_criterion(figures, name)
+    ]
     finest = min((scale for scale in scales if not scale.of_hardware), default=None) or min(scales, default=Scale())
     return finest._replace(graded=any(scale.graded for scale in scales))
+
+
+def _of_criterion(figures: Figures, name: str) -> list[Scale]:
+    built_in = name in figures.network.built_in
+    if built_in and name in ("cost", "handover"):
+        return _of_cost(figures.network) if name == "cost" else _of_handovers(figures)
+    if built_in and name == "overload":
+        return [Scale(parameters.OVERLOAD_STEP)]
+    return [Scale(parameters.DISTANCE_STEP) if name == DISTANCE else Scale(of_hardware=name in HARDWARE)]
 
 
 def _of_handovers(figures: Figures) -> list[Scale]:

@@ -8,7 +8,7 @@ from anytime.engines.anneal.jit import inlined, kernel, lengthy_kernel
 from anytime.engines.anneal.refits import try_refits
 from anytime.engines.anneal.slots import equip, periods
 from anytime.engines.anneal.state import State
-from anytime.engines.anneal.transfers import list_suspects, try_routes, try_transfers
+from anytime.engines.anneal.transfers import list_suspects, try_clusters, try_routes, try_transfers
 from anytime.engines.anneal.walk import appraise, set_slopes
 
 FORBIDDEN = 1e9  # A price that no gain can make up for.
@@ -69,6 +69,7 @@ def run_stage(s: State) -> bool:
             list_suspects(s)
             try_transfers(s, recipe.transfers)
             try_routes(s, recipe.routes)
+            try_clusters(s, recipe.clusters)
         broken, respected = recipe.rise, recipe.creep
         if step >= 0:
             broken, respected = _MENDING_RISE, _TIGHTENING_RISE if step < _TIGHTENING_STEPS else _MENDING_RELIEF

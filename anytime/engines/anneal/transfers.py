@@ -1,10 +1,13 @@
-"""Moves on connections: put a mover on another controller for some periods, exchange two, or trade their routes."""
+"""Moves on connections: put a mover on another controller for some periods, exchange two, or trade their routes.
 
-from anytime.engines.anneal.attempts import attempt_routes, draft, may_use
+A cluster may move as one, too.
+"""
+
+from anytime.engines.anneal.attempts import attempt_if_allowed, attempt_routes, draft, may_use
 from anytime.engines.anneal.evaluator import copy_row
 from anytime.engines.anneal.jit import inlined, kernel
 from anytime.engines.anneal.state import DRAFT, GIVEN, MOST_GUESTS, NOWHERE, PRESENT, State
-from anytime.engines.anneal.walk import below, chance
+from anytime.engines.anneal.walk import below, chance, draw_ceiling
 from anytime.engines.network import NONE
 
 # How much of its stay on a controller a mover gives up, by a draw from 0 to 7.
@@ -148,6 +151,37 @@ def try_transfers(s: State, count: int) -> None:
                     other = NONE
                 if attempt_routes(s, t, other, min(first, since), max(last, until)):
                     break
+
+
+@kernel
+def _draft_cluster(s: State, t: int, period: int, shape: int, a: int, b: int) -> None:
+    """Send all of a mover's cluster that is on one controller to another."""
+    for n in range(s.movers[t].first_mate, s.movers[t].first_mate + s.movers[t].mates):
+        mate = s.mates[n]
+        then = min(max(period, s.movers[mate].first), s.movers[mate].last)
+        if s.plans[PRESENT, mate, then] == a and (shape == _ALL or period <= then):
+            first, last = _stay(s, mate, then, shape)
+            _draft_stay(s, mate, first, last, b)
+
+
+@kernel
+def try_clusters(s: State, count: int) -> None:
+    """One mover at a time would have to split a cluster on the way, and gains nothing until the last has followed."""
+    for _ in range(count):
+        (t, period), shape, other = _some_mover(s), _ALL if below(s, 2) else _FROM_NOW_ON, NONE
+        mover, a, draw = s.movers[t], s.plans[PRESENT, t, period], below(s, 4)
+        if not mover.mates:
+            continue
+        b = _some_target(s, t, period, period, period)
+        if draw < 3:
+            other = _some_partner(s, t, a) if draw else s.mates[mover.first_mate + below(s, mover.mates)]
+            b = s.plans[PRESENT, other, min(max(period, s.movers[other].first), s.movers[other].last)]
+        if a != b and b != NOWHERE:
+            _draft_cluster(s, t, period, shape, a, b)
+            if other != NONE and s.movers[other].cluster != mover.cluster:
+                _draft_cluster(s, other, period, shape, b, a)
+            s.walk.moves += 1
+            attempt_if_allowed(s, NONE, NONE, draw_ceiling(s))
 
 
 @inlined

@@ -3,6 +3,7 @@
 import numpy as np
 
 from anytime.engines.anneal.jit import Table, inlined, kernel
+from anytime.engines.anneal.pools import recount_pools
 from anytime.engines.anneal.state import State
 
 _BANDS = 256
@@ -49,19 +50,22 @@ def use_quota(s: State, limit: int, period: int, amount: int) -> None:
 
 @inlined
 def _total(s: State, level: Table) -> int:
-    total = 0
+    """Its weighted sum, less its goal."""
+    total: int = -level.goal
     for n in range(level.first_term, level.first_term + level.terms):
-        total += s.counts[s.terms[n]]
+        total += s.terms[n].weight * s.counts[s.terms[n].criterion]
     return total
 
 
 @kernel
 def appraise(s: State) -> float:
     """Bring the rank up to date, and return the levels' energy."""
+    if s.walk.first_stale_pool:
+        recount_pools(s)
     s.rank[0], energy = s.walk.faults + s.walk.breaches, 0.0
     for n in range(len(s.levels)):
         level = s.levels[n]
-        s.rank[1 + n] = entry = _total(s, level)
+        s.rank[1 + n] = entry = max(_total(s, level), 0)
         excess = entry - level.limit
         energy += level.scale * (level.weight * excess + level.price * max(excess, 0))
     return energy
@@ -78,4 +82,5 @@ def set_slopes(s: State) -> None:
         down = level.weight * (total > 0) + level.price * (total > level.limit)
         up = level.weight * (total >= 0) + level.price * (total >= level.limit) if level.terms == 1 else down
         for k in range(level.first_term, level.first_term + level.terms):
-            s.slopes[s.terms[k]].up, s.slopes[s.terms[k]].down = level.scale * up, level.scale * down
+            slope, scale = s.slopes[s.terms[k].criterion], level.scale * s.terms[k].weight
+            slope.up, slope.down = slope.up + scale * up, slope.down + scale * down

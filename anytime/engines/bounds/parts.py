@@ -19,6 +19,7 @@ from anytime.engines.mip.program import ONE, Outcome, Terms, times, total, value
 from anytime.engines.network import Group, IndexedController, Network
 from anytime.engines.schedule import deliveries_in
 from anytime.engines.shared_plan import SharedPlan
+from anytime.model.level import is_plain
 from anytime.model.priorities import ABSENCES, Vector, first_difference
 
 
@@ -45,6 +46,8 @@ def ruled_out_above(network: Network, vector: Vector, level: int) -> frozenset[s
         (name, count) for names, count in zip(network.levels[: level + 1], vector, strict=False) for name in names
     ]
     if vector[0] or any(count and name not in COUNTS for name, count in ranked):
+        return None
+    if network.problem.rules or not is_plain(network.problem.priorities):
         return None
     if any(len(members) > 1 for members in network.whole_sites):  # They move as one, which cohorts cannot.
         return None

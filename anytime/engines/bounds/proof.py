@@ -10,14 +10,14 @@ from anytime.engines import clock, parameters
 from anytime.engines.bounds.pricing.division import Division
 from anytime.engines.bounds.pricing.priced_bound import PricedBound
 from anytime.engines.mip.poured.demand import Demands
-from anytime.engines.mip.poured.relaxation import Relaxation
+from anytime.engines.mip.poured.relaxation import Relaxation, steers_proposals
 from anytime.engines.mip.poured.scope import Scope
-from anytime.model.priorities import Vector
+from anytime.model.priorities import Vector, proven_levels
 
 
 @dataclass
 class _Work:
-    """What is left to do on one level, with those above it held to these counts."""
+    """What is left to do on one level, with those above it held to these sums."""
 
     held: Vector
     parts: PricedBound | None  # None once they can prove no more.
@@ -47,22 +47,32 @@ class Proof:
         """Go on from a bound that was proven by other means."""
         self._bound = max(self._bound, list(bound))
 
+    def withdraw(self, level: int) -> None:
+        """From this level down, as its goal has changed."""
+        self._bound, self._work = self._bound[:level] + [0] * (len(self._bound) - level), None
+
     def advance(self, best: Vector) -> float:
         """Work on the first level that a plan with this vector leaves open.
 
         Returns how long to leave the core to other work, in multiples of the time that this took; or 0, if there
         was nothing to do.
         """
-        if (level := self._network.objective.proven(best, self._bound)) == len(best):
+        if (level := proven_levels(best, self._bound)) == len(best):
             return 0
-        if self._work is None or self._work.held != best[:level]:
-            self._work = self._begin(best[:level], best[level])
+        *held, count = (
+            entry + goal for entry, goal in zip(best[: level + 1], self._network.objective.goals, strict=False)
+        )
+        if not count:  # All of its entry comes of purchases that rules demand.
+            self._raise(held, 0)
+            return parameters.SHORT_REST
+        if self._work is None or self._work.held != held:
+            self._work = self._begin(held, count)
         work, begun = self._work, clock.now()
         if work.parts and not (work.whole and work.parts.sweeps and work.lead > 0):
-            rest = self._solve_parts(work, work.parts, best[level])
+            rest = self._solve_parts(work, work.parts, count)
             work.lead += clock.now() - begun
         elif work.whole:
-            rest = self._solve_whole(work, best[level])
+            rest = self._solve_whole(work, count)
             work.lead -= clock.now() - begun
         else:
             return 0
@@ -72,7 +82,7 @@ class Proof:
         network, groups, parts = self._network, len(self._network.all_groups), None
         if not self.has_small_groups:
             return _Work(held, None, whole=False, glance=False, seconds=0)
-        countable = any(criterion in network.built_in for criterion in network.levels[len(held)])
+        countable = any(steers_proposals(network, name) or name == "handover" for name in network.levels[len(held)])
         if countable and groups > min(parameters.PRICED_FROM, self._most_groups):
             if self._division is None or self._division.ruled_out != self._ruled_out(held):
                 self._division = Division(
@@ -99,9 +109,11 @@ class Proof:
         network = self._network
         scope = Scope(network.all_groups, network.max_upgrades, network.max_reconnections, lodging={})
         model = Relaxation(self._demands, scope, self._ruled_out(work.held), pooled=work.glance, itemised=True)
-        for criteria, held in zip(network.levels, work.held, strict=False):
+        for criteria, held in zip(network.objective.weights, work.held, strict=False):
             model.program.hold(model.count(criteria), held)
-        outcome = model.program.minimise(model.count(network.levels[len(work.held)]), count - 1, work.seconds)
+        outcome = model.program.minimise(
+            model.count(network.objective.weights[len(work.held)]), count - 1, work.seconds
+        )
         self._raise(work.held, min(outcome.bound, count))
         if work.glance:
             work.glance = False
@@ -114,4 +126,7 @@ class Proof:
 
     def _raise(self, held: Vector, least: float) -> None:
         """The bounds on lower levels assumed the old bound on this one."""
-        self.adopt([*held, int(least), *[0] * (len(self._bound) - len(held) - 1)])
+        entries = [
+            max(own - goal, 0) for own, goal in zip([*held, int(least)], self._network.objective.goals, strict=False)
+        ]
+        self.adopt(entries + [0] * (len(self._bound) - len(entries)))

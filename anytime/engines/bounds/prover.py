@@ -8,7 +8,7 @@ from anytime.engines.bounds.proof import Proof
 from anytime.engines.mip.exact import solving
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.shared_plan import SharedPlan
-from anytime.model.priorities import Vector
+from anytime.model.priorities import Vector, proven_levels
 
 
 class Prover:
@@ -26,6 +26,12 @@ class Prover:
     @property
     def bound(self) -> Vector:
         return self._proof.bound
+
+    def withdraw(self, level: int) -> None:
+        """The bounds from this level down, as its goal has changed."""
+        self._proof.withdraw(level)
+        self._settled = None
+        self._tries.clear()
 
     def take_gains(self) -> list[int]:
         """What its better plans have taken off each level since the last time."""
@@ -48,7 +54,7 @@ class Prover:
     def advance_parts(self) -> int | None:
         """One step of `prove_parts`. None if there was nothing to do."""
         shared = self._shared
-        level = shared.network.objective.proven(vector := shared.vector, self.bound)
+        level = proven_levels(vector := shared.vector, self.bound)
         if level == len(vector) or (ruled_out := ruled_out_above(shared.network, vector, level)) is None:
             return None
         if self._parts is None or self._parts.ruled_out != ruled_out:
@@ -56,12 +62,12 @@ class Prover:
         rest, bound = self._parts.advance(level), self._parts.bound
         if bound[:level] == vector[:level]:
             self._adopt(bound[: level + 1])
-        return 0 if shared.network.objective.proven(shared.vector, self.bound) > level else rest
+        return 0 if proven_levels(shared.vector, self.bound) > level else rest
 
     def solve_exactly(self) -> float:
         """Work on the first open level. A better plan may come of it too."""
         shared, before = self._shared, self.bound
-        level = shared.network.objective.proven(vector := shared.vector, before)
+        level = proven_levels(vector := shared.vector, before)
         if not self._small or self._parts_gaining or level == len(vector) or vector[: level + 1] == self._settled:
             return 0
         found = solving.bound(

@@ -20,7 +20,7 @@ class Life(NamedTuple):
 class ControllerKind:
     """One of the problem's controllers, or any number of one model in one area.
 
-    Purchases come in their earliest period, unless a running cost or a budget may make a later one better.
+    Purchases come in their earliest period, unless money or a rule may make a later one better.
     """
 
     def __init__(
@@ -39,6 +39,12 @@ class ControllerKind:
         for period in range(ctr.first, ctr.last + 1):
             self._take_steps(program, period)
             self.on[period] = self._stay_on(program, period) if self.switches_off else self.reached[period][0]
+            if period in ctr.no_deliveries:
+                program.require(self.newly(period, 0), [])
+            if period in ctr.no_steps:
+                program.require(self.upgrades(period), [])
+            if period in ctr.due_steps:
+                program.require([(ONE, 1)], self.upgrades(period))
 
     def _take_steps(self, program: Program, period: int) -> None:
         before = self.reached.get(period - 1, [self.number])

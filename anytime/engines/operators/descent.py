@@ -15,11 +15,13 @@ from anytime.engines.anneal.scales import Scale
 from anytime.engines.anneal.stages import FORBIDDEN, refresh, run_stage
 from anytime.engines.anneal.state import (
     COST,
-    DEVIATION,
     DROPPED,
+    EXPOSURE,
+    FIRST_CUSTOM,
     GIVEN,
     KEPT,
     LOCALITY,
+    OVERLOAD,
     PRESENT,
     PURCHASE,
     TRIAL,
@@ -93,10 +95,22 @@ class Descent:
         s.recipe["cold"], s.recipe["transfers"] = hot / recipe.cooled, transfers
         s.recipe["routes"] = transfers * max(recipe.routes, 0.25) if absent and s.walk["periods"] > 1 else 0
         s.recipe["refits"] = (transfers // parameters.TRANSFERS_PER_REFIT + 1) * refits
+        s.recipe["clusters"] = (transfers // parameters.TRANSFERS_PER_CLUSTER + 1) * bool(len(s.mates))
+        shrinks = self._holds_overload(level) and self.rng.random() < parameters.SHRINKING
+        s.slots["shrunk"] = ~subproblem.overloaded & shrinks
         refresh(s)
         self._weigh(level, recipe)
         s.slots["price"][s.slots["release"] == NONE] = FORBIDDEN  # What a kick has closed must be emptied first.
-        return bool(run_stage(s))
+        sound = bool(run_stage(s))
+        if shrinks:
+            s.slots["shrunk"] = 0
+            refresh(s)
+        return sound
+
+    def _holds_overload(self, level: int) -> bool:
+        """Whether a level above counts it alone. A margin is then best kept as a capacity is, at a price for each slot."""
+        figures = self.subproblem.figures
+        return any(figures.criteria_of([n]) == {OVERLOAD} and not figures.objective.has_goal(n) for n in range(level))
 
     def _follow_up(self, level: int, effort: float) -> None:
         """Purchases are undone only by kicks. A trial that has made some gets one."""
@@ -118,12 +132,14 @@ class Descent:
         s.levels["limit"], s.levels["scale"] = s.kept_rank[1:], [1 / scale.step for scale in self.scales]
         s.levels["weight"] = self._draw(recipe.lower_weight) ** below.clip(0)
         held = [max(price, parameters.HARDWARE_PRICE * scale.of_hardware) for scale in self.scales]
-        s.levels["price"] = (below < 0) * np.where(s.kept_rank[1:] + s.rank[1:] == 0, FORBIDDEN, held)
+        spotless = (s.kept_rank[1:] + s.rank[1:] == 0) & (s.levels["goal"] == 0)
+        s.levels["price"] = (below < 0) * np.where(spotless, FORBIDDEN, held)
         if self.scales[level].of_hardware:
             s.levels["weight"][level] = parameters.HARDWARE_WEIGHT
-        # The estimate of a move knows nothing of the user's criteria, or of the start plan.
-        unseen = [n for n in range(len(self.levels)) if max(self.subproblem.figures.criteria_of([n])) >= DEVIATION]
-        s.walk["stake"] = sum(2 * s.levels["weight"][n] * s.levels["scale"][n] for n in unseen)
+        # The estimate of a move knows nothing of the user's criteria, or of exposure.
+        unseen = (s.terms["criterion"] >= FIRST_CUSTOM) | (s.terms["criterion"] == EXPOSURE)
+        heaviest = np.maximum.reduceat(s.terms["weight"] * unseen, s.levels["first_term"])
+        s.walk["stake"] = 2 * (s.levels["weight"] * s.levels["scale"] * heaviest).sum()
 
     def _settle(self, level: int) -> None:
         """Where the kept plan is better down to this level, the trial takes its parts. Where it is not, it goes on."""
@@ -141,6 +157,7 @@ class Descent:
             if subproblem.rank()[:depth] < subproblem.given_rank[:depth]:
                 cross(s, GIVEN)
             keep(s)
+            subproblem.overloaded = s.slots["overload"] > 0
 
     def _draw(self, figures: tuple[float, float]) -> float:
         least, most = figures

@@ -10,7 +10,7 @@ import numpy as np
 from anytime.engines.anneal import blame
 from anytime.engines.anneal.crossover import take
 from anytime.engines.anneal.stages import refresh
-from anytime.engines.anneal.state import COST, DEVIATION, PRESENT, PURCHASE, TRIAL, UPGRADE
+from anytime.engines.anneal.state import COST, DEVIATION, OVERLOAD, PRESENT, PURCHASE, TRIAL, UPGRADE
 from anytime.engines.loads import Array
 from anytime.engines.network import BUDGET, NONE
 from anytime.engines.subproblem import Subproblem
@@ -22,8 +22,8 @@ def kick(subproblem: Subproblem, level: int, rng: Random) -> None:
     rows, above = figures.criteria_of([level]), figures.criteria_of(range(level))
     apart = "locality" in figures.objective.ruled_out(subproblem.kept_rank()[1 : 1 + level])
     count = rng.randint(1, max(len(subproblem.region) // 2, 1)) if apart else rng.choice((1, 1, 1, 2))
-    if DEVIATION in rows:
-        _take_approved_hardware(subproblem, rng)
+    if DEVIATION in rows and rng.random() < 1 / len(rows):
+        _follow_approved_plan(subproblem, rng)
     elif COST in rows and rng.random() < 0.7:
         _change_what_is_paid(subproblem, rng)
     elif PURCHASE in rows and rng.random() < 0.8:
@@ -75,12 +75,13 @@ def relocate_purchases(subproblem: Subproblem, rng: Random) -> None:
 
 
 def release(subproblem: Subproblem) -> None:
-    """End what kicks have set, and cancel the purchases that carry nothing."""
+    """End what kicks have set, and cancel the purchases that carry nothing, unless the baseline has them."""
     s, own = subproblem.state, subproblem.own
     if (s.controllers["closes"] != s.controllers["last"]).any() or s.controllers["paid_until"].any():
         s.controllers["closes"], s.controllers["paid_until"] = s.controllers["last"], 0
         refresh(s)
-    if len(idle := own[_bought(subproblem) & ~s.slots["users"][own].any(axis=1)]):
+    approved = s.dates["approved_delivery"][own].any(axis=1) & (subproblem.figures.network.baseline is not None)
+    if len(idle := own[_bought(subproblem) & ~s.slots["users"][own].any(axis=1) & ~approved]):
         subproblem.set_lives(idle, NONE)
 
 
@@ -109,12 +110,12 @@ def _bought(subproblem: Subproblem) -> Array:
 
 
 def _wanting(subproblem: Subproblem, criteria: set[int]) -> list[int]:
-    """The area of each mover that violates one of these."""
+    """The area of each mover that violates one of these, and of each controller that is overloaded if that is one."""
     s, free = subproblem.state, subproblem.movers.free
     found = (blame.of_movers(s, criterion) for criterion in sorted(criteria))
-    return [
-        area for each in found if each is not None for area in s.movers["area"][:free][each[:free].any(axis=1)].tolist()
-    ]
+    areas = [s.movers["area"][:free][each[:free].any(axis=1)] for each in found if each is not None]
+    areas += [s.controllers["area"][s.slots["overload"].any(axis=1)]] * (OVERLOAD in criteria)
+    return [area for each in areas for area in each.tolist()]
 
 
 def _buy(subproblem: Subproblem, rng: Random, areas: list[int], provider: int = NONE, besides: int = NONE) -> None:
@@ -125,7 +126,7 @@ def _buy(subproblem: Subproblem, rng: Random, areas: list[int], provider: int = 
         return
     (c,) = rng.choices(spares, [areas.count(fleet[c - 1].area) + 0.01 for c in spares])
     ctr, left = fleet[c - 1], s.quotas["limit"][BUDGET] - s.quotas["used"][BUDGET]
-    periods = list(range(ctr.first, ctr.last + 1))
+    periods = [period for period in range(ctr.first, ctr.last + 1) if period not in ctr.no_deliveries]
     periods = [period for period in periods if left[period - ctr.first + 1] >= ctr.versions[0].price] or periods
     if periods:
         late = subproblem.figures.network.may_come_late(ctr) and rng.random() < 0.5
@@ -135,13 +136,13 @@ def _buy(subproblem: Subproblem, rng: Random, areas: list[int], provider: int = 
 
 def _undo_upgrades(subproblem: Subproblem, rng: Random, count: int) -> None:
     lives = subproblem.lives
-    upgraded = np.flatnonzero(lives[:, -1] > 0).tolist()
+    upgraded = np.flatnonzero(lives[:, -1] > subproblem.state.dates["due_upgrade"].sum(axis=1)).tolist()
     chosen = rng.sample(upgraded, min(count, len(upgraded)))
     subproblem.set_lives(chosen, np.minimum(lives[chosen], lives[chosen, -1:] - 1))
 
 
-def _take_approved_hardware(subproblem: Subproblem, rng: Random) -> None:
-    """For all controllers, or for about half of them."""
+def _follow_approved_plan(subproblem: Subproblem, rng: Random) -> None:
+    """Take its hardware for all controllers or for about half of them, and mostly its routes too."""
     s, own = subproblem.state, subproblem.own
     delivered = np.logical_or.accumulate(s.dates["approved_delivery"] > s.dates["no_delivery"], axis=1)
     delivered |= s.controllers["is_purchase"][:, None] == 0
@@ -149,6 +150,10 @@ def _take_approved_hardware(subproblem: Subproblem, rng: Random) -> None:
     share = rng.choice((0.5, 1))
     chosen = [c for c in own.tolist() if rng.random() < share and lives[c, -1] < s.controllers["versions"][c]]
     subproblem.set_lives(chosen, lives[chosen])
+    if rng.random() < 0.7:
+        s.plans[TRIAL] = s.plans[PRESENT]
+        s.plans[TRIAL, : subproblem.movers.free] = subproblem.approved_routes()
+        take(s)
 
 
 def _change_what_is_paid(subproblem: Subproblem, rng: Random) -> None:

@@ -116,6 +116,9 @@ class Block:
             else s.counts[row] - (row == COST) * self._guests_links()
         )
 
+    def slack(self) -> list[int]:
+        return self._subproblem.slack()
+
     def lives(self, kind: ControllerKind) -> list[Life]:
         """Those of the controllers that a kind now stands for."""
         lives, users = self._subproblem.lives, self._subproblem.state.slots["users"]
@@ -147,14 +150,16 @@ class Block:
         return {(self._subproblem.fleet[c - 1].group, period) for c, period in slots}
 
     def _controllers_of(self, kind: ControllerKind) -> list[int]:
-        """Those that a kind stands for: first the ones in use, the best equipped and fullest ahead."""
-        subproblem, ctr = self._subproblem, kind.ctr
+        """Those that a kind stands for: first the ones in use, the best equipped and fullest ahead; then approved ones."""
+        subproblem, ctr, users = self._subproblem, kind.ctr, self._subproblem.state.slots["users"]
         alike = [
             c
             for c, other in enumerate(subproblem.fleet, 1)
             if other is ctr or (kind.c == NONE and (other.model, other.area) == (ctr.model, ctr.area))
         ]
-        return sorted(alike, key=lambda c: (-subproblem.lives[c, -1], -subproblem.state.slots["users"][c].sum()))
+        return sorted(
+            alike, key=lambda c: (-subproblem.lives[c, -1], -users[c].sum(), not subproblem.fleet[c - 1].name)
+        )
 
     def _guests_links(self) -> int:
         s, network, leaders = self._subproblem.state, self._network, self._subproblem.movers.leaders

@@ -47,7 +47,7 @@ def valid_change(draft: Draft, asked: Placements, upgrading: Upgrading | None = 
         return None
     for t, c in placements:
         runs = draft.version_after(c, upgrading).runs(draft.release[t])
-        if not (runs and draft.pin_allows(t, c) and draft.reaches(t, c)):
+        if not (runs and draft.may_change_to(t, c) and draft.reaches(t, c)):
             return None
     carried = draft.occupancy.carried_after(placements, draft.link)
     if upgrading:
@@ -70,4 +70,5 @@ def _allowed_change(
 
 
 def _by_level(draft: Draft, change: Change) -> Iterator[int]:
-    return (sum(effect(draft, criterion, change) for criterion in level) for level in draft.network.levels)
+    levels = draft.network.objective.weights
+    return (sum(weight * effect(draft, name, change) for name, weight in level.items()) for level in levels)

@@ -13,7 +13,7 @@ def own_site(draft: Draft, t: int) -> int:
     """Its site, if that has a say in which controllers can take it, or else NONE."""
     trx = draft.transceivers[t]
     site = draft.network.sites[trx.site]
-    return trx.site if site.loads or site.reach or trx.whole_site != NONE else NONE
+    return trx.site if site.loads or site.reach or trx.whole_site != NONE or draft.domain.ruled[t] else NONE
 
 
 def within_reach(draft: Draft, t: int, may: MayViolate) -> list[int]:
@@ -24,12 +24,18 @@ def within_reach(draft: Draft, t: int, may: MayViolate) -> list[int]:
         return local
     if reach := draft.domain.reach(t):
         return local + [c for area in sorted(reach - {trx.area}) for c in draft.in_area[trx.provider, area]]
-    return local + [c for c in draft.shortlists[trx.provider].controllers() if draft.fleet[c].area != trx.area]
+    shortlist = draft.shortlists[trx.provider]
+    others = shortlist.controllers()
+    if draft.domain.ruled[t] and not any(draft.reaches(t, c) for c in others):  # A rule may allow only a few others.
+        others = shortlist.fleet
+    return local + [c for c in others if draft.fleet[c].area != trx.area]
 
 
 def domain(draft: Draft, t: int, may: MayViolate) -> list[int]:
-    """The controllers to try for a transceiver, starting with the one it last had."""
+    """The controllers to try for a transceiver, starting with the one it last had, and then the nearest."""
     reach, last = within_reach(draft, t, may), draft.last_link[t]
+    if draft.domain.places.known:
+        reach = draft.domain.places.nearest_first(t, reach, draft.fleet)
     if last == NONE:
         start = draft.start_links
         return sorted(reach, key=lambda c: c != start[draft.period][t]) if start else reach
@@ -45,7 +51,7 @@ def upgradings(draft: Draft, c: int) -> Iterator[Upgrading]:
     """
     ctr, done = draft.fleet[c], draft.schedule.upgrades[c]
     ahead = draft.versions_ahead(c)[1:]
-    free = (p for p in range(draft.period, 0, -1) if draft.upgrades_left[p] and ctr.may_upgrade_in(p, done))
+    free = (p for p in range(draft.period, 0, -1) if draft.upgrades_left[p] and ctr.may_add_step_in(p, done))
     periods: list[int] = []
     for version in ahead:
         period = next((p for p in free if draft.within_limits((), Upgrading(c, version, [*periods, p]))), None)

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from anytime.engines.budget import Budget, Payments, for_steps, refund
@@ -13,6 +14,7 @@ from anytime.engines.domain import Domain
 from anytime.engines.network import NONE, IndexedController, Network, Version
 from anytime.engines.repair.shortlist import Shortlist
 from anytime.engines.repair.stakes import Stakes
+from anytime.engines.rows import Rows
 from anytime.engines.schedule import Schedule, from_plan
 from anytime.model.priorities import SERVICE
 
@@ -46,6 +48,7 @@ class Draft:
         self.last_link = list(self.link)
         self.members: list[dict[int, None]] = []
         self.upgrades_left = list(network.max_upgrades)
+        self.budget.reserve_due_steps(self.fleet, self.upgrades_left)
         self._last_use: dict[int, int] = {}  # By controller, among the settled periods.
         self._gathered: Sequence[int] = ()
 
@@ -56,6 +59,10 @@ class Draft:
         self.last_link = [last if c == NONE else c for c, last in zip(self.link, self.last_link, strict=True)]
         self.before, self.link = self.link, list(self.link)
         self.schedule.links.append(self.link)
+        for c, ctr in enumerate(self.fleet):
+            if period in ctr.due_steps:
+                self.schedule.upgrades[c].append(period)
+                self.version[c] = ctr.versions[len(self.schedule.upgrades[c])]
         self.occupancy = Occupancy(self.network, period, self.version, self.scales)
         self.release = [trx.releases[period] for trx in self.transceivers]
         self.active = [trx.in_service(period) for trx in self.transceivers]
@@ -82,6 +89,10 @@ class Draft:
                 self.occupancy.put_on(t, c)
             else:
                 self.link[t] = NONE
+
+    @cached_property
+    def cluster_members(self) -> Rows:
+        return Rows(self.network.clusters, self.network.clusters.max(initial=NONE) + 1)
 
     def party(self, t: int) -> Sequence[int]:
         if (site := self.transceivers[t].whole_site) == NONE:
@@ -130,9 +141,15 @@ class Draft:
     def version_after(self, c: int, upgrading: Upgrading | None) -> Version:
         return upgrading.version if upgrading and upgrading.controller == c else self.version[c]
 
-    def pin_allows(self, t: int, c: int) -> bool:
-        """A pinned transceiver never has a controller other than its first."""
+    def may_change_to(self, t: int, c: int) -> bool:
+        """A pinned transceiver never has a controller other than its first, and a frozen one gets no new one."""
+        if self.domain.ruled[t] and c != self.before[t] and self.domain.is_frozen(t, self.period):
+            return False
         return not self.domain.pinned[t] or self.last_link[t] in (NONE, c)
+
+    def is_held(self, t: int) -> bool:
+        """By its pin, or by a freeze."""
+        return self.domain.pinned[t] or self.domain.is_frozen(t, self.period)
 
     def has_been_connected(self, t: int) -> bool:
         return self.last_link[t] != NONE
@@ -140,7 +157,7 @@ class Draft:
     def is_stuck(self, t: int) -> bool:
         """Whether the transceiver can only be on the controller it last had."""
         no_reconnection = self.reconnections_left == 0 and not self.reconnects(t, self.link[t])
-        return self.has_been_connected(t) and (self.domain.pinned[t] or no_reconnection)
+        return self.has_been_connected(t) and (self.is_held(t) or no_reconnection)
 
     def reconnects(self, t: int, c: int) -> bool:
         """Whether having this transceiver on this controller counts as a reconnection."""
@@ -182,10 +199,13 @@ class Draft:
         return ctr.running_cost * (self.period - self._last_use.get(c, first - 1))
 
     def reaches(self, t: int, c: int) -> bool:
+        """Whether a controller is within the transceiver's reach, and no rule keeps it off."""
+        if self.domain.ruled[t] and not self.domain.permits(t, self.fleet[c], self.period):
+            return False
         return (reach := self.domain.reach(t)) is None or self.fleet[c].area in reach
 
-    def affords_purchase(self, ctr: IndexedController, delivery: int) -> bool:
-        return self.budget.affords(self.budget.for_purchase(ctr, delivery))
+    def may_order(self, ctr: IndexedController, delivery: int) -> bool:
+        return delivery not in ctr.no_deliveries and self.budget.affords(self.budget.for_purchase(ctr, delivery))
 
     def order(self, c: int, delivery: int) -> None:
         """Fix the period in which a purchase arrives, and pay for it."""
@@ -245,8 +265,9 @@ class Draft:
             self.occupancy.put_on(t, c)
 
     def serves(self, c: int, t: int) -> bool:
-        """Whether a controller is in service, of the transceiver's provider, and within its reach."""
-        return self.fleet[c].in_service(self.period) and self.domain.serves(self.fleet[c], t)
+        """Whether a controller is in service, of the transceiver's provider, and one that it `reaches`."""
+        ctr = self.fleet[c]
+        return ctr.in_service(self.period) and ctr.provider == self.transceivers[t].provider and self.reaches(t, c)
 
     def suits(self, c: int, t: int) -> bool:
         return self.serves(c, t) and self.version[c].runs(self.release[t])

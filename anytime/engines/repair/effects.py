@@ -1,6 +1,6 @@
 """What a change to a draft does to each criterion: the violations that it adds, less those that it removes."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -29,6 +29,11 @@ def effect(draft: Draft, criterion: str, change: Change) -> int:
 
 def _decided_by_the_ladder(_draft: Draft, _change: Change) -> int:
     """No change disconnects or buys. Buying is a rung, and a transceiver goes without when every rung has failed."""
+    return 0
+
+
+def _left_to_the_search(_draft: Draft, _change: Change) -> int:
+    """For what depends on later periods or on all of a pool. The first iteration follows the baseline, though."""
     return 0
 
 
@@ -100,6 +105,44 @@ def _handover(draft: Draft, change: Change) -> int:
     return added
 
 
+def _overload(draft: Draft, change: Change) -> int:
+    return sum(
+        draft.version_after(c, change.upgrading).points_over(load)
+        - draft.version[c].points_over(draft.occupancy.carried[c])
+        for c, load in change.carried.items()
+    )
+
+
+def _split(draft: Draft, change: Change) -> int:
+    def extra_hosts(cluster: int, moved: dict[int, int]) -> int:
+        hosts = {moved.get(t, draft.link[t]) for t in draft.cluster_members[cluster].tolist() if draft.active[t]}
+        return max(len(hosts - {NONE}) - 1, 0)
+
+    clusters = {draft.network.clusters[t] for t, _ in change.placements} - {NONE}
+    return sum(extra_hosts(cluster, dict(change.placements)) - extra_hosts(cluster, {}) for cluster in clusters)
+
+
+def _island(draft: Draft, change: Change) -> int:
+    """Of the sites that move, as if each had only the transceivers that do."""
+    transceivers, sites = draft.transceivers, defaultdict(list)
+    for t, _ in change.placements:
+        sites[transceivers[t].site].append(t)
+
+    def is_island(site: int, moved: dict[int, int]) -> bool:
+        near = ((t, u) for t in sites[site] for u in draft.network.neighbours[t] if draft.active[u])
+        pairs = [
+            (t, u)
+            for t, u in near
+            if transceivers[u].site != site and transceivers[u].provider == transceivers[t].provider
+        ]
+        hosts = [
+            pair for t, u in pairs if NONE not in (pair := (moved.get(t, draft.link[t]), moved.get(u, draft.link[u])))
+        ]
+        return bool(hosts) and all(own != other for own, other in hosts)
+
+    return sum(is_island(site, dict(change.placements)) - is_island(site, {}) for site in sites)
+
+
 EFFECTS: dict[str, Callable[[Draft, Change], int]] = {
     "dropped": _decided_by_the_ladder,
     "unserved": _decided_by_the_ladder,
@@ -111,6 +154,11 @@ EFFECTS: dict[str, Callable[[Draft, Change], int]] = {
     "margin": _margin,
     "cost": _cost,
     "handover": _handover,
+    "overload": _overload,
+    "split": _split,
+    "island": _island,
+    "exposure": _left_to_the_search,
+    "deviation": _left_to_the_search,
 }
 
 

@@ -62,10 +62,12 @@ def ladder(network: Network) -> list[Rung]:
     rungs: dict[tuple[RepairFunction, MayViolate], Rung] = {}
     custom = tuple(criterion for level in network.levels for criterion in level if criterion not in network.built_in)
     concessions = [Repair(f"give up {name}", repairs.connect, (name,), _MINOR) for name in custom]
-    if custom:  # Nothing else makes a purchase in another area worth a violation of locality.
+    with_overload = network.ranks("overload")  # Whatever may exceed a margin may add to it.
+    if custom or network.problem.rules:  # Nothing else makes a purchase in another area worth a violation of locality.
         concessions.append(Repair("buy elsewhere", repairs.buy, ("locality", "purchase"), ("upgrade", *_MINOR)))
     for plain in (*REPAIRS, *concessions):
-        repair = plain._replace(tolerates=plain.tolerates + tuple(c for c in custom if c not in plain.violates))
+        violates, tolerates = (names + ("overload",) * (with_overload and "margin" in names) for names in plain[2:])
+        repair = plain._replace(violates=violates, tolerates=tolerates + tuple(c for c in custom if c not in violates))
         price = max(map(rank, repair.violates))
         above = sorted((c for c in repair.tolerates if any(rank(c)) and rank(c) >= price), key=rank)
         for respected in range(len(above) + 1):

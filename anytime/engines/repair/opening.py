@@ -10,16 +10,16 @@ from anytime.engines.schedule import Schedule
 
 
 def new_draft(network: Network, guide: Schedule | None = None) -> Draft:
-    """With the guide's purchases. Under a budget, each takes the nearest period with money for it, or lapses."""
+    """With the guide's purchases. Each takes the nearest period that the budget and the rules allow, or lapses."""
     if guide is None:
         return Draft(network)
     draft = Draft(network, guide.fleet)
     for c, ctr in enumerate(guide.fleet):
-        if ctr.model == NONE or not draft.budget.limited:
+        if ctr.model == NONE or not network.dated:
             continue
         wanted = guide.early_deliveries.get(c)  # None for one of the start plan's that the guide does without.
         nearest = [*range(min(wanted, ctr.last), ctr.first - 1, -1), *range(wanted + 1, ctr.last + 1)] if wanted else []
-        if delivery := next((period for period in nearest if draft.affords_purchase(ctr, period)), None):
+        if delivery := next((period for period in nearest if draft.may_order(ctr, period)), None):
             draft.order(c, delivery)
         else:
             draft.fleet[c] = replace(ctr, last=0)
@@ -48,7 +48,7 @@ def _follow_upgrades(draft: Draft, guide: Schedule) -> None:
     period = draft.period
     for c, periods in enumerate(guide.upgrades):
         ctr, done = draft.fleet[c], draft.schedule.upgrades[c]
-        if period in periods and len(done) < bisect_right(periods, period) and ctr.may_upgrade_in(period, done):
+        if period in periods and len(done) < bisect_right(periods, period) and ctr.may_add_step_in(period, done):
             upgrading = Upgrading(c, ctr.versions[len(done) + 1], [period])
             if draft.within_limits((), upgrading):
                 draft.commit((), upgrading)
@@ -59,7 +59,7 @@ def _follow_connections(draft: Draft, guide: Schedule) -> None:
     before, now = guide.links[draft.period - 1 : draft.period + 1]
     for t, c in enumerate(now):
         moves = draft.active[t] and c != draft.link[t] and (c != before[t] or draft.link[t] == NONE)
-        if moves and (c == NONE or (draft.pin_allows(t, c) and draft.suits(c, t) and draft.within_limits([(t, c)]))):
+        if moves and (c == NONE or (draft.may_change_to(t, c) and draft.suits(c, t) and draft.within_limits([(t, c)]))):
             draft.put(t, c)
 
 
@@ -77,7 +77,7 @@ def _keep_whole(draft: Draft, site: list[int]) -> None:
 
 
 def _shed_overload(draft: Draft, c: int) -> None:
-    """Disconnect the lightest transceiver or whole site that is enough, or else the heaviest; pinned ones last.
+    """Disconnect the lightest transceiver or whole site that is enough, or else the heaviest; pinned or frozen ones last.
 
     One that was connected in this period goes first, as that costs no reconnection.
     """
@@ -87,7 +87,7 @@ def _shed_overload(draft: Draft, c: int) -> None:
         enough, weight, settled, pinned = occupancy.cures(t, c), occupancy.size(t), False, False
         for u in draft.party(t):
             settled |= draft.before[u] == c
-            pinned |= draft.domain.pinned[u]
+            pinned |= draft.is_held(u)
         return settled, pinned, not enough, weight if enough else -weight
 
     while occupancy.overloaded(c):

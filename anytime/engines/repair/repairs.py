@@ -120,7 +120,7 @@ def _offers(draft: Draft, t: int, may: MayViolate) -> list[IndexedController]:
     if draft.stakes.ranks_cost and "locality" in may and site.link_costs:
         cheapest = min(sorted(site.reach or range(len(network.areas))), key=lambda area: site.link_costs.get(area, 0))
         areas += [cheapest] * (cheapest != trx.area)
-    if network.criteria and "locality" in may:  # A user's criterion may prefer any area.
+    if (network.criteria or network.problem.rules) and "locality" in may:  # Either may stand against its own area.
         areas += islice((area for area in range(len(network.areas)) if site.reaches(area) and area not in areas), WIDTH)
 
     def order(ctr: IndexedController) -> tuple[bool, int, float]:
@@ -133,10 +133,10 @@ def _offers(draft: Draft, t: int, may: MayViolate) -> list[IndexedController]:
 
 
 def _deliveries(draft: Draft, ctr: IndexedController) -> list[int | None]:
-    """The latest first, and one more for each upgrade that it may need. None where no money hangs on the period."""
-    if not (draft.budget.limited or ctr.running_cost):
+    """The latest first, and one more for each upgrade that it may need. None where nothing hangs on the period."""
+    if not (draft.network.dated or ctr.running_cost):
         return [None]
-    periods = (period for period in range(draft.period, ctr.first - 1, -1) if draft.affords_purchase(ctr, period))
+    periods = (period for period in range(draft.period, ctr.first - 1, -1) if draft.may_order(ctr, period))
     return list(islice(periods, len(ctr.versions)))
 
 

@@ -17,29 +17,29 @@ class Shortlist:
 
     def __init__(self, occupancy: Occupancy, versions_ahead: Callable[[int], tuple[Version, ...]]) -> None:
         self._occupancy, self._versions_ahead = occupancy, versions_ahead
-        self._fleet: list[int] = []
+        self.fleet: list[int] = []
         self._chosen: dict[int, None] = {}
         self._changes = _EACH  # To the chosen controllers. After this many, they are chosen again.
 
     def add(self, c: int) -> None:
-        self._fleet.append(c)
+        self.fleet.append(c)
         self._chosen[c] = None
         self._changes += 1
 
     def remove_last(self) -> None:
-        self._chosen.pop(self._fleet.pop(), None)
+        self._chosen.pop(self.fleet.pop(), None)
 
     def note_change(self, c: int) -> None:
         self._changes += c in self._chosen
 
     def controllers(self) -> Iterable[int]:
-        if len(self._fleet) <= SMALL_FLEET:
-            return self._fleet
+        if len(self.fleet) <= SMALL_FLEET:
+            return self.fleet
         if self._changes >= _EACH:
             by_release: dict[int, list[int]] = {}
-            for c in self._fleet:
+            for c in self.fleet:
                 by_release.setdefault(self._versions_ahead(c)[0].release, []).append(c)
-            upgradable = [c for c in self._fleet if len(self._versions_ahead(c)) > 1]
+            upgradable = [c for c in self.fleet if len(self._versions_ahead(c)) > 1]
             kinds = (*by_release.values(), upgradable)
             self._chosen = dict.fromkeys(sorted(c for kind in kinds for c in self._occupancy.roomiest(kind, _EACH)))
             self._changes = 0

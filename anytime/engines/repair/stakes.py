@@ -1,4 +1,4 @@
-"""How money and handovers enter the ladder.
+"""How money, handovers and clusters enter the ladder.
 
 Nearly every connection adds to `cost` and `handover`, so no rung can forbid them. Instead a repair weighs its options
 by the priorities, and a rung that spends money ranks by its price.
@@ -34,10 +34,18 @@ class Stakes:
             or any(ctr.running_cost or any(step.price for step in ctr.versions[1:]) for ctr in hardware),
             "handover": bool(network.problem.neighbours),
         }
+        if "split" in network.built_in:
+            varies |= {
+                "split": network.ranks("split"),
+                "island": varies["handover"],
+                "exposure": False,
+                "deviation": False,
+            }
         self.weighed = [name for name in varies if varies[name] and any(self.rank([name]))]
         # What ranks no higher than a weighed criterion is weighed with it. Scarce reconnections are kept for need.
         scarce = min(network.max_reconnections[1:]) < UNLIMITED or network.reconnection_price
         minor = ["locality", "safety", "margin", *([] if scarce else ["reconnection"])]
+        minor += ["overload"] * ("overload" in network.built_in)
         bar = max(self.rank(names) for names in ([], *([name] for name in self.weighed)))
         self.free = frozenset([*varies, *(name for name in minor if self.rank([name]) <= bar)])
 

@@ -8,6 +8,8 @@ from anytime.engines.repair.draft import Draft
 from anytime.engines.repair.effects import effect
 from anytime.model.priorities import Vector
 
+_PAID_ONCE = frozenset({"reconnection"})
+
 
 def switch_off(draft: Draft) -> None:
     """Empty each controller whose running cost is not worth paying; first those that save most for each move."""
@@ -38,7 +40,9 @@ def _empty(draft: Draft, c: int) -> Counter[str] | None:
         others = (other for other in choices.domain(draft, t, anything) if other != c and occupancy.fits(t, other))
         if (change := best_change(draft, anything, (([(t, other)], None) for other in others))) is None:
             return None
-        added.update({criterion: effect(draft, criterion, change) for criterion in draft.preferences})
+        added.update(
+            {criterion: effect(draft, criterion, change) for criterion in draft.network.objective.criteria | _PAID_ONCE}
+        )
         draft.commit(change.placements)
     return added
 

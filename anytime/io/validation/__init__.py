@@ -14,10 +14,11 @@ from anytime.io.validation.first_version import first_shape
 from anytime.io.validation.second_version import second_version_faults, with_rounding_advice
 from anytime.io.validation.shape import Fields, ShapeChecker, shape_of
 from anytime.io.validation.totals import total_faults
+from anytime.model.level import Priority
 from anytime.model.plan import Plan
-from anytime.model.priorities import Levels, levels_of, priority_faults
-from anytime.model.problem import Problem, ProblemV2
-from anytime.model.versions import version_of
+from anytime.model.priorities import levels_of, priority_faults
+from anytime.model.problem import Problem
+from anytime.model.versions import FORMATS, NEWEST_VERSION, under, version_of
 from anytime.options import Options
 from anytime.phrases import show
 
@@ -28,14 +29,14 @@ _LATER_PROBLEM = re.compile(r"anytime-problem/([2-9]|[1-9]\d{1,8})")
 
 def read_problem(data: object, source: str, custom: Sequence[str] = ()) -> Problem:
     """Here and below, `custom` names the criteria that there are besides the built-in ones."""
-    if stated_version(data) == 1:
+    if (version := stated_version(data)) == 1:
         return read_record(Problem, data, source, lambda fields: problem_faults(fields, custom, 1), first_shape())
 
     def faults(fields: Fields) -> Iterable[Fault]:
-        return [*problem_faults(fields, custom, 2), *second_version_faults(fields)]
+        return [*problem_faults(fields, custom, version), *second_version_faults(fields)]
 
     try:
-        problem = read_record(ProblemV2, data, source, faults)
+        problem = read_record(FORMATS[version], data, source, faults)
     except InputError as error:
         raise InputError(source, map(with_rounding_advice, error.faults)) from None
     if too_large := list(total_faults(problem)):
@@ -45,7 +46,8 @@ def read_problem(data: object, source: str, custom: Sequence[str] = ()) -> Probl
 
 def stated_version(problem: object) -> int:
     """The version that a problem's data is read as. One with a faulty or newer format is then refused."""
-    return 2 if isinstance(problem, dict) and _LATER_PROBLEM.fullmatch(str(problem.get("format"))) else 1
+    found = isinstance(problem, dict) and _LATER_PROBLEM.fullmatch(str(problem.get("format")))
+    return min(int(found[1]), NEWEST_VERSION) if found else 1
 
 
 def read_plan(data: object, source: str) -> Plan:
@@ -56,7 +58,7 @@ def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> 
     """The options of a run, and the problem under the priorities that they ask for."""
     options = _read_options(data, custom, version_of(problem))
     if options.priorities is not None:
-        problem = msgspec.structs.replace(problem, priorities=options.priorities)
+        problem = under(problem, options.priorities, custom)
     levels = len(levels_of(problem.priorities))
     if options.target and len(options.target) > levels:
         message = f"has {len(options.target)} entries; give at most {levels}, one for each level"
@@ -82,12 +84,12 @@ def _repeatable(options: Options, data: object) -> Options:
     return msgspec.structs.replace(options, time_limit=None)
 
 
-def read_priorities(data: object, custom: Sequence[str], version: int) -> Levels:
-    """The levels of a new order for a run."""
+def read_priorities(data: object, custom: Sequence[str], version: int) -> list[Priority]:
+    """A new order for a run."""
     priorities = _read_options({"priorities": data}, custom, version).priorities
     if priorities is None:
         raise bad_input("options", "is missing; give a list, most important first", place="priorities")
-    return levels_of(priorities)
+    return priorities
 
 
 def _read_options(data: object, custom: Sequence[str], version: int) -> Options:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from anytime.io.validation.shape import shape_of
 from anytime.model.problem import Problem
-from anytime.model.versions import NEW_FIELDS, OPTIONAL_SINCE_2
+from anytime.model.versions import ADDED_IN_3, NEW_FIELDS, OPTIONAL_SINCE_2
 
 
 @cache
@@ -19,11 +19,12 @@ def first_shape() -> types.Type:
 
 def _narrowed(kind: types.Type) -> types.Type:
     if isinstance(kind, types.ListType):
-        return replace(kind, item_type=_narrowed(kind.item_type))
+        return replace(kind, item_type=_narrowed(_without(types.StructType, kind.item_type)))
     if not isinstance(kind, types.StructType):
         return kind
     fields = []
-    for field in (field for field in kind.fields if field.name not in NEW_FIELDS[kind.cls]):
+    later = *NEW_FIELDS[kind.cls], *ADDED_IN_3.get(kind.cls, ())
+    for field in (field for field in kind.fields if field.name not in later):
         if field.name in OPTIONAL_SINCE_2.get(kind.cls, ()):
             field = replace(field, type=_without(types.NoneType, field.type), required=True, default=NODEFAULT)
         fields.append(replace(field, type=_narrowed(_without(types.DictType, field.type))))

@@ -29,6 +29,7 @@ from anytime.model.problem import (
     Forecast,
     Problem,
     ProblemV2,
+    ProblemV3,
     Site,
     Transceiver,
     areas_of,
@@ -47,6 +48,8 @@ def read_quickly(content: bytes, custom: Sequence[str]) -> Problem | None:
     try:
         check_nesting(content)
         problem: Problem = msgspec.json.decode(content, type=AnyProblem)
+        if isinstance(problem, ProblemV3):
+            return None
         version = 2 if isinstance(problem, ProblemV2) else 1
         if not (_has_plain_numbers(content) and _has_shape(content, version) and _ids_hold(problem)):
             return None
@@ -89,6 +92,8 @@ def _strict(kind: types.Type) -> Any:
             return list[_strict(kind.item_type)]  # type: ignore[misc]
         case types.DictType():
             return dict[str, _strict(kind.value_type)]  # type: ignore[misc]
+        case types.LiteralType():
+            return Literal[kind.values]
         case types.DecimalType():
             return Annotated[float, Meta(ge=0, le=_LARGEST)]
         case types.IntType():

@@ -32,7 +32,7 @@ class Division:
 
     def part(self, n: int, held: Vector, most: int) -> Part:
         """For the level below those that are held. Counts above `most` need not be told apart."""
-        model, levels = self._model(self.pieces[n]), self._demands.network.levels
+        model, levels = self._model(self.pieces[n]), self._demands.network.objective.weights
         *above, count = (model.count(criteria) for criteria in levels[: len(held) + 1])
         program, uses = copy.deepcopy(model.program), self._uses(model, self.pieces[n])
         for level, (terms, allowed) in enumerate(zip(above, held, strict=True)):

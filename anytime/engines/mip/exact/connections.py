@@ -52,6 +52,7 @@ class Connections:
         for t in range(len(network.transceivers)):
             self._follow_service(t)
             self._keep_pin(t)
+            self._keep_freezes(t)
 
     def suits(self, choice: Choice, version: Version) -> bool:
         """Whether a controller of this version could carry these transceivers alone."""
@@ -94,9 +95,10 @@ class Connections:
     def _twins(self) -> Iterable[list[int]]:
         """Sets of controllers that can trade places in any plan."""
         in_use, alike = {trx.today for trx in self._network.transceivers}, defaultdict(list)
+        by_name = self._network.problem.rules or self._network.baseline is not None
         for c, kind in enumerate(self._fleet):
             if c not in in_use:
-                alike[replace(kind.ctr, name="")].append(c)
+                alike[kind.ctr if by_name else replace(kind.ctr, name="")].append(c)
         return alike.values()
 
     def _options(self, choice: Choice) -> list[int]:
@@ -106,6 +108,7 @@ class Connections:
             c
             for c, kind in enumerate(self._fleet)
             if all(self._domain.allows(t, kind.ctr) for t in choice.members)
+            and self._domain.permits(choice.members[0], kind.ctr, choice.period)
             and (kind.ctr.area == members[0].area or "locality" not in self._ruled_out)
             and staying <= {c}
             and any(self.suits(choice, version) for version in kind.ctr.versions[: kind.ctr.reachable(choice.period)])
@@ -130,6 +133,17 @@ class Connections:
             choices = [self.of[t, period] for period in range(trx.first, trx.last + 1)]
             ever_on = [self._rows.flag(choice.at(c) for choice in choices) for c in range(len(self._fleet))]
             self._rows.require([term for flag in ever_on for term in flag], constant(1))
+
+    def _keep_freezes(self, t: int) -> None:
+        trx = self._network.transceivers[t]
+        for period in (p for p in range(trx.first, trx.last + 1) if self._domain.is_frozen(t, p)):
+            for c in self.of[t, period].on:
+                self._rows.require(self.of[t, period].at(c), self.before(t, period, c))
+
+    def before(self, t: int, period: int, c: int) -> Terms:
+        """Whether a transceiver is on this controller as the period begins."""
+        trx = self._network.transceivers[t]
+        return self.of[t, period - 1].at(c) if period > trx.first else constant(1) * (trx.today == c)
 
     @cached_property
     def reconnections(self) -> dict[int, Terms]:

@@ -1,9 +1,10 @@
 """Each built-in criterion as a sum of the model's variables. `COUNTS` lists them all."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from operator import attrgetter
 
+from anytime.engines.mip.exact import signability
 from anytime.engines.mip.exact.connections import Choice
 from anytime.engines.mip.exact.model import ExactModel
 from anytime.engines.mip.exact.rows import constant, minus
@@ -109,9 +110,15 @@ COUNTS: dict[str, Callable[[ExactModel], Iterator[Terms]]] = {
     "margin": _margin,
     "cost": _cost,
     "handover": _handover,
+    "overload": signability.overload,
+    "split": signability.split,
+    "island": signability.island,
+    "exposure": signability.exposure,
+    "deviation": signability.deviation,
 }
 
 
-def count(model: ExactModel, criteria: Iterable[str]) -> Terms:
-    """Of these built-in criteria together."""
-    return [term for criterion in criteria for part in COUNTS[criterion](model) for term in part]
+def count(model: ExactModel, criteria: Collection[str]) -> Terms:
+    """Of these built-in criteria together, by weight if they have any."""
+    weights = criteria if isinstance(criteria, dict) else dict.fromkeys(criteria, 1)
+    return [term for name, weight in weights.items() for part in COUNTS[name](model) for term in times(weight, part)]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 from functools import partial
 
 from anytime.engines.domain import Domain
@@ -35,8 +36,16 @@ class ExactModel:
         for slot in self._carried:
             self._keep_within_version(slot)
         self._keep_sites_whole()
+        for name in sorted({kind.ctr.name for kind in self.fleet if kind.c == NONE} - {""}):
+            self.rows.require(
+                [term for kind in self.fleet if kind.ctr.name == name for term in kind.purchases()], constant(1)
+            )
         for period in self.periods:
             self._keep_limits(period)
+
+    def carried(self, slot: Slot) -> list[Choice]:
+        """The choices that may fall on it."""
+        return self._carried.get(slot, [])
 
     def sites_on(self, slot: Slot) -> list[int]:
         """Those that may have a transceiver there."""
@@ -62,7 +71,7 @@ class ExactModel:
         schedule, positions = Schedule.today(self.network), {NONE: NONE}
         for c, kind in enumerate(self.fleet):
             for life in kind.lives(list(map(float, values))):
-                positions[c] = schedule.add(kind.ctr) if kind.c == NONE else c
+                positions[c] = c if kind.c != NONE else _place_of(kind.ctr, schedule)
                 schedule.upgrades[positions[c]] = life.upgrades
                 if kind.may_come_late:
                     schedule.early_deliveries[positions[c]] = life.first
@@ -111,3 +120,9 @@ class ExactModel:
         upgrades = [term for kind in self.fleet for term in kind.upgrades(period)]
         for used, limits in zip((moves, upgrades, spent), network.limits, strict=True):
             self.rows.require(used, constant(limits[period]))
+
+
+def _place_of(purchase: IndexedController, schedule: Schedule) -> int:
+    """An id never changes its meaning, so one that the baseline has for something else is given up."""
+    promised = purchase.name and purchase in schedule.fleet
+    return schedule.fleet.index(purchase) if promised else schedule.add(replace(purchase, name=""))

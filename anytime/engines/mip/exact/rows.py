@@ -74,13 +74,13 @@ class Rows(Program):
             self._rows.append(row)
             self._write({variable: int(coefficient) for variable, coefficient in row})
 
-    def least(self, objective: Terms, known: int, seconds: float) -> Solved:
-        """Look for solutions below a `known` one. Summed by variable, no coefficient may be negative.
+    def least(self, objective: Terms, known: int, seconds: float, enough: int = 0) -> Solved:
+        """Look for solutions below a `known` one, until one is low `enough`. Summed by variable, no coefficient may be negative.
 
         HiGHS minimises a rounded objective, so it is asked again until nothing is left below the best.
         """
         deadline, bound, best = clock.now() + seconds, 0, None
-        while bound < known:
+        while max(bound, enough) < known:
             self.require(objective, constant(known - 1))
             outcome = self.minimise(objective, known - 1, max(deadline - clock.now(), 0))
             bound = max(bound, int(min(outcome.bound, known)))
@@ -89,7 +89,7 @@ class Rows(Program):
                 best, known = values, value(objective, values)
             if values is None or not outcome.finished:
                 return Solved(min(bound, known), best, outcome.finished)
-        return Solved(known, best, finished=True)
+        return Solved(known if known > enough else min(bound, known), best, finished=True)
 
     def _write(self, row: dict[int, int]) -> None:
         fixed = row.pop(ONE, 0)

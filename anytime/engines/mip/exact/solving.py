@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 from anytime.engines import parameters
@@ -10,8 +11,9 @@ from anytime.engines.mip.exact.model import ExactModel
 from anytime.engines.mip.exact.rows import constant
 from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.network import IndexedController, Network
-from anytime.engines.schedule import Schedule
-from anytime.model.priorities import Levels, Vector
+from anytime.engines.schedule import Schedule, reserved_ids
+from anytime.model.level import Weights
+from anytime.model.priorities import Vector
 
 
 class Bound(NamedTuple):
@@ -39,25 +41,34 @@ def bound(
     A user's criterion counts as 0, which keeps the bound true. From its level down, no schedule is given.
     """
     network, objective = demands.network, demands.network.objective
-    levels = [[name for name in criteria if name in network.built_in] for criteria in network.levels[: level + 1]]
+    levels = [{n: w for n, w in weights.items() if n in network.built_in} for weights in objective.weights[: level + 1]]
+    goal, sums = objective.goals[level], [entry + goal for entry, goal in zip(vector, objective.goals, strict=True)]
     if not (vector[level] and levels[level]):
         return Bound(0, None, finished=True)
     ruled_out = objective.ruled_out(vector[:level]).intersection(network.built_in)
-    on_sale = (ctr for group in network.all_groups for ctr in network.on_sale(group))
-    offers = Counter({ctr: _most_purchases(network, ctr, levels, vector) for ctr in on_sale})
+    on_sale = [ctr for group in network.all_groups for ctr in network.on_sale(group)]
+    offers = Counter({ctr: _most_purchases(network, ctr, levels, sums) for ctr in on_sale})
+    if network.baseline is not None and any("deviation" in criteria for criteria in levels):
+        offers.update(_under_approved_ids(network, on_sale))
     if _size(network, offers, ruled_out) > most_size:
         return None
     model = ExactModel(network, demands.domain, offers.elements(), ruled_out)
     *held, counted = (count(model, criteria) for criteria in levels)
-    for terms, most in zip(held, vector, strict=False):
+    for terms, most in zip(held, sums, strict=False):
         model.rows.require(terms, constant(most))
-    least, values, finished = model.rows.least(counted, vector[level], seconds)
-    is_plan = values is not None and levels == network.levels[: level + 1]
-    return Bound(least, model.schedule(values) if values and is_plan else None, finished)
+    least, values, finished = model.rows.least(counted, sums[level], seconds, enough=goal)
+    is_plan = values is not None and levels == objective.weights[: level + 1]
+    return Bound(max(least - goal, 0), model.schedule(values) if values and is_plan else None, finished)
 
 
-def _most_purchases(network: Network, ctr: IndexedController, levels: Levels, vector: Vector) -> int:
-    """Of one model in one area, in any plan that is no worse on these levels and uses all that it buys."""
+def _under_approved_ids(network: Network, on_sale: list[IndexedController]) -> list[IndexedController]:
+    """Any purchase could match the baseline's actions, if it had an id that the baseline uses and the network lacks."""
+    names = sorted(reserved_ids(network) - {"", *(ctr.name for ctr in network.controllers)})
+    return list(dict.fromkeys([*network.promised, *(replace(ctr, name=name) for name in names for ctr in on_sale)]))
+
+
+def _most_purchases(network: Network, ctr: IndexedController, levels: list[Weights], vector: Vector) -> int:
+    """Of one model in one area, in any plan that has no larger sums on these levels and uses all that it buys."""
     local = any("locality" in criteria and not most for criteria, most in zip(levels, vector, strict=False))
     caps = [
         sum(
@@ -69,7 +80,7 @@ def _most_purchases(network: Network, ctr: IndexedController, levels: Levels, ve
     ]
     price = ctr.versions[0].price
     for criteria, most in zip(levels, vector, strict=False):
-        if each := ("purchase" in criteria) + ("cost" in criteria) * (price + ctr.running_cost):
+        if each := criteria.get("purchase", 0) + criteria.get("cost", 0) * (price + ctr.running_cost):
             caps.append(most // each)
     if price:
         caps.append(sum(budget // price for budget in network.budgets))

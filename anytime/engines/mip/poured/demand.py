@@ -12,7 +12,7 @@ import numpy as np
 from anytime.engines.domain import Domain
 from anytime.engines.loads import Array, Load, amounts
 from anytime.engines.mip.program import LARGEST
-from anytime.engines.network import NONE, UNLIMITED, Group, Network
+from anytime.engines.network import NONE, UNLIMITED, Group, Network, Version
 
 
 class Item(NamedTuple):
@@ -79,6 +79,10 @@ class Demands:
 
     def _scaled(self, load: Load, resource: int) -> int:
         return min(amounts(load)[resource], self._everything[resource]) // self._units[resource]
+
+    def point(self, version: Version, resource: int) -> float:
+        """A percentage point of its capacity, or all the load that there is if that is less."""
+        return min((version.measures[resource].size or 0) / 100, self._everything[resource]) / self._units[resource]
 
     def _item_loads(self) -> Array:
         """By period, transceiver and resource. A site's own load is shared by those of one provider in service."""

@@ -11,13 +11,17 @@ from anytime.engines.mip.poured.relaxation import Relaxation
 from anytime.engines.mip.poured.scope import Scope
 from anytime.engines.mip.program import ONE, total, value
 from anytime.engines.network import NONE
-from anytime.model.priorities import ABSENCES, HARDWARE, Levels, Vector
+from anytime.model.level import Weights
+from anytime.model.priorities import ABSENCES, HARDWARE, Vector
 
 
 class Present(Protocol):
     """The plan that a proposal is to beat, within its scope."""
 
     def count(self, criterion: str) -> int: ...
+
+    def slack(self) -> list[int]:
+        """By level, how far it is below its goal. That is negative where it is above."""
 
     def lives(self, kind: ControllerKind) -> list[Life]: ...
 
@@ -39,8 +43,10 @@ class Proposal(NamedTuple):
 
 
 def propose(demands: Demands, scope: Scope, plan: Present, request: Request, rng: Random) -> Proposal | None:
-    objective, levels = demands.network.objective, demands.network.levels
-    present = objective.vector({name: plan.count(name) for name in objective.criteria})
+    objective, levels, slack = demands.network.objective, demands.network.objective.weights, plan.slack()
+    sums = objective.sums({name: plan.count(name) for name in objective.criteria})
+    present = [own + max(spare, 0) for own, spare in zip(sums, slack, strict=False)]  # The most that each may have.
+    open_levels = [n for n in range(request.first_level, len(levels)) if sums[n] and slack[n] < 0]
     clean = next((level for level, count in enumerate(present) if count), len(levels))
     rough = sum(map(plan.count, ABSENCES)) >= parameters.MANY_ABSENCES
     model = Relaxation(demands, scope, sorted(objective.ruled_out(present[:clean])), rough, request.pooled)
@@ -52,7 +58,7 @@ def propose(demands: Demands, scope: Scope, plan: Present, request: Request, rng
     hardware = HARDWARE | {"cost"} if demands.has_cost else HARDWARE
     depth = max((n + 1 for n, criteria in enumerate(levels) if hardware.intersection(criteria)), default=2)
     levels = levels[:depth] if request.first_level < depth else levels
-    if (found := _first_gain(model, levels, present, request)) is None:
+    if (found := _first_gain(model, levels, present, open_levels, request.seconds)) is None:
         return None
     gain, values = found
     count, least = model.count(levels[gain]), value(model.count(levels[gain]), values)
@@ -75,12 +81,14 @@ def _nearest(model: Relaxation, plan: Present, request: Request, values: list[fl
     return model.program.minimise(distance, math.inf, request.seconds / 2, values).values or values
 
 
-def _first_gain(model: Relaxation, levels: Levels, present: Vector, request: Request) -> tuple[int, list[float]] | None:
+def _first_gain(
+    model: Relaxation, levels: list[Weights], present: Vector, open_levels: list[int], seconds: float
+) -> tuple[int, list[float]] | None:
     """The first level on which the model beats the present plan, and its solution. It is held to those above."""
     for level, criteria in enumerate(levels):
         count = model.count(criteria)
-        if level >= request.first_level and present[level]:
-            values = model.program.minimise(count, present[level] - 1, request.seconds).values
+        if level in open_levels:
+            values = model.program.minimise(count, present[level] - 1, seconds).values
             if values is not None and value(count, values) < present[level]:  # Large prices were rounded down.
                 return level, values
         model.program.hold(count, present[level])
@@ -88,7 +96,7 @@ def _first_gain(model: Relaxation, levels: Levels, present: Vector, request: Req
 
 
 def _below_the_gain(
-    model: Relaxation, levels: Levels, present: Vector, values: list[float], seconds: float
+    model: Relaxation, levels: list[Weights], present: Vector, values: list[float], seconds: float
 ) -> list[float]:
     """Minimise each level in turn, and hold the model to the result."""
     for criteria, now in zip(levels, present, strict=False):

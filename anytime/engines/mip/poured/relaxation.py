@@ -54,18 +54,19 @@ class Relaxation(Frame):
         self.program.hold(self.count(ruled_out), 0)
 
     def count(self, criteria: Collection[str]) -> Terms:
-        """The violations of these criteria. A criterion's own rows are written when it is first asked for."""
+        """Their violations, by weight if they have any. A criterion's own rows are written when it is first asked for."""
         for criterion in criteria:
             if criterion not in self._counts:
                 self._counts[criterion] = self._rows_of(criterion)(self)
-        return [term for criterion in criteria for term in self._counts[criterion]]
+        weights = criteria if isinstance(criteria, dict) else dict.fromkeys(criteria, 1)
+        return [term for criterion, weight in weights.items() for term in times(weight, self._counts[criterion])]
 
     def _rows_of(self, criterion: str) -> "Rows":
         if criterion in self.network.built_in:
             return ROWS[criterion]
         if not any(custom.name == criterion for custom in self.network.criteria):
             raise ValueError(f"the MIP has no rows for the criterion {criterion!r}")
-        return lambda _: []  # The bound on a user's criterion stays 0, so no plan that violates it is proven.
+        return _not_bounded
 
     def _depart(self, here: GroupPeriod) -> None:
         """A resident has departed if its controller is switched off, or if it is not in that controller's area."""
@@ -138,6 +139,9 @@ class Relaxation(Frame):
     def _margin(self) -> Terms:
         return [term for here in self.group_periods.values() for term in room.over_margin(self, here)]
 
+    def _overload(self) -> Terms:
+        return [term for here in self.group_periods.values() for term in room.points_over(self, here)]
+
     def _cost(self) -> Terms:
         return money.cost(self, self._reconnections)
 
@@ -166,6 +170,11 @@ class Relaxation(Frame):
         return exposed
 
 
+def _not_bounded(_: Relaxation) -> Terms:
+    """For what poured loads cannot tell, and for a user's criterion. No plan that violates it is proven here."""
+    return []
+
+
 Rows = Callable[[Relaxation], Terms]  # Writes any rows that a criterion needs, and returns its count.
 
 ROWS: dict[str, Rows] = {
@@ -179,9 +188,11 @@ ROWS: dict[str, Rows] = {
     "margin": Relaxation._margin,
     "cost": Relaxation._cost,
     "handover": Relaxation._handover,
+    "overload": Relaxation._overload,
+    **dict.fromkeys(("split", "island", "exposure", "deviation"), _not_bounded),
 }
 
 
 def steers_proposals(network: Network, criterion: str) -> bool:
     """Whether a model that is not itemised counts it. The bound on handovers is too weak to steer a proposal."""
-    return criterion in network.built_in and criterion != "handover"
+    return criterion in network.built_in and criterion != "handover" and ROWS[criterion] is not _not_bounded

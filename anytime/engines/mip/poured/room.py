@@ -17,7 +17,7 @@ def fit(frame: Frame, here: GroupPeriod) -> None:
     slack = frame.scope.slack[here.group, here.period]
     for (resource, release), own in here.carried.items():
         here.carried[resource, release] = carried = [*own, (ONE, load_of(guests, resource, release))]
-        room_of = partial(_room, demands, resource, release, 0)
+        room_of = partial(_room, frame, resource, release, 0)
         room = [term for kind in here.kinds for term in kind.sum(here.period, room_of)]
         needed = slack and any(item.release >= release for item in here.demand.items)
         unused = slack * demands.typical_loads[resource] / (max(demands.typical_loads) or 1) if needed else 0
@@ -37,7 +37,7 @@ def fit_providers(frame: Frame) -> None:
     for (provider, period), groups in providers.items():
         items = [item for here in groups for item in here.demand.items]
         for resource, release in product(frame.demands.resources, frame.demands.releases[provider]):
-            room_of = partial(_room, frame.demands, resource, release, 0)
+            room_of = partial(_room, frame, resource, release, 0)
             room = [term for here in groups for kind in here.kinds for term in kind.sum(period, room_of)]
             frame.program.require([(ONE, load_of(items, resource, release))], room)
 
@@ -51,7 +51,7 @@ def keep_residents(frame: Frame, here: GroupPeriod) -> None:
         here.departed[kind.c] = total([program.amount(len(residents))])
         for resource in demands.resources:
             for release in {item.release for item in residents}:
-                load, room_of = load_of(residents, resource, release), partial(_room, demands, resource, release, 0)
+                load, room_of = load_of(residents, resource, release), partial(_room, frame, resource, release, 0)
                 room = kind.sum(here.period, room_of)
                 if not room or load > min(map(room_of, kind.ctr.versions)):
                     program.require([(ONE, load)], room + _freed(here, kind, resource))
@@ -60,7 +60,7 @@ def keep_residents(frame: Frame, here: GroupPeriod) -> None:
             left: Terms = []
             for kind in here.kinds:
                 older = load_of(here.demand.residents.get(kind.c, []), resource, 0, release - 1)
-                left += kind.sum(here.period, partial(_room, demands, resource, release, older))
+                left += kind.sum(here.period, partial(_room, frame, resource, release, older))
                 left += _freed(here, kind, resource) if older else []
             program.require(carried, left)
 
@@ -98,8 +98,32 @@ def over_margin(frame: Frame, here: GroupPeriod) -> Terms:
     return over
 
 
-def _room(demands: Demands, resource: int, release: int, taken: float, version: Version) -> float:
-    return max(demands.scaled(version.capacity, resource) - taken, 0) if version.runs(release) else 0
+def points_over(frame: Frame, here: GroupPeriod) -> Terms:
+    """A group's load fits its margins, and a hundredth of a controller's capacity more for each point of overload."""
+    if "overload" in frame.ruled_out or not frame.network.ranks("overload"):
+        return []
+    program, demands = frame.program, frame.demands
+    kinds = [kind for kind in here.kinds if here.period in kind.on]
+    points = [total([program.amount()]) for _ in kinds]
+    for resource in demands.resources:
+        room: Terms = []
+        for kind, own in zip(kinds, points, strict=True):
+            # Each rounded figure is raised by a unit, so that it is no less than the exact one.
+            safe = kind.sum(here.period, partial(_safe_load, demands, resource)) + total([kind.on[here.period]])
+            point = max(demands.point(version, resource) for version in kind.ctr.versions)
+            room += (carries := safe + times(point, own))
+            if residents := here.demand.residents.get(kind.c):
+                program.require([(ONE, load_of(residents, resource))], carries + _freed(here, kind, resource))
+        for release in demands.releases[here.group[1]][:1]:
+            program.require(here.carried[resource, release], room)
+    for kind, own in zip(kinds, points, strict=True):
+        program.require(own, total([kind.on[here.period]], 100))
+    return [term for own in points for term in own]
+
+
+def _room(frame: Frame, resource: int, release: int, taken: float, version: Version) -> float:
+    limit = version.safe_load if "overload" in frame.ruled_out and frame.network.ranks("overload") else version.capacity
+    return max(frame.demands.scaled(limit, resource) - taken, 0) if version.runs(release) else 0
 
 
 def _safe_load(demands: Demands, resource: int, version: Version) -> int:

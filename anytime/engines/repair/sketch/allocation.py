@@ -12,6 +12,7 @@ import numpy as np
 
 from anytime.engines.budget import Budget, for_steps, refund
 from anytime.engines.capacity import Scales, holds, load_from, loads_on, over_margin
+from anytime.engines.domain import Domain
 from anytime.engines.loads import Array, Load, as_loads
 from anytime.engines.network import NONE, Group, IndexedController, IndexedTransceiver, Network
 from anytime.engines.repair.sketch.districts import district_of_areas
@@ -42,6 +43,8 @@ class Sketch:
         self.schedule = Schedule.today(network)
         self._network, self._transceivers, self._fleet = network, network.transceivers, self.schedule.fleet
         self._scales, self._budget, self._upgrades_left = Scales(network), Budget(network), list(network.max_upgrades)
+        self._budget.reserve_due_steps(self._fleet, self._upgrades_left)
+        self._domain = Domain.of(network)
         self._version = [ctr.versions[0] for ctr in self._fleet]
         self._period, self._link, self._last_link = 0, self.schedule.links[0], self.schedule.links[0]
         self._off: set[int] = set()  # Emptied to save their running cost.
@@ -81,6 +84,9 @@ class Sketch:
         for c, ctr in enumerate(self._fleet):
             if ctr.in_service(period):
                 self._in_area[ctr.area, ctr.provider].append(c)
+            if period in ctr.due_steps:
+                self.schedule.upgrades[c].append(period)
+                self._version[c] = ctr.versions[len(self.schedule.upgrades[c])]
         self._roomiest: dict[tuple[int, int, int], list[tuple[float, int]]] = {}
         link[active & ~self._still_suited(link)] = NONE
         kept = np.flatnonzero(active & (link != NONE))
@@ -111,6 +117,8 @@ class Sketch:
         entering = np.flatnonzero(suited & (network.columns.first == period))  # Only these can be out of reach.
         if any(site.reach for site in network.sites):
             suited[entering] = [self._serves(self._link[t], self._transceivers[t]) for t in entering.tolist()]
+        for t in np.flatnonzero(suited & self._domain.ruled).tolist() if network.problem.rules else ():
+            suited[t] = self._domain.permits(t, self._fleet[self._link[t]], period)
         sites, homes = network.columns.whole_site, np.zeros(len(network.whole_sites), np.int64)
         whole = np.flatnonzero(suited & network.columns.active[period] & (sites != NONE))
         homes[sites[whole]] = link[whole]
@@ -118,13 +126,13 @@ class Sketch:
         return suited
 
     def _shed_overload(self, c: int, members: list[int]) -> None:
-        """Disconnect the lightest party that is enough, or else the heaviest; pinned ones last."""
-        transceivers, size = self._transceivers, self._scales.size
+        """Disconnect the lightest party that is enough, or else the heaviest; pinned or frozen ones last."""
+        domain, size = self._domain, self._scales.size
         parties = [(party, self._load_of(party)) for party in self._parties(members, live_apart=False)]
 
         def order(entry: tuple[list[int], Load]) -> tuple[bool, bool, float]:
             enough = holds(self._version[c], self._carried[c] - entry[1])
-            pinned = any(transceivers[t].pinned for t in entry[0])
+            pinned = any(domain.pinned[t] for t in entry[0]) or domain.is_frozen(entry[0][0], self._period)
             return pinned, not enough, size(entry[1]) if enough else -size(entry[1])
 
         while not holds(self._version[c], self._carried[c]):
@@ -171,8 +179,10 @@ class Sketch:
             release = max(release, transceivers[t].releases[period])
             if (last := self._last_link[t]) != NONE:
                 free_on = self._before[t] if free_on in (None, self._before[t]) else NONE
-                if transceivers[t].pinned:
+                if self._domain.pinned[t]:
                     pinned_to.add(last)
+        if self._domain.is_frozen(members[0], period):
+            pinned_to.update(self._before[t] for t in members)
         return Party(members, transceivers[members[0]], self._load_of(members), release, free_on, pinned_to)
 
     def _climb(self, party: Party, only: set[int]) -> int | None:
@@ -185,6 +195,7 @@ class Sketch:
                 c = self._connect(party, bound) if len(only) == 1 else None
                 return self._upgrade(party, bound) if c is None and len(only) == 1 else c
             controllers = controllers + bound
+        controllers = self._domain.places.nearest_first(party.members[0], controllers, self._fleet)
         if party.free_on is not None:
             controllers = sorted(controllers, key=lambda c: c != party.free_on)
         for repair in self._ladder:
@@ -206,7 +217,7 @@ class Sketch:
         best, least, unsafe = None, (True, True, True, True), self._lone_host(party.trx)
         for c in controllers:
             version, load = self._version[c], self._carried[c] + party.load
-            if holds(version, load) and version.runs(party.release):
+            if holds(version, load) and version.runs(party.release) and self._permits(party, c):
                 harm = c in self._off, c != party.free_on, c == unsafe, over_margin(version, load)
                 if best is None or harm < least:
                     best, least = c, harm
@@ -259,7 +270,9 @@ class Sketch:
 
     def _upgrade(self, party: Party, controllers: list[int], kept: float = 0) -> int | None:
         """The one that needs the fewest steps."""
-        ways = [(steps, c) for c in controllers if (steps := self._steps_for(party, c, kept))]
+        ways = [
+            (steps, c) for c in controllers if (steps := self._steps_for(party, c, kept)) and self._permits(party, c)
+        ]
         if not ways:
             return None
         steps, c = min(ways, key=lambda way: len(way[0]))
@@ -279,7 +292,7 @@ class Sketch:
         for old, new in pairwise(ctr.versions[len(done) :]):
             for period in range(period - 1, ctr.first_upgrade - 1, -1):  # noqa: B020
                 allowed = self._upgrades_left[period] > int(kept * self._network.max_upgrades[period])
-                if allowed and period not in done and self._affords_steps(c, [*steps, period]):
+                if allowed and ctr.may_add_step_in(period, done) and self._affords_steps(c, [*steps, period]):
                     break
             else:
                 return None
@@ -318,11 +331,12 @@ class Sketch:
         budget, trx = self._budget, party.trx
         models = [model for model in self._offers if model.provider == trx.provider and model.in_service(self._period)]
         for model in sorted(models, key=lambda model: not model.versions[0].runs(party.release)):
-            periods = (
-                p for p in range(self._period, model.first - 1, -1) if budget.affords(budget.for_purchase(model, p))
-            )
-            for period in islice(periods, len(model.versions)):
-                yield replace(model, area=trx.area, first=period, first_upgrade=period + 1)
+            ctr = self._network.bought(model.model, trx.area)
+            periods = (p for p in range(self._period, ctr.first - 1, -1) if p not in ctr.no_deliveries)
+            for period in islice(
+                (p for p in periods if budget.affords(budget.for_purchase(ctr, p))), len(ctr.versions)
+            ):
+                yield replace(ctr, first=period, first_upgrade=period + 1)
 
     def _connect_elsewhere(self, party: Party, _controllers: list[int]) -> int | None:
         """Within reach, by the cheapest link. Where all is within reach, the district's roomiest controller."""
@@ -361,6 +375,9 @@ class Sketch:
     def _serves(self, c: int, trx: IndexedTransceiver) -> bool:
         ctr, site = self._fleet[c], self._network.sites[trx.site]
         return ctr.in_service(self._period) and ctr.provider == trx.provider and site.reaches(ctr.area)
+
+    def _permits(self, party: Party, c: int) -> bool:
+        return self._domain.permits(party.members[0], self._fleet[c], self._period)
 
     def _lone_host(self, trx: IndexedTransceiver) -> int:
         """The controller that has all the connected transceivers of its unsafe site, if one does."""

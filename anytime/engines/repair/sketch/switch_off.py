@@ -8,7 +8,16 @@ from anytime.engines.network import NONE, Network
 from anytime.engines.repair.sketch.allocation import Sketch
 from anytime.engines.repair.stakes import Stakes
 
-_UPSET = ("reconnection", "handover", "safety", "margin")  # By moves that are not weighed.
+_UPSET = (
+    "reconnection",
+    "handover",
+    "safety",
+    "margin",
+    "overload",
+    "split",
+    "island",
+    "exposure",
+)  # By moves that are not weighed.
 
 
 class SavingSketch(Sketch):
