@@ -42,7 +42,8 @@ class Exposure:
         self._rooms[c] = self._room(c, upgrades, delivery)
 
     def _room(self, c: int, upgrades: list[int], delivery: int | None) -> Array:
-        ctr, room = self._fleet[c], np.zeros_like(self._rooms[c])
+        ctr = self._fleet[c]
+        room: Array = np.zeros_like(self._rooms[c])
         for period in range(delivery or ctr.first, self._last_use[c] + 1):
             room[period] = [
                 *map(Measure.room, ctr.version_in(period, upgrades).measures, self._network.units.everything)

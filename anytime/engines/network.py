@@ -302,7 +302,7 @@ class Network:
     def _areas_worth_buying_in(self) -> dict[Group, None]:
         """Besides those in which a provider has transceivers.
 
-        Only locality, reach, link costs, pools, bans on buying and users' criteria read a purchase's area. With locality
+        Only locality, reach, link costs, pools, rules and users' criteria read a purchase's area. With locality
         alone, it is at least as good in the area of any transceiver that it carries, so no other area needs a group.
         """
         bans_areas = any(rule.areas is not None for rule in self.problem.rules)

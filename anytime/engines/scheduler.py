@@ -146,10 +146,15 @@ class Scheduler:
             limits = allowances.even(claim.covered, claim.covered + claim.size / self._regions.size)
             with self._lock:
                 self._even.append(claim)
-        elif trades := trades and not in_pass and allowances.binding(spare).any() and rng.random() < parameters.TRADES:
+        elif (
+            trades := trades
+            and not in_pass
+            and bool(allowances.binding(spare).any())
+            and rng.random() < parameters.TRADES
+        ):
             limits = allowances.varied(limits, spare, rng)
         subproblem.limit(limits, claim.share * parameters.LIMIT_SHARES)
-        return subproblem, bool(trades)
+        return subproblem, trades
 
     def _effort(self, task: Task, claim: Claim, rng: Random) -> float:
         """It grows with each visit, as far as a pass over the network then fits a part of the time that is left."""

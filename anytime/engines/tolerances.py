@@ -1,4 +1,4 @@
-"""Give each level that has a tolerance its goal: first minimise it strictly, and then let the levels below spend the rest.
+"""Set the goal of each level with a tolerance: minimise it strictly, and then let the levels below spend the rest.
 
 The solver sets the goals that a plan states, from the plans that it is sent. These follow the same rule, and are never
 looser.

@@ -177,7 +177,7 @@ RULE_FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
 
 
 class Baseline(Struct, frozen=True, omit_defaults=True):
-    """An approved plan's actions. They need not be valid. A whole plan may stand here, and its other fields are ignored."""
+    """An approved plan's actions, which need not be valid. Any other field of a plan is ignored here."""
 
     purchases: list[Purchase] = field(default_factory=list)
     upgrades: list[Upgrade] = field(default_factory=list)

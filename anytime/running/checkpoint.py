@@ -102,7 +102,7 @@ class Checkpoint:
     def _bound_under(self, objective: Objective) -> Vector:
         """A bound holds for another order on the leading levels that the two share, down to the first tolerance."""
 
-        def fixed_levels(each: Objective) -> list[object]:
+        def fixed_levels(each: Objective) -> Sequence[object]:
             return [*zip(each.weights, each.goals, strict=True)][: min(each.tolerances, default=None)]
 
         shared = (
@@ -132,12 +132,12 @@ class BestPlans:
 
     def best_under(self, objective: Objective) -> tuple[Incumbent, Objective] | None:
         """Of equals, the newest. The objective comes back with the goals that all these plans set."""
-        best = None
+        best: Incumbent | None = None
         for seen, plan in enumerate(self._plans, 1):
-            objective = objective.after_finding(plan.violations, best and best.violations)
+            objective = objective.after_finding(plan.violations, best.violations if best else None)
             rivals = self._plans[:seen] if objective.tolerances else [best or plan, plan]
             best = min(reversed(rivals), key=lambda rival: objective.vector(rival.violations))
-        return best and (best, objective)
+        return (best, objective) if best else None
 
 
 def _outdoes(plan: Incumbent, other: Incumbent) -> bool:

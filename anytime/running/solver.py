@@ -18,8 +18,8 @@ from anytime.events import Bound, Event, Incumbent, Progress, Reason, Started, W
 from anytime.model.arithmetic import decimal_context
 from anytime.model.custom_criteria import Criterion, names_of, packed
 from anytime.model.level import Level, Priority, weights_of
-from anytime.model.plan import Plan
 from anytime.model.objective import Objective
+from anytime.model.plan import Plan
 from anytime.model.priorities import Vector, levels_of
 from anytime.model.problem import Problem, is_large
 from anytime.model.replay import Replay
@@ -241,7 +241,7 @@ class Solver:
             self.stop("failed")
             return
         state, best = self._state, self._state.best
-        objective = state.objective.after_finding(scored.violations, best and best.violations)
+        objective = state.objective.after_finding(scored.violations, best.violations if best else None)
         if best is None or objective.vector(scored.violations) < objective.vector(best.violations):
             best = Incumbent(self._job, seq=0, elapsed=0, iteration=0, source=source, vector=[], **scored._asdict())
         elif objective.goals == state.objective.goals:

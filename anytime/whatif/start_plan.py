@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
 
+from msgspec.structs import replace
+
 from anytime.model.capacity import amount, run_out
 from anytime.model.criteria import built_in_counts
 from anytime.model.plan import Plan, Purchase, Upgrade
@@ -20,6 +22,7 @@ from anytime.model.rules import (
     order_period,
     upgradable_in,
 )
+from anytime.model.standing_rules import StandingRules
 from anytime.phrases import counted, in_periods, some
 
 MOST_WARNINGS = 200
@@ -33,8 +36,11 @@ class StartPlan:
         self._lapses: list[str] = []
         self._fleet, self._name = Fleet(problem), partial(period_name, problem)
         self._spent: Counter[int] = Counter()  # On hardware, by period.
-        purchases = list(self._purchases(given.purchases))
-        upgrades = list(self._upgrades(given.upgrades))
+        self._rules = StandingRules(problem)
+        purchases = self._take_demands()
+        purchases += self._purchases([p for p in given.purchases if not self._rules.demanding(p)])
+        upgrades = [*self._rules.upgrades, *self._upgrades([u for u in given.upgrades if not self._rules.demanding(u)])]
+        upgrades.sort(key=lambda upgrade: upgrade.period)
         self._routes = self._reroute(given)
         self.plan = Plan(purchases, upgrades, connections_of(problem, self._routes))
 
@@ -47,6 +53,18 @@ class StartPlan:
             lapses[MOST_WARNINGS:] = [f"{more:,} more things no longer hold; check that it is this network's plan"]
         return [f"start plan: {lapse}" for lapse in lapses or self._new_counts(replay)]
 
+    def _take_demands(self) -> list[Purchase]:
+        """What rules demand comes first, whether or not the given plan has it."""
+        for purchase in self._rules.purchases:
+            self._fleet.buy(purchase)
+            model = self._fleet.catalog[purchase.model]
+            self._spent[order_period(model, purchase.period)] += model.price
+        self._due: dict[str, list[int]] = defaultdict(list)
+        for upgrade in sorted(self._rules.upgrades, key=lambda upgrade: upgrade.period):
+            (periods := self._due[upgrade.controller]).append(upgrade.period)
+            self._spent[upgrade.period] += self._fleet.controllers[upgrade.controller].upgrades[len(periods) - 1].price
+        return list(self._rules.purchases)
+
     def _purchases(self, wanted: list[Purchase]) -> Iterator[Purchase]:
         """One that can no longer arrive in its period, or be paid for, comes as soon as it can."""
         for given in wanted:
@@ -57,7 +75,7 @@ class StartPlan:
                 self._lapses.append(f"{purchase.id} cannot be bought: {_reworded(refusal, purchase)}")
                 continue
             assert model is not None
-            if (paid := self._affordable_delivery(model, period)) is None:
+            if (paid := self._affordable_delivery(model, purchase)) is None:
                 since = self._name(order_period(model, period))
                 self._lapses.append(f"{given.id} cannot be bought: no budget from {since} on has {model.price:,} left")
                 continue
@@ -69,8 +87,9 @@ class StartPlan:
             self._fleet.buy(purchase := Purchase(given.id, given.model, given.area, paid))
             yield purchase
 
-    def _affordable_delivery(self, model: Model, first: int) -> int | None:
-        periods = range(first, self._problem.periods + 1)
+    def _affordable_delivery(self, model: Model, purchase: Purchase) -> int | None:
+        later = (replace(purchase, period=period) for period in range(purchase.period, self._problem.periods + 1))
+        periods = (each.period for each in later if not self._rules.against_purchase(each))
         return next((period for period in periods if self._affords(model.price, order_period(model, period))), None)
 
     def _affords(self, price: int, period: int) -> bool:
@@ -78,8 +97,7 @@ class StartPlan:
 
     def _upgrades(self, wanted: list[Upgrade]) -> Iterator[Upgrade]:
         """One that no longer fits its period takes the next that has a place."""
-        used: Counter[int] = Counter()
-        done: dict[str, list[int]] = defaultdict(list)
+        used, done = Counter(upgrade.period for upgrade in self._rules.upgrades), self._due
         for upgrade in sorted(wanted, key=lambda upgrade: upgrade.period):
             name = upgrade.controller
             lapse = f"{name} cannot be upgraded in {self._name(upgrade.period)}"
@@ -106,7 +124,11 @@ class StartPlan:
     def _free_period(self, controller: Controller, first: int, used: Counter[int], price: int) -> int | None:
         for period in range(first, self._problem.periods + 1):
             allowed = used[period] < limit_on("upgrades", self._problem, period) and self._affords(price, period)
-            if allowed and upgradable_in(controller, period):
+            if (
+                allowed
+                and upgradable_in(controller, period)
+                and not self._rules.against_upgrade(Upgrade(controller.id, period))
+            ):
                 return period
         return None
 

@@ -11,6 +11,7 @@ from anytime.engines.anneal.attempts import attempt
 from anytime.engines.anneal.custom import recount
 from anytime.engines.anneal.scales import scales_of
 from anytime.engines.anneal.state import DRAFT, KEPT, PRESENT
+from anytime.engines.anneal.surroundings import sums
 from anytime.engines.anneal.walk import appraise
 from anytime.engines.network import Network
 from anytime.engines.operators import kicks
@@ -19,6 +20,7 @@ from anytime.engines.repair.planify import planify
 from anytime.engines.schedule import from_plan, to_plan
 from anytime.engines.scheduler import PROOFS, Scheduler
 from anytime.engines.shared_plan import SharedPlan
+from anytime.model.criteria import criteria_in
 from anytime.options import Options
 from support.oracles import vector
 
@@ -78,7 +80,20 @@ def untidied_counts(shared, criteria=()):
     lives = shared._state.plans[PRESENT, len(shared._state.movers) + 1 :]
     deliveries = {c: int((life >= 0).argmax()) for c, life in enumerate(lives) if life[0] < 0 <= life[-1]}
     plan = to_plan(shared.network, shared.schedule(), deliveries)
-    return anytime.check(shared.network.problem, plan, criteria=criteria).violations
+    counts = anytime.check(shared.network.problem, plan, criteria=criteria).violations
+    for purchase in shared.network.rules.purchases:  # The engines take these to be on order.
+        counts["purchase"] -= 1
+        counts["cost"] -= shared.network.problem.catalog[shared.network.model_index[purchase.model]].price
+    return counts
+
+
+def is_counted(shared, name):
+    """The search keeps count of version 3's criteria only where they are on a level."""
+    return (
+        name not in criteria_in(3)[10:]
+        or name not in shared.network.built_in
+        or name in shared.figures.objective.criteria
+    )
 
 
 def audit(network, rng, plant=lambda state: None, **context):
@@ -102,19 +117,22 @@ def audit(network, rng, plant=lambda state: None, **context):
         with shared.trying(*subproblem.patch()[:2], "search") as whole:
             kicks.take(whole)
         counts, scorers = counts_of(shared, shared._state), untidied_counts(shared, context.get("criteria", ()))
+        scorers = {name: count for name, count in scorers.items() if is_counted(shared, name)}
         assert {name: counts[name] for name in scorers} == scorers
         own = counts_of(shared, s)
         if len(subproblem.region) == len(shared.zones):
-            assert {name: own[name] for name in scorers} == scorers
+            assert all(own[name] == count for name, count in scorers.items() if name != "deviation")
         for name in own.keys() - {
             "margin",
             "cost",
+            "overload",
+            "exposure",
             *(c.name for c in shared.network.criteria if c.per == "controller"),
         }:
             assert own[name] - before[0][name] == counts[name] - before[1][name], name
         for name, row in shared.figures.rows.items():
             found = blame.of_movers(shared._state, row), blame.of_controllers(shared._state, row)
-            if not (name == "reconnection" and shared.network.whole_sites):
+            if is_counted(shared, name) and not (name == "reconnection" and shared.network.whole_sites):
                 assert all(each is None or each.sum() == counts[name] for each in found), name
         checked += 1
     return checked
@@ -125,7 +143,7 @@ def energy(s):
     overload = (np.maximum(s.usage["load"] - s.usage["capacity"], 0) * s.per_load).sum(axis=2)
     total = (s.slots["price"] * (s.slots["misfits"] + (overload > 0) * s.recipe["overload_fee"] + overload)).sum()
     total += (s.quotas["price"] * -(-(s.quotas["used"] - s.quotas["limit"]).clip(0) // s.quotas["unit"])).sum()
-    entries = np.add.reduceat(s.counts[s.terms], s.levels["first_term"]) - s.levels["limit"]
+    entries = (sums(s) - s.levels["goal"]).clip(0) - s.levels["limit"]
     return total + (s.levels["scale"] * (s.levels["weight"] * entries + s.levels["price"] * entries.clip(0))).sum()
 
 
@@ -155,5 +173,6 @@ def audit_steps(network, seed, plant=lambda change, before, state: change):
             assert abs(change - (energy(s) - before)) < 1e-4, seed
             made += 1
         else:
+            appraise(s)
             assert (s.counts == counts).all(), seed
     return made

@@ -118,7 +118,7 @@ class Figures:
                 dates["approved_delivery"][period] = exact or self.network.baseline is None
 
     def _add_loads(self) -> None:
-        """Where sums would not fit 61 bits, or percentages and a pool's room would not, loads are rounded up and capacities down."""
+        """Where sums or their percentages would not fit 61 bits, loads are rounded up and capacities down."""
         units = self.network.units
         self._load_units = [total // 2 ** (44 if self.network.measured else 59) + 1 for total in units.everything]
 
@@ -163,7 +163,7 @@ class Figures:
         self.first_tariffs = starts_of(self.tariff_counts)
 
     def _add_approvals(self) -> None:
-        """Those of the baseline, or else of the start plan. By transceiver and period, `approved` is a place in `approvals`.
+        """Those of the baseline, or else of the start plan. `approved` holds places in `approvals`.
 
         `deviation` is the count of a plan that takes no action, but for the purchases that rules demand.
         """

@@ -54,6 +54,6 @@ def _running_versions(s: State) -> Array:
 
 def _spare(s: State) -> Array:
     """By pool, period and resource."""
-    spare = np.zeros_like(s.spare_elsewhere)
+    spare: Array = np.zeros_like(s.spare_elsewhere)
     np.add.at(spare, s.controllers["pool"], s.limits["room"][_running_versions(s)] - s.usage["load"])
     return spare

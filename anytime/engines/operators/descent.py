@@ -108,7 +108,7 @@ class Descent:
         return sound
 
     def _holds_overload(self, level: int) -> bool:
-        """Whether a level above counts it alone. A margin is then best kept as a capacity is, at a price for each slot."""
+        """Whether a level above counts it alone. Margins are then best kept as capacities are, slot by slot."""
         figures = self.subproblem.figures
         return any(figures.criteria_of([n]) == {OVERLOAD} and not figures.objective.has_goal(n) for n in range(level))
 

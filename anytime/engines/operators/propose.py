@@ -150,7 +150,7 @@ class Block:
         return {(self._subproblem.fleet[c - 1].group, period) for c, period in slots}
 
     def _controllers_of(self, kind: ControllerKind) -> list[int]:
-        """Those that a kind stands for: first the ones in use, the best equipped and fullest ahead; then approved ones."""
+        """Those that a kind stands for: first those in use, the best equipped and fullest ahead; then approved ones."""
         subproblem, ctr, users = self._subproblem, kind.ctr, self._subproblem.state.slots["users"]
         alike = [
             c

@@ -77,7 +77,7 @@ def _keep_whole(draft: Draft, site: list[int]) -> None:
 
 
 def _shed_overload(draft: Draft, c: int) -> None:
-    """Disconnect the lightest transceiver or whole site that is enough, or else the heaviest; pinned or frozen ones last.
+    """Disconnect the lightest transceiver or whole site that is enough, or else the heaviest; held ones last.
 
     One that was connected in this period goes first, as that costs no reconnection.
     """

@@ -51,7 +51,7 @@ def test_a_ranked_criterion_without_a_count_is_an_error_except_in_a_change():
     levels = levels_of(["margin", "safety"])
     with pytest.raises(KeyError, match="safety"):
         vector_of(levels, {"dropped": 0, "unserved": 0, "margin": 1})
-    assert Objective(levels).change({"margin": -1}) == [0, 0, -1, 0]
+    assert Objective.of(levels[2:]).change({"margin": -1}) == [0, 0, -1, 0]
 
 
 def test_releases_compare_by_their_numbers():

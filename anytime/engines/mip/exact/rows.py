@@ -75,9 +75,10 @@ class Rows(Program):
             self._write({variable: int(coefficient) for variable, coefficient in row})
 
     def least(self, objective: Terms, known: int, seconds: float, enough: int = 0) -> Solved:
-        """Look for solutions below a `known` one, until one is low `enough`. Summed by variable, no coefficient may be negative.
+        """Look for solutions below a `known` one, until one is low `enough`.
 
-        HiGHS minimises a rounded objective, so it is asked again until nothing is left below the best.
+        Summed by variable, no coefficient may be negative. HiGHS minimises a rounded objective, so it is asked again
+        until nothing is left below the best.
         """
         deadline, bound, best = clock.now() + seconds, 0, None
         while max(bound, enough) < known:

@@ -54,7 +54,7 @@ class Relaxation(Frame):
         self.program.hold(self.count(ruled_out), 0)
 
     def count(self, criteria: Collection[str]) -> Terms:
-        """Their violations, by weight if they have any. A criterion's own rows are written when it is first asked for."""
+        """Their violations, by weight if they have any. Each one's rows are written when it is first asked for."""
         for criterion in criteria:
             if criterion not in self._counts:
                 self._counts[criterion] = self._rows_of(criterion)(self)

@@ -117,7 +117,7 @@ class Sketch:
         entering = np.flatnonzero(suited & (network.columns.first == period))  # Only these can be out of reach.
         if any(site.reach for site in network.sites):
             suited[entering] = [self._serves(self._link[t], self._transceivers[t]) for t in entering.tolist()]
-        for t in np.flatnonzero(suited & self._domain.ruled).tolist() if network.problem.rules else ():
+        for t in np.flatnonzero(np.logical_and(suited, self._domain.ruled)).tolist() if network.problem.rules else ():
             suited[t] = self._domain.permits(t, self._fleet[self._link[t]], period)
         sites, homes = network.columns.whole_site, np.zeros(len(network.whole_sites), np.int64)
         whole = np.flatnonzero(suited & network.columns.active[period] & (sites != NONE))
