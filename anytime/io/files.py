@@ -15,16 +15,18 @@ import msgspec
 from anytime.errors import Fault, InputError, bad_input, fault_in_code
 from anytime.io.disk import FilePath, read_bytes, write_bytes
 from anytime.io.sheets import is_workbook, names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
-from anytime.io.validation import plain_data, read_plan, read_problem
-from anytime.io.validation.first_version import needs_version_2
+from anytime.io.validation import plain_data, read_options, read_plan, read_problem, stated_version
+from anytime.io.validation.levels import criteria_named
+from anytime.io.validation.older_shapes import version_of_fields
 from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.text import parse_json
 from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked, names_of, packed
 from anytime.model.plan import Plan
-from anytime.model.problem import Problem, ProblemV2
-from anytime.model.versions import in_version, oldest_version
-from anytime.phrases import unreadable
+from anytime.model.priorities import free_names
+from anytime.model.problem import Problem, ProblemV3
+from anytime.model.versions import criteria_added_in, format_of, in_version, names_taken_by, oldest_version, version_of
+from anytime.phrases import show, unreadable
 from anytime.protocol import encode
 
 
@@ -47,13 +49,27 @@ def load(source: FilePath | Mapping[str, Any] | Problem, *, criteria: Iterable[C
 
         return _after_warnings(*read_frames(source, names_of(criteria)))
     if isinstance(source, Problem):
-        with suppress(TypeError, ValueError):  # It holds what JSON cannot.
-            if (copy := read_quickly(encode(source), names_of(criteria))) is not None and copy == source:
-                return copy
-    data = plain_data(source, "problem")
-    if isinstance(source, Problem) and needs_version_2(data):  # A script has given it new fields.
-        data["format"] = ProblemV2.__struct_config__.tag
-    return read_problem(data, "problem", names_of(criteria))
+        return _checked_copy(source, names_of(criteria))
+    return read_problem(plain_data(source, "problem"), "problem", names_of(criteria))
+
+
+def _checked_copy(problem: Problem, custom: Sequence[str]) -> Problem:
+    """In the version that it needs, since a script may have given it a later one's fields or priorities."""
+    levels = plain_data(problem.priorities, "problem")
+    weighted = isinstance(levels, list | tuple) and any(isinstance(level, dict) for level in levels)
+    if weighted and not isinstance(problem, ProblemV3) and free_names(custom, 3) != list(custom):
+        # Version 3 would take a name from the user's own criteria, and a run's levels do not need it.
+        unranked = _checked_copy(msgspec.structs.replace(problem, priorities=[]), custom)
+        return read_options({"priorities": levels}, unranked, custom)[0]
+    if weighted or criteria_added_in(3).intersection(criteria_named(levels)).difference(custom):
+        problem = in_version(problem, 3)
+    with suppress(TypeError, ValueError, AttributeError):  # It holds what JSON cannot, or what is no record.
+        raised = in_version(problem, version_of(problem))
+        if (copy := read_quickly(encode(raised), custom)) is not None and copy == raised:
+            return copy
+    data = plain_data(problem, "problem")
+    data["format"] = format_of(max(stated_version(data), version_of_fields(data)))
+    return read_problem(data, "problem", custom)
 
 
 def load_with_notes(path: FilePath, custom: Sequence[str]) -> tuple[Problem, list[str]]:
@@ -97,9 +113,18 @@ def save_plan(plan: Plan, path: FilePath) -> None:
 def save_problem(problem: Problem, path: FilePath) -> None:
     """As `save_plan`. An .xlsx name gets a workbook, and a folder, or a name that ends with a slash, CSV files.
 
-    A problem that uses and ranks nothing of version 2 is written as version 1, which older releases read.
+    It is written in the oldest version that says all that it does, so that older releases can read it.
     """
-    problem = in_version(problem, oldest_version(problem))
+    version = oldest_version(problem)
+    if taken := sorted(names_taken_by(version, problem)):
+        cause = (
+            f"{show(taken[0])} is built into version {version}, which these priorities need, but not into this problem"
+        )
+        fix = (
+            "rename your own criterion, or if you mean the built-in one, pass the problem through `anytime.load` first"
+        )
+        raise bad_input("problem", f"{cause}; {fix}", place="priorities")
+    problem = in_version(problem, version)
     if names_sheets(path):
         save_sheets(problem, path)
     else:
@@ -111,13 +136,19 @@ def save_record(record: msgspec.Struct, path: FilePath) -> None:
 
 
 def record_bytes(record: msgspec.Struct) -> bytes:
-    fields = []
-    for name, value in msgspec.to_builtins(record, builtin_types=(Decimal,)).items():
+    return f"{_spread_out(msgspec.to_builtins(record, builtin_types=(Decimal,)), '')}\n".encode()
+
+
+def _spread_out(record: dict[str, Any], indent: str) -> str:
+    """A field on each line, and likewise each row of a table."""
+    fields, inner = [], f"{indent} "
+    for name, value in record.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            fields.append(f' "{name}": [\n  {_lines(value)}\n ]')
+            text = f"[\n{inner} {_lines(value, f'{inner} ')}\n{inner}]"
         else:
-            fields.append(f' "{name}": {_line(value)}')
-    return ("{\n" + ",\n".join(fields) + "\n}\n").encode()
+            text = _spread_out(value, inner) if name == "baseline" and value else _line(value)
+        fields.append(f'{inner}"{name}": {text}')
+    return "{\n" + ",\n".join(fields) + f"\n{indent}}}"
 
 
 def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:
@@ -138,10 +169,10 @@ def _line(value: object) -> str:
     return msgspec.json.format(encode(value), indent=0).decode()
 
 
-def _lines(rows: list[object]) -> str:
+def _lines(rows: list[object], indent: str) -> str:
     """One for each. They are encoded together, which is far quicker, if nothing within a row looks like its end."""
     pieces = _line(rows)[1:-1].split("}, {")
-    return "},\n  {".join(pieces) if len(pieces) == len(rows) else ",\n  ".join(map(_line, rows))
+    return f"}},\n{indent}{{".join(pieces) if len(pieces) == len(rows) else f",\n{indent}".join(map(_line, rows))
 
 
 def _defined_in(path: Path) -> list[Criterion]:

@@ -38,6 +38,10 @@ def version_of(problem: Problem) -> int:
     return 2 if isinstance(problem, ProblemV2) or uses_new_fields(problem) else 1
 
 
+def format_of(version: int) -> str:
+    return str(FORMATS[version].__struct_config__.tag)
+
+
 def in_version(problem: Problem, version: int) -> Problem:
     """The same problem, with that version's `format`."""
     return FORMATS[version](**asdict(problem))
@@ -46,14 +50,20 @@ def in_version(problem: Problem, version: int) -> Problem:
 def oldest_version(problem: Problem) -> int:
     """The first version that can say all that the problem does."""
     ranked, version = _ranked(problem.priorities), version_of(problem)
-    if _uses_version_3(problem) or not is_plain(problem.priorities) or (version == 3 and ranked & _added_in(3)):
+    if _uses_version_3(problem) or not is_plain(problem.priorities) or (version == 3 and ranked & criteria_added_in(3)):
         return 3
-    return 2 if (version > 1 and ranked & _added_in(2)) or uses_new_fields(problem) else 1
+    return 2 if (version > 1 and ranked & criteria_added_in(2)) or uses_new_fields(problem) else 1
+
+
+def names_taken_by(version: int, problem: Problem) -> set[str]:
+    """The criteria that the problem ranks as the user's own, and that would be built-in ones in this version."""
+    later = set(CLAIMED_CRITERIA[version]) - set(CLAIMED_CRITERIA[version_of(problem)])
+    return later & _ranked(problem.priorities)
 
 
 def version_to_rank(problem: Problem, names: Collection[str], custom: Collection[str]) -> int:
     """Its own; or 3, if these criteria include one that came with that version and is not the user's own."""
-    return 3 if _added_in(3).intersection(names).difference(custom) else version_of(problem)
+    return 3 if criteria_added_in(3).intersection(names).difference(custom) else version_of(problem)
 
 
 def under(problem: Problem, priorities: Sequence[Priority], custom: Collection[str] = ()) -> Problem:
@@ -70,7 +80,11 @@ def as_planned(problem: Problem, plan: Plan, custom: Collection[str] = ()) -> Pr
     Those are the plan's own, if it has any. But where neither needs version 3 they are the problem's, as programs
     written for earlier releases expect.
     """
-    if (own := plan.priorities) is None or (is_plain(own) and version_to_rank(problem, _ranked(own), custom) < 3):
+    if (own := plan.priorities) is None:
+        return problem
+    if plan.violations is not None and not criteria_added_in(3) <= plan.violations.keys():
+        custom = [*custom, *criteria_added_in(3)]  # The plan was not made in version 3, so these were the user's own.
+    if not any(isinstance(level, Level) for level in own) and version_to_rank(problem, _ranked(own), custom) < 3:
         return problem
     return under(problem, [replace(p, within=None) if isinstance(p, Level) else p for p in own], custom)
 
@@ -79,8 +93,7 @@ def _ranked(priorities: Sequence[Priority]) -> set[str]:
     return {name for level in priorities for name in weights_of(level)}
 
 
-def _added_in(version: int) -> set[str]:
-    """Of the criteria."""
+def criteria_added_in(version: int) -> set[str]:
     return set(CLAIMED_CRITERIA[version]) - set(CLAIMED_CRITERIA[version - 1])
 
 

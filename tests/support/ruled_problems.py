@@ -1,5 +1,6 @@
 """Problems in version 3 for tests: those of version 2, with rules, clusters, pools, a baseline and goals at random."""
 
+from itertools import permutations
 from random import Random
 
 from msgspec.structs import replace
@@ -8,9 +9,9 @@ import anytime
 from anytime.model.level import Level
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
 from anytime.model.priorities import PREFERENCES
-from anytime.model.problem import Baseline, Rule, areas_of
+from anytime.model.problem import Baseline, Rule, areas_of, in_service
 from anytime.model.replay import BrokenRule, OverBudget, OverLimit, Replay
-from anytime.model.standing_rules import StandingRules
+from anytime.model.standing_rules import StandingRules, holds_in
 from anytime.model.versions import in_version
 from support.operator_problems import random_operator_problem, tiny_operator_problem
 from support.problems import data
@@ -88,7 +89,25 @@ def _rule(problem, rng):
 
 
 def _is_possible(problem):
-    """Whether the purchases and upgrades that its rules demand are valid on their own, and no rule stands twice."""
+    """Whether its last rule agrees with the others. This shares no code with the reader, which is held to it."""
+    return _hardware_is_valid(problem) and not any(_strands(problem, *pair) for pair in permutations(problem.rules, 2))
+
+
+def _strands(problem, only, other):
+    if only.rule != "only" or other.rule not in ("only", "never"):
+        return False
+    pair = StandingRules(replace(problem, rules=[only, other]))
+    return any(
+        t.site in only.sites
+        and holds_in(only, period)
+        and in_service(t, period)
+        and all(pair.against_link(t.site, name, period) for name in only.controllers)
+        for t in problem.transceivers
+        for period in range(1, problem.periods + 1)
+    )
+
+
+def _hardware_is_valid(problem):
     rules = StandingRules(problem)
     try:
         breaches = Replay(problem, Plan([*rules.purchases], [*rules.upgrades], []), collect=True).breaches

@@ -6,8 +6,8 @@ These checks run after the shape check, so a value that it has reported as fault
 from collections.abc import Iterable, Iterator, Sequence
 
 from anytime.errors import Fault
+from anytime.io.validation.levels import level_faults
 from anytime.io.validation.shape import Fields
-from anytime.model.priorities import priority_faults
 from anytime.phrases import entry, show, suggest
 
 # Looking for a near match costs a pass over every id, so only the first unknown ids get one.
@@ -15,7 +15,7 @@ _SUGGESTIONS = 20
 
 
 def problem_faults(problem: Fields, custom: Sequence[str], version: int) -> Iterator[Fault]:
-    yield from priority_faults(problem.get("priorities") or (), custom, version)
+    yield from level_faults(problem.get("priorities") or (), custom, version)
     yield from wrong_lengths(problem, ("max_reconnections", "max_upgrades"), problem.get("periods"))
     for table in ("sites", "controllers", "catalog", "transceivers"):
         first_use: dict[str, int] = {}
@@ -72,10 +72,17 @@ class Known:
 
 def ids_in(problem: Fields, table: str, noun: str) -> Known | None:
     """None if the table itself is faulty, which has been reported."""
-    if problem.get(table, [] if table == "controllers" else None) is None:
+    if problem.get(table, [] if table in ("controllers", "catalog") else None) is None:
         return None
     ids = (record["id"] for _, record in records_in(problem, table) if record.get("id"))
     return Known(noun, ids, f'add it to "{table}", or correct the id')
+
+
+def areas_in(problem: Fields) -> Known | None:
+    """None if a site's or a controller's area is faulty, since each use of that area would repeat the fault."""
+    tables = [problem.get("sites"), problem.get("controllers", [])]
+    areas = [row and row.get("area") for table in tables for row in ([None] if table is None else table)]
+    return Known("area", areas, "use the area of a site or a controller") if all(areas) else None
 
 
 def _unknown_ids(problem: Fields, field: str, table: str) -> Iterator[Fault]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from anytime.errors import Fault
-from anytime.io.validation.consistency import Known, ids_in, records_in, wrong_lengths
+from anytime.io.validation.consistency import Known, areas_in, ids_in, records_in, wrong_lengths
 from anytime.io.validation.shape import Fields
 from anytime.model.problem import MAX_RESOURCES, each
 from anytime.phrases import entry, show, some
@@ -94,9 +94,7 @@ class _RowChecks:
         self._periods, self._whole_sites = problem.get("periods"), problem.get("whole_sites")
         resources = problem.get("resources", [])
         self._resources = Known("resource", resources, 'add it to "resources"') if _sound(resources) else None
-        tables = [problem.get("sites"), problem.get("controllers", [])]
-        areas = [row.get("area") for table in tables for row in table or ()] if all(map(_sound, tables)) else None
-        self._areas = Known("area", areas or (), "use the area of a site or a controller") if _sound(areas) else None
+        self._areas = areas_in(problem)
         self._releases = {
             provider: Known("release", map(str, labels), f'add it to the "releases" of {show(provider)}')
             for provider, labels in (problem.get("releases") or {}).items()

@@ -13,7 +13,8 @@ from msgspec import inspect as types
 
 from anytime.errors import Fault
 from anytime.io.validation.text import Ambiguous
-from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS, Extra, ProblemV2
+from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS, Extra
+from anytime.model.versions import ADDED_IN_3, format_of
 from anytime.phrases import entry, nearest, show, suggest
 
 Fields = dict[str, Any]
@@ -35,7 +36,6 @@ _KINDS: dict[type[types.Type], tuple[str, tuple[type, ...]]] = {
     types.StructType: ("an object", (dict, Ambiguous)),
 }
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_NEWER = f'it came with version 2, so set "format" to "{ProblemV2.__struct_config__.tag}"'
 
 shape_of = cache(types.type_info)
 _OWN_COLUMNS = shape_of(Extra)
@@ -125,8 +125,9 @@ class ShapeChecker:
         for name in given if kind.forbid_unknown_fields else ():
             if name in names or name == kind.tag_field:
                 continue
-            if name in kind.cls.__struct_fields__:  # The shape is that of version 1.
-                self._report(place, f"unknown field {show(name)}; {_NEWER}")
+            if name in kind.cls.__struct_fields__:  # The shape is that of an earlier version.
+                version = 3 if any(name in added for added in ADDED_IN_3.values()) else 2
+                self._report(place, f"unknown field {show(name)}; {came_with(version)}")
             else:
                 meant.add(nearest(str(name), names))
                 self._report(place, f"unknown field {show(name)}; {suggest(str(name), names)}")
@@ -138,6 +139,10 @@ class ShapeChecker:
             elif given[field.name] is not None or _keeps_null(field):
                 fields[field.name] = self._value(field.type, given[field.name], (place, field.name))
         return fields
+
+
+def came_with(version: int) -> str:
+    return f'it came with version {version}, so set "format" to "{format_of(version)}"'
 
 
 def _in_words(place: _Place) -> str:

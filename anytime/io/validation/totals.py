@@ -15,11 +15,19 @@ def total_faults(problem: Problem) -> Iterator[Fault]:
     if (cost := sum(part for part, _ in costs)) >= MAX_TOTAL:
         fix = "check this figure, which adds most, or give all money in a larger unit, such as thousands"
         yield Fault(max(costs)[1], f"a plan's cost could reach {cost:,}, {_LIMIT}; {fix}")
-    handovers = [row.handovers for row in problem.neighbours]
-    if (count := sum(handovers) * problem.periods) >= MAX_TOTAL:
+    if (count := worst_handovers(problem)) >= MAX_TOTAL:
+        handovers = [row.handovers for row in problem.neighbours]
         fix = "check this figure, which adds most, or count all handovers in a larger unit, such as thousands"
         place = f"neighbours[{handovers.index(max(handovers))}].handovers"
         yield Fault(place, f"a plan's handovers could reach {count:,}, {_LIMIT}; {fix}")
+
+
+def worst_cost(problem: Problem) -> int:
+    return sum(part for part, _ in _worst_costs(problem))
+
+
+def worst_handovers(problem: Problem) -> int:
+    return sum(row.handovers for row in problem.neighbours) * problem.periods
 
 
 def _worst_costs(problem: Problem) -> Iterator[tuple[int, str]]:

@@ -72,7 +72,7 @@ def test_all_faults_come_at_once_with_place_and_fix():
         (b"[" * 100_000, "nested too deeply"),
         (b"1" * 10_000, "too long"),
         (b"[]", "expected an object, found an empty list"),
-        (b'{"format": "anytime-problem/3", "novelty": 1}', "upgrade anytime-planner"),
+        (b'{"format": "anytime-problem/4", "novelty": 1}', "upgrade anytime-planner"),
         (b'{"format": "anytime-plan/1"}', "check the order of the files"),
         (json.dumps(data()).replace('"periods": 1', '"periods": 1, "periods": 2').encode(), "periods: stands twice"),
         (json.dumps(data([ctr("c", 7)])).replace("7", "1e999999").encode(), "too large"),
