@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 import trio
 from msgspec import Raw
+from msgspec.structs import replace
 
 from anytime.events import Event, Finished, Started, Warned
+from anytime.model.level import is_plain
 from anytime.model.priorities import Levels, priorities_of
 from anytime.model.problem import Problem
 from anytime.model.versions import in_version, version_of
@@ -27,7 +29,9 @@ _REFUSED_PRIORITIES = ("finished", "bad_options", "bad_message")  # The last is 
 
 def solve_request(problem: Problem, options: Options, plans: bool = True, notes: Sequence[str] = ()) -> Solve:
     """Its key makes it safe to send again, when it is unknown whether it arrived."""
-    problem = in_version(problem, version_of(problem))
+    problem = in_version(problem, version := version_of(problem))
+    if version < 3 and not is_plain(problem.priorities):  # Only the options may hold such levels.
+        problem, options = replace(problem, priorities=[]), replace(options, priorities=problem.priorities)
     return Solve(Raw(encode(problem)), Raw(encode(options)), plans, key=secrets.token_hex(16), notes=list(notes))
 
 
