@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-from anytime.model.level import Priority
+from anytime.model.level import Priority, is_plain
 from anytime.model.plan import Plan
 from anytime.model.priorities import Levels, Vector, priorities_of
 
@@ -65,6 +65,11 @@ class Started(JobEvent, frozen=True, kw_only=True, tag="started"):
 def priorities_in(started: Started) -> list[Priority]:
     """An event from an earlier release has only its `levels`."""
     return started.priorities or priorities_of(started.levels)
+
+
+def version_needed(started: Started) -> int:
+    """The first version of the problem format that can say the job's problem, under these priorities."""
+    return started.problem_version if is_plain(started.priorities) else max(started.problem_version, 3)
 
 
 class Queued(JobEvent, frozen=True, kw_only=True, tag="queued"):

@@ -66,10 +66,10 @@ class Stop(Message, frozen=True, tag="stop"):
 
 
 class Reprioritize(Message, frozen=True, tag="reprioritize"):
-    """Give a job other priorities. Its watchers get `started` again."""
+    """Give a job other priorities, which may be a preset's name or typed levels. Its watchers get `started` again."""
 
     job: str
-    priorities: list[Priority]
+    priorities: list[Priority] | str
 
 
 class ListCriteria(Message, frozen=True, tag="criteria"):
@@ -183,6 +183,8 @@ class JobSummary(Struct, frozen=True, kw_only=True):
     time_limit: float | None
     levels: Levels
     vector: Vector | None
+    priorities: list[Priority] = []  # Those in force. An older server sends neither of these two.
+    sums: Vector | None = None  # Each level's, before its goal is taken off.
 
 
 class JobList(Message, frozen=True, tag="job_list"):

@@ -25,7 +25,8 @@ class Level(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True)
 
 
 Priority = str | list[str] | Level
-Priorities = Sequence[str | Sequence[str] | Level | Mapping[str, Any]]  # As a script may give them.
+# As a script may give them. Text is a preset's name, or levels as a planner types them.
+Priorities = str | Sequence[str | Sequence[str] | Level | Mapping[str, Any]]
 
 
 def weights_of(priority: Priority) -> Weights:

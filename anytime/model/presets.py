@@ -1,13 +1,16 @@
 """Named priorities that a planner would choose. Each ranks only what the problem has figures for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from typing import NamedTuple
 
-from anytime.errors import bad_input
-from anytime.model.level import MAX_WEIGHT, Level, Priority
+from anytime.errors import InputError, bad_input
+from anytime.model.level import MAX_WEIGHT, Level, Priority, weights_of
+from anytime.model.level_text import parse_priorities
+from anytime.model.priorities import CRITERIA
 from anytime.model.problem import Problem, areas_of, is_whole
-from anytime.phrases import show, suggest
+from anytime.model.versions import version_of
+from anytime.phrases import nearest, show, suggest
 
 TOLERANCE = Decimal(2)  # The percentage of the least cost that may be spent on a better network.
 
@@ -65,8 +68,49 @@ PRESETS = {
 def preset(name: str, problem: Problem) -> list[Priority]:
     """Its levels for this problem. They need version 3, to which `versions.under` raises it."""
     if name not in PRESETS:
-        raise bad_input("options", f"unknown preset {show(name)}; {suggest(name, PRESETS)}", place="priorities")
+        raise _refusal(f"unknown preset {show(name)}; {suggest(name, PRESETS)}")
     return PRESETS[name].levels(_parts(problem))
+
+
+def preset_named(text: str, custom: Collection[str] = ()) -> str | None:
+    """Here and below, `custom` names the user's own criteria. One of those goes before a preset of the same name."""
+    name = "-".join(text.casefold().replace("_", " ").split())
+    return name if name in PRESETS and text.strip() not in custom else None
+
+
+def priorities_from(text: str, problem: Problem, custom: Collection[str] = ()) -> list[Priority]:
+    """What a planner has typed: a preset's name, or levels."""
+    if (name := preset_named(text, custom)) is None:
+        return typed_levels(text, custom)
+    levels = preset(name, problem)
+    if own := [criterion for level in levels for criterion in weights_of(level) if criterion in custom]:
+        raise _refusal(f"the preset {name} ranks the built-in {show(own[0])}; rename your criterion of that name")
+    return levels
+
+
+def new_priorities_from(text: str, problem: Problem, custom: Collection[str]) -> list[Priority]:
+    """The same for a run that is under way, and counts only the criteria of its problem's version."""
+    if (name := preset_named(text, custom)) and (version := version_of(problem)) < 3:
+        cause = f"the preset {name} ranks overload, which a run on a problem of version {version} does not count"
+        raise _refusal(f"{cause}; solve again with this preset, and with the best plan as the start")
+    return priorities_from(text, problem, custom)
+
+
+def typed_levels(text: str, custom: Collection[str] = ()) -> list[Priority]:
+    """As `parse_priorities`, but a word that is meant as a preset is not taken for an unknown criterion."""
+    try:
+        levels = [text.strip()] if text.strip() in custom else parse_priorities(text, custom)
+    except InputError as error:
+        raise InputError("options", error.faults) from None
+    known = (*CRITERIA, *custom)
+    for word in (word for level in levels for word in weights_of(level) if word not in known):
+        if (meant := nearest(word, (*known, *PRESETS))) in PRESETS:
+            raise _refusal(f"unknown criterion {show(word)}; for the preset, give {show(meant)} and nothing else")
+    return [*levels]
+
+
+def _refusal(message: str) -> InputError:
+    return bad_input("options", message, place="priorities")
 
 
 def _parts(problem: Problem) -> _Parts:

@@ -10,7 +10,8 @@ from anytime.io.files import load
 from anytime.io.validation import plain_data, read_options
 from anytime.model.arithmetic import own_arithmetic
 from anytime.model.custom_criteria import Criterion, checked, names_of
-from anytime.model.level import Priority
+from anytime.model.level import Priorities, Priority
+from anytime.model.presets import new_priorities_from
 from anytime.model.problem import Problem
 from anytime.options import OptionKeywords, Options
 from anytime.running.checkpoint import Checkpoint
@@ -40,8 +41,14 @@ class Run(Handle):
 
     def __init__(self, problem: Problem, options: Options, criteria: Sequence[Criterion] = ()) -> None:
         super().__init__()
+        self._problem = problem
         self._deliver(started := first_event(secrets.token_hex(4), problem, options, criteria))
         self._solver = Solver(problem, options, criteria, Checkpoint([started]), self._deliver)
+
+    def reprioritize(self, priorities: Priorities) -> None:
+        if isinstance(priorities, str):
+            priorities = new_priorities_from(priorities, self._problem, self._custom)
+        super().reprioritize(priorities)
 
     def _stop(self) -> None:
         self._solver.stop()

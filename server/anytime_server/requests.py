@@ -9,10 +9,12 @@ from msgspec import Raw, Struct
 
 from anytime.errors import AnytimeError, InputError
 from anytime.events import Started
-from anytime.io.validation import read_options, read_priorities, read_problem, stated_version
+from anytime.io.validation import plain_data, read_options, read_priorities, read_problem, stated_version
 from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.text import parse_json
-from anytime.model.priorities import Levels, free_names
+from anytime.model.level import Priority
+from anytime.model.presets import new_priorities_from, typed_levels
+from anytime.model.priorities import free_names
 from anytime.model.problem import MAX_PERIODS, Problem
 from anytime.options import Options
 from anytime.protocol import Error, ErrorCode, Reprioritize, Request, Solve, decode_request
@@ -64,9 +66,12 @@ def read_job(request: Solve, limits: Limits, custom: Sequence[str]) -> tuple[Pro
         return read_options({} if options is None else options, problem, custom)
 
 
-def read_levels(request: Reprioritize, job: Started) -> Levels:
+def read_new_priorities(request: Reprioritize, job: Started, problem: Problem | None) -> list[Priority]:
+    """Only a preset needs the job's `problem`."""
     with _refusing("bad_options", request.job):
-        return read_priorities(request.priorities, job.criteria, job.problem_version)
+        if isinstance(given := request.priorities, str):
+            given = new_priorities_from(given, problem, job.criteria) if problem else typed_levels(given, job.criteria)
+        return read_priorities(plain_data(given, "options"), job.criteria, job.problem_version)
 
 
 def check_shape(frame: bytes, limits: Limits) -> None:

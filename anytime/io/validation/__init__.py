@@ -20,6 +20,7 @@ from anytime.io.validation.third_version import pasted_plan_faults, third_versio
 from anytime.io.validation.totals import total_faults
 from anytime.model.level import Priority
 from anytime.model.plan import Plan
+from anytime.model.presets import priorities_from
 from anytime.model.priorities import levels_of
 from anytime.model.problem import Problem
 from anytime.model.versions import FORMATS, NEWEST_VERSION, criteria_added_in, under, version_to_rank
@@ -96,6 +97,8 @@ def _without_foreign_fields(plan: object) -> object:
 
 def read_options(data: object, problem: Problem, custom: Sequence[str] = ()) -> tuple[Problem, Options]:
     """The options of a run, and the problem under the priorities that they ask for."""
+    if isinstance(data, dict) and isinstance(text := data.get("priorities"), str):
+        data = data | {"priorities": plain_data(priorities_from(text, problem, custom), "options")}
     options = _read_options(data, problem, custom)
     if options.priorities is not None:
         problem = under(problem, options.priorities, custom)

@@ -7,7 +7,7 @@ from typing import TypeVar, Unpack
 from anytime.events import Finished, Incumbent
 from anytime.io.disk import FilePath
 from anytime.model.custom_criteria import Criterion
-from anytime.model.priorities import Priorities
+from anytime.model.level import Priorities
 from anytime.model.problem import Problem
 from anytime.options import OptionKeywords
 from anytime.protocol import Fetch, Fetched, JobList, JobSummary, ListJobs, Remove, Removed, Request, Watch

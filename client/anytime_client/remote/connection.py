@@ -37,12 +37,12 @@ class ServerError(AnytimeError):
 
 class ServerSocket:
     def __init__(self, socket: ClientConnection, url: str) -> None:
-        self._socket, self._url = socket, url
+        self._socket, self.url = socket, url
 
     async def send(self, request: Request) -> None:
         if len(frame := encode(request)) > MAX_MESSAGE_BYTES:
             sizes = f"takes {MAX_MESSAGE_BYTES >> 20} MiB in a message, and this has {len(frame) / 2**20:,.1f}"
-            raise ServerError(f"{self._url}: a server {sizes}; plan the network in parts", "too_large")
+            raise ServerError(f"{self.url}: a server {sizes}; plan the network in parts", "too_large")
         with suppress(ConnectionClosed):  # `receive` reports it.
             await self._socket.send(frame, text=True)
 
@@ -53,15 +53,15 @@ class ServerSocket:
                 reply = decode_reply(await self._socket.recv(decode=False))
             except ConnectionClosed as error:
                 if any(close and close.code == CloseCode.MESSAGE_TOO_BIG for close in (error.rcvd, error.sent)):
-                    raise ServerError(f"{self._url}: a message was too large ({error})", "too_large") from None
+                    raise ServerError(f"{self.url}: a message was too large ({error})", "too_large") from None
                 cause = error.rcvd.reason if error.rcvd and error.rcvd.reason else error
-                raise ServerError(f"{self._url}: the connection was lost ({cause})") from None
+                raise ServerError(f"{self.url}: the connection was lost ({cause})") from None
             except InputError as error:
-                message = f"{self._url}: this is no planning server ({error}); check the URL"
+                message = f"{self.url}: this is no planning server ({error}); check the URL"
                 raise ServerError(message, "bad_message") from None
             if isinstance(reply, Error):
                 gap = "\n" if "\n" in reply.message else " "
-                message = f"{self._url}: the server refused ({reply.code}):{gap}{reply.message}"
+                message = f"{self.url}: the server refused ({reply.code}):{gap}{reply.message}"
                 raise ServerError(message, reply.code, reply.message)
             if reply is not None:
                 return reply

@@ -10,9 +10,9 @@ import trio
 from msgspec import Raw
 from msgspec.structs import replace
 
-from anytime.events import Event, Finished, Started, Warned
-from anytime.model.level import is_plain
-from anytime.model.priorities import Levels, priorities_of
+from anytime.events import Event, Finished, Started, Warned, priorities_in
+from anytime.model.level import Priority, is_plain
+from anytime.model.objective import Objective
 from anytime.model.problem import Problem
 from anytime.model.versions import in_version, version_of
 from anytime.options import Options
@@ -20,7 +20,7 @@ from anytime.protocol import Reprioritize, Solve, Stop, Watch, encode
 from anytime.running.concurrency import open_plain_nursery
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import UNREACHABLE, ServerError, ServerSocket, open_connection
-from anytime_client.remote.older_server import in_version_1, refuses_version_2, with_new_counts
+from anytime_client.remote.older_server import explained, in_version_1, refuses_format, with_new_counts
 
 FIRST_PAUSE, LONGEST_PAUSE = 0.1, 5.0
 
@@ -30,7 +30,7 @@ _REFUSED_PRIORITIES = ("finished", "bad_options", "bad_message")  # The last is 
 def solve_request(problem: Problem, options: Options, plans: bool = True, notes: Sequence[str] = ()) -> Solve:
     """Its key makes it safe to send again, when it is unknown whether it arrived."""
     problem = in_version(problem, version := version_of(problem))
-    if version < 3 and not is_plain(problem.priorities):  # Only the options may hold such levels.
+    if version < 3 and not is_plain(problem.priorities):  # Options may have such levels, but this format may not.
         problem, options = replace(problem, priorities=[]), replace(options, priorities=problem.priorities)
     return Solve(Raw(encode(problem)), Raw(encode(options)), plans, key=secrets.token_hex(16), notes=list(notes))
 
@@ -41,6 +41,13 @@ def pauses() -> Iterator[float]:
     while True:
         yield pause * chance.uniform(0.5, 1)
         pause = min(pause * 2, LONGEST_PAUSE)
+
+
+def _confirms(started: Started, sent: list[Priority] | str | None) -> bool:
+    """Only the server knows a preset's levels, so any change counts for one."""
+    if isinstance(sent, list):
+        return Objective.of(priorities_in(started)) == Objective.of(sent)
+    return started.revision > 0
 
 
 class Follower:
@@ -54,8 +61,8 @@ class Follower:
         self._request, self._reconnect, self._on_connection = request, reconnect, on_connection
         self._stopping = False
         self._sent_as_version_1 = False
-        self._unsent: deque[Levels] = deque()
-        self._unconfirmed: Levels | None = None  # The last priorities sent, until the job is seen to have them.
+        self._unsent: deque[list[Priority] | str] = deque()
+        self._unconfirmed: list[Priority] | str | None = None  # The last sent, until the job is seen to have them.
         self._asked = trio.Event()
         self._unnumbered: Event | None = None
         self._connected = False
@@ -67,10 +74,10 @@ class Follower:
         self._stopping = True
         self._asked.set()
 
-    def reprioritize(self, levels: Levels) -> None:
-        """Ask the job to take other priorities, as soon as it can be reached. A refusal comes as a warning."""
+    def reprioritize(self, priorities: list[Priority] | str) -> None:
+        """Ask the job to take these, or a preset, as soon as it can be reached. A refusal comes as a warning."""
         if not self._stopping:
-            self._unsent.append(levels)
+            self._unsent.append(priorities)
             self._asked.set()
 
     async def run(self, address: Address, deliver: Callable[[Event], None]) -> Finished:
@@ -80,14 +87,14 @@ class Follower:
                 async with open_connection(address) as connection:
                     await self._listen(connection, deliver)
             except ServerError as error:
-                if isinstance(self._request, Solve) and refuses_version_2(error) and not self._sent_as_version_1:
+                if isinstance(self._request, Solve) and refuses_format(error) and not self._sent_as_version_1:
                     self._request, self._sent_as_version_1 = in_version_1(self._request, address.url, error), True
                     continue
                 if error.code == "unknown_job" and self.started.is_set():
                     hint = "It was removed, or the server restarted without `--state`."
                     raise ServerError(f"{address.url}: job {self.job} is gone. {hint}", error.code) from None
                 if error.code != UNREACHABLE or not self._connected:
-                    raise
+                    raise explained(error, address.url) from None
                 await self._back_off(error)
         return self.finished
 
@@ -122,8 +129,8 @@ class Follower:
             if self.job is None or not self._reprioritized or error.code not in _REFUSED_PRIORITIES:
                 raise
             self._unconfirmed = None
-            return Warned(self.job, message=f"the priorities are unchanged: {error}")
-        if isinstance(reply, Started) and reply.levels == self._unconfirmed:
+            return Warned(self.job, message=f"the priorities are unchanged: {explained(error, connection.url)}")
+        if isinstance(reply, Started) and _confirms(reply, self._unconfirmed):
             self._unconfirmed = None
         return with_new_counts(reply) if self._sent_as_version_1 and isinstance(reply, Event) else reply
 
@@ -146,7 +153,7 @@ class Follower:
         while self._unsent or not self._stopping:
             if self._unsent:
                 self._unconfirmed, self._reprioritized = self._unsent.popleft(), True
-                await connection.send(Reprioritize(self.job, priorities_of(self._unconfirmed)))
+                await connection.send(Reprioritize(self.job, self._unconfirmed))
             else:
                 self._asked = trio.Event()
                 await self._asked.wait()

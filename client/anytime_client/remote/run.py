@@ -8,13 +8,16 @@ from msgspec.structs import asdict
 
 from anytime.events import Event, Finished, Improvement, Incumbent
 from anytime.io.validation import plain_data
-from anytime.model.priorities import Levels, Priorities
+from anytime.model.level import Priorities, Priority
+from anytime.model.level_text import parse_priorities
+from anytime.model.presets import preset_named, typed_levels
 from anytime.protocol import CriteriaList, ListCriteria, Reprioritize, Solve, Watch
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.handle import Handle
 from anytime_client.remote.address import Address
 from anytime_client.remote.connection import ServerError, ask
 from anytime_client.remote.follower import Follower
+from anytime_client.remote.older_server import explained
 
 STOP_ON_ERROR_SECONDS = 3.0
 
@@ -29,7 +32,12 @@ async def stop_job(
 
 async def reprioritize_job(address: Address, job: str, priorities: Priorities) -> None:
     """The request has no answer but a refusal, so the answer to a second one shows that it was taken."""
-    await ask(address, CriteriaList, Reprioritize(job, plain_data(priorities, "priorities")), ListCriteria())
+    if isinstance(priorities, str) and not preset_named(priorities):
+        priorities = parse_priorities(priorities)  # An older server takes no text.
+    try:
+        await ask(address, CriteriaList, Reprioritize(job, plain_data(priorities, "priorities")), ListCriteria())
+    except ServerError as error:
+        raise explained(error, address.url) from None
 
 
 class Run(Handle):
@@ -49,11 +57,19 @@ class Run(Handle):
             raise RuntimeError("the job has no id yet; enter its block first")
         return self._follower.job
 
+    def reprioritize(self, priorities: Priorities) -> None:
+        if not isinstance(priorities, str):
+            super().reprioritize(priorities)
+        elif name := preset_named(priorities, self._custom):  # It is made on the server, which has the problem.
+            self._soon(lambda: self._follower.reprioritize(name))
+        else:
+            super().reprioritize(typed_levels(priorities, self._custom))
+
     def _stop(self) -> None:
         self._follower.stop()
 
-    def _reprioritize(self, levels: Levels) -> None:
-        self._follower.reprioritize(levels)
+    def _reprioritize(self, priorities: list[Priority]) -> None:
+        self._follower.reprioritize(priorities)
 
     def _deliver(self, event: Event) -> None:
         if isinstance(event, Improvement):

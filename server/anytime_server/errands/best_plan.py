@@ -12,11 +12,11 @@ from anytime.analysis.explaining import reasons_for
 from anytime.analysis.explaining.grouping import Alike, grouped
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.errors import InputError
-from anytime.events import Bound, Incumbent, Started
+from anytime.events import Bound, Incumbent, Started, priorities_in
 from anytime.io.exporting import export_bytes
 from anytime.io.files import record_bytes
 from anytime.model.custom_criteria import unpacked
-from anytime.model.priorities import levels_of, priorities_of, vector_of
+from anytime.model.objective import Objective
 from anytime.model.problem import AnyProblem, Problem
 from anytime.model.replay import Replay
 from anytime.model.score import Score
@@ -43,8 +43,8 @@ def answer_export(request: Export, best: BestPlan) -> bytes:
     name = stem + ENDINGS[request.kind]
     if request.kind == "plan":
         return encode(Exported(request.job, request.kind, name, record_bytes(incumbent.plan)))
-    levels = levels_of(problem.priorities)
-    score = Score(incumbent.violations, vector_of(levels, incumbent.violations), levels)
+    objective = Objective.of(problem.priorities)
+    score = Score(incumbent.violations, objective.vector(incumbent.violations), objective.levels)
     bound = msgspec.json.decode(best.bound, type=Bound).vector if best.bound else None
     try:
         content = export_bytes(Replay(problem, incumbent.plan), score, bound, unpacked(best.criteria), name)
@@ -69,9 +69,9 @@ def _text(alike: Alike) -> str:
 
 
 def _problem(best: BestPlan) -> Problem:
-    """Under the priorities that the job has now."""
-    levels = msgspec.json.decode(best.started, type=Started).levels
-    return replace(_stored_problem(best.problem), priorities=priorities_of(levels))
+    """Under the priorities that are in force, with the goal that each tolerance has now."""
+    priorities = _incumbent(best.incumbent).priorities or priorities_in(msgspec.json.decode(best.started, type=Started))
+    return replace(_stored_problem(best.problem), priorities=priorities)
 
 
 @lru_cache(maxsize=1)

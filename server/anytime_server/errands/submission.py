@@ -19,7 +19,6 @@ class Submission(NamedTuple):
     job: str
     inputs: dict[str, bytes]
     entries: list[Entry]
-    problem_version: int
     description: str  # For the log.
 
 
@@ -32,4 +31,4 @@ def read_submission(request: Solve, limits: Limits, custom: Sequence[str]) -> Su
     job, version = new_job_id(), version_of(problem)
     events = opening(job, problem, options, free_names(custom, version), request.notes)
     description = f"{show(problem.name)}, {len(problem.transceivers):,} transceivers, {problem.periods} periods"
-    return Submission(job, pack_inputs(problem, options), first_entries(events), version, description)
+    return Submission(job, pack_inputs(problem, options), first_entries(events), description)

@@ -7,7 +7,7 @@ from functools import cached_property
 from anytime.errors import InputError
 from anytime.events import Event, Finished, Queued, Warned
 from anytime.model.custom_criteria import Criterion
-from anytime.model.priorities import Levels
+from anytime.model.level import Priority
 from anytime.model.problem import Problem
 from anytime.options import Options
 from anytime.protocol import Error
@@ -44,6 +44,9 @@ class Job:
     def state(self) -> Checkpoint:
         return self.journal.checkpoint()
 
+    async def inputs(self, store: Store) -> tuple[Problem, Options]:
+        return self._inputs or await store.inputs(self.id)
+
     def wait_at(self, position: int) -> None:
         if position != self.position:
             self.position = position
@@ -54,13 +57,13 @@ class Job:
         if self._solver is not None:
             self._solver.stop()
 
-    def reprioritize(self, levels: Levels) -> bool:
+    def reprioritize(self, priorities: list[Priority]) -> bool:
         """False if the job is ending."""
         if self._ending:
             return False
         if self._solver is not None:
-            return self._solver.reprioritize(levels)
-        for event in self.state.reordering(levels):
+            return self._solver.reprioritize(priorities)
+        for event in self.state.reordering(priorities):
             self.state.note(event)
             self._emit(event)
         if self.position is not None:
@@ -79,7 +82,7 @@ class Job:
                 logger.error("job %s cannot go on without its criteria: %s", self.id, missing)
                 message = f"job {self.id} goes on once the server is started with --criteria that define {missing}"
                 return Error("criterion", message, self.id)
-            problem, options = self._inputs or await store.inputs(self.id)
+            problem, options = await self.inputs(store)
             own = [by_name[name] for name in state.started.criteria]
             self._solver = Solver(problem, options, own, state, self._emit, niceness)
             if state.best is not None:

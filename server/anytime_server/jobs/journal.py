@@ -11,7 +11,7 @@ from operator import attrgetter
 import msgspec
 import trio
 
-from anytime.events import Event, Started, Warned
+from anytime.events import Event, Started, Warned, version_needed
 from anytime.protocol import Error, decode_reply, encode
 from anytime.running.checkpoint import Checkpoint
 from anytime.running.event_queue import BACKLOG
@@ -75,6 +75,13 @@ class Journal:
             raise StorageError(f"job {self.job} is damaged; remove it, or restore a backup")
         with storage_errors():
             return msgspec.json.decode(self.newest["started"].frame, type=Started)
+
+    def version_needed(self) -> int:
+        """What a client must read to make sense of the job's problem, and of its priorities then and now."""
+        frames = (entry.frame for entry in self._lasting if entry.type == "started")
+        with storage_errors():
+            earlier = [msgspec.json.decode(frame, type=Started) for frame in frames]
+        return max(map(version_needed, [*earlier, self.started()]))
 
     def bound(self) -> bytes | None:
         """The newest, unless a change of priorities has withdrawn it."""

@@ -10,8 +10,9 @@ from msgspec.structs import replace
 
 from anytime.events import Warned
 from anytime.model.custom_criteria import Criterion, packed
+from anytime.model.level import Priority
+from anytime.model.presets import preset_named
 from anytime.model.problem import Problem
-from anytime.model.versions import version_of
 from anytime.options import Options
 from anytime.phrases import show
 from anytime.protocol import JobSummary, Reprioritize
@@ -23,7 +24,7 @@ from anytime_server.jobs.journal import Journal
 from anytime_server.jobs.queue import JobQueue
 from anytime_server.jobs.recorder import Recorder
 from anytime_server.limits import Limits
-from anytime_server.requests import Refusal, read_levels
+from anytime_server.requests import Refusal, read_new_priorities
 from anytime_server.storage.database import StorageError
 from anytime_server.storage.entries import first_entries
 from anytime_server.storage.store import Store
@@ -71,7 +72,7 @@ class JobRegistry:
             if (journal := await self._with_key(key)) is not None:
                 return journal
             self.check_room()
-            await self._store.add(new.job, key, new.inputs, new.entries, new.problem_version)
+            await self._store.add(new.job, key, new.inputs, new.entries)
             logger.info("job %s submitted by %s: %s", new.job, client, new.description)
             return self._enter(Journal(new.job, new.entries))
 
@@ -81,7 +82,7 @@ class JobRegistry:
         entries = first_entries(
             [first_event(name, problem, options, self.criteria), *(Warned(name, message=note) for note in notes)]
         )
-        await self._store.add(name, key, {}, entries, version_of(problem))
+        await self._store.add(name, key, {}, entries)
         self._enter(Journal(name, entries), (problem, options))
 
     async def journal(self, name: str) -> Journal:
@@ -96,8 +97,8 @@ class JobRegistry:
 
     async def problem(self, name: str, readable: int) -> bytes:
         """As JSON. `readable` is the newest version of the format that the client reads."""
-        if (version := (await self.journal(name)).started().problem_version) > readable:
-            cause = f"the problem of job {name} is in version {version} of the format, which this client cannot read"
+        if (version := (await self.journal(name)).version_needed()) > readable:
+            cause = f"job {name} needs version {version} of the problem format, which this client cannot read"
             raise Refusal("too_new", f"{cause}; upgrade anytime-planner, or save the plan as .json", name)
         return await self._store.input_text(name, "problem")
 
@@ -125,7 +126,7 @@ class JobRegistry:
         """Returns once the change is stored, so that the client's next request meets it."""
         if (job := self._live.get(request.job)) is None:
             await self.journal(request.job)
-        elif job.reprioritize(read_levels(request, job.state.started)):
+        elif job.reprioritize(await self._new_priorities(request, job)):
             return await self.recorder.flush()
         message = f"job {request.job} has ended, so its priorities stay; solve again, with its plan as the start"
         raise Refusal("finished", message, request.job)
@@ -154,6 +155,13 @@ class JobRegistry:
         await self.recorder.flush()
         for job in self._live.values():
             job.journal.close()
+
+    async def _new_priorities(self, request: Reprioritize, job: Job) -> list[Priority]:
+        started = job.state.started
+        if not (isinstance(request.priorities, str) and preset_named(request.priorities, started.criteria)):
+            return read_new_priorities(request, started, None)
+        problem, _ = await job.inputs(self._store)
+        return await trio.to_thread.run_sync(read_new_priorities, request, started, problem, abandon_on_cancel=True)
 
     async def _with_key(self, key: str | None) -> Journal | None:
         name = None if key is None else await self._store.find(key)

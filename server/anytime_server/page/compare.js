@@ -5,6 +5,7 @@ import { Follower } from "./follower.js";
 import { linkButton } from "./handing-over.js";
 import { badge, errorNotice } from "./notices.js";
 import { differences, differingParts } from "./plan/differences.js";
+import { isPlain, prioritiesOf } from "./ranks.js";
 import { duration, figure, meaning, proof, ranking, standing, title } from "./words.js";
 
 const SIDES = ["A", "B"];
@@ -51,16 +52,17 @@ function cautionNotice(parts) {
 function sideCard(job, side) {
   const [link, facts] = [el("a", { href: `#job=${job}` }), el("div", { class: "stack" })];
   const showName = redrawn(link, (name) => name || `Job ${job}`);
-  const showFacts = redrawn(facts, (failure, words, time, levels) => [
+  const showFacts = redrawn(facts, (failure, words, time, priorities) => [
     failure && errorNotice("This job cannot be shown.", failure),
-    levels && [
+    priorities && [
       el("p", {}, badge(words), el("span", { class: "muted" }, ` ${time} · job ${job}`)),
-      el("p", {}, ranking(levels)),
+      el("p", {}, ranking(priorities)),
     ],
   ]);
   const update = (state) => {
     showName(state.started?.name);
-    showFacts(state.failure, standing(state.summary), duration(state.elapsed), state.started?.levels);
+    const priorities = state.started && prioritiesOf(state.started);
+    showFacts(state.failure, standing(state.summary), duration(state.elapsed), priorities);
   };
   return {
     update,
@@ -68,14 +70,15 @@ function sideCard(job, side) {
   };
 }
 
-/** A proof is of a whole level, so a criterion that shares one says with which. */
+/** A proof is of a whole level, so a criterion that shares one says with which. Its first level counts. */
 function scoresOf({ best, levels, started }) {
   const shared = (level, name) => {
     const [[tone, text], others] = [proof(level), level.criteria.filter((other) => other !== name)];
+    if (others.length && !isPlain(level.level)) return [tone, `${text}, as ${title(level.level)}`];
     return [tone, others.length ? `${text}, together with ${title(others)}` : text];
   };
   const proofs = Object.fromEntries(
-    levels.flatMap((level) => level.criteria.map((name) => [name, shared(level, name)])),
+    levels.toReversed().flatMap((level) => level.criteria.map((name) => [name, shared(level, name)])),
   );
   return { counts: best.violations, ranked: started.levels.flat(), proofs };
 }

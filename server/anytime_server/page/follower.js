@@ -6,7 +6,7 @@
 import { connect, pause, request } from "./connection.js";
 import { JobState } from "./job-state.js";
 
-const PROBLEM_VERSION = 2;
+const PROBLEM_VERSION = 3;
 const SILENCE = 20_000; // A running job reports four times a second, so this is a link that died without closing.
 const LEAST_REST = 400;
 const SEE_JOBS = "Those that it has are listed under Jobs.";

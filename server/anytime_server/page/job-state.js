@@ -1,5 +1,7 @@
 // What is known of a job, from its events so far.
 
+import { SERVICE, goalOf, prioritiesOf, sumOf, termsOf } from "./ranks.js";
+
 export class JobState {
   started = null;
   finished = null;
@@ -11,6 +13,7 @@ export class JobState {
   compiling = false;
   elapsed = 0;
   serial = 0;
+  #priorities = []; // Those in force, with the goal that each tolerance has now.
   #bound = null;
   #counts = []; // Each plan's violations, so that the history can be told under any priorities.
   #warnings = [];
@@ -23,10 +26,12 @@ export class JobState {
     switch (event.type) {
       case "started":
         this.started = event;
+        this.#priorities = prioritiesOf(event);
         this.#bound = null;
         break;
       case "improvement":
         this.best = event;
+        this.#priorities = event.priorities ?? this.#priorities;
         this.#counts.push(event.violations);
         break;
       case "bound":
@@ -50,15 +55,19 @@ export class JobState {
     return { state, reason: this.finished?.reason, position: this.position };
   }
 
-  /** Each level's value, and its history. A bound says something only down to the first level that is not proven. */
+  /**
+   * Each level's sum, and its history. A bound says something only down to the first level that is not proven.
+   * It is about what a sum is above its goal, so it gives no `least` where the goal might be met.
+   */
   get levels() {
     let provenAbove = true;
-    return (this.started?.levels ?? []).map((criteria, n) => {
-      const history = this.#counts.map((counts) => criteria.reduce((sum, name) => sum + counts[name], 0));
-      const value = history.at(-1) ?? null;
-      const least = provenAbove ? (this.#bound?.[n] ?? 0) : 0;
-      provenAbove &&= value === least;
-      return { criteria, history, value, least, proven: provenAbove };
+    return (this.started ? [...SERVICE, ...this.#priorities] : []).map((level, n) => {
+      const history = this.#counts.map((counts) => sumOf(level, counts));
+      const [value, goal] = [history.at(-1) ?? null, goalOf(level)];
+      const excess = provenAbove ? (this.#bound?.[n] ?? 0) : 0;
+      provenAbove &&= value !== null && Math.max(value - (goal ?? 0), 0) === excess;
+      const criteria = termsOf(level).map(([name]) => name);
+      return { level, criteria, history, value, goal, least: excess && excess + (goal ?? 0), proven: provenAbove };
     });
   }
 

@@ -9,7 +9,8 @@ import { badge, errorNotice, warningsNotice } from "./notices.js";
 import { outages, outagesNotice } from "./outages.js";
 import { PlanView } from "./plan/view.js";
 import { editPriorities } from "./priorities.js";
-import { SERVICE, counted, duration, standing } from "./words.js";
+import { SERVICE, prioritiesOf } from "./ranks.js";
+import { counted, duration, standing } from "./words.js";
 
 const STILL_IMPROVING = "The plan was still improving when the run ended. A longer run may well find a better one.";
 const LAST_STRETCH = 0.25; // Of a run's time.
@@ -72,7 +73,7 @@ export function jobView(job, signal) {
   async function askForPriorities() {
     const { started, best } = follower.state;
     const criteria = Object.keys(best?.violations ?? {}).filter((criterion) => !SERVICE.includes(criterion));
-    const priorities = await editPriorities(started.levels.slice(SERVICE.length), criteria, signal);
+    const priorities = await editPriorities(prioritiesOf(started), criteria, signal);
     if (!priorities) return;
     if (follower.state.finished) onError(new Error("The job ended before its priorities could be changed."));
     else follower.reprioritize(priorities);

@@ -3,7 +3,8 @@
 import { pause, request } from "./connection.js";
 import { button, el, fill, redrawn, table } from "./dom.js";
 import { badge, errorNotice } from "./notices.js";
-import { SERVICE, duration, figure, standing, title } from "./words.js";
+import { SERVICE, prioritiesOf } from "./ranks.js";
+import { duration, figure, standing, title } from "./words.js";
 
 const REFRESH = 2000;
 const dates = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
@@ -97,18 +98,18 @@ function jobRow({ job, name, submitted }) {
   const update = (summary) => {
     showState(standing(summary));
     showTime(summary.elapsed);
-    showResult(summary.levels, summary.vector);
+    showResult([...SERVICE, ...prioritiesOf(summary)], summary.sums);
   };
   return { element, box, update };
 }
 
 /** Service is named only where it falls short. */
-function resultOf(levels, vector) {
-  if (!vector) return el("span", { class: "muted" }, "No plan yet");
-  const entry = (level, n) => el("li", {}, el("span", { class: "muted" }, title(level)), ` ${figure(vector[n])}`);
+function resultOf(levels, sums) {
+  if (!sums) return el("span", { class: "muted" }, "No plan yet");
+  const entry = (level, n) => el("li", {}, el("span", { class: "muted" }, title(level)), ` ${figure(sums[n])}`);
   return el(
     "ul",
     { class: "result" },
-    levels.map((level, n) => (n >= SERVICE.length || vector[n] > 0) && entry(level, n)),
+    levels.map((level, n) => (n >= SERVICE.length || sums[n] > 0) && entry(level, n)),
   );
 }

@@ -2,7 +2,8 @@
 
 import { el, svg } from "./dom.js";
 import { badge } from "./notices.js";
-import { SERVICE, figure, meaning, proof, title } from "./words.js";
+import { SERVICE } from "./ranks.js";
+import { figure, meaning, proof, title } from "./words.js";
 
 const [WIDTH, HEIGHT] = [100, 24];
 
@@ -12,7 +13,7 @@ export function levelTiles(levels) {
     return el(
       "li",
       { class: "card" },
-      el("h3", {}, n >= SERVICE.length && el("span", { class: "rank" }, n - SERVICE.length + 1), title(criteria)),
+      el("h3", {}, n >= SERVICE.length && el("span", { class: "rank" }, n - SERVICE.length + 1), title(level.level)),
       el("p", { class: "meaning muted" }, meaning(criteria)),
       el(
         "p",

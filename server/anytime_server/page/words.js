@@ -1,7 +1,6 @@
 // Criteria, states, proofs and figures, in a planner's words.
 
-/** What always comes before the priorities. */
-export const SERVICE = ["dropped", "unserved"];
+import { SERVICE, termsOf } from "./ranks.js";
 
 // Each built-in criterion's title, what it counts, and the first version of the problem format that has it.
 const CRITERIA = new Map([
@@ -15,6 +14,11 @@ const CRITERIA = new Map([
   ["margin", ["Over margin", "periods that controllers spend above their safety margin", 1]],
   ["cost", ["Cost", "all prices, running costs and link costs", 2]],
   ["handover", ["Handovers", "handovers between two controllers", 2]],
+  ["overload", ["Overload", "percentage points by which controllers exceed their margin", 3]],
+  ["split", ["Split clusters", "periods that clusters spend on each controller too many", 3]],
+  ["island", ["Islands", "periods that sites spend apart from all their neighbours", 3]],
+  ["exposure", ["No standby", "periods in which a controller's load could not go elsewhere", 3]],
+  ["deviation", ["Deviations", "actions that differ from the approved plan", 3]],
 ]);
 
 const ENDINGS = {
@@ -51,19 +55,22 @@ export function builtInCriteria(version) {
     .map(([name]) => name);
 }
 
-/** The title of a level, from its criteria. A server's own criterion goes by its name. */
-export function title(criteria) {
-  return criteria.map((name) => CRITERIA.get(name)?.[0] ?? name).join(" + ");
+/** Such as "Cost within 2%" or "Handovers + 200 × Moves". A server's own criterion goes by its name. */
+export function title(level) {
+  const term = ([name, weight]) => (weight > 1 ? `${figure(weight)} × ` : "") + (CRITERIA.get(name)?.[0] ?? name);
+  const sum = termsOf(level).map(term).join(" + ");
+  if (level.within != null) return `${sum} within ${level.within}%`;
+  return level.goal ? `${sum} up to ${figure(level.goal)}` : sum;
 }
 
-export function meaning(criteria) {
-  return criteria.map((name) => CRITERIA.get(name)?.[1] ?? "one of this server's own criteria").join(", plus ");
+export function meaning(level) {
+  return termsOf(level)
+    .map(([name]) => CRITERIA.get(name)?.[1] ?? "one of this server's own criteria")
+    .join(", plus ");
 }
 
-/** The order of some levels or priorities, leaving out what always comes first. */
-export function ranking(levels) {
-  const ranked = levels.map((level) => [level].flat()).filter(([name]) => !SERVICE.includes(name));
-  return ranked.map(title).join(" › ") || "Service only";
+export function ranking(priorities) {
+  return priorities.map(title).join(" › ") || "Service only";
 }
 
 /** A tone and a text, for a job as the server lists it. */
@@ -75,8 +82,10 @@ export function standing({ state, reason, position }) {
 }
 
 /** A tone and a text, for one of a job's levels. */
-export function proof({ criteria, value, least, proven }) {
+export function proof({ criteria, value, goal, least, proven }) {
   if (value === null) return ["plain", "No plan yet"];
+  if (goal !== null && value <= goal) return ["good", `Meets its goal of ${figure(goal)}`];
+  if (goal !== null && !proven && !least) return ["warn", `${figure(value - goal)} over its goal`];
   if (proven && value > 0 && SERVICE.includes(criteria[0])) return ["bad", "Proven unavoidable"];
   if (proven) return ["good", "✓ Proven best"];
   if (value === 0) return ["plain", "Cannot be lower"];

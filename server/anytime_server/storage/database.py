@@ -12,8 +12,9 @@ from anytime.errors import AnytimeError, bad_input
 FILE, LOCK = "jobs.sqlite", "server.lock"
 APPLICATION_ID = int.from_bytes(b"AnyT")
 SCHEMA_VERSION = 1  # Of a new database.
-# From its first job with a version 2 problem. The tables are the same, but 0.1.0 would end that job as damaged.
-NEWEST_SCHEMA_VERSION = 2
+# The tables are the same in every version. It rises with the first job that an older release would end as damaged, or
+# would rank wrongly: to 2 for a version 2 problem, and to 3 for a version 3 problem, a weight, a goal or a work limit.
+NEWEST_SCHEMA_VERSION = 3
 BUSY_SECONDS = 1.0
 
 # Each `body` is JSON, compressed by zlib, whose checksum shows damage that SQLite would not notice.

@@ -13,11 +13,12 @@ import trio
 from msgspec import Raw
 from msgspec.structs import replace
 
-from anytime.events import Improvement, Progress, Reason, Started
+from anytime.events import Improvement, Progress, Reason, Started, priorities_in, version_needed
+from anytime.model.objective import Objective
 from anytime.model.problem import AnyProblem, Neighbours, Problem, Site, Transceiver
 from anytime.options import Options
 from anytime.protocol import JobSummary, encode
-from anytime_server.storage.database import NEWEST_SCHEMA_VERSION, StorageError, storage_errors
+from anytime_server.storage.database import StorageError, storage_errors
 from anytime_server.storage.entries import REPLACED, Entry, current
 
 _LONG_TABLES = {"sites": Site, "transceivers": Transceiver, "neighbours": Neighbours}
@@ -71,12 +72,8 @@ class Store:
         return next((job for (job,) in self._run("SELECT id FROM jobs WHERE key = ?", [key]).fetchall()), None)
 
     @_transaction
-    def add(
-        self, job: str, key: str | None, inputs: Mapping[str, bytes], entries: Sequence[Entry], problem_version: int = 1
-    ) -> None:
+    def add(self, job: str, key: str | None, inputs: Mapping[str, bytes], entries: Sequence[Entry]) -> None:
         self._run("INSERT INTO jobs (id, key, submitted) VALUES (?, ?, ?)", [job, key, time.time()])
-        if problem_version > 1:
-            self._run(f"PRAGMA user_version = {NEWEST_SCHEMA_VERSION}")
         for name, body in inputs.items():
             self._run("INSERT INTO inputs VALUES (?, ?, ?)", [job, name, body])
         self._insert(job, entries)
@@ -139,8 +136,15 @@ class Store:
             self._run(
                 "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?)", [job, entry.type, entry.serial, pack(entry.frame)]
             )
+            if entry.type == "started":
+                self._keep_older_releases_out(msgspec.json.decode(entry.frame, type=Started))
             if entry.reason is not None:
                 self._run("UPDATE jobs SET ended = ?, reason = ? WHERE id = ?", [time.time(), entry.reason, job])
+
+    def _keep_older_releases_out(self, started: Started) -> None:
+        needed = max(version_needed(started), 1 if started.work_limit is None else 3)
+        if needed > self._run("PRAGMA user_version").fetchone()[0]:
+            self._run(f"PRAGMA user_version = {needed}")
 
     def _summary(self, job: str, submitted: float, ended: float | None, reason: Reason | None) -> JobSummary:
         try:
@@ -149,6 +153,7 @@ class Store:
                 progress = self._newest(job, "progress", Progress)
         except StorageError:  # One damaged job must not hide the others.
             started = best = progress = None
+        priorities = (best.priorities if best else []) or (priorities_in(started) if started else [])
         return JobSummary(
             job=job,
             name=started.name if started else "",
@@ -161,6 +166,8 @@ class Store:
             time_limit=started.time_limit if started else None,
             levels=started.levels if started else [],
             vector=best.vector if best else None,
+            priorities=priorities,
+            sums=Objective.of(priorities).sums(best.violations) if best else None,
         )
 
     def _newest_serial(self, job: str, tag: str) -> int:

@@ -98,7 +98,7 @@ def test_a_bound_is_withdrawn_but_for_the_levels_that_stay_and_comes_back_with_i
         ([["locality", "margin"]], [0, 1, 0]),
         (DEFAULT_PRIORITIES, [0, 1, 2, 3, 4, 0, 0, 0]),
     ]:
-        for event in state.reordering(levels_of(priorities)):
+        for event in state.reordering(list(priorities)):
             state.note(event)
         assert event.vector == state.bound == bound
 
@@ -215,14 +215,14 @@ def test_the_new_order_and_the_old_orders_plan_outlive_a_kill():
 )
 def test_the_dashboards_keys(keys, wanted):
     state, sent = JobState(), []
-    for event in (replace(STARTED, levels=levels_of(["margin"])), STARTED):
+    for event in (replace(STARTED, levels=levels_of(["margin"]), priorities=["margin"]), STARTED):
         state.add(event)
     view = View(state, Controls(stop=pytest.fail, reprioritize=sent.append, leave=pytest.fail), "ascii")
     for key in keys:
         view.press(key)
         for size in [(80, 24), (30, 8), (5, 2)]:
             assert [line.cell_len for line in view.draw(*size)] == [size[0]] * size[1]
-    assert sent == ([] if wanted is None else [levels_of(wanted)])
+    assert sent == ([] if wanted is None else [list(wanted)])
 
 
 def test_the_dashboard_can_be_drawn_between_any_two_events():

@@ -54,4 +54,4 @@ def _check(inputs: Inputs, plan: Plan | None, name: str) -> tuple[dict[str, Any]
         return result | {"valid": False, "errors": [str(error)]}, [f"{name}: invalid: {error}"]
     warnings += service_warnings(replay)
     lines = [f"{name}: a valid plan, with vector {found.vector}"]
-    return result | asdict(found), lines + score_lines(found.levels, found.violations, found.vector)
+    return result | asdict(found), lines + score_lines(replay.problem.priorities, found.violations)

@@ -6,11 +6,12 @@ from datetime import UTC, datetime
 import trio
 
 from anytime.errors import bad_input
-from anytime.model.priorities import level_name
+from anytime.model.level_text import parse_priorities
 from anytime.protocol import JobSummary, Removed
 from anytime_client.cli.display.lines import HOW_TO_SAVE, failure_lines, summary
 from anytime_client.cli.display.streams import write_json, write_lines, write_stderr
 from anytime_client.cli.display.watched_job import JobState
+from anytime_client.cli.display.wording import in_a_row
 from anytime_client.cli.outputs import given_outputs
 from anytime_client.cli.watching.saving import export_best, problem_of
 from anytime_client.remote.address import address_of
@@ -42,7 +43,7 @@ def _job_row(job: JobSummary) -> tuple[str, ...]:
         {"queued": f"queued #{job.position}", "finished": job.reason}.get(job.state) or job.state,
         f"{job.submitted.astimezone():%m-%d %H:%M}",
         f"{job.elapsed:.0f}{limit} s",
-        " ".join(map(str, job.vector or "-")),
+        " ".join(map(str, job.sums or job.vector or "-")),
         job.name,
     )
 
@@ -65,7 +66,7 @@ def run_stop(arguments: Namespace) -> int:
 
 def run_reprioritize(arguments: Namespace) -> int:
     trio.run(reprioritize_job, address_of(arguments.server, ca=arguments.tls_ca), arguments.job, arguments.priorities)
-    write_lines([f"Job {arguments.job} goes on under: {' '.join(map(level_name, arguments.priorities))}"])
+    write_lines([f"Job {arguments.job} goes on under: {in_a_row(parse_priorities(arguments.priorities))}"])
     return 0
 
 

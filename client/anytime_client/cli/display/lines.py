@@ -6,11 +6,26 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Queued, Reason, Spending, Started, Warned
-from anytime.model.priorities import SERVICE, Levels, Vector, level_name, unranked
+from anytime.events import (
+    Bound,
+    Event,
+    Finished,
+    Improvement,
+    Incumbent,
+    Queued,
+    Reason,
+    Spending,
+    Started,
+    Warned,
+    priorities_in,
+)
+from anytime.model.level import Priority, is_plain, worded
+from anytime.model.level_text import priorities_text
+from anytime.model.objective import Objective
+from anytime.model.priorities import SERVICE, unranked
 from anytime.phrases import counted, measured, some
 from anytime_client.cli.display.watched_job import JobState
-from anytime_client.cli.display.wording import period_label
+from anytime_client.cli.display.wording import in_a_row, period_label
 
 _ENDINGS: dict[Reason, str] = {
     "time_limit": "Reached the time limit",
@@ -37,8 +52,13 @@ class EventLines:
 
     def __init__(self) -> None:
         self._warned: Counter[str | None] = Counter()
+        self._objective = Objective.of([])
 
     def of(self, event: Event) -> list[str]:
+        if isinstance(event, Started):
+            self._objective = Objective.of(priorities_in(event))
+        elif isinstance(event, Improvement) and event.priorities:
+            self._objective = Objective.of(event.priorities)
         if isinstance(event, Warned) and (kind := _ABOUT_A_TRANSCEIVER.match(event.message)):
             self._warned[kind.lastgroup] += 1
             if self._warned[kind.lastgroup] > _WARNINGS_OF_A_KIND:
@@ -49,24 +69,42 @@ class EventLines:
                 for kind, count in self._warned.items()
                 if (more := count - _WARNINGS_OF_A_KIND) > 0
             ]
-        return _event_lines(event)
+        return _event_lines(event, self._objective)
 
 
-def _event_lines(event: Event) -> list[str]:
+def _event_lines(event: Event, objective: Objective) -> list[str]:
     match event:
         case Started() if event.revision:
-            return [f"The priorities have changed. Levels: {' '.join(map(level_name, event.levels))}"]
+            return [f"The priorities have changed. Levels: {in_a_row([*SERVICE, *priorities_in(event)])}"]
         case Started():
-            return [f"Planning {event.name or 'the network'}. Levels: {' '.join(map(level_name, event.levels))}"]
+            return [f"Planning {event.name or 'the network'}. Levels: {in_a_row([*SERVICE, *priorities_in(event)])}"]
         case Queued():
             return [queue_line(event.position)]
         case Improvement():
-            return [f"{event.elapsed:8.2f} s  plan {event.seq:<4} {event.source:<8} {event.vector}"]
+            return [f"{event.elapsed:8.2f} s  plan {event.seq:<4} {event.source:<8} {_sums(event, objective)}"]
         case Bound():
-            return [f"{event.elapsed:8.2f} s  {'no plan beats':<18} {event.vector}"]
+            return [f"{event.elapsed:8.2f} s  {'no plan beats':<18} {_least_sums(event, objective)}"]
         case Warned():
             return [f"warning: {event.message}"]
     return []
+
+
+def _sums(plan: Improvement, objective: Objective) -> str:
+    """Such as "[0, 0, 108 (goal 110), 7]"."""
+    if not any(map(objective.has_goal, range(len(objective.goals)))):
+        return str(plan.vector)
+    sums = enumerate(objective.sums(plan.violations))
+    return f"[{', '.join(f'{total}' + f' (goal {objective.goals[n]})' * objective.has_goal(n) for n, total in sums)}]"
+
+
+def _least_sums(bound: Bound, objective: Objective) -> str:
+    """Such as "[0, 0, goal, 5]". Where a bound allows for meeting a goal, it says nothing of the sum."""
+    goals = dict(enumerate(objective.goals))
+    entries = (
+        "goal" if n in goals and objective.has_goal(n) and not entry else str(entry + goals.get(n, 0))
+        for n, entry in enumerate(bound.vector)
+    )
+    return f"[{', '.join(entries)}]"
 
 
 def queue_line(position: int) -> str:
@@ -94,8 +132,8 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
         lines.append(f"{ending} after {finished.elapsed:.1f} s, {work}.")
     lines += without_search(state)
     lines.append(f"The best plan is number {best.seq}, found by {best.source} at {best.elapsed:.1f} s:")
-    lines += score_lines(started.levels, best.violations, state.history[-1], _remarks(state))
-    lines += _still_improving_lines(started, state)
+    lines += score_lines(state.priorities, best.violations, _remarks(state))
+    lines += _still_improving_lines(state)
     if started.problem_version > 1 and state.best is not None and state.best.seq == best.seq:
         lines += _period_lines(started, state.best) + _fullest_lines(started, state.best)
     ended_by_itself = finished is not None and finished.reason in ("iterations", "target", "optimal")
@@ -103,7 +141,7 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
         flags = f"--work-limit {started.work_limit:.15g} --seed {started.seed}"
         lines.append(f"The same input, flags and version give this plan again: {flags}")
     if started.revision:
-        flag = ",".join(map(level_name, started.levels[len(SERVICE) :]))
+        flag = priorities_text(state.orders[-1], ",")
         lines += ["To have these priorities again, add:", f"  --priorities {shlex.quote(flag)}"]
     warnings = state.warnings if with_warnings else []
     lines += [f"warning: {message}" for message in warnings[:_WARNINGS_IN_SUMMARY]]
@@ -112,7 +150,7 @@ def summary(state: JobState, with_warnings: bool) -> list[str]:
     return lines
 
 
-def _still_improving_lines(started: Started, state: JobState) -> list[str]:
+def _still_improving_lines(state: JobState) -> list[str]:
     """For a run that was cut short while its first open level was gaining."""
     finished, gaps = state.finished, state.gaps()
     if finished is None or finished.reason not in ("time_limit", "iterations", "stopped") or not gaps[-1]:
@@ -120,7 +158,7 @@ def _still_improving_lines(started: Started, state: JobState) -> list[str]:
     gained = state.last_gain(len(gaps) - 1)
     if gained is None or gained < finished.elapsed * _LATE_IN_A_RUN:
         return []
-    name = level_name(started.levels[len(gaps) - 1])
+    name = state.level_names[len(gaps) - 1]
     return [
         f"The level {name} is not proven, and was still improving at {gained:.1f} s.",
         "A longer run may do better; --start PLAN goes on from this plan.",
@@ -164,15 +202,24 @@ def _fullest_lines(started: Started, best: Incumbent) -> list[str]:
 def _remarks(state: JobState) -> list[str]:
     """For each level, what is proven, and the first plan's count if it was another."""
     remarks = []
-    for now, first, gap in zip_longest(state.history[-1], state.history[0], state.gaps()):
-        proof = [] if gap is None or (gap and gap == now) else [f"at best {now - gap:,}" if gap else "proven"]
+    for n, (now, first, gap) in enumerate(zip_longest(state.history[-1], state.history[0], state.gaps())):
+        unknown = gap is None or (gap and gap == state.vector[n]) or state.meets_goal(n)
+        proof = [] if unknown else [f"at best {now - gap:,}" if gap else "proven"]
         remarks.append("; ".join(proof + [f"first {first:,}"] * (first != now)))
     return remarks
 
 
-def score_lines(levels: Levels, violations: dict[str, int], vector: Vector, remarks: Sequence[str] = ()) -> list[str]:
-    rows = list(zip(map(level_name, levels), vector, remarks or [""] * len(vector), strict=True))
-    rows += [(criterion, violations[criterion], "not optimised") for criterion in unranked(levels, violations)]
+def score_lines(priorities: Sequence[Priority], violations: dict[str, int], remarks: Sequence[str] = ()) -> list[str]:
+    """Each level's sum, with its goal and what it is made of; then the criteria that are on no level."""
+    objective, rows = Objective.of(priorities), []
+    for n, (level, total) in enumerate(zip((*SERVICE, *priorities), objective.sums(violations), strict=True)):
+        goal, weights, facts = objective.goals[n], objective.weights[n], []
+        if goal or (objective.has_goal(n) and not total):
+            facts.append(f"meets its goal of {goal:,}" if total <= goal else f"{total - goal:,} over its goal")
+        if sum(weights.values()) > 1 and not is_plain(priorities):
+            facts.append(", ".join(f"{name} {violations[name]:,}" for name in weights))
+        rows.append((worded(level), total, "; ".join(filter(None, [*facts, *remarks[n : n + 1]]))))
+    rows += [(name, violations[name], "not optimised") for name in unranked(objective.levels, violations)]
     width = max(len(name) for name, _, _ in rows)
     digits = max(7, *(len(f"{count:,}") for _, count, _ in rows))
     return [f"  {name:<{width}} {count:>{digits},}" + f"  ({remark})" * bool(remark) for name, count, remark in rows]

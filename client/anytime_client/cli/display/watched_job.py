@@ -5,9 +5,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from anytime.events import Bound, Event, Finished, Improvement, Incumbent, Progress, Queued, Started, Warned
+from anytime.events import (
+    Bound,
+    Event,
+    Finished,
+    Improvement,
+    Incumbent,
+    Progress,
+    Queued,
+    Started,
+    Warned,
+    priorities_in,
+)
 from anytime.model.criteria import criteria_in
-from anytime.model.priorities import Levels, Vector, proven_levels, vector_of
+from anytime.model.level import Priority, worded
+from anytime.model.objective import Objective
+from anytime.model.priorities import SERVICE, Vector, proven_levels
 
 
 class JobState:
@@ -20,8 +33,10 @@ class JobState:
         self.finished: Finished | None = None
         self.position: int | None = None  # In the server's queue.
         self.offline = False
-        self.history: list[Vector] = []  # Of every plan, under the present priorities.
-        self.orders: list[Levels] = []  # Each order of priorities that the job has had, with the present one last.
+        self.priorities: list[Priority] = []  # Those in force, with the goal that each tolerance has now.
+        self.objective = Objective.of([])
+        self.history: list[Vector] = []  # Each plan's sum on each of the present levels, which no goal changes.
+        self.orders: list[list[Priority]] = []  # Each that the job has had, with the present one last.
         self._counts: list[dict[str, int]] = []
         self._found_at: list[float] = []
         self.bound: Vector | None = None
@@ -35,13 +50,15 @@ class JobState:
         match event:
             case Started():
                 self.started, self.bound = event, None
-                self.history = [vector_of(event.levels, counts) for counts in self._counts]
-                self.orders = [*(levels for levels in self.orders if levels != event.levels), event.levels]
+                self._rank_by(given := priorities_in(event))
+                self.history = [self.objective.sums(counts) for counts in self._counts]
+                self.orders = [*(order for order in self.orders if Objective.of(order) != self.objective), given]
             case Improvement():
                 self.score = event
+                self._rank_by(event.priorities or self.priorities)
                 if isinstance(event, Incumbent):
                     self.best = event
-                self.history.append(event.vector)
+                self.history.append(self.objective.sums(event.violations))
                 self._counts.append(event.violations)
                 self._found_at.append(event.elapsed)
             case Bound():
@@ -57,15 +74,31 @@ class JobState:
             case Finished():
                 self.finished = event
 
+    def _rank_by(self, priorities: list[Priority]) -> None:
+        self.priorities, self.objective = priorities, Objective.of(priorities)
+
+    @property
+    def level_names(self) -> list[str]:
+        return [*map(worded, (*SERVICE, *self.priorities))]
+
+    @property
+    def vector(self) -> Vector:
+        """The best plan's: what it is above its goal on each level."""
+        return self.objective.vector(self._counts[-1])
+
+    def meets_goal(self, level: int) -> bool:
+        """If so, the level asks for no more, and nothing is proven of its sum."""
+        return self.objective.has_goal(level) and not self.vector[level]
+
     def gaps(self) -> list[int]:
         """How far the best plan may be from the optimum: 0 on each proven level, then on the first open one."""
-        vector = self.history[-1]
+        vector = self.vector
         bound = self.bound or [0] * len(vector)
         return [count - least for count, least in zip(vector, bound, strict=True)][: proven_levels(vector, bound) + 1]
 
     def last_gain(self, level: int) -> float | None:
         """When a plan last beat the one before it on this level, or on one above."""
-        steps = zip(pairwise(self.history), self._found_at[1:], strict=True)
+        steps = zip(pairwise(map(self.objective.vector, self._counts)), self._found_at[1:], strict=True)
         return max((when for (old, new), when in steps if new[: level + 1] < old[: level + 1]), default=None)
 
     @property
@@ -105,7 +138,7 @@ class Controls:
     """What the user can do to a job, and the keys that do it."""
 
     stop: Callable[[], None]
-    reprioritize: Callable[[Levels], None]
+    reprioritize: Callable[[list[Priority] | str], None]  # It takes a preset's name too.
     leave: Callable[[], None] | None = None  # A job on the command's own server cannot outlive it.
     owner: bool = True  # This command started the job.
     stopping: bool = False

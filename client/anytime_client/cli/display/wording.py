@@ -1,10 +1,18 @@
-"""Periods and large numbers, as the dashboard and the plain lines write them."""
+"""Levels, periods and large numbers, as the dashboard and the plain lines write them."""
 
+from collections.abc import Sequence
 from decimal import Context, Decimal
 
 from anytime.events import Started
+from anytime.model.level import Priority, worded
 
 _SUFFIXES = ("", "k", "M", "G", "T", "P", "E")
+
+
+def in_a_row(levels: Sequence[Priority]) -> str:
+    """With commas between them, if any has several words."""
+    names = [*map(worded, levels)]
+    return (", " if any(" " in name for name in names) else " ").join(names)
 
 
 def period_label(started: Started, period: int, unnamed: str = "{}") -> str:

@@ -203,7 +203,7 @@ def _jobs(command: NewCommand) -> None:
 
     reprioritize = command("reprioritize", "give a job on a server other priorities", module="jobs")
     reprioritize.add_argument("job", metavar="JOB", type=values.job)
-    reprioritize.add_argument("priorities", metavar="a,b+c,d", type=values.priorities, help=flags.PRIORITIES)
+    reprioritize.add_argument("priorities", metavar="LEVELS", help=flags.PRIORITIES)
     flags.add_server_flags(reprioritize)
 
     remove = command("remove", "delete finished jobs from a server", module="jobs")

@@ -3,13 +3,17 @@
 from argparse import SUPPRESS
 from typing import get_args
 
+from anytime.model.presets import PRESETS
 from anytime.options import Method, Order, Reordering
 from anytime_client.cli.parsing import values
 from anytime_client.cli.parsing.parser import Parser
 from anytime_client.remote.settings import DEFAULT_URL, RECONNECT_SECONDS, configured_server
 
 PROOF_SECONDS = 10.0
-PRIORITIES = "most important first, with + between criteria that share a level"
+PRIORITIES = (
+    'levels, most important first, as in "overload, cost within 2%, handover+200*reconnection, upgrade up to 3"; '
+    f"or a preset: {'; '.join(f'{name} ({preset.meaning})' for name, preset in PRESETS.items())}"
+).replace("%", "%%")
 EXPORTS = ".xlsx or .csv for work orders, or .html for a report"
 
 
@@ -57,13 +61,7 @@ def add_server_flags(sub: Parser, follows: bool = False, default: str | None = D
 
 
 def add_priorities(sub: Parser) -> None:
-    sub.add_argument(
-        "--priorities",
-        type=values.priorities,
-        default=SUPPRESS,
-        metavar="a,b+c,d",
-        help=f"replace the problem's: {PRIORITIES}",
-    )
+    sub.add_argument("--priorities", default=SUPPRESS, metavar="LEVELS", help=f"replace the problem's: {PRIORITIES}")
     add_criteria(sub)
 
 

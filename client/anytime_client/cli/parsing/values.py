@@ -8,10 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 
 
-def priorities(text: str) -> list[list[str]]:
-    return [[name.strip() for name in level.split("+")] for level in text.split(",") if level.strip()]
-
-
 def seconds(text: str) -> float | None:
     try:
         return None if float(text) == math.inf else float(text)

@@ -12,7 +12,6 @@ from anytime.io.exporting import write_export
 from anytime.io.files import save_plan
 from anytime.model.custom_criteria import Criterion
 from anytime.model.plan import Plan
-from anytime.model.priorities import priorities_of, vector_of
 from anytime.model.problem import Problem
 from anytime.model.replay import Replay
 from anytime.model.score import Score
@@ -76,12 +75,10 @@ def problem_of(job: str, address: Address) -> Problem:
 
 
 def export_best(state: JobState, problem: Problem, criteria: Sequence[Criterion], path: str) -> None:
-    """Its best plan, under the priorities that it had last."""
+    """Its best plan, under the priorities that were last in force."""
     best = state.finished or state.best
     assert best is not None
-    assert state.started is not None
     write_waiting_note(f"Writing {path}...")
-    levels = state.started.levels
-    replay = Replay(replace(problem, priorities=priorities_of(levels)), best.plan)
-    score = Score(best.violations, vector_of(levels, best.violations), levels)
+    replay = Replay(replace(problem, priorities=state.priorities), best.plan)
+    score = Score(best.violations, state.objective.vector(best.violations), state.objective.levels)
     write_export(replay, score, state.bound, criteria, path)

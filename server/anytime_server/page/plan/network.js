@@ -1,4 +1,4 @@
-// A problem of either version as typed arrays. Period 0 is today, and has the loads of period 1.
+// A problem of any version as typed arrays. Period 0 is today, and has the loads of period 1.
 
 export const NONE = -1;
 

@@ -6,7 +6,6 @@ from rich.text import Text
 
 from anytime.events import ControllerLoad, Started
 from anytime.model.capacity import over_margin
-from anytime.model.priorities import level_name
 from anytime.phrases import counted
 from anytime_client.cli.display.canvas import Canvas
 from anytime_client.cli.display.lines import queue_line
@@ -54,22 +53,25 @@ def _speed(moves_per_second: float) -> str:
 def levels(canvas: Canvas, started: Started, state: JobState, width: int) -> list[Text]:
     """A narrow table drops the history, then the first values, then the proof.
 
-    With money and handovers, whose figures are long, it drops the first values first.
+    With money and handovers, whose figures are long, it drops the first values first. A tolerance's goal has a line.
     """
-    names, history, plain = [level_name(level) for level in started.levels], state.history, started.problem_version == 1
+    names, history, plain = state.level_names, state.history, started.problem_version == 1
 
     def count(value: int, most: int) -> str:
         return str(value) if plain else figure(value, most)
 
     nows, firsts = [count(value, width // 3) for value in history[-1]], [count(value, 7) for value in history[0]]
-    digits, first = max(5, *map(len, nows)), max(5, *map(len, firsts))
+    goals = {n: count(state.objective.goals[n], width // 3) for n in state.objective.tolerances}
+    digits, first = max(5, *map(len, [*nows, *goals.values()])), max(5, *map(len, firsts))
     proofs = [
-        canvas.text("no bound" if gap == now else f"gap {count(gap, 6)}", "yellow")
+        canvas.text("no bound" if gap == entry else f"gap {count(gap, 6)}", "yellow")
         if gap
         else canvas.text("proven", "green")
-        for gap, now in zip(state.gaps(), history[-1], strict=False)
+        for gap, entry in zip(state.gaps(), state.vector, strict=False)
     ]
-    marks = max(len("proven"), proofs[-1].cell_len)
+    proofs += [Text()] * (len(names) - len(proofs))
+    proofs = [canvas.text("goal met", "green") if state.meets_goal(n) else proof for n, proof in enumerate(proofs)]
+    marks = max(len("proven"), *(proof.cell_len for proof in proofs))
     name = max(min(max(map(len, names)), width - digits - marks - 4), min(width - digits - 2, 8), 1)
     columns, room = [name, -digits], width - name - digits - 2
     if not plain and room < marks + first + len("History") + 6:
@@ -78,12 +80,13 @@ def levels(canvas: Canvas, started: Started, state: JobState, width: int) -> lis
         room -= wanted and abs(wanted) + 2
         columns.append(wanted if room >= 0 else 0)
     lines = [canvas.row(*zip(("Level", "Now", "Proof", "First", "History"), columns, strict=True), style=HEADING)]
-    proofs += [Text()] * (len(names) - len(proofs))
     for n, values in enumerate(zip(*history, strict=True)):
         style = "bold green" if values[-1] < values[0] else "bold" if values[-1] else "dim"
         plot = canvas.text(canvas.plot(values, columns[-1]), "cyan" if any(values) else "dim")
         cells = canvas.text(names[n]), canvas.text(nows[n], style), proofs[n], canvas.text(firsts[n], "dim"), plot
         lines.append(canvas.row(*zip(cells, columns, strict=True)))
+        if n in goals:
+            lines.append(canvas.row(("  its goal", name), (goals[n], -digits), style="dim"))
     return lines
 
 

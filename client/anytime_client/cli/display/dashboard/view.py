@@ -30,7 +30,7 @@ class View:
         if self._editor is not None:
             self._edit(self._editor, key)
         elif key.lower() == "p" and self._state.started:
-            self._editor = PriorityEditor(self._state.criteria, self._state.orders)
+            self._editor = PriorityEditor(self._state.criteria, self._state.orders, self._state.started.problem_version)
         else:
             self._controls.press(key)
             self._navigate(key)
@@ -38,8 +38,8 @@ class View:
     def _edit(self, editor: PriorityEditor, key: str) -> None:
         if key not in (*_ENTER, "\x1b", "q", "p"):
             return editor.press(key)
-        if key in _ENTER and editor.levels() != self._state.orders[-1]:
-            self._controls.reprioritize(editor.levels())
+        if key in _ENTER and (change := editor.change()) is not None:
+            self._controls.reprioritize(change)
         self._editor = None
         return None
 
