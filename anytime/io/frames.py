@@ -10,21 +10,28 @@ from decimal import Decimal
 from math import isinf
 from typing import Any
 
+from msgspec import Struct, ValidationError, convert
+
 from anytime.errors import bad_input
 from anytime.io.sheets.assembly import assemble
+from anytime.io.sheets.baseline import baseline_rows
 from anytime.io.sheets.cells import AS_TEXT, DIGITS_KEPT
 from anytime.io.sheets.grid import Cell, Log, Row, Sheet, Source, Unusable
 from anytime.io.sheets.headers import column_named, squeezed, table_named
-from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, TABLES, Kind, Table
+from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, TABLES, TO_VERSION, Kind, Table
 from anytime.io.sheets.quoting import quoted, trimmed
-from anytime.io.sheets.settings import priorities_text
-from anytime.model.problem import Problem
+from anytime.io.validation import plain_data, read_record
+from anytime.model.level import Level, Priority
+from anytime.model.level_text import priorities_text
+from anytime.model.problem import Baseline, Problem
+from anytime.model.versions import version_of
 from anytime.phrases import counted, show, some, suggest
 
 Columns = list[tuple[str, list[Any]]]  # Each with its title. Two may share one.
 
 _SOURCE = "problem"
 _SETTINGS = {setting.name: setting for setting in SETTING_ROWS}
+_SINCE_3 = [table.name for table in TABLES if table.since >= 3]
 
 
 def read_frames(given: Mapping[str, Any], custom: Sequence[str]) -> tuple[Problem, list[str]]:
@@ -47,7 +54,12 @@ def read_frames(given: Mapping[str, Any], custom: Sequence[str]) -> tuple[Proble
         log.sheets[name] = Sheet(name, _settings(value) if as_keys else _rows(table, _columns(name, table, value)))
         return log.sheets[name]
 
-    return assemble(Source("table", {name: name for name in tables}, read), log, custom), log.notes
+    problem = assemble(Source("table", {name: name for name in tables}, read), log, custom)
+    for name, value in tables.items():
+        # A frame of such a name may be the user's own, and earns a note. Anything else is meant for us.
+        if table_named(name) in _SINCE_3 and not _is_frame(value) and version_of(problem) < 3:
+            raise bad_input(_SOURCE, f"came with version 3; {TO_VERSION[3]}", place=name)
+    return problem, log.notes
 
 
 def _refuse_unknown(keys: Iterable[str]) -> None:
@@ -103,11 +115,24 @@ def _columns(name: str, table: Table, given: Any) -> Columns:
         return [(str(title), _values(given.index.get_level_values(n))) for n, title in levels] + columns
     if table.name == "releases" and isinstance(given, Mapping):
         return [("provider", list(given)), ("releases", list(given.values()))]
+    given = _as_rows(name, table, given)
     if isinstance(given, list | tuple) and all(isinstance(row, Mapping) for row in given):
         keys = dict.fromkeys(key for row in given for key in row)
         return [(str(key), [row.get(key) for row in given]) for key in keys]
     fix = "call its collect()" if _is_from("polars", "LazyFrame", given) else "give a DataFrame, or a list of dicts"
     raise bad_input(_SOURCE, f"a {type(given).__name__} is not a table; {fix}", place=name)
+
+
+def _as_rows(name: str, table: Table, given: Any) -> Any:
+    """Rules, pools and a baseline may be given as a problem has them."""
+    if table.name == "baseline" and isinstance(given, Mapping | Struct):
+        data = plain_data(given, name)
+        if data and data.keys().isdisjoint(Baseline.__struct_fields__):
+            raise bad_input(_SOURCE, "is not a plan; give a plan, or a DataFrame of its actions", place=name)
+        return baseline_rows(read_record(Baseline, data, name, lambda _: ()))
+    if table.name == "pools" and isinstance(given, list | tuple) and all(isinstance(p, list | tuple) for p in given):
+        return [{"pool": number, "areas": areas} for number, areas in enumerate(given, 1)]
+    return plain_data(given, name) if table.name == "rules" and isinstance(given, list | tuple) else given
 
 
 def _title(title: object) -> str:
@@ -190,14 +215,22 @@ def _settings(given: Mapping[str, Any]) -> list[Row]:
     return [Row(0, dict(enumerate(["setting", "value", *(SETTINGS.title(("value", n)) for n in periods)]))), *rows]
 
 
+def _level(given: object) -> Priority:
+    if isinstance(given, Mapping | Level):
+        return convert(plain_data(given, _SOURCE), Level)
+    return [*map(str, given)] if isinstance(given, list | tuple) else str(given)
+
+
 def _setting(name: str, value: Any, periods: object) -> Iterator[tuple[int, Cell | None]]:
     yield 0, name
     setting = _SETTINGS.get(name)
     if setting is None or not isinstance(value, list | tuple):
         yield 1, _cell(value, "text")
     elif name == "priorities":
-        levels = [[*map(str, level)] if isinstance(level, list | tuple) else str(level) for level in value]
-        yield 1, priorities_text(levels)
+        try:
+            yield 1, priorities_text([*map(_level, value)], " > ", " + ")
+        except ValidationError as error:
+            yield 1, Unusable(f'has a level that cannot be read ({error}); give it as text, like "cost within 2%"')
     elif not value and setting.kind != "count":
         yield 1, None
     elif not setting.numbered:

@@ -20,6 +20,7 @@ from anytime.io.inventory.money import Money
 from anytime.io.inventory.pivoting import pivoted
 from anytime.io.inventory.placing import place
 from anytime.io.inventory.proofreading import proofread_connections, proofread_figures
+from anytime.io.inventory.ranking import with_priorities
 from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
 from anytime.io.inventory.summary import summarize
@@ -29,7 +30,7 @@ from anytime.io.sheets.grid import Sheet
 from anytime.io.validation import read_problem
 from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.shape import Fields as Record
-from anytime.model.problem import DEFAULT_PRIORITIES, ProblemV2
+from anytime.model.problem import ProblemV2
 from anytime.model.releases import rank
 from anytime.phrases import counted, some
 from anytime.protocol import encode
@@ -49,7 +50,7 @@ def interpret(
             data = _problem_data(sheets, today, talk, proofs)
             talk.settle()
             data |= {"format": ProblemV2.__struct_config__.tag, "name": name}
-            problem = read_quickly(encode(data), ()) or read_problem(data, name)
+            problem = with_priorities(read_quickly(encode(data), ()) or read_problem(data, name), talk)
             summarize(problem, talk)
             talk.warnings += problem_warnings(problem)
         if talk.log.has_faults:
@@ -131,7 +132,6 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
         "periods": len(horizon),
         "period_names": horizon.names,
         "resources": [resource.name for resource in resources],
-        "priorities": _priorities(controllers, models, pairs),
         "whole_sites": talk.choose("whole sites", "Do sites stay whole?", choices, "yes", sure=True) == "yes",
         "releases": _release_orders(cells, controllers + models, talk),
         "sites": list(sites.values()),
@@ -162,16 +162,6 @@ def _pairs(fields: Fields, by: Column, cell_fields: Fields, cells: list[Record],
         talk.warnings.append(f"{fields.table.label}: {rows} left out, with cells that are not planned here: {names}")
     fields.describe()
     return pairs
-
-
-def _priorities(controllers: list[Record], models: list[Record], pairs: list[Record]) -> list[str]:
-    """The default ones, with what the inventory has figures for."""
-    levels = list(DEFAULT_PRIORITIES)
-    if any(record.get("price") or record.get("running_cost") for record in controllers + models):
-        levels.insert(levels.index("purchase") + (not all(model.get("price") for model in models)), "cost")
-    if pairs:
-        levels.insert(levels.index("reconnection"), "handover")
-    return levels
 
 
 def _release_orders(cells: list[Record], machines: list[Record], talk: Interview) -> dict[str, list[str]]:

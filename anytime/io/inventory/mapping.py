@@ -5,10 +5,11 @@ import tomllib
 
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath, read_bytes, write_bytes
+from anytime.io.inventory.ranking import CLASSIC
 from anytime.phrases import show
 from anytime.reading import Answers
 
-FORMAT = "anytime-mapping/1"
+FORMAT, _FIRST_FORMAT = "anytime-mapping/2", "anytime-mapping/1"
 _HEAD = f"""# How `anytime import` reads an inventory. Change an answer, or remove its line to be asked again.
 format = "{FORMAT}"
 
@@ -25,7 +26,7 @@ def read_mapping(content: bytes, source: str) -> Answers:
         data = tomllib.loads(content.decode("utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise bad_input(source, f"is not valid TOML in UTF-8: {error}; mend it, or remove the file") from None
-    if data.get("format") != FORMAT:
+    if data.get("format") not in (FORMAT, _FIRST_FORMAT):
         newer = str(data.get("format")).startswith("anytime-mapping/")
         fix = "the file is newer, so upgrade anytime-planner" if newer else "name a file that `anytime import` saved"
         raise bad_input(source, f'is {show(data.get("format"))}, where "{FORMAT}" is expected; {fix}', place="format")
@@ -36,7 +37,8 @@ def read_mapping(content: bytes, source: str) -> Answers:
         if isinstance(answer, bool) or not isinstance(answer, str | int | float):
             fix = 'put both the question and the answer in quotes, as in "cells.site" = "Site ID"'
             raise bad_input(source, f"is {show(answer)}; {fix}", place=f"answers.{id}")
-    return {id: str(answer) for id, answer in answers.items()}
+    implied = {"priorities": CLASSIC} if data["format"] == _FIRST_FORMAT else {}
+    return implied | {id: str(answer) for id, answer in answers.items()}
 
 
 def save_mapping(answers: Answers, path: FilePath) -> None:

@@ -5,8 +5,25 @@ from decimal import Decimal
 
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.resources import COUNTED
+from anytime.model.level import Level, Priority, weights_of
 from anytime.model.problem import Forecast, Problem, at, in_service, is_whole, period_name
 from anytime.phrases import counted, plain_number, some
+
+_AIMS = {
+    "overload": "headroom",
+    "margin": "few controllers over their margin",
+    "locality": "cells in their own area",
+    "cost": "low cost",
+    "purchase": "few purchases",
+    "upgrade": "few upgrades",
+    "safety": "unsafe sites on two controllers",
+    "split": "whole clusters",
+    "island": "no site cut off from its neighbours",
+    "handover": "few handovers",
+    "reconnection": "few moves",
+    "exposure": "room for a failed controller's load",
+    "deviation": "few changes to the approved plan",
+}
 
 
 def summarize(problem: Problem, talk: Interview) -> None:
@@ -31,7 +48,15 @@ def summarize(problem: Problem, talk: Interview) -> None:
     if problem.neighbours:
         handovers = counted(sum(pair.handovers for pair in problem.neighbours), "handover")
         talk.found("neighbours", f"{counted(len(problem.neighbours), 'pair')}, with {handovers}")
-    talk.found("priorities", " > ".join(map(str, problem.priorities)))
+    talk.found("priorities", "; then ".join(map(_in_words, problem.priorities)) or "none")
+
+
+def _in_words(level: Priority) -> str:
+    weights = weights_of(level).items()
+    text = " and ".join(_AIMS.get(name, name) + f" (each counts as {n:,})" * (n > 1) for name, n in weights)
+    if isinstance(level, Level) and level.within is not None:
+        return f"{text}, within {plain_number(level.within)}% of the best"
+    return f"{text}, where {level.goal:,} is good enough" if isinstance(level, Level) and level.goal else text
 
 
 def _tally(counts: Counter[str]) -> str:

@@ -5,18 +5,21 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from anytime.errors import InputError
-from anytime.io.sheets.body import Body
+from anytime.io.sheets.baseline import baseline_in
+from anytime.io.sheets.body import Body, Read
 from anytime.io.sheets.cells import AS_TEXT
 from anytime.io.sheets.grid import Log, Sheet, Source
 from anytime.io.sheets.headers import HEADER_WITHIN, choose_sheets, find_header, table_named
-from anytime.io.sheets.layout import SETTINGS, TO_VERSION_2, Table
+from anytime.io.sheets.layout import SETTINGS, TO_VERSION, Table
 from anytime.io.sheets.records import Records
+from anytime.io.sheets.rules import pools_in, rules_in
 from anytime.io.sheets.settings import Settings
-from anytime.io.sheets.tracing import Read, trace
+from anytime.io.sheets.tracing import heading_of, trace
 from anytime.io.sheets.vital import title_of, with_todays_controller
 from anytime.io.validation import read_problem
 from anytime.io.validation.shape import Fields
-from anytime.model.problem import Problem, ProblemV2
+from anytime.model.problem import Problem, each
+from anytime.model.versions import FORMATS
 from anytime.phrases import all_of, show, some
 
 _UNUSABLE = False  # In place of a table's list. The checks then leave out the references to it.
@@ -26,6 +29,12 @@ _REFERENCES = (
     ("transceivers", "controller", "controllers"),
     ("neighbours", "a", "transceivers"),
     ("neighbours", "b", "transceivers"),
+    ("rules", "sites", "sites"),
+    ("rules", "controllers", "controllers"),
+    ("rules", "controller", "controllers"),
+    ("baseline.upgrades", "controller", "controllers"),
+    ("baseline.connections", "controller", "controllers"),
+    ("baseline.connections", "transceiver", "transceivers"),
 )
 
 
@@ -34,14 +43,14 @@ def assemble(source: Source, log: Log, custom: Sequence[str]) -> Problem:
     chosen = choose_sheets(source, version, log)
     (_, sheet), *sheets = [(table, None if key is None else source.read(key, table, log)) for table, key in chosen]
     settings = Settings(sheet, log, custom) if sheet else None
-    data: Fields = {"format": (Problem if version == 1 else ProblemV2).__struct_config__.tag, "periods": None}
+    data: Fields = {"format": FORMATS[version].__struct_config__.tag, "periods": None}
     data |= settings.fields if settings else {}
     tables: dict[str, Read] = {}
     for table, sheet in sheets:
         data[table.name] = _UNUSABLE
         if sheet and (read := _read(table, sheet, settings, tables, log)):
-            tables[table.name] = read
-            data[table.name] = _by_provider(read) if table.name == "releases" else read.records
+            tables[table.name] = rules_in(read) if table.name == "rules" else read
+            data[table.name] = _field(table.name, tables)
     for name, field, target in _REFERENCES:
         if {name, target} <= tables.keys():
             _check_references(tables[name], field, tables[target].records)
@@ -56,6 +65,20 @@ def assemble(source: Source, log: Log, custom: Sequence[str]) -> Problem:
     return problem
 
 
+def _field(name: str, tables: dict[str, Read]) -> object:
+    """A table as a JSON problem has it. The lists of a baseline join the `tables`, for their faults to be traced."""
+    read = tables[name]
+    if name == "releases":
+        return _by_provider(read)
+    if name == "pools":
+        return [[area for area, _ in pool] for pool in pools_in(read)]
+    if name == "baseline":
+        lists = baseline_in(read)
+        tables |= {f"baseline.{part}": each for part, each in lists.items()}
+        return {part: each.records for part, each in lists.items()} if read.rows else None
+    return read.records
+
+
 def _version(source: Source, unheard: Log) -> int:
     """It decides which sheets are read. The settings' faults are logged when they are read again, in their turn."""
     keys = (key for key, name in source.names.items() if table_named(name) == SETTINGS.name)
@@ -64,11 +87,12 @@ def _version(source: Source, unheard: Log) -> int:
 
 
 def _finish(settings: Settings | None, log: Log) -> None:
-    """Raise the faults, if any. What only version 2 reads may be their cause."""
+    """Raise the faults, if any. What only a later version reads may be their cause."""
     if log.newer and settings:
-        message = f"to have {all_of(dict.fromkeys(log.newer))} read, {TO_VERSION_2}"
-        unsure = log.has_faults and "format" not in settings.rows
-        (log.fault if unsure else log.note)(settings.body.label, message)
+        tell = log.fault if log.has_faults and "format" not in settings.rows else log.note
+        for version in sorted(set(log.newer.values())):
+            unread = all_of(what for what, since in log.newer.items() if since == version)
+            tell(settings.body.label, f"to have {unread} read, {TO_VERSION[version]}")
     log.raise_faults()
 
 
@@ -117,8 +141,9 @@ def _check_references(referring: Read, field: str, targets: list[Fields]) -> Non
         if name and (numeral := _NUMERAL.fullmatch(name)):
             alike["".join(filter(None, numeral.groups()))].append(name)
     for row, record in zip(referring.rows, referring.records, strict=True) if alike else ():
-        name = record.get(field) or ""
-        if name in alike and alike[name] != [name] and not isinstance(referring.body.cell(row, (field, 0)), str):
+        name = each(record.get(field) or "")[0]
+        heading = name in alike and alike[name] != [name] and heading_of(referring.body, row, field)
+        if heading and not isinstance(referring.body.cell(row, heading), str):
             ids = " or ".join(map(show, dict.fromkeys([name, *alike[name]])))
-            referring.body.fault(row, (field, 0), f"is a number, so it could be {ids}; {AS_TEXT}")
+            referring.body.fault(row, heading, f"is a number, so it could be {ids}; {AS_TEXT}")
             record[field] = None

@@ -3,19 +3,22 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from anytime.io.sheets.cells import Refused, Value, value_of
 from anytime.io.sheets.columns import columns_of
 from anytime.io.sheets.grid import Cell, Log, Row, Sheet
 from anytime.io.sheets.layout import LEFT_OUT, Heading, Kind, Table
 from anytime.io.sheets.numbers import Marks
+from anytime.io.validation.shape import Fields
 from anytime.model.problem import MAX_PERIODS
+from anytime.phrases import show, suggest
 
 Values = dict[Heading, Any]  # An empty cell is absent, and one whose fault has been logged is None.
 
 _NUMERIC = ("amount", "share", "count")
 _SPLIT_BY_A_COMMA = (*_NUMERIC, "degrees")
+_PERIODS = ("first_period", "last_period", "period", "order_period")
 
 
 class Body:
@@ -64,7 +67,7 @@ class Body:
         cell = row.cells[self.columns[heading]]
         key = kind, type(cell), cell
         try:
-            if heading[0] in ("first_period", "last_period") and (period := self._period_named(cell)):
+            if heading[0] in _PERIODS and (period := self._period_named(cell)):
                 return Decimal(period)
             if key not in self._known:
                 self._known[key] = value_of(cell, kind, self._marks)
@@ -91,6 +94,9 @@ class Body:
     def _period_named(self, cell: Cell) -> int | None:
         """A small number is a period's number, whatever the periods are named."""
         name = str(cell).casefold()
+        if self._periods and name not in self._periods and isinstance(cell, str) and name[0].isalpha():
+            names = [name for name, _ in self.table.period_names]
+            raise Refused(f"{show(cell)} is not a period's number or name; {suggest(cell, names)}")
         if (period := self._periods.get(name)) is None or not re.fullmatch(r"[0-9]{1,9}", name):
             return period
         if int(name) > MAX_PERIODS:
@@ -104,3 +110,11 @@ class Body:
         )
         split = ragged and any(re.fullmatch(r"-?\d+,\d+%?", pair) for pair in pairs)
         return split or max(row.cells) >= self.header.width
+
+
+class Read(NamedTuple):
+    """A sheet's records, and the row of each."""
+
+    body: Body
+    rows: list[Row]
+    records: list[Fields]

@@ -6,7 +6,7 @@ from anytime.io.sheets.keys import is_own, keyed
 from anytime.io.sheets.layout import TABLES, Column, Heading, Table
 from anytime.io.sheets.slips import KEEP, Slips, is_figure
 from anytime.io.sheets.vital import cells_below, title_of, unread_forecasts
-from anytime.phrases import all_of, show, some
+from anytime.phrases import all_of, show, some, suggest
 
 _UNLIKE = "If not, give it a name that is less alike"
 
@@ -51,6 +51,9 @@ def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Headin
             meant, fix = slip
         elif near:
             meant, fix = near, f'did you mean "{near}"? {_UNLIKE}'
+        elif table.since >= 3 and cells_below(sheet, header, position):
+            # A rule whose sites or periods were passed over would hold for all of them.
+            meant, fix = "", f"{suggest(text, [column.name for column in table.columns])}. {KEEP}".replace("?.", "?")
         else:
             if slip:  # Version 1 allows such columns, and its files stay valid.
                 hints[slip[0]] = f"the column {show(text)} is not read; {slip[1]}"
@@ -66,10 +69,10 @@ def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Headin
     if others:
         keep = '; to keep one, put "extra" before its name' * any(column.by == "name" for column in table.columns)
         log.note(sheet.label, f"columns that are not read: {all_of(map(show, others.values()))}{keep}")
-    if table.version == 1:
-        latest = next(each for each in TABLES if each.name == table.name)
-        newer = (text for text in others.values() if (found := column_named(latest, text)) and found.column.since > 1)
-        log.newer += [f"the column {show(text)}" for text in newer]
+    latest = next(each for each in TABLES if each.name == table.name)
+    for text in others.values():
+        if (found := column_named(latest, text)) and found.column.since > table.version:
+            log.newer[f"the column {show(text)}"] = found.column.since
 
 
 def _as_forecast(table: Table, field: str) -> str:

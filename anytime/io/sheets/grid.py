@@ -62,7 +62,7 @@ class Log:
     def __init__(self, source: str) -> None:
         self.source = source
         self.notes: list[str] = []
-        self.newer: list[str] = []  # What was passed over in version 1, and version 2 would read.
+        self.newer: dict[str, int] = {}  # What was passed over, with the later version that would read it.
         self._found: dict[str, dict[tuple[str, str], list[tuple[int, int]]]] = defaultdict(dict)
 
     @property

@@ -50,7 +50,7 @@ def choose_sheets(source: Source, version: int, log: Log) -> Iterator[tuple[Tabl
     if len(others) == len(names):
         listed = some((table.name for table in tables), len(tables))
         raise log.refusal(f"has none of the {noun}s {listed}; `anytime template` makes them, to fill in{TO_IMPORT}")
-    log.newer += [f"the {noun} {show(key)}" for key in others if table_named(names[key])]
+    log.newer |= {f"the {noun} {show(k)}": t.since for k in others for t in TABLES if table_named(names[k]) == t.name}
     for table in tables:
         found = [key for key, name in names.items() if table_named(name) == table.name]
         slips = [key for key in others if misspelt(names[key], [table.name])]

@@ -2,8 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-FORMATS = {1: "anytime-sheets/1", 2: "anytime-sheets/2"}
-TO_VERSION_2 = f'give the setting format the value "{FORMATS[2]}"'
+FORMATS = {1: "anytime-sheets/1", 2: "anytime-sheets/2", 3: "anytime-sheets/3"}
+TO_VERSION = {version: f'give the setting format the value "{name}"' for version, name in FORMATS.items()}
 NONE = "none"  # No limit, no priorities, or a list of nothing.
 LEFT_OUT = "not used"  # A resource that is left out on purpose. Exports have n/a where a figure is not known.
 
@@ -28,6 +28,11 @@ class Column(NamedTuple):
         return self.name.startswith("upgrade ")
 
     @property
+    def continues(self) -> bool:
+        """Whether it is a list that goes on in its numbered columns, if it is too long for a cell."""
+        return self.kind == "texts" and bool(self.numbered)
+
+    @property
     def field(self) -> str:
         """Its name in a record, or in an upgrade step."""
         return (self.of or self.name).removeprefix("upgrade ")
@@ -39,7 +44,7 @@ class Table(NamedTuple):
     columns: tuple[Column, ...]
     required: bool = False
     since: int = 1
-    version: int = 2
+    version: int = max(FORMATS)
     resources: tuple[str, ...] = ()
     period_names: tuple[tuple[str, int], ...] = ()  # Each name that stands for one period, with its number.
 
@@ -156,6 +161,9 @@ SITES = Table(
             since=2,
             by="area",
         ),
+        Column(
+            "cluster", "text", "A name shared by sites that belong on one controller, as in a location area.", since=3
+        ),
         *_POSITION,
         _EXTRA,
     ),
@@ -227,7 +235,59 @@ RELEASES = Table(
     ),
     since=2,
 )
-TABLES = (SETTINGS, SITES, CONTROLLERS, CATALOG, TRANSCEIVERS, NEIGHBOURS, RELEASES)
+
+
+def _list(name: str, comment: str, *aliases: str) -> Column:
+    return Column(name, "texts", comment, aliases=aliases, numbered=f"{name} {{}}")
+
+
+RULES = Table(
+    "rules",
+    "Your standing rules, one a row. A list has commas between its names. A period is its number or its name.",
+    (
+        Column("rule", "text", "only, never, freeze, buy, upgrade, no_buy or no_upgrade.", True, ("kind", "type")),
+        _list("sites", "For only: those that it ties. For never and freeze, empty is all.", "site"),
+        _list("controllers", "The only ones for those sites, or those never to use. For no_upgrade, empty is all."),
+        _list("models", "For no_buy. Empty is all."),
+        _list("areas", "For no_buy. Empty is all."),
+        Column("first_period", "count", "From when it holds. Empty is from the start.", aliases=("from",)),
+        Column("last_period", "count", "Until when it holds. Empty is to the end.", aliases=("to", "until")),
+        Column("period", "count", "For buy and upgrade: when it enters service. Other rules then hold in it alone."),
+        Column("id", "text", "For buy: the new controller's name, which other rules may use."),
+        Column("model", "text", "For buy: the id of a model in the catalog."),
+        Column("area", "text", "For buy: where it will stand."),
+        Column("controller", "text", "For upgrade: the one that takes its next step."),
+        Column(
+            "note", "text", "Why. It is quoted where the rule shapes a plan.", aliases=("notes", "comment", "reason")
+        ),
+    ),
+    since=3,
+)
+POOLS = Table(
+    "pools",
+    "Areas whose controllers stand in for each other when one fails. Any other area is a pool of its own.",
+    (
+        Column("pool", "text", "Any name. Rows with the same name are one pool.", True, ("name", "id")),
+        Column("areas", "texts", "Its areas, with commas between.", True, ("area",)),
+    ),
+    since=3,
+)
+BASELINE = Table(
+    "baseline",
+    "An approved plan, one action a row. Rank deviation in the priorities to stay close to it.",
+    (
+        Column("action", "text", "buy, upgrade, connect or disconnect.", True),
+        Column("period", "count", "When it takes effect, by number or name."),
+        Column("controller", "text", "The one that is bought, upgraded or connected to."),
+        Column("transceiver", "text", "For connect and disconnect."),
+        Column("previous", "text", "The controller that the transceiver leaves. It may be empty."),
+        Column("model", "text", "For buy."),
+        Column("area", "text", "For buy."),
+        Column("order_period", "count", "For buy: when it is ordered. It may be empty."),
+    ),
+    since=3,
+)
+TABLES = (SETTINGS, SITES, CONTROLLERS, CATALOG, TRANSCEIVERS, NEIGHBOURS, RELEASES, RULES, POOLS, BASELINE)
 
 
 def tables_in(version: int) -> list[Table]:

@@ -20,7 +20,8 @@ class Records:
         self._body = body
         self._fields = [column for column in body.table.columns if not column.in_step]
         self._step = [column for column in body.table.columns if column.in_step]
-        self._forecasts = {c.name: self._periods_of(c, periods) for c in self._fields if c.numbered}
+        self._forecasts = {c.name: self._periods_of(c, periods) for c in self._fields if c.numbered and not c.continues}
+        self._lists = {c.name: [0, *body.numbers(c.name)] for c in self._fields if c.continues}
         self._steps = range(1, max((n for column in self._step for n in body.numbers(column.name)), default=0) + 1)
         self._keyed = [column for column in self._fields if column.of]
         # By a keyed field's name and step, the headings of all its keys.
@@ -57,6 +58,9 @@ class Records:
                 first = next((h for h in ((name, 0), (name, 1)) if h in self._body.columns), None)
                 if first is not None:  # Or else the header has the fault.
                     self._body.fault(row, first, "is empty; fill it in")
+        for name, numbers in self._lists.items():
+            if parts := [values[name, number] for number in numbers if (name, number) in values]:
+                record[name] = None if None in parts else [item for part in parts for item in part]
         for column in self._keyed:
             if column.name in record:
                 record[column.of][column.key] = record.pop(column.name)

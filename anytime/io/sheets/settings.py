@@ -6,20 +6,25 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from anytime.errors import InputError
 from anytime.io.sheets.body import Body
 from anytime.io.sheets.grid import Log, Row, Sheet
 from anytime.io.sheets.headers import HEADER_WITHIN, find_header, header_score, misspelt, squeezed
 from anytime.io.sheets.keys import is_own
-from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, Column, Kind
+from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, TO_VERSION, Column, Kind
 from anytime.io.sheets.numbers import Marks
 from anytime.io.sheets.slips import is_figure
+from anytime.io.validation import plain_data
 from anytime.io.validation.shape import Fields
+from anytime.model.level import Level
+from anytime.model.level_text import parse_priorities
 from anytime.model.problem import MAX_PERIODS
 from anytime.phrases import in_periods, show, some, suggest
 
 _BY_NAME = {squeezed(setting.name): setting for setting in SETTING_ROWS}
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", "virgule": ",", ",": ","}
 _LIMITS = [setting.name for setting in SETTING_ROWS if setting.numbered and setting.kind == "count"]
+_VERSIONS = {name: version for version, name in FORMATS.items()}
 _NAME, _VALUE = ("setting", 0), ("value", 0)
 
 
@@ -42,7 +47,7 @@ class Settings:
             body.fault(self.rows["periods"], _VALUE, "is empty; give the number of periods to plan")
         self.decimal_mark = self._decimal_mark(self.fields.pop("decimal_mark", None))
         if (text := self.fields.get("priorities")) is not None:
-            self.fields["priorities"] = _priorities(text, custom)
+            self.fields["priorities"] = self._priorities(text, custom)
         for name, limits in self.fields.items():
             if name != "priorities" and isinstance(limits, list) and self.periods:
                 self.fields[name] = self._over_horizon(name, limits, self.periods)
@@ -140,37 +145,33 @@ class Settings:
     def _version(self, found: str | None, log: Log) -> int:
         """Without a format it is 1, in which new columns are the user's own, unless a setting is new."""
         newer = [setting.name for setting in SETTING_ROWS if setting.since > 1 and setting.name in self.rows]
-        version = 2 if newer or found == FORMATS[2] else 1
+        version = max(_VERSIONS.get(str(found), 1), 2 if newer else 1)
         if found is not None and found != FORMATS[version]:
             other = re.fullmatch(r"anytime-sheets/(\d{1,9})", found)
             if other and int(other[1]) > max(FORMATS):
-                raise log.refusal(f"has the format {found}, which is newer than {FORMATS[2]}; upgrade anytime-planner")
+                newest = FORMATS[max(FORMATS)]
+                raise log.refusal(f"has the format {found}, which is newer than {newest}; upgrade anytime-planner")
             expected = f'"{FORMATS[version]}" is expected' + (f" for the setting {newer[0]}" if newer else "")
             self.body.fault(self.rows["format"], _VALUE, f"is {show(found)}, where {expected}; correct it")
         return version
+
+    def _priorities(self, text: str, custom: Sequence[str]) -> Any:
+        try:
+            levels = parse_priorities(text, custom)
+        except InputError as error:
+            messages = [fault.message for fault in error.faults]
+        else:
+            if self.version >= 3 or not any(isinstance(level, Level) for level in levels):
+                return plain_data(levels, "priorities")
+            messages = [f"has a weight, a goal or a tolerance, which came with version 3; {TO_VERSION[3]}"]
+        for message in messages:
+            self.body.fault(self.rows["priorities"], _VALUE, message)
+        return None
 
     def _decimal_mark(self, found: str | None) -> str | None:
         if found is not None and found.casefold() not in _MARKS:
             self.body.fault(self.rows["decimal_mark"], _VALUE, f'{show(found)} is not known; use "point" or "comma"')
         return _MARKS.get(str(found).casefold())
-
-
-def priorities_text(priorities: Sequence[str | list[str]]) -> str:
-    """Brackets keep a level of one criterion a list. A last > tells a criterion named "none" from no priorities."""
-    levels = (
-        level if isinstance(level, str) else " + ".join(level) if len(level) > 1 else f"({''.join(level)})"
-        for level in priorities
-    )
-    return " > ".join(levels) + " >" * (list(priorities) == [NONE]) or NONE
-
-
-def _priorities(text: str, custom: Sequence[str]) -> list[str | list[str]]:
-    levels: list[str | list[str]] = []
-    for level in filter(str.strip, re.split(r"[>,;\n]", "" if text.casefold() == NONE else text)):
-        names = [name.strip(" ()") for name in level.split("+")]
-        names = [name if name in custom else name.casefold() for name in names]
-        levels.append(names if len(names) > 1 or "(" in level else names[0])
-    return levels
 
 
 def _is_list(text: str, periods: int | None) -> bool:
@@ -195,7 +196,7 @@ def _is_header(row: Row) -> bool:
 def _uses_version_2(sheet: Sheet) -> bool:
     newer = {name for name, setting in _BY_NAME.items() if setting.since > 1}
     rows = (row.cells.values() for row in sheet.rows if len(row.cells) > 1)
-    return any(cell == FORMATS[2] or squeezed(str(cell)) in newer for cells in rows for cell in cells)
+    return any(_VERSIONS.get(str(cell), 1) > 1 or squeezed(str(cell)) in newer for cells in rows for cell in cells)
 
 
 def _header(sheet: Sheet) -> Row:

@@ -1,7 +1,14 @@
 """The made-up networks in the templates, which show each kind of row."""
 
 from anytime.io.validation import read_problem
-from anytime.model.problem import Problem, ProblemV2
+from anytime.model.presets import preset
+from anytime.model.problem import Problem, ProblemV3
+from anytime.model.versions import under
+
+
+def _balanced(data: dict[str, object]) -> Problem:
+    problem = read_problem(data | {"format": ProblemV3.__struct_config__.tag}, "template")
+    return under(problem, preset("balanced", problem))
 
 
 def _growing(first: int, last: int, periods: int) -> list[int]:
@@ -17,8 +24,7 @@ def example(periods: int) -> Problem:
     def transceiver(name: str, site: str, load: object, **fields: object) -> dict[str, object]:
         return {"id": name, "site": site, "provider": "Acme", "release": 1, "load": load} | fields
 
-    data = {
-        "format": Problem.__struct_config__.tag,
+    data: dict[str, object] = {
         "name": "Example network",
         "periods": periods,
         "max_reconnections": 10,
@@ -42,8 +48,9 @@ def example(periods: int) -> Problem:
             transceiver("T6", "Harbour", 8, first_period=min(3, periods)),
             transceiver("T7", "Station", 5, first_period=min(2, periods), release=2),
         ],
+        "rules": [{"rule": "never", "sites": ["Hospital"], "controllers": ["C3"], "note": "It has no line to C3."}],
     }
-    return read_problem(data, "template")
+    return _balanced(data)
 
 
 def operator_example(periods: int) -> Problem:
@@ -60,23 +67,27 @@ def operator_example(periods: int) -> Problem:
 
     more_traffic, newer = {"capacity": {"erlang": 60}, "price": 20}, {"release": "17B", "price": 5}
     pairs = [("Station-1", "Hospital-1", 120), ("Station-2", "Harbour-1", 45), ("Harbour-1", "Airport-1", 30)]
-    data = {
-        "format": ProblemV2.__struct_config__.tag,
+    # Each example names something, so one that is left behind is refused, and cannot shape a real network's plan.
+    rules = [
+        {"rule": "only", "sites": ["Hospital"], "controllers": ["C1", "C2"], "note": "It has lines to these alone."},
+        {"rule": "freeze", "sites": ["Station", "Harbour"], "first_period": periods, "note": "No work in the season."},
+        {"rule": "no_upgrade", "controllers": ["C2"], "last_period": 1, "note": "Its room is being rebuilt."},
+    ]
+    data: dict[str, object] = {
         "name": "Example operator",
         "periods": periods,
         "period_names": [f"Q{period % 4 + 1} {2027 + period // 4}" for period in range(periods)],
         "resources": ["trx", "erlang", "sites"],
-        "priorities": ["safety", "cost", "handover", "reconnection", "margin"],
         "whole_sites": True,
         "max_reconnections": 10,
         "budget": _growing(100, 130, periods),
         "reconnection_price": 2,
         "releases": {"Acme": ["17A", "17B", "18A"]},
         "sites": [
-            site("Station", "North", 48.39, -4.48, link_costs={"South": 3}, extra={"owner": "Rail"}),
+            site("Station", "North", 48.39, -4.48, cluster="Town", link_costs={"South": 3}, extra={"owner": "Rail"}),
             site("Hospital", "North", 48.4, -4.52, safe=False, whole=False, reach=[]),
-            site("Harbour", "South", 48.1, -4.33, reach=["North"], link_costs={"North": 2}),
-            site("Airport", "South", 47.97, -4.17, link_costs={"North": 4}),
+            site("Harbour", "South", 48.1, -4.33, cluster="Coast", reach=["North"], link_costs={"North": 2}),
+            site("Airport", "South", 47.97, -4.17, cluster="Coast", link_costs={"North": 4}),
         ],
         "controllers": [
             hardware("C1", "17A", 16, 40, area="North", running_cost=8, upgrades=[more_traffic], lat=48.41, lon=-4.47),
@@ -93,5 +104,8 @@ def operator_example(periods: int) -> Problem:
             cell("Airport-1", 3, 8, first_period=min(2, periods), release="17B"),
         ],
         "neighbours": [{"a": a, "b": b, "handovers": handovers} for a, b, handovers in pairs],
+        "rules": rules,
+        "pools": [["North", "South"]],
+        "baseline": {"connections": [{"transceiver": "Airport-1", "period": min(2, periods), "controller": "C3"}]},
     }
-    return read_problem(data, "template")
+    return _balanced(data)

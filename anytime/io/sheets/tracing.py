@@ -1,31 +1,26 @@
 """From a fault of the assembled problem, whose place is a path in JSON, to its cell."""
 
 import re
-from typing import NamedTuple
 
 from anytime.errors import Fault
-from anytime.io.sheets.body import Body
+from anytime.io.sheets.body import Body, Read
 from anytime.io.sheets.grid import Log, Row
-from anytime.io.sheets.layout import TO_VERSION_2, Heading
+from anytime.io.sheets.layout import TO_VERSION, Heading
+from anytime.io.sheets.quoting import items_of
+from anytime.io.sheets.rules import PLURALS, pools_in
 from anytime.io.sheets.settings import Settings
-from anytime.io.validation.shape import Fields
 from anytime.phrases import entry, show
 
-_JSON_FORMAT = re.compile(r'[^;]*"anytime-problem/2"[^;]*$')
-
-
-class Read(NamedTuple):
-    """A sheet's records, and the row of each."""
-
-    body: Body
-    rows: list[Row]
-    records: list[Fields]
+_JSON_FORMAT = re.compile(r'[^;]*"anytime-problem/([23])"[^;]*$')
+# Where else a field of a rule or of the baseline may have been typed.
+_STAND_INS = PLURALS | {several: one for one, several in PLURALS.items()}
+_STAND_INS |= {"first_period": "period", "last_period": "period", "id": "controller"}
 
 
 def trace(fault: Fault, settings: Settings | None, tables: dict[str, Read], log: Log) -> None:
     """Log it at its cell, unless it repeats one that is in the log."""
     name, index = _head(fault.place)
-    message = _JSON_FORMAT.sub(f" {TO_VERSION_2}", fault.message)
+    message = _JSON_FORMAT.sub(lambda found: f" {TO_VERSION[int(found[1])]}", fault.message)
     if message.endswith("found null"):
         return
     if name == "releases" and name in tables:
@@ -35,14 +30,18 @@ def trace(fault: Fault, settings: Settings | None, tables: dict[str, Read], log:
             if f"releases.{record['provider']}" in (fault.place, listed):
                 body.fault(row, ("releases", 0), message)
                 return
-    if name in tables and index is not None:
+    if name == "pools" and name in tables and index is not None:
+        _trace_pool(tables[name], fault.place, message)
+    elif name in tables and index is not None:
         body, rows, records = tables[name]
         path = fault.place.removeprefix(entry(name, index, records[index])).removeprefix(".")
         if path in ("lat", "lon") and None in (records[index].get("lat", 0), records[index].get("lon", 0)):
             return  # The other is not missing, but faulty.
-        used = re.compile(rf"{name}\[(\d+)\](?=; rename one$)")
+        if name == "rules" and None in records[index].values() and "missing" in message:
+            return  # Likewise.
+        used = re.compile(rf"{name}\[(\d+)\]" + "(?=; rename one$)" * (name != "rules"))
         message = used.sub(lambda found: f"row {rows[int(found[1])].number}", message)
-        body.fault(rows[index], _heading(body, rows[index], path, message), message)
+        body.fault(rows[index], heading_of(body, rows[index], path, message), message)
     elif name in tables:
         log.fault(tables[name].body.label, message)
     elif settings and name in settings.rows:
@@ -53,9 +52,29 @@ def trace(fault: Fault, settings: Settings | None, tables: dict[str, Read], log:
         log.fault(fault.place, message)
 
 
-def _heading(body: Body, row: Row, path: str, message: str) -> Heading | None:
+def _trace_pool(read: Read, place: str, message: str) -> None:
+    pools = pools_in(read)
+    index, item, *_ = (*map(int, re.findall(r"\d+", place)), 0)
+    message = re.sub(r"pools\[(\d+)\](\[\d+\])?", lambda at: f"row {pools[int(at[1])][0][1].number}", message)
+    read.body.fault(pools[index][item][1], ("areas", 0), message)
+
+
+def _filled_heading(body: Body, row: Row, field: str, item: int) -> Heading | None:
+    """The cell that holds a field of a rule or of the baseline, or this item of its list."""
+    for name in (field, _STAND_INS.get(field, field)):
+        for heading in ((name, number) for number in (0, *body.numbers(name))):
+            if (cell := body.cell(row, heading)) is not None:
+                item -= max(len(items_of(str(cell))), 1)
+                if item < 0:
+                    return heading
+    return (field, 0) if (field, 0) in body.columns else None
+
+
+def heading_of(body: Body, row: Row, path: str, message: str = "") -> Heading | None:
     """Of a place within a record, such as `load[2]`, `load.trx[2]` or `upgrades[0].release`."""
     field, step = _head(path)
+    if body.table.since >= 3:
+        return _filled_heading(body, row, field, step or 0)
     if field == "upgrades":
         path = f"upgrade {path.partition('.')[2]}"
     columns = {(c.name if c.key is None else f"{c.of}.{c.key}"): c for c in body.table.columns}
@@ -76,6 +95,6 @@ def _heading(body: Body, row: Row, path: str, message: str) -> Heading | None:
 
 
 def _head(place: str) -> tuple[str, int | None]:
-    found = re.match(r"(\w*)(?:\[(\d+)\])?", place)
+    found = re.match(r"(baseline\.\w+|\w*)(?:\[(\d+)\])?", place)
     assert found is not None
     return found[1], None if found[2] is None else int(found[2])

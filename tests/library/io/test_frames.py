@@ -69,7 +69,7 @@ def test_a_fault_names_its_table_row_and_column(frame):
     assert faults({name: value for name, value in network(frame).items() if name != "periods"}) == [
         '"periods" is missing; give the number of periods to plan'
     ]
-    assert "upgrade anytime-planner" in faults(network(frame, format="anytime-problem/3"))[0]
+    assert "upgrade anytime-planner" in faults(network(frame, format="anytime-problem/4"))[0]
     assert "call its collect()" in faults(network(frame, catalog=pl.LazyFrame()))[0]
 
 

@@ -284,11 +284,29 @@ def test_the_stored_mapping_still_answers_everything():
     assert [c.capacity["trx"] for c in problem.controllers + problem.catalog] == [16, 16, 24, 24]
 
 
+@pytest.mark.parametrize(
+    ("line", "version", "levels"),
+    [
+        ("", 2, ["overload", "locality", "purchase", "upgrade", "reconnection"]),
+        ("", 1, ["locality", "purchase", "upgrade", "safety", "reconnection", "margin"]),
+        ('priorities = "Cheapest"', 1, ["purchase", "upgrade", "overload", "locality", "reconnection"]),
+        ('priorities = "margin, upgrade up to 2"', 2, ["margin", Level("upgrade", 2)]),
+    ],
+)
+def test_priorities_are_balanced_unless_a_mapping_means_others(line, version, levels):
+    answers = read_mapping(f'format = "anytime-mapping/{version}"\n[answers]\n{line}'.encode(), "mapping")
+    sheets, _ = sheets_at(str(ROOT / "examples/inventory"))
+    reading = interpret(sheets, answers | {"on sale": "largest"}, today=date(2026, 12, 1), accept_defaults=True)
+    assert reading.problem.priorities == levels
+    assert anytime.load(json.loads(encode(reading.problem))) == reading.problem
+    assert any("earlier releases" in warning for warning in reading.warnings) == ((line, version) == ("", 1))
+
+
 def test_a_mapping_keeps_any_text_and_a_newer_one_is_refused(tmp_path):
     answers, path = {'status."é\\\x7f': "a\nb 😀"}, tmp_path / "m.toml"
     save_mapping(answers, path)
     assert load_mapping(path) == answers
-    path.write_text('format = "anytime-mapping/2"')
+    path.write_text('format = "anytime-mapping/3"')
     with pytest.raises(InputError, match="upgrade"):
         load_mapping(path)
 

@@ -309,7 +309,7 @@ def test_the_operators_template_is_sound_as_it_comes(path, periods):
     example = operator_example(periods)
     save_sheets(example, path, commented=True)
     assert load_with_notes(path, ()) == (example, [])
-    assert (oldest_version(example), list(problem_warnings(example))) == (2, [])
+    assert (oldest_version(example), list(problem_warnings(example))) == (3, [])
 
 
 def test_the_operators_template_goes_through_convert():

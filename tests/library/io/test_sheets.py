@@ -297,7 +297,7 @@ def test_other_files_are_named_for_what_they_are(name, content, message):
 def test_sheets_that_are_missing_twice_there_or_newer():
     assert "has none of the CSV files settings, sites" in errors(".")[0]
     assert errors(workbook(typed(sites=None)))[0].startswith('there is no sheet "sites"; add it')
-    assert "upgrade anytime-planner" in errors(workbook(typed(settings_A4="format", settings_B4="anytime-sheets/3")))[0]
+    assert "upgrade anytime-planner" in errors(workbook(typed(settings_A4="format", settings_B4="anytime-sheets/4")))[0]
     shutil.copy(f"{folder(typed(), quoting=csv.QUOTE_ALL)}/sites.csv", "net/Sites.TXT")
     assert errors("net") == ['"Sites.TXT" and "sites.csv" could each be the sites; keep one']
     os.remove("net/sites.csv")
