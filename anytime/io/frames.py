@@ -21,6 +21,7 @@ from anytime.io.sheets.headers import column_named, squeezed, table_named
 from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, TABLES, TO_VERSION, Kind, Table
 from anytime.io.sheets.quoting import quoted, trimmed
 from anytime.io.validation import plain_data, read_record
+from anytime.io.validation.third_version import pasted_plan_faults
 from anytime.model.level import Level, Priority
 from anytime.model.level_text import priorities_text
 from anytime.model.problem import Baseline, Problem
@@ -49,7 +50,7 @@ def read_frames(given: Mapping[str, Any], custom: Sequence[str]) -> tuple[Proble
         raise bad_input(_SOURCE, message)
 
     def read(name: str, table: Table, _: Log) -> Sheet:
-        value = tables[name]
+        value = _as_rows(name, table, tables[name], _plain(given.get("period_names")))
         as_keys = table.name == SETTINGS.name and isinstance(value, Mapping)
         log.sheets[name] = Sheet(name, _settings(value) if as_keys else _rows(table, _columns(name, table, value)))
         return log.sheets[name]
@@ -115,7 +116,6 @@ def _columns(name: str, table: Table, given: Any) -> Columns:
         return [(str(title), _values(given.index.get_level_values(n))) for n, title in levels] + columns
     if table.name == "releases" and isinstance(given, Mapping):
         return [("provider", list(given)), ("releases", list(given.values()))]
-    given = _as_rows(name, table, given)
     if isinstance(given, list | tuple) and all(isinstance(row, Mapping) for row in given):
         keys = dict.fromkeys(key for row in given for key in row)
         return [(str(key), [row.get(key) for row in given]) for key in keys]
@@ -123,13 +123,13 @@ def _columns(name: str, table: Table, given: Any) -> Columns:
     raise bad_input(_SOURCE, f"a {type(given).__name__} is not a table; {fix}", place=name)
 
 
-def _as_rows(name: str, table: Table, given: Any) -> Any:
+def _as_rows(name: str, table: Table, given: Any, period_names: object) -> Any:
     """Rules, pools and a baseline may be given as a problem has them."""
     if table.name == "baseline" and isinstance(given, Mapping | Struct):
         data = plain_data(given, name)
         if data and data.keys().isdisjoint(Baseline.__struct_fields__):
             raise bad_input(_SOURCE, "is not a plan; give a plan, or a DataFrame of its actions", place=name)
-        return baseline_rows(read_record(Baseline, data, name, lambda _: ()))
+        return baseline_rows(read_record(Baseline, data, name, lambda _: pasted_plan_faults(data, period_names)))
     if table.name == "pools" and isinstance(given, list | tuple) and all(isinstance(p, list | tuple) for p in given):
         return [{"pool": number, "areas": areas} for number, areas in enumerate(given, 1)]
     return plain_data(given, name) if table.name == "rules" and isinstance(given, list | tuple) else given

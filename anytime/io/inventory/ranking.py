@@ -26,7 +26,7 @@ def with_priorities(problem: Problem, talk: Interview) -> Problem:
         try:
             return read_priorities(plain_data(parse_priorities(answer, ()), "priorities"), (), 3)
         except InputError as error:
-            raise ValueError(f"is no preset, and as a list of levels: {error.faults[0].message}") from None
+            raise ValueError(f"is neither a preset nor a list of levels ({error.faults[0].message})") from None
 
     choices = [Choice(name, each.meaning) for name, each in PRESETS.items()]
     hint = 'your own, such as "overload, cost within 2%, handover"'

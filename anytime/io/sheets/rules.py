@@ -26,7 +26,7 @@ def _rule(record: Fields) -> Fields:
         if several in taken and one in rule and several not in rule:
             rule[several] = (name := rule.pop(one)) and [name]
         elif one in taken and one not in rule and len(rule.get(several) or ()) == 1:
-            (rule[one],) = rule.pop(several)
+            rule[one] = rule.pop(several)[0]
     if "first_period" in taken and "period" in rule and rule.keys().isdisjoint(("first_period", "last_period")):
         rule["first_period"] = rule["last_period"] = rule.pop("period")
     return rule

@@ -39,9 +39,11 @@ def trace(fault: Fault, settings: Settings | None, tables: dict[str, Read], log:
             return  # The other is not missing, but faulty.
         if name == "rules" and None in records[index].values() and "missing" in message:
             return  # Likewise.
-        used = re.compile(rf"{name}\[(\d+)\]" + "(?=; rename one$)" * (name != "rules"))
-        message = used.sub(lambda found: f"row {rows[int(found[1])].number}", message)
-        body.fault(rows[index], heading_of(body, rows[index], path, message), message)
+        heading = heading_of(body, rows[index], path, message)
+        if path == "last_period" and heading == ("period", 0):
+            return  # That cell is the first period too, and has its fault.
+        mention = rf"{name}\[(\d+)\]" + "(?=; rename one$)" * (name != "rules")
+        body.fault(rows[index], heading, _with_rows(message, mention, rows))
     elif name in tables:
         log.fault(tables[name].body.label, message)
     elif settings and name in settings.rows:
@@ -52,10 +54,15 @@ def trace(fault: Fault, settings: Settings | None, tables: dict[str, Read], log:
         log.fault(fault.place, message)
 
 
+def _with_rows(message: str, mention: str, rows: list[Row]) -> str:
+    """Name each record that it mentions by its row. A user's note may merely look like a mention."""
+    return re.sub(mention, lambda at: f"row {rows[int(at[1])].number}" if int(at[1]) < len(rows) else at[0], message)
+
+
 def _trace_pool(read: Read, place: str, message: str) -> None:
     pools = pools_in(read)
     index, item, *_ = (*map(int, re.findall(r"\d+", place)), 0)
-    message = re.sub(r"pools\[(\d+)\](\[\d+\])?", lambda at: f"row {pools[int(at[1])][0][1].number}", message)
+    message = _with_rows(message, r"pools\[(\d+)\]", [pool[0][1] for pool in pools])
     read.body.fault(pools[index][item][1], ("areas", 0), message)
 
 

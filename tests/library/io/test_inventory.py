@@ -11,8 +11,10 @@ import pytest
 from anytime.errors import InputError
 from anytime.io.inventory.dates import date_in
 from anytime.io.inventory.interpreting import interpret
-from anytime.io.inventory.mapping import load_mapping, save_mapping
+from anytime.io.inventory.mapping import load_mapping, read_mapping, save_mapping
 from anytime.io.inventory.sources import sheets_at, sheets_in
+from anytime.io.validation import plain_data, read_problem
+from anytime.model.level import Level
 from anytime.reading import Reading
 from support.problems import ROOT, SHARED
 
@@ -296,9 +298,14 @@ def test_the_stored_mapping_still_answers_everything():
 def test_priorities_are_balanced_unless_a_mapping_means_others(line, version, levels):
     answers = read_mapping(f'format = "anytime-mapping/{version}"\n[answers]\n{line}'.encode(), "mapping")
     sheets, _ = sheets_at(str(ROOT / "examples/inventory"))
-    reading = interpret(sheets, answers | {"on sale": "largest"}, today=date(2026, 12, 1), accept_defaults=True)
+    reading = interpret(
+        sheets,
+        answers | {"controllers.capacity.trx": "Max TRX", "on sale": "largest"},
+        today=TODAY,
+        accept_defaults=True,
+    )
     assert reading.problem.priorities == levels
-    assert anytime.load(json.loads(encode(reading.problem))) == reading.problem
+    assert read_problem(plain_data(reading.problem, ""), "") == reading.problem
     assert any("earlier releases" in warning for warning in reading.warnings) == ((line, version) == ("", 1))
 
 
