@@ -9,6 +9,7 @@ from msgspec.structs import replace
 import anytime
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
 from anytime.model.problem import areas_of, in_service
+from anytime.model.versions import version_of
 
 
 def vector(problem, plan, criteria=()):
@@ -34,14 +35,18 @@ def untidiness(problem, plan):
 
 
 def optimum(problem, criteria=()):
+    return min(found for _, found in best_served(problem, criteria))
+
+
+def best_served(problem, criteria=()):
     """Service comes first and does not depend on the hardware, so plans that serve worse than a valid one can wait."""
     by_service = defaultdict(list)
     for changes, bought, service in _connections(problem):
         by_service[service].append((changes, bought))
     for service in sorted(by_service):
-        if vectors := [found for _, found in _valid_plans(problem, by_service[service], criteria)]:
-            assert all(tuple(found[:2]) == service for found in vectors)
-            return min(vectors)
+        if plans := list(_valid_plans(problem, by_service[service], criteria)):
+            assert all(tuple(found[:2]) == service for _, found in plans)
+            return plans
     raise AssertionError("every problem has a valid plan")
 
 
@@ -71,7 +76,10 @@ def _valid_plans(problem, connections, criteria):
     periods = range(1, problem.periods + 1)
     (model,) = problem.catalog
     earliest = model.lead_time + 1  # Without money, a later delivery is never better.
-    deliveries = range(earliest, problem.periods + 1) if model.price or model.running_cost else [earliest]
+    dated = model.price or model.running_cost or version_of(problem) > 2
+    deliveries = range(earliest, problem.periods + 1) if dated else [earliest]
+    demanded = [Purchase(rule.id, rule.model, rule.area, rule.period) for rule in problem.rules if rule.rule == "buy"]
+    agreed = [[None, *(replace(each, period=p) for p in deliveries)] for each in _agreed(problem)]
     schedules = [
         [Upgrade(c.id, p) for c, p in zip(problem.controllers, when, strict=True) if p]
         for when in product([None, *periods], repeat=len(problem.controllers))
@@ -81,9 +89,12 @@ def _valid_plans(problem, connections, criteria):
     @cache
     def hardware(*bought):
         orders = product(
-            *([Purchase(name, model.id, name.partition(" ")[2], p) for p in deliveries] for name in bought)
+            *([Purchase(name, model.id, name.partition(" ")[2], p) for p in deliveries] for name in bought), *agreed
         )
-        plans = (Plan(list(purchases), upgrades, cut_off) for purchases, upgrades in product(orders, schedules))
+        plans = (
+            Plan([*demanded, *filter(None, purchases)], upgrades, cut_off)
+            for purchases, upgrades in product(orders, schedules)
+        )
         return [plan for plan in plans if vector(problem, plan, criteria) is not None]
 
     for changes, bought in connections:
@@ -92,12 +103,17 @@ def _valid_plans(problem, connections, criteria):
                 yield plan, found
 
 
+def _agreed(problem):
+    return problem.baseline.purchases if problem.baseline else []
+
+
 def _assignments(problem, count):
     if count == 0:
         yield [], []
         return
     for links, bought in _assignments(problem, count - 1):
-        for c in [None, *(c.id for c in problem.controllers), *bought]:
+        named = [unit.id for unit in (*problem.controllers, *problem.rules, *_agreed(problem)) if unit.id]
+        for c in [None, *named, *bought]:
             yield [*links, c], bought
         for new in (f"{len(bought)} {area}" for area in areas_of(problem)):
             yield [*links, new], [*bought, new]

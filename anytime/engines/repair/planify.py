@@ -32,7 +32,7 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     if setup.best is not None:  # It may have been tidied under other priorities.
         yield EngineReport(plan=tidy_plan(network, from_plan(network, setup.best)), dispensable=national)
     elif _begins_with_sketch(network, setup.options):
-        yield EngineReport(plan=tidy_plan(network, sketch(network)), dispensable=national)
+        yield EngineReport(iterations=1, plan=tidy_plan(network, sketch(network)), dispensable=national)
     mending = setup.best is None and network.start is not None
     pause = partial(_stand_aside, inbox) if national and not mending else None
     iterations = 0
