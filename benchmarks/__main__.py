@@ -17,6 +17,7 @@ from benchmarks import (
     page,
     quality,
     requests,
+    rules,
     scale,
     seeds,
     sheets,
@@ -31,6 +32,7 @@ BENCHMARKS = {
     for each in (
         quality,
         operators,
+        rules,
         classics,
         baseline,
         scale,

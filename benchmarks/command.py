@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from benchmarks.setting import Setting, Trace
 class Launch(Trace):
     seconds: float = 0.0  # Until the exit.
     memory: int = 0  # The peak, in bytes.
+    counts: list[dict[str, int]] = field(default_factory=list)  # Each plan's violations.
 
 
 def launch(setting: Setting, path: Path, seconds: float, *flags: object, cores: int | None = None) -> Launch:
@@ -31,6 +32,7 @@ def launch(setting: Setting, path: Path, seconds: float, *flags: object, cores: 
             if event["type"] in ("incumbent", "bound"):
                 arrivals = result.bounds if event["type"] == "bound" else result.plans
                 arrivals.append((time.perf_counter() - launched, event["vector"]))
+                result.counts += [event["violations"]] if event["type"] == "incumbent" else []
                 result.memory = max(result.memory, _memory(process))
     result.seconds = time.perf_counter() - launched
     setting.script("referee.py", path, setting.scratch / "plan.json")

@@ -22,6 +22,7 @@ class Trace:
 
     plans: list[tuple[float, Vector]] = field(default_factory=list)
     bounds: list[tuple[float, Vector]] = field(default_factory=list)
+    scores: list[anytime.Incumbent] = field(default_factory=list)  # Of a run in this process.
 
     @property
     def best(self) -> Vector:
@@ -75,6 +76,8 @@ class Setting:
                     (trace.bounds if isinstance(event, anytime.Bound) else trace.plans).append(
                         (event.elapsed, event.vector)
                     )
+                if isinstance(event, anytime.Incumbent):
+                    trace.scores.append(event)
         anytime.save_plan(run.best.plan, self.scratch / "plan.json")
         self.script("referee.py", path, self.scratch / "plan.json")
         return trace

@@ -64,7 +64,9 @@ class Agenda:
         self._spent[task.level] += seconds
         if gain:
             self._spent_by_last_gain[level] = self._spent[level]
-        self._records[task].note(seconds, share * max(parameters.LEVEL_DISCOUNT**place, parameters.LEAST_WORTH))
+        neglected = self._regions.size > parameters.SMALL and level < len(self._shared.vector)
+        worth = max(parameters.LEVEL_DISCOUNT**place, parameters.LEAST_WORTH * neglected)
+        self._records[task].note(seconds, share * worth)
 
     def is_sweep(self, task: Task) -> bool:
         """Whether it is in a first pass, which visits each zone once."""
@@ -95,14 +97,13 @@ class Agenda:
         for place, level in enumerate(self._open_levels()):
             below_graded = any(self.scales[above].graded and rank[1 + above] for above in range(level))
             ranked, stalled = level < len(network.levels), self._fruitful(level) < parameters.STALLED
+            steering = [ranked and steers_proposals(network, name) for name in self._levels[level]]
             suitable = {
                 "anneal": self._levels[level] != ["purchase"],
                 "kick": ranked,
                 "restart": ranked and place < 2 and stalled and self._regions.size <= parameters.SMALL,
                 "spread": level in self._shared_out(),
-                "propose": ranked
-                and not below_graded
-                and any(steers_proposals(network, n) for n in self._levels[level]),
+                "propose": not below_graded and (all if self.scales[level].graded else any)(steering),
             }
             yield from ((Task(name, level), place) for name in suitable if suitable[name] and name not in self._off)
 

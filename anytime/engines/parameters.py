@@ -42,11 +42,12 @@ LATER_PASS, SPREAD_PASS = 0.25, 0.7  # The most, of the time that is left.
 LONGEST_CALL = 0.45  # Of such a pass. A call that overruns the time limit is lost, and its time is only a guess.
 EFFORTS_A_SECOND = {"spread": 10_000}  # A guess at the movers that an operator takes through an effort of 1,
 OTHER_EFFORTS_A_SECOND = 5000  # and the same for the others.
-EFFORTS, FIRST_EFFORT = (0.25, 100.0), 1.5  # The least and the most; and that of the first pass.
+EFFORTS, FIRST_EFFORT = (0.25, 24.0), 1.5  # The least and the most; and that of the first pass.
+MOST_GRADED_EFFORT = 100.0  # Money and handovers keep gaining from a longer stage.
 SPREAD_EFFORTS, MOST_SPREAD = (14.0, 4.0), 72.0  # Of its first visit, for service and for locality; and of any.
 LUCK, GRADED_LUCK = (-1.5, 0.5), (-0.5, 1.5)  # Each effort is multiplied by 2 to a power between these.
 LEVEL_DISCOUNT = 0.12  # What a gain of one per cent is worth, beside the same on the open level above.
-LEAST_WORTH = 0.04  # The same beside the first open level, however far down: no level is left in disorder.
+LEAST_WORTH = 0.04  # The least beside the first open level, unless the network is small: none is left in disorder.
 LEAST_SHARE, FIRST_SHARE = 0.03, 1.0  # Of the time, for each operator on the first open level; and while it is new.
 LEAST_SHARE_FALL = 0.5  # With each open level further down.
 HARDWARE_SHARES = 5  # Times that least share, for proposals on one of the first two that counts hardware or money.
@@ -120,6 +121,8 @@ CAREFUL = Recipe((0.3, 0.5), 4, (20.0, 20.0), routes=0.5)
 GRADED = Recipe((0.2, 1.2), 7, (1.8, 6.0), 1.1, overload_fee=0.2, lower_weight=(0.002, 0.02), routes=0.25)
 # For money in small even steps. The levels below count far more for each move, so they weigh little.
 THRIFTY = Recipe((0.3, 0.6), 3, (1.5, 5.0), 1.05, overload_fee=0.2, lower_weight=(0.003, 0.1), routes=0.25)
+# For clusters and islands. A move changes several periods at once, and the packing must survive the heat that it needs.
+GATHERING = Recipe((0.5, 1.0), 3, (10.0, 25.0), 1.03, overload_fee=0.0, lower_weight=(0.01, 0.05), routes=0.25)
 # A second chance for a stage that ends with a rule broken.
 MENDING = Recipe(first_price=(10.0, 10.0), overload_fee=0.3, routes=0.5, cooling=10, mending=30, suspicion=0.6)
 

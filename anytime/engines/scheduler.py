@@ -166,10 +166,10 @@ class Scheduler:
             wanted = min(first * (1 + claim.visits), parameters.MOST_SPREAD) * 2 ** rng.uniform(-0.3, 0.5)
             seconds = parameters.SPREAD_PASS * left
         else:
+            graded = self._agenda.scales[task.level].graded
+            most = parameters.MOST_GRADED_EFFORT if graded else most
             wanted, seconds = min(1 + self._regions.laps / 2, most), parameters.LATER_PASS * left
-            wanted *= 2 ** rng.uniform(
-                *(parameters.GRADED_LUCK if self._agenda.scales[task.level].graded else parameters.LUCK)
-            )
+            wanted *= 2 ** rng.uniform(*(parameters.GRADED_LUCK if graded else parameters.LUCK))
         seconds *= min(self._workers * claim.size / self._regions.size, parameters.LONGEST_CALL)
         affordable = (
             seconds

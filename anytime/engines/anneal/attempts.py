@@ -4,7 +4,18 @@ from anytime.engines.anneal import estimate
 from anytime.engines.anneal.custom import at_stake, recount
 from anytime.engines.anneal.evaluator import copy_row, swap_row
 from anytime.engines.anneal.jit import inlined, kernel
-from anytime.engines.anneal.state import DRAFT, FIRST_CUSTOM, GIVEN, HANDOVER, KEPT, NOWHERE, PRESENT, State
+from anytime.engines.anneal.state import (
+    DRAFT,
+    FIRST_CUSTOM,
+    GIVEN,
+    HANDOVER,
+    ISLAND,
+    KEPT,
+    NOWHERE,
+    PRESENT,
+    SPLIT,
+    State,
+)
 from anytime.engines.anneal.walk import appraise, draw_ceiling, set_slopes
 from anytime.engines.network import NONE
 
@@ -105,6 +116,12 @@ def _defies_estimate(s: State, t: int, period: int) -> bool:
     return bool(mover.siblings or (mover.site_load != NONE and s.families[mover.site, period].hosts > 1))
 
 
+@inlined
+def _most_from_clusters(s: State, first: int, last: int) -> float:
+    gain: float = 2 * (last - first + 1) * (s.slopes[SPLIT].down + s.slopes[ISLAND].down)
+    return gain
+
+
 @kernel
 def attempt_routes(s: State, t: int, other: int, first: int, last: int) -> bool:
     """As `attempt`, for new routes of one or two movers that differ only within these periods."""
@@ -116,7 +133,7 @@ def attempt_routes(s: State, t: int, other: int, first: int, last: int) -> bool:
             guess += estimate.of_borders(s, t, other, first, last)
         if s.walk.counts_overload:
             guess += estimate.of_overloads(s, t, other, first, last)
-        if len(s.mates) or len(s.shores):
+        if (len(s.mates) or len(s.shores)) and guess - _most_from_clusters(s, first, last) <= ceiling:
             guess += estimate.of_clusters(s, t, other, first, last)
         if s.walk.has_approvals or s.walk.counts_distance:
             guess += estimate.of_connections(s, t, other)

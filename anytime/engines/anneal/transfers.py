@@ -15,6 +15,7 @@ _ALL, _FROM_NOW_ON, _UNTIL_NOW, _SHAPES = 0, 4, 7, 8
 # A stay is tried in several places before the next is drawn. Drawing is much of the work, and a processor predicts
 # the loops over one stay far better than those over a new one.
 _TRIES = 6
+_MOST_EXCESS = 1.2  # In typical loads. A move of a cluster that goes further above a capacity is not worth counting.
 
 
 @kernel
@@ -165,6 +166,22 @@ def _draft_cluster(s: State, t: int, period: int, shape: int, a: int, b: int) ->
 
 
 @kernel
+def _overfills(s: State, a: int, b: int, period: int) -> bool:
+    """Whether the move in hand, between these two controllers, would put one far above its capacity."""
+    for r in range(len(s.per_load)):
+        onto_b = 0
+        for n in range(s.walk.drafted):
+            t = s.drafted[n]
+            onto_b += s.loads[t, period, r] * (
+                int(s.plans[DRAFT, t, period] == b) - int(s.plans[PRESENT, t, period] == b)
+            )
+        usage = s.usage[b if onto_b > 0 else a, period, r]
+        if onto_b and (usage.load + abs(onto_b) - usage.capacity) * s.per_load[r] > _MOST_EXCESS:
+            return True
+    return False
+
+
+@kernel
 def try_clusters(s: State, count: int) -> None:
     """One mover at a time would have to split a cluster on the way, and gains nothing until the last has followed."""
     for _ in range(count):
@@ -181,7 +198,10 @@ def try_clusters(s: State, count: int) -> None:
             if other != NONE and s.movers[other].cluster != mover.cluster:
                 _draft_cluster(s, other, period, shape, b, a)
             s.walk.moves += 1
-            attempt_if_allowed(s, NONE, NONE, draw_ceiling(s))
+            if _overfills(s, a, b, period) or _overfills(s, a, b, mover.last):
+                s.walk.drafted = 0
+            else:
+                attempt_if_allowed(s, NONE, NONE, draw_ceiling(s))
 
 
 @inlined

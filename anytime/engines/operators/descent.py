@@ -19,11 +19,13 @@ from anytime.engines.anneal.state import (
     EXPOSURE,
     FIRST_CUSTOM,
     GIVEN,
+    ISLAND,
     KEPT,
     LOCALITY,
     OVERLOAD,
     PRESENT,
     PURCHASE,
+    SPLIT,
     TRIAL,
     UNSERVED,
 )
@@ -62,8 +64,15 @@ class Descent:
         s, rng, criteria = self.subproblem.state, self.rng, self.levels[level]
         above = zip(self.levels[:level], self.subproblem.kept_rank()[1:], self.scales, strict=False)
         tight = any(entry and (scale.graded or ABSENCES.intersection(names)) for names, entry, scale in above)
+        if self.subproblem.figures.criteria_of([level]) & {SPLIT, ISLAND} and not self.scales[level].graded:
+            return parameters.GATHERING
         if self.scales[level].graded:
-            return parameters.GRADED
+            gathered = self.subproblem.figures.criteria_of(range(level)) & {SPLIT, ISLAND}
+            return (
+                parameters.GRADED._replace(first_price=parameters.GATHERING.first_price)
+                if gathered
+                else parameters.GRADED
+            )
         if ABSENCES.intersection(criteria):
             if tight:
                 return parameters.CROWDED
@@ -99,11 +108,13 @@ class Descent:
         shrinks = self._holds_overload(level) and self.rng.random() < parameters.SHRINKING
         s.slots["shrunk"] = ~subproblem.overloaded & shrinks
         refresh(s)
+        counts_overload = int(s.walk["counts_overload"])
+        s.walk["counts_overload"] *= not s.slots["shrunk"].all()
         self._weigh(level, recipe)
         s.slots["price"][s.slots["release"] == NONE] = FORBIDDEN  # What a kick has closed must be emptied first.
         sound = bool(run_stage(s))
         if shrinks:
-            s.slots["shrunk"] = 0
+            s.slots["shrunk"], s.walk["counts_overload"] = 0, counts_overload
             refresh(s)
         return sound
 
