@@ -1,6 +1,7 @@
 """JSON Schemas of the files and messages, made from their structs. `make schemas` writes them to `docs/schemas`."""
 
 import json
+import re
 import sys
 from copy import deepcopy
 from pathlib import Path
@@ -9,23 +10,29 @@ from typing import Any
 import msgspec
 
 from anytime.model.plan import Plan
-from anytime.model.problem import AnyProblem, Problem, ProblemV2
-from anytime.model.versions import NEW_FIELDS, OPTIONAL_SINCE_2
+from anytime.model.problem import RULE_FIELDS, AnyProblem, Problem
+from anytime.model.versions import ADDED_IN_3, FORMATS, NEW_FIELDS, NEWEST_VERSION, OPTIONAL_SINCE_2, format_of
 from anytime.options import Options
 from anytime.protocol import VERSION, Reply, Request
 
 Schema = dict[str, Any]
 
+_PROBLEM_FILES = {1: "problem.json", 2: "problem-2.json", 3: "problem-3.json"}
+
 
 def schemas() -> dict[str, Schema]:
     """By file name. Each stands alone."""
     return {
-        "problem.json": _schema(Problem, f"A problem file: {Problem.__struct_config__.tag}"),
-        "problem-2.json": _schema(ProblemV2, f"A problem file: {ProblemV2.__struct_config__.tag}"),
+        **{name: _problem_schema(version) for version, name in _PROBLEM_FILES.items()},
         "plan.json": _schema(Plan, f"A plan file: {Plan.__struct_config__.tag}"),
         "request.json": _schema(Request, f"A message to a server: protocol version {VERSION}"),
         "reply.json": _schema(Reply, f"A message from a server: protocol version {VERSION}"),
     }
+
+
+def _problem_schema(version: int) -> Schema:
+    root = _reference(FORMATS[version].__name__)
+    return _document(f"A problem file: {format_of(version)}", root, _records_in(version))
 
 
 def _schema(kind: object, title: str) -> Schema:
@@ -34,19 +41,59 @@ def _schema(kind: object, title: str) -> Schema:
         (problem, options), inner = msgspec.json.schema_components([AnyProblem, Options | None])
         definitions["Solve"]["properties"] |= {"problem": problem, "options": options}
         definitions |= inner
-    inputs = list(msgspec.json.schema_components([AnyProblem, Options])[1])
+        _allow_nulls(definitions["Options"])
     if "Problem" in definitions:
-        first = {record.__name__: _in_version_1(record, definitions[record.__name__]) for record in NEW_FIELDS}
-        if "ProblemV2" in definitions:  # The two versions' tables have rows of the same names.
-            first = _renamed(first, {name: f"{name}V1" for name in first if name != "Problem"})
-            definitions |= first
-        else:
-            definitions = {name: first[name] for name in definitions if name in first}
-        inputs += first
-    for name in definitions.keys() & inputs:
-        _allow_nulls(definitions[name])
+        definitions |= (newest := _records_in(NEWEST_VERSION))
+        for version in range(1, NEWEST_VERSION):  # The versions' tables have rows of the same names.
+            records = _records_in(version)
+            rows = [name for name in records if records[name] != newest.get(name, records[name])]
+            definitions |= _renamed(records, {name: f"{name}V{version}" for name in rows})
+    return _document(title, root, definitions)
+
+
+def _document(title: str, root: Schema, definitions: Schema) -> Schema:
     dialect = "https://json-schema.org/draft/2020-12/schema"
-    return {"$schema": dialect, "title": title, **_in_plain_json(root | {"$defs": definitions})}
+    return {"$schema": dialect, "title": title, **_in_plain_json(root | {"$defs": _used(root, definitions)})}
+
+
+def _reference(name: str) -> Schema:
+    return {"$ref": f"#/$defs/{name}"}
+
+
+def _used(root: Schema, definitions: Schema) -> Schema:
+    """Those that the root refers to, directly or not."""
+    found, waiting = set[str](), [root]
+    while waiting:
+        names = set(re.findall(r'"\$ref": "#/\$defs/(\w+)"', json.dumps(waiting.pop()))) - found
+        found |= names
+        waiting += [definitions[name] for name in names]
+    return {name: schema for name, schema in definitions.items() if name in found}
+
+
+def _records_in(version: int) -> Schema:
+    """The definitions that a problem of this version is made of."""
+    records = msgspec.json.schema_components([FORMATS[version]])[1]
+    problem = FORMATS[version].__name__
+    if version < 3:
+        for record, added in ADDED_IN_3.items():
+            for name in added:
+                del records[problem if record is Problem else record.__name__]["properties"][name]
+        records[problem]["properties"]["priorities"]["items"]["anyOf"].remove(_reference("Level"))
+    if version < 2:
+        records |= {record.__name__: _in_version_1(record, records[record.__name__]) for record in NEW_FIELDS}
+    for record in records.values():
+        _allow_nulls(record)
+    records["Rule"]["oneOf"] = [_kind_of_rule(kind, records["Rule"]["properties"]) for kind in RULE_FIELDS]
+    return records
+
+
+def _kind_of_rule(kind: str, fields: Schema) -> Schema:
+    """A field of another kind of rule may only be null."""
+    required, optional = RULE_FIELDS[kind]
+    allowed: Schema = {name: {"type": "null"} for name in fields if name != "note"}
+    allowed |= {name: {"not": {"const": []}} for name in optional}
+    allowed |= {name: {"not": {"enum": [None, []]}} for name in required}
+    return {"properties": allowed | {"rule": {"const": kind}}, "required": list(required)}
 
 
 def _in_version_1(record: type, schema: Schema) -> Schema:

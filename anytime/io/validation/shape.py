@@ -13,6 +13,7 @@ from msgspec import inspect as types
 
 from anytime.errors import Fault
 from anytime.io.validation.text import Ambiguous
+from anytime.model.level import Level
 from anytime.model.problem import DECIMAL_PLACES, WHOLE_DIGITS, Extra
 from anytime.model.versions import ADDED_IN_3, format_of
 from anytime.phrases import entry, nearest, show, suggest
@@ -119,6 +120,8 @@ class ShapeChecker:
     def _record(self, kind: types.StructType, given: Fields, place: _Place) -> Fields:
         if (names := self._names.get(id(kind))) is None:
             names = self._names[id(kind)] = [field.name for field in kind.fields]
+        if kind.cls is Level and given and all(type(item) is int and name not in names for name, item in given.items()):
+            raise _Refused('put weights under "count", as in {"count": {"handover": 1, "reconnection": 200}}')
         meant = set()
         for name in getattr(given, "repeated", ()):
             self._report((place, name), "stands twice; keep one")

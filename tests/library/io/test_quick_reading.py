@@ -12,6 +12,7 @@ from anytime.io.validation.text import parse_json
 from anytime.protocol import encode
 from support.operator_problems import random_operator_problem
 from support.problems import random_problem
+from support.ruled_problems import random_ruled_problem
 
 VALUE = re.compile(rb'(?<=[:,\[])(?:"[^"]*"(?!:)|[\d.]+|true|false|\[[^\[\]{}]*\])')
 FIELD = re.compile(rb'"\w+":(?:"[^"]*"|[\d.]+|true|false),')
@@ -21,6 +22,7 @@ SLIPS = [
     b"0." + b"1" * 31,
 ]
 FIELDS = b'"safe":false "whole":true "lat":1 "last_period":1 "first_period":9 "reach":["x"] "pinnd":true'.split()
+FIELDS += b'"cluster":"x" "period":1 "sites":[] "within":2'.split()
 
 
 def slipped(content, rng):
@@ -31,7 +33,7 @@ def slipped(content, rng):
     return content[: place.start()] + new + content[place.end() :]
 
 
-@pytest.mark.parametrize("make", [random_problem, random_operator_problem])
+@pytest.mark.parametrize("make", [random_problem, random_operator_problem, random_ruled_problem])
 def test_a_slip_is_left_to_the_full_reader_or_read_alike(make):
     accepted = refused = 0
     for seed in range(40):

@@ -11,6 +11,7 @@ from anytime_server.endpoint import open_server
 from anytime_server.limits import Limits
 from support.operator_problems import operator_data, random_operator_problem
 from support.problems import DEMO, ROOT, ctr, data, plan, random_problem, trx
+from support.ruled_problems import random_ruled_problem, ruled_data
 from support.wire import ENDLESS, WORKED, ask, client
 
 PUBLISHED = {path.name: json.loads(path.read_text()) for path in (ROOT / "docs" / "schemas").iterdir()}
@@ -56,6 +57,27 @@ def test_each_version_has_its_own_schema():
         assert not first.is_valid(data(**fields))
         assert not request.is_valid({"type": "solve", "problem": data(**fields)})
     assert not any(map(second.is_valid, [data(), operator_data(budget=0.5), operator_data(peroids=1)]))
+
+
+def test_only_version_3_has_rules_and_levels():
+    third, request = validator("problem-3"), validator("request")
+    for seed in range(10):
+        problem = json.loads(encode(random_ruled_problem(seed)))
+        third.validate(problem)
+        request.validate({"type": "solve", "problem": problem})
+    newer = [
+        {"rules": [{"rule": "freeze", "sites": None}]},
+        {"baseline": json.loads(encode(plan()))},
+        {"priorities": [{"count": "cost", "within": 2.5}]},
+        {"sites": [{"id": "s", "area": "A", "cluster": "x"}]},
+    ]
+    for fields in newer:
+        third.validate(ruled_data(**fields))
+        for name, older in [("problem", data(**fields)), ("problem-2", operator_data(**fields))]:
+            assert not validator(name).is_valid(older)
+            assert not request.is_valid({"type": "solve", "problem": older})
+    faulty = [{"rule": "never"}, {"rule": "freeze", "period": 1}, {"rule": "freeze", "sites": []}, {"rule": "ban"}]
+    assert not any(third.is_valid(ruled_data(rules=[rule])) for rule in faulty)
 
 
 @pytest.mark.usefixtures("warm")
