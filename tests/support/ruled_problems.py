@@ -1,5 +1,6 @@
 """Problems in version 3 for tests: those of version 2, with rules, clusters, pools, a baseline and goals at random."""
 
+from decimal import Decimal
 from itertools import permutations
 from random import Random
 
@@ -13,7 +14,7 @@ from anytime.model.problem import Baseline, Rule, areas_of, in_service
 from anytime.model.replay import BrokenRule, OverBudget, OverLimit, Replay
 from anytime.model.standing_rules import StandingRules, holds_in
 from anytime.model.versions import in_version
-from support.operator_problems import random_operator_problem, tiny_operator_problem
+from support.operator_problems import harbour, random_operator_problem, tiny_operator_problem
 from support.problems import data
 
 FORMAT = "anytime-problem/3"
@@ -25,6 +26,23 @@ def ruled_data(controllers=(), transceivers=(), **fields):
 
 def ruled_problem(controllers=(), transceivers=(), **fields):
     return anytime.load(ruled_data(controllers, transceivers, **fields))
+
+
+def ruled_harbour():
+    """The harbour and its plan, with rules, a cluster, a margin and an approved plan that differs a little."""
+    network, actions = harbour()
+    rules = [
+        Rule(rule="buy", id="new", model="m", area="A", period=2, note="=Signed <b>"),
+        Rule(rule="freeze", sites=["Hill"], last_period=1),
+        Rule(rule="never", sites=["Port"], controllers=["old"]),
+    ]
+    return replace(
+        in_version(network, 3),
+        rules=rules,
+        sites=[replace(site, cluster=None if site.id == "Farm" else "coast") for site in network.sites],
+        controllers=[replace(c, safety_margin=Decimal("0.7")) if c.id == "hub" else c for c in network.controllers],
+        baseline=Baseline(actions.purchases, [], [replace(change, controller="new") for change in actions.connections]),
+    ), actions
 
 
 def random_ruled_problem(seed):

@@ -12,8 +12,11 @@ from anytime.model.problem import Controller, Site, Transceiver, period_name
 from anytime.model.replay import Replay
 
 _TITLES = {"due": "in_service_period", "before": "from", "after": "to", "resource": "fullest_resource"}
-_NUMBERS = ("period", "due", "load", "capacity", "price", "running_cost")
-_SINCE_2 = ("price", "running_cost")
+_NUMBERS = ("period", "due", "load", "capacity", "price", "running_cost", "cut_over")
+_SHARES = ("used", "safety_margin", "headroom")
+_SINCE = {"price": 2, "running_cost": 2, "cluster": 3, "demanded_by": 3, "safety_margin": 3, "headroom": 3}
+# Release 0.2.0 lacked these. They follow the user's own columns, so that none of those changes its place.
+_LATER = ("cut_over", "cluster", "demanded_by", "safety_margin", "headroom")
 
 Row = Controller | Site | Transceiver
 
@@ -24,14 +27,18 @@ class Column(NamedTuple):
 
 
 def columns_of(replay: Replay, fields: Sequence[str], titles: dict[str, str]) -> list[Column]:
-    """For fields of a Task. The user's own columns come last, for each kind of row that the fields name."""
-    own = [column for field in fields for column in _columns(replay, field, (_TITLES | titles).get(field, field))]
-    return own + [column for field in fields for column in _extra_columns(replay, field)]
+    """For fields of a Task. The user's own columns follow, for each kind of row that the fields name."""
+    own = {field: [*_columns(replay, field, (_TITLES | titles).get(field, field))] for field in fields}
+    return [
+        *(column for field in fields if field not in _LATER for column in own[field]),
+        *(column for field in fields for column in _extra_columns(replay, field)),
+        *(column for field in fields if field in _LATER for column in own[field]),
+    ]
 
 
 def _columns(replay: Replay, field: str, title: str) -> Iterator[Column]:
     problem, value = replay.problem, attrgetter(field)
-    if (field in _SINCE_2 and replay.version == 1) or (field == "resource" and not problem.resources):
+    if replay.version < _SINCE.get(field, 1) or (field == "resource" and not problem.resources):
         return
     if field == "transceiver":
         yield Column(Header(title), lambda task: ", ".join(t.id for t in task.transceivers) or None)
@@ -39,15 +46,18 @@ def _columns(replay: Replay, field: str, title: str) -> Iterator[Column]:
         for resource in problem.resources:
             yield Column(Header(f"{title} {resource}", "number"), partial(_in_resource, field, resource))
     else:
-        yield Column(Header(title, "percent" if field == "used" else "number" if field in _NUMBERS else "text"), value)
+        yield Column(Header(title, "share" if field in _SHARES else "number" if field in _NUMBERS else "text"), value)
     if field in ("period", "due") and problem.period_names:
         yield Column(Header(f"{title}_name"), lambda task: value(task) and period_name(problem, value(task)))
 
 
 def _in_resource(field: str, resource: str, task: Task) -> Content:
     """A load is 0 in a resource that it leaves out, and a capacity is blank, for no limit."""
-    amount: Decimal | dict[str, Decimal] | None = getattr(task, field)
-    return amount.get(resource, 0 if field == "load" else None) if isinstance(amount, dict) else amount
+    return amount_in(getattr(task, field), resource, 0 if field == "load" else None)
+
+
+def amount_in(amount: Decimal | dict[str, Decimal] | None, resource: str, otherwise: int | None) -> Content:
+    return amount.get(resource, otherwise) if isinstance(amount, dict) else amount
 
 
 def _extra_columns(replay: Replay, field: str) -> Iterator[Column]:

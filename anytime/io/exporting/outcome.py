@@ -11,6 +11,7 @@ from anytime.model.plan import Plan
 from anytime.model.problem import Problem
 from anytime.model.replay import Misfit, Overload, Replay, SplitSite
 from anytime.model.routes import connections_of, routes_of
+from anytime.model.versions import in_version, version_of
 
 
 class Trouble(NamedTuple):
@@ -37,6 +38,7 @@ class Outcome(NamedTuple):
 
 def doing_nothing(problem: Problem) -> Replay:
     """Today's connections, kept. A transceiver is cut off while its controller cannot take it; overloads stay."""
+    problem = replace(in_version(problem, version_of(problem)), rules=[])  # A standing rule cuts nobody off by itself.
     kept = Replay(problem, Plan([], [], []), collect=True)
     if not (misfits := [breach for breach in kept.breaches if isinstance(breach, Misfit)]):
         return kept

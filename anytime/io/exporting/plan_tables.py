@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
+from anytime.analysis.cut_overs import cut_overs_of
 from anytime.analysis.explaining.timeline import Timeline
+from anytime.io.exporting import warn_of_lost_service
 from anytime.io.exporting.columns import columns_of
+from anytime.io.exporting.cut_over_page import cut_over_page
 from anytime.io.exporting.tasks import Task, tasks_of
 from anytime.io.sheets.writing import Content, Header
 from anytime.model.arithmetic import own_arithmetic
@@ -20,30 +23,44 @@ Columns = dict[str, list[Any]]
 
 _ACTIONS = (
     *("period", "action", "controller", "transceiver", "site", "area", "provider", "model", "due", "before", "after"),
-    *("release", "load", "capacity", "price", "running_cost"),
+    *("release", "load", "capacity", "price", "running_cost", "cut_over", "cluster", "demanded_by"),
 )
 _ASSIGNMENTS = ("period", "transceiver", "site", "area", "provider", "controller", "load")
-_LOADS = ("period", "controller", "area", "provider", "release", "load", "capacity", "used", "resource", "over_margin")
+_LOADS = (
+    *("period", "controller", "area", "provider", "release", "load", "capacity", "used", "resource", "over_margin"),
+    *("safety_margin", "headroom"),
+)
 
 
-class Tables(NamedTuple):
-    """Each is a dict of columns, which `pandas.DataFrame` and `polars.DataFrame` take as it is."""
-
+class _Unpacked(NamedTuple):
     actions: Columns
     assignments: Columns
     loads: Columns
+
+
+class Tables(_Unpacked):
+    """Each is a dict of columns, which `pandas.DataFrame` and `polars.DataFrame` take as it is.
+
+    Scripts unpack it into three, so `cut_overs` is an attribute but not an item.
+    """
+
+    cut_overs: Columns
 
 
 @own_arithmetic
 def tables(problem: Problem, plan: Plan) -> Tables:
     """What a plan does, and each transceiver's controller and each controller's load by period. Raises InvalidPlan."""
     replay = Replay(problem, replace(plan, violations=None))
-    tasks = tasks_of(timeline := Timeline(replay))
-    return Tables(
+    cut_overs = cut_overs_of(timeline := Timeline(replay))
+    tasks, page = tasks_of(timeline, cut_overs), cut_over_page(replay, cut_overs)
+    found = Tables(
         _table(replay, [task for task in tasks if task.action != "load"], _ACTIONS),
         _table(replay, list(_assignments(timeline)), _ASSIGNMENTS),
         _table(replay, [task for task in tasks if task.action == "load"], _LOADS),
     )
+    found.cut_overs = {h.title: _of_one_type(h, [row[n] for row in page.rows]) for n, h in enumerate(page.headers)}
+    warn_of_lost_service(replay)
+    return found
 
 
 def _assignments(timeline: Timeline) -> Iterator[Task]:

@@ -11,15 +11,19 @@ from typing import Generic, NamedTuple, TypeVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from anytime.analysis.cut_overs import CutOver, cut_overs_of
 from anytime.analysis.explaining import reasons_for
 from anytime.analysis.explaining.explanation import HEADINGS, Explanation
 from anytime.analysis.explaining.grouping import Alike, alone, grouped
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.analysis.warnings import problem_warnings
 from anytime.analysis.warnings.service import service_warnings
+from anytime.io.exporting.cut_over_page import movers
 from anytime.io.exporting.maps import maps_of
 from anytime.io.exporting.outcome import doing_nothing, outcome
-from anytime.io.exporting.standing import Level
+from anytime.io.exporting.shares import headroom, percent, share_of
+from anytime.io.exporting.sign_off import sign_off_pages
+from anytime.io.exporting.standing import LevelStanding
 from anytime.io.exporting.tasks import Task, tasks_of
 from anytime.model.capacity import (
     NO_CAPACITY,
@@ -36,10 +40,12 @@ from anytime.model.capacity import (
 from anytime.model.custom_criteria import Criterion
 from anytime.model.problem import Controller, period_name
 from anytime.model.replay import Replay
-from anytime.phrases import counted, plain_number, printable
+from anytime.model.signability import actions_of
+from anytime.phrases import counted, plain_number, printable, some
 
 # A list longer than this shows only a few, and folds the whole away. A browser does not lay out what is folded.
 MOST_CONTROLLERS, MOST_REASONS, MOST_WARNINGS = 90, 60, 12
+MOST_CUT_OVERS, MOST_FINDINGS = 45, 24
 FOLDED_TOGETHER = 250
 PERIODS_ACROSS = 12  # That many fit a printed page. More go in another table.
 SHADES = (Decimal("0.5"), Decimal("0.7"), Decimal("0.85"), Decimal("0.95"))
@@ -86,9 +92,10 @@ class PeriodTotal(NamedTuple):
         return use.resource if (use := fullest_use(self.load, self.capacity)) and use.load else ""
 
 
-def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion]) -> str:
+def report(replay: Replay, levels: Sequence[LevelStanding], criteria: Sequence[Criterion]) -> str:
     timeline = Timeline(replay)
-    tasks = tasks_of(timeline)
+    cut_overs = cut_overs_of(timeline)
+    tasks = tasks_of(timeline, cut_overs)
     lines = _lines(timeline, tasks)
     changed, loaded = [line for line in lines if line.events], [line for line in lines if line.loads or line.off]
     reasons = {kind: list(group) for kind, group in groupby(reasons_for(timeline, criteria), lambda r: r.kind)}
@@ -96,6 +103,8 @@ def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion
     when = partial(period_name, replay.problem)
     return _template().render(
         _operator_sections(timeline) if replay.version > 1 else {},
+        **(_sign_off_section(replay) if replay.version > 2 else {}),
+        **_cut_over_section(replay, cut_overs),
         problem=replay.problem,
         version=replay.version,
         when=when,
@@ -104,6 +113,7 @@ def report(replay: Replay, levels: Sequence[Level], criteria: Sequence[Criterion
         actions=Counter(task.action for task in tasks),
         unserved=len({t.id for now in replay.snapshots for t in (*now.dropped, *now.unserved)}),
         orders=orders,
+        demanded=_listing([task for task in tasks if task.demanded_by], MOST_FINDINGS),
         totals=_totals(timeline, tasks),
         warnings=_listing(service_warnings(replay), MOST_WARNINGS),
         faults_today=_listing(problem_warnings(replay.problem), MOST_WARNINGS),
@@ -119,6 +129,30 @@ def _operator_sections(timeline: Timeline) -> dict[str, object]:
     idle, planned = outcome(doing_nothing(timeline.problem)), outcome(timeline.replay)
     has_money = not all(paid.is_blank for paid in idle.money + planned.money)
     return {"idle": idle, "planned": planned, "has_money": has_money, "maps": maps_of(timeline)}
+
+
+def _sign_off_section(replay: Replay) -> dict[str, object]:
+    problem, pages = replay.problem, sign_off_pages(replay)
+    approved = set() if problem.baseline is None else actions_of(problem.baseline, problem, replay.rules)
+    return {
+        "sign_off": {page.name: (page.headers, _listing(page.rows, MOST_FINDINGS)) for page in pages},
+        "approved": len(approved),
+        "kept": len(approved and approved & actions_of(replay.plan, problem, replay.rules)),
+    }
+
+
+def _cut_over_section(replay: Replay, cut_overs: Sequence[CutOver]) -> dict[str, object]:
+    """New connections need no order, so the report leaves them to the work orders."""
+    when = partial(period_name, replay.problem)
+    at_once = {each.number: f"In {when(each.period)}: {each.note}" for each in cut_overs if each.verdict != "found"}
+    return {
+        "cut_overs": _listing([each for each in cut_overs if each.source], MOST_CUT_OVERS, lambda c: when(c.period)),
+        "at_once": _listing([*at_once.values()], MOST_WARNINGS),
+        "clustered": any(site.cluster for site in replay.problem.sites),
+        "margins": {name: controller.safety_margin for name, controller in replay.controllers.items()},
+        "movers": partial(movers, replay),
+        "share_of": share_of,
+    }
 
 
 def _reason_listing(replay: Replay, reasons: list[Explanation]) -> Listing[Alike]:
@@ -140,10 +174,12 @@ def _template() -> Template:
         "amount": amount,
         "change": lambda change: "+" * (change > 0) + _number(change).replace("-", "\N{MINUS SIGN}") if change else "",
         "counted": counted,
+        "headroom": headroom,
         "load_in": load_in,
         "number": _number,
-        "percent": _percent,
+        "percent": percent,
         "shade": _shade,
+        "some": some,
     }
     environment.tests["paid_in"] = lambda kind, money: any(getattr(paid, kind) for paid in money)
     return environment.get_template("report.html")
@@ -155,11 +191,6 @@ def _number(number: int | Decimal) -> str:
 
 def _shade(share: Decimal) -> int:
     return sum(round(share, 2) >= least for least in SHADES)
-
-
-def _percent(share: Decimal) -> str:
-    """Only a full controller shows 100."""
-    return f"{min(share, Decimal('0.99')) if share < 1 else share:.0%}"
 
 
 def _lines(timeline: Timeline, tasks: list[Task]) -> list[ControllerRow]:

@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Literal, NamedTuple, get_args
 
+from anytime.analysis.cut_overs import CutOver
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.capacity import Capacity, Load, fullest_use, over_margin, share_used, total_load
+from anytime.io.exporting.shares import share_of
+from anytime.model.capacity import Capacity, Load, fullest_use, over_margin, total_load
 from anytime.model.money import switch_offs
-from anytime.model.plan import Connection
+from anytime.model.plan import Connection, Purchase, Upgrade
 from anytime.model.problem import Controller, Transceiver, in_service
 from anytime.model.releases import Release
-from anytime.model.routes import by_whole_site, connections_of, is_reconnection
+from anytime.model.routes import by_whole_site, is_reconnection
 from anytime.model.rules import order_period
 
 # In the order of work within a period: room is made before it is used.
@@ -39,13 +41,23 @@ class Task(NamedTuple):
     resource: str | None = None  # The fullest, which `used` is of.
     price: int | None = None
     running_cost: int | None = None
+    safety_margin: Decimal | None = None
+    demanded_by: str | None = None  # The standing rule, with its note.
+    cluster: str | None = None
+    cut_over: int | None = None  # The last, if a whole site comes from several controllers.
+
+    @property
+    def headroom(self) -> Decimal | None:
+        """The share that is left below the margin, which is negative above it."""
+        return None if self.used is None or self.safety_margin is None else self.safety_margin - self.used
 
 
-def tasks_of(timeline: Timeline) -> list[Task]:
+def tasks_of(timeline: Timeline, cut_overs: Sequence[CutOver]) -> list[Task]:
     off = {controller.id: period for controller, period in switch_offs(timeline.replay)}
     tasks = [task for c in timeline.controllers.values() for task in _hardware(timeline, c, off.get(c.id))]
     order = {action: n for n, action in enumerate(get_args(Action))}
-    return sorted([*tasks, *_connections(timeline)], key=lambda task: (task.period, order[task.action], task.area))
+    tasks += _connections(timeline, cut_overs)
+    return sorted(tasks, key=lambda task: (task.period, order[task.action], task.area))
 
 
 def _hardware(timeline: Timeline, controller: Controller, off: int | None) -> Iterator[Task]:
@@ -56,6 +68,7 @@ def _hardware(timeline: Timeline, controller: Controller, off: int | None) -> It
     if purchase:
         offer = timeline.catalog[purchase.model]
         bought = task._replace(release=_label(controller.release), capacity=controller.capacity, price=offer.price)
+        bought = bought._replace(demanded_by=_demanded_by(timeline, purchase))
         yield bought._replace(period=order_period(offer, purchase.period), action="order", due=purchase.period)
     for period in timeline.periods:
         if period - 1 == controller.last_period:
@@ -68,7 +81,8 @@ def _hardware(timeline: Timeline, controller: Controller, off: int | None) -> It
             release=_label(version.release),
             load=load,
             capacity=version.capacity,
-            used=round(share_used(load, version.capacity), 4),
+            used=share_of(load, version.capacity, controller.safety_margin),
+            safety_margin=controller.safety_margin,
             over_margin="yes" if over_margin(load, version.capacity, controller.safety_margin) else "no",
             resource=use.resource if (use := fullest_use(load, version.capacity)) and use.load else None,
         )
@@ -80,18 +94,25 @@ def _hardware(timeline: Timeline, controller: Controller, off: int | None) -> It
             yield now._replace(action="install")
         if period in timeline.upgrades.get(controller.id, ()):
             old = timeline.version(controller, period - 1)
-            yield now._replace(action="upgrade", before=_label(old.release), after=now.release, price=version.price)
+            step = now._replace(action="upgrade", before=_label(old.release), after=now.release, price=version.price)
+            yield step._replace(demanded_by=_demanded_by(timeline, Upgrade(controller.id, period)))
+
+
+def _demanded_by(timeline: Timeline, action: Purchase | Upgrade) -> str | None:
+    rules = timeline.rules.standing
+    return rules.cite(rule) if (rule := rules.demanding(action)) else None
 
 
 def _label(release: Release | None) -> str | None:
     return None if release is None else str(release)
 
 
-def _connections(timeline: Timeline) -> Iterator[Task]:
+def _connections(timeline: Timeline, cut_overs: Sequence[CutOver]) -> Iterator[Task]:
     """From the routes, as a plan that was written by hand may lack `previous`, or misstate it."""
     problem = timeline.problem
     whole_sites = {t.id: t.site for t in problem.transceivers if t.site in timeline.rules.whole}
-    for changes in by_whole_site(connections_of(problem, timeline.routes), whole_sites):
+    numbers = {(t.id, each.period): each.number for each in cut_overs for t in each.transceivers}
+    for changes in by_whole_site(timeline.changes, whole_sites):
         change, members = changes[0], [timeline.transceiver(change.transceiver) for change in changes]
         before = dict.fromkeys(timeline.routes[t.id][change.period - 1] for t in members)
         yield Task(
@@ -105,6 +126,8 @@ def _connections(timeline: Timeline) -> Iterator[Task]:
             after=change.controller,
             load=_load_moved(timeline, members, change),
             price=problem.reconnection_price if is_reconnection(change) else None,
+            cluster=timeline.sites[members[0].site].cluster,
+            cut_over=max(numbers[t.id, change.period] for t in members),
         )
 
 

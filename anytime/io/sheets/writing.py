@@ -18,7 +18,7 @@ Content = str | int | Decimal | None
 
 class Header(NamedTuple):
     title: str
-    style: Literal["text", "number", "percent", "flag"] = "text"
+    style: Literal["text", "number", "percent", "share", "flag"] = "text"
     comment: str = ""
 
 
@@ -62,7 +62,7 @@ def _add_sheet(book: Any, page: Page, commented: bool) -> None:
     heading = book.add_format({"bold": True, "bg_color": "#DDE5EE", "bottom": 1})
     remark = book.add_format({"text_wrap": True, "valign": "top", "italic": True, "font_color": "#555555"})
     # Columns of names have the text format, so that 007 or 2.10 stays as it is typed later.
-    patterns = {"text": "@", "percent": "0%"}
+    patterns = {"text": "@", "percent": "0%", "share": "0.00%"}
     for column, header in enumerate(page.headers):
         longest = max((len(str(row[column] or "")) for row in page.rows[:1000]), default=0)
         width = min(max(len(header.title) + 4, longest + 2, 20 * commented), 80)

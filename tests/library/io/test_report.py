@@ -11,6 +11,9 @@ import anytime
 from anytime.io.exporting.outcome import doing_nothing, outcome
 from support.operator_problems import harbour, operator_problem
 from support.problems import ctr, model, plan, problem, trx
+from support.ruled_problems import ruled_harbour
+
+pytestmark = pytest.mark.filterwarnings("ignore:this plan:UserWarning")  # On transceivers without service.
 
 MARKUP = '<b>x</b>"><img src=x onerror="document.title=1">{{7*7}}</title>&amp;'
 
@@ -118,6 +121,32 @@ def test_an_operators_report_says_a_reason_once_and_explains_a_switch_off(show):
     assert moves.startswith("a, b: ")
     assert "in Autumn" in moves
     assert not re.search(r"period \d", page.inner_text("#reasons"))
+
+
+def test_a_version_3_report_has_the_rules_the_headroom_the_departures_and_the_cut_overs(show):
+    page = show(*ruled_harbour())
+    assert rows(page, ".rules")[0][2] == "=Signed <b>"
+    assert page.inner_text("#demanded") == 'Order new in Spring: rule 1 (buy: "=Signed <b>")'
+    assert "It keeps 2 of the 3 approved actions." in page.inner_text("#sign-off")
+    assert [len(rows(page, f".{name}")) for name in ("departures", "split_clusters", "islands")] == [2, 1, 2]
+    assert rows(page, ".controllers")[1] == ["hub A, P, margin 70%", "50% erlang 20 spare", "75%▲ erlang 5 over"]
+    assert rows(page, "#cut-overs") == [
+        [
+            *("Autumn", "1", "old", "80% → 0%", "hub", "60% → 75%▲", "coast"),
+            "Hill",
+        ]
+    ]
+    assert page.locator("b").count() == 0
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert not overflows(page)
+
+
+def test_the_report_says_where_cut_overs_have_no_order(show):
+    network = problem([ctr("A", 1000), ctr("B", 1000)], [trx("a", 1000, "A"), trx("b", 998, "B"), trx("c", 2, "A")])
+    page = show(network, plan(("a", 1, "B"), ("b", 1, "A")))
+    assert rows(page, "#cut-overs")[0][1:6] == ["1", "A", "100.2%▲ → 100%", "B", "99% → 100%"]
+    assert "do the 2 rows of cut-over 1 at once" in page.inner_text("#cut-overs")
+    assert "no cut-over overfills" not in page.inner_text("#cut-overs")
 
 
 def test_an_operators_names_stay_text(show):
