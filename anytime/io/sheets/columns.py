@@ -51,7 +51,7 @@ def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Headin
             meant, fix = slip
         elif near:
             meant, fix = near, f'did you mean "{near}"? {_UNLIKE}'
-        elif table.since >= 3 and cells_below(sheet, header, position):
+        elif table.name == "rules" and cells_below(sheet, header, position):
             # A rule whose sites or periods were passed over would hold for all of them.
             meant, fix = "", f"{suggest(text, [column.name for column in table.columns])}. {KEEP}".replace("?.", "?")
         else:

@@ -258,7 +258,10 @@ RULES = Table(
         Column("area", "text", "For buy: where it will stand."),
         Column("controller", "text", "For upgrade: the one that takes its next step."),
         Column(
-            "note", "text", "Why. It is quoted where the rule shapes a plan.", aliases=("notes", "comment", "reason")
+            "note",
+            "text",
+            "Why. It is quoted where the rule shapes a plan.",
+            aliases=("notes", "comment", "remarks", "reason"),
         ),
     ),
     since=3,
