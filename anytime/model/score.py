@@ -37,7 +37,12 @@ class Score(Struct, frozen=True):
 def check(problem: Problem, plan: Plan, *, criteria: Iterable[Criterion] = ()) -> Score:
     """Score a plan. Raises InvalidPlan if it breaks a required rule, or misstates its violations."""
     criteria = checked(criteria)
-    return score(Replay(as_planned(problem, plan, names_of(criteria)), plan), criteria)
+    replay = Replay(ranked := as_planned(problem, plan, names_of(criteria)), plan)
+    if ranked.priorities != problem.priorities and (
+        faults := list(priority_faults(ranked.priorities, names_of(criteria), replay.version))
+    ):
+        raise InputError("plan", faults)
+    return score(replay, criteria)
 
 
 def score(replay: Replay, criteria: Sequence[Criterion] = ()) -> Score:

@@ -82,7 +82,7 @@ def areas_in(problem: Fields) -> Known | None:
     """None if a site's or a controller's area is faulty, since each use of that area would repeat the fault."""
     tables = [problem.get("sites"), problem.get("controllers", [])]
     areas = [row and row.get("area") for table in tables for row in ([None] if table is None else table)]
-    return Known("area", areas, "use the area of a site or a controller") if all(areas) else None
+    return Known("area", filter(None, areas), "use the area of a site or a controller") if all(areas) else None
 
 
 def _unknown_ids(problem: Fields, field: str, table: str) -> Iterator[Fault]:

@@ -289,6 +289,11 @@ def test_a_plans_levels_are_checked_and_may_have_both_a_goal_and_a_tolerance():
     assert faults({"count": "cost", "gaol": 1}, read) == ['priorities[0]: unknown field "gaol"; did you mean "goal"?']
 
 
+def test_an_unknown_criterion_of_a_plan_is_not_blamed_on_the_problem():
+    with pytest.raises(anytime.InputError, match=r'^plan: priorities\[0\]: unknown criterion "urgent"'):
+        anytime.check(loaded(network()), replace(plan(), priorities=["urgent"]))
+
+
 @pytest.mark.parametrize("make", [random_ruled_problem, tiny_ruled_problem])
 def test_random_problems_are_read_and_saved_whole(make):
     for made in map(make, range(40)):
