@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from anytime.errors import InvalidPlan
 from anytime.model.capacity import Capacity, Load, exact_amount, fits, fullest_use
+from anytime.model.horizon import both_horizons, moved_periods
 from anytime.model.plan import Connection, Plan, Upgrade
 from anytime.model.problem import (
     Controller,
@@ -143,6 +144,8 @@ class Replay:
 
     def __init__(self, problem: Problem, plan: Plan, *, collect: bool = False) -> None:
         self.problem, self.plan, self._collect = problem, plan, collect
+        if moved_periods(problem, plan):
+            raise InvalidPlan(both_horizons(problem, plan))
         self.version = version_of(problem)
         fleet = Fleet(problem)
         for purchase in plan.purchases:

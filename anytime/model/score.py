@@ -49,18 +49,24 @@ def score(replay: Replay, criteria: Sequence[Criterion] = ()) -> Score:
     if faults := list(priority_faults(replay.problem.priorities, names_of(criteria), replay.version)):
         raise InputError("problem", faults)  # A level that is not counted would seem to be perfect.
     violations = built_in_counts(replay)
-    if replay.plan.violations is not None:
-        _check_claims(replay.plan.violations, violations, replay.version)
+    if wrong := misstated(replay.plan, violations, replay.version):
+        raise InvalidPlan(f'{wrong}; if the problem has changed, take "violations" out of the plan to score it anew')
     for own in criteria:
         violations[own.name] = sum(custom_count(own, replay, now.connected, now.period) for now in replay.snapshots)
     objective = Objective.of(replay.problem.priorities)
     return Score(violations, objective.vector(violations), objective.levels)
 
 
-def _check_claims(claimed: dict[str, int], counts: dict[str, int], version: int) -> None:
-    for criterion in CLAIMED_CRITERIA[version]:
-        if (claim := claimed.get(criterion, "nothing")) != counts[criterion]:
-            raise InvalidPlan(f'"violations" gives {claim} for {criterion}, but the count is {counts[criterion]}')
+def misstated(plan: Plan, counts: dict[str, int], version: int) -> str | None:
+    """Where the counts that a plan states are not these."""
+    if (claimed := plan.violations) is None:
+        return None
+    wrong = [
+        f"{claim} for {criterion}, but the count is {counts[criterion]}"
+        for criterion in CLAIMED_CRITERIA[version]
+        if (claim := claimed.get(criterion, "nothing")) != counts[criterion]
+    ]
+    return f'"violations" gives {"; and ".join(wrong)}' if wrong else None
 
 
 def custom_count(

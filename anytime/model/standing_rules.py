@@ -17,11 +17,15 @@ class StandingRules:
         self.upgrades: dict[Upgrade, Rule] = {}
         # By kind, and by the site that they name. Under None are those that name no sites.
         self._listed: dict[tuple[str, str | None], list[Rule]] = defaultdict(list)
+        self._closed: dict[str, list[Rule]] = defaultdict(list)  # By controller, the `never` rules for all sites.
         for rule in problem.rules:
             if rule.rule == "buy":
                 self.purchases[Purchase(rule.id or "", rule.model or "", rule.area or "", rule.period or 0)] = rule
             elif rule.rule == "upgrade":
                 self.upgrades[Upgrade(rule.controller or "", rule.period or 0)] = rule
+            elif rule.rule == "never" and rule.sites is None:
+                for controller in rule.controllers or ():
+                    self._closed[controller].append(rule)
             else:
                 for site in [None] if rule.sites is None else rule.sites:
                     self._listed[rule.rule, site].append(rule)
@@ -31,7 +35,14 @@ class StandingRules:
         for rule in self._in_force("only", site, period):
             if not _covers(rule.controllers, controller):
                 return rule
-        return next((r for r in self._in_force("never", site, period) if _covers(r.controllers, controller)), None)
+        for rule in self._in_force("never", site, period):
+            if _covers(rule.controllers, controller):
+                return rule
+        return next((rule for rule in self._closed.get(controller, ()) if holds_in(rule, period)), None)
+
+    def confining(self, site: str, period: int) -> Rule | None:
+        """The first that names the only controllers that the site may use."""
+        return next(self._in_force("only", site, period), None)
 
     def against_connecting(self, site: str | None, period: int) -> Rule | None:
         """The first that freezes the site; or, without a site, the whole network."""
@@ -65,8 +76,10 @@ class StandingRules:
         return f"rule {number} ({rule.rule}{f': {_quoted(rule.note)}' if rule.note else ''})"
 
     def _in_force(self, kind: str, site: str | None, period: int) -> Iterator[Rule]:
-        for key in dict.fromkeys([(kind, site), (kind, None)]):
-            yield from (rule for rule in self._listed.get(key, ()) if holds_in(rule, period))
+        for key in (None,) if site is None else (site, None):
+            for rule in self._listed.get((kind, key), ()):
+                if holds_in(rule, period):
+                    yield rule
 
 
 def holds_in(rule: Rule, period: int) -> bool:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from anytime.model.arithmetic import own_arithmetic
 from anytime.model.capacity import NO_CAPACITY
+from anytime.model.level import Level, Priority, worded
 from anytime.model.money import switch_offs
 from anytime.model.plan import Plan, Purchase, Upgrade
 from anytime.model.problem import Controller, Problem, Site, Transceiver, areas_of, in_service, period_name
@@ -15,6 +16,7 @@ from anytime.model.routes import Route, connections_of, routes_of
 from anytime.model.rules import order_period
 from anytime.model.versions import in_version
 from anytime.phrases import show, some
+from anytime.whatif.later_rules import later_baseline, later_rules
 from anytime.whatif.period_names import next_in_series, stand_in
 
 T = TypeVar("T")
@@ -53,8 +55,19 @@ def advance(problem: Problem, plan: Plan) -> Advanced:
         budget=_shifted(problem.budget),
     )
     areas = set(areas_of(later))
-    later = replace(later, sites=[_site(site, areas) for site in problem.sites])
-    notes = [*_notes_on_dropped(replay), *notes]
+    rules, notes_on_rules = later_rules(problem, later)
+    later = replace(
+        later,
+        sites=[_site(site, areas) for site in problem.sites],
+        pools=_pools(problem, areas),
+        rules=rules,
+        baseline=None if problem.baseline is None else later_baseline(problem.baseline, later),
+    )
+    notes = [*_notes_on_dropped(replay), *notes, *notes_on_rules]
+    if goals := [worded(p) for p in problem.priorities if isinstance(p, Level) and p.goal and p.within is None]:
+        notes.append(f"set for the old horizon, and left unchanged: {some(goals)}")
+    if gone := [area for pool in problem.pools for area in pool if area not in areas]:
+        notes.append(f"left with no site or controller, and so taken out of pools: {some(gone, 10)}")
     if gone := sorted({area for site in problem.sites for area in (*(site.reach or ()), *site.link_costs)} - areas):
         notes.append(f"left with no site or controller, and so taken out of reach and link_costs: {some(gone, 10)}")
     if names := problem.period_names:
@@ -70,7 +83,9 @@ def advance(problem: Problem, plan: Plan) -> Advanced:
         notes.append(f"without a controller in {last}, which the plan did not cover: {some(unplanned, 10)}")
     known = {c.id for c in controllers if c.last_period != 1 or c.upgrades} | {p.id for p in purchases}
     upgrades = [Upgrade(u.controller, u.period - 1) for u in plan.upgrades if u.period > 1 and u.controller in known]
-    return Advanced(later, Plan(purchases, upgrades, connections_of(later, routes)), notes)
+    priorities = None if plan.priorities is None else [*map(_without_found_goal, plan.priorities)]
+    rest = Plan(purchases, upgrades, connections_of(later, routes), None, priorities, later.period_names)
+    return Advanced(later, rest, notes)
 
 
 def retired(problem: Problem, controller: Controller) -> Controller:
@@ -90,7 +105,9 @@ def _controllers(
     problem, to_order = replay.problem, {p.id for p in unordered}
     owned = [c for c in replay.controllers.values() if c.id not in to_order]
     upgraded = {upgrade.controller for upgrade in replay.plan.upgrades if upgrade.period == 1}
-    off = [c.id for c, period in switch_offs(replay) if period == 1 and c.id not in in_use]
+    # A controller that a rule has just bought, or has yet to upgrade, stays even if the plan leaves it empty.
+    demanded = {rule.id or rule.controller for rule in problem.rules if rule.id or (rule.period or 0) > 1}
+    off = [c.id for c, period in switch_offs(replay) if period == 1 and c.id not in in_use and c.id not in demanded]
     leaving = {*off, *(c.id for c in owned if c.last_period == 1)}
     occupied = [c.id for c in owned if c.id in leaving and c.id in in_use]
     areas = {site.area for site in problem.sites} | {c.area for c in owned if c.id not in leaving or c.id in in_use}
@@ -127,6 +144,17 @@ def _site(site: Site, areas: Collection[str]) -> Site:
     )
 
 
+def _pools(problem: Problem, areas: Collection[str]) -> list[list[str]]:
+    """An area that is left alone in its pool needs none."""
+    left = [[area for area in pool if area in areas] for pool in problem.pools]
+    return [pool for pool, old in zip(left, problem.pools, strict=True) if len(pool) > 1 or pool == old]
+
+
+def _without_found_goal(level: Priority) -> Priority:
+    """A tolerance's goal came from the plans of the old horizon."""
+    return replace(level, goal=None) if isinstance(level, Level) and level.within is not None else level
+
+
 def _earlier(unit: Unit) -> Unit:
     last = None if unit.last_period is None else unit.last_period - 1
     return replace(unit, first_period=max(unit.first_period - 1, 0), last_period=last)
@@ -144,14 +172,18 @@ def _shifted(value: T) -> T:
 
 
 def _unplanned(replay: Replay, routes: dict[str, Route]) -> list[str]:
-    """Those whose connection may not hold in the new last period: they arrive then, or their controller has retired."""
+    """Those whose connection may not hold in the new last period: they arrive then, or lose their controller."""
     beyond = replay.problem.periods + 1
     return [
         t.id
         for t in replay.problem.transceivers
         if in_service(t, beyond)
         and (name := routes[t.id][-1])
-        and (t.first_period == beyond or not in_service(replay.controllers[name], beyond))
+        and (
+            t.first_period == beyond
+            or not in_service(replay.controllers[name], beyond)
+            or (t.site in replay.rules.restricted and replay.rules.standing.against_link(t.site, name, beyond))
+        )
     ]
 
 
