@@ -30,7 +30,7 @@ class Case(NamedTuple):
     criteria: Sequence[Criterion]
 
 
-OnProgress = Callable[[str, float, Vector | None], None]  # The case's name, its seconds so far, and its best vector.
+OnProgress = Callable[[str, float, Vector | None], None]  # The case's name, its seconds so far, and its levels' sums.
 OnFinished = Callable[[Case, Finished], Awaitable[None]]
 
 
@@ -91,7 +91,7 @@ async def solve_case(case: Case, report: OnProgress) -> Finished:
     async with Run(case.problem, case.options, case.criteria) as run:
         async for event in run:
             if isinstance(event, Incumbent):
-                vector = event.vector
+                vector = Objective.of(case.problem.priorities).sums(event.violations)
             elif isinstance(event, Progress):
                 whole = "dead" not in event.engines.values()
                 report(case.name, event.elapsed, vector)

@@ -172,18 +172,14 @@ def _shifted(value: T) -> T:
 
 
 def _unplanned(replay: Replay, routes: dict[str, Route]) -> list[str]:
-    """Those whose connection may not hold in the new last period: they arrive then, or lose their controller."""
+    """Those whose connection may not hold in the new last period: they arrive then, or their controller has retired."""
     beyond = replay.problem.periods + 1
     return [
         t.id
         for t in replay.problem.transceivers
         if in_service(t, beyond)
         and (name := routes[t.id][-1])
-        and (
-            t.first_period == beyond
-            or not in_service(replay.controllers[name], beyond)
-            or (t.site in replay.rules.restricted and replay.rules.standing.against_link(t.site, name, beyond))
-        )
+        and (t.first_period == beyond or not in_service(replay.controllers[name], beyond))
     ]
 
 

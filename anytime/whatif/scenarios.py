@@ -1,14 +1,32 @@
 """Named changes to a problem, as a scenario file gives them. `docs/what-if.md` describes each field."""
 
 import re
+from collections.abc import Collection
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Annotated, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 from msgspec import Meta, field
 from msgspec.structs import replace
 
 from anytime.model.capacity import EXACT, scaled
-from anytime.model.problem import Controller, Count, Model, Name, PerPeriod, Problem, Record, Site, Transceiver
+from anytime.model.level import Priority
+from anytime.model.level_text import parse_priorities
+from anytime.model.presets import PRESETS, preset
+from anytime.model.problem import (
+    Controller,
+    Count,
+    Model,
+    Name,
+    Period,
+    PerPeriod,
+    Problem,
+    Record,
+    Rule,
+    RuleKind,
+    Site,
+    Transceiver,
+)
+from anytime.model.versions import under
 from anytime.whatif.advance import retired
 
 PERCENTAGE = re.compile(r"\s*([+-])\s*(\d{1,6}(?:\.\d{1,6})?)\s*%\s*")
@@ -28,16 +46,22 @@ class Scenario(Record, frozen=True, kw_only=True):
     retire: dict[str, Count] = field(default_factory=dict)
     max_reconnections: Count | list[Count | None] | None = None
     max_upgrades: Count | list[Count | None] | None = None
-    priorities: list[Name | list[Name]] | None = None
+    priorities: Name | list[Priority] | None = None  # Text is the typed form, or a preset's name.
     prices: Price | dict[str, Price] | None = None  # For all models, or by model.
     upgrade_prices: Price | dict[str, Price] | None = None  # For all hardware, or by model and controller.
     running_costs: Price | dict[str, Price] | None = None  # Likewise.
     reconnection_price: Price | None = None
     budget: Price | list[Count | None] | None = None
+    rules: list[Rule] = field(default_factory=list)  # Besides the problem's.
+    drop_rules: Literal["all"] | list[Period | RuleKind] = field(default_factory=list)  # By number from 1, or by kind.
 
 
 class Scenarios(Record, frozen=True, kw_only=True, tag_field="format", tag="anytime-scenarios/1"):
     scenarios: Annotated[list[Scenario], Meta(min_length=1)]
+
+
+class ScenariosV2(Scenarios, frozen=True, kw_only=True, tag="anytime-scenarios/2"):
+    """It adds `rules` and `drop_rules`, and priorities that are more than lists of criteria."""
 
 
 def factor(percentage: str) -> Decimal | None:
@@ -46,11 +70,11 @@ def factor(percentage: str) -> Decimal | None:
     return None if found is None else EXACT.add(1, EXACT.scaleb(Decimal(found[1] + found[2]), -2))
 
 
-def changed(problem: Problem, scenario: Scenario) -> Problem:
-    """For a scenario that has been checked against this problem."""
+def changed(problem: Problem, scenario: Scenario, custom: Collection[str] = ()) -> Problem:
+    """For a scenario that has been checked against this problem. `custom` names the user's own criteria."""
     areas = {site.id: site.area for site in problem.sites}
-    settings = {name: getattr(scenario, name) for name in ("max_reconnections", "max_upgrades", "priorities")}
-    return replace(
+    settings = {name: getattr(scenario, name) for name in ("max_reconnections", "max_upgrades")}
+    problem = replace(
         problem,
         controllers=[_controller(problem, _with_costs(c, scenario), scenario) for c in problem.controllers],
         catalog=[_model(_with_costs(model, scenario), scenario) for model in problem.catalog],
@@ -58,8 +82,27 @@ def changed(problem: Problem, scenario: Scenario) -> Problem:
         sites=[_with_traffic(s, s.area, scenario) for s in problem.sites] if scenario.resource else problem.sites,
         reconnection_price=_repriced(problem.reconnection_price, scenario.reconnection_price),
         budget=_budget(problem, scenario),
+        rules=[*(problem.rules[n] for n in kept_rules(problem, scenario)), *scenario.rules],
         **{name: value for name, value in settings.items() if value is not None},
     )
+    if scenario.priorities is None:
+        return problem
+    return under(problem, read_levels(scenario.priorities, problem, custom), custom)
+
+
+def read_levels(given: str | list[Priority], problem: Problem, custom: Collection[str]) -> list[Priority]:
+    """Raises InputError for text that cannot be read."""
+    if not isinstance(given, str):
+        return given
+    return preset(given, problem) if given in PRESETS and given not in custom else parse_priorities(given, custom)
+
+
+def kept_rules(problem: Problem, scenario: Scenario) -> list[int]:
+    """Their indexes in the problem."""
+    if scenario.drop_rules == "all":
+        return []
+    dropped = set(scenario.drop_rules)
+    return [n for n, rule in enumerate(problem.rules) if dropped.isdisjoint((n + 1, rule.rule))]
 
 
 def _for(setting: T | dict[str, T] | None, name: str) -> T | None:

@@ -6,7 +6,8 @@ from anytime.analysis.warnings.figures import doubtful_figures
 from anytime.analysis.warnings.hardware import beyond_all_hardware
 from anytime.analysis.warnings.names import doubtful_names
 from anytime.analysis.warnings.releases import doubtful_releases
-from anytime.analysis.warnings.today import nothing_connected, rules_broken_today
+from anytime.analysis.warnings.rules import doubtful_rules
+from anytime.analysis.warnings.today import faults_today, nothing_connected
 from anytime.analysis.warnings.unused import unused_figures
 from anytime.events import ControllerLoad
 from anytime.model.capacity import fullest_use
@@ -16,12 +17,13 @@ from anytime.model.replay import Replay
 
 def problem_warnings(problem: Problem) -> list[str]:
     checks = (
-        rules_broken_today,
+        faults_today,
         nothing_connected,
         doubtful_releases,
         doubtful_names,
         doubtful_figures,
         beyond_all_hardware,
+        doubtful_rules,
         unused_figures,
     )
     return [warning for check in checks for warning in check(problem)]

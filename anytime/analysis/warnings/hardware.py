@@ -1,6 +1,6 @@
 """Transceivers and whole sites that no controller or model could ever take, even when empty and upgraded."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from anytime.model.capacity import amount, fits, highest_load, holds_more, peak_load, size, total
@@ -16,15 +16,14 @@ def beyond_all_hardware(problem: Problem) -> Iterator[str]:
     offers = _Offers(problem)
     without_hardware: dict[str, list[str]] = defaultdict(list)
     whole: dict[tuple[str, str], list[Transceiver]] = defaultdict(list)
-    for t in problem.transceivers:
+    doubted = offers.in_doubt(problem.transceivers, whole_sites=True)
+    for t in doubted:
         if t.provider not in offers.anywhere:
             without_hardware[t.provider].append(t.id)
         elif t.site in offers.rules.whole:
             whole[t.site, t.provider].append(t)
     placeable = {key for key, members in whole.items() if not offers.first_unmet(members, offers.within_reach(*key))}
-    suspects = [
-        t for t in problem.transceivers if t.provider in offers.anywhere and (t.site, t.provider) not in placeable
-    ]
+    suspects = [t for t in doubted if t.provider in offers.anywhere and (t.site, t.provider) not in placeable]
     misfits: dict[str, str] = {}
     for t in offers.in_doubt(suspects):
         if period := offers.first_unmet([t], offers.anywhere[t.provider]):
@@ -69,8 +68,11 @@ class _Offers:
             version for area in (None, site.area, *site.reach) for version in self._placed.get((provider, area), ())
         ]
 
-    def in_doubt(self, transceivers: Sequence[Transceiver]) -> list[Transceiver]:
-        """Without those of each provider that has a version for its newest release and its highest loads together."""
+    def in_doubt(self, transceivers: Sequence[Transceiver], *, whole_sites: bool = False) -> list[Transceiver]:
+        """Without those of each provider that has a version for its newest release and its highest loads together.
+
+        With `whole_sites`, it must be within every site's reach, and hold as many as the largest whole site has.
+        """
         by_provider: dict[str, list[Transceiver]] = defaultdict(list)
         for t in transceivers:
             by_provider[t.provider].append(t)
@@ -78,8 +80,12 @@ class _Offers:
         for provider, own in by_provider.items():
             listed, sites = self._problem.releases.get(provider), {t.site for t in own}
             release = newest({release for t in own for release in releases_of(t)}, listed)
-            peak = total([highest_load(own), highest_load(self.rules.sites[site] for site in sites)])
-            if any(meets(v.release, release, listed) and fits(peak, v.capacity) for v in self.anywhere[provider]):
+            together = Counter(t.site for t in own if whole_sites and t.site in self.rules.whole)
+            loads = [highest_load(own)] * max(together.values(), default=1)
+            peak = total([*loads, highest_load(self.rules.sites[site] for site in sites)])
+            bounded = any(self.rules.sites[site].reach is not None for site in together)
+            versions = self._placed.get((provider, None), []) if bounded else self.anywhere.get(provider, [])
+            if any(meets(v.release, release, listed) and fits(peak, v.capacity) for v in versions):
                 cleared.add(provider)
         return [t for t in transceivers if t.provider not in cleared]
 

@@ -1,21 +1,32 @@
-"""Prices, neighbours and resources that a problem gives, but that could not work as their author meant."""
+"""Figures that a problem gives, such as prices or clusters, but that could not work as their author meant."""
 
 from collections.abc import Iterator
 
 from anytime.model.capacity import load_in, peak_load
-from anytime.model.priorities import levels_of, unranked
+from anytime.model.priorities import CRITERIA, levels_of, unranked
 from anytime.model.problem import Problem, each
+from anytime.model.versions import version_of
 from anytime.phrases import show
 
 
 def unused_figures(problem: Problem) -> Iterator[str]:
     steps = [step for unit in (*problem.controllers, *problem.catalog) for step in unit.upgrades]
     prices = [price for price in [*(m.price for m in problem.catalog), *(step.price for step in steps)] if price]
-    left_out = unranked(levels_of(problem.priorities), ["cost", "handover"])
+    left_out = unranked(levels_of(problem.priorities), CRITERIA)
     if "cost" in left_out and (prices or _has_other_costs(problem)):
         yield 'the problem has prices or costs, but plans are not ranked by them; add "cost" to the priorities'
-    if "handover" in left_out and problem.neighbours:
-        yield 'the problem has neighbours, but plans are not ranked by them; add "handover" to the priorities'
+    for criterion, given, what, them in [
+        ("handover", problem.neighbours, "neighbours", "them"),
+        ("split", any(site.cluster for site in problem.sites), "clusters", "them"),
+        ("exposure", problem.pools, "pools", "them"),
+        ("deviation", problem.baseline is not None, "a baseline", "it"),
+    ]:
+        if given and criterion in left_out:
+            yield f'the problem has {what}, but plans are not ranked by {them}; add "{criterion}" to the priorities'
+    margins = {unit.safety_margin for unit in (*problem.controllers, *problem.catalog)}
+    if "overload" not in left_out and margins == {1} and version_of(problem) >= 3:
+        fix = "give the controllers one such as 0.8, to keep 20% free"
+        yield f'plans are ranked by "overload", but every safety_margin is 100%, so it keeps no headroom; {fix}'
     yield from _short_budget(problem, prices)
     yield from _idle_resources(problem)
 

@@ -16,6 +16,7 @@ from anytime.whatif.start_plan import StartPlan
 from support.problems import SHARED, ctr, model, plan, trx
 from support.ruled_problems import random_ruled_problem, ruled_problem
 from support.searching import first_plan
+from support.wire import events_of
 
 CASES = SHARED / "cases" / "plans"
 needs_cases = pytest.mark.skipif(not CASES.exists(), reason="needs the shared cases")
@@ -222,7 +223,7 @@ def test_an_approved_id_is_not_given_to_another_purchase():
 @needs_cases
 def test_an_approved_order_does_not_slip_a_quarter():
     q1, q2 = (anytime.load(CASES / f"shifted-quarter/{name}.json") for name in ("q1", "q2"))
-    approved = anytime.solve_sync(q1, method="paper", iterations=1).plan
+    approved = events_of(q1, method="paper", iterations=1)[-1].plan
     with pytest.raises(anytime.InvalidPlan, match="the plan is for Q1 2027 to Q3 2027"):
         anytime.check(q2, approved)
     assert StartPlan(q2, approved).plan.purchases == [Purchase("new-1", "M", "W", 2)]

@@ -44,7 +44,7 @@ class ComparisonProgress:
         self._done[result.name] = result
         self._running.pop(result.name, None)
         how = "done earlier" if earlier else f"done in {result.elapsed:.1f} s"
-        self._line(f"{len(self._done)} of {len(self._names)}: {result.name}, {how}: {result.vector}")
+        self._line(f"{len(self._done)} of {len(self._names)}: {result.name}, {how}: {result.sums}")
 
     def _line(self, line: str) -> None:
         if not self._quiet:
@@ -61,7 +61,7 @@ class ComparisonProgress:
             canvas.text(f"{len(done)} of {len(names)} scenarios done. {self._status or 'Ctrl-C keeps those'}", "bold")
         ]
         for name in names[: max(height - 2, 1)]:
-            elapsed, vector = (done[name].elapsed, done[name].vector) if name in done else running.get(name, (0, None))
+            elapsed, vector = (done[name].elapsed, done[name].sums) if name in done else running.get(name, (0, None))
             share = 1 if name in done else elapsed / (self._time_limit or float("inf"))
             bar = canvas.bar(share, width // 6, "green" if name in done else "cyan")
             score = " ".join(map(str, vector)) if vector else "no plan yet" if name in running else "waiting"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from anytime.errors import InputError, InvalidPlan, bad_input
@@ -15,7 +15,9 @@ from anytime.events import Finished, Reason
 from anytime.io.disk import check_writable
 from anytime.io.files import load_plan, read_data, save_plan, save_record
 from anytime.io.validation import read_record
-from anytime.model.priorities import Levels, Vector, levels_of
+from anytime.model.level import Priority
+from anytime.model.objective import Objective
+from anytime.model.priorities import Levels, Vector, levels_of, priorities_of
 from anytime.model.score import check
 from anytime.model.versions import in_version, version_of
 from anytime.protocol import encode
@@ -25,7 +27,11 @@ _LONGEST_STEM = 50
 
 
 class Result(Struct, frozen=True, kw_only=True, tag_field="format", tag="anytime-result/1"):
-    """`problem` and `plan` are files beside this one. `fingerprint` stands for all that the run was given."""
+    """`problem` and `plan` are files beside this one. `fingerprint` stands for all that the run was given.
+
+    `priorities` are those in force at the end, and `sums` what each level adds up to before its goal is taken off.
+    Results of earlier releases have neither.
+    """
 
     name: str
     problem: str
@@ -37,6 +43,11 @@ class Result(Struct, frozen=True, kw_only=True, tag_field="format", tag="anytime
     bound: Vector | None
     violations: dict[str, int]
     fingerprint: str
+    priorities: list[Priority] | None = None
+    sums: Vector = field(default_factory=list)
+
+    def ranking(self) -> list[Priority]:
+        return priorities_of(self.levels) if self.priorities is None else self.priorities
 
 
 class ResultFolder:
@@ -66,7 +77,9 @@ class ResultFolder:
             if result.fingerprint == self._fingerprint(case) and result.reason != "failed":
                 score = check(case.problem, load_plan(self._path(case, "plan")), criteria=case.criteria)
                 if (score.violations, score.vector) == (result.violations, result.vector):
-                    return replace(result, name=case.name)
+                    return replace(
+                        result, name=case.name, priorities=result.ranking(), sums=result.sums or result.vector
+                    )
         return None
 
     def keep(self, case: Case, finished: Finished) -> Result:
@@ -83,6 +96,8 @@ class ResultFolder:
             bound=finished.bound,
             violations=finished.violations,
             fingerprint=self._fingerprint(case),
+            priorities=case.problem.priorities if finished.priorities is None else finished.priorities,
+            sums=Objective.of(case.problem.priorities).sums(finished.violations),
         )
         save_record(in_version(case.problem, version_of(case.problem)), problem)  # The version that the plan states.
         save_plan(finished.plan, plan)
