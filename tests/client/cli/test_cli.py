@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import signal
 import socket
@@ -156,7 +157,8 @@ def test_check_judges_problems_and_plans():
     invalid = command("check", WORKED_EXAMPLE, "plan.json")
     assert (invalid.returncode, invalid.stdout) == (
         1,
-        "plan.json: invalid: period 3: ctr1 carries 16, over its capacity of 13\n",
+        "plan.json: invalid: period 3: ctr1 carries 16, over its capacity of 13\n"
+        f"To mend it for this problem, run: anytime solve {shlex.quote(str(WORKED_EXAMPLE))} --start plan.json\n",
     )
     swapped = command("check", "plan.json", WORKED_EXAMPLE, "--json")
     assert (swapped.returncode, json.loads(swapped.stdout)["valid"]) == (2, False)

@@ -11,6 +11,8 @@ from rich.cells import cell_len
 
 import anytime
 from anytime.io.validation.scenarios import load_scenarios
+from anytime.model.level import Level
+from anytime.model.priorities import levels_of
 from anytime_client.cli.comparing.results import Result
 from anytime_client.cli.comparing.table import table
 from support.problems import DEMO, ROOT, WORKED_EXAMPLE, ctr, model, problem, trx
@@ -241,3 +243,20 @@ def test_on_a_dask_cluster_with_a_worker_killed_midway():
 def test_an_address_that_is_none_is_refused():
     result = compare("--scheduler", "http://127.0.0.1:1")
     assert (result.returncode, "write it like tcp://" in result.stderr) == (2, True)
+
+
+def test_a_level_with_a_goal_shows_its_sum_and_is_not_called_proven():
+    priorities = [Level("cost", 102, Decimal(2)), Level({"handover": 1, "reconnection": 30}), "cost"]
+    result = Result(
+        **dict(name="a", problem="", plan="", reason="stalled", elapsed=1, fingerprint=""),
+        levels=levels_of(priorities),
+        priorities=priorities,
+        violations={"dropped": 0, "unserved": 0, "cost": 101, "handover": 5, "reconnection": 2},
+        sums=[0, 0, 101, 65, 101],
+        vector=[0, 0, 0, 65, 101],
+        bound=[0, 0, 0, 65, 90],
+    )
+    lines = [" ".join(line.split()) for line in table([result], None, "utf-8")]
+    assert lines[3:6] == ["cost 101", "handover 5*", "reconnection 2*"]
+    assert "handover+30*reconnection 65*" in lines
+    assert lines[-1] == "a: cost within 2% comes to 101, which meets its goal of 102"

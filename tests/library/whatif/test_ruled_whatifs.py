@@ -201,6 +201,28 @@ def test_rules_the_baseline_and_pools_move_on_with_the_horizon():
     ]
 
 
+def test_a_rule_lapses_if_a_retirement_makes_it_contradict_another():
+    rules = [
+        {"rule": "only", "sites": ["safe"], "controllers": ["c", "old"]},
+        {"rule": "never", "controllers": ["c"]},
+    ]
+    network = ruled_problem([ctr("c", 5), ctr("old", 5, last_period=1)], [trx("t", 1)], periods=2, rules=rules)
+    later, _, notes = anytime.advance(network, plan())
+    assert anytime.load(later).rules == network.rules[1:]
+    assert notes == ["rule 1 (only) lapses: with rule 2 (never), it would now leave a site no controller"]
+
+
+def test_an_empty_controller_stays_if_a_rule_has_bought_it_or_will_upgrade_it():
+    network = ruled_problem(
+        [ctr("c", 5, 9, running_cost=1), ctr("idle", 5, running_cost=1)],
+        periods=2,
+        catalog=[model("m", 5, running_cost=1)],
+        rules=[BUY | {"period": 1}, {"rule": "upgrade", "controller": "c", "period": 2}],
+    )
+    later = anytime.advance(network, StartPlan(network, plan()).plan).problem
+    assert [c.id for c in anytime.load(later).controllers] == ["c", "n"]
+
+
 def test_on_random_problems_the_next_one_loads_and_the_rest_is_valid_for_it():
     for seed in range(120):
         network = random_ruled_problem(seed)

@@ -96,7 +96,7 @@ class ResultFolder:
             bound=finished.bound,
             violations=finished.violations,
             fingerprint=self._fingerprint(case),
-            priorities=case.problem.priorities if finished.priorities is None else finished.priorities,
+            priorities=finished.priorities or case.problem.priorities,
             sums=Objective.of(case.problem.priorities).sums(finished.violations),
         )
         save_record(in_version(case.problem, version_of(case.problem)), problem)  # The version that the plan states.

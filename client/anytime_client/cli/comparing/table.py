@@ -103,6 +103,7 @@ def _notes(results: list[Result]) -> Iterator[str]:
         for n, level in enumerate(result.ranking(), len(SERVICE)):
             if isinstance(level, Level) and level.goal:
                 verdict = f"{result.vector[n]:,} over" if result.vector[n] else "which meets"
-                yield f"{result.name}: {worded(level)} comes to {result.sums[n]:,}, {verdict} its goal of {level.goal:,}"
+                total = f"{worded(level)} comes to {result.sums[n]:,}"
+                yield f"{result.name}: {total}, {verdict} its goal of {level.goal:,}"
         if result.reason == "failed":
             yield f"{result.name} lost an engine, so it does not count as done; solve {result.problem} to see why."
