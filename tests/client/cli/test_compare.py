@@ -101,7 +101,7 @@ def test_toml_and_json_as_editors_save_them(text, encoding):
         ('priorities = ["margins"]', 'did you mean "margin"?'),
         ('[[scenarios]]\nname = "X "', "scenarios[1] (X ).name: is that of an earlier scenario"),
         ('name = "y"', "begin each scenario with [[scenarios]]"),
-        ("delay = 999999999999999999", "scenarios[0] (x): then c"),
+        ("delay = 999999999999999999", "scenarios[0] (x).delay: then c"),
     ],
 )
 def test_a_faulty_scenario_is_named_with_its_fix(changes, said):
