@@ -12,6 +12,7 @@ import trio
 from anytime.events import Event, Incumbent, Started
 from anytime.io.validation import plain_data, read_priorities
 from anytime.model.level import Priorities, Priority
+from anytime.model.problem import Problem
 from anytime.running.concurrency import TrioThread
 from anytime.running.event_queue import EventQueue
 
@@ -22,6 +23,7 @@ class Handle(ABC):
         self._best: Incumbent | None = None
         self._custom: list[str] = []
         self._version = 1
+        self._problem: Problem | None = None
         self._claimed = False
         self._trio: trio.lowlevel.TrioToken | None = None
 
@@ -60,7 +62,7 @@ class Handle(ABC):
 
         Raises InputError if they are faulty. A run that is ending stays as it is.
         """
-        checked = read_priorities(plain_data(priorities, "options"), self._custom, self._version)
+        checked = read_priorities(plain_data(priorities, "options"), self._custom, self._version, self._problem)
         self._soon(lambda: self._reprioritize(checked))
 
     def _soon(self, action: Callable[[], None]) -> None:

@@ -41,7 +41,7 @@ class Run(Handle):
 
     def __init__(self, problem: Problem, options: Options, criteria: Sequence[Criterion] = ()) -> None:
         super().__init__()
-        self._problem = problem
+        self._problem: Problem = problem
         self._deliver(started := first_event(secrets.token_hex(4), problem, options, criteria))
         self._solver = Solver(problem, options, criteria, Checkpoint([started]), self._deliver)
 

@@ -13,7 +13,7 @@ from anytime.io.validation import plain_data, read_options, read_priorities, rea
 from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.text import parse_json
 from anytime.model.level import Priority
-from anytime.model.presets import new_priorities_from, typed_levels
+from anytime.model.presets import new_priorities_from
 from anytime.model.priorities import free_names
 from anytime.model.problem import MAX_PERIODS, Problem
 from anytime.options import Options
@@ -67,11 +67,12 @@ def read_job(request: Solve, limits: Limits, custom: Sequence[str]) -> tuple[Pro
 
 
 def read_new_priorities(request: Reprioritize, job: Started, problem: Problem | None) -> list[Priority]:
-    """Only a preset needs the job's `problem`."""
+    """A list of plain levels can do without the job's `problem`."""
     with _refusing("bad_options", request.job):
         if isinstance(given := request.priorities, str):
-            given = new_priorities_from(given, problem, job.criteria) if problem else typed_levels(given, job.criteria)
-        return read_priorities(plain_data(given, "options"), job.criteria, job.problem_version)
+            assert problem is not None
+            given = new_priorities_from(given, problem, job.criteria)
+        return read_priorities(plain_data(given, "options"), job.criteria, job.problem_version, problem)
 
 
 def check_shape(frame: bytes, limits: Limits) -> None:

@@ -11,6 +11,7 @@ from anytime.io.validation import plain_data
 from anytime.model.level import Priorities, Priority
 from anytime.model.level_text import parse_priorities
 from anytime.model.presets import preset_named, typed_levels
+from anytime.model.problem import Problem
 from anytime.protocol import CriteriaList, ListCriteria, Reprioritize, Solve, Watch
 from anytime.running.concurrency import open_plain_nursery
 from anytime.running.handle import Handle
@@ -45,6 +46,8 @@ class Run(Handle):
 
     def __init__(self, address: Address, request: Solve | Watch, reconnect: float) -> None:
         super().__init__()
+        # No weight is too large for an empty network. The server has the real one, and is the judge of that.
+        self._problem = Problem(periods=1, sites=[], transceivers=[])
         self._address, self._owned = address, isinstance(request, Solve)
         self._follower = Follower(request, reconnect)
         self._score: Improvement | None = None  # The newest, if it came without its plan.

@@ -10,8 +10,7 @@ from msgspec.structs import replace
 
 from anytime.events import Warned
 from anytime.model.custom_criteria import Criterion, packed
-from anytime.model.level import Priority
-from anytime.model.presets import preset_named
+from anytime.model.level import Priority, is_plain
 from anytime.model.problem import Problem
 from anytime.options import Options
 from anytime.phrases import show
@@ -158,7 +157,7 @@ class JobRegistry:
 
     async def _new_priorities(self, request: Reprioritize, job: Job) -> list[Priority]:
         started = job.state.started
-        if not (isinstance(request.priorities, str) and preset_named(request.priorities, started.criteria)):
+        if isinstance(request.priorities, list) and is_plain(request.priorities):
             return read_new_priorities(request, started, None)
         problem, _ = await job.inputs(self._store)
         return await trio.to_thread.run_sync(read_new_priorities, request, started, problem, abandon_on_cancel=True)

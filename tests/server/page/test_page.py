@@ -9,12 +9,15 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from msgspec.structs import replace
 from playwright.sync_api import expect
 
 import anytime
 from anytime.model.criteria import BUILT_IN
-from support.problems import ROOT, WORKED_EXAMPLE
+from anytime_client import Client
+from support.problems import ROOT, WORKED_EXAMPLE, ctr, trx
 from support.programs import running, server
+from support.ruled_problems import ruled_problem
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -294,3 +297,29 @@ def test_the_page_has_words_for_each_criterion(page, site):
     for version in (1, 2):
         known = page.evaluate("async v => (await import('./words.js')).builtInCriteria(v)", version)
         assert known == [name for name, each in BUILT_IN.items() if each.since <= version and not each.service]
+
+
+def test_weights_and_goals_are_shown_and_kept(page, site):
+    priorities = [{"count": "cost", "within": 2}, {"count": {"overload": 1, "reconnection": 5}, "goal": 3}, "exposure"]
+    network = ruled_problem([ctr("c", 9, running_cost=100)], [trx("t", 1, "c")], priorities=priorities)
+    planner = Client(site.replace("http://", "ws://").rstrip("/"))
+    job = planner.submit(network, method="paper", time_limit=None)
+    page.goto(f"{site}#job={job}")
+    expect(tiles(page).locator(".value strong")).to_have_text(["0", "0", "100", "0", "1"])
+    expect(tiles(page).nth(2)).to_contain_text("Meets its goal of 102")
+    expect(tiles(page).nth(2)).not_to_contain_text("Proven")
+    button(page, "Reorder priorities").click()
+    button(page, "Move Cost within 2% down").click()
+    button(page, "Apply").click()
+    order = [
+        "Cut off",
+        "Waiting",
+        "1Overload + 5 \N{MULTIPLICATION SIGN} Moves up to 3",
+        "2Cost within 2%",
+        "3No standby",
+    ]
+    expect(tiles(page).locator("h3")).to_have_text(order)
+    cost, trade, last = network.priorities
+    assert planner.stop(job).priorities == [trade, replace(cost, goal=102), last]
+    page.goto(f"{site}#jobs")
+    expect(page.get_by_role("row").filter(has_text=job)).to_contain_text("Cost within 2% 100")

@@ -1,5 +1,6 @@
 """Edit the priorities with keys. Nothing changes for the job until Enter."""
 
+import textwrap
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import zip_longest
@@ -77,7 +78,12 @@ class PriorityEditor:
     def draw(self, canvas: Canvas, violations: dict[str, int], width: int, room: int) -> list[Text]:
         """The keys stand beside the rows if there is no room below them."""
         if self._preset:
-            return [canvas.text(f"The preset {self._preset}:", "bold"), canvas.text(PRESETS[self._preset].meaning)]
+            title, meaning = f"The preset {self._preset}:", PRESETS[self._preset].meaning
+            return [
+                canvas.text(title, "bold"),
+                *map(canvas.text, textwrap.wrap(meaning, width)),
+                Text("j/k go back", "dim"),
+            ]
         numbers = {id(row): str(n) for n, rows in enumerate(self._levels(), 1) for row in rows}
         name = max(min(max(len("Priorities"), *(len(worded(row.counts)) for row in self._rows)), width - 20), 8)
         lines = []
