@@ -42,6 +42,7 @@ def _schema(kind: object, title: str) -> Schema:
         definitions["Solve"]["properties"] |= {"problem": problem, "options": options}
         definitions |= inner
         _allow_nulls(definitions["Options"])
+        definitions["Options"]["properties"]["priorities"]["anyOf"].append({"type": "string"})  # Such as a preset.
     if "Problem" in definitions:
         definitions |= (newest := _records_in(NEWEST_VERSION))
         for version in range(1, NEWEST_VERSION):  # The versions' tables have rows of the same names.
