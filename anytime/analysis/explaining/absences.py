@@ -1,13 +1,17 @@
 """Why a transceiver has no controller."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache
 
 from anytime.analysis.explaining.explanation import Explanation
 from anytime.analysis.explaining.remedies import Remedies
+from anytime.analysis.explaining.restraints import banned_purchases, banned_upgrades, kept_off
+from anytime.analysis.explaining.ruled_out import RuledOut
 from anytime.analysis.explaining.shortages import Shortage, on_sale, possible_versions, shortage
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import amount, load_of, uses
-from anytime.model.problem import Controller, Transceiver, Version, release_of
+from anytime.model.problem import Controller, Rule, Transceiver, Version, release_of
 from anytime.model.routes import service
 from anytime.model.rules import within_reach
 from anytime.phrases import some
@@ -18,6 +22,7 @@ class Absences:
 
     def __init__(self, timeline: Timeline) -> None:
         self._timeline, self._remedies = timeline, Remedies(timeline)
+        self._ruled_out = RuledOut(timeline)
         self._versions, self._shortage = cache(self._provider_versions), cache(self._provider_shortage)
 
     def explain(self, transceiver: Transceiver) -> list[Explanation]:
@@ -39,10 +44,24 @@ class Absences:
             able = f"it is pinned to {pin.id}, which cannot" if pin else anyone
             scope = "No plan can serve it" if pin is None or transceiver.controller else "It cannot be served"
             reason.proven.append(f"{scope} {timeline.during(hopeless)}: {able} take {needs} by then.")
-        if open_periods := [p for p in span if p not in hopeless]:
+        bans = {p: self._ruled_out.rules(transceiver, p) for p in span if p not in hopeless}
+        for rules, when in self._by_rules(bans):
+            opening = timeline.rulings.clause(rules, "keep")
+            reason.proven.append(f"No plan can serve it {when}: {opening} it from every controller that could take it.")
+        if open_periods := [p for p, rules in bans.items() if not rules]:
             self._crowded_out(transceiver, pin, open_periods[0], reason)
+        freezes = {p: timeline.rulings.against_connecting(transceiver.site, p) for p in open_periods[1:]}
+        for rules, when in self._by_rules(freezes):
+            reason.proven.append(f"{timeline.rulings.opening(rules, 'forbid')} connecting it {when}.")
         reason.remedies = [remedy.text for remedy in self._remedies.find(transceiver, span)]
         return reason
+
+    def _by_rules(self, bans: dict[int, list[Rule]]) -> Iterator[tuple[list[Rule], str]]:
+        """Each set of rules once, with the periods that have it."""
+        periods = defaultdict(list)
+        for period in (period for period, rules in bans.items() if rules):
+            periods[frozenset(map(id, bans[period]))].append(period)
+        return ((bans[own[0]], self._timeline.during(own)) for own in periods.values())
 
     def _in_reach(self, transceiver: Transceiver) -> str:
         return "" if self._timeline.sites[transceiver.site].reach is None else " within its reach"
@@ -63,27 +82,49 @@ class Absences:
             )
         usable = [c for c in candidates if within_reach(timeline.sites[transceiver.site], c.area)]
         suitable = [c for c in usable if timeline.rules.has_release(timeline.version(c, period), transceiver, period)]
-        best = next((c for c in suitable if timeline.has_room(c, [transceiver], period)), None)
+        standing, site, last = timeline.standing, transceiver.site, timeline.routes[transceiver.id][period - 1]
+        allowed = [c for c in suitable if not standing.against_link(site, c.id, period)]
+        # To stay where it was takes no reconnection, and a freeze does not forbid it.
+        roomy = (c for c in sorted(allowed, key=lambda c: c.id != last) if timeline.has_room(c, [transceiver], period))
+        best = next(roomy, None)
         if not suitable:
             release = release_of(transceiver, period)
             lack = "is in service" if release is None else f"has release {release}"
             reason.proven.append(f"As planned, no controller that it could use {lack} in {when}.")
         elif best is None:
-            reason.proven.append(self._no_room(transceiver, suitable, period))
-        elif reason.kind == "dropped" and (bar := self._bar(transceiver, period)):
+            barred = (c for c in suitable if standing.against_link(site, c.id, period))
+            wanted = [c for c in barred if not allowed or timeline.has_room(c, [transceiver], period)]
+            reason.proven += kept_off(timeline, [transceiver], wanted, period)
+            reason.proven += [self._no_room(transceiver, allowed, period)] if allowed else []
+        elif best.id != last and (bar := self._bar(transceiver, period, reason)):
             reason.proven.append(f"{best.id} has room for it in {when}, but {bar}.")
         else:
             reason.proven.append(f"{best.id} has room for it in {when}.")
             reason.likely.append("That room does not last, or the run ended before it was used.")
             return
+        if best is None:
+            reason.proven += self._banned_work(transceiver, usable, period, may_buy=not (pin or home))
         if short:
             reason.likely.append("Leaving this one out serves the most others.")
 
-    def _bar(self, transceiver: Transceiver, period: int) -> str | None:
-        """It needs no reconnection of its own where its whole site has one."""
+    def _banned_work(
+        self, transceiver: Transceiver, usable: list[Controller], period: int, *, may_buy: bool
+    ) -> Iterator[str]:
+        """What rules forbid in its area of that which might make room for it."""
+        timeline, site, group = self._timeline, transceiver.site, self._timeline.group(transceiver)
+        local = (c for c in usable if c.area == group[0] and not timeline.standing.against_link(site, c.id, period))
+        yield from banned_upgrades(timeline, local, period)
+        yield from banned_purchases(timeline, group, period) if may_buy else ()
+        if rules := timeline.rulings.against_connecting(site, period):
+            yield f"{timeline.rulings.opening(rules, 'forbid')} connecting it in {timeline.name(period)}."
+
+    def _bar(self, transceiver: Transceiver, period: int, reason: Explanation) -> str | None:
+        """A first connection is no reconnection, and it needs none of its own where its whole site has one."""
         timeline = self._timeline
+        if rules := timeline.rulings.against_connecting(transceiver.site, period):
+            return f"{timeline.rulings.clause(rules, 'forbid')} connecting it"
         shared = (timeline.rules.moves_as(transceiver), period) in timeline.reconnections
-        return None if shared else timeline.limits.bar_on_reconnection([period])
+        return None if shared or reason.kind == "unserved" else timeline.limits.bar_on_reconnection([period])
 
     def _no_room(self, transceiver: Transceiver, suitable: list[Controller], period: int) -> str:
         timeline, when, roomiest = self._timeline, self._timeline.name(period), suitable[0]

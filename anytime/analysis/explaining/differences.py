@@ -27,9 +27,9 @@ class Difference(Struct, frozen=True):
 
 
 def differences(problem: Problem, plan: Plan, other: Plan) -> list[Difference]:
-    """Purchases are paired by what they are and what they carry, as their ids are arbitrary."""
+    """Purchases are paired by what they are and what they carry, as only a rule's id is not arbitrary."""
     routes, other_routes = routes_of(problem, plan), routes_of(problem, other)
-    names = _pairing(plan, other, routes, other_routes)
+    names = _pairing(problem, plan, other, routes, other_routes)
     bought = _purchases(problem, plan, {}), _purchases(problem, other, names)
     upgraded = _upgrades(problem, plan, {}), _upgrades(problem, other, names)
     found = [Difference("purchase", *row) for row in _unequal(*bought, "not bought")]
@@ -46,12 +46,19 @@ def differences(problem: Problem, plan: Plan, other: Plan) -> list[Difference]:
     return found
 
 
-def _pairing(plan: Plan, other: Plan, routes: dict[str, Route], other_routes: dict[str, Route]) -> dict[str, str]:
+def _pairing(
+    problem: Problem, plan: Plan, other: Plan, routes: dict[str, Route], other_routes: dict[str, Route]
+) -> dict[str, str]:
     """For each purchase of the other plan, the id of its like in this one, or an id of its own."""
     shared = Counter(pair for name, route in routes.items() for pair in zip(route, other_routes[name], strict=True))
     ours, theirs = ({p.id: p for p in each.purchases} for each in (plan, other))
     kinds = ({name: (p.model, p.area) for name, p in each.items()} for each in (ours, theirs))
-    names = paired(next(kinds), next(kinds), lambda a, b: (-shared[a, b], abs(ours[a].period - theirs[b].period)))
+    fixed = {rule.id for rule in problem.rules}
+
+    def distance(a: str, b: str) -> tuple[int, ...]:
+        return a != b or a not in fixed, -shared[a, b], abs(ours[a].period - theirs[b].period)
+
+    names = paired(next(kinds), next(kinds), distance)
     return {p.id: names.get(p.id, f"{p.id} of the other plan") for p in other.purchases}
 
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-Kind = Literal["purchase", "upgrade", "switch_off", "reconnection", "dropped", "unserved"]
+Kind = Literal["purchase", "upgrade", "switch_off", "reconnection", "dropped", "unserved", "departure"]
 
 HEADINGS = {
     "purchase": "Purchases",
@@ -13,13 +13,15 @@ HEADINGS = {
     "reconnection": "Reconnections",
     "dropped": "Dropped transceivers",
     "unserved": "Unserved transceivers",
+    "departure": "Departures from the baseline",
 }
 
 
 class Explanation(Struct, kw_only=True):
     """`proven` holds facts that arithmetic shows, each within the scope that it states. `likely` holds inferences.
 
-    Each of `remedies` would serve a transceiver, if it were the only change to the plan.
+    Each of `remedies` would serve a transceiver, if it were the only change to the plan. It names any limit or
+    standing rule that it breaks.
     """
 
     kind: Kind
@@ -38,7 +40,7 @@ class Explanation(Struct, kw_only=True):
 
 
 class SiteMove(Explanation, kw_only=True):
-    """The reconnection of a whole site, whose `id` it has."""
+    """The reconnection of a whole site, or its departure from the baseline. It has the site's `id`."""
 
     transceivers: list[str]
 

@@ -54,6 +54,7 @@ def _statements(reason: Explanation) -> list[Statement]:
 
 
 def _sentences(reason: Explanation) -> list[Statement]:
-    """With the opening sentence set apart, as the figures after it tend to differ."""
+    """With the opening sentence set apart, as the figures after it tend to differ. A rule's note stays whole."""
     (label, text), *others = _statements(reason)
-    return [*((label, part) for part in re.split(r"(?<=\.) (?=Had |That |They |What )", text, maxsplit=1)), *others]
+    parts = re.split(r'(?<=\.) (?=(?:Had|That|They|What) [^"]*$)', text, maxsplit=1)
+    return [*((label, part) for part in parts), *others]

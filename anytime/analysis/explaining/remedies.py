@@ -1,19 +1,20 @@
-"""Single changes to a plan that would serve a transceiver. Each keeps the rules, or names the limit it passes."""
+"""Single changes to a plan that would serve a transceiver. Each keeps the rules, or names those that it breaks."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import NO_LOAD, Load, exceeds, excess, fits, largest, minus, plus
 from anytime.model.plan import Purchase, Upgrade
-from anytime.model.problem import Controller, Transceiver, Version, in_service
+from anytime.model.problem import Controller, Rule, Transceiver, Version, in_service
 from anytime.model.routes import Route, changes_on, is_reconnection, service
-from anytime.model.rules import breaks_pin, next_step, order_period, upgradable_in, within_reach
-from anytime.phrases import counted
+from anytime.model.rules import breaks_pin, earliest_delivery, next_step, order_period, upgradable_in, within_reach
+from anytime.phrases import all_of, counted
 
 MOST_ELSEWHERE = 8  # Controllers to try outside the transceiver's area, the roomiest.
+MOST_TRIED = 8  # Remedies of one kind and period to look through for one that breaks no standing rule.
 
 
 class Remedy(NamedTuple):
@@ -23,6 +24,7 @@ class Remedy(NamedTuple):
     routes: dict[str, Route]
     upgrade: Upgrade | None = None
     purchase: Purchase | None = None
+    broken: Sequence[Rule] = ()
 
 
 class Host(NamedTuple):
@@ -31,6 +33,7 @@ class Host(NamedTuple):
     controller: Controller
     versions: dict[int, Version]
     spending: Mapping[int, int] = {}  # By period.
+    broken: Sequence[Rule] = ()  # The standing rules against having it so.
 
 
 class Remedies:
@@ -43,11 +46,24 @@ class Remedies:
         """Of each kind, the one that serves it soonest, and to the end of the span. Only one, if there is free room."""
         remedies: list[Remedy] = []
         for kind in (self._connect, self._reconnect, self._upgrade, self._order):
-            ways = (way for first in span for way in kind(transceiver, range(first, span.stop)))
-            remedies += islice(ways, 1)
-            if kind == self._connect and remedies and remedies[0].routes[transceiver.id][span[0]]:
+            remedies += self._soonest(kind, transceiver, span)
+            if kind == self._connect and any(r.routes[transceiver.id][span[0]] and not r.broken for r in remedies):
                 break
         return remedies
+
+    def _soonest(
+        self, kind: Callable[[Transceiver, range], Iterator[Remedy]], transceiver: Transceiver, span: range
+    ) -> list[Remedy]:
+        """One that breaks a standing rule is given only if it is sooner than any that does not."""
+        breaking: list[Remedy] = []
+        for first in span:
+            tried = []
+            for way in islice(kind(transceiver, range(first, span.stop)), MOST_TRIED):
+                if not way.broken:
+                    return [*breaking, way]
+                tried.append(way)
+            breaking = breaking or tried[:1]
+        return breaking
 
     def _connect(self, transceiver: Transceiver, span: range) -> Iterator[Remedy]:
         for c in self._nearby(transceiver, span[0]):
@@ -103,9 +119,9 @@ class Remedies:
             done = sum(period <= first for period in planned)
             if (version := next_step(c, done)) and upgradable_in(c, first) and first not in planned:
                 until = min(planned[done:], default=timeline.periods.stop)
-                host = Host(
-                    c, dict.fromkeys(range(first, until), version), {first: version.price, until: -version.price}
-                )
+                broken = timeline.rulings.against_upgrade(Upgrade(c.id, first)) + self._demands(Upgrade(c.id, until))
+                spending = {first: version.price, until: -version.price}
+                host = Host(c, dict.fromkeys(range(first, until), version), spending, broken)
                 when = f"in {timeline.name(first)}" + (f", not {timeline.brief(until)}" if planned[done:] else "")
                 over = "" if timeline.limits.upgrades_left(first) else " (one more than max_upgrades allows)"
                 for remedy in self._onto(transceiver, span, host, f"Upgrade {c.id} {when}{over}, and connect it"):
@@ -131,9 +147,17 @@ class Remedies:
                     f"{counted(1 - order, 'period')} before the plan begins, or a lead time of {first - 1})"
                 )
             versions = dict.fromkeys(range(first, purchase.period), model.versions()[0])
-            host = Host(model.delivered(purchase.id, area, first), versions, spending)
+            # With a shorter lead time it would be ordered in period 1.
+            soonest = Purchase(purchase.id, model.id, area, max(first, earliest_delivery(model)))
+            bans = [rule for rule in timeline.rulings.against_purchase(soonest) if rule.rule == "no_buy"]
+            bans += timeline.rulings.against_connecting(None, first) + self._demands(purchase)
+            host = Host(model.delivered(purchase.id, area, first), versions, spending, bans)
             for remedy in self._onto(transceiver, span, host, f"{step}, and connect it"):
                 yield remedy._replace(purchase=Purchase(purchase.id, model.id, area, first))
+
+    def _demands(self, action: Purchase | Upgrade) -> list[Rule]:
+        """The rule, if any, that it would break to make this action at another time."""
+        return [rule] if (rule := self._timeline.standing.demanding(action)) else []
 
     def _onto(
         self, transceiver: Transceiver, span: range, host: Host, step: str, others: dict[str, Route] | None = None
@@ -144,10 +168,18 @@ class Remedies:
             own = _rerouted(timeline.routes[transceiver.id], range(span[0], last), controller.id)
             if self._holds(routes := (others or {}) | {transceiver.id: own}, host):
                 away = "" if controller.area == timeline.group(transceiver)[0] else f", in {controller.area},"
-                target = "there" if controller.id in step and not others else f"to {controller.id}"
+                target = "there" if host.versions else f"to {controller.id}"
                 more = self._added_reconnections(routes)
                 cost = self._on_reconnections(more) + self._on_budget(more, host)
-                yield Remedy(f"{step} {target}{away} from {timeline.name(span[0])}.{cost}", routes)
+                broken = [*{id(rule): rule for rule in (*host.broken, *self._freezes(routes))}.values()]
+                cost += f" It breaks {all_of(timeline.rulings.cite([rule]) for rule in broken)}." if broken else ""
+                yield Remedy(f"{step} {target}{away} from {timeline.name(span[0])}.{cost}", routes, broken=broken)
+
+    def _freezes(self, routes: dict[str, Route]) -> Iterator[Rule]:
+        timeline = self._timeline
+        for t in map(timeline.transceiver, routes) if timeline.problem.rules else ():
+            for change in (c for c in changes_on(timeline.problem, t, routes[t.id]) if c.controller):
+                yield from timeline.rulings.against_connecting(t.site, change.period)
 
     def _holds(self, routes: dict[str, Route], host: Host) -> bool:
         timeline, changed = self._timeline, []
@@ -232,7 +264,8 @@ class Remedies:
         )
         local = timeline.serving(timeline.group(transceiver), period)
         site, roomiest = timeline.sites[transceiver.site], timeline.roomiest(transceiver.provider, period)
-        far = islice((c for c in roomiest if within_reach(site, c.area)), MOST_ELSEWHERE)
+        allowed = (c for c in roomiest if not timeline.standing.against_link(site.id, c.id, period))
+        far = islice((c for c in allowed if within_reach(site, c.area)), MOST_ELSEWHERE)
         return list({c.id: c for c in (*local, *far, *own)}.values())
 
 

@@ -3,16 +3,20 @@
 from collections import defaultdict
 
 from anytime.analysis.explaining.explanation import Explanation
+from anytime.analysis.explaining.ranking import Ranking
+from anytime.analysis.explaining.restraints import held_in_place, kept_off
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.problem import Controller, Transceiver, in_service
 from anytime.phrases import counted, some
 
 
-def explain_switch_off(timeline: Timeline, controller: Controller, period: int) -> Explanation:
+def explain_switch_off(timeline: Timeline, ranking: Ranking, controller: Controller, period: int) -> Explanation:
     action = f"switch off in {timeline.name(period)}"
     reason = Explanation(kind="switch_off", id=controller.id, period=period, action=action)
     idle, cost = sum(in_service(controller, p) for p in timeline.periods if p >= period), controller.running_cost
-    reason.proven.append(f"That saves {idle * cost:,}: its running cost of {cost:,} for {counted(idle, 'period')}.")
+    saving = f"That saves {idle * cost:,}: its running cost of {cost:,} for {counted(idle, 'period')}."
+    reason.proven.append(saving + ranking.no_gain("cost", {"cost": idle * cost}))
+    reason.proven += kept_off(timeline, timeline.members(controller, period - 1), [controller], period)
     leavers: dict[str | None, list[Transceiver]] = defaultdict(list)
     moves = set()
     for change in timeline.changes:
@@ -25,8 +29,10 @@ def explain_switch_off(timeline: Timeline, controller: Controller, period: int) 
         paid = f", at a price of {price:,}" * bool(price)
         where = "; ".join(f"{timeline.named(moved)} to {name}" for name, moved in leavers.items() if name)
         reason.proven.append(f"Emptying it takes {counted(len(moves), 'reconnection')}{paid}: {where}.")
-        if period > 1 and (bar := timeline.limits.bar_on_reconnection(range(1, period))):
+        if bar := timeline.limits.bar_on_reconnection(range(1, period)):
             reason.likely.append(f"It is not emptied sooner because {bar} until then.")
+        else:
+            reason.proven += held_in_place(timeline, timeline.members(controller, period - 1), range(1, period))
     if dropped := leavers.get(None):
         reason.proven.append(f"It leaves {some(t.id for t in dropped)} without a controller.")
     if closing := [t.id for t in timeline.members(controller, period - 1) if t.last_period == period - 1]:

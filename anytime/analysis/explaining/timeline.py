@@ -1,16 +1,18 @@
 """A valid plan, indexed for questions about it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import cached_property
 
 from anytime.analysis.explaining.limits import Limits
+from anytime.analysis.explaining.rulings import Rulings
 from anytime.model.capacity import NO_LOAD, Capacity, Load, fits, load_of, plus, room, size, total_load
-from anytime.model.money import switch_offs
+from anytime.model.money import last_uses, switch_offs
 from anytime.model.plan import Connection
 from anytime.model.problem import Controller, Transceiver, Version, in_service, period_name
 from anytime.model.replay import Replay
 from anytime.model.routes import connections_of, is_reconnection, routes_of
+from anytime.model.signability import Action, actions_of, pools_of
 from anytime.phrases import in_periods, some
 
 Group = tuple[str, str]  # An area and a provider.
@@ -23,7 +25,9 @@ class Timeline:
         self.routes = routes_of(self.problem, self.plan)
         self.positions = {t.id: n for n, t in enumerate(self.problem.transceivers)}
         self.replay, self.sites, self.rules = replay, replay.sites, replay.rules
-        self.limits = Limits(replay)
+        self.standing = replay.rules.standing
+        self.rulings = Rulings(self.problem, self.standing)
+        self.limits = Limits(replay, self.rulings)
         self.switched_off = {controller.id: period for controller, period in switch_offs(replay)}
         self.catalog = {model.id: model for model in self.problem.catalog}
         self.purchases = {purchase.id: purchase for purchase in self.plan.purchases}
@@ -67,6 +71,43 @@ class Timeline:
             found[row.a].append((self.transceiver(row.b), row.handovers))
             found[row.b].append((self.transceiver(row.a), row.handovers))
         return found
+
+    @cached_property
+    def approved(self) -> set[Action]:
+        """The baseline's actions."""
+        baseline = self.problem.baseline
+        return set() if baseline is None else actions_of(baseline, self.problem, self.rules)
+
+    @cached_property
+    def last_uses(self) -> dict[str, int]:
+        return last_uses(self.replay)
+
+    @cached_property
+    def in_cluster(self) -> dict[tuple[str, str], list[Transceiver]]:
+        """By cluster and provider."""
+        found = defaultdict(list)
+        for transceiver in self.problem.transceivers:
+            if (cluster := self.sites[transceiver.site].cluster) is not None:
+                found[cluster, transceiver.provider].append(transceiver)
+        return found
+
+    @cached_property
+    def _pools(self) -> dict[str, list[Controller]]:
+        pool_of, pools = pools_of(self.problem), dict[Hashable, list[Controller]]()
+        found = {
+            c.id: pools.setdefault((c.provider, pool_of.get(c.area, c.area)), []) for c in self.controllers.values()
+        }
+        for name, pool in found.items():
+            pool.append(self.controllers[name])
+        return found
+
+    def pool(self, controller: Controller) -> list[Controller]:
+        """Itself, and those that stand in for it. They all share the one list."""
+        return self._pools[controller.id]
+
+    def cluster_hosts(self, cluster: str, provider: str, period: int) -> set[str]:
+        present = (t for t in self.in_cluster[cluster, provider] if in_service(t, period))
+        return {name for t in present if (name := self.routes[t.id][period])}
 
     def name(self, period: int) -> str:
         return period_name(self.problem, period)

@@ -1,16 +1,26 @@
 """Why a controller is upgraded: what would go wrong without the step, with the connections as they are."""
 
 from anytime.analysis.explaining.explanation import Explanation
+from anytime.analysis.explaining.motives import for_clusters, for_cover, for_headroom
+from anytime.analysis.explaining.ranking import Ranking
+from anytime.analysis.explaining.restraints import (
+    banned_purchases,
+    banned_upgrades,
+    held_in_place,
+    kept_off,
+    not_sooner,
+)
 from anytime.analysis.explaining.shortages import shortage_as_planned, what_grew
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.capacity import amount, fits, over_margin, run_out
+from anytime.model.capacity import amount, fits, over_margin, points_over, run_out
 from anytime.model.plan import Upgrade
 from anytime.model.problem import Controller, Version, in_service, release_of
 from anytime.model.releases import newest
-from anytime.phrases import some
+from anytime.model.rules import upgradable_in
+from anytime.phrases import counted, some
 
 
-def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
+def explain_upgrade(timeline: Timeline, ranking: Ranking, upgrade: Upgrade) -> Explanation:
     controller, period = timeline.controllers[upgrade.controller], upgrade.period
     old, new = timeline.version(controller, period - 1), timeline.version(controller, period)
     action = f"upgrade in {timeline.name(period)}, {_step_in_words(old, new)}"
@@ -18,24 +28,53 @@ def explain_upgrade(timeline: Timeline, upgrade: Upgrade) -> Explanation:
     later = [other for other in timeline.upgrades[controller.id] if other > period]
     span = [p for p in range(period, min(later, default=timeline.periods.stop)) if in_service(controller, p)]
     needed = next((p for p in span if _broken_rules(timeline, controller, old, p)), None)
-    eased = [p for p in span if p < (needed or p + 1) and _restores_margin(timeline, controller, old, new, p)]
+    if rule := timeline.standing.demanding(upgrade):
+        reason.proven.append(f"{timeline.rulings.opening([rule], 'demand')} it.")
+        reason.proven += _broken_rules(timeline, controller, old, needed) if needed else []
+        return reason
     if needed is not None:
         reason.proven += _broken_rules(timeline, controller, old, needed)
-        _alternatives(timeline, controller, old, needed, reason)
+        _alternatives(timeline, ranking, controller, old, needed, reason)
         reason.proven.append(f"With these connections, it must be done by {timeline.name(needed)}.")
         wait = range(period + 1, needed + 1)
-        if wait and (bar := timeline.limits.bar_on_upgrade(new.price, wait)):
+        if bar := timeline.limits.bar_on_upgrade(controller.id, new.price, wait):
             reason.proven.append(f"It comes early because {bar} {timeline.during(wait)}.")
         if emptied := timeline.emptied_onto(controller, range(period, needed + 1)):
             reason.likely.append(f"It serves the switch-off of {some(emptied)}.")
     elif later:
         following = timeline.name(later[0])
         reason.proven.append(f"Steps go in order, one a period, so it must come before the one in {following}.")
-    if eased:
-        reason.proven.append(f"Without it, {controller.id} would be over its safety margin {timeline.during(eased)}.")
+    optional = [p for p in span if needed is None or p < needed]
+    reason.proven += _relief(timeline, ranking, controller, old, optional)
+    reason.proven += for_cover(timeline, ranking, controller, old, optional)
+    if upgrade in timeline.approved:
+        reason.proven.append("The baseline has this upgrade.")
     if not reason.proven:
         reason.proven.append("With these connections, the plan could do without it.")
+    elif period > 1 and upgradable_in(controller, period - 1):
+        sooner = timeline.rulings.against_upgrade(Upgrade(controller.id, period - 1))
+        reason.proven += not_sooner(timeline, sooner, period)
     return reason
+
+
+def _relief(
+    timeline: Timeline, ranking: Ranking, controller: Controller, old: Version, periods: list[int]
+) -> list[str]:
+    """What the step does for the controller's own safety margin."""
+    margin, eased, points, found = controller.safety_margin, [], {}, []
+    for period in periods:
+        load, capacity = timeline.load(controller, period), timeline.version(controller, period).capacity
+        eased += [period] * (over_margin(load, old.capacity, margin) and not over_margin(load, capacity, margin))
+        points[period] = points_over(load, old.capacity, margin) - points_over(load, capacity, margin)
+    more = {"margin": len(eased), "overload": sum(points.values()) * ranking.ranks("overload")}
+    if more["overload"] > 0:
+        when, saved = timeline.during(p for p in points if points[p] > 0), counted(more["overload"], "point")
+        text = f"It gives {controller.id} headroom {when}. That saves {saved} of overload."
+        found.append(text + ranking.no_gain("overload", more))
+    if eased and (ranking.ranks("margin") or not found):
+        text = f"Without it, {controller.id} would be over its safety margin {timeline.during(eased)}."
+        found.append(text + ranking.no_gain("margin", more))
+    return found
 
 
 def _step_in_words(old: Version, new: Version) -> str:
@@ -55,11 +94,6 @@ def _step_in_words(old: Version, new: Version) -> str:
     return change + f", for {new.price:,}" * bool(new.price)
 
 
-def _restores_margin(timeline: Timeline, controller: Controller, old: Version, new: Version, period: int) -> bool:
-    load, margin = timeline.load(controller, period), controller.safety_margin
-    return over_margin(load, old.capacity, margin) and not over_margin(load, new.capacity, margin)
-
-
 def _broken_rules(timeline: Timeline, controller: Controller, old: Version, period: int) -> list[str]:
     faults, members, when = [], timeline.members(controller, period), timeline.name(period)
     if too_new := [t for t in members if not timeline.rules.has_release(old, t, period)]:
@@ -76,7 +110,11 @@ def _broken_rules(timeline: Timeline, controller: Controller, old: Version, peri
     return faults
 
 
-def _alternatives(timeline: Timeline, controller: Controller, old: Version, period: int, reason: Explanation) -> None:
+def _alternatives(
+    timeline: Timeline, ranking: Ranking, controller: Controller, old: Version, period: int, reason: Explanation
+) -> None:
+    group, members = (controller.area, controller.provider), timeline.members(controller, period)
+    others = [c for c in timeline.serving(group, period) if c is not controller]
     if short := shortage_as_planned(timeline, controller, [old], period):
         reason.proven.append(
             f"No reconnection within {controller.area} could do instead: {controller.provider}'s controllers there "
@@ -85,7 +123,12 @@ def _alternatives(timeline: Timeline, controller: Controller, old: Version, peri
     elif bar := timeline.limits.bar_on_reconnection(range(1, period + 1)):
         reason.likely.append(f"Other controllers in the area have room, but {bar} until then.")
     else:
+        reason.proven += kept_off(timeline, members, others, period)
+        reason.proven += held_in_place(timeline, members, range(1, period + 1))
+        reason.proven += for_headroom(timeline, ranking, controller, old, [period])
+        reason.proven += for_clusters(timeline, ranking, controller, [period])
         reason.likely.append(
             "Other controllers in the area have room in total, but it is in pieces too small to use, "
             "or using it is worse by the priorities."
         )
+    reason.proven += [*banned_upgrades(timeline, others, period), *banned_purchases(timeline, group, period)]

@@ -232,7 +232,7 @@ def test_each_remedy_serves_its_transceiver_and_breaks_only_the_limits_that_it_n
         for reason in (r for r in anytime.explain(network, given) if r.kind in ("dropped", "unserved")):
             span = timeline.stay(transceiver := timeline.transceiver(reason.id), reason.period)
             remedies = Remedies(timeline).find(transceiver, span)
-            for text, routes, upgrade, purchase in remedies:
+            for text, routes, upgrade, purchase, _ in remedies:
                 upgrades, purchases = list(given.upgrades), given.purchases
                 if upgrade:
                     later = [u for u in upgrades if u.controller == upgrade.controller and u.period > upgrade.period]

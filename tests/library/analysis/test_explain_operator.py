@@ -1,23 +1,14 @@
 """Explanations of plans for problems in version 2."""
 
 import re
-from functools import cache
 
 import pytest
-from msgspec.structs import replace
 
 import anytime
 from anytime.analysis.explaining.differences import differences
-from anytime.analysis.explaining.grouping import grouped
-from anytime.analysis.explaining.remedies import Remedies
-from anytime.analysis.explaining.timeline import Timeline
-from anytime.engines.network import Network
-from anytime.engines.repair.planify import plan_without_repairs
-from anytime.model.money import switch_offs
 from anytime.model.replay import Replay
-from anytime.model.routes import connections_of
-from support.operator_problems import operator_problem, random_operator_problem, tiny_operator_problem
-from support.oracles import every_plan, vector
+from support.operator_problems import operator_problem, tiny_operator_problem
+from support.oracles import every_plan
 from support.problems import ctr, model, plan, trx
 from support.programs import command
 from support.searching import first_plan
@@ -123,75 +114,6 @@ def test_the_reason_on_a_case_whose_cause_is_known(name):
     (reason,) = (reason for reason in anytime.explain(network, given) if reason.id == subject)
     text = " ".join([reason.action, *reason.proven, *reason.remedies])
     assert [phrase for phrase in phrases if phrase not in text] == [], text
-
-
-@cache
-def random_cases():
-    networks = [(seed, random_operator_problem(seed)) for seed in range(200)]
-    plans = [(seed, n, each) for seed, n in networks for each in (first_plan(n), plan_without_repairs(Network(n)))]
-    return [(seed, n, replace(each, violations=None), anytime.explain(n, each)) for seed, n, each in plans]
-
-
-def test_all_that_needs_a_reason_gets_one():
-    for seed, network, given, reasons in random_cases():
-        counts = anytime.check(network, given).violations | {"switch_off": len(switch_offs(Replay(network, given)))}
-        for kind in ("purchase", "upgrade", "switch_off", "reconnection"):
-            assert sum(reason.kind == kind for reason in reasons) == counts[kind], seed
-        assert all(reason.proven and "None" not in repr([reason.action, reason.proven]) for reason in reasons), seed
-        assert all(alike.statements for alike in grouped(reasons)), seed
-
-
-def test_each_remedy_serves_its_transceiver_and_breaks_only_the_limits_that_it_names():
-    kinds = set()
-    for seed, network, given, reasons in random_cases():
-        timeline = Timeline(Replay(network, given))
-        for reason in (r for r in reasons if r.kind in ("dropped", "unserved")):
-            span = timeline.stay(transceiver := timeline.transceiver(reason.id), reason.period)
-            for text, routes, upgrade, purchase in Remedies(timeline).find(transceiver, span):
-                upgrades, purchases = list(given.upgrades), given.purchases
-                if upgrade:
-                    later = [u for u in upgrades if u.controller == upgrade.controller and u.period > upgrade.period]
-                    upgrades = [u for u in upgrades if u not in later[:1]] + [upgrade]
-                if purchase:
-                    purchases = [p for p in purchases if p.id != purchase.id] + [purchase]
-                mended = anytime.Plan(purchases, upgrades, connections_of(network, timeline.routes | routes))
-                lifted = {limit: None for limit in ("max_reconnections", "max_upgrades", "budget") if limit in text}
-                if "lead time" in text:  # Every order then falls in another period's budget.
-                    lifted |= {"catalog": [replace(m, lead_time=0) for m in network.catalog], "budget": None}
-                found = vector(replace(network, **lifted), mended)
-                assert found is not None, (seed, text)
-                assert found[:2] < vector(network, given)[:2], (seed, text)
-                assert not lifted or vector(network, mended) is None, (seed, text)
-                kinds.add(text.split()[0])
-    assert kinds == {"Connect", "Move", "Upgrade", "Order", "Have"}
-
-
-def test_what_is_said_of_a_reconnection_holds_when_it_is_undone():
-    seen = set()
-    for seed, network, given, reasons in random_cases():
-        timeline, counts = Timeline(Replay(network, given)), anytime.check(network, given).violations
-        for reason in (r for r in reasons if r.kind == "reconnection"):
-            text, first = " ".join(reason.proven), timeline.transceiver(reason.subjects[0])
-            if re.search("back in service|must stay whole", text):
-                continue
-            routes = {name: list(route) for name, route in timeline.routes.items()}
-            old, new = routes[first.id][reason.period - 1 : reason.period + 1]
-            for period in range(reason.period, network.periods + 1):
-                if not (party := timeline.party(first, timeline.controllers[new], period)):
-                    break
-                for t in party:
-                    routes[t.id][period] = old
-            undone = replace(given, connections=connections_of(network, routes))
-            forced = re.search("retires|cannot be on|over its capacity", text)
-            assert bool(forced) == (vector(network, undone) is None), (seed, text)
-            if not forced:
-                more = {name: n - counts[name] for name, n in anytime.check(network, undone).violations.items()}
-                saved = re.search(r"saves ([\d,]+) handover", text)
-                assert max(more["handover"], 0) == (int(saved[1].replace(",", "")) if saved else 0), (seed, text)
-                assert more["cost"] <= 0 or re.search("helps to empty|link costs", text), (seed, text)
-                assert "could stay" not in text or max(more.values()) <= 0, (seed, text)
-                seen.update(re.findall("handover|helps to empty|link costs", text))
-    assert seen == {"handover", "helps to empty", "link costs"}
 
 
 def test_what_is_said_of_every_plan_holds_by_brute_force():

@@ -16,10 +16,14 @@ from anytime.analysis.explaining.explanation import HEADINGS, Explanation
 from anytime.analysis.explaining.grouping import grouped
 from anytime.errors import Fault, InputError, InvalidPlan
 from anytime.io.files import load_plan
+from anytime.model.custom_criteria import names_of
+from anytime.model.level import worded
+from anytime.model.objective import Objective
 from anytime.model.plan import Plan
-from anytime.model.priorities import first_difference, level_name, unranked
+from anytime.model.priorities import SERVICE, first_difference, unranked
 from anytime.model.problem import is_whole
 from anytime.model.score import check
+from anytime.model.versions import as_planned
 from anytime.phrases import printable, show, suggest
 from anytime_client.cli.display.streams import write_json, write_lines
 from anytime_client.cli.inputs import Inputs, read_inputs, valid_replay
@@ -50,6 +54,7 @@ def _reasons(inputs: Inputs, plan: Plan, wanted: list[str]) -> list[Explanation]
     problem = inputs.problem
     known = {c.id for c in problem.controllers} | {p.id for p in plan.purchases} | {t.id for t in problem.transceivers}
     known |= (whole := {site.id for site in problem.sites if is_whole(problem, site)})
+    known |= {p.id for p in problem.baseline.purchases} if problem.baseline else set()
     if unknown := [name for name in wanted if name not in known]:
         fixes = ((name, suggest(name, known, otherwise="check the id")) for name in unknown)
         raise InputError("anytime", [Fault("--id", f"nothing has the id {show(name)}; {fix}") for name, fix in fixes])
@@ -70,18 +75,25 @@ def _reason_lines(reasons: list[Explanation], wanted: list[str]) -> Iterator[str
 
 
 def _score_lines(inputs: Inputs, plan: Plan, other: Plan) -> list[str]:
+    """Each plan may state priorities and goals of its own, but two can be compared only under the same."""
+    problem, others = (as_planned(inputs.problem, each, names_of(inputs.criteria)) for each in (plan, other))
+    bare = (replace(each, violations=None, priorities=None) for each in (plan, other))
     try:
-        a, b = (check(inputs.problem, replace(p, violations=None), criteria=inputs.criteria) for p in (plan, other))
+        a, b = (check(problem, each, criteria=inputs.criteria).violations for each in bare)
     except InvalidPlan as error:
         return [f"B has no score, as it is not valid for this problem: {error}"]
-    names = [*map(level_name, a.levels), *(extra := unranked(a.levels, a.violations))]
-    columns = ([*score.vector, *(score.violations[criterion] for criterion in extra)] for score in (a, b))
-    width = max(map(len, names))
-    lines = [f"  {name:<{width}} {x:>7} {y:>7}" for name, x, y in [("", "A", "B"), *zip(names, *columns, strict=True)]]
-    if a.vector == b.vector:
+    objective = Objective.of(problem.priorities).after_finding(a, None).after_finding(b, a)
+    names = [*SERVICE, *map(worded, problem.priorities), *(extra := unranked(objective.levels, a))]
+    columns = ([*objective.sums(counts), *(counts[criterion] for criterion in extra)] for counts in (a, b))
+    rows = [("", "A", "B"), *zip(names, *columns, strict=True)]
+    width, digits = max(map(len, names)), max(7, *(len(str(cell)) for row in rows for cell in row[1:]))
+    lines = [f"  {name:<{width}} {x:>{digits}} {y:>{digits}}" for name, x, y in rows]
+    if others.priorities != problem.priorities:
+        lines.append("Both are ranked as A is. B was planned with other priorities or goals.")
+    ours, theirs = objective.vector(a), objective.vector(b)
+    if ours == theirs:
         return [*lines, "They are equally good."]
-    level = names[first_difference(a.vector, b.vector)]
-    return [*lines, f"{'A' if a.vector < b.vector else 'B'} is better, on {level}."]
+    return [*lines, f"{'A' if ours < theirs else 'B'} is better, on {names[first_difference(ours, theirs)]}."]
 
 
 def _difference_lines(found: list[Difference]) -> Iterator[str]:
