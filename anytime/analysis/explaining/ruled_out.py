@@ -56,7 +56,7 @@ class RuledOut:
 
     def _offers_for_sale(self, provider: str, period: int) -> list[Offer]:
         """Of a model in an area, the earliest delivery that rules allow can do all that a later one can."""
-        timeline, offers = self._timeline, []
+        timeline, offers = self._timeline, list[Offer]()
         models = [m for m in timeline.catalog.values() if m.provider == provider and earliest_delivery(m) <= period]
         for model, area in ((model, area) for area in areas_of(timeline.problem) for model in models):
             bans: list[Rule] = []

@@ -180,7 +180,8 @@ def test_what_is_said_of_a_move_holds_when_it_is_undone_alone_and_with_its_compa
                 if name == "handover":
                     assert (figure or 0) == max(handovers_beyond(timeline, alone, together), 0), (seed, text)
                 if claim and name in ("split", "exposure") and joint:
-                    assert joint[name] > 0, (seed, name, text)
+                    sites = [s if f"cluster {s.cluster} " in text else replace(s, cluster=None) for s in network.sites]
+                    assert added_by(replace(network, sites=sites), given, together)[name] > 0, (seed, name, text)
                 seen.update([name] if claim else [])
             assert more["cost"] <= 0 or alone != together or re.search("helps to empty|link costs", text), (seed, text)
             if "It could stay" in text:
