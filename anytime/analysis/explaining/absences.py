@@ -82,8 +82,8 @@ class Absences:
             )
         usable = [c for c in candidates if within_reach(timeline.sites[transceiver.site], c.area)]
         suitable = [c for c in usable if timeline.rules.has_release(timeline.version(c, period), transceiver, period)]
-        standing, site, last = timeline.standing, transceiver.site, timeline.routes[transceiver.id][period - 1]
-        allowed = [c for c in suitable if not standing.against_link(site, c.id, period)]
+        site, last = transceiver.site, timeline.routes[transceiver.id][period - 1]
+        allowed = [c for c in suitable if not timeline.kept_from(site, c, period)]
         # To stay where it was takes no reconnection, and a freeze does not forbid it.
         roomy = (c for c in sorted(allowed, key=lambda c: c.id != last) if timeline.has_room(c, [transceiver], period))
         best = next(roomy, None)
@@ -92,7 +92,7 @@ class Absences:
             lack = "is in service" if release is None else f"has release {release}"
             reason.proven.append(f"As planned, no controller that it could use {lack} in {when}.")
         elif best is None:
-            barred = (c for c in suitable if standing.against_link(site, c.id, period))
+            barred = (c for c in suitable if timeline.kept_from(site, c, period))
             wanted = [c for c in barred if not allowed or timeline.has_room(c, [transceiver], period)]
             reason.proven += kept_off(timeline, [transceiver], wanted, period)
             reason.proven += [self._no_room(transceiver, allowed, period)] if allowed else []
@@ -112,7 +112,7 @@ class Absences:
     ) -> Iterator[str]:
         """What rules forbid in its area of that which might make room for it."""
         timeline, site, group = self._timeline, transceiver.site, self._timeline.group(transceiver)
-        local = (c for c in usable if c.area == group[0] and not timeline.standing.against_link(site, c.id, period))
+        local = (c for c in usable if c.area == group[0] and not timeline.kept_from(site, c, period))
         yield from banned_upgrades(timeline, local, period)
         yield from banned_purchases(timeline, group, period) if may_buy else ()
         if rules := timeline.rulings.against_connecting(site, period):

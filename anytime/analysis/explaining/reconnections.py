@@ -40,7 +40,8 @@ class Reconnections:
             reason.proven.append(f"It must stay whole, and would otherwise be split between {some(homes)}.")
         else:
             self._against_staying(Move(site, timeline.controllers[next(iter(homes))], new, moved), reason)
-        if (timeline.rules.moves_as(first), period, new.id) in timeline.approved:
+        approved = (timeline.rules.moves_as(first), period, new.id) in timeline.approved
+        if approved and not any(text.startswith("The baseline") for text in reason.proven):
             reason.proven.append("The baseline has this move.")
         reason.proven += _restraints(timeline, first, new, set(homes), period)
         return reason
@@ -87,7 +88,7 @@ def _other_ways(timeline: Timeline, move: Move, since: int, period: int) -> list
     old = move.old
     if not timeline.problem.rules or not in_service(old, period):
         return []
-    if timeline.standing.against_link(move.site.id, old.id, period):
+    if timeline.kept_from(move.site.id, old, period):
         return []
     group = old.area, old.provider
     joined = [t for t in timeline.members(old, period) if timeline.routes[t.id][since - 1] != old.id]
@@ -101,7 +102,7 @@ def _restraints(timeline: Timeline, first: Transceiver, new: Controller, homes: 
         return []
     sooner = []
     if period > 1 and in_service(first, period - 1) and in_service(new, period - 1):
-        link = timeline.standing.against_link(first.site, new.id, period - 1)
+        link = timeline.kept_from(first.site, new, period - 1)
         sooner = timeline.rulings.against_connecting(first.site, period - 1) + ([link] if link else [])
     others = [c for c in timeline.serving(timeline.group(first), period) if c.id not in homes]
     found = not_sooner(timeline, sooner, period) + kept_off(timeline, [first], others, period)

@@ -264,7 +264,7 @@ class Remedies:
         )
         local = timeline.serving(timeline.group(transceiver), period)
         site, roomiest = timeline.sites[transceiver.site], timeline.roomiest(transceiver.provider, period)
-        allowed = (c for c in roomiest if not timeline.standing.against_link(site.id, c.id, period))
+        allowed = (c for c in roomiest if not timeline.kept_from(site.id, c, period))
         far = islice((c for c in allowed if within_reach(site, c.area)), MOST_ELSEWHERE)
         return list({c.id: c for c in (*local, *far, *own)}.values())
 

@@ -16,7 +16,7 @@ def kept_off(timeline: Timeline, transceivers: Iterable[Transceiver], hosts: lis
     found: dict[int, tuple[Rule, dict[str, None], dict[str, None]]] = {}
     for site in dict.fromkeys(t.site for t in transceivers if t.site in timeline.rules.restricted):
         for host in hosts:
-            if rule := timeline.standing.against_link(site, host.id, when):
+            if rule := timeline.kept_from(site, host, when):
                 _, sites, names = found.setdefault(id(rule), (rule, {}, {}))
                 sites[site] = names[host.id] = None
     sentences = [

@@ -43,7 +43,7 @@ class RuledOut:
                 if (moves and transceiver.pinned and transceiver.controller) or not within_reach(site, controller.area):
                     continue
                 if timeline.rules.can_take(version, transceiver, period):
-                    link = timeline.standing.against_link(site.id, controller.id, period)
+                    link = timeline.kept_from(site.id, controller, period)
                     if not (against := [link] if link else (frozen if moves else []) or bans):
                         return []
                     found += against

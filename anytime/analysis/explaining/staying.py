@@ -45,6 +45,7 @@ class Gain(NamedTuple):
 class Staying:
     def __init__(self, timeline: Timeline, ranking: Ranking) -> None:
         self._timeline, self._ranking = timeline, ranking
+        self._known_exposure: dict[object, dict[int, int]] = {}
         self._exposure_together = cache(self._exposure_with_companions)
 
     def gains(self, move: Move, possible: Move) -> list[Gain]:
@@ -135,8 +136,14 @@ class Staying:
     def _split(self, move: Move) -> Iterator[Gain]:
         if (cluster := move.site.cluster) is None:
             return
-        members = self._timeline.in_cluster[cluster, move.new.provider]
-        more, gained = self._more(move, lambda link, period: len({link(t, period) for t in members} - {None}))
+        timeline, (_, old, new, moved), together = self._timeline, move, self._together(move)
+        more, gained = 0, {}
+        for period, party in moved.items():
+            hosts = timeline.cluster_hosts(cluster, new.provider, period)
+            more += (old.id not in hosts) - (hosts[new.id] == len(party))
+            kin = (t for t in timeline.members(new, period) if timeline.sites[t.site].cluster == cluster)
+            gained[period] = (old.id not in hosts) - (not any(together(t, period) == new.id for t in kin))
+        gained = gained if sum(gained.values()) > 0 else {}
         text = f"It joins cluster {cluster} on {move.new.id}. Had it stayed, the cluster would be on {move.old.id} too"
         yield Gain("split", more, f"{text} {self._when(gained)}." if gained else None)
 
@@ -153,7 +160,11 @@ class Staying:
 
         more, gained = self._more(move, lambda link, period: len([*islands(link, period)]))
         if first := next((period for period, count in gained.items() if count > 0), None):
-            spared = [s for s in islands(self._alone(move), first) if s not in [*islands(self._planned, first)]]
+            alone, together, planned = (
+                [*islands(each, first)] for each in (self._alone(move), self._together(move), self._planned)
+            )
+            spared = [site for site in alone if site not in planned]
+            spared = [site for site in spared if site in together] or spared
             apart = f"{some(spared)} would share a controller with no neighbour in {timeline.name(first)}"
             yield Gain("island", more, f"It avoids an island {self._when(gained)}. Had it stayed, {apart}.")
         else:
@@ -181,11 +192,23 @@ class Staying:
     def _more_exposed(self, old: Controller, new: Controller, moved: dict[int, list[Transceiver]]) -> dict[int, int]:
         """By period. Staying may also keep `old` running for longer, or `new` for less long."""
         timeline = self._timeline
-        pools = [timeline.pool(old)] + [timeline.pool(new)] * (timeline.pool(new) is not timeline.pool(old))
-        both_busy = all(timeline.members(old, p) and len(timeline.members(new, p)) > len(moved[p]) for p in moved)
-        sites = {t.site for party in moved.values() for t in party} - timeline.rules.whole
-        if len(pools) == 1 and both_busy and all(timeline.sites[site].load is None for site in sites):
+        if timeline.pool(new) is not timeline.pool(old):
+            return self._recount([timeline.pool(old), timeline.pool(new)], old, new, moved)
+        divisible = {t.site for party in moved.values() for t in party} - timeline.rules.whole
+        if any(timeline.sites[site].load is not None for site in divisible):
+            return self._recount([timeline.pool(old)], old, new, moved)
+        # The pool's load stays the same, so all that matters is when each of the two carries something.
+        shared = [len(timeline.members(new, period)) > len(party) for period, party in moved.items()]
+        if all(shared) and all(timeline.members(old, period) for period in moved):
             return {}
+        if (key := (old.id, new.id, *moved, *shared, *map(bool, moved.values()))) not in self._known_exposure:
+            self._known_exposure[key] = self._recount([timeline.pool(old)], old, new, moved)
+        return self._known_exposure[key]
+
+    def _recount(
+        self, pools: list[list[Controller]], old: Controller, new: Controller, moved: dict[int, list[Transceiver]]
+    ) -> dict[int, int]:
+        timeline = self._timeline
         more = dict.fromkeys(timeline.periods, 0)
         for pool in pools:
             planned = {p: {c.id: timeline.load(c, p) for c in pool if timeline.members(c, p)} for p in more}
@@ -213,7 +236,8 @@ class Staying:
             actions = {(mover, change.period, change.controller) for change in changes if change.controller}
             more += sign * sum(-1 if action in timeline.approved else 1 for action in actions)
         if timeline.problem.baseline is not None:
-            yield Gain("deviation", more, "Had it stayed, the plan would depart further from the baseline.")
+            own = "The baseline has this move. " * ((mover, min(move.moved), move.new.id) in timeline.approved)
+            yield Gain("deviation", more, f"{own}Had it stayed, the plan would depart further from the baseline.")
 
     def _custom(self, move: Move, criterion: Criterion) -> Iterator[Gain]:
         timeline, near = self._timeline, self._counted_with(move, criterion)

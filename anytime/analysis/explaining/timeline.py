@@ -1,6 +1,6 @@
 """A valid plan, indexed for questions about it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from anytime.analysis.explaining.rulings import Rulings
 from anytime.model.capacity import NO_LOAD, Capacity, Load, fits, load_of, plus, room, size, total_load
 from anytime.model.money import last_uses, switch_offs
 from anytime.model.plan import Connection
-from anytime.model.problem import Controller, Transceiver, Version, in_service, period_name
+from anytime.model.problem import Controller, Rule, Transceiver, Version, in_service, period_name
 from anytime.model.replay import Replay
 from anytime.model.routes import connections_of, is_reconnection, routes_of
 from anytime.model.signability import Action, actions_of, pools_of
@@ -38,6 +38,7 @@ class Timeline:
         self._snapshots = {now.period: now for now in replay.snapshots}
         self._members: dict[tuple[str | None, int], list[Transceiver]] = defaultdict(list)
         self._roomiest: dict[tuple[str, int], list[Controller]] = {}
+        self._cluster_hosts: dict[tuple[str, str, int], Counter[str]] = {}
         for upgrade in sorted(self.plan.upgrades, key=lambda upgrade: upgrade.period):
             self.upgrades[upgrade.controller].append(upgrade.period)
         for controller in self.controllers.values():
@@ -105,9 +106,16 @@ class Timeline:
         """Itself, and those that stand in for it. They all share the one list."""
         return self._pools[controller.id]
 
-    def cluster_hosts(self, cluster: str, provider: str, period: int) -> set[str]:
-        present = (t for t in self.in_cluster[cluster, provider] if in_service(t, period))
-        return {name for t in present if (name := self.routes[t.id][period])}
+    def cluster_hosts(self, cluster: str, provider: str, period: int) -> Counter[str]:
+        """How many of its transceivers each controller carries."""
+        if (key := (cluster, provider, period)) not in self._cluster_hosts:
+            present = (t for t in self.in_cluster[cluster, provider] if in_service(t, period))
+            self._cluster_hosts[key] = Counter(name for t in present if (name := self.routes[t.id][period]))
+        return self._cluster_hosts[key]
+
+    def kept_from(self, site: str, controller: Controller, period: int) -> Rule | None:
+        """It is asked of every controller, and most sites have no such rule."""
+        return self.standing.against_link(site, controller.id, period) if site in self.rules.restricted else None
 
     def name(self, period: int) -> str:
         return period_name(self.problem, period)
