@@ -30,4 +30,4 @@ def percent(share: Decimal, margin: Decimal = FULL) -> str:
 def headroom(share: Decimal, margin: Decimal) -> str:
     """In whole points, which are rounded up where it is over, as `overload` counts them."""
     points = (100 * (margin - share)).to_integral_value(ROUND_UP if share > margin else ROUND_DOWN)
-    return f"{abs(points):f} {'over' if share > margin else 'spare'}"
+    return f"{abs(points):f}% {'over' if share > margin else 'spare'}"

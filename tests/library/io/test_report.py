@@ -129,7 +129,7 @@ def test_a_version_3_report_has_the_rules_the_headroom_the_departures_and_the_cu
     assert page.inner_text("#demanded") == 'Order new in Spring: rule 1 (buy: "=Signed <b>")'
     assert "It keeps 2 of the 3 approved actions." in page.inner_text("#sign-off")
     assert [len(rows(page, f".{name}")) for name in ("departures", "split_clusters", "islands")] == [2, 1, 2]
-    assert rows(page, ".controllers")[1] == ["hub A, P, margin 70%", "50% erlang 20 spare", "75%▲ erlang 5 over"]
+    assert rows(page, ".controllers")[1] == ["hub A, P, margin 70%", "50% erlang 20% spare", "75%▲ erlang 5% over"]
     assert rows(page, "#cut-overs") == [
         [
             *("Autumn", "1", "old", "80% → 0%", "hub", "60% → 75%▲", "coast"),
