@@ -14,5 +14,6 @@ def sketch(network: Network) -> Schedule:
     for _ in range(network.periods):
         for members in plan.carry_over():
             plan.allocate(members)
+        plan.relieve()
         plan.switch_off()
     return plan.schedule

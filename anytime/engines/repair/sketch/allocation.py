@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from heapq import heapify, heappush, heapreplace
 from itertools import islice, pairwise, product
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from anytime.engines.budget import Budget, for_steps, refund
 from anytime.engines.capacity import Scales, holds, load_from, loads_on, over_margin
 from anytime.engines.domain import Domain
 from anytime.engines.loads import Array, Load, as_loads
-from anytime.engines.network import NONE, Group, IndexedController, IndexedTransceiver, Network
+from anytime.engines.network import NONE, Group, IndexedController, IndexedTransceiver, Network, Version
 from anytime.engines.repair.sketch.districts import district_of_areas
 from anytime.engines.repair.sketch.vicinity import Vicinity
 from anytime.engines.repair.stakes import Stakes
@@ -52,6 +53,12 @@ class Sketch:
         self._vicinity = Vicinity(network) if Vicinity.is_needed(network) else None
         stakes = Stakes(network)
         buys_last = stakes.rank(["purchase"]) > stakes.rank(["locality"])
+        dearest = max(stakes.rank([name]) for name in ("purchase", "upgrade", "reconnection"))
+        self._keeps_margins = network.ranks("overload") and stakes.rank(["overload"]) > dearest
+        self._within_margin = False  # While it is set, a margin stands for the capacity.
+        self._clusters: list[int] = network.clusters.tolist() if network.ranks("split") else []
+        # By cluster, the controller that one of it has come to last.
+        self._cluster_hosts = {n: c for n, c in zip(self._clusters, self._link, strict=False) if NONE not in (n, c)}
         repairs: dict[str, _Repair] = {
             "reconnection": self._move_neighbour,
             "upgrade": self._upgrade if buys_last else self._upgrade_sparingly,
@@ -165,7 +172,11 @@ class Sketch:
         only = party.pinned_to
         if party.free_on is not None and not may_reconnect:
             only = only | {party.free_on}
-        c = self._climb(party, only)
+        self._within_margin = self._keeps_margins
+        if (c := self._climb(party, only)) is None and self._within_margin:
+            self._within_margin = False
+            c = self._climb(party, only)
+        self._within_margin = False
         self._pay_for_reconnections(-(charged and c in (None, party.free_on)))
         if c is not None:
             self._move(party.members, c)
@@ -213,12 +224,13 @@ class Sketch:
         return near + [c for c in self._roomiest_of((-1 - area, party.trx.provider, party.release)) if c not in near]
 
     def _connect(self, party: Party, controllers: list[int]) -> int | None:
-        """The first with room. One that costs no reconnection is best, then one that keeps safety, then the margin."""
-        best, least, unsafe = None, (True, True, True, True), self._lone_host(party.trx)
+        """The first with room. Best is one that costs no reconnection, then keeps safety, the margin and the cluster."""
+        best, least, unsafe = None, (True, True, True, True, True), self._lone_host(party.trx)
+        home = self._cluster_hosts.get(self._clusters[party.members[0]]) if self._clusters else None
         for c in controllers:
             version, load = self._version[c], self._carried[c] + party.load
-            if holds(version, load) and version.runs(party.release) and self._permits(party, c):
-                harm = c in self._off, c != party.free_on, c == unsafe, over_margin(version, load)
+            if self._takes(version, load) and version.runs(party.release) and self._permits(party, c):
+                harm = c in self._off, c != party.free_on, c == unsafe, over_margin(version, load), c != home
                 if best is None or harm < least:
                     best, least = c, harm
         return best
@@ -226,7 +238,8 @@ class Sketch:
     def _move_neighbour(self, party: Party, _controllers: list[int], *, away: bool = False) -> int | None:
         """Figure 3, within the area or `away`. One that is new in this period moves for nothing, so it is first."""
         group, link, carried = party.trx.group, self._link, self._carried
-        rooms = {c: self._version[c].capacity - carried[c] for c in self._nearby(party, party.trx.area)}
+        limit = attrgetter("safe_load" if self._within_margin else "capacity")
+        rooms = {c: limit(self._version[c]) - carried[c] for c in self._nearby(party, party.trx.area)}
         ways = {
             c: targets
             for c, room in rooms.items()
@@ -299,7 +312,7 @@ class Sketch:
             if not (new.runs(old.release) and holds(new, old.capacity)):
                 return None
             steps.append(period)
-            if new.runs(party.release) and holds(new, self._carried[c] + party.load):
+            if new.runs(party.release) and self._takes(new, self._carried[c] + party.load):
                 return steps
         return None
 
@@ -376,6 +389,9 @@ class Sketch:
         ctr, site = self._fleet[c], self._network.sites[trx.site]
         return ctr.in_service(self._period) and ctr.provider == trx.provider and site.reaches(ctr.area)
 
+    def _takes(self, version: Version, load: Load) -> bool:
+        return not over_margin(version, load) if self._within_margin else holds(version, load)
+
     def _permits(self, party: Party, c: int) -> bool:
         return self._domain.permits(party.members[0], self._fleet[c], self._period)
 
@@ -400,6 +416,8 @@ class Sketch:
         host = self._link[members[0]] if c == NONE else c
         for t in members:
             self._link[t] = c
+        if self._clusters and NONE not in (c, self._clusters[members[0]]):
+            self._cluster_hosts[self._clusters[members[0]]] = c
         if site.loads and any(self._link[t] == host and self._active[t] and t not in members for t in site.members):
             load -= site.loads[self._period]
         self._carried[host] = self._carried[host] - load if c == NONE else self._carried[host] + load

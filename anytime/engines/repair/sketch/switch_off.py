@@ -5,28 +5,22 @@ from collections.abc import Iterable
 from itertools import accumulate, starmap
 
 from anytime.engines.network import NONE, Network
-from anytime.engines.repair.sketch.allocation import Sketch
+from anytime.engines.repair.sketch.relief import RelievingSketch
 from anytime.engines.repair.stakes import Stakes
 
-_UPSET = (
-    "reconnection",
-    "handover",
-    "safety",
-    "margin",
-    "overload",
-    "split",
-    "island",
-    "exposure",
-)  # By moves that are not weighed.
+# The criteria that moves may upset, as they are not weighed.
+_UPSET = "reconnection", "handover", "safety", "margin", "split", "island", "exposure"
 
 
-class SavingSketch(Sketch):
+class SavingSketch(RelievingSketch):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         stakes = Stakes(network)
         level = next((n for n, names in enumerate(network.levels) if "cost" in names), 0)
         as_high = {name for names in network.levels[: level + 1] for name in names}
-        self._saves = stakes.ranks_cost and as_high.isdisjoint(_UPSET)
+        self._saves = (
+            stakes.ranks_cost and as_high.isdisjoint(_UPSET) and (self._keeps_margins or "overload" not in as_high)
+        )
         self._stays_local = "locality" in as_high
 
     def switch_off(self) -> None:
@@ -37,12 +31,14 @@ class SavingSketch(Sketch):
         for t, c in enumerate(self._link):
             if c != NONE and self._active[t]:
                 members[c].append(t)
+        self._within_margin = self._keeps_margins
         running = [c for c in members if self._fleet[c].running_cost]
         for c in sorted(running, key=lambda c: len(members[c]) / self._fleet[c].running_cost):
             if self._reconnections_left and self._may_fit_elsewhere(c, members):
                 parties = list(self._parties(members[c], live_apart=False))
                 if len(parties) <= self._reconnections_left:
                     self._empty(c, parties, members)
+        self._within_margin = False
 
     def _areas_for(self, site: int, area: int) -> Iterable[int]:
         return (not self._stays_local and self._network.sites[site].reach) or (area,)
