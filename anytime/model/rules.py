@@ -44,7 +44,8 @@ class ConnectionRules:
         self._listed = problem.releases
         self.standing = StandingRules(problem)
         limiting = [rule for rule in problem.rules if rule.rule in ("only", "never")]
-        self.restricted = {site for rule in limiting for site in (self.sites if rule.sites is None else rule.sites)}
+        everywhere = any(rule.sites is None for rule in limiting)
+        self.restricted = set(self.sites) if everywhere else {site for rule in limiting for site in rule.sites or ()}
 
     def mismatch(self, transceiver: Transceiver, controller: Controller, version: Version, period: int) -> str | None:
         """Why this controller cannot take this transceiver whatever its load, or None if it can."""

@@ -1,7 +1,7 @@
 """Standing rules that are valid, but that can have no effect, or that leave a site without a controller."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from anytime.model.problem import Controller, Problem, Rule, in_service, period_name
 from anytime.model.routes import service
@@ -28,9 +28,11 @@ class _RulesInNetwork:
         self._standing, self._catalog = self._rules.standing, {model.id: model for model in problem.catalog}
         bought = [self._catalog[p.model].delivered(p.id, p.area, p.period) for p in self._standing.purchases]
         self._controllers = {c.id: c for c in (*problem.controllers, *bought)}
-        self._by_provider: dict[str, list[Controller]] = defaultdict(list)
+        # By provider and area. Under None are those of all areas.
+        self._by_place: dict[tuple[str, str | None], list[Controller]] = defaultdict(list)
         for controller in self._controllers.values():
-            self._by_provider[controller.provider].append(controller)
+            for area in (controller.area, None):
+                self._by_place[controller.provider, area].append(controller)
         self._served: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))  # By site and provider.
         for t in problem.transceivers:
             self._served[t.site][t.provider].update(service(problem, t))
@@ -83,10 +85,18 @@ class _RulesInNetwork:
         for model in sorted(self._problem.catalog, key=earliest_delivery):
             on_sale.setdefault(model.provider, earliest_delivery(model))
         stranded: dict[int, tuple[Rule, list[str]]] = {}
+        named = {site for rule in self._problem.rules for site in rule.sites or ()}
+        verdicts: dict[Hashable, Rule | None] = {}
         for site in (site for site in self._served if site in self._rules.restricted):
+            # Sites that no rule names fare alike if they reach the same areas.
+            place = self._rules.sites[site]
+            kind = site if site in named else None if place.reach is None else frozenset([place.area, *place.reach])
             needs = sorted((period, provider) for provider, periods in self._served[site].items() for period in periods)
             for period, provider in needs:
-                if rule := self._strands(site, provider, period, can_buy=period >= on_sale.get(provider, period + 1)):
+                if (key := (kind, provider, period)) not in verdicts:
+                    can_buy = period >= on_sale.get(provider, period + 1)
+                    verdicts[key] = self._strands(site, provider, period, can_buy=can_buy)
+                if rule := verdicts[key]:
                     stranded.setdefault(id(rule), (rule, []))[1].append(
                         f"{site} ({period_name(self._problem, period)})"
                     )
@@ -101,8 +111,10 @@ class _RulesInNetwork:
         only = self._standing.confining(site, period)
         if only is None and can_buy:
             return None
-        cause = only
-        for c in map(self._controllers.__getitem__, only.controllers or ()) if only else self._by_provider[provider]:
+        cause, place = only, self._rules.sites[site]
+        areas = [None] if place.reach is None else [place.area, *place.reach]
+        nearby = (c for area in areas for c in self._by_place[provider, area])
+        for c in map(self._controllers.__getitem__, only.controllers or ()) if only else nearby:
             if self._could_use(site, provider, c, period):
                 if (against := self._standing.against_link(site, c.id, period)) is None:
                     return None
