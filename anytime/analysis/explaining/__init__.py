@@ -35,7 +35,7 @@ def reasons_for(timeline: Timeline, custom: Sequence[Criterion], about: Set[str]
 
     problem, plan, switched_off = timeline.problem, timeline.plan, timeline.switched_off
     moves = (changes for changes in timeline.reconnections.values() if wanted(*(c.transceiver for c in changes)))
-    ranking, controllers = Ranking(timeline.replay, custom), timeline.controllers
+    ranking, controllers = Ranking(timeline, custom), timeline.controllers
     absences, reconnections = Absences(timeline), Reconnections(timeline, ranking)
     reasons = (
         [explain_purchase(timeline, ranking, purchase) for purchase in plan.purchases if wanted(purchase.id)],

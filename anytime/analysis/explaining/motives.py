@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from anytime.analysis.explaining.ranking import Ranking
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.capacity import Capacity, Load, amount, fits, run_out, scaled, total, total_capacity
+from anytime.model.capacity import Capacity, amount, fits, run_out, scaled, total_capacity
 from anytime.model.problem import Controller, Transceiver, Version
 from anytime.phrases import some
 
@@ -41,13 +41,7 @@ def for_cover(
     """As `for_headroom`. The pool's load stays as it is."""
     bare: dict[int, list[str]] = {}
     for period in periods if ranking.ranks("exposure") else ():
-        running = [c for c in timeline.pool(controller) if c.first_period <= period <= timeline.last_uses.get(c.id, 0)]
-        loads = {c.id: timeline.load(c, period) for c in running if timeline.members(c, period)}
-        planned = {c.id: timeline.version(c, period).capacity for c in running}
-        without = {name: capacity for name, capacity in planned.items() if name != controller.id}
-        without |= {controller.id: instead.capacity} if instead and controller.id in planned else {}
-        already = exposed(loads, planned)
-        if names := [name for name in exposed(loads, without) if name not in already]:
+        if names := ranking.cover.relying_on(controller, period, instead.capacity if instead else None):
             bare[period] = names
     if bare:
         first, more = min(bare), {"exposure": sum(map(len, bare.values()))}
@@ -55,16 +49,6 @@ def for_cover(
             f"It covers for a failure {timeline.during(bare)}. Without it, the rest of the pool would lack room "
             f"for the load of {'any one of ' * (len(bare[first]) > 1)}{some(bare[first])} in {timeline.name(first)}."
         ) + (ranking.no_gain("exposure", more) if instead else "")
-
-
-def exposed(loads: dict[str, Load], running: dict[str, Capacity]) -> list[str]:
-    """Of one pool in one period, those that carry something which the others have no room for."""
-    load, verdicts, found = total(loads.values()), dict[str, bool](), []
-    for name in (name for name in loads if name in running):
-        if (kind := repr(running[name])) not in verdicts:  # Equal capacities fare alike.
-            verdicts[kind] = fits(load, total_capacity(most for other, most in running.items() if other != name))
-        found += [name] * (not verdicts[kind])
-    return found
 
 
 def for_clusters(timeline: Timeline, ranking: Ranking, controller: Controller, periods: Sequence[int]) -> Iterator[str]:

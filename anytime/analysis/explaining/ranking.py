@@ -3,17 +3,19 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+from anytime.analysis.explaining.cover import Cover
+from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.criteria import BUILT_IN, criteria_in
 from anytime.model.custom_criteria import Criterion, names_of
 from anytime.model.level import Level, worded
 from anytime.model.objective import Objective
-from anytime.model.replay import Replay
 from anytime.model.score import custom_count
 from anytime.model.versions import as_planned, version_of
 
 
 class Ranking:
-    def __init__(self, replay: Replay, custom: Sequence[Criterion]) -> None:
+    def __init__(self, timeline: Timeline, custom: Sequence[Criterion]) -> None:
+        replay, self.cover = timeline.replay, Cover(timeline)
         problem = as_planned(replay.problem, replay.plan, names_of(custom))
         self.custom, self.version = custom, version_of(problem)
         self._replay, self._objective = replay, Objective.of(problem.priorities)

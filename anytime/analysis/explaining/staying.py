@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from anytime.analysis.explaining.motives import exposed
+from anytime.analysis.explaining.cover import Part
 from anytime.analysis.explaining.ranking import Ranking
 from anytime.analysis.explaining.timeline import Timeline
 from anytime.model.capacity import minus, over_margin, points_over
@@ -45,7 +45,6 @@ class Gain(NamedTuple):
 class Staying:
     def __init__(self, timeline: Timeline, ranking: Ranking) -> None:
         self._timeline, self._ranking = timeline, ranking
-        self._known_exposure: dict[object, dict[int, int]] = {}
         self._exposure_together = cache(self._exposure_with_companions)
 
     def gains(self, move: Move, possible: Move) -> list[Gain]:
@@ -192,40 +191,20 @@ class Staying:
     def _more_exposed(self, old: Controller, new: Controller, moved: dict[int, list[Transceiver]]) -> dict[int, int]:
         """By period. Staying may also keep `old` running for longer, or `new` for less long."""
         timeline = self._timeline
-        if timeline.pool(new) is not timeline.pool(old):
-            return self._recount([timeline.pool(old), timeline.pool(new)], old, new, moved)
-        divisible = {t.site for party in moved.values() for t in party} - timeline.rules.whole
-        if any(timeline.sites[site].load is not None for site in divisible):
-            return self._recount([timeline.pool(old)], old, new, moved)
-        # The pool's load stays the same, so all that matters is when each of the two carries something.
-        shared = [len(timeline.members(new, period)) > len(party) for period, party in moved.items()]
-        if all(shared) and all(timeline.members(old, period) for period in moved):
-            return {}
-        if (key := (old.id, new.id, *moved, *shared, *map(bool, moved.values()))) not in self._known_exposure:
-            self._known_exposure[key] = self._recount([timeline.pool(old)], old, new, moved)
-        return self._known_exposure[key]
-
-    def _recount(
-        self, pools: list[list[Controller]], old: Controller, new: Controller, moved: dict[int, list[Transceiver]]
-    ) -> dict[int, int]:
-        timeline = self._timeline
-        more = dict.fromkeys(timeline.periods, 0)
-        for pool in pools:
-            planned = {p: {c.id: timeline.load(c, p) for c in pool if timeline.members(c, p)} for p in more}
-            stayed = {period: dict(loads) for period, loads in planned.items()}
+        changed = []
+        for c in (old, new):
+            planned = {period: self._ranking.cover.part(c, period) for period in timeline.periods}
+            loads = {period: part.load for period, part in planned.items()}
             for period, party in moved.items():
-                names = {t.id for t in party}
-                rest = [t for t in timeline.members(new, period) if t.id not in names]
-                for c, members in ((old, [*timeline.members(old, period), *party]), (new, rest)):
-                    stayed[period].pop(c.id, None)
-                    if members and timeline.pool(c) is pool:
-                        stayed[period][c.id] = timeline.rules.load_from(members, period)
-            for sign, loads in ((1, stayed), (-1, planned)):
-                last = {name: period for period, carried in loads.items() for name in carried}
-                for p in more:
-                    running = (c for c in pool if c.first_period <= p <= last.get(c.id, 0))
-                    more[p] += sign * len(exposed(loads[p], {c.id: timeline.version(c, p).capacity for c in running}))
-        return more
+                leaving = {t.id for t in party}
+                members = [t for t in timeline.members(c, period) if t.id not in leaving] + party * (c is old)
+                loads[period] = timeline.rules.load_from(members, period) if members else None
+            last = max((period for period, load in loads.items() if load is not None), default=0)
+            sizes = {p: timeline.version(c, p).capacity for p in loads if c.first_period <= p <= last}
+            changed.append({period: (c, Part(sizes.get(period), load)) for period, load in loads.items()})
+        pools = [changed] if timeline.pool(old) is timeline.pool(new) else [changed[:1], changed[1:]]
+        more_exposed = self._ranking.cover.more_exposed
+        return {p: sum(more_exposed(p, [own[p] for own in pool]) for pool in pools) for p in timeline.periods}
 
     def _deviation(self, move: Move) -> Iterator[Gain]:
         timeline, first, more = self._timeline, next(iter(move.moved.values()))[0], 0
