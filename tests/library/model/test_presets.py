@@ -5,6 +5,8 @@ from decimal import Decimal
 import pytest
 
 import anytime
+from anytime.analysis.warnings import problem_warnings
+from anytime.io import OPERATOR_DEMO
 from anytime.model.level import Level
 from anytime.model.level_text import parse_priorities, priorities_text
 from anytime.model.presets import PRESETS, preset
@@ -95,6 +97,12 @@ def test_a_preset_ranks_only_what_has_figures():
 def test_a_preset_is_valid_for_any_problem(name):
     for problem in map(random_ruled_problem, range(10)):
         assert anytime.load(under(problem, preset(name, problem)))
+
+
+def test_the_operator_demo_is_balanced_and_earns_no_warning():
+    demo = anytime.load(OPERATOR_DEMO)
+    assert demo.priorities == [*preset("balanced", demo), "exposure"]
+    assert problem_warnings(demo) == []
 
 
 def test_a_run_takes_text_at_its_start_and_later(worked):

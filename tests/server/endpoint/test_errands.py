@@ -22,7 +22,7 @@ from anytime_server.endpoint.session import SMALL_BYTES
 from anytime_server.errands import ErrandFailed, Errands
 from anytime_server.errands.uploads import answer_import
 from anytime_server.requests import Refusal
-from support.problems import WORKED_EXAMPLE
+from support.problems import ROOT, WORKED_EXAMPLE
 from support.wire import ENDLESS, WORKED, ask, client
 
 INVENTORY = {
@@ -44,7 +44,11 @@ def errand_processes():
     return [child for child in psutil.Process().children() if "anytime_server.errands" in child.cmdline()]
 
 
-@pytest.mark.parametrize("source", [WORKED_EXAMPLE, OPERATOR_DEMO], ids=["version 1", "version 2"])
+@pytest.mark.parametrize(
+    "source",
+    [WORKED_EXAMPLE, ROOT / "tests/stored/0.2.0/operator.json", OPERATOR_DEMO],
+    ids=["version 1", "version 2", "version 3"],
+)
 @pytest.mark.parametrize("name", ["net.json", "net.xlsx", "net/"])
 def test_an_uploaded_problem_is_read_as_its_file_is(source, name):
     anytime.save_problem(anytime.load(source), name)

@@ -79,13 +79,14 @@ def test_the_demo_is_planned_steered_stopped_and_handed_over(page, site):
     expect(tiles(page).first).to_contain_text("Proven best")
 
     button(page, "Reorder priorities").press("Enter")
-    button(page, "Move Moves up").focus()
-    for _ in range(3):
+    button(page, "Move Out of area up").focus()
+    for _ in range(6):
         page.keyboard.press("Enter")
-    page.get_by_label("Tie Out of area with the one above").check()
-    page.get_by_label("Rank Over margin").uncheck()
+    page.get_by_label("Tie No standby with the one above").check()
+    page.get_by_label("Rank Islands").uncheck()
     button(page, "Apply").press("Enter")
-    order = ["Cut off", "Waiting", "1Moves", "2Cost", "3Handovers + Out of area"]
+    order = ["Cut off", "Waiting", "1Out of area", "2Overload", "3Cost within 2%", "4Split clusters"]
+    order += ["5Handovers + 580 \N{MULTIPLICATION SIGN} Moves", "6Cost + No standby"]
     expect(tiles(page).locator("h3")).to_have_text(order)
 
     page.reload()
@@ -95,8 +96,8 @@ def test_the_demo_is_planned_steered_stopped_and_handed_over(page, site):
     expect(button(page, "Work orders")).to_be_focused()
 
     counts = json.loads(download(page, "Plan file").read_text())["violations"]
-    vector = [counts[name] for name in ("dropped", "unserved", "reconnection", "cost")]
-    vector.append(counts["handover"] + counts["locality"])
+    vector = [counts[name] for name in ("dropped", "unserved", "locality", "overload", "cost", "split")]
+    vector += [counts["handover"] + 580 * counts["reconnection"], counts["cost"] + counts["exposure"]]
     expect(tiles(page).locator(".value strong")).to_have_text([f"{value:,}" for value in vector])
     assert len(openpyxl.load_workbook(download(page, "Work orders")).sheetnames) > 1
     assert "Demo operator" in download(page, "Report").read_text()
@@ -263,7 +264,7 @@ def test_a_page_that_is_behind_skips_to_the_newest_plan(page, site):
     button(page, "Start the demo").click()
     plan(page)
     await_fetches(1)
-    for first in ("Handovers", "Cost"):
+    for first in ("Cost within 2%", "Overload"):
         button(page, "Reorder priorities").click()
         button(page, f"Move {first} up").click()
         button(page, "Apply").click()
