@@ -169,7 +169,8 @@ def test_the_summary_says_when_the_first_open_level_was_still_improving(state, r
     told = JobState()
     told.add(state.started)
     for elapsed, unserved, lower in [(1, 9, 9), second]:
-        told.add(replace(state.best, elapsed=elapsed, vector=[0, unserved, lower, 0, 0, 0, 0, 0]))
+        counts = dict.fromkeys(state.best.violations, 0) | {"unserved": unserved, "locality": lower}
+        told.add(replace(state.best, elapsed=elapsed, violations=counts, vector=[0, unserved, lower, 0, 0, 0, 0, 0]))
     told.add(anytime.Bound(state.started.job, elapsed=1.0, vector=[0, bound, 0, 0, 0, 0, 0, 0]))
     told.add(replace(state.finished, reason=reason, elapsed=60))
     text = "\n".join(summary(told, with_warnings=False))

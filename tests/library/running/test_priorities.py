@@ -52,7 +52,8 @@ async def test_a_run_goes_on_from_its_best_plan_and_going_back_loses_nothing():
         run.reprioritize(THRIFTY)
         assert (await next_of(run, Started)).levels == levels_of(THRIFTY)
         carried = await next_of(run, Incumbent)
-        assert (carried.plan, carried.vector, carried.seq) == (bought.plan, [0, 0, 1, 0], bought.seq + 1)
+        same = replace(bought.plan, priorities=THRIFTY)
+        assert (carried.plan, carried.vector, carried.seq) == (same, [0, 0, 1, 0], bought.seq + 1)
         assert (await next_of(run, Incumbent)).vector == [0, 0, 0, 2]
         run.reprioritize(LOCAL)
         run.stop()
@@ -107,8 +108,8 @@ def test_the_best_plan_under_any_order_is_kept():
     for seed in range(50):
         rng = Random(seed)
         plans = [incumbent(n, {name: rng.randint(0, 3) for name in criteria_in(1)}) for n in range(30)]
-        _, carried = Checkpoint([STARTED, *plans]).reordering(levels := levels_of(random_priorities(rng)))
-        assert carried.vector == min(vector_of(levels, each.violations) for each in plans)
+        _, carried = Checkpoint([STARTED, *plans]).reordering(priorities := random_priorities(rng))
+        assert carried.vector == min(vector_of(levels_of(priorities), each.violations) for each in plans)
 
 
 def test_the_best_plan_of_each_order_tried_is_kept_when_old_ones_go(monkeypatch):
