@@ -83,9 +83,14 @@ def _approved(setting: Setting) -> Iterator[list[str]]:
         plan = _best(setting, data := _data(setting, name)).plan
         problem = changed(anytime.load(data), Scenario(name="more", traffic="+3%"))
         baseline = Baseline(plan.purchases, plan.upgrades, plan.connections)
-        problem = replace(
-            problem, baseline=baseline, priorities=[Level("cost", within=Decimal(2)), "deviation", "handover"]
-        )
+        at = problem.priorities.index("cost")
+        tolerant = [
+            *problem.priorities[:at],
+            Level("cost", within=Decimal(2)),
+            "deviation",
+            *problem.priorities[at + 1 :],
+        ]
+        problem = replace(problem, baseline=baseline, priorities=tolerant)
         anytime.save_problem(problem, path := setting.scratch / "approved.json")
         setting.solve(path, time_limit=SECONDS * setting.share)
         rules = ConnectionRules(problem)
