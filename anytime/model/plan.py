@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import TypeVar
 
 from msgspec import Struct, field
+from msgspec.structs import astuple
 
 from anytime.model.html_tables import html_table
 from anytime.model.level import Priority
@@ -41,7 +42,7 @@ class Connection(Struct, frozen=True, omit_defaults=True, gc=False):
     previous: str | None = None
 
 
-class Plan(Struct, frozen=True, omit_defaults=True, tag_field="format", tag="anytime-plan/1"):
+class Plan(Struct, frozen=True, eq=False, omit_defaults=True, tag_field="format", tag="anytime-plan/1"):
     """A solver's plan records the `priorities` that it was ranked by, with their goals, and its periods' names."""
 
     purchases: list[Purchase]
@@ -50,6 +51,13 @@ class Plan(Struct, frozen=True, omit_defaults=True, tag_field="format", tag="any
     violations: dict[str, int] | None = None
     priorities: list[Priority] | None = None
     period_names: list[str] = field(default_factory=list)
+
+    def __eq__(self, other: object) -> bool:
+        """The same actions and counts are the same plan, under whatever priorities it was found."""
+        return isinstance(other, Plan) and astuple(self)[:4] == astuple(other)[:4]
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
     def _repr_html_(self) -> str:
         """It counts transceivers, as only the problem says which sites move as one."""

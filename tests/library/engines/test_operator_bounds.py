@@ -11,9 +11,14 @@ from anytime.engines.mip.poured.demand import Demands
 from anytime.engines.mip.poured.relaxation import Relaxation
 from anytime.engines.mip.poured.scope import Scope
 from anytime.engines.network import Network
-from anytime.model.priorities import PREFERENCES, proven_levels
+from anytime.model.priorities import proven_levels
 from support.bounds import admits, boldest_bound, bound, sweep_briefly
-from support.operator_problems import operator_problem, random_operator_problem, tiny_operator_problem
+from support.operator_problems import (
+    OPERATOR_PREFERENCES,
+    operator_problem,
+    random_operator_problem,
+    tiny_operator_problem,
+)
 from support.oracles import every_plan, vector
 from support.problems import ctr, model, problem, random_priorities, trx
 from support.searching import first_plan
@@ -40,7 +45,9 @@ def test_every_valid_plan_is_a_solution_of_the_relaxation(most_shares, monkeypat
     for seed in range(30):
         network = random_operator_problem(seed)
         plan = first_plan(network)
-        network = replace(network, priorities=["cost"] if seed % 2 else random_priorities(Random(seed), PREFERENCES))
+        network = replace(
+            network, priorities=["cost"] if seed % 2 else random_priorities(Random(seed), OPERATOR_PREFERENCES)
+        )
         assert admits(network, plan), seed
         assert admits(network, plan, ruling_out=True), seed
         assert boldest_bound(network, most_groups=1 + seed % 3 * 2) <= vector(network, plan), seed

@@ -49,7 +49,7 @@ def test_a_national_network_gets_a_sketch_and_then_no_iteration_beside_the_searc
     reports = planify.run(EngineSetup(given, Options(**options)), inbox := Searching())
     first = next(reports)
     assert len(first.plan.connections) == 200
-    assert (first.iterations, inbox.waits) == (0 if sketched else 1, 0)
+    assert (first.iterations, first.dispensable, inbox.waits) == (1, sketched, 0)
     if sketched:
         assert (next(reports).iterations, inbox.waits) == (1, 1)
 

@@ -224,7 +224,7 @@ class Sketch:
         return near + [c for c in self._roomiest_of((-1 - area, party.trx.provider, party.release)) if c not in near]
 
     def _connect(self, party: Party, controllers: list[int]) -> int | None:
-        """The first with room. Best is one that costs no reconnection, then keeps safety, the margin and the cluster."""
+        """The first with room. Best is one that needs no reconnection, then keeps safety, margin and cluster."""
         best, least, unsafe = None, (True, True, True, True, True), self._lone_host(party.trx)
         home = self._cluster_hosts.get(self._clusters[party.members[0]]) if self._clusters else None
         for c in controllers:
