@@ -210,15 +210,19 @@ class Solver:
             await self._offer(source, report.plan)
         if report.bound is None or self._order.cancel_called:
             return
-        if (bound := self._under_own_goals(report.bound, report.goals)) > self._state.bound:
+        if (bound := self._under_own_goals(report.bound, report.goals, report.goals_proven)) > self._state.bound:
             self._emit(Bound(self._job, elapsed=self._elapsed(), vector=bound))
         self._goals_proven = report.goals_proven
         self._stop_if_done()
 
-    def _under_own_goals(self, bound: Vector, assumed: Vector) -> Vector:
-        """Below a tolerance, a bound holds only for goals that are no higher than those that it assumed."""
+    def _under_own_goals(self, bound: Vector, assumed: Vector, proven: bool) -> Vector:
+        """Below a tolerance, a bound holds only for goals that are no higher than those that it assumed.
+
+        Until the goals are `proven`, a later one may yet rise, as it does when the first one falls.
+        """
         objective = self._state.objective
-        kept = min((n for n in objective.tolerances if objective.goals[n] > assumed[n]), default=len(bound))
+        looser = [n for n in objective.tolerances if objective.goals[n] > assumed[n]]
+        kept = min([*looser, *sorted(objective.tolerances)[1:] * (not proven), len(bound)])
         return bound[:kept] + [0] * (len(bound) - kept)
 
     async def _offer_plan_without_repairs(self) -> None:
