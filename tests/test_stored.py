@@ -18,7 +18,7 @@ from anytime.model.plan import Plan
 from anytime.model.problem import Problem
 from anytime.model.versions import NEWEST_VERSION
 from anytime.protocol import encode
-from anytime.whatif.scenarios import Scenarios
+from anytime.whatif.scenarios import Scenarios, ScenariosV2
 from anytime_client import Client
 from anytime_client.cli.comparing.results import Result
 from anytime_server.storage.database import NEWEST_SCHEMA_VERSION, SCHEMA_VERSION
@@ -57,7 +57,7 @@ def kept(new, old):
 
 
 @each_stored(
-    *((name + form, f"{name}.json") for name in ("problem", "operator") for form in (".json", ".xlsx", "")),
+    *((name + form, f"{name}.json") for name in ("problem", "operator", "ruled") for form in (".json", ".xlsx", "")),
     ("template.xlsx", "template.json"),
     ("operator-template.xlsx", "operator-template.json"),
 )
@@ -66,14 +66,18 @@ def test_a_problem(names):
     assert kept(problem, written) == written
 
 
-@each_stored(("plan.json", "problem.json"), ("operator.plan.json", "operator.json"))
+@each_stored(("plan.json", "problem.json"), ("operator.plan.json", "operator.json"), ("ruled.plan.json", "ruled.json"))
 def test_a_plan_and_its_score(names):
     plan, written, problem = anytime.load_plan(names[0]), stored(names[0]), anytime.load(names[1])
     assert kept(plan, written) == written
     assert anytime.check(problem, plan).violations.items() >= written["violations"].items()
 
 
-@each_stored(("scenarios.toml", "problem.json"), ("operator-scenarios.toml", "operator.json"))
+@each_stored(
+    ("scenarios.toml", "problem.json"),
+    ("operator-scenarios.toml", "operator.json"),
+    ("ruled-scenarios.toml", "ruled.json"),
+)
 def test_scenarios_and_their_results(names):
     scenarios, folder = load_scenarios(names[0], anytime.load(names[1])), Path(names[0]).with_suffix(".plans")
     results = {result["name"]: result for result in map(stored, folder.glob("*.result.json"))}
@@ -93,7 +97,7 @@ def test_a_mapping_answers_every_question_as_it_did(names):
     assert anytime.load("again.json") == anytime.load(problem)
 
 
-@each_stored(("state", "problem.json"), ("operator-state", "operator.json"))
+@each_stored(("state", "problem.json"), ("operator-state", "operator.json"), ("ruled-state", "ruled.json"))
 def test_a_servers_jobs(names):
     finished, running, queued = before = stored(f"{names[0]}.json")
     with server("--state", names[0], "--max-running", 1) as (_, url):
@@ -112,12 +116,12 @@ def test_the_newest_fixtures_are_in_todays_formats():
     """If this fails, a format has a new version: `make fixtures` stores it."""
     newest = shutil.copytree(RELEASES[-1], Path("newest"))
     text = "".join(path.read_text() for path in newest.rglob("*") if path.suffix in (".json", ".toml", ".csv"))
-    tags = [kind.__struct_config__.tag for kind in (Problem, Plan, Scenarios, Result)]
+    tags = [kind.__struct_config__.tag for kind in (Problem, Plan, Scenarios, ScenariosV2, Result)]
     tags += [mapping.FORMAT, f"anytime-problem/{NEWEST_VERSION}"]
-    for name in ("problem", "operator"):
+    for name in ("problem", "operator", "ruled"):
         anytime.save_problem(anytime.load(newest / f"{name}.json"), f"{name}/")
         tags += re.findall(r"anytime-sheets/\d+", Path(name, "settings.csv").read_text())
     assert [tag for tag in tags if tag not in text] == []
-    for name, version in [("state", SCHEMA_VERSION), ("operator-state", NEWEST_SCHEMA_VERSION)]:
+    for name, version in [("state", SCHEMA_VERSION), ("operator-state", 2), ("ruled-state", NEWEST_SCHEMA_VERSION)]:
         with closing(sqlite3.connect(newest / name / "jobs.sqlite")) as database:
             assert database.execute("PRAGMA user_version").fetchone() == (version,)

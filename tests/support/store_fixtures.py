@@ -17,6 +17,7 @@ from support.interface import facts
 from support.operator_problems import harbour
 from support.problems import ROOT, ctr, model, problem, trx
 from support.programs import PATIENCE, command, server
+from support.ruled_problems import ruled_harbour
 from support.wire import ENDLESS, told_of_jobs
 
 STORED = ROOT / "tests" / "stored"
@@ -84,6 +85,14 @@ name = "More calls"
 traffic = "+20%"
 resource = "erlang"
 """
+RULED_SCENARIOS = """format = "anytime-scenarios/2"
+
+[[scenarios]]
+name = "No upgrade, and no freeze"
+priorities = "overload, cost up to 200, handover+20*reconnection"
+rules = [{ rule = "no_upgrade", note = "No licences." }]
+drop_rules = ["freeze"]
+"""
 
 
 def write_problem(network, plan, name, plan_file):
@@ -99,6 +108,12 @@ def write_operator_files():
         command("template", "--operator", name, check=True)
     Path("operator-scenarios.toml").write_text(OPERATOR_SCENARIOS)
     command("compare", "operator.json", "operator-scenarios.toml", "--stall", 2, check=True)
+
+
+def write_ruled_files():
+    write_problem(*ruled_harbour(), "ruled", "ruled.plan.json")
+    Path("ruled-scenarios.toml").write_text(RULED_SCENARIOS)
+    command("compare", "ruled.json", "ruled-scenarios.toml", "--stall", 2, check=True)
 
 
 def write_import():
@@ -145,8 +160,10 @@ if __name__ == "__main__":
         os.chdir(scratch)
         write_files()
         write_operator_files()
+        write_ruled_files()
         write_import()
         write_state("state", NETWORK, PLAN)
         write_state("operator-state", *harbour())
+        write_state("ruled-state", *ruled_harbour())
         Path("interface.txt").write_text("".join(f"{fact}\n" for fact in facts()))
         shutil.copytree(scratch, target)
