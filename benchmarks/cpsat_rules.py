@@ -160,7 +160,7 @@ class Formulation:
             self._buy(due, catalog[due.model], 1)
         approved = problem.baseline.purchases if problem.baseline else []
         offers = [(p.id, catalog[p.model], p.area) for p in approved if p.model in catalog]
-        for name, model, area in (*offers, *spares(problem, bool(self.ranked & {"overload", "margin"}))):
+        for name, model, area in (*offers, *spares(problem, "overload" in self.ranked)):
             if name in self.fleet or area not in areas_of(problem):
                 continue
             self.fleet[name] = model.delivered(name, area, model.lead_time + 1)
@@ -305,8 +305,9 @@ class Formulation:
         self.counts["overload"].append(points)
         for resource in self.problem.resources or [""]:
             sizes = [math.ceil(load[resource] * SCALE) for _, load in self.carried[c.id, period]]
-            total = self.load[c.id, period][resource] = self.model.new_int_var(0, sum(sizes), "")
-            self.model.add(total == cp_model.LinearExpr.weighted_sum([v for v, _ in self.carried[c.id, period]], sizes))
+            # With a variable for this sum, CP-SAT takes far longer to serve everyone.
+            total = cp_model.LinearExpr.weighted_sum([chosen for chosen, _ in self.carried[c.id, period]], sizes)
+            self.load[c.id, period][resource] = total
             if resource not in amounts(c.capacity):
                 continue
             self.model.add(total <= self._capacity(c, resource, period))
