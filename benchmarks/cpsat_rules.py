@@ -107,6 +107,7 @@ class Formulation:
             t.id: (t.site, t.provider) if is_whole(problem, self.sites[t.site]) else (t.id,)
             for t in problem.transceivers
         }
+        self._uncounted: list[tuple[Controller, str, int, Term]] = []
         self._offer_purchases()
         for controller in self.fleet.values():
             self._offer_upgrades(controller)
@@ -313,8 +314,15 @@ class Formulation:
             self.model.add(total <= self._capacity(c, resource, period))
             if "margin" in self.ranked:
                 self.model.add(total <= self._capacity(c, resource, period, c.safety_margin)).only_enforce_if(~over)
-            if "overload" in self.ranked:
-                self._count_overload(c, resource, period, points)
+            self._uncounted.append((c, resource, period, points))
+
+    def count_overload(self, solution: dict[int, int]) -> None:
+        """Only once its level is reached, as it slows those above. The solution, by variable, is kept feasible."""
+        while self._uncounted:
+            c, resource, period, points = self._uncounted.pop()
+            self._count_overload(c, resource, period, points)
+            if solution:
+                solution[points.index] = math.ceil(100 * (1 - c.safety_margin))
 
     def _count_overload(self, c: Controller, resource: str, period: int, points: Term) -> None:
         total = self.load[c.id, period][resource]
@@ -461,7 +469,13 @@ def solve(best: Best, deadline: float, workers: int) -> Iterator[int | None]:
             entry, total = model.new_int_var(0, 2**50, ""), entry
             model.add(entry >= total - goal)
         entries.append(entry)
+    solution: dict[int, int] = {}
     for level, entry in enumerate(entries):
+        if "overload" in best.objective.weights[level]:
+            best.formulation.count_overload(solution)
+        model.clear_hints()
+        for index, value in solution.items():
+            model.add_hint(model.get_int_var_from_proto_index(index), value)
         solver, left = cp_model.CpSolver(), deadline - time.monotonic()
         solver.parameters.num_workers = workers
         solver.parameters.max_time_in_seconds = left if level == len(entries) - 1 or not best.plan else left / 2
@@ -476,9 +490,7 @@ def solve(best: Best, deadline: float, workers: int) -> Iterator[int | None]:
             continue
         goal = best.objective.goals[level] if level in best.objective.tolerances else 0
         model.add(entry <= max(goal, round(solver.objective_value)))
-        model.clear_hints()
-        for index, value in enumerate(solver.response_proto.solution):
-            model.add_hint(model.get_int_var_from_proto_index(index), value)
+        solution = dict(enumerate(solver.response_proto.solution))
         yield round(solver.best_objective_bound)
 
 
