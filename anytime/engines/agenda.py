@@ -35,11 +35,12 @@ class Agenda:
     def is_tending(self) -> bool:
         return "tend" not in self._off and not self._regions.has_covered(TENDING)
 
-    def choose(self, rng: Random) -> Task | None:
-        """None if no level is open. No task goes without time."""
+    def choose(self, rng: Random, besides: Collection[str] = ()) -> Task | None:
+        """Of an operator `besides` these, if there is one. None if no level is open. No task goes without time."""
         if self.is_tending():
             return TENDING
         places = dict(self._tasks())
+        places = {task: place for task, place in places.items() if task.operator not in besides} or places
         # A first `spread` undoes all finer work on its level and below, so it comes before that.
         if not places or any(map(self.is_sweep, places)):
             return next(filter(self.is_sweep, places), None)

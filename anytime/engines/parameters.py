@@ -23,7 +23,7 @@ SURVEYS = 4  # How often in a pass the violations are located afresh.
 
 # Tolerances. These are shares of the time limit, but the first, which is of the time that is left.
 STRICT_SHARE = 0.5  # For minimising the levels that have one, before their goals are set.
-STRICT_STALL = 0.2  # That ends sooner after so long without a gain.
+STRICT_STALL = 0.08  # That ends sooner after so long without a gain, or as long as the gains took if that is longer.
 STRICT_AGAIN = 0.4  # It begins again after a gain on a level above, if so much time is left.
 
 # Subproblems.

@@ -59,6 +59,7 @@ class Scheduler:
         }
         self._annealing = dict.fromkeys(OPERATORS, 0.5)
         self._even: list[Claim] = []  # The regions that are at work with an even share of the limits.
+        self._proposing = 0  # The threads that are.
         self._lock, self._proving = threading.Lock(), threading.Lock()
 
     def step(self, rng: Random) -> bool:
@@ -71,8 +72,11 @@ class Scheduler:
         if not tending and self._prove():
             return True
         with self._lock:
-            if (task := self._agenda.choose(rng)) is None:
+            # On a small network, two proposals at once would be much the same, and leave no thread for the rest.
+            busy = {"propose"} if self._proposing and self._regions.size <= parameters.SMALL else ()
+            if (task := self._agenda.choose(rng, busy)) is None:
                 return False
+            self._proposing += task.operator == "propose"
             claim = self._claim(task, rng)
         self._work(task, claim, rng)
         return True
@@ -117,7 +121,7 @@ class Scheduler:
         with self._lock:
             self._regions.release(claim)
             self._even = [other for other in self._even if other is not claim]
-            self.moves += moves
+            self.moves, self._proposing = self.moves + moves, self._proposing - with_highs
             if not with_highs:
                 self._efforts[task.operator] += descent.effort * max(claim.size, parameters.LEAST_MOVERS)
                 self._annealing[task.operator] += seconds

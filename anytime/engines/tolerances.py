@@ -66,7 +66,7 @@ class Tolerances:
         if (entries := shared.vector[: level + 1]) != self._entries:
             self._entries, self._last_gain = entries, now
         proven, spent = proven_levels(shared.vector, self._prover.bound) > level, now - self._since
-        stalled = now - self._last_gain >= parameters.STRICT_STALL * self._horizon
+        stalled = now - self._last_gain >= max(parameters.STRICT_STALL * self._horizon, self._last_gain - self._since)
         if proven or stalled or spent >= parameters.STRICT_SHARE * (left + spent) / waiting:
             self.cheapest.append(shared.schedule())
             self._released[level], self._since, self._entries = _Released(entries[:level], proven), now, []

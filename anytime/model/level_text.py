@@ -74,7 +74,7 @@ def _level(text: str, custom: Collection[str] | None) -> Priority:
 def _term(text: str, custom: Collection[str] | None) -> tuple[str, int]:
     """A criterion and its weight, which may stand on either side of it."""
     *numbers, name = sorted((part.strip(" \t()") for part in text.split("*")), key=lambda part: not part[:1].isdigit())
-    if "*" in text and "(" in text:
+    if "*" in text and ("(" in text or ")" in text):
         raise ValueError("has a weight on brackets; give each criterion its own, like 2*split+2*island")
     if not name or len(numbers) > 1 or re.search("[%<=]", name):
         raise ValueError(f"cannot be read; {_FORMS}")

@@ -28,6 +28,7 @@ class _Parts(NamedTuple):
     wholeness: list[Priority]
     handovers: list[Priority]
     handovers_against_moves: list[Priority]
+    cover: list[Priority]  # Where pools say which controllers stand in for each other.
 
 
 class Preset(NamedTuple):
@@ -42,7 +43,7 @@ def _after_money(parts: _Parts) -> list[Priority]:
 PRESETS = {
     "balanced": Preset(
         "headroom, then money within 2%, whole clusters, and handovers against moves",
-        lambda p: ["overload", *p.locality, *p.near_least_money, *p.deviation, *p.safety, *_after_money(p)],
+        lambda p: ["overload", *p.locality, *p.near_least_money, *p.deviation, *p.safety, *_after_money(p), *p.cover],
     ),
     "cheapest": Preset(
         "the least money, even if controllers run full",
@@ -130,6 +131,7 @@ def _parts(problem: Problem) -> _Parts:
         wholeness=[whole] if len(whole) > 1 else [*whole],
         handovers=["handover"] if weight else [],
         handovers_against_moves=[Level({"handover": 1, "reconnection": weight}) if weight else "reconnection"],
+        cover=["exposure"] if problem.pools else [],
     )
 
 

@@ -1,6 +1,6 @@
 """The hierarchy of preferences, and the vectors that rank plans by it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from msgspec.structs import asdict
@@ -32,15 +32,6 @@ def priorities_of(levels: Levels) -> list[Priority]:
 
 def level_name(level: list[str]) -> str:
     return "+".join(level)
-
-
-def vector_of(levels: Levels, violations: Mapping[str, int]) -> Vector:
-    """The violations on each level. Python's ordering of lists is the paper's comparator (section 3.1).
-
-    It is for levels without weights or goals; `Objective` knows those too.
-    Every ranked criterion must have a count, since a level that was not counted would seem to be perfect.
-    """
-    return [sum(map(violations.__getitem__, level)) for level in levels]
 
 
 def unranked(levels: Levels, criteria: Iterable[str]) -> list[str]:

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from anytime.model.capacity import EXACT, scaled
 from anytime.model.level import Priority
 from anytime.model.level_text import parse_priorities
-from anytime.model.presets import PRESETS, preset
+from anytime.model.presets import preset, preset_named
 from anytime.model.problem import (
     Controller,
     Count,
@@ -94,7 +94,7 @@ def read_levels(given: str | list[Priority], problem: Problem, custom: Collectio
     """Raises InputError for text that cannot be read."""
     if not isinstance(given, str):
         return given
-    return preset(given, problem) if given in PRESETS and given not in custom else parse_priorities(given, custom)
+    return preset(name, problem) if (name := preset_named(given, custom)) else parse_priorities(given, custom)
 
 
 def kept_rules(problem: Problem, scenario: Scenario) -> list[int]:

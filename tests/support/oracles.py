@@ -7,6 +7,7 @@ from itertools import product
 from msgspec.structs import replace
 
 import anytime
+from anytime.model.objective import Objective
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
 from anytime.model.problem import areas_of, in_service
 from anytime.model.versions import version_of
@@ -18,6 +19,10 @@ def vector(problem, plan, criteria=()):
         return anytime.check(problem, replace(plan, violations=None), criteria=criteria).vector
     except anytime.InvalidPlan:
         return None
+
+
+def vector_of(levels, counts):
+    return Objective.of(levels[2:]).vector(counts)
 
 
 def untidiness(problem, plan):

@@ -28,6 +28,8 @@ class Rung(NamedTuple):
 
 
 _MINOR = ("reconnection", "margin")
+# These try many moves that fit the capacities. Where the margins must be kept, nearly all would be in vain.
+_BY_CAPACITY_ALONE = repairs.exchange, repairs.chain, repairs.upgrade_and_reconnect
 
 REPAIRS = (
     Repair("exceed the margin", repairs.connect, ("margin",)),
@@ -72,5 +74,7 @@ def ladder(network: Network) -> list[Rung]:
         above = sorted((c for c in repair.tolerates if any(rank(c)) and rank(c) >= price), key=rank)
         for respected in range(len(above) + 1):
             may = frozenset(repair.violates + repair.tolerates).difference(above[respected:]) | stakes.free
+            if with_overload and "overload" not in may and repair.function in _BY_CAPACITY_ALONE:
+                continue
             rungs.setdefault((repair.function, may), Rung(repair.name, repair.function, may))
     return sorted(rungs.values(), key=lambda rung: rank(*rung.may))

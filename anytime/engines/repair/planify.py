@@ -64,7 +64,9 @@ def _may_sketch(network: Network, options: Options) -> bool:
 
 def _begins_with_sketch(network: Network, options: Options) -> bool:
     vast_site = max(map(len, network.whole_sites), default=0) >= _VAST_SITE and _may_sketch(network, options)
-    return network.start is None and (vast_site or _is_national(network, options))
+    # Repairs look for room by capacity, so they try a great deal in vain where they must keep the margins.
+    for_headroom = network.ranks("overload") and _may_sketch(network, options)
+    return network.start is None and (vast_site or for_headroom or _is_national(network, options))
 
 
 def _is_national(network: Network, options: Options) -> bool:

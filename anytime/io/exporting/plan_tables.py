@@ -8,7 +8,6 @@ from msgspec.structs import replace
 
 from anytime.analysis.cut_overs import cut_overs_of
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.io.exporting import warn_of_lost_service
 from anytime.io.exporting.columns import columns_of
 from anytime.io.exporting.cut_over_page import cut_over_page
 from anytime.io.exporting.tasks import Task, tasks_of
@@ -59,7 +58,6 @@ def tables(problem: Problem, plan: Plan) -> Tables:
         _table(replay, [task for task in tasks if task.action == "load"], _LOADS),
     )
     found.cut_overs = {h.title: _of_one_type(h, [row[n] for row in page.rows]) for n, h in enumerate(page.headers)}
-    warn_of_lost_service(replay)
     return found
 
 

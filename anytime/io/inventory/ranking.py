@@ -5,7 +5,7 @@ from anytime.io.inventory.interview import Interview
 from anytime.io.validation import plain_data, read_priorities
 from anytime.model.level import Priority
 from anytime.model.level_text import parse_priorities
-from anytime.model.presets import PRESETS, preset
+from anytime.model.presets import PRESETS, preset, preset_named
 from anytime.model.problem import DEFAULT_PRIORITIES, Problem
 from anytime.model.versions import in_version, oldest_version, under
 from anytime.reading import Choice, Question
@@ -15,11 +15,11 @@ CLASSIC = "classic"  # What a mapping from before the presets has always meant.
 
 def with_priorities(problem: Problem, talk: Interview) -> Problem:
     def parse(answer: str) -> list[Priority]:
-        if (name := answer.casefold()) == CLASSIC:
+        if answer.casefold() == CLASSIC:
             fix = 'for headroom first, answer "priorities" with "balanced"'
             talk.warnings.append(f"the priorities are those of earlier releases, which fill controllers up; {fix}")
             return _classic(problem)
-        if name in PRESETS:
+        if name := preset_named(answer):
             return preset(name, problem)
         if not answer:
             raise ValueError("is empty")

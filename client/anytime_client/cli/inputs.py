@@ -10,6 +10,7 @@ from anytime.errors import Fault, InputError, InvalidPlan, bad_input
 from anytime.io.files import load_criteria, load_plan, load_with_notes
 from anytime.io.validation import plain_data, read_options
 from anytime.model.custom_criteria import Criterion, names_of
+from anytime.model.plan import Plan
 from anytime.model.priorities import free_names, name_clash
 from anytime.model.problem import Problem
 from anytime.model.replay import Replay
@@ -23,6 +24,10 @@ class Inputs(NamedTuple):
     options: Options
     criteria: Sequence[Criterion]
     notes: Sequence[str]  # On what a spreadsheet holds that is not read.
+
+    def ranked(self, plan: Plan) -> Plan:
+        """Without its own priorities, if the flags ask for others."""
+        return plan if self.options.priorities is None else replace(plan, priorities=None)
 
 
 def read_inputs(arguments: Namespace, on_server: Sequence[str] = ()) -> Inputs:

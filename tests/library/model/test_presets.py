@@ -101,7 +101,7 @@ def test_a_preset_is_valid_for_any_problem(name):
 
 def test_the_operator_demo_is_balanced_and_earns_no_warning():
     demo = anytime.load(OPERATOR_DEMO)
-    assert demo.priorities == [*preset("balanced", demo), "exposure"]
+    assert demo.priorities == preset("balanced", demo)
     assert problem_warnings(demo) == []
 
 

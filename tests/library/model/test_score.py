@@ -14,11 +14,12 @@ from anytime.model import capacity
 from anytime.model.criteria import BUILT_IN, BuiltInCriterion
 from anytime.model.objective import Objective
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade
-from anytime.model.priorities import levels_of, vector_of
+from anytime.model.priorities import levels_of
 from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime.model.releases import rank
 from anytime.model.replay import Replay
 from anytime.options import Options
+from support.oracles import vector_of
 from support.problems import ctr, model, problem, random_problem, trx
 
 

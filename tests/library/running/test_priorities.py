@@ -11,7 +11,7 @@ from msgspec.structs import replace
 import anytime
 from anytime import Bound, Finished, Incumbent, Started
 from anytime.model.criteria import criteria_in
-from anytime.model.priorities import levels_of, vector_of
+from anytime.model.priorities import levels_of
 from anytime.model.problem import DEFAULT_PRIORITIES
 from anytime.running import checkpoint
 from anytime.running.checkpoint import Checkpoint
@@ -20,6 +20,7 @@ from anytime_client.cli.display.dashboard.view import View
 from anytime_client.cli.display.watched_job import Controls, JobState
 from anytime_server.endpoint import open_server
 from anytime_server.limits import Limits
+from support.oracles import vector_of
 from support.problems import DEMO, ctr, data, model, plan, random_priorities, trx
 from support.programs import PATIENCE, Terminal, command, server
 from support.wire import ENDLESS, ask, client, events_of, next_of, only, relay

@@ -33,13 +33,13 @@ _HEADINGS = HEADINGS | {"connection": "Connections", "money": "Money"}
 
 def run_explain(arguments: Namespace) -> int:
     inputs = read_inputs(arguments)
-    plan = valid_replay(inputs.problem, arguments.plan).plan
+    plan = inputs.ranked(valid_replay(inputs.problem, arguments.plan).plan)
     found: Sequence[Explanation | Difference]
     if arguments.against is None:
         found = reasons = _reasons(inputs, plan, arguments.id)
         lines = list(_reason_lines(reasons, arguments.id))
     else:
-        other = load_plan(arguments.against)
+        other = inputs.ranked(load_plan(arguments.against))
         found = unlike = differences(inputs.problem, plan, other)
         lines = [f"A is {arguments.plan}, and B is {arguments.against}.", *_score_lines(inputs, plan, other)]
         lines += _difference_lines(unlike)

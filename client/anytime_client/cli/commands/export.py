@@ -28,10 +28,9 @@ def run_export(arguments: Namespace) -> int:
     output = arguments.output
     check_suffix(output)
     inputs = read_inputs(arguments)
-    problem = inputs.problem
-    if inputs.options.priorities is None:
-        problem = as_planned(problem, load_plan(arguments.plan), names_of(inputs.criteria))
+    problem = as_planned(inputs.problem, inputs.ranked(load_plan(arguments.plan)), names_of(inputs.criteria))
     replay = valid_replay(problem, arguments.plan)
+    replay.plan = inputs.ranked(replay.plan)
     check_output(output, {arguments.problem: "the problem itself", arguments.plan: "the plan itself"})
     found, bound, lines = score(replay, inputs.criteria), None, []
     seconds = getattr(arguments, "prove", PROOF_SECONDS if Path(output).suffix.lower() == ".html" else 0)

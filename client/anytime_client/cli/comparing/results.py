@@ -15,7 +15,7 @@ from anytime.events import Finished, Reason
 from anytime.io.disk import check_writable
 from anytime.io.files import load_plan, read_data, save_plan, save_record
 from anytime.io.validation import read_record
-from anytime.model.level import Priority
+from anytime.model.level import Priority, is_plain
 from anytime.model.objective import Objective
 from anytime.model.priorities import Levels, Vector, levels_of, priorities_of
 from anytime.model.score import check
@@ -99,7 +99,9 @@ class ResultFolder:
             priorities=finished.priorities or case.problem.priorities,
             sums=Objective.of(case.problem.priorities).sums(finished.violations),
         )
-        save_record(in_version(case.problem, version_of(case.problem)), problem)  # The version that the plan states.
+        saved = in_version(case.problem, version := version_of(case.problem))  # The version that the plan states.
+        # An older format cannot say weights and goals. The plan and the result have them.
+        save_record(saved if version >= 3 or is_plain(saved.priorities) else replace(saved, priorities=[]), problem)
         save_plan(finished.plan, plan)
         save_record(result, self._path(case, "result"))
         return result

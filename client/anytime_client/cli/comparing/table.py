@@ -74,9 +74,9 @@ def _proven(result: Result) -> list[Weights]:
     """The levels whose sum is proven least. One that meets a goal is good enough, but may not be the least."""
     objective = Objective.of(result.ranking())
     settled = range(proven_levels(result.vector, result.bound or [0] * len(result.vector)))
-    return [
-        objective.weights[n] for n in settled if result.vector[n] or not objective.has_goal(n) or not result.sums[n]
-    ]
+    least = [n for n in settled if result.vector[n] or not objective.has_goal(n) or not result.sums[n]]
+    # A level that repeats one above is least only among the plans that suit the levels between them.
+    return [objective.weights[n] for n in least if objective.weights[n] not in objective.weights[:n]]
 
 
 def _blocks(columns: list[_TableColumn], room: float) -> list[list[_TableColumn]]:

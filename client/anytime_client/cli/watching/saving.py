@@ -65,7 +65,9 @@ class Autosave:
 
     def _save(self) -> None:
         plan = self._newest
-        if plan is not None and plan != self._saved:
+        if plan is not None and (
+            self._saved is None or (plan, plan.priorities) != (self._saved, self._saved.priorities)
+        ):
             self._file.save(plan)
             self._saved = plan
 
