@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 import anytime
-from anytime.io.sheets.workbook import MAX_UNPACKED_BYTES
+from anytime.io.tables.workbook import MAX_UNPACKED_BYTES
 from benchmarks.setting import Setting, table
 
 

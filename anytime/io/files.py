@@ -14,7 +14,8 @@ import msgspec
 
 from anytime.errors import Fault, InputError, bad_input, fault_in_code
 from anytime.io.disk import FilePath, read_bytes, write_bytes
-from anytime.io.sheets import is_workbook, names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
+from anytime.io.sheets import names_sheets, read_sheets, refuse_other_spreadsheet, save_sheets
+from anytime.io.tables import is_workbook
 from anytime.io.validation import plain_data, read_options, read_plan, read_problem, stated_version
 from anytime.io.validation.levels import criteria_named
 from anytime.io.validation.older_shapes import version_of_fields

@@ -15,11 +15,11 @@ from msgspec import Struct, ValidationError, convert
 from anytime.errors import bad_input
 from anytime.io.sheets.assembly import assemble
 from anytime.io.sheets.baseline import baseline_rows
-from anytime.io.sheets.cells import AS_TEXT, DIGITS_KEPT
-from anytime.io.sheets.grid import Cell, Log, Row, Sheet, Source, Unusable
-from anytime.io.sheets.headers import column_named, squeezed, table_named
-from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, TABLES, TO_VERSION, Kind, Table
-from anytime.io.sheets.quoting import quoted, trimmed
+from anytime.io.sheets.headers import Source, column_named, squeezed, table_named
+from anytime.io.sheets.layout import FORMATS, SETTING_ROWS, SETTINGS, TABLES, TO_VERSION, Table
+from anytime.io.tables.cells import AS_TEXT, DIGITS_KEPT, NONE, Kind
+from anytime.io.tables.grid import Cell, Log, Row, Sheet, Unusable
+from anytime.io.tables.quoting import quoted, trimmed
 from anytime.io.validation import plain_data, read_record
 from anytime.io.validation.third_version import pasted_plan_faults
 from anytime.model.level import Level, Priority

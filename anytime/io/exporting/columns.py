@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from anytime.io.exporting.tasks import Task
-from anytime.io.sheets.writing import Content, Header
+from anytime.io.tables.writing import Content, Header
 from anytime.model.problem import Controller, Site, Transceiver, period_name
 from anytime.model.replay import Replay
 

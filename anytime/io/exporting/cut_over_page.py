@@ -7,7 +7,7 @@ from operator import attrgetter
 from anytime.analysis.cut_overs import CutOver, End
 from anytime.io.exporting.columns import amount_in
 from anytime.io.exporting.shares import share_of
-from anytime.io.sheets.writing import MAX_CHARACTERS, Content, Header, Page
+from anytime.io.tables.writing import MAX_CHARACTERS, Content, Header, Page
 from anytime.model.problem import period_name
 from anytime.model.replay import Replay
 

@@ -12,7 +12,7 @@ from anytime.io.exporting.cut_over_page import cut_over_page
 from anytime.io.exporting.sign_off import sign_off_pages
 from anytime.io.exporting.standing import LevelStanding
 from anytime.io.exporting.tasks import Task, tasks_of
-from anytime.io.sheets.writing import Content, Header, Page, csv_bytes, workbook_bytes
+from anytime.io.tables.writing import Content, Header, Page, csv_bytes, workbook_bytes
 from anytime.model.money import money_by_period
 from anytime.model.problem import period_name
 from anytime.model.replay import Replay

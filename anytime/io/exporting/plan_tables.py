@@ -11,7 +11,7 @@ from anytime.analysis.explaining.timeline import Timeline
 from anytime.io.exporting.columns import columns_of
 from anytime.io.exporting.cut_over_page import cut_over_page
 from anytime.io.exporting.tasks import Task, tasks_of
-from anytime.io.sheets.writing import Content, Header
+from anytime.io.tables.writing import Content, Header
 from anytime.model.arithmetic import own_arithmetic
 from anytime.model.capacity import load_of
 from anytime.model.plan import Plan

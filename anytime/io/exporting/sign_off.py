@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
-from anytime.io.sheets.writing import Content, Header, Page
+from anytime.io.tables.writing import Content, Header, Page
 from anytime.model.plan import Purchase, Upgrade
 from anytime.model.problem import Problem, Rule, period_name
 from anytime.model.replay import Replay

@@ -7,7 +7,7 @@ from anytime.io.inventory.interview import Interview, one_of
 from anytime.io.inventory.money import Money
 from anytime.io.inventory.resources import Resource, amounts, capacities_in
 from anytime.io.inventory.tables import Table
-from anytime.io.inventory.words import folded
+from anytime.io.tables.words import folded
 from anytime.io.validation.shape import Fields as Record
 from anytime.model.releases import newest, rank
 from anytime.phrases import show, some

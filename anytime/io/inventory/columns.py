@@ -7,11 +7,10 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import TypeVar
 
-from anytime.io.inventory.words import Title, understood
-from anytime.io.sheets.cells import Refused, value_of
-from anytime.io.sheets.grid import Cell, Formatted, Log, Unusable
-from anytime.io.sheets.layout import Kind
-from anytime.io.sheets.numbers import Marks
+from anytime.io.tables.cells import Kind, Refused, value_of
+from anytime.io.tables.grid import Cell, Formatted, Log, Unusable
+from anytime.io.tables.numbers import Marks
+from anytime.io.tables.words import Title, understood
 from anytime.phrases import some
 from anytime.reading import Choice
 

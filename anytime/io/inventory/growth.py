@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from anytime.io.inventory.columns import Column
-from anytime.io.inventory.dates import UNITS
 from anytime.io.inventory.fields import Fields
 from anytime.io.inventory.horizon import Horizon, periods_of
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.tables import Table
-from anytime.io.inventory.words import RESOURCES, folded, understood
-from anytime.io.sheets.cells import value_of
-from anytime.io.sheets.grid import Cell, Formatted
+from anytime.io.tables.cells import value_of
+from anytime.io.tables.dates import UNITS
+from anytime.io.tables.grid import Cell, Formatted
+from anytime.io.tables.words import RESOURCES, folded, understood
 from anytime.phrases import some
 from anytime.reading import Choice, Question
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
 
-from anytime.io.inventory.dates import UNITS
 from anytime.io.inventory.fields import Fields, extras
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.money import Money
 from anytime.io.inventory.resources import Resource, amounts, ask_amount, capacities_in
 from anytime.io.inventory.tables import Table
+from anytime.io.tables.dates import UNITS
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import some
 from anytime.reading import NONE, Choice

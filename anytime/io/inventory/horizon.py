@@ -6,10 +6,10 @@ from datetime import date
 from itertools import pairwise
 
 from anytime.io.inventory.columns import Column, shown
-from anytime.io.inventory.dates import UNITS, Span, date_in, numbered_in, span_of
 from anytime.io.inventory.interview import Interview
-from anytime.io.sheets.cells import Refused
-from anytime.io.sheets.grid import Cell, Unusable
+from anytime.io.tables.cells import Refused
+from anytime.io.tables.dates import UNITS, Span, date_in, numbered_in, span_of
+from anytime.io.tables.grid import Cell, Unusable
 from anytime.model.problem import MAX_PERIODS
 from anytime.phrases import counted, show, some
 from anytime.reading import Question

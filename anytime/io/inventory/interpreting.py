@@ -25,8 +25,8 @@ from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
 from anytime.io.inventory.summary import summarize
 from anytime.io.inventory.tables import tables_in
-from anytime.io.sheets import without_collecting
-from anytime.io.sheets.grid import Sheet
+from anytime.io.tables import without_collecting
+from anytime.io.tables.grid import Sheet
 from anytime.io.validation import read_problem
 from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.shape import Fields as Record

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from anytime.io.inventory.words import folded, undated
-from anytime.io.sheets.grid import Log
+from anytime.io.tables.grid import Log
+from anytime.io.tables.words import folded, undated
 from anytime.phrases import show
 from anytime.reading import Answers, Choice, Finding, Question
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from anytime.io.inventory.columns import Column
-from anytime.io.inventory.dates import Span
 from anytime.io.inventory.growth import Growth
 from anytime.io.inventory.horizon import Horizon, periods_of
 from anytime.io.inventory.interview import Interview, one_of
 from anytime.io.inventory.resources import Resource, amounts, ask_amount
+from anytime.io.tables.dates import Span
 from anytime.io.validation.shape import Fields as Record
 from anytime.model.problem import WHOLE_DIGITS
 from anytime.phrases import counted, plain_number, some

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.interview import Interview
-from anytime.io.sheets.numbers import Marks
+from anytime.io.tables.numbers import Marks
 from anytime.reading import Question
 
 _SIZES = {"ones": 1, "thousands": 1000, "millions": 1_000_000}

@@ -6,7 +6,7 @@ from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.tables import Table
-from anytime.io.inventory.words import STATUS, folded
+from anytime.io.tables.words import STATUS, folded
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import counted, show, some, suggest
 from anytime.reading import NONE, Choice

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from anytime.io.inventory.columns import Column
-from anytime.io.inventory.dates import UNITS
 from anytime.io.inventory.tables import Table
-from anytime.io.inventory.words import RESOURCES, understood
+from anytime.io.tables.dates import UNITS
+from anytime.io.tables.words import RESOURCES, understood
 
 
 def pivoted(table: Table) -> Table:

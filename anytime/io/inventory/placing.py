@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from anytime.io.inventory.fields import Fields, extras, titled
 from anytime.io.inventory.interview import Interview
-from anytime.io.inventory.words import folded
+from anytime.io.tables.words import folded
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import show
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields
 from anytime.io.inventory.interview import Interview
-from anytime.io.inventory.words import RESOURCES, Title
-from anytime.io.sheets.numbers import Marks
+from anytime.io.tables.numbers import Marks
+from anytime.io.tables.words import RESOURCES, Title
 from anytime.phrases import some
 from anytime.reading import NONE, Choice, Question
 

@@ -7,7 +7,7 @@ from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.interview import Interview, Unsettled
 from anytime.io.inventory.tables import Table
-from anytime.io.inventory.words import RESOURCES, undated, understood
+from anytime.io.tables.words import RESOURCES, undated, understood
 from anytime.phrases import counted, some
 from anytime.reading import NONE, Choice
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from anytime.io.disk import read_bytes
 from anytime.io.inventory.tables import header_score
-from anytime.io.sheets import is_workbook, refuse_other_spreadsheet
-from anytime.io.sheets.folder import SUFFIXES, read_csv
-from anytime.io.sheets.grid import Log, Row, Sheet
-from anytime.io.sheets.layout import SETTINGS
-from anytime.io.sheets.workbook import open_workbook
+from anytime.io.sheets import refuse_other_spreadsheet
+from anytime.io.tables import is_workbook
+from anytime.io.tables.delimited import SUFFIXES, csv_files, read_csv
+from anytime.io.tables.grid import Log, Row, Sheet
+from anytime.io.tables.workbook import open_workbook
 from anytime.phrases import unreadable
 
 
@@ -24,7 +24,7 @@ def files_at(path: str) -> dict[str, bytes]:
     if not os.path.isdir(path):
         return {Path(path).name: read_bytes(path)}
     try:
-        files = sorted(f for f in Path(path).iterdir() if f.suffix.lower() in SUFFIXES and f.name[0] not in ".~")
+        files = csv_files(Path(path).iterdir())
     except OSError as error:
         raise Log(path).refusal(unreadable(error)) from None
     if not files:
@@ -38,8 +38,7 @@ def sheets_in(files: Mapping[str, bytes], source: str) -> tuple[list[Sheet], lis
     sheets: list[Sheet | None] = []
     for name, content in files.items():
         if is_workbook(content):
-            book = open_workbook(content, log)
-            sheets += [book.read(key, SETTINGS, log) for key in book.names]
+            sheets += [read() for read in open_workbook(content, log).values()]
         elif Path(name).suffix.lower() in SUFFIXES:
             sheets.append(read_csv(name, content, log, _fit))
         else:

@@ -10,10 +10,9 @@ from statistics import median_high
 from anytime.io.inventory.columns import Column, Spot, shown
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.totals import check_totals
-from anytime.io.inventory.words import understood
-from anytime.io.sheets.grid import Cell, Row, Sheet, Unusable, letters
-from anytime.io.sheets.headers import HEADER_WITHIN
-from anytime.io.sheets.numbers import Marks
+from anytime.io.tables.grid import HEADER_WITHIN, Cell, Row, Sheet, Unusable, letters
+from anytime.io.tables.numbers import Marks
+from anytime.io.tables.words import understood
 from anytime.phrases import some
 
 _TOTAL_WORD = r"(grand |sub-? ?|sous-)?(totals?|totaux|sum|somme|summe|gesamt(summe)?|zwischensumme|average|moyenne)"

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.interview import Interview
-from anytime.io.inventory.words import RESOURCES
-from anytime.io.sheets.grid import Cell, Formatted, Row
+from anytime.io.tables.grid import Cell, Formatted, Row
+from anytime.io.tables.words import RESOURCES
 from anytime.phrases import plain_number, some
 
 _ADDED_UP = ("load", "traffic", "capacity", "running", "handover", *RESOURCES)

@@ -3,22 +3,16 @@
 The parts are imported when they are needed, as most runs and every engine's process need none of them.
 """
 
-import gc
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath, write_bytes
+from anytime.io.tables import without_collecting
 from anytime.model.problem import Problem
 
 TO_IMPORT = ". For an inventory in your own layout, use `anytime import`"
-_ZIP, COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, COMPOUND_FILE))
 
 
 def names_sheets(path: FilePath) -> bool:
@@ -35,9 +29,9 @@ def is_part_of(problem: str, path: str) -> bool:
     file = Path(os.path.realpath(path))
     if not (os.path.isdir(problem) and file.parent == Path(os.path.realpath(problem))):
         return False
-    from anytime.io.sheets.folder import SUFFIXES, holds_sheet
+    from anytime.io.sheets.sources import holds_sheet
 
-    return file.suffix.lower() in SUFFIXES and holds_sheet(file.parent, file.name)
+    return holds_sheet(file.parent, file.name)
 
 
 def refuse_other_spreadsheet(source: str, content: bytes) -> None:
@@ -52,40 +46,22 @@ def refuse_other_spreadsheet(source: str, content: bytes) -> None:
     raise bad_input(source, message)
 
 
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """The cells form no cycles, and searching them for any takes a quarter of a large workbook's time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
-
-
 @without_collecting()
 def read_sheets(source: str, workbook: bytes | None, custom: Sequence[str]) -> tuple[Problem, list[str]]:
     """The problem in a workbook, or else in the folder `source`, and notes on what was not read."""
     from anytime.io.sheets.assembly import assemble
-    from anytime.io.sheets.grid import Log
+    from anytime.io.sheets.sources import open_book, open_folder
+    from anytime.io.tables.grid import Log
 
     log = Log(source)
-    if workbook is None:
-        from anytime.io.sheets.folder import open_folder
-
-        sheets = open_folder(Path(source), log)
-    else:
-        from anytime.io.sheets.workbook import open_workbook
-
-        sheets = open_workbook(workbook, log)
+    sheets = open_folder(Path(source), log) if workbook is None else open_book(workbook, log)
     return assemble(sheets, log, custom), log.notes
 
 
 def save_sheets(problem: Problem, path: FilePath, commented: bool = False) -> None:
-    from anytime.io.sheets.folder import save_folder
     from anytime.io.sheets.pages import pages_of
-    from anytime.io.sheets.writing import workbook_bytes
+    from anytime.io.sheets.sources import save_folder
+    from anytime.io.tables.writing import workbook_bytes
 
     pages = pages_of(problem, as_csv=names_folder(path))
     if names_folder(path):

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from anytime.errors import InputError
 from anytime.io.sheets.baseline import baseline_in
 from anytime.io.sheets.body import Body, Read
-from anytime.io.sheets.cells import AS_TEXT
-from anytime.io.sheets.grid import Log, Sheet, Source
-from anytime.io.sheets.headers import HEADER_WITHIN, choose_sheets, find_header, table_named
+from anytime.io.sheets.headers import Source, choose_sheets, find_header, table_named
 from anytime.io.sheets.layout import SETTINGS, TO_VERSION, Table
 from anytime.io.sheets.records import Records
 from anytime.io.sheets.rules import pools_in, rules_in
 from anytime.io.sheets.settings import Settings
 from anytime.io.sheets.tracing import heading_of, trace
 from anytime.io.sheets.vital import title_of, with_todays_controller
+from anytime.io.tables.cells import AS_TEXT
+from anytime.io.tables.grid import HEADER_WITHIN, Log, Sheet
 from anytime.io.validation import read_problem
 from anytime.io.validation.shape import Fields
 from anytime.model.problem import Problem, each

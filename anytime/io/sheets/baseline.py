@@ -1,7 +1,7 @@
 """An approved plan as the rows of the sheet baseline, and back."""
 
 from anytime.io.sheets.body import Read
-from anytime.io.sheets.layout import NONE
+from anytime.io.tables.cells import NONE
 from anytime.io.validation.shape import Fields
 from anytime.model.problem import Baseline
 from anytime.phrases import show, suggest

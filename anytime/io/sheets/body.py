@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from anytime.io.sheets.cells import Refused, Value, value_of
 from anytime.io.sheets.columns import columns_of
-from anytime.io.sheets.grid import Cell, Log, Row, Sheet
-from anytime.io.sheets.layout import LEFT_OUT, Heading, Kind, Table
-from anytime.io.sheets.numbers import Marks
+from anytime.io.sheets.layout import LEFT_OUT, Heading, Table
+from anytime.io.tables.cells import Kind, Refused, Value, value_of
+from anytime.io.tables.grid import Cell, Log, Row, Sheet
+from anytime.io.tables.numbers import Marks
 from anytime.io.validation.shape import Fields
 from anytime.model.problem import MAX_PERIODS
 from anytime.phrases import show, suggest

@@ -1,11 +1,11 @@
 """Find a table's columns in its header, and say what is wrong with the others."""
 
-from anytime.io.sheets.grid import Log, Row, Sheet, letters
 from anytime.io.sheets.headers import UNIT, column_named, misspelt, squeezed
 from anytime.io.sheets.keys import is_own, keyed
 from anytime.io.sheets.layout import TABLES, Column, Heading, Table
 from anytime.io.sheets.slips import KEEP, Slips, is_figure
 from anytime.io.sheets.vital import cells_below, title_of, unread_forecasts
+from anytime.io.tables.grid import Log, Row, Sheet, letters
 from anytime.phrases import all_of, show, some, suggest
 
 _UNLIKE = "If not, give it a name that is less alike"

@@ -1,24 +1,30 @@
 """Find the tables among a source's sheets, a table's header, and the column that a title names."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
 from anytime.io.sheets import TO_IMPORT
-from anytime.io.sheets.grid import Cell, Log, Sheet, Source
 from anytime.io.sheets.keys import after_prefix, keyed, without_resource
 from anytime.io.sheets.layout import TABLES, Column, Table, tables_in
+from anytime.io.tables.grid import HEADER_WITHIN, Cell, Log, Sheet
 from anytime.model.problem import MAX_PERIODS
 from anytime.phrases import all_of, show, some
-
-HEADER_WITHIN = 50  # Rows that are not empty.
 
 _SHEET_NAMES = {"catalogue": "catalog", "neighbors": "neighbours"} | {
     name: table.name for table in TABLES for name in (table.name, table.name.removesuffix("s"))
 }
 UNIT = re.compile(r"\([^()\d]*\)|\[[^][\d]*\]")
+
+
+class Source(NamedTuple):
+    """A workbook or a folder, whose sheets are read when they are asked for."""
+
+    noun: str
+    names: dict[str, str]  # Each sheet's name, by the key that `read` takes.
+    read: Callable[[str, Table, Log], Sheet | None]  # None for one whose fault has been logged.
 
 
 class Named(NamedTuple):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from anytime.io.sheets.layout import Column, Table
-from anytime.io.sheets.quoting import LITERAL, in_quotes, quoted, spelled
+from anytime.io.tables.quoting import LITERAL, in_quotes, quoted, spelled
 
 _WORD = re.compile(r"\w*[^\W\d_]\w*")
 _BRACKETED = re.compile(r"\((.+)\)|\[(.+)\]", re.DOTALL)

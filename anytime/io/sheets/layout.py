@@ -2,12 +2,12 @@
 
 from typing import Literal, NamedTuple
 
+from anytime.io.tables.cells import Kind
+
 FORMATS = {1: "anytime-sheets/1", 2: "anytime-sheets/2", 3: "anytime-sheets/3"}
 TO_VERSION = {version: f'give the setting format the value "{name}"' for version, name in FORMATS.items()}
-NONE = "none"  # No limit, no priorities, or a list of nothing.
 LEFT_OUT = "not used"  # A resource that is left out on purpose. Exports have n/a where a figure is not known.
 
-Kind = Literal["text", "release", "amount", "share", "count", "flag", "degrees", "texts", "releases", "own"]
 Heading = tuple[str, int]  # A column's name, and its period or step. That is 0 for a column that stands alone.
 
 

@@ -10,11 +10,11 @@ from types import SimpleNamespace
 from typing import Any
 
 from anytime.io.sheets.baseline import baseline_rows
-from anytime.io.sheets.cells import WHOLE_RELEASE, own_number
 from anytime.io.sheets.keys import keyed
-from anytime.io.sheets.layout import FORMATS, LEFT_OUT, NONE, SETTING_ROWS, SETTINGS, Column, Kind, Table, tables_in
-from anytime.io.sheets.quoting import quoted, spelled
-from anytime.io.sheets.writing import MAX_CHARACTERS, Content, Header, Page
+from anytime.io.sheets.layout import FORMATS, LEFT_OUT, SETTING_ROWS, SETTINGS, Column, Table, tables_in
+from anytime.io.tables.cells import NONE, WHOLE_RELEASE, Kind, own_number
+from anytime.io.tables.quoting import quoted, spelled
+from anytime.io.tables.writing import MAX_CHARACTERS, Content, Header, Page
 from anytime.model.level_text import priorities_text
 from anytime.model.problem import Problem
 from anytime.model.versions import version_of

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from anytime.io.sheets.body import Body, Values
-from anytime.io.sheets.grid import Row
 from anytime.io.sheets.layout import LEFT_OUT, Column, Heading
+from anytime.io.tables.grid import Row
 from anytime.io.validation.shape import Fields
 from anytime.phrases import show, some
 

@@ -3,7 +3,7 @@
 import re
 
 from anytime.io.sheets.body import Read
-from anytime.io.sheets.grid import Row
+from anytime.io.tables.grid import Row
 from anytime.io.validation.shape import Fields
 from anytime.model.problem import RULE_FIELDS
 

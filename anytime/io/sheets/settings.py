@@ -8,12 +8,13 @@ from typing import Any
 
 from anytime.errors import InputError
 from anytime.io.sheets.body import Body
-from anytime.io.sheets.grid import Log, Row, Sheet
-from anytime.io.sheets.headers import HEADER_WITHIN, find_header, header_score, misspelt, squeezed
+from anytime.io.sheets.headers import find_header, header_score, misspelt, squeezed
 from anytime.io.sheets.keys import is_own
-from anytime.io.sheets.layout import FORMATS, NONE, SETTING_ROWS, SETTINGS, TO_VERSION, Column, Kind
-from anytime.io.sheets.numbers import Marks
+from anytime.io.sheets.layout import FORMATS, SETTING_ROWS, SETTINGS, TO_VERSION, Column
 from anytime.io.sheets.slips import is_figure
+from anytime.io.tables.cells import NONE, Kind
+from anytime.io.tables.grid import HEADER_WITHIN, Log, Row, Sheet
+from anytime.io.tables.numbers import Marks
 from anytime.io.validation import plain_data
 from anytime.io.validation.shape import Fields
 from anytime.model.level import Level

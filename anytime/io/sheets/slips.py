@@ -7,10 +7,10 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
-from anytime.io.sheets.grid import Cell, Formatted
 from anytime.io.sheets.headers import UNIT, misspelt, squeezed
 from anytime.io.sheets.keys import keyed, without_resource
 from anytime.io.sheets.layout import Column, Heading, Table
+from anytime.io.tables.grid import Cell, Formatted
 from anytime.phrases import nearest, show, some
 
 KEEP = 'If it is a column of your own, put "extra" before its name'

@@ -4,11 +4,11 @@ import re
 
 from anytime.errors import Fault
 from anytime.io.sheets.body import Body, Read
-from anytime.io.sheets.grid import Log, Row
 from anytime.io.sheets.layout import TO_VERSION, Heading
-from anytime.io.sheets.quoting import items_of
 from anytime.io.sheets.rules import PLURALS, pools_in
 from anytime.io.sheets.settings import Settings
+from anytime.io.tables.grid import Log, Row
+from anytime.io.tables.quoting import items_of
 from anytime.phrases import entry, show
 
 _JSON_FORMAT = re.compile(r'[^;]*"anytime-problem/([23])"[^;]*$')

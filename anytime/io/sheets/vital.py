@@ -3,11 +3,11 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from anytime.io.sheets.grid import Cell, Formatted, Log, Row, Sheet, Unusable
 from anytime.io.sheets.headers import column_named, misspelt, squeezed
 from anytime.io.sheets.keys import is_own
 from anytime.io.sheets.layout import Heading, Table
 from anytime.io.sheets.slips import KEEP, are_figures, words_of
+from anytime.io.tables.grid import Cell, Formatted, Log, Row, Sheet, Unusable
 from anytime.phrases import show
 
 _CONTROLLER = re.compile(r"(current|parent|serving|home)?(bsc|rnc|bscrnc|controller)(id|name|today)?")

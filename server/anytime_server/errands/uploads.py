@@ -17,12 +17,12 @@ from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.mapping import mapping_text, read_mapping
 from anytime.io.inventory.sources import files_at, sheets_in
 from anytime.io.inventory.summary import summarize
-from anytime.io.sheets import is_workbook
 from anytime.io.sheets.assembly import assemble
-from anytime.io.sheets.folder import SUFFIXES, open_files
-from anytime.io.sheets.grid import Log, Sheet
 from anytime.io.sheets.headers import table_named
-from anytime.io.sheets.workbook import open_workbook
+from anytime.io.sheets.sources import open_book, open_files
+from anytime.io.tables import is_workbook
+from anytime.io.tables.delimited import SUFFIXES
+from anytime.io.tables.grid import Log, Sheet
 from anytime.model.problem import Problem
 from anytime.phrases import some
 from anytime.protocol import Import, Imported, encode
@@ -100,7 +100,7 @@ def _as_problem(files: Files, limits: Limits, custom: Sequence[str]) -> Reading 
     elif len(files) > 1:
         raise log.refusal("cannot be read together; choose one workbook, one JSON file, or only CSV files")
     elif is_workbook(content):
-        source = open_workbook(content, log)
+        source = open_book(content, log)
     elif _suffix(name) == ".json" or b"{" in content[:16]:
         check_shape(content, limits)
         check_size(content, limits)

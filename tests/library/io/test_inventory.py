@@ -9,10 +9,10 @@ import openpyxl
 import pytest
 
 from anytime.errors import InputError
-from anytime.io.inventory.dates import date_in
 from anytime.io.inventory.interpreting import interpret
 from anytime.io.inventory.mapping import load_mapping, read_mapping, save_mapping
 from anytime.io.inventory.sources import sheets_at, sheets_in
+from anytime.io.tables.dates import date_in
 from anytime.io.validation import plain_data, read_problem
 from anytime.model.level import Level
 from anytime.reading import Reading

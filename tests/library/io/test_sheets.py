@@ -18,7 +18,7 @@ import xlsxwriter
 import anytime
 from anytime.analysis.warnings import problem_warnings
 from anytime.io.files import load_with_notes
-from anytime.io.sheets.workbook import MAX_UNPACKED_BYTES
+from anytime.io.tables.workbook import MAX_UNPACKED_BYTES
 from support.sheets import MEANT, TYPED, errors, folder, libreoffice, typed, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore:(net|saved):UserWarning")  # Notes on what is not read.

@@ -11,9 +11,8 @@ from pathlib import Path
 import pytest
 
 import anytime
-from anytime.io.sheets.grid import Log
-from anytime.io.sheets.layout import SITES
-from anytime.io.sheets.workbook import open_workbook
+from anytime.io.tables.grid import Log
+from anytime.io.tables.workbook import open_workbook
 from support.sheets import MEANT, errors, libreoffice, typed, workbook
 
 kinds = pytest.mark.parametrize("kind", ["xls", "ods"])
@@ -62,7 +61,7 @@ def ods(rows, manifest=""):
 
 def cells(path, name="sites"):
     log = Log(str(path))
-    return {row.number: row.cells for row in open_workbook(Path(path).read_bytes(), log).read(name, SITES, log).rows}
+    return {row.number: row.cells for row in open_workbook(Path(path).read_bytes(), log)[name]().rows}
 
 
 @kinds

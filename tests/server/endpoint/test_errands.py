@@ -14,7 +14,7 @@ import trio
 
 import anytime
 from anytime.io import OPERATOR_DEMO
-from anytime.io.sheets.workbook import MAX_UNPACKED_BYTES
+from anytime.io.tables.workbook import MAX_UNPACKED_BYTES
 from anytime.protocol import Import, Upload, encode
 from anytime.running.concurrency import open_plain_nursery
 from anytime_server import Limits, open_server

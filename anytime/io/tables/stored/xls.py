@@ -7,9 +7,9 @@ from typing import Any
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from anytime.io.sheets.grid import Cell, Log, Row, Unusable, error_cell
-from anytime.io.sheets.quoting import trimmed
-from anytime.io.sheets.stored.values import PASSWORD, Readers, fill_merged, number_cell, pattern_of
+from anytime.io.tables.grid import Cell, Log, Row, Unusable, error_cell
+from anytime.io.tables.quoting import trimmed
+from anytime.io.tables.stored.values import PASSWORD, Readers, fill_merged, number_cell, pattern_of
 
 _EMPTY_TEXT = Unusable(
     "is an empty text, which in .xls may be a formula that was never calculated; clear it, or save the file as .xlsx"

@@ -4,9 +4,9 @@ from functools import partial
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from anytime.io.sheets.grid import Cell, Log, Row, error_cell
-from anytime.io.sheets.quoting import trimmed
-from anytime.io.sheets.stored.values import (
+from anytime.io.tables.grid import Cell, Log, Row, error_cell
+from anytime.io.tables.quoting import trimmed
+from anytime.io.tables.stored.values import (
     MAX_FILLED_CELLS,
     NO_VALUE,
     PASSWORD,

@@ -1,14 +1,13 @@
 """A sheet's raw cells, and the log of their faults."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
 from anytime.errors import Fault, InputError, bad_input
-from anytime.io.sheets.layout import Table
 from anytime.phrases import some
 
+HEADER_WITHIN = 50  # Rows that are not empty.
 LISTED_ALIKE = 20  # Cells of one column with one fault are listed one by one, up to this many.
 
 
@@ -43,14 +42,6 @@ class Sheet(NamedTuple):
     label: str  # Such as "sheet sites", or "sites.csv".
     rows: list[Row]  # Those that are not empty.
     separator: str = ""  # Of a CSV file.
-
-
-class Source(NamedTuple):
-    """A workbook or a folder, whose sheets are read when they are asked for."""
-
-    noun: str
-    names: dict[str, str]  # Each sheet's name, by the key that `read` takes.
-    read: Callable[[str, Table, "Log"], Sheet | None]  # None for one whose fault has been logged.
 
 
 def letters(column: int) -> str:

@@ -2,16 +2,18 @@
 
 import re
 from decimal import Decimal
+from typing import Literal
 
-from anytime.io.sheets.grid import Cell, Formatted, Unusable, error_cell
-from anytime.io.sheets.layout import NONE, Kind
-from anytime.io.sheets.numbers import Marks
-from anytime.io.sheets.quoting import ERRORS, ROUNDED, in_quotes, items_of, unguarded
+from anytime.io.tables.grid import Cell, Formatted, Unusable, error_cell
+from anytime.io.tables.numbers import Marks
+from anytime.io.tables.quoting import ERRORS, ROUNDED, in_quotes, items_of, unguarded
 from anytime.phrases import show
 
+NONE = "none"  # No limit, no priorities, or a list of nothing.
 DIGITS_KEPT = 15  # The significant digits that a spreadsheet keeps.
 WHOLE_RELEASE = re.compile(r"([0-9]+)([.,]0+)?")
 
+Kind = Literal["text", "release", "amount", "share", "count", "flag", "degrees", "texts", "releases", "own"]
 Value = str | int | float | Decimal | bool | tuple["Value", ...]
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,400}(\.[0-9]+)?(e[+-][0-9]+)?")

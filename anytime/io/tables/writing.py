@@ -7,8 +7,8 @@ from io import BytesIO, StringIO
 from typing import Any, Literal, NamedTuple
 
 from anytime.errors import bad_input
-from anytime.io.sheets.cells import DIGITS_KEPT
-from anytime.io.sheets.quoting import guarded
+from anytime.io.tables.cells import DIGITS_KEPT
+from anytime.io.tables.quoting import guarded
 from anytime.phrases import plain_number
 
 MAX_ROWS, MAX_COLUMNS, MAX_CHARACTERS = 2**20, 2**14, 2**15 - 1  # Of a sheet and of a cell, in Excel.

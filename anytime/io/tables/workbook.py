@@ -5,30 +5,31 @@ calamine does so with errors too, and drops number formats. So the two XML forma
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from anytime.errors import InputError
-from anytime.io.sheets import COMPOUND_FILE
-from anytime.io.sheets.grid import Log, Sheet, Source
-from anytime.io.sheets.layout import Table
-from anytime.io.sheets.stored import ods, xls, xlsx
-from anytime.io.sheets.stored.values import Readers
+from anytime.io.tables import COMPOUND_FILE
+from anytime.io.tables.grid import Log, Sheet
+from anytime.io.tables.stored import ods, xls, xlsx
+from anytime.io.tables.stored.values import Readers
 
 MAX_UNPACKED_BYTES = 200 * 2**20
 
 
-def open_workbook(content: bytes, log: Log) -> Source:
+def open_workbook(content: bytes, log: Log) -> dict[str, Callable[[], Sheet]]:
+    """By name, a function that reads each sheet."""
     with _refusing_damage(log):
         readers = _readers(content, log)
 
-    def read(name: str, _: Table, log: Log) -> Sheet:
+    def read(name: str) -> Sheet:
         with _refusing_damage(log):
             return Sheet(f"sheet {name}", readers[name]())
 
-    return Source("sheet", {name: name for name in readers}, read)
+    return {name: partial(read, name) for name in readers}
 
 
 def _readers(content: bytes, log: Log) -> Readers:

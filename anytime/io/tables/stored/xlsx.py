@@ -10,9 +10,9 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 
-from anytime.io.sheets.grid import Cell, Log, Row, error_cell
-from anytime.io.sheets.quoting import trimmed
-from anytime.io.sheets.stored.values import NO_VALUE, Readers, date_cell, fill_merged, number_cell, parsed, pattern_of
+from anytime.io.tables.grid import Cell, Log, Row, error_cell
+from anytime.io.tables.quoting import trimmed
+from anytime.io.tables.stored.values import NO_VALUE, Readers, date_cell, fill_merged, number_cell, parsed, pattern_of
 
 
 def readers(archive: ZipFile, log: Log) -> Readers:

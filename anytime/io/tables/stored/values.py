@@ -11,7 +11,7 @@ from math import isfinite
 from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
-from anytime.io.sheets.grid import Cell, Formatted, Log, Row, Unusable
+from anytime.io.tables.grid import Cell, Formatted, Log, Row, Unusable
 
 MAX_FILLED_CELLS = 2_000_000  # Of those that are stored as one: merged, or repeated.
 

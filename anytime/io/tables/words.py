@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from anytime.io.inventory.dates import Span, date_in, numbered_in, plain
+from anytime.io.tables.dates import Span, date_in, numbered_in, plain
 
 _WORDS = {
     "controller": "controller controllers bsc bscs rnc rncs controleur controleurs controlador steuerung",
