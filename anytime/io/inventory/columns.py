@@ -1,13 +1,16 @@
 """A column of an inventory, and its cells as names, numbers and dates."""
 
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import TypeVar
 
 from anytime.io.tables.cells import Kind, Refused, value_of
+from anytime.io.tables.dates import date_in
 from anytime.io.tables.grid import Cell, Formatted, Log, Unusable
 from anytime.io.tables.numbers import Marks
 from anytime.io.tables.words import Title, understood
@@ -17,6 +20,8 @@ from anytime.reading import Choice
 T = TypeVar("T")
 Spot = tuple[str, int]  # A sheet's label, and a row's number.
 _NO_MARKS = Marks([])
+_CLOCK = re.compile(r"\b\d\d?:\d\d\b")
+_FULL_DATE = re.compile(r"(19|20)\d\d\D|\D(19|20)\d\d")
 
 
 @dataclass(eq=False)
@@ -29,6 +34,7 @@ class Column:
     marks: Marks
     of_sites: bool = False  # It comes from a table with a row for each site.
     joined_from: str = ""  # The label of its own table, if it was joined to another.
+    indexes: Mapping[str, int] = field(default_factory=dict)  # By a sheet's label, where it stands elsewhere.
 
     @cached_property
     def meaning(self) -> Title:
@@ -37,7 +43,8 @@ class Column:
     @cached_property
     def texts(self) -> list[str | None]:
         """As far as they are readable, for telling what the column is."""
-        return [None if cell is None else shown(cell) for cell in self.cells]
+        show = lru_cache(maxsize=None, typed=True)(shown)
+        return [cell if cell is None or type(cell) is str else show(cell) for cell in self.cells]
 
     @cached_property
     def distinct(self) -> dict[str, None]:
@@ -54,10 +61,26 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         """Mostly, so that a slip in a column of figures is reported."""
-        sample = [cell for cell in self.cells if cell is not None][:200]
+        sample = self._sample(200)
         words = [cell for cell in sample if isinstance(cell, str) and not self.marks.meanings(cell.rstrip("% "))]
-        days = [cell for cell in sample if isinstance(cell, Unusable) and cell.day]
+        days = [cell for cell in sample if isinstance(cell, Unusable) and (cell.day or cell.time)]
         return bool(sample) and 2 * len(words + days) <= len(sample)
+
+    @cached_property
+    def is_dates(self) -> bool:
+        """Days, or times of day. An id such as 10-1-12 or 20120304 is one only under a title that says so."""
+        is_titled = self.meaning.says("date", "day", "period", "start", "end") or "time" in self.title.casefold()
+
+        def is_date(text: str) -> bool:
+            dated = date_in(text)
+            is_day = dated and dated.days and not dated.rest and (is_titled or _FULL_DATE.search(text))
+            return bool(is_day or (_CLOCK.search(text) and (dated or len(text) < 16) and text[0].isdecimal()))
+
+        sample = [text for cell in self._sample(20) if (text := shown(cell))]
+        return 2 * sum(map(is_date, sample)) > len(sample)
+
+    def _sample(self, size: int) -> list[Cell]:
+        return list(islice((cell for cell in self.cells if cell is not None), size))
 
     def share_in(self, other: "Column") -> float:
         """Of its different values."""
@@ -72,11 +95,11 @@ class Column:
         rows = list(rows)
         cells = [None if row is None else self.cells[row] for row in rows]
         spots = [None if row is None else self.spots[row] for row in rows]
-        return Column(self.name, self.title, self.index, cells, spots, self.marks, self.of_sites, self.joined_from)
+        return replace(self, cells=cells, spots=spots)
 
     def fault(self, log: Log, row: int, message: str) -> None:
         label, number = self.spots[row] or next(((spot[0], 0) for spot in self.spots if spot), ("", 0))
-        log.fault(label, message, number, self.index, self.name)
+        log.fault(label, message, number, self.indexes.get(label, self.index), self.name)
 
     def read(self, log: Log, convert: Callable[[Cell], T]) -> list[T | None]:
         """None for an empty cell, and for one that is refused."""
@@ -93,7 +116,14 @@ class Column:
         return values
 
     def names(self, log: Log, kind: Kind = "text") -> list[str | None]:
-        return self.read(log, lambda cell: str(value_of(_bare(cell), kind, self.marks)))
+        if kind not in self._names or self._names[kind][0] is not log:
+            self._names[kind] = log, self.read(log, lambda cell: str(value_of(_bare(cell), kind, self.marks)))
+        return list(self._names[kind][1])
+
+    @cached_property
+    def _names(self) -> dict[Kind, tuple[Log, list[str | None]]]:
+        """Many steps ask for the same names. Their faults are in this log already."""
+        return {}
 
     def numbers(self, log: Log, kind: Kind = "amount") -> list[Decimal | None]:
         def number(cell: Cell) -> Decimal:
@@ -120,10 +150,15 @@ class Column:
 _OWN_LAYOUTS_FIX = 'add the setting decimal_mark with "point" or "comma"'
 
 
+def keys_of(columns: Sequence[Column]) -> list[tuple[str | None, ...]]:
+    """For each row, what these columns say."""
+    return list(zip(*(column.texts for column in columns), strict=True))
+
+
 def shown(cell: Cell) -> str:
     """Empty for a cell that has no value."""
     if isinstance(cell, Unusable):
-        return f"{cell.day:%Y-%m-%d}" if cell.day else ""
+        return f"{cell.day or ''} {cell.time}".strip()
     if isinstance(cell, str):
         return cell
     with suppress(Refused):

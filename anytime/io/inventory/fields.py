@@ -1,14 +1,18 @@
 """Which column of a table holds which field."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.tables import Table
+from anytime.io.tables.words import folded
 from anytime.reading import NONE, Choice
 
-_OWNERS = "cell site controller"
+OWNERS = ("cell", "site", "controller")
+_OWN = " ".join(OWNERS)
+_ELEMENT = re.compile("(ne|node|(managed|network)element|mecontext|subnetwork)(name|id)?")
 
 
 class Field(NamedTuple):
@@ -22,15 +26,15 @@ FIELDS = {
     "site": Field("the site", "site", "id name"),
     "controller": Field("the controller", "controller", "id name"),
     "model": Field("the model", "model", "controller id name"),
-    "area": Field("the area", "area", f"id name {_OWNERS}"),
-    "provider": Field("the vendor", "provider", f"name {_OWNERS}"),
-    "release": Field("the software release", "release", _OWNERS),
-    "status": Field("the status", "status", f"start {_OWNERS}"),
-    "start": Field("the date of entry into service", "start", f"date quarter month year period neighbour {_OWNERS}"),
-    "end": Field("the end of service", "end", f"date quarter month year period {_OWNERS}"),
-    "technology": Field("the technology", "technology", f"model {_OWNERS}"),
-    "lat": Field("the latitude", "lat", _OWNERS),
-    "lon": Field("the longitude", "lon", _OWNERS),
+    "area": Field("the area", "area", f"id name {_OWN}"),
+    "provider": Field("the vendor", "provider", f"name {_OWN}"),
+    "release": Field("the software release", "release", _OWN),
+    "status": Field("the status", "status", f"start {_OWN}"),
+    "start": Field("the date of entry into service", "start", f"date quarter month year period neighbour {_OWN}"),
+    "end": Field("the end of service", "end", f"date quarter month year period {_OWN}"),
+    "technology": Field("the technology", "technology", f"model {_OWN}"),
+    "lat": Field("the latitude", "lat", _OWN),
+    "lon": Field("the longitude", "lon", _OWN),
     "margin": Field("the share of the capacity that may be used", "margin", "share load capacity"),
     "price": Field("the price", "price", "controller"),
     "running_cost": Field("the running cost", "running", "price period quarter month half-year year"),
@@ -43,10 +47,21 @@ def titled(table: Table, field: str, loosely: bool = False) -> list[Column]:
     """The columns whose titles name a field. `loosely` allows words that are not known."""
     ideas, allowed = FIELDS[field].ideas, {*FIELDS[field].ideas.split(), *FIELDS[field].besides.split()}
     columns = [c for c in table.saying(*ideas.split()) if c.meaning.ideas <= allowed and not c.meaning.period]
-    if field in _OWNERS:  # "Site No" is a name, and "No of cells" is not.
+    if field in OWNERS:  # "Site No" is a name, and "No of cells" is not.
         numbered = [c for c in table.saying(field) if c.meaning.ideas == {field, "count"}]
         columns += [c for c in numbered if c.title.casefold().rstrip(".").endswith(("no", "nr", "number", "#"))]
+        columns = [column for column in columns if not column.is_dates]
     return [c for c in columns if any(cell is not None for cell in c.cells) and (loosely or not c.meaning.unknown)]
+
+
+def elements(table: Table) -> list[Column]:
+    """A network element is often the controller, though it may be the site."""
+    return [column for column in table.columns if _ELEMENT.fullmatch(folded(column.title)) and column.distinct]
+
+
+def has_neighbours(table: Table) -> bool:
+    """A "Target BSC" or a "Target date" is no neighbour."""
+    return any(c.meaning.ideas <= {"neighbour", "cell", "site", "id", "name"} for c in table.saying("neighbour"))
 
 
 class Fields:
@@ -66,8 +81,12 @@ class Fields:
         sure: bool = True,
         otherwise: Sequence[Choice] = (Choice(NONE),),
         noun: str = "",
+        doubt: Callable[[Column], str] = lambda _: "",
     ) -> Column | None:
-        """One candidate is taken, and among several the planner chooses. With none, only a `needed` field is asked."""
+        """One candidate is taken, and among several the planner chooses. With none, only a `needed` field is asked.
+
+        `doubt` says what speaks against a column, which is then not taken unasked.
+        """
         if candidates is None:
             candidates = self.free(titled(self.table, field))
             if not candidates:
@@ -78,13 +97,18 @@ class Fields:
         by_name = {column.name: column for column in self.table.columns}
         self._talk.follow(id, list(by_name))
         offered = [c for c in self.table.columns if not candidates or c in candidates or self._talk.names(id, c.name)]
-        labels = dict.fromkeys(column.joined_from or self.table.label for column in offered)
-        wording = f"Which column of {' or '.join(labels)} is {noun or FIELDS[field].noun}?"
-        default = candidates[0].name if sure and len(candidates) == 1 else None
+        if field in OWNERS:
+            offered = sorted((c for c in offered if not c.is_dates), key=lambda c: c.is_numeric and not candidates)
+        labels = dict.fromkeys(column.joined_from or self.table.label for column in offered) or [self.table.label]
+        doubts = [f"{column.name} {why}. " for column in candidates if (why := doubt(column))]
+        wording = f"{''.join(doubts[:3])}Which column of {' or '.join(labels)} is {noun or FIELDS[field].noun}?"
+        default = candidates[0].name if sure and len(candidates) == 1 and not doubts else None
         answer = self._talk.choose(id, wording, [*(c.choice() for c in offered), *otherwise], default, sure=True)
         if (column := by_name.get(answer or "")) is not None:
             self.columns[field] = column
             self.used.add(column.name)
+            if why := doubt(column):
+                self._talk.warnings.append(f"{column.name} is read as {noun or FIELDS[field].noun}, though it {why}")
         return column
 
     def free(self, columns: Sequence[Column] | None = None) -> list[Column]:
@@ -99,9 +123,9 @@ class Fields:
             return [text or None for text in self.columns[field].texts]
         return self.columns[field].names(self._talk.log, "release")
 
-    def ids(self, field: str) -> list[str]:
+    def ids(self, field: str, made: Sequence[str | None] = ()) -> list[str]:
         """Every row has one, and no two the same."""
-        column, names, seen = self.columns[field], self.names(field), set()
+        column, names, seen = self.columns[field], made or self.names(field), set()
         for row, name in enumerate(names):
             if column.cells[row] is None:
                 column.fault(self._talk.log, row, "is empty; name it, or remove the row")
@@ -122,11 +146,12 @@ class Fields:
         for field, limit in (("lat", 90), ("lon", 180)):
             if (column := self.columns.get(field)) is None:
                 return [{}] * len(self.table)
-            meanings = [column.marks.meanings((text or "").removesuffix("°")) for text in column.texts]
-            found.append([float(m[0]) if m and abs(m[0]) <= limit else None for m in meanings])
+            meanings = {text: column.marks.meanings(text.removesuffix("°")) for text in column.distinct}
+            degrees = {text: float(m[0]) for text, m in meanings.items() if m and abs(m[0]) <= limit}
+            found.append([degrees.get(text or "") for text in column.texts])
             if bad := [row for row, text in enumerate(column.texts) if text and found[-1][row] is None]:
                 label, number = column.spots[bad[0]] or (self.table.label, 0)
-                place = self._talk.log.place(label, [(number, column.index)], column.name)
+                place = self._talk.log.place(label, [(number, column.indexes.get(label, column.index))], column.name)
                 more = f", nor are {len(bad) - 1:,} more in that column" * (len(bad) > 1)
                 self._talk.warnings.append(f"{place}: {column.texts[bad[0]]} is not in decimal degrees{more}")
                 self.used.discard(column.name)

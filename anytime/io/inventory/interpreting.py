@@ -1,6 +1,7 @@
 """The step from an inventory's sheets and the answers so far to a reading. It depends on nothing else."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
@@ -11,15 +12,17 @@ from anytime.errors import InputError
 from anytime.io.inventory import hardware, network
 from anytime.io.inventory.catalog import listed_models, models_like
 from anytime.io.inventory.columns import Column
+from anytime.io.inventory.combining import combined
 from anytime.io.inventory.fields import Fields, extras
 from anytime.io.inventory.growth import Growth
 from anytime.io.inventory.horizon import find_horizon
 from anytime.io.inventory.interview import Interview, Unsettled, one_of
 from anytime.io.inventory.loads import add_loads, shortfall
 from anytime.io.inventory.money import Money
+from anytime.io.inventory.naming import cell_ids, tell_sites_apart
 from anytime.io.inventory.pivoting import pivoted
 from anytime.io.inventory.placing import place
-from anytime.io.inventory.proofreading import proofread_connections, proofread_figures
+from anytime.io.inventory.proofreading import proofread_connections, proofread_figures, proofread_sites
 from anytime.io.inventory.ranking import with_priorities
 from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
@@ -75,7 +78,7 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
         wording = "This is a problem already, which `anytime solve` takes. Import it without its settings and upgrades?"
         talk.choose("own layout", wording, ["yes"])
         talk.settle()
-    roles = Roles([pivoted(table) for table in tables_in(sheets, talk)], talk)
+    roles = Roles([combined(pivoted(table, talk), talk) for table in tables_in(sheets, talk)], talk)
     cell_fields = roles.cells()
     neighbours, catalog = roles.neighbours(cell_fields), roles.catalog()
     listed = roles.controllers(cell_fields)
@@ -85,7 +88,11 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
     network.pick_fields(cell_fields, controller_fields, talk)
     cell_statuses, controller_statuses = (network.drop_the_gone(f, talk) for f in (cell_fields, controller_fields))
     talk.settle()
-    proofs.append(partial(proofread_connections, cell_fields, cell_statuses, controller_fields, talk))
+    proofs.append(partial(proofread_figures, cell_fields, controller_fields, catalog, talk))
+    proofread_connections(cell_fields, cell_statuses, controller_fields, talk)
+    tell_sites_apart(cell_fields, controller_fields.columns["controller"], talk)
+    proofread_sites(cell_fields, talk)
+    ids, controller_ids = cell_ids(cell_fields, talk), controller_fields.ids("controller")
     growth = Growth(roles.growth(), cell_fields, talk)
     hardware.borrow_capacities(controller_fields, catalog)
     try:
@@ -93,14 +100,13 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
     finally:
         cell_fields.describe()
         controller_fields.describe()
-    proofs.append(partial(proofread_figures, resources, controller_fields, catalog, talk))
+    talk.is_proofread = True
     roles.pass_over_the_rest()
-    cell_ids, controller_ids = network.cell_ids(cell_fields, talk), controller_fields.ids("controller")
 
     forecast = [column for resource in resources for column in resource.forecast] or growth.by_period
     dated = [f.columns[key] for f in (cell_fields, controller_fields) for key in ("start", "end") if key in f.columns]
     horizon = find_horizon(forecast, dated, growth.unit, today, talk)
-    cells = network.service(cell_fields, cell_ids, cell_statuses, horizon, talk)
+    cells = network.service(cell_fields, ids, cell_statuses, horizon, talk)
     controllers = network.service(controller_fields, controller_ids, controller_statuses, horizon, talk)
     network.connect(cell_fields, cells, controllers, talk)
     sites = place(cell_fields, cells, controller_fields, controllers, talk)
@@ -149,6 +155,9 @@ def _pairs(fields: Fields, by: Column, cell_fields: Fields, cells: list[Record],
     talk.settle()
     by = next(column for column in cell_fields.table.columns if column.name == by.name)
     ids = {(text or "").casefold(): cell["id"] for text, cell in zip(by.texts, cells, strict=True)}
+    for name, times in Counter((text or "").casefold() for text in by.texts).items():
+        if times > 1:  # Nothing says which of its cells is meant.
+            del ids[name]
     handovers = counts.numbers(talk.log) if counts else [None] * len(fields.table)
     pairs, strangers = [], []
     for a, b, count in zip(fields.names("source"), fields.names("target"), handovers, strict=True):
@@ -159,7 +168,9 @@ def _pairs(fields: Fields, by: Column, cell_fields: Fields, cells: list[Record],
             pairs.append({"a": ids[a.casefold()], "b": ids[b.casefold()], "handovers": weight})
     if strangers:
         rows, names = counted(len(strangers), "row"), some(dict.fromkeys(strangers))
-        talk.warnings.append(f"{fields.table.label}: {rows} left out, with cells that are not planned here: {names}")
+        talk.warnings.append(
+            f"{fields.table.label}: {rows} left out, with cells that are not planned here or share a name: {names}"
+        )
     fields.describe()
     return pairs
 

@@ -21,6 +21,7 @@ class Interview:
     def __init__(self, given: Mapping[str, str], accept_defaults: bool) -> None:
         self._given, self._accept_defaults = dict(given), accept_defaults
         self._stuck = False
+        self.is_proofread = False  # Until it is, a fault ends no pass, so that the others are found too.
         self.log = Log("inventory")
         self.answers: Answers = {}
         self.questions: dict[str, Question] = {}
@@ -69,6 +70,10 @@ class Interview:
     def was_given(self, id: str) -> bool:
         return id in self._given
 
+    def given_under(self, prefix: str) -> Answers:
+        """By the rest of their ids."""
+        return {id.removeprefix(prefix): answer for id, answer in self._given.items() if id.startswith(prefix)}
+
     def names(self, id: str, name: str) -> bool:
         """Whether the answer that was given is this name, which need not have been among the choices."""
         return id in self._given and folded(self._given[id]) == folded(name)
@@ -78,7 +83,7 @@ class Interview:
 
     def settle(self) -> None:
         """Go no further than what is known."""
-        if self._stuck or self.log.has_faults:
+        if self._stuck or (self.is_proofread and self.log.has_faults):
             raise Unsettled
 
 

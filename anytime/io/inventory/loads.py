@@ -7,14 +7,13 @@ from anytime.io.inventory.columns import Column
 from anytime.io.inventory.growth import Growth
 from anytime.io.inventory.horizon import Horizon, periods_of
 from anytime.io.inventory.interview import Interview, one_of
-from anytime.io.inventory.resources import Resource, amounts, ask_amount
+from anytime.io.inventory.resources import EQUIPMENT, Resource, amounts, ask_amount
 from anytime.io.tables.dates import Span
 from anytime.io.validation.shape import Fields as Record
 from anytime.model.problem import WHOLE_DIGITS
 from anytime.phrases import counted, plain_number, some
 from anytime.reading import NONE, Choice, Question
 
-_EQUIPMENT = ("trx", "ports", "carriers", "sites", "cells", "pdch", "ce")  # These do not grow by a percentage.
 _PLACES = 3
 
 
@@ -82,7 +81,7 @@ def _growing(resources: Sequence[Resource], growth: Growth, talk: Interview) -> 
     """Of the resources without a forecast."""
     names = [resource.name for resource in resources if resource.today and not resource.forecast]
     stated = bool(growth.columns) or talk.was_given("growth")
-    likely = [name for name in names if name in growth.resources()] or [n for n in names if n not in _EQUIPMENT]
+    likely = [name for name in names if name in growth.resources()] or [n for n in names if n not in EQUIPMENT]
     has_forecast = any(resource.forecast for resource in resources)
     if not names or (has_forecast and not likely and not talk.was_given("growing")):
         return []

@@ -2,11 +2,13 @@
 
 from collections import Counter, defaultdict
 
+from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.horizon import Horizon
-from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.interview import Interview, Unsettled
 from anytime.io.inventory.tables import Table
-from anytime.io.tables.words import STATUS, folded
+from anytime.io.tables.dates import date_in
+from anytime.io.tables.words import STATUS, folded, is_about_service
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import counted, show, some, suggest
 from anytime.reading import NONE, Choice
@@ -49,8 +51,9 @@ def keep_one_technology(cells: Fields, controllers: Fields, talk: Interview) -> 
 
 
 def pick_fields(cells: Fields, controllers: Fields, talk: Interview) -> None:
-    for field in ("area", "provider", "release", "model", "status", "start", "end", "lat", "lon", "running_cost"):
+    for field in ("area", "provider", "release", "model", "status", "lat", "lon", "running_cost"):
         controllers.pick(field)
+    _pick_dates(controllers)
     controllers.pick("margin")
     theirs = controllers.columns.get("area")
     areas = cells.free(titled(cells.table, "area"))
@@ -61,14 +64,43 @@ def pick_fields(cells: Fields, controllers: Fields, talk: Interview) -> None:
         )
     else:
         cells.pick("area", [column for column in shared if column in areas][:1] or shared or None)
-    for field in ("provider", "status", "start", "end", "lat", "lon"):
+    for field in ("provider", "status", "lat", "lon"):
         columns = cells.free(titled(cells.table, field))
         cells.pick(field, (columns[:1] if field in ("lat", "lon") else columns) or None)
+    _pick_dates(cells)
     if offered := controllers.columns.get("release"):
         columns = cells.free(titled(cells.table, "release"))
         sure = all(column.share_in(offered) >= 0.5 for column in columns)
         cells.pick("release", columns, sure=sure, noun="the release that a cell needs of its controller")
     talk.settle()
+
+
+def _pick_dates(fields: Fields) -> None:
+    """A report's rows begin and end too, but a measurement's end is soon after its start."""
+
+    def is_bare(column: Column) -> bool:
+        return column.is_dates and not is_about_service(column.title) and None not in column.cells
+
+    def is_measured(column: Column) -> bool:
+        is_timed = "time" in column.title.casefold()
+        others = (other for other in fields.table.columns if other is not column and is_bare(other))
+        return is_bare(column) and (is_timed or any(_are_close(column, other) for other in others))
+
+    def doubt(column: Column) -> str:
+        return "has a date in every row, as a measurement has" * (column.meaning.says("end") and is_bare(column))
+
+    for field in ("start", "end"):
+        columns = [c for c in fields.free(titled(fields.table, field, loosely=True)) if not is_measured(c)]
+        known = [column for column in columns if column.meaning.is_known]
+        fields.pick(field, known or columns, sure=bool(known), doubt=doubt)
+
+
+def _are_close(a: Column, b: Column) -> bool:
+    """Within a month of each other, in every row."""
+    for x, y in {(date_in(x or ""), date_in(y or "")) for x, y in set(zip(a.texts, b.texts, strict=True))}:
+        if not (x and y and any(abs(m - n) <= 31 for m in x.ordinals for n in y.ordinals)):
+            return False
+    return True
 
 
 def drop_the_gone(fields: Fields, talk: Interview) -> list[str | None]:
@@ -86,6 +118,7 @@ def drop_the_gone(fields: Fields, talk: Interview) -> list[str | None]:
     fields.keep([row for row, status in enumerate(statuses) if status != "gone"])
     if not len(fields.table):
         talk.log.fault(fields.table.label, "has no row left; check the answers on its statuses")
+        raise Unsettled
     return [status for status in statuses if status != "gone"]
 
 
@@ -111,17 +144,6 @@ def service(
         records.append(record)
     talk.warnings += [f"{fields.role} {what}: {some(names)}" for what, names in odd.items()]
     return records
-
-
-def cell_ids(cells: Fields, talk: Interview) -> list[str]:
-    """Names such as A, B and C, which no site has twice, get their site's before them."""
-    own, site = cells.columns.get("cell"), cells.columns.get("site")
-    if own and site and None not in own.cells and 2 * len(own.keys) <= len(own.cells):
-        names = [f"{a}-{b}" for a, b in zip(cells.names("site"), cells.names("cell"), strict=True)]
-        if len(set(names)) == len(names):
-            talk.found("cell names", f"{site.name} and {own.name} together, such as {names[0]}")
-            return names
-    return cells.ids("cell" if own else "site")
 
 
 def _todays(fields: Fields, cells: list[Record], talk: Interview) -> list[str | None]:

@@ -18,11 +18,8 @@ def place(
 ) -> dict[str, Record]:
     """Give every record its area and provider, and return the sites."""
     named = cell_fields.names("site") if "site" in cell_fields.columns else [cell["id"] for cell in cells]
-    for row, (cell, site) in enumerate(zip(cells, named, strict=True)):
-        if site is None and cell_fields.columns["site"].cells[row] is None:
-            cell_fields.columns["site"].fault(talk.log, row, "is empty; name the cell's site")
+    for cell, site in zip(cells, named, strict=True):
         cell["site"] = site
-    talk.settle()
     for field in _UNNAMED:
         values = _one_spelling([*controller_fields.names(field), *cell_fields.names(field)], talk)
         for record, value in zip(controllers + cells, values, strict=True):
@@ -32,15 +29,12 @@ def place(
     sites: dict[str, Record] = {}
     own = [column for column in cell_fields.free() if column.of_sites or column in titled(cell_fields.table, "site")]
     cell_fields.used.update(column.name for column in own)
-    stated, positions = cell_fields.names("area"), cell_fields.positions()
+    positions = cell_fields.positions()
     for row, cell in enumerate(cells):
         area = cell.pop("area")
         if cell["site"] not in sites:
             sites[cell["site"]] = {"id": cell["site"], "area": area, "extra": extras(own, row)}
         record = sites[cell["site"]]
-        if record["area"] != area and stated[row]:
-            message = f"differs from the area of the site's first row, {show(record['area'])}; a site has one area"
-            cell_fields.columns["area"].fault(talk.log, row, message)
         if "lat" not in record:
             record |= positions[row]
     return sites

@@ -1,12 +1,34 @@
-"""The mistakes that single cells show. Once one mistake has ended a pass, the others are reported with it."""
+"""The mistakes that single cells show. They are looked for early, so that one pass names them all."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
 
 from anytime.io.inventory.fields import Fields, titled
+from anytime.io.inventory.horizon import dates_in
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.network import refuse_controllers
-from anytime.io.inventory.resources import Resource, capacities_in
+from anytime.io.inventory.resources import capacities_in, resource_of
 from anytime.io.inventory.tables import Table
+from anytime.io.tables.words import folded
+from anytime.phrases import show
+
+
+def proofread_sites(cells: Fields, talk: Interview) -> None:
+    """The area that most of a site's rows give is taken for the right one."""
+    if (column := cells.columns.get("site")) is None:
+        return
+    rows = list(zip(cells.names("site"), cells.names("area"), strict=True))
+    votes: dict[str, Counter[str]] = defaultdict(Counter)
+    for (site, area), count in Counter(rows).items():
+        if site and area:
+            votes[site][area] += count
+    for row, (site, area) in enumerate(rows):
+        if column.cells[row] is None:
+            column.fault(talk.log, row, "is empty; name the cell's site")
+        elif (
+            site and area and len(votes[site]) > 1 and folded(usual := votes[site].most_common(1)[0][0]) != folded(area)
+        ):
+            message = f"differs from the area in the site's other rows, {show(usual)}; a site has one area"
+            cells.columns["area"].fault(talk.log, row, message)
 
 
 def proofread_connections(cells: Fields, statuses: list[str | None], controllers: Fields, talk: Interview) -> None:
@@ -22,18 +44,22 @@ def proofread_connections(cells: Fields, statuses: list[str | None], controllers
     refuse_controllers(cells, unknown, list(known.values()), talk)
 
 
-def proofread_figures(
-    resources: Sequence[Resource], controllers: Fields, catalog: Table | None, talk: Interview
-) -> None:
-    """Of the columns that are sure to be read as figures."""
-    columns = [column for each in resources if each.capacity for column in (each.capacity, *each.loads)]
+def proofread_figures(cells: Fields, controllers: Fields, catalog: Table | None, talk: Interview) -> None:
+    """Of the columns that are sure to be read as figures or as dates."""
+    limits = {field.partition(".")[2]: c for field, c in controllers.columns.items() if field.startswith("capacity.")}
+    loads = [(field.partition(".")[2], c) for field, c in cells.columns.items() if field.startswith("load.")]
+    loads += [
+        (resource_of(c.meaning) or "", c) for c in cells.table.columns if c.meaning.period and c.name in cells.used
+    ]
+    columns = [column for name, column in loads if name in limits or (name and not limits)] + list(limits.values())
     columns += [column for field, column in controllers.columns.items() if field == "running_cost"]
     if catalog:
-        limits = capacities_in(catalog.columns)
+        offered = capacities_in(catalog.columns)
         candidates = [titled(catalog, field) for field in ("price", "running_cost", "lead_time")]
-        candidates += [limits.get(resource.name, []) for resource in resources]
-        columns += [each[0] for each in candidates if len(each) == 1]
+        columns += [each[0] for each in candidates + [offered.get(name, []) for name in limits] if len(each) == 1]
     for column in columns:
         column.numbers(talk.log)
     if margin := controllers.columns.get("margin"):
         margin.numbers(talk.log, "share")
+    for column in (f.columns[key] for f in (cells, controllers) for key in ("start", "end") if key in f.columns):
+        dates_in(column, talk)

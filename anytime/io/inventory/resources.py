@@ -3,17 +3,21 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
+from itertools import islice
 
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields
-from anytime.io.inventory.interview import Interview
+from anytime.io.inventory.interview import Interview, Unsettled
 from anytime.io.tables.numbers import Marks
-from anytime.io.tables.words import RESOURCES, Title
-from anytime.phrases import some
+from anytime.io.tables.words import RESOURCES, Title, folded
+from anytime.phrases import show, some
 from anytime.reading import NONE, Choice, Question
 
 COUNTED = {"site": "sites", "cell": "cells"}
+EQUIPMENT = ("trx", "ports", "carriers", "sites", "cells", "pdch", "ce")  # These are counted, and do not grow.
 _GENERIC = "load"
+_NO_FIGURE = ("status", "model", "provider", "release", "technology", "date", "start", "end")
 _NO_AMOUNT = ("share", "margin", "growth", "price", "running", "lead", "id", "name", "lat", "lon", "handover", "other")
 
 
@@ -55,9 +59,11 @@ def capacities_in(columns: list[Column]) -> dict[str, list[Column]]:
 
 def find_resources(cells: Fields, controllers: Fields, talk: Interview) -> list[Resource]:
     loads: dict[str, list[Column]] = defaultdict(list)
+    answered = {folded(title): name for name, title in talk.given_under("cells.load.").items()}
     for column in cells.free():
-        name = resource_of(column.meaning)
-        is_figure = column.is_numeric or (column.meaning.is_known and name not in COUNTED.values())
+        name = resource_of(column.meaning) or answered.get(folded(column.name))
+        is_worded = column.meaning.says(*_NO_FIGURE) or name in COUNTED.values()
+        is_figure = column.is_numeric or (column.meaning.is_known and not is_worded)
         is_limit = column.meaning.says("controller") or (name == _GENERIC and column.meaning.says("capacity"))
         if name and is_figure and not is_limit and any(cell is not None for cell in column.cells):
             loads[name].append(column)
@@ -65,7 +71,7 @@ def find_resources(cells: Fields, controllers: Fields, talk: Interview) -> list[
         _attach_bare_forecast(loads, talk)
     limits = capacities_in(controllers.free())
     _match_vague(loads, limits)
-    plain = {name for name, found in loads.items() if name in RESOURCES or any(_is_load(c) for c in found)}
+    plain = {name for name, found in loads.items() if name in RESOURCES or any(map(_is_load, found))}
     resources = []
     for name in dict.fromkeys([*limits, *(name for name in loads if name in plain)]):
         columns = limits.get(name, [])
@@ -73,20 +79,41 @@ def find_resources(cells: Fields, controllers: Fields, talk: Interview) -> list[
         sure = all(column.meaning.says("capacity") for column in columns + unknown)
         otherwise = [Choice(NONE, f"no column limits {name}")]
         noun = f"the limit on {name}"
-        capacity = controllers.pick(f"capacity.{name}", columns or unknown, sure=sure, otherwise=otherwise, noun=noun)
+        doubt = partial(_doubt, name) if name in RESOURCES and columns else lambda _: ""
+        capacity = controllers.pick(
+            f"capacity.{name}", columns or unknown, sure=sure, otherwise=otherwise, noun=noun, doubt=doubt
+        )
         if columns and capacity is None and talk.answers.get(f"controllers.capacity.{name}") == NONE:
             continue
-        if resource := _with_loads(name, capacity, loads.get(name, []), cells):
+        matters = bool(columns or unknown or not limits or talk.was_given(f"capacity.{name}"))
+        if resource := _with_loads(name, capacity, loads.get(name, []), cells, matters):
             resources.append(resource)
-    if not resources and not talk.questions and (resource := _with_loads(_GENERIC, None, [], cells)):
-        capacity = controllers.pick(
-            f"capacity.{_GENERIC}", [c for c in controllers.free() if c.is_numeric], sure=False, noun="its limit"
-        )
-        resources.append(Resource(_GENERIC, capacity, resource.today, []))
-    talk.settle()
+    if not resources and not talk.questions:
+        figures = [c for c in cells.free() if c.is_numeric and not c.is_dates and not c.meaning.says(*_NO_AMOUNT)]
+        resource = _with_loads(_GENERIC, None, [], cells) if figures or talk.was_given("cells.load.load") else None
+        talk.settle()
+        name = _GENERIC if resource else "sites"  # With no load at all, a controller still takes only so many sites.
+        columns = [column for column in controllers.free() if column.is_numeric]
+        capacity = controllers.pick(f"capacity.{name}", columns, sure=False, noun=f"the limit on {name}")
+        resources.append(Resource(name, capacity, resource and resource.today, []))
     if not resources:
-        talk.log.fault(cells.table.label, "has no load that a capacity limits; add a column such as TRX or Erlang")
+        raise Unsettled
+    talk.settle()
     return resources
+
+
+def _doubt(resource: str, column: Column) -> str:
+    """What speaks against a column's being an amount of this resource."""
+    title = column.meaning
+    if title.says("share", "id") or (title.says("trx") and title.says("traffic", "erlang", "mbps")):
+        return f"is by its title no amount of {resource}"
+    if resource in (*RESOURCES, "traffic") and title.unexplained:
+        return f"says {some(map(show, title.unexplained))} too"
+    if resource in EQUIPMENT and not title.period:
+        numbers = (number for text in islice(column.distinct, 200) for number in column.marks.meanings(text)[-1:])
+        if odd := [number for number in numbers if 90 < number < 100 and number != int(number)]:
+            return f"holds {odd[0]}, which looks like a percentage"
+    return ""
 
 
 def _is_load(column: Column) -> bool:
@@ -114,7 +141,10 @@ def _match_vague(loads: dict[str, list[Column]], limits: dict[str, list[Column]]
                 own[partners[0]] = own.pop(vague)
 
 
-def _with_loads(name: str, capacity: Column | None, columns: list[Column], cells: Fields) -> Resource | None:
+def _with_loads(
+    name: str, capacity: Column | None, columns: list[Column], cells: Fields, matters: bool = True
+) -> Resource | None:
+    """A load that nothing limits does not matter enough for a question."""
     if name == "sites" or (name == "cells" and "cell" in cells.columns):
         return Resource(name, capacity, None, [])
     forecast = [column for column in columns if column.meaning.period]
@@ -125,7 +155,15 @@ def _with_loads(name: str, capacity: Column | None, columns: list[Column], cells
     otherwise = [Choice(NONE, f"leave {name} out")]
     noun = f"today's load in {name}" + (f", which {capacity.name} limits" if capacity else "")
     sure = not any(column.meaning.says("capacity") for column in plain)  # A peak, or the cell's own limit?
-    today = cells.pick(f"load.{name}", plain, needed=not forecast, sure=sure, otherwise=otherwise, noun=noun)
+    today = cells.pick(
+        f"load.{name}",
+        plain,
+        needed=not forecast,
+        sure=sure,
+        otherwise=otherwise,
+        noun=noun,
+        doubt=lambda column: _doubt(name, column) * matters,
+    )
     return Resource(name, capacity, today, forecast) if today or forecast else None
 
 

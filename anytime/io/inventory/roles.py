@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
-from anytime.io.inventory.columns import Column
-from anytime.io.inventory.fields import Fields, titled
+from anytime.io.inventory.columns import Column, keys_of
+from anytime.io.inventory.fields import Fields, elements, has_neighbours, titled
 from anytime.io.inventory.interview import Interview, Unsettled
+from anytime.io.inventory.naming import set_sites, stem
 from anytime.io.inventory.tables import Table
 from anytime.io.tables.words import RESOURCES, undated, understood
 from anytime.phrases import counted, some
@@ -55,7 +57,10 @@ class Roles:
         names, sites = _best_names(table, "cell"), _best_names(table, "site")
         bare = [c for c in table.columns if c.meaning.is_known and c.meaning.ideas <= {"id", "name"} and c.is_key]
         names = names or (_names_first(bare) if understood(table.label).says("cell", "trx") else [])
-        is_flat = bool(sites) and all(column.is_key for column in sites)  # A row for each site.
+        if not names and len(sites) == 2 and _groups(*sites) and not self._talk.was_given("cells.cell"):
+            names, sites = sites[1:], sites[:1]
+        homes = titled(table, "controller") + elements(table)
+        is_flat = bool(sites) and all(len(set(keys_of([c, *homes]))) == len(table) for c in sites)  # A row for each.
         if names or not is_flat or self._talk.was_given("cells.cell"):
             cells.pick("cell", names or None, needed=True, otherwise=[Choice(NONE, "each row is a whole site")])
         otherwise = [
@@ -69,34 +74,34 @@ class Roles:
             raise Unsettled
         if self._talk.answers["cells.site"] == _FROM_NAMES:
             cell = cells.columns["cell"]
-            stems = [text and (text[:-1].rstrip("_- ") or text) for text in cell.texts]
-            cells.columns["site"] = replace(cell, name=f"{cell.name} without its last character", cells=[*stems])
-            cells.table.columns.append(cells.columns["site"])
-            cells.used.add(cells.columns["site"].name)
+            stems = [text and stem(text) for text in cell.texts]
+            set_sites(cells, cell, f"{cell.name} without its last character", stems)
         for other in self.left:
             if not self._is_claimed(other, "cells"):
                 self._join(cells, other)
         return cells
 
     def _join(self, cells: Fields, other: Table) -> None:
-        if _has_neighbours(other) or len(_naming(other, cells, "cell")) > 1 > len(titled(other, "cell")):
+        if has_neighbours(other) or len(_naming(other, cells, "cell")) > 1 > len(titled(other, "cell")):
             return
         for field in ("cell", "site"):
-            pairs = [(key, own) for key, own in _naming(other, cells, field) if key.is_key]
-            if not pairs or len({key for key, own in _naming(other, cells, field) if own is pairs[0][1]}) > 1:
+            pairs = [_scoped(*pair, other, cells.table, field) for pair in _naming(other, cells, field)]
+            pairs = [(keys, owns) for keys, owns in pairs if len(set(_folded_keys(keys))) == len(other)]
+            if not pairs or len({key for key, own in _naming(other, cells, field) if own is pairs[0][1][0]}) > 1:
                 continue
             taken = {column.name for column in cells.table.columns}
             if field == "site" and "cell" in cells.columns and titled(other, "cell"):
                 return  # Other cells of the same sites.
             if taken >= {column.name for column in other.columns}:
                 return  # Another edition of the same table.
-            key, own = pairs[0]
+            keys, owns = pairs[0]
+            key, own = keys[0], owns[0]
             wording = f"Does {other.label} say more about the same {field}s, by {key.name} = {own.name}?"
             if self._talk.choose(f"join.{undated(other.label)}", wording, ["yes", "no"], "yes", sure=True) != "yes":
                 return
-            rows = {(text or "").casefold(): row for row, text in enumerate(key.texts)}
-            order = [rows.get((text or "").casefold()) for text in own.texts]
-            for column in (column for column in other.columns if column is not key):
+            rows = {name: row for row, name in enumerate(_folded_keys(keys))}
+            order = [rows.get(name) for name in _folded_keys(owns)]
+            for column in (column for column in other.columns if column not in keys):
                 joined = replace(column.picked(order), of_sites=field == "site" and "cell" in cells.columns)
                 joined.joined_from = other.label
                 if not column.meaning.ideas and column.meaning.period:
@@ -129,7 +134,8 @@ class Roles:
         likely = [t for t in likely if not _is_growth(t) and not _best_names(t, "cell")]
         table = self.take("controllers", [t for t in likely if t.saying("capacity", *RESOURCES)] or likely)
         if table is None:
-            cells.pick("controller", _best_names(cells.table, "controller") or None, needed=True, otherwise=[])
+            likely_names = _best_names(cells.table, "controller") or _homes(cells)
+            cells.pick("controller", likely_names or None, needed=True, otherwise=[])
             return None
         controllers, found = Fields("controllers", table, self._talk), links[table]
         found = [(own, key) for own, key in found if key in titled(table, "controller")] or found
@@ -148,7 +154,9 @@ class Roles:
         for table in self.left:
             pairs = _naming(table, cells, "cell" if "cell" in cells.columns else "site")
             for _, own in reversed(pairs):
-                if len(columns := [key for key, other in pairs if other is own]) > 1 and own.is_key:
+                if len(columns := [key for key, other in pairs if other is own]) > 1 and 2 * len(own.keys) > len(
+                    own.cells
+                ):
                     ends[table] = columns, own
         if (chosen := self.take("neighbours", list(ends))) is None:
             return None
@@ -172,6 +180,28 @@ class Roles:
             self._talk.warnings.append(f"{table.label} is not read: {titles}")
 
 
+def _homes(cells: Fields) -> list[Column]:
+    """The network elements that are controllers by their values: each has several sites."""
+    things = cells.columns.get("site") or cells.columns["cell"]
+    columns = [c for c in cells.free(elements(cells.table)) if len(c.keys) < len(set(keys_of([c, things])))]
+    return _names_first([c for c in columns if len(c.keys) == max(len(other.keys) for other in columns)])
+
+
+def _scoped(key: Column, own: Column, other: Table, cells: Table, field: str) -> tuple[list[Column], list[Column]]:
+    """A name that repeats is told apart by its site and its controller, as far as both tables have them."""
+    keys, owns = [key], [own]
+    for parent in () if key.is_key else ("site", "controller") if field == "cell" else ("controller",):
+        for a, b in product(titled(other, parent), titled(cells, parent)):
+            if a.share_in(b) >= _MOST:
+                keys, owns = [*keys, a], [*owns, b]
+                break
+    return keys, owns
+
+
+def _folded_keys(columns: Sequence[Column]) -> list[tuple[str, ...]]:
+    return list(zip(*([(text or "").casefold() for text in column.texts] for column in columns), strict=True))
+
+
 def _is_growth(table: Table) -> bool:
     return bool(table.saying("growth") or understood(table.label).says("growth")) and not table.saying("capacity")
 
@@ -181,13 +211,8 @@ def _subject(table: Table) -> str:
     return " ".join(sorted(understood(table.label).ideas & {"growth", "traffic", *RESOURCES}))
 
 
-def _has_neighbours(table: Table) -> bool:
-    """A "Target BSC" or a "Target date" is no neighbour."""
-    return any(c.meaning.ideas <= {"neighbour", "cell", "site", "id", "name"} for c in table.saying("neighbour"))
-
-
 def _rank_as_cells(table: Table) -> tuple[int, bool, bool]:
-    if _has_neighbours(table) and len(table.columns) < 8:
+    if has_neighbours(table) and len(table.columns) < 8:
         return 0, False, False
     names = 2 if _best_names(table, "cell") else 1 if _best_names(table, "site") else 0
     is_list = any(not column.is_numeric and 2 * len(column.keys) > len(table) for column in table.columns)
@@ -198,6 +223,9 @@ def _rank_as_cells(table: Table) -> tuple[int, bool, bool]:
 def _best_names(table: Table, field: str) -> list[Column]:
     """The column that tells the most apart. Among equals, a site goes by its id and the others by their names."""
     columns = [c for c in titled(table, field) if c.meaning.ideas != {field} or not _is_count(c)]
+    worded = max((len(column.keys) for column in columns if not column.is_numeric), default=0)
+    # An index is given out again, so names that mostly tell the rows apart make better ids.
+    columns = [c for c in columns if not ("index" in c.title.casefold() and c.is_numeric and 2 * worded > len(c.keys))]
     finest = [column for column in columns if len(column.keys) == max(len(other.keys) for other in columns)]
     if field == "site" and (coarser := [column for column in columns if _groups(column, finest[0])]):
         return coarser + finest  # To some vendors, a BTS is a cell.
@@ -225,7 +253,7 @@ def _links(cells: Fields, table: Table) -> list[tuple[Column, Column]]:
     others = ("area", "district", "provider", "release", "model", "other", "capacity", "status", *RESOURCES)
     keys = [c for c in table.columns if not c.meaning.says(*others) and (c.is_key or c.meaning.says("controller"))]
     owns = [c for c in cells.free() if not c.is_numeric or not c.meaning.ideas - {"controller", "id", "name", "count"}]
-    return [(own, key) for key in keys for own in owns if own.share_in(key) >= _MOST]
+    return [(own, key) for key in keys for own in owns if not own.is_dates and own.share_in(key) >= _MOST]
 
 
 def _numbers_them(column: Column, table: Table, field: str) -> bool:
@@ -243,5 +271,9 @@ def _naming(table: Table, cells: Fields, field: str) -> list[tuple[Column, Colum
     owns = dict.fromkeys([cells.columns[field], *titled(cells.table, field)])
     owns = {own: None for own in owns if len(own.keys) == len(cells.columns[field].keys)}
     keys = [c for c in table.columns if not c.is_numeric or _numbers_them(c, table, field)]
-    keys = [c for c in keys if not c.meaning.says("area", "provider", "controller", "model", "release", "status")]
+    keys = [
+        c
+        for c in keys
+        if not c.is_dates and not c.meaning.says("area", "provider", "controller", "model", "release", "status")
+    ]
     return [(key, own) for own in owns for key in keys if key.share_in(own) >= _MOST]

@@ -2,23 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from statistics import median_high
 
-from anytime.io.inventory.columns import Column, Spot, shown
+from anytime.io.inventory.columns import Column, Spot, keys_of, shown
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.totals import check_totals
-from anytime.io.tables.grid import HEADER_WITHIN, Cell, Row, Sheet, Unusable, letters
+from anytime.io.tables.grid import HEADER_WITHIN, Cell, Row, Sheet, letters
 from anytime.io.tables.numbers import Marks
-from anytime.io.tables.words import understood
+from anytime.io.tables.words import RESOURCES, folded, undated, understood
 from anytime.phrases import some
 
 _TOTAL_WORD = r"(grand |sub-? ?|sous-)?(totals?|totaux|sum|somme|summe|gesamt(summe)?|zwischensumme|average|moyenne)"
 _TOTAL = re.compile(rf"{_TOTAL_WORD}\b.*|.*\b{_TOTAL_WORD}:?", re.IGNORECASE)
 _AVERAGE = re.compile("average|moyenne", re.IGNORECASE)
 _BLANKS = {"-", "--", "n/a", "N/A", "n.a.", "NULL", "null", "NIL", "NaN", "nan", "None", "\u2013", "\u2014"}
+_TOTAL_HINT = re.compile("tota|sum|somme|gesamt|average|moyenne", re.IGNORECASE)
+_FIGURE = re.compile(r"[-+\d][\d\s.,:/%T+-]*")
+_CODE = re.compile(r"[A-Za-z][\w.]*[\d_][\w.]*|\d{7,}|[(\[].*[)\]]")
 _LETTER = re.compile(r"[^\W\d]")
 
 
@@ -56,31 +58,63 @@ def header_score(row: Row) -> int:
 
 
 def tables_in(sheets: Sequence[Sheet], talk: Interview) -> list[Table]:
-    """Sheets with the same header, such as one for each region, may be one table."""
-    alike: dict[tuple[tuple[int, str], ...], list[_Block]] = {}
+    """Sheets that list the same kind of thing, such as one for each region, may be one table."""
+    blocks: list[_Block] = []
     for sheet in sheets:
-        blocks = [part for block in _blocks(sheet, talk) if block.rows for part in _side_by_side(block)]
-        if sheet.rows and not blocks:
+        found = [part for block in _blocks(sheet, talk) if block.rows for part in _side_by_side(block)]
+        if sheet.rows and not found:
             talk.warnings.append(f"{sheet.label} is not read, as it has no table")
-        for block in blocks:
-            alike.setdefault(tuple(block.titles.items()), []).append(block)
+        blocks += found
     mark = None
     if talk.was_given("decimal_mark"):
         mark = talk.choose("decimal_mark", "What marks the decimals in numbers typed as text?", ["point", "comma"])
     decimal = {"point": ".", "comma": ","}.get(mark or "")
-    tables = []
-    for blocks in alike.values():
-        parts = [_table([block], decimal) for block in blocks]
-        for block, part in zip(blocks, parts, strict=True):
-            check_totals(part.label, part.columns, block.totals, talk)
-        tables += parts if all(_overlap(a, b) for a, b in pairwise(parts)) else [_table(blocks, decimal)]
-    return tables
+    groups: list[list[tuple[_Block, Table]]] = []
+    for block in blocks:
+        part = _table([block], decimal)
+        check_totals(part.label, part.columns, block.totals, talk)
+        fitting = (g for g in groups if _continues(*g[0], block, part) and not _is_apart((g[0][1], part), talk))
+        if group := next(fitting, None):
+            group.append((block, part))
+        else:
+            groups.append([(block, part)])
+    return [group[0][1] if len(group) == 1 else _table([block for block, _ in group], decimal) for group in groups]
 
 
-def _overlap(a: Table, b: Table) -> bool:
-    """Whether they are about the same things, as last month's sheet and this month's are."""
-    named = [(x, y) for x, y in zip(a.columns, b.columns, strict=False) if x.is_key and not x.is_numeric]
-    return bool(named) and all(x.keys & y.keys for x, y in named)
+def _is_apart(tables: Sequence[Table], talk: Interview) -> bool:
+    """Whether the answers plan without one of them. A table that has no figures is left out unasked."""
+    chosen = any(talk.names(role, table.label) for role in ("cells", "controllers") for table in tables)
+    is_bare = not all(table.saying("load", "traffic", "capacity", *RESOURCES) for table in tables)
+    return (chosen and is_bare) or any(talk.was_given(f"without.{undated(table.label)}") for table in tables)
+
+
+def _continues(first: _Block, a: Table, block: _Block, b: Table) -> bool:
+    """Whether the second has more of the first's things, and not the same ones, as last month's sheet has."""
+    if first.titles == block.titles:
+        named = [(x, y) for x, y in zip(a.columns, b.columns, strict=False) if x.is_key and not x.is_numeric]
+        return not (named and all(2 * len(x.keys & y.keys) >= min(len(a), len(b)) for x, y in named))
+    ours, theirs = ({subject: c for c in t.columns if (subject := _subject(c.title))} for t in (a, b))
+    names = [[subject for subject, column in each.items() if _is_name(column)] for each in (ours, theirs)]
+    if not names[0] or set(names[0]) != set(names[1]) or 2 * len(ours.keys() & theirs) <= len(ours | theirs):
+        return False
+    finest = max(names[0], key=lambda subject: len(ours[subject].keys))
+    keys = [finest] if ours[finest].is_key and not ours[finest].is_numeric else names[0]
+    x, y = (set(keys_of([each[subject] for subject in keys])) for each in (ours, theirs))
+    return 2 * len(x & y) < min(len(x), len(y))
+
+
+def _is_name(column: Column) -> bool:
+    kinds = column.meaning.ideas - {"id", "name", "neighbour"}
+    return column.meaning.is_known and len(kinds) == 1 and kinds <= {"cell", "site", "controller"}
+
+
+def _subject(title: str) -> Hashable:
+    """What makes two sheets' columns one: "BSC" is "BSC_NAME", and "Erlang" is "Traffic (Erl)"."""
+    meaning = understood(title)
+    if not meaning.is_known or meaning.says("other", "district"):
+        return folded(title)
+    ideas = meaning.ideas - {"name"} - ({"traffic", "count"} if meaning.says("erlang", "trx") else set())
+    return meaning._replace(ideas=ideas)
 
 
 def _blocks(sheet: Sheet, talk: Interview) -> Iterator[_Block]:
@@ -96,10 +130,25 @@ def _blocks(sheet: Sheet, talk: Interview) -> Iterator[_Block]:
             if sheet.separator and max(row.cells) >= rows[top].width:
                 fix = "put quotes around any value that holds the separator"
                 talk.log.fault(sheet.label, f"has more values than the header has titles; {fix}", row.number)
+        if body and _holds_codes(body):
+            talk.warnings.append(f"{sheet.label}, row {body.pop(0).number}: passed over as the columns' codes or units")
         kept, totals = _records(body, sheet.label, talk)
         yield _Block(label, titles, [((sheet.label, row.number), row.cells) for row in kept], sheet.separator, totals)
         rows = rows[end:]
         label = f"{sheet.label} from row {rows[0].number}" if rows else ""
+
+
+def _holds_codes(body: list[Row]) -> bool:
+    """Whether the first row has counters' codes where the others have figures or dates, and is like none of them."""
+    first, sample = {c: shown(cell) for c, cell in body[0].cells.items()}, body[1:21]
+    below = {c: [shown(row.cells[c]) for row in sample if c in row.cells] for c in first}
+    typed = [c for c, texts in below.items() if 2 * sum(bool(_FIGURE.fullmatch(t)) for t in texts) > len(texts)]
+    coded = [c for c in typed if _CODE.fullmatch(first[c])]
+    if not coded or any(c not in coded and _FIGURE.fullmatch(first[c]) for c in typed):
+        return False
+    if all(first[c].isdecimal() for c in coded) and (len(typed) < len(first) or len(first) == len(sample[0].cells)):
+        return False  # Long numbers beside names may be ids.
+    return not any(row.cells.get(c) == cell for c, cell in body[0].cells.items() for row in body[1:])
 
 
 def _side_by_side(block: _Block) -> list[_Block]:
@@ -191,10 +240,11 @@ def _records(body: list[Row], label: str, talk: Interview) -> tuple[list[Row], l
         end -= 1
     kept: list[Row] = []
     summing: list[Row] = []
+    cells = set[Cell]().union(*(row.cells.values() for row in body))
+    totals = {cell for cell in cells if isinstance(cell, str) and _TOTAL_HINT.search(cell) and _TOTAL.fullmatch(cell)}
     for row in body[:end]:
-        texts = words(row)
-        few = len(texts) < usual or len(texts) == 1
-        (summing if few and any(map(_TOTAL.fullmatch, texts)) else kept).append(row)
+        is_total = totals and not totals.isdisjoint(row.cells.values()) and len(words(row)) < max(usual, 2)
+        (summing if is_total else kept).append(row)
     if passed := summing + body[end:]:
         numbers = some(map(str, sorted(row.number for row in passed)), 12)
         talk.warnings.append(f"{label}, row{'s' * (len(passed) > 1)} {numbers}: passed over as totals or footnotes")
@@ -202,16 +252,27 @@ def _records(body: list[Row], label: str, talk: Interview) -> tuple[list[Row], l
 
 
 def _table(blocks: list[_Block], decimal_mark: str | None) -> Table:
-    titles, rows = blocks[0].titles, [row for block in blocks for row in block.rows]
-    texts = {cell for _, cells in rows for cell in cells.values() if isinstance(cell, str)}
-    marks, spots = Marks(texts, blocks[0].separator, decimal_mark), [spot for spot, _ in rows]
-    repeats, columns = Counter(titles.values()), []
-    for index in sorted(set(titles).union(*(cells for _, cells in rows))):
-        title = " ".join(titles.get(index, "").split())
-        name = title if title and repeats[titles[index]] == 1 else f"{title} (column {letters(index)})".strip()
-        columns.append(Column(name, title, index, [_filled(cells.get(index)) for _, cells in rows], spots, marks))
+    """A column that some of the sheets lack is empty in their rows."""
+    places: dict[Hashable, dict[int, int]] = {}  # For each column, where the blocks have it.
+    for n, block in enumerate(blocks):
+        subjects = Counter(map(_subject, block.titles.values()))
+        titles = Counter(block.titles.values())
+        for index in sorted(set(block.titles).union(*(cells for _, cells in block.rows))):
+            title = block.titles.get(index, "")
+            is_clear = title and subjects[_subject(title)] == 1
+            places.setdefault(_subject(title) if is_clear else (title, titles[title] == 1 or index), {})[n] = index
+    values = set[Cell]().union(*(cells.values() for block in blocks for _, cells in block.rows))
+    marks = Marks((cell for cell in values if isinstance(cell, str)), blocks[0].separator, decimal_mark)
+    spots = [spot for block in blocks for spot, _ in block.rows]
+    firsts = [next(iter(each.items())) for each in places.values()]
+    headings = [" ".join(blocks[n].titles.get(index, "").split()) for n, index in firsts]
+    repeats, columns = Counter(headings), []
+    for title, (_, index), place in zip(headings, firsts, places.values(), strict=True):
+        name = title if title and repeats[title] == 1 else f"{title} (column {letters(index)})".strip()
+        cells: list[Cell | None] = []
+        for n, block in enumerate(blocks):
+            at = place.get(n, -1)
+            cells += [None if (cell := row.get(at)) in _BLANKS else cell for _, row in block.rows]
+        indexes = {block.rows[0][0][0]: place.get(n, -1) for n, block in enumerate(blocks)}
+        columns.append(Column(name, title, index, cells, spots, marks, indexes=indexes))
     return Table(some((block.label for block in blocks), len(blocks)), columns)
-
-
-def _filled(cell: Cell | None) -> Cell | None:
-    return None if not isinstance(cell, Unusable) and cell in _BLANKS else cell

@@ -31,11 +31,11 @@ _TIME = r"(?:[ t]\d\d?:\d\d[\d:.z+]*)?"
 _FORMS = [
     re.compile(rf"(?<![a-z0-9]){form}(?![a-z0-9])")
     for form in (
-        rf"{_YEAR}(?P<gap>[-/.]?)(?P<month>\d\d)(?P=gap)\d\d{_TIME}",
-        rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.]\d\d?{_TIME}",
+        rf"{_YEAR}(?P<gap>[-/.]?)(?P<month>\d\d)(?P=gap)(?P<day>\d\d){_TIME}",
+        rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
         rf"(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.]{_SHORT}{_TIME}",
-        rf"\d\d?(?:st|nd|rd|th)?{_GAP}{_NAME}{_GAP}{_SHORT}",
-        rf"{_NAME}\.? \d\d?(?:st|nd|rd|th)?,? {_YEAR}",
+        rf"(?P<day>\d\d?)(?:st|nd|rd|th)?{_GAP}{_NAME}{_GAP}{_SHORT}",
+        rf"{_NAME}\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
         rf"{_NAME}{_GAP}{_SHORT}",
         rf"{_YEAR}{_GAP}{_NAME}",
         rf"(?P<letter>[qthsm])(?P<n>\d\d??){_GAP}{_SHORT}",
@@ -69,6 +69,12 @@ class Dated(NamedTuple):
     spans: tuple[Span, ...]  # Two where the day and the month could be swapped, with the day first before the other.
     rest: str  # The text around it.
     day_first: bool | None = None  # If it shows the order.
+    days: tuple[int, ...] = ()  # Of the month in each span, if it names a day.
+
+    @property
+    def ordinals(self) -> list[int]:
+        """Near enough to tell hours and days from months."""
+        return [span.month * 31 + day for span, day in zip(self.spans, self.days, strict=False)]
 
 
 def span_of(day: date) -> Span:
@@ -100,12 +106,13 @@ def _dated(parts: dict[str, str], rest: str) -> Dated:
     if "a" in parts:
         a, b = int(parts["a"]), int(parts["b"])
         if max(a, b) > 12 or a == b:
-            return Dated((span(min(a, b), 1),), rest, None if a == b else a > b)
-        return Dated((span(b, 1), span(a, 1)), rest)
+            return Dated((span(min(a, b), 1),), rest, None if a == b else a > b, (max(a, b),))
+        return Dated((span(b, 1), span(a, 1)), rest, None, (a, b))
     if "letter" in parts:
         return Dated((span(int(parts["n"]), _LETTERS[parts["letter"]]),), rest)
     if "name" in parts or "month" in parts:
-        return Dated((span(_MONTH.get(parts.get("name", "")) or int(parts["month"]), 1),), rest)
+        month = span(_MONTH.get(parts.get("name", "")) or int(parts["month"]), 1)
+        return Dated((month,), rest, None, (int(parts["day"]),) if "day" in parts else ())
     return Dated((span(1, 12),), rest)
 
 

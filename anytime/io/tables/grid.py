@@ -23,6 +23,7 @@ class Unusable(NamedTuple):
 
     fault: str
     day: date | None = None  # Of a date, which `anytime import` does read.
+    time: str = ""  # As 18:00, unless it is midnight.
 
 
 def error_cell(code: str) -> Unusable:

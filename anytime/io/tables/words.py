@@ -8,7 +8,7 @@ from typing import NamedTuple
 from anytime.io.tables.dates import Span, date_in, numbered_in, plain
 
 _WORDS = {
-    "controller": "controller controllers bsc bscs rnc rncs controleur controleurs controlador steuerung",
+    "controller": "controller controllers bsc bscs gbsc mbsc rnc rncs controleur controleurs controlador steuerung",
     "cell": "cell cells cellule cellules zell zelle zellen celda celdas sector sectors secteur sektor ci cid cgi gcell "
     "ucell wcel utrancell gerancell transceiver",
     "site": "site sites bts nodeb nodebs wbts bcf rbs station stations standort standorte sitio emplazamiento",
@@ -35,7 +35,8 @@ _WORDS = {
     "limite kapazitat kapazitaet lizenz lizenziert capacidad maximal supported installed",
     "load": "load demand forecast charge last carga prevision prognose used usage configured equipped carried offered",
     "traffic": "traffic trafic verkehr verkehrs trafico",
-    "share": "utilisation utilization util percent pct rate ratio taux auslastung",
+    "share": "utilisation utilization util percent pct rate ratio taux auslastung availability disponibilite "
+    "verfugbarkeit disponibilidad",
     "margin": "margin threshold marge seuil",
     "price": "price prices cost capex prix cout preis preise kosten precio tarif",
     "running": "opex running maintenance betriebskosten exploitation",
@@ -72,6 +73,7 @@ _PHRASES = [
     for pattern, word in {
         "(?:end of|out of|fin de) service|off air|last period": "eos",
         "on air|go live|in service|mise en service|first period": "onair",
+        "(cell|site|bts|bcf|bsc|rnc|trx) ?(?:index|idx)": r"\1 id",
         "node bs?": "nodeb",
         "mbit s": "mbps",
         "t(?= €)": "k",
@@ -89,6 +91,10 @@ _MULTIPLES = {
 _MULTIPLE = {word: size for size, words in _MULTIPLES.items() for word in words.split()}
 _MONEY = re.compile(rf"(?P<prefix>[kmt]?)(?P<currency>euros?|dollars|{_CODES.replace(' ', '|')})(?P<suffix>[km]?)")
 RESOURCES = ("trx", "erlang", "mbps", "subscribers", "pdch", "bhca", "ports", "carriers", "ce")
+
+# These words, and a counter's code, leave a load what the rest of its title says.
+_HARMLESS = re.compile(r"volume|vol|on|mean|sum|kpi|speech|counter|[a-z]{1,4}\d{3,}[a-z]?")
+_BARE = re.compile(r"\b(period)?(start|end|fin)(time|date)?\b")
 
 _STATUSES = {
     "live": "onair live active activated inservice operational up unlocked enabled working existing commissioned "
@@ -114,6 +120,17 @@ class Title(NamedTuple):
     @property
     def is_known(self) -> bool:
         return bool(self.ideas or self.period) and not self.unknown
+
+    @property
+    def unexplained(self) -> list[str]:
+        return [word for word in self.unknown if not _HARMLESS.fullmatch(word)]
+
+
+def is_about_service(title: str) -> bool:
+    """A title such as "On air" is, but a bare "Start" or "End time" may be a measurement's."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", title)
+    is_bare = _BARE.search(plain(words)) and not re.search("service|life|support", plain(words))
+    return understood(title).says("start", "end") and not is_bare
 
 
 @lru_cache(maxsize=4096)

@@ -404,13 +404,13 @@ def test_one_column_of_dates_shows_the_order_of_another():
         assert problem_of(reading).controllers[0].last_period == last
 
 
-@pytest.mark.parametrize("last", ["C1", "A1"])
+@pytest.mark.parametrize("last", ["C1,C,B2", "A1,A,B1"])
 def test_mistakes_of_different_kinds_are_reported_in_one_pass(last):
-    cells = f"Cell,Site,BSC,Erlang\nA1,A,B9,10\nA2,A,B1,lots\nA3,A,B1,5\n{last},C,B2,-30\n"
+    cells = f"Cell,Site,BSC,Erlang\nA1,A,B9,10\nA2,A,B1,lots\nA3,A,B1,5\n{last},-30\n"
     models = "Model,Max Erlang,Price\nM1,100,5\nM2,200,-7\n"
     faults = read(cells=cells, bsc="BSC,Max Erlang\nB1,100\nB2,-1\n", models=models).faults
     places = {"C2 (BSC)", "D3 (Erlang)", "D5 (Erlang)", "B3 (Max Erlang)", "C3 (Price)"}
-    repeated = {"A5 (Cell)"} if last == "A1" else set()
+    repeated = {"A5 (Cell)"} if last.startswith("A1") else set()
     assert sorted(fault.place.partition(", cell ")[2] for fault in faults) == sorted(places | repeated)
 
 

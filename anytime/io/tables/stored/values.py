@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date
 from functools import lru_cache
 from math import isfinite
 
@@ -34,8 +34,7 @@ def number_cell(number: int | float, pattern: str | None, from_1904: bool = Fals
     """The pattern is as `pattern_of` gives it. A date is a count of days, from 1900 or from 1904."""
     if pattern is None:
         with suppress(OverflowError, ValueError):
-            if isinstance(moment := from_excel(number, MAC_EPOCH if from_1904 else WINDOWS_EPOCH), datetime):
-                return _DATE._replace(day=moment.date())
+            return date_cell(from_excel(number, MAC_EPOCH if from_1904 else WINDOWS_EPOCH).isoformat())
         return _DATE
     if isinstance(number, float) and not isfinite(number):
         return _NOT_FINITE
@@ -44,9 +43,11 @@ def number_cell(number: int | float, pattern: str | None, from_1904: bool = Fals
 
 def date_cell(text: str) -> Cell:
     """From a date, a time or a duration, in the form of ISO 8601."""
+    clock = re.search(r"(\d\d)[:H](\d\d)", text)
+    cell = _DATE._replace(time=f"{clock[1]}:{clock[2]}".replace("00:00", "")) if clock else _DATE
     with suppress(ValueError):
-        return _DATE._replace(day=date.fromisoformat(text.partition("T")[0]))
-    return _DATE
+        return cell._replace(day=date.fromisoformat(text.partition("T")[0]))
+    return cell
 
 
 @lru_cache(maxsize=1024)
