@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from anytime.running.comparison import compare
     from anytime.running.run import Run, solve
     from anytime.whatif.advance import advance
+    from anytime.whatif.carry_over import carry_over
+    from anytime.whatif.reconcile import reconcile
 
 __all__ = [
     "AnytimeError",
@@ -44,12 +46,14 @@ __all__ = [
     "Started",
     "Warned",
     "advance",
+    "carry_over",
     "check",
     "compare",
     "explain",
     "export",
     "load",
     "load_plan",
+    "reconcile",
     "save_plan",
     "save_problem",
     "solve",
@@ -66,6 +70,8 @@ if not TYPE_CHECKING:
         "running.comparison": ("compare",),
         "running.run": ("Run", "solve"),
         "whatif.advance": ("advance",),
+        "whatif.carry_over": ("carry_over",),
+        "whatif.reconcile": ("reconcile",),
     }
 
     def __getattr__(name: str) -> object:

@@ -4,6 +4,7 @@ import re
 import runpy
 import subprocess
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ import pytest
 import anytime
 from anytime_client import Client
 from support.problems import DEMO, ROOT, WORKED_EXAMPLE
-from support.programs import PATIENCE, server
+from support.programs import ANYTIME, PATIENCE, server
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -74,3 +75,24 @@ def test_bare_websocket(url):
         "bare_websocket", url, WORKED_EXAMPLE, 60
     )
     assert not re.search(r"(import|from) anytime", (ROOT / "examples" / "bare_websocket.py").read_text())
+
+
+def test_three_quarters():
+    environment = os.environ | {"PATH": f"{Path(ANYTIME).parent}{os.pathsep}{os.environ['PATH']}"}
+    script = ["sh", ROOT / "examples" / "quarters" / "plan.sh"]
+    result = subprocess.run(script, capture_output=True, text=True, timeout=PATIENCE, env=environment)
+    assert result.returncode == 0, result.stderr
+    _, _, second, third = result.stdout.split("== Q")
+    assert "Late: 1\n  Morlaix: connect to BSC-W2 in Q1 2031 (now due in Q2 2031)" in second
+    assert "moved from BSC-W2 to BSC-W1: Lorient" in second
+    assert "BSC-E2 is taken for new-1" in third
+    assert re.search(r"erlang in Q3 2031: .* was forecast \(\+", third)
+    assert re.search(r"departs from the baseline in .*\n  BSC-W2: upgrade in Q3 2031", third)
+    q2, q3, plan = anytime.load("q2.xlsx"), anytime.load("q3.xlsx"), anytime.load_plan("q3.plan.json")
+    assert (q2.budget, q3.budget) == ([40, 130, 50, 50], [130, 50, 50, 50])
+    assert [(c.id, c.first_period) for c in q2.controllers[3:]] == [("new-1", 2)]
+    assert [(c.id, c.first_period, c.safety_margin) for c in q3.controllers[3:]] == [("BSC-E2", 0, Decimal("0.9"))]
+    assert [rule.rule for rule in q3.rules] == ["never", "only"]
+    assert anytime.check(q3, plan).vector[:2] == [0, 0]
+    assert "new-1" not in [purchase.id for purchase in plan.purchases]
+    assert not list(Path().glob("*.before*"))

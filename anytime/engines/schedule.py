@@ -10,6 +10,7 @@ import numpy as np
 from anytime.engines.loads import Array
 from anytime.engines.network import NONE, IndexedController, Network
 from anytime.model.plan import Connection, Plan, Purchase, Upgrade, paired
+from anytime.model.problem import ORDERED_AS
 
 
 @dataclass
@@ -111,9 +112,10 @@ def deliveries_in(network: Network, schedule: Schedule, links: Array) -> dict[in
 
 
 def reserved_ids(network: Network) -> set[str]:
-    """Those that the baseline or the given start plan have used. No other purchase may have one."""
+    """Those of the baseline, the given start plan and delivered orders. No other purchase may have one."""
     plans = [plan for plan in (network.problem.baseline, network.given_start) if plan]
     names = {purchase.id for plan in plans for purchase in plan.purchases}
+    names.update(str(c.extra[ORDERED_AS]) for c in network.problem.controllers if ORDERED_AS in c.extra)
     return names.union(
         *({a.controller or "" for a in actions} for p in plans for actions in (p.upgrades, p.connections))
     )

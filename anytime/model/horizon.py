@@ -11,7 +11,11 @@ def moved_periods(problem: Problem, plan: Plan) -> dict[int, int]:
 
     It is empty if the periods go by their numbers, as no name has changed its place.
     """
-    ours, theirs = problem.period_names, plan.period_names
+    return moved_names(problem.period_names, plan.period_names)
+
+
+def moved_names(ours: Sequence[str], theirs: Sequence[str]) -> dict[int, int]:
+    """As `moved_periods`, for any two horizons."""
     shared = set(ours).intersection(theirs)
     in_place = {name for name, other in zip(ours, theirs, strict=False) if name == other}
     if shared <= in_place:
@@ -28,9 +32,9 @@ def moved_periods(problem: Problem, plan: Plan) -> dict[int, int]:
 def both_horizons(problem: Problem, plan: Plan) -> str:
     """For a plan and a problem that both name their periods."""
     ours, theirs = problem.period_names, plan.period_names
-    if _span(ours) == _span(theirs):
+    if span(ours) == span(theirs):
         return f"the plan and the problem have other periods between {ours[0]} and {ours[-1]}"
-    return f"the plan is for {_span(theirs)}, but the problem is for {_span(ours)}"
+    return f"the plan is for {span(theirs)}, but the problem is for {span(ours)}"
 
 
 def unrelated_periods(problem: Problem, plan: Plan) -> list[str]:
@@ -40,5 +44,5 @@ def unrelated_periods(problem: Problem, plan: Plan) -> list[str]:
     return []
 
 
-def _span(names: Sequence[str]) -> str:
+def span(names: Sequence[str]) -> str:
     return names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"

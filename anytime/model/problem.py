@@ -23,6 +23,7 @@ MAX_RESOURCES = 20
 MAX_NEIGHBOURS = 2_000_000
 MAX_TOTAL = 10**15  # Of cost and of handovers. Below it, a count and a level's sum are exact in a double.
 LARGE = 20_000  # Transceivers times periods.
+ORDERED_AS = "ordered as"  # In a delivered controller's `extra`, the id of its order, which no purchase may take again.
 
 # What a problem without `priorities` means. A new criterion is not added here, as that would change stored problems.
 DEFAULT_PRIORITIES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")

@@ -1,5 +1,6 @@
 """The paper's Figure 1: carry out a plan's first period, and pose the problem of one period later."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeVar
 
@@ -7,19 +8,19 @@ from msgspec.structs import replace
 
 from anytime.model.arithmetic import own_arithmetic
 from anytime.model.capacity import NO_CAPACITY
-from anytime.model.level import Level, Priority, worded
+from anytime.model.level import Level, Priority
 from anytime.model.money import switch_offs
 from anytime.model.plan import Plan, Purchase, Upgrade
-from anytime.model.problem import Controller, Problem, Site, Transceiver, areas_of, in_service, period_name
+from anytime.model.problem import Controller, Problem, Transceiver, in_service, period_name
 from anytime.model.replay import Replay
 from anytime.model.routes import Route, connections_of, routes_of
 from anytime.model.rules import order_period
 from anytime.model.versions import in_version
 from anytime.phrases import show, some
-from anytime.whatif.later_rules import later_baseline, later_rules
+from anytime.whatif.later_rules import later_baseline, later_rules, notes_on_goals, without_lost_areas
 from anytime.whatif.period_names import next_in_series, stand_in
+from anytime.whatif.shift import Shift
 
-T = TypeVar("T")
 Unit = TypeVar("Unit", Controller, Transceiver)
 
 
@@ -35,6 +36,7 @@ class Advanced(NamedTuple):
 def advance(problem: Problem, plan: Plan) -> Advanced:
     """The horizon keeps its length: its new last period repeats the old one. Raises InvalidPlan."""
     replay, routes = Replay(problem, plan), routes_of(problem, plan)
+    shift = Shift(1, problem.periods)
     catalog = {model.id: model for model in problem.catalog}
     ordered_in = {p.id: order_period(catalog[p.model], p.period) for p in plan.purchases}
     purchases = [
@@ -42,7 +44,7 @@ def advance(problem: Problem, plan: Plan) -> Advanced:
         for p in plan.purchases
         if ordered_in[p.id] > 1
     ]
-    transceivers = [_transceiver(t, routes[t.id]) for t in problem.transceivers if t.last_period != 1]
+    transceivers = [_transceiver(t, routes[t.id], shift) for t in problem.transceivers if t.last_period != 1]
     controllers, notes = _controllers(replay, {t.controller for t in transceivers}, purchases)
     staying = {t.id for t in transceivers}
     later = replace(
@@ -50,33 +52,21 @@ def advance(problem: Problem, plan: Plan) -> Advanced:
         controllers=controllers,
         transceivers=transceivers,
         neighbours=[row for row in problem.neighbours if row.a in staying and row.b in staying],
-        max_reconnections=_shifted(problem.max_reconnections),
-        max_upgrades=_shifted(problem.max_upgrades),
-        budget=_shifted(problem.budget),
+        **shift.limits(problem),
     )
-    areas = set(areas_of(later))
-    rules, notes_on_rules = later_rules(problem, later)
-    later = replace(
-        later,
-        sites=[_site(site, areas) for site in problem.sites],
-        pools=_pools(problem, areas),
-        rules=rules,
-        baseline=None if problem.baseline is None else later_baseline(problem.baseline, later),
-    )
-    notes = [*_notes_on_dropped(replay), *notes, *notes_on_rules]
-    if goals := [worded(p) for p in problem.priorities if isinstance(p, Level) and p.goal and p.within is None]:
-        notes.append(f"set for the old horizon, and left unchanged: {some(goals)}")
-    if gone := [area for pool in problem.pools for area in pool if area not in areas]:
-        notes.append(f"left with no site or controller, and so taken out of pools: {some(gone, 10)}")
-    if gone := sorted({area for site in problem.sites for area in (*(site.reach or ()), *site.link_costs)} - areas):
-        notes.append(f"left with no site or controller, and so taken out of reach and link_costs: {some(gone, 10)}")
+    sites = [replace(site, load=shift.values(site.load)) for site in problem.sites]
+    later, notes_on_areas = without_lost_areas(replace(later, sites=sites))
+    steps = Counter(upgrade.controller for upgrade in plan.upgrades if upgrade.period == 1)
+    rules, notes_on_rules = later_rules(problem, later, shift, steps)
+    later = replace(later, rules=rules, baseline=later_baseline(problem.baseline, later, shift))
+    notes = [*_notes_on_dropped(replay), *notes, *notes_on_rules, *notes_on_goals(problem), *notes_on_areas]
     if names := problem.period_names:
         if (name := next_in_series(names)) is None:
             name = stand_in(names)
             notes.append(f"the period names are no plain series, so the new last period is {show(name)}; rename it")
         later = replace(later, period_names=[*names[1:], name])
 
-    routes = {name: _shifted(route) for name, route in routes.items()}
+    routes = {name: [*route[1:], route[-1]] for name, route in routes.items()}
     if replay.version > 1 and (unplanned := _unplanned(replay, routes)):
         routes |= {name: [*routes[name][:-1], None] for name in unplanned}
         last = period_name(later, later.periods)
@@ -125,29 +115,14 @@ def _controllers(
     return controllers, [f"{note}: {some(names, 10)}" for note, names in notes.items() if names]
 
 
-def _transceiver(transceiver: Transceiver, route: Route) -> Transceiver:
+def _transceiver(transceiver: Transceiver, route: Route, shift: Shift) -> Transceiver:
     controller = route[1] or (transceiver.controller if transceiver.pinned else None)
     return replace(
         _earlier(transceiver),
         controller=controller,
-        release=_shifted(transceiver.release),
-        load=_shifted(transceiver.load),
+        release=shift.values(transceiver.release),
+        load=shift.values(transceiver.load),
     )
-
-
-def _site(site: Site, areas: Collection[str]) -> Site:
-    return replace(
-        site,
-        load=_shifted(site.load),
-        reach=site.reach and [area for area in site.reach if area in areas],
-        link_costs={area: cost for area, cost in site.link_costs.items() if area in areas},
-    )
-
-
-def _pools(problem: Problem, areas: Collection[str]) -> list[list[str]]:
-    """An area that is left alone in its pool needs none."""
-    left = [[area for area in pool if area in areas] for pool in problem.pools]
-    return [pool for pool, old in zip(left, problem.pools, strict=True) if len(pool) > 1 or pool == old]
 
 
 def _without_found_goal(level: Priority) -> Priority:
@@ -163,12 +138,6 @@ def _earlier(unit: Unit) -> Unit:
 def _after_step(controller: Controller) -> Controller:
     version = controller.versions()[1]
     return replace(controller, release=version.release, capacity=version.capacity, upgrades=controller.upgrades[1:])
-
-
-def _shifted(value: T) -> T:
-    if isinstance(value, dict):
-        return {resource: _shifted(each) for resource, each in value.items()}  # type: ignore[return-value]
-    return [*value[1:], value[-1]] if isinstance(value, list) else value  # type: ignore[return-value]
 
 
 def _unplanned(replay: Replay, routes: dict[str, Route]) -> list[str]:

@@ -39,8 +39,11 @@ def equip(
         record["capacity"] = {}
     any_column = any(resource.capacity for resource in resources)
     for resource in list(resources):
-        if resource.capacity or not any_column or talk.was_given(f"capacity.{resource.name}"):
-            given = amounts(resource.capacity, talk) if resource.capacity else [None] * len(records)
+        given = amounts(resource.capacity, talk) if resource.capacity else [None] * len(records)
+        given = [
+            talk.kept.limit(r["id"], resource.name) if n is None else n for r, n in zip(records, given, strict=True)
+        ]
+        if resource.capacity or any(given) or not any_column or talk.was_given(f"capacity.{resource.name}"):
             add_limit(f"capacity.{resource.name}", resource.name, records, given, talk)
         if not any(resource.name in record["capacity"] for record in records):
             resources.remove(resource)

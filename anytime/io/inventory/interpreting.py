@@ -33,7 +33,7 @@ from anytime.io.tables.grid import Sheet
 from anytime.io.validation import read_problem
 from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.shape import Fields as Record
-from anytime.model.problem import ProblemV2
+from anytime.model.problem import Problem, ProblemV2
 from anytime.model.releases import rank
 from anytime.phrases import counted, some
 from anytime.protocol import encode
@@ -42,10 +42,16 @@ from anytime.reading import Choice, Flaw, Question, Reading
 
 @without_collecting()
 def interpret(
-    sheets: Sequence[Sheet], answers: Mapping[str, str], *, today: date, name: str = "", accept_defaults: bool = False
+    sheets: Sequence[Sheet],
+    answers: Mapping[str, str],
+    *,
+    today: date,
+    name: str = "",
+    accept_defaults: bool = False,
+    old: Problem | None = None,
 ) -> Reading:
-    """Call it again with more answers until the reading has a problem or faults."""
-    talk = Interview(answers, accept_defaults)
+    """Call it again with more answers until the reading has a problem or faults. `old` answers what it can."""
+    talk = Interview(answers, accept_defaults, old)
     problem, faults = None, []
     proofs: list[Callable[[], None]] = []
     try:

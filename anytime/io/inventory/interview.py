@@ -1,12 +1,15 @@
 """The record of one pass over an inventory: each decision is a question with an id, which an answer overrides."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import TypeVar
 
 from msgspec.structs import replace
 
+from anytime.io.inventory.kept import Kept
 from anytime.io.tables.grid import Log
 from anytime.io.tables.words import folded, undated
+from anytime.model.problem import Problem
 from anytime.phrases import show
 from anytime.reading import Answers, Choice, Finding, Question
 
@@ -18,7 +21,8 @@ class Unsettled(Exception):
 
 
 class Interview:
-    def __init__(self, given: Mapping[str, str], accept_defaults: bool) -> None:
+    def __init__(self, given: Mapping[str, str], accept_defaults: bool, old: Problem | None = None) -> None:
+        self.kept = Kept(old)
         self._given, self._accept_defaults = dict(given), accept_defaults
         self._stuck = False
         self.is_proofread = False  # Until it is, a fault ends no pass, so that the others are found too.
@@ -42,6 +46,9 @@ class Interview:
             else:
                 self.answers[question.id] = answer.strip()
                 return value
+        elif known := self.kept.answer(question, sure):
+            with suppress(ValueError):
+                return parse(known)
         if question.default is None or not (sure or self._accept_defaults):
             self.questions[question.id] = question if offered else replace(question, default=None)
         else:

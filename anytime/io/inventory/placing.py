@@ -23,7 +23,7 @@ def place(
     for field in _UNNAMED:
         values = _one_spelling([*controller_fields.names(field), *cell_fields.names(field)], talk)
         for record, value in zip(controllers + cells, values, strict=True):
-            record[field] = value
+            record[field] = value or talk.kept.field(record, field)
         _derive(field, cells, controllers, talk)
     talk.settle()
     sites: dict[str, Record] = {}

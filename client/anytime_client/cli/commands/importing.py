@@ -2,9 +2,8 @@
 
 import os
 import shlex
-import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -13,41 +12,56 @@ from textwrap import wrap
 
 from msgspec.structs import replace
 
+from anytime.analysis.warnings import problem_warnings
 from anytime.errors import Fault, InputError, bad_input
-from anytime.io.files import save_problem
+from anytime.io.files import load, load_criteria, load_with_notes, save_problem
 from anytime.io.inventory.interpreting import interpret
 from anytime.io.inventory.mapping import load_mapping, save_mapping
 from anytime.io.inventory.roles import ROLES
 from anytime.io.inventory.sources import sheets_at
+from anytime.model.custom_criteria import Criterion, names_of
+from anytime.model.problem import Problem
 from anytime.phrases import show, suggest
 from anytime.reading import NONE, Answers, Finding, Question, Reading
+from anytime.whatif.carry_over import carry_over
+from anytime_client.cli.display.asking import ask, can_ask
 from anytime_client.cli.display.streams import write_lines, write_stderr
 from anytime_client.cli.outputs import check_output, check_problem_output
+from anytime_client.cli.rewriting import check_replaceable, fingerprint, set_aside
 
 _Step = Callable[[Answers], Reading]
 _LOOKS_AHEAD = 6
+_WRITTEN = "last written"  # Among the saved answers, the fingerprint by which the next import tells an edited problem.
+_OLD_DECIDES = ("on sale", "lead time", "priorities", "whole sites")  # Under --keep, whatever the saved answers say.
 
 
 def run_import(arguments: Namespace) -> int:
     source, output = arguments.source, arguments.output
-    mapping = arguments.mapping or f"{os.path.splitext(output.rstrip('/'))[0]}.mapping.toml"
+    mapping = arguments.mapping or _mapping_of(output)
     check_problem_output(output, {source: "the inventory itself"})
     check_output(mapping, {source: "the inventory itself", output: "the problem"}, "--mapping")
-    saved = load_mapping(mapping) if os.path.exists(mapping) else {}
+    criteria = load_criteria(arguments.criteria)
+    old = _old_problem(arguments, criteria)
+    saved_in = mapping if old is None or os.path.exists(mapping) else _mapping_of(arguments.keep)
+    saved = load_mapping(saved_in) if os.path.exists(saved_in) else {}
+    written = saved.pop(_WRITTEN, "")
+    if old and (arguments.mapping or saved_in != mapping or _is_same(output, arguments.keep)):
+        saved.pop("start", None)  # That was the old problem's first period.
+    overruled = {id: saved.pop(id) for id in _OLD_DECIDES if old and id in saved}
     flags = dict(arguments.answer) | {id: str(v) for id in ("periods", "growth") if (v := getattr(arguments, id))}
     sheets, notes = sheets_at(source)
     write_stderr(f"note: {note}" for note in notes)
     if saved:
-        write_lines([f"Using the answers in {mapping}"])
+        write_lines([f"Using the answers in {saved_in}"])
     name = Path(os.path.abspath(source)).stem
-    read = partial(interpret, sheets, today=date.today(), name=name, accept_defaults=arguments.yes)
-    step = partial(_step, read, saved, mapping)
+    read = partial(interpret, sheets, today=date.today(), name=name, accept_defaults=arguments.yes, old=old)
+    step = partial(_step, read, saved, saved_in)
     answers = saved | flags
-    if not arguments.yes and sys.stdin and sys.stdin.isatty():
+    if asking := not arguments.yes and can_ask():
         reading = _converse(step, answers, mapping)
     else:
         reading = _with_later_questions(step, answers)
-    write_lines(_laid_out(reading.findings))
+    write_lines(_laid_out([each for each in reading.findings if not (old and each.subject in _OLD_DECIDES)]))
     if reading.problem is None:
         faults = [Fault(flaw.place, flaw.message) for flaw in reading.faults]
         raise InputError(source, faults or [_refusal(question) for question in reading.questions])
@@ -55,16 +69,64 @@ def run_import(arguments: Namespace) -> int:
         if id != "growth":
             raise bad_input("anytime", f"nothing asks {show(id)}; {suggest(id, reading.answers)}", place="--answer")
     unused = [
-        f"the answer to {show(id)}{f' in {mapping}' * (id not in flags)} was not needed"
+        f"the answer to {show(id)}{f' in {saved_in}' * (id not in flags)} was not needed"
         for id in answers
         if id not in reading.answers
     ]
-    write_lines(f"warning: {warning}" for warning in reading.warnings + unused)
-    save_problem(reading.problem, output)
-    save_mapping(reading.lasting(answers), mapping)
-    solve = shlex.join(["anytime", "solve", output, "--output", "orders.xlsx"])
-    write_lines([f"Saved in {output}, and the answers in {mapping}. For work orders, run:", f"  {solve}"])
+    problem, warnings, kept_in = reading.problem, reading.warnings, arguments.keep
+    if old:
+        outdated = set(problem_warnings(problem))
+        problem = _carried_over(old, problem, arguments, criteria)
+        warnings = [warning for warning in warnings if warning not in outdated] + problem_warnings(problem)
+    write_lines(f"warning: {warning}" for warning in warnings + unused)
+    if old and _is_same(output, kept_in):
+        kept_in = set_aside(kept_in)
+        write_lines([f"note: the old problem is now {kept_in}"])
+    elif not arguments.overwrite:
+        check_replaceable(output, problem, names_of(criteria), written=written, kept=bool(old), asking=asking)
+    save_problem(problem, output)
+    save_mapping(reading.lasting(answers) | overruled | {_WRITTEN: fingerprint(output, kept=bool(old))}, mapping)
+    purpose, words = "For work orders", ["solve", output, "--output", "orders.xlsx"]
+    if old:
+        purpose, words = "To keep to an approved PLAN", ["reconcile", kept_in, "PLAN", output]
+    words += [word for path in arguments.criteria for word in ("--criteria", str(path))]
+    write_lines([f"Saved in {output}, and the answers in {mapping}. {purpose}, run:", f"  anytime {shlex.join(words)}"])
     return 0
+
+
+def _mapping_of(problem: str) -> str:
+    return f"{os.path.splitext(problem.rstrip('/'))[0]}.mapping.toml"
+
+
+def _is_same(path: str, other: str) -> bool:
+    return os.path.exists(path) and os.path.samefile(path, other)
+
+
+def _old_problem(arguments: Namespace, criteria: Sequence[Criterion]) -> Problem | None:
+    if arguments.keep is None:
+        return None
+    if clashes := [id for id, _ in arguments.answer if id in ("priorities", "whole sites")]:
+        message = f"{show(clashes[0])} comes from {arguments.keep}; change it there, or in the new problem"
+        raise bad_input("anytime", message, place="--answer")
+    old, notes = load_with_notes(arguments.keep, names_of(criteria))
+    write_stderr(f"note: {arguments.keep}: {note}" for note in notes)
+    return old
+
+
+def _carried_over(old: Problem, network: Problem, arguments: Namespace, criteria: Sequence[Criterion]) -> Problem:
+    try:
+        later = carry_over(old, network)
+    except InputError as error:
+        if error.source == "old":
+            raise InputError(arguments.keep, error.faults) from None
+        fix = 'To set the first period, give --answer "start=PERIOD"'
+        raise InputError(arguments.source, [Fault("", f"{fault.message}. {fix}") for fault in error.faults]) from None
+    write_lines([f"All but the network is kept from {arguments.keep}", *(f"  {note}" for note in later.notes)])
+    try:
+        return load(later.problem, criteria=criteria)
+    except InputError as error:
+        faults = (Fault(fault.place, f"with the new network, {fault.message}") for fault in error.faults)
+        raise InputError(arguments.keep, faults) from None
 
 
 def _step(read: _Step, saved: Answers, mapping: str, answers: Answers) -> Reading:
@@ -114,7 +176,7 @@ def _converse(step: _Step, answers: Answers, mapping: str) -> Reading:
         write_lines(_laid_out(reading.findings))
     try:
         while reading.questions and not reading.faults:
-            if (answer := _ask(reading.questions[0])) is None:
+            if (answer := ask(reading.questions[0])) is None:
                 break
             answers[reading.questions[0].id] = answer
             reading = step(answers)
@@ -124,31 +186,6 @@ def _converse(step: _Step, answers: Answers, mapping: str) -> Reading:
             save_mapping(before | reading.lasting(answers), mapping)
             write_lines([f"Your answers so far are in {mapping}; edit it to change one."])
     return reading
-
-
-def _ask(question: Question) -> str | None:
-    """None at the end of the input. Choices have letters where a number could be the answer itself."""
-    answers = [choice.answer for choice in question.choices]
-    lettered = "number" in question.hint
-    keys = [chr(ord("a") + n) if lettered else str(n + 1) for n in range(len(answers))]
-    lines = ["", question.objection] if question.objection else [""]
-    lines.append(question.wording)
-    for key, choice in zip(keys, question.choices, strict=True):
-        lines.append(f"  {key:>2}  {choice.answer}" + f"  ({choice.detail})" * bool(choice.detail))
-    if question.hint:
-        lines.append(f"  {'or type' if answers else 'Type'} {question.hint}")
-    if question.default:
-        lines.append(f"  Enter takes {question.default}")
-    write_lines(lines)
-    while True:
-        try:
-            typed = input("> ").strip()
-        except EOFError:
-            return None
-        if answer := dict(zip(keys, answers, strict=True)).get(typed) or typed or question.default:
-            return answer
-        options = [f"{keys[0]} to {keys[-1]}" if len(keys) > 1 else keys[0]] if keys else []
-        write_lines([f"This has no default. Type {', or '.join(filter(None, [*options, question.hint]))}."])
 
 
 def _refusal(question: Question) -> Fault:

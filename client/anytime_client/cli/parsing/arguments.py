@@ -73,7 +73,8 @@ def _solving(command: NewCommand) -> None:
 
 
 def _problems(command: NewCommand) -> None:
-    add = command("import", "make a problem from your own inventory, in its own layout", "importing").add_argument
+    importing = command("import", "make a problem from your own inventory, in its own layout", "importing")
+    add = importing.add_argument
     add("source", metavar="SOURCE", help="a workbook, a CSV file, or a folder of CSV files")
     add("--output", "-o", metavar="PROBLEM", type=values.file_or_folder, required=True, help=_PROBLEM)
     add("--yes", action="store_true", help="take the confident readings, ask nothing, and refuse what is ambiguous")
@@ -81,6 +82,9 @@ def _problems(command: NewCommand) -> None:
     add("--growth", metavar="+5%", help="of the traffic in each period, or such as '+20%% a year'")
     add("--answer", type=values.answer, action="append", default=[], metavar="ID=TEXT", help="to any other question")
     add("--mapping", metavar="FILE", help="where the answers are read and kept (default: PROBLEM.mapping.toml)")
+    add("--keep", metavar="OLD", help="take all but the network from this problem, such as last quarter's")
+    add("--overwrite", action="store_true", help="replace PROBLEM even if it has settings that were made by hand")
+    flags.add_criteria(importing)
 
     template = command(
         "template",
@@ -140,6 +144,17 @@ def _what_ifs(command: NewCommand) -> None:
     advance.add_argument("--output", "-o", metavar="NEXT", required=True, help="where to write the next problem")
     advance.add_argument("--rest", metavar="PLAN", help="and the rest of the plan (default: a new NEXT.start.json)")
     flags.add_criteria(advance)
+
+    reconcile = command("reconcile", "say what became of an approved plan, and make the rest a new problem's baseline")
+    add = reconcile.add_argument
+    add("problem", metavar="OLD", help="the problem that the plan was approved for")
+    add("plan", metavar="PLAN")
+    add("new", metavar="NEW", help="today's problem, as `anytime import --keep OLD` makes it")
+    purpose = "the order that a new controller is, or NAME=none; repeat it for more"
+    add("--delivered", type=values.delivery, action="append", default=[], metavar="NAME=ID", help=purpose)
+    add("--unordered", action="append", default=[], metavar="ID", help="a purchase that was due, but is not ordered")
+    add("--output", "-o", metavar="PROBLEM", type=values.file_or_folder, help="write here, and leave NEW as it is")
+    flags.add_criteria(reconcile)
 
     compare = command("compare", "solve named changes to a problem, and show them side by side")
     compare.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)

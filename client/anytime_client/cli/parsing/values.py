@@ -42,6 +42,13 @@ def answer(text: str) -> tuple[str, str]:
     return question.strip(), given
 
 
+def delivery(text: str) -> tuple[str, str]:
+    name, _, order = (part.strip() for part in text.rpartition("="))
+    if not (name and order):
+        raise ArgumentTypeError(f"{text!r} is not a controller's name and its order's id; write it like BSC-9=new-1")
+    return name, order
+
+
 def job(text: str) -> str:
     if not (text.isascii() and text.strip()):
         raise ArgumentTypeError(f"{text!a} is not a job's id; `anytime jobs` lists them")

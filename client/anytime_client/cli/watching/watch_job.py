@@ -9,6 +9,7 @@ from anytime.errors import bad_input
 from anytime.model.problem import Problem
 from anytime.posix.terminal import has_screen
 from anytime.protocol import Solve, Watch
+from anytime_client.cli.display.departures import departure_lines
 from anytime_client.cli.display.lines import HOW_TO_SAVE, failure_lines, summary, without_search
 from anytime_client.cli.display.streams import write_stderr, write_summary
 from anytime_client.cli.inputs import Inputs
@@ -35,6 +36,7 @@ def watch_job(
         trio.run(watcher.run)
     finally:
         lines = summary(state, with_warnings=display == "dashboard")
+        ending = len(lines)
         if display == "json":
             write_stderr(without_search(state))
         try:
@@ -46,6 +48,10 @@ def watch_job(
                     lines[-1] = outputs.saved()
             elif state.finished and not watcher.controls.owner:
                 lines.append(HOW_TO_SAVE)
+            if problem and problem.baseline is not None and display != "json" and state.finished:
+                criteria, saved_in = inputs.criteria if inputs else (), outputs.plan.path if outputs else "PLAN"
+                again = ["anytime", "explain", getattr(arguments, "problem", "PROBLEM"), saved_in]
+                lines[ending:ending] = departure_lines(problem, state, criteria, shlex.join(again))
         finally:
             if watcher.left and state.started:
                 lines.append(watch_again_hint(state.started.job, arguments))

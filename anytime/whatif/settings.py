@@ -1,0 +1,48 @@
+"""What a planner sets by hand, as against what an export says of the network."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from msgspec.structs import fields
+
+from anytime.model.level import weights_of
+from anytime.model.problem import Controller, Model, Problem, Record, Site, Transceiver
+from anytime.whatif.shift import LIMITS
+
+SETTINGS: dict[type[Record], tuple[str, ...]] = {
+    Problem: (*LIMITS, "reconnection_price", "pools", "rules", "baseline", "catalog"),
+    Site: ("safe", "whole", "reach", "link_costs", "cluster"),
+    Controller: ("safety_margin", "running_cost", "upgrades"),
+    Model: ("safety_margin", "running_cost", "upgrades", "price", "lead_time"),
+    Transceiver: ("pinned",),
+}
+
+
+def settings_of(record: Record) -> dict[str, Any]:
+    """Those that are not at their defaults."""
+    return {name: value for name, blank in _defaults(type(record)) if (value := getattr(record, name)) != blank}
+
+
+@cache
+def _defaults(kind: type[Record]) -> list[tuple[str, object]]:
+    names = next(names for base, names in SETTINGS.items() if issubclass(kind, base))
+    return [
+        (field.name, field.default_factory() if callable(field.default_factory) else field.default)
+        for field in fields(kind)
+        if field.name in names
+    ]
+
+
+def settings_lost(old: Problem, new: Problem) -> list[str]:
+    """The names of those that `old` has, and that would be gone if `new` took its place."""
+    ours, theirs = ([[*weights_of(level)] for level in each.priorities] for each in (old, new))
+    lost = dict.fromkeys(name for a, b in _pairs(old, new) for name in settings_of(a) if name not in settings_of(b))
+    return [*lost, *["priorities"] * (ours != theirs)]
+
+
+def _pairs(old: Problem, new: Problem) -> Iterator[tuple[Record, Record]]:
+    yield old, new
+    for table in ("sites", "controllers", "catalog", "transceivers"):
+        by_id = {record.id: record for record in getattr(new, table)}
+        yield from ((record, by_id[record.id]) for record in getattr(old, table) if record.id in by_id)

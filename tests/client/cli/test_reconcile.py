@@ -1,0 +1,92 @@
+import shutil
+from contextlib import nullcontext
+from pathlib import Path
+
+import openpyxl
+import pytest
+from msgspec.structs import replace
+
+import anytime
+from support.problems import ROOT, plan
+from support.programs import Terminal, command
+
+QUARTERS = ROOT / "examples" / "quarters"
+OLD, FLAGS = QUARTERS / "q1.json", ("--yes", "--answer", "start=Q2 2031", "--growth", "+5%")
+
+
+def approve():
+    moves = ("MOR-1", 1, "BSC-W2"), ("VIT-1", 3, "new-1"), ("RED-1", 3, "BSC-E1")
+    anytime.save_plan(plan(*moves, buy=[("new-1", "A200", "East", 3)]), "plan.json")
+
+
+def later(**changes):
+    """The first quarter's network, a quarter later."""
+    old = anytime.load(OLD)
+    return anytime.carry_over(old, replace(old, rules=[], period_names=[*old.period_names[1:], "Q1 2032"], **changes))[
+        0
+    ]
+
+
+def test_import_replaces_its_own_result_but_not_one_that_was_edited():
+    again = ("import", QUARTERS / "q2", "-o", "net.json", *FLAGS)
+    assert command(*again).returncode == command(*again, "--periods", 2).returncode == 0
+    anytime.save_problem(edited := replace(anytime.load("net.json"), max_reconnections=3), "net.json")
+    result = command(*again)
+    assert (result.returncode, anytime.load("net.json")) == (2, edited)
+    assert "net.json: has settings that this import would lose (max_reconnections)" in result.stderr
+    assert command(*again, "--keep", "net.json").returncode == 0
+    assert anytime.load("net.json") == anytime.load("net.before.json") == edited
+    assert command(*again).returncode == 2
+    assert command(*again, "--overwrite").returncode == 0
+    assert anytime.load("net.json").max_reconnections is None
+
+
+def test_import_asks_nothing_that_the_old_problem_says():
+    Path("cells.csv").write_text("BSC,Site,Cell,Erlang\nBSC-W1,Brest,BRE-1,70\nBSC-E1,Rennes,REN-1,80\n")
+    result = command("import", "cells.csv", "-o", "net.json", "--keep", OLD, *FLAGS[1:], input="")
+    assert result.returncode == 0, result.stderr
+    new = anytime.load("net.json")
+    assert (new.periods, new.controllers) == (4, anytime.load(OLD).controllers[::2])
+    assert "nothing can be bought" not in result.stdout
+
+
+@pytest.mark.parametrize("name", ["new.xlsx", "new/"])
+def test_reconcile_loses_nothing_that_sheets_hold(name):
+    approve()
+    anytime.save_problem(later(), name)
+    if name == "new/":
+        Path("new/minutes.csv").write_text("mine")
+        Path("new/settings.csv").write_text(f"My title\n{Path('new/settings.csv').read_text()}")
+        shutil.copy("new/settings.csv", "original")
+    else:
+        (book := openpyxl.load_workbook(name)).create_sheet("minutes").append(["mine"])
+        book.save(name)
+        shutil.copy(name, "original")
+    result = command("reconcile", OLD, "plan.json", name)
+    assert "is now new.before" in result.stdout, result.stderr
+    assert (
+        Path("new.before/settings.csv" if name == "new/" else "new.before.xlsx").read_bytes()
+        == Path("original").read_bytes()
+    )
+    assert name != "new/" or Path("new/minutes.csv").read_text() == "mine"
+    with pytest.warns(UserWarning, match="minutes") if name == "new/" else nullcontext():
+        assert (
+            anytime.load(name) == anytime.reconcile(anytime.load(OLD), anytime.load_plan("plan.json"), later()).problem
+        )
+
+
+def test_a_doubtful_delivery_is_asked_about_or_answered_by_a_flag():
+    approve()
+    fleet = anytime.load(OLD).controllers
+    anytime.save_problem(later(controllers=[*fleet, replace(fleet[0], id="BSC-W3")]), "new.json")
+    words = ("reconcile", OLD, "plan.json", "new.json")
+    result = command(*words, input="")
+    assert (result.returncode, anytime.load("new.json").baseline) == (2, None)
+    assert 'Give --delivered BSC-W3=... with "new-1" (A200 in East for Q3 2031) or "none"' in result.stderr
+    assert command(*words, "--delivered", "BSC-W3=new-1", "-o", "flagged.json").returncode == 0
+    with Terminal(*words, size=(120, 100)) as terminal:
+        terminal.wait_for("Which order is it?")
+        terminal.type("1\n")
+        terminal.wait_for("To plan on from it")
+    assert anytime.load("new.json") == anytime.load("flagged.json")
+    assert anytime.load("new.json").controllers[-1].extra == {"ordered as": "new-1"}
