@@ -10,6 +10,13 @@ from anytime.model.problem import Controller, Problem, Transceiver, period_name
 from anytime.model.rules import earliest_delivery
 from anytime.phrases import plain_number, show, some
 
+# The importer puts this among a site's own columns, where it lasts through every format and reaches the work orders.
+ESTIMATED = {"neighbours estimated": "by distance"}
+
+
+def has_estimated_neighbours(problem: Problem) -> bool:
+    return bool(problem.neighbours) and any(ESTIMATED.items() <= site.extra.items() for site in problem.sites)
+
 
 def doubtful_figures(problem: Problem) -> Iterator[str]:
     horizon = f"after {period_name(problem, problem.periods)}, the last"
@@ -18,6 +25,9 @@ def doubtful_figures(problem: Problem) -> Iterator[str]:
         yield f"{some(late)}: first_period is {horizon}, so the plan leaves that out; periods count from 1"
     if slow := [model.id for model in problem.catalog if earliest_delivery(model) > problem.periods]:
         yield f"{some(slow)}: a purchase would arrive {horizon}; lead_time is a number of periods"
+    if has_estimated_neighbours(problem):
+        fix = f"once you have measured ones, remove the sites' column {show(*ESTIMATED)}"
+        yield f'the neighbours are estimated by distance, so "handover" counts pairs of nearby sites, not calls; {fix}'
     yield from _lowered_capacities(problem)
     yield from _low_margins(problem)
 

@@ -28,7 +28,22 @@ def doubtful_releases(problem: Problem) -> Iterator[str]:
             older, newer = map(show, pair)
             which = f"the releases {older} and {newer} of {show(provider)} differ in shape"
             yield f"{which}, and {newer} counts as the newer, as only their numbers are compared; {fix}"
+        elif found := _too_old_to_buy(problem, provider):
+            models, offered, needed = found
+            which = f"{some(models)}: release {show(offered)} counts as older than {show(needed)}"
+            cause = f"the least that transceivers of {show(provider)} need, as only their numbers are compared"
+            yield f'{which}, {cause}; if it is newer, list them in "releases"{needs}, oldest first'
     yield from _backwards(problem)
+
+
+def _too_old_to_buy(problem: Problem, provider: str) -> tuple[list[str], Release, Release] | None:
+    """A new family of hardware may begin its numbers again: V100R021 came after V900R018."""
+    own = [model for model in problem.catalog if model.provider == provider]
+    offers = {m.id: release for m in own if (release := newest(v.release for v in m.versions())) is not None}
+    needs = {r for t in problem.transceivers if t.provider == provider for r in releases_of(t)} if offers else set()
+    least = min((release for release in needs if release is not None), key=lambda r: (rank(r), str(r)), default=None)
+    old = {id: release for id, release in offers.items() if not meets(release, least)}
+    return (list(old), newest(old.values()), least) if old and least is not None else None
 
 
 def _unlisted(problem: Problem) -> dict[str, list[Release]]:
@@ -73,6 +88,9 @@ def _comparable(one: Shape, other: Shape) -> bool:
 def _backwards(problem: Problem) -> Iterator[str]:
     for provider, labels in problem.releases.items():
         numbered = len(labels) > 1 and all(map(is_numbered, labels)) and not _unlike(labels)
+        # A new family on sale may have a lower first number, while the others go on counting.
+        of_models = {str(model.release) for model in problem.catalog} - {str(c.release) for c in problem.controllers}
+        numbered = numbered and not (str(labels[-1]) in of_models and rank(labels[-1])[1:] > rank(labels[0])[1:])
         if numbered and all((rank(a), str(a)) > (rank(b), str(b)) for a, b in pairwise(labels)):
             which = f'"releases" makes {show(labels[0])} the oldest of {show(provider)}'
             yield f"{which}, and {show(labels[-1])} the newest; if it is the other way round, list them oldest first"

@@ -1,11 +1,13 @@
 """The models on sale."""
 
+from collections import Counter
+
 from anytime.io.inventory.fields import Fields, titled
-from anytime.io.inventory.hardware import add_limit, add_terms
+from anytime.io.inventory.hardware import add_limit, add_terms, pick_limits, pick_margin
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview, one_of
 from anytime.io.inventory.money import Money
-from anytime.io.inventory.resources import Resource, amounts, capacities_in
+from anytime.io.inventory.resources import Resource, amounts, ask_amount
 from anytime.io.inventory.tables import Table
 from anytime.io.tables.words import folded
 from anytime.io.validation.shape import Fields as Record
@@ -22,15 +24,10 @@ def listed_models(
     fields = Fields("models", table, talk)
     names = titled(table, "model") or [column for column in table.columns if not column.is_numeric][:1]
     fields.pick("model", [column for column in names if column.is_key][:1] or names, needed=True, otherwise=[])
-    for field in ("provider", "release", "price", "running_cost", "lead_time", "margin"):
+    for field in ("provider", "release", "price", "running_cost", "lead_time"):
         fields.pick(field)
-    limits = capacities_in(fields.free())
-    for resource in resources:
-        vague = [c for name in ("load", "traffic") for c in limits.get(name, [])]
-        alike = resource.capacity and [c for c in vague if c.meaning.ideas == resource.capacity.meaning.ideas]
-        columns = limits.get(resource.name) or alike or vague
-        sure = columns is not vague or len(resources) == 1
-        fields.pick(f"capacity.{resource.name}", columns, sure=sure, noun=f"the limit on {resource.name}")
+    pick_margin(fields, talk)
+    pick_limits(fields, resources)
     talk.settle()
     models: list[Record] = [{"id": id, "capacity": {}} for id in fields.ids("model")]
     talk.settle()
@@ -55,10 +52,29 @@ def listed_models(
         if releases := [c["release"] for c in controllers if c["provider"] == model["provider"] and "release" in c]:
             model["release"] = newest(releases)
             talk.warnings.append(f"{model['id']} is taken to come with {model['release']}, its vendor's newest here")
+    _inherit_margins(models, controllers, talk)
     fields.describe()
     if unread := [column.name for column in fields.free()]:
         talk.warnings.append(f"{table.label}: not read: {some(unread, len(unread))}")
     return models
+
+
+def _inherit_margins(models: list[Record], controllers: list[Record], talk: Interview) -> None:
+    """A model without a margin takes the commonest of its vendor's controllers, and among equals the strictest."""
+    bare, keeping = [m for m in models if "safety_margin" not in m], [c for c in controllers if "safety_margin" in c]
+    if bare and keeping and not talk.holds_back("margin on sale", "give models the controllers' margin"):
+        for model in bare:
+            alike = [controller for controller in keeping if controller["provider"] == model["provider"]] or keeping
+            model["safety_margin"] = Counter(sorted(c["safety_margin"] for c in alike)).most_common(1)[0][0]
+        shares = some(f"{model['id']} {model['safety_margin']:.0%}" for model in bare)
+        talk.found("margin", f"models take that of today's controllers: {shares}")
+
+
+def ask_prices(models: list[Record], talk: Interview) -> None:
+    """Beside a budget or priced upgrades, a model without a price would be bought freely."""
+    for model in (model for model in models if "price" not in model):
+        wording = f"Upgrades or budgets are given in money. What is the price of {model['id']}, in ones?"
+        model["price"] = round(ask_amount(talk, f"price.{model['id']}", wording, Choice(NONE, "it is free")) or 0)
 
 
 def models_like(
@@ -89,9 +105,10 @@ def models_like(
     kinds = dict(zip(by_id, fields.names("model"), strict=True))
     models = []
     for id in talk.ask(question, parse, offered=not shortfall) or []:
+        # The list of upgrades is shared, so that the model gets the steps that are read later for its controller.
         kept = {
             key: by_id[id][key]
-            for key in ("provider", "release", "capacity", "safety_margin", "running_cost")
+            for key in ("provider", "release", "capacity", "safety_margin", "running_cost", "upgrades")
             if key in by_id[id]
         }
         models.append(kept | {"id": f"{kinds[id] or 'one'} like {id}"})

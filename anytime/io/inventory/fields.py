@@ -71,6 +71,7 @@ class Fields:
         self.role, self.table, self._talk = role, table, talk
         self.columns: dict[str, Column] = {}
         self.used: set[str] = set()
+        self.dropped: list[tuple[str, Table]] = []  # Rows that are left out, with the reason.
 
     def pick(
         self,
@@ -134,8 +135,11 @@ class Fields:
             seen.add((name or "").casefold())
         return [name or "" for name in names]
 
-    def keep(self, rows: Sequence[int]) -> None:
+    def keep(self, rows: Sequence[int], why: str = "") -> None:
+        """`why` says what the others are, for the closing totals."""
         if len(rows) < len(self.table):
+            if why:
+                self.dropped.append((why, self.table.picked(sorted(set(range(len(self.table))).difference(rows)))))
             self.table = self.table.picked(rows)
             by_name = {column.name: column for column in self.table.columns}
             self.columns = {field: by_name[column.name] for field, column in self.columns.items()}

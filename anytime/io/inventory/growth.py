@@ -10,15 +10,19 @@ from anytime.io.inventory.horizon import Horizon, periods_of
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.tables import Table
 from anytime.io.tables.cells import value_of
-from anytime.io.tables.dates import UNITS
+from anytime.io.tables.dates import UNITS, plain
 from anytime.io.tables.grid import Cell, Formatted
-from anytime.io.tables.words import RESOURCES, folded, understood
+from anytime.io.tables.words import DECLINE, RESOURCES, folded, understood
 from anytime.phrases import some
 from anytime.reading import Choice, Question
 
 Factors = tuple[float, ...]  # For each period, over the one before.
 _LIKELY = -0.5, 4  # The growth that is worth offering as a reading.
 _PERCENTAGE = re.compile(r"([+-]?\d{1,4}(?:[.,]\d{1,9})?) ?%(.*)")
+# Among the cells, a drop or a loss is one of calls, so these words count only where growth is expected.
+_FALL = re.compile(rf"{'|'.join(DECLINE.split())}|drop|fall|loss|reduc|shrink|churn|down|negativ|perte|verlust|caida")
+_RISE = re.compile(r"(?<!negative.)(?<!de)(growth|croissance|wachstum|crecimiento)|increase|zuwachs|hausse")
+_EITHER = re.compile(r"chang|trend|evoluti|variaci|variati|delta|anderung|factor|faktor|facteur|uplift")
 
 
 class Growth:
@@ -31,6 +35,11 @@ class Growth:
         if table:
             self.columns = [column for column in figures if column.meaning.period] or self.columns or figures
         else:
+            earlier = [
+                column for column in self.columns if _RISE.search(plain(column.title)) or "cagr" in plain(column.title)
+            ]
+            if earlier != self.columns and talk.holds_back("growth.sign", "read a decline"):
+                self.columns = earlier
             cells.used.update(column.name for column in self.columns)
 
     @property
@@ -140,11 +149,39 @@ class Growth:
             form = self._talk.choose(id, wording, choices, default, in_percent)
         scale, offset = {"percent": (0.01, 1), "factor": (1, 0)}.get(form or "", (1, 1))
         factors = [each and (1 + each[0] if each[1] else offset + scale * each[0]) for each in rates]
+        factors = self._signed(column, factors) if form else factors
         for row, factor in enumerate(factors):
             if form and factor is not None and not 0 < factor <= 100:
                 column.fault(self._talk.log, row, "is no likely growth; give it as a percentage, such as 5%")
                 factors[row] = None
         return factors
+
+    def _signed(self, column: Column, factors: list[float | None]) -> list[float | None]:
+        """A decline may be written without its minus sign, and named in its title, its table's name or its row."""
+        talk, title = self._talk, plain(column.title)
+        label = plain(column.joined_from or (self._label if self._table else ""))
+        said = title if _FALL.search(title) or (_RISE.search(title) and not column.joined_from) else label
+        falls = bool(_FALL.search(said)) and not _RISE.search(said)
+        unclear = column.meaning.unknown and not (_RISE.search(title) or _EITHER.search(title))
+        remarks = [c for c in self._table.columns if not c.is_key or c.meaning.unknown] if self._table else []
+        marked = {row for c in remarks for row, text in enumerate(c.texts) if _FALL.match(plain(text or ""))}
+        rows = [
+            row
+            for row, factor in enumerate(factors)
+            if factor and factor != 1 and (falls or row in marked or not marked)
+        ]
+        rising = [row for row in rows if (factors[row] or 1) > 1]
+        id = "growth.sign" if column.meaning.period or talk.is_earlier else f"growth.sign.{column.name}"
+        if not rising or not (falls or marked or (unclear and rising == rows) or talk.was_given(id)):
+            return factors
+        if talk.holds_back(id, f"tell whether {column.name} is a decline"):
+            return factors
+        default = "fall" if falls and rising == rows else None
+        wording = f"Is {column.texts[rising[0]]} in {column.name} a rise or a fall?"
+        if talk.choose(id, wording, ["rise", "fall"], default, sure=True) != "fall":
+            return factors
+        turned = set(rows if falls else rising)
+        return [2 - factor if factor and row in turned else factor for row, factor in enumerate(factors)]
 
     def _rows(self, derived: dict[str, Sequence[str | None]]) -> tuple[Sequence[str], Sequence[int | None]]:
         """For each cell, what its rate goes by, and that rate's row."""

@@ -1,31 +1,84 @@
 """The capacities, releases and costs of controllers and models."""
 
+import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
 
-from anytime.io.inventory.fields import Fields, extras
+from anytime.io.inventory.columns import Column
+from anytime.io.inventory.fields import Fields, extras, titled
 from anytime.io.inventory.horizon import Horizon
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.money import Money
 from anytime.io.inventory.resources import Resource, amounts, ask_amount, capacities_in
 from anytime.io.inventory.tables import Table
-from anytime.io.tables.dates import UNITS
+from anytime.io.tables.dates import UNITS, plain
+from anytime.io.tables.grid import Formatted
+from anytime.io.tables.words import RESOURCES
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import some
 from anytime.reading import NONE, Choice
 
 _COARSE = 100  # Rounding a smaller amount may change it by more than half a percent.
 _MONTHS = {"day": Decimal(12) / 365, "week": Decimal(12) / 52} | {unit: Decimal(n) for unit, n in UNITS.items()}
+_CEILING = re.compile(r"max|limit|target|ceiling|allow|permi|planning|design|cible|plafond|ziel|grenz|zulass|objetivo")
+_FILL = re.compile(r"load|util|usage|fill|occup|charge|last\b|auslastung|carga")
+_ROOM = re.compile(r"head.?room|reserve|spare|umbral|schwell")
 
 
-def borrow_capacities(controllers: Fields, catalog: Table | None) -> None:
+def pick_margin(fields: Fields, talk: Interview) -> None:
+    """A maximum load is a margin if it is a share. A bare 80, or a share that looks measured, is asked about."""
+    id, columns = f"{fields.role}.margin", [column for column in fields.free() if _may_be_margin(column)]
+    is_last_limit = not capacities_in([column for column in fields.free() if column not in columns])
+    columns = [column for column in columns if _is_share(column) or not is_last_limit]
+    if titled(fields.table, "margin", loosely=True) or not columns or talk.holds_back(id, "read a maximum load"):
+        fields.pick("margin")
+        return
+    title = columns[0].meaning
+    is_round = all(share * 100 % 5 == 0 for share in _shares(columns[0]))
+    is_plain = not title.says(*RESOURCES) and all(
+        any(p.search(w) for p in (_CEILING, _FILL, _ROOM)) for w in title.unknown
+    )
+    fields.pick("margin", columns, sure=_is_share(columns[0]) and is_round and is_plain)
+
+
+def _may_be_margin(column: Column) -> bool:
+    title = plain(column.title)
+    is_named = _ROOM.search(title) or (_CEILING.search(title) and (_FILL.search(title) or "%" in title))
+    is_amount = column.meaning.says("traffic", *RESOURCES) and not _is_share(column)
+    return bool(is_named and not is_amount and (shares := _shares(column)) and max(shares) <= 1)
+
+
+def _is_share(column: Column) -> bool:
+    marks = (cell.pattern if isinstance(cell, Formatted) else str(cell) for cell in column.cells)
+    fractions = all(text.startswith(("0.", "0,")) or text == "1" for text in column.distinct)
+    return column.meaning.says("share") or any("%" in mark for mark in marks) or fractions
+
+
+def _shares(column: Column) -> list[Decimal]:
+    values = column.numbers(Interview({}, accept_defaults=False).log, "share")
+    return [value / 100 if value > 1 else value for value in values if value is not None]
+
+
+def pick_limits(fields: Fields, resources: list[Resource]) -> None:
+    """Of models or of upgrade steps, for the resources that today's controllers have."""
+    limits = capacities_in(fields.free())
+    for resource in resources:
+        vague = [c for name in ("load", "traffic") for c in limits.get(name, [])]
+        alike = resource.capacity and [c for c in vague if c.meaning.ideas == resource.capacity.meaning.ideas]
+        columns = limits.get(resource.name) or alike or vague
+        sure = columns is not vague or len(resources) == 1
+        fields.pick(f"capacity.{resource.name}", columns, sure=sure, noun=f"the limit on {resource.name}")
+
+
+def borrow_capacities(controllers: Fields, catalog: Table | None, talk: Interview) -> None:
     """A controller has the limits of its model, where its own table gives none."""
     own = controllers.columns.get("model")
     if not (own and catalog and (keys := [c for c in catalog.columns if c.is_key and own.share_in(c) > 0])):
         return
     rows = {(text or "").casefold(): row for row, text in enumerate(keys[0].texts)}
     given = capacities_in(controllers.free())
-    for name, columns in capacities_in(catalog.columns).items():
+    limits = [c for c in catalog.columns if talk.is_earlier or not (_may_be_margin(c) and _is_share(c))]
+    for name, columns in capacities_in(limits).items():
         if name not in given:
             order = [rows.get((text or "").casefold()) for text in own.texts]
             controllers.table.columns += [column.picked(order) for column in columns]
@@ -36,7 +89,7 @@ def equip(
 ) -> None:
     """Of the controllers. A resource that nothing limits is taken out of `resources`."""
     for record in records:
-        record["capacity"] = {}
+        record |= {"capacity": {}, "upgrades": []}
     any_column = any(resource.capacity for resource in resources)
     for resource in list(resources):
         given = amounts(resource.capacity, talk) if resource.capacity else [None] * len(records)
@@ -70,7 +123,9 @@ def add_limit(id: str, resource: str, records: list[Record], given: Sequence[Dec
             record["capacity"][resource] = limit
 
 
-def add_terms(fields: Fields, records: list[Record], horizon: Horizon, money: Money, talk: Interview) -> None:
+def add_terms(
+    fields: Fields, records: list[Record], horizon: Horizon, money: Money, talk: Interview, noun: str = ""
+) -> None:
     """The release, the margin, the money and the lead time, as far as the table has them."""
     for record, release in zip(records, fields.names("release"), strict=True):
         record |= {"release": release} if release else {}
@@ -85,10 +140,13 @@ def add_terms(fields: Fields, records: list[Record], horizon: Horizon, money: Mo
         for row, (record, value) in enumerate(zip(records, values, strict=True)):
             if value is None:
                 if field == "price" and column.cells[row] is None:
-                    column.fault(talk.log, row, "is empty, which would make the model free; give its price")
+                    column.fault(talk.log, row, "is empty, which would make it free; give its price")
             elif field == "margin":
                 share = value / 100 if value > 1 else value
-                record["safety_margin"] = 1 - share if share < Decimal("0.5") else share
+                is_ceiling = _CEILING.search(plain(column.title)) and not (
+                    column.meaning.says("margin") or talk.is_earlier
+                )
+                record["safety_margin"] = 1 - share if share < Decimal("0.5") and not is_ceiling else share
             elif field == "lead_time":
                 record[field] = int(round(value * scale, 6).to_integral_value(ROUND_CEILING))
             else:
@@ -98,7 +156,9 @@ def add_terms(fields: Fields, records: list[Record], horizon: Horizon, money: Mo
             talk.found("margin", f"{fields.role} are best filled to at most {some(sorted(shares) or ['100%'])}")
         elif field != "lead_time" and (given := [record[field] for record in records if field in record]):
             each = f" a {horizon.unit}" * (field == "running_cost")
-            talk.found(field.replace("_", " "), f"{fields.role}: {money.worded(given)}{each}, from {column.name}")
+            talk.found(
+                field.replace("_", " "), f"{noun or fields.role}: {money.worded(given)}{each}, from {column.name}"
+            )
             if any(value and value / scale < _COARSE and value / scale % 1 for value in values):
                 talk.warnings.append(f"{fields.table.label}: {column.name} is rounded to whole numbers")
 

@@ -1,7 +1,6 @@
 """The step from an inventory's sheets and the answers so far to a reading. It depends on nothing else."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
@@ -10,34 +9,39 @@ from functools import partial
 from anytime.analysis.warnings import problem_warnings
 from anytime.errors import InputError
 from anytime.io.inventory import hardware, network
-from anytime.io.inventory.catalog import listed_models, models_like
-from anytime.io.inventory.columns import Column
+from anytime.io.inventory.balance import balance
+from anytime.io.inventory.budgets import budget_table, budgets
+from anytime.io.inventory.catalog import ask_prices, listed_models, models_like
+from anytime.io.inventory.clusters import add_clusters, location_areas
 from anytime.io.inventory.combining import combined
-from anytime.io.inventory.fields import Fields, extras
+from anytime.io.inventory.fields import extras
 from anytime.io.inventory.growth import Growth
 from anytime.io.inventory.horizon import find_horizon
 from anytime.io.inventory.interview import Interview, Unsettled, one_of
 from anytime.io.inventory.loads import add_loads, shortfall
 from anytime.io.inventory.money import Money
 from anytime.io.inventory.naming import cell_ids, tell_sites_apart
+from anytime.io.inventory.neighbours import estimated_pairs, listed_pairs
 from anytime.io.inventory.pivoting import pivoted
 from anytime.io.inventory.placing import place
 from anytime.io.inventory.proofreading import proofread_connections, proofread_figures, proofread_sites
 from anytime.io.inventory.ranking import with_priorities
+from anytime.io.inventory.reach import Reach
 from anytime.io.inventory.resources import find_resources
 from anytime.io.inventory.roles import Roles
 from anytime.io.inventory.summary import summarize
 from anytime.io.inventory.tables import tables_in
+from anytime.io.inventory.upgrades import Upgrades, step_tables
 from anytime.io.tables import without_collecting
 from anytime.io.tables.grid import Sheet
 from anytime.io.validation import read_problem
 from anytime.io.validation.quick import read_quickly
 from anytime.io.validation.shape import Fields as Record
-from anytime.model.problem import Problem, ProblemV2
+from anytime.model.problem import Problem, ProblemV3
 from anytime.model.releases import rank
-from anytime.phrases import counted, some
+from anytime.phrases import some
 from anytime.protocol import encode
-from anytime.reading import Choice, Flaw, Question, Reading
+from anytime.reading import Choice, Finding, Flaw, Question, Reading
 
 
 @without_collecting()
@@ -56,11 +60,12 @@ def interpret(
     proofs: list[Callable[[], None]] = []
     try:
         with suppress(Unsettled):
-            data = _problem_data(sheets, today, talk, proofs)
+            data, totals = _problem_data(sheets, today, talk, proofs)
             talk.settle()
-            data |= {"format": ProblemV2.__struct_config__.tag, "name": name}
+            data |= {"format": ProblemV3.__struct_config__.tag, "name": name}
             problem = with_priorities(read_quickly(encode(data), ()) or read_problem(data, name), talk)
             summarize(problem, talk)
+            talk.findings += totals
             talk.warnings += problem_warnings(problem)
         if talk.log.has_faults:
             for proofread in proofs:
@@ -78,19 +83,26 @@ def interpret(
     )
 
 
-def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs: list[Callable[[], None]]) -> Record:
-    """It adds to `proofs` what can be proofread by then, should a fault end the pass."""
+def _problem_data(
+    sheets: Sequence[Sheet], today: date, talk: Interview, proofs: list[Callable[[], None]]
+) -> tuple[Record, list[Finding]]:
+    """And the closing totals. It adds to `proofs` what can be proofread by then, should a fault end the pass."""
     if {"settings", "transceivers"} <= {sheet.label.removeprefix("sheet ").split(".")[0].lower() for sheet in sheets}:
         wording = "This is a problem already, which `anytime solve` takes. Import it without its settings and upgrades?"
         talk.choose("own layout", wording, ["yes"])
         talk.settle()
     roles = Roles([combined(pivoted(table, talk), talk) for table in tables_in(sheets, talk)], talk)
+    reach = Reach(roles, talk)
     cell_fields = roles.cells()
+    reach.set_aside(cell_fields)
+    steps, budget = step_tables(roles, talk), budget_table(roles, talk)
     neighbours, catalog = roles.neighbours(cell_fields), roles.catalog()
     listed = roles.controllers(cell_fields)
     talk.settle()
     controller_fields = listed or network.implied_controllers(cell_fields, talk)
     network.keep_one_technology(cell_fields, controller_fields, talk)
+    clusters = location_areas(cell_fields, talk)
+    hardware.pick_margin(controller_fields, talk)
     network.pick_fields(cell_fields, controller_fields, talk)
     cell_statuses, controller_statuses = (network.drop_the_gone(f, talk) for f in (cell_fields, controller_fields))
     talk.settle()
@@ -100,7 +112,7 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
     proofread_sites(cell_fields, talk)
     ids, controller_ids = cell_ids(cell_fields, talk), controller_fields.ids("controller")
     growth = Growth(roles.growth(), cell_fields, talk)
-    hardware.borrow_capacities(controller_fields, catalog)
+    hardware.borrow_capacities(controller_fields, catalog, talk)
     try:
         resources = find_resources(cell_fields, controller_fields, talk)
     finally:
@@ -119,7 +131,8 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
 
     unlimited = list(resources)
     running = [column for field, column in controller_fields.columns.items() if field == "running_cost"]
-    money = Money(running + (catalog.saying("price", "running") if catalog else []), talk)
+    priced = [c for table in (catalog, *steps.values(), budget) if table for c in table.saying("price", "running")]
+    money = Money(running + priced, talk)
     hardware.equip(controller_fields, controllers, resources, horizon, money, talk)
     cell_fields.used -= {column.name for each in unlimited if each not in resources for column in each.loads}
     if not resources:
@@ -131,6 +144,13 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
         models = models_like(
             controller_fields, controllers, horizon, shortfall(cells, sites, controllers, horizon), talk
         )
+    upgraded = controllers + (models if catalog else [])
+    Upgrades(resources, horizon, money, talk).add(steps, upgraded, controller_fields.names("model"))
+    limits = budgets(budget, horizon, money, talk)
+    if limits or any(step["price"] for unit in upgraded for step in unit.get("upgrades", ())):
+        ask_prices(models, talk)
+    add_clusters(clusters, cell_fields, cells, sites, talk)
+    reach.add(cell_fields, cells, sites, controllers)
     own = cell_fields.free()
     for row, (cell, release) in enumerate(zip(cells, cell_fields.names("release"), strict=True)):
         cell |= {"load": cell.get("load", {}), "extra": extras(own, row)} | ({"release": release} if release else {})
@@ -138,7 +158,7 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
     if kept:
         talk.found("only carried along", some(kept, len(kept)))
 
-    pairs = _pairs(*neighbours, cell_fields, cells, talk) if neighbours else []
+    pairs = listed_pairs(*neighbours, cell_fields, cells, talk) if neighbours else estimated_pairs(sites, cells, talk)
     choices = [Choice("yes", "a site's cells move together"), Choice("no", "each cell moves by itself")]
     return {
         "periods": len(horizon),
@@ -151,45 +171,20 @@ def _problem_data(sheets: Sequence[Sheet], today: date, talk: Interview, proofs:
         "catalog": models,
         "transceivers": cells,
         "neighbours": pairs,
-    }
-
-
-def _pairs(fields: Fields, by: Column, cell_fields: Fields, cells: list[Record], talk: Interview) -> list[Record]:
-    figures = [column for column in fields.free() if column.is_numeric]
-    likely = [column for column in figures if column.meaning.says("handover") and not column.meaning.says("share")]
-    counts = fields.pick("handovers", likely or figures, sure=bool(likely))
-    talk.settle()
-    by = next(column for column in cell_fields.table.columns if column.name == by.name)
-    ids = {(text or "").casefold(): cell["id"] for text, cell in zip(by.texts, cells, strict=True)}
-    for name, times in Counter((text or "").casefold() for text in by.texts).items():
-        if times > 1:  # Nothing says which of its cells is meant.
-            del ids[name]
-    handovers = counts.numbers(talk.log) if counts else [None] * len(fields.table)
-    pairs, strangers = [], []
-    for a, b, count in zip(fields.names("source"), fields.names("target"), handovers, strict=True):
-        if unknown := [end or "an empty cell" for end in (a, b) if not end or end.casefold() not in ids]:
-            strangers.append(unknown[0])
-        elif a and b:
-            weight = round(count or 0) if counts else 1
-            pairs.append({"a": ids[a.casefold()], "b": ids[b.casefold()], "handovers": weight})
-    if strangers:
-        rows, names = counted(len(strangers), "row"), some(dict.fromkeys(strangers))
-        talk.warnings.append(
-            f"{fields.table.label}: {rows} left out, with cells that are not planned here or share a name: {names}"
-        )
-    fields.describe()
-    return pairs
+        **({"budget": limits} if limits else {}),
+    }, balance(cell_fields, cells, controllers, unlimited, talk)
 
 
 def _release_orders(cells: list[Record], machines: list[Record], talk: Interview) -> dict[str, list[str]]:
     """For each vendor whose cells need releases, and whose labels their numbers cannot order."""
     orders = {}
     for provider in dict.fromkeys(cell["provider"] for cell in cells if "release" in cell):
+        own = [record for record in cells + machines if record["provider"] == provider]
         used = {
-            record["release"] for record in cells + machines if record["provider"] == provider and "release" in record
+            part["release"] for record in own for part in (record, *record.get("upgrades", ())) if "release" in part
         }
         labels = sorted(used, key=lambda label: (rank(label), label))
-        if len({re.sub(r"\d+", "0", label) for label in labels}) > 1:
+        if len({re.sub(r"\d+", "0", label) for label in labels}) > 1 or talk.was_given(f"releases.{provider}"):
 
             def parse(answer: str, labels: list[str] = labels) -> list[str]:
                 order = [one_of(label.strip(), labels) for label in answer.split(",")]

@@ -14,6 +14,7 @@ from anytime.phrases import show
 from anytime.reading import Answers, Choice, Finding, Question
 
 T = TypeVar("T")
+READ_AS, EARLIER = "read as", "0.2.0"  # Answers that this release saved must give the problem that they gave then.
 
 
 class Unsettled(Exception):
@@ -31,7 +32,12 @@ class Interview:
         self.questions: dict[str, Question] = {}
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
+        self.left_out: list[str] = []  # Besides rows of the cells, which `Fields.dropped` has.
         self.date_orders: set[bool | None] = set()  # Whether the day comes first, wherever a date shows it.
+        self.is_earlier = (
+            self.was_given(READ_AS)
+            and self.choose(READ_AS, "As which release is the inventory to be read?", [EARLIER, "today"]) == EARLIER
+        )
 
     def ask(self, question: Question, parse: Callable[[str], T], sure: bool = False, offered: bool = True) -> T | None:
         """None while it is open with no default. `parse` raises a ValueError that says why an answer does not do.
@@ -73,6 +79,13 @@ class Interview:
             if len(alike) == 1:
                 self.found("renamed", f"{alike[0]} is taken for {self._given[id]}")
                 self._given[id] = alike[0]
+
+    def holds_back(self, id: str, deed: str) -> bool:
+        """Whether the answers are from before the importer did this, and have none to its question."""
+        if held := self.is_earlier and not self.was_given(id):
+            fix = f'to change that, answer "{READ_AS}" with "today"'
+            self.warnings.append(f"the saved answers are from release {EARLIER}, which did not {deed}; {fix}")
+        return held
 
     def was_given(self, id: str) -> bool:
         return id in self._given

@@ -5,6 +5,7 @@ import tomllib
 
 from anytime.errors import bad_input
 from anytime.io.disk import FilePath, read_bytes, write_bytes
+from anytime.io.inventory.interview import EARLIER, READ_AS
 from anytime.io.inventory.ranking import CLASSIC
 from anytime.phrases import show
 from anytime.reading import Answers
@@ -37,7 +38,7 @@ def read_mapping(content: bytes, source: str) -> Answers:
         if isinstance(answer, bool) or not isinstance(answer, str | int | float):
             fix = 'put both the question and the answer in quotes, as in "cells.site" = "Site ID"'
             raise bad_input(source, f"is {show(answer)}; {fix}", place=f"answers.{id}")
-    implied = {"priorities": CLASSIC} if data["format"] == _FIRST_FORMAT else {}
+    implied = {"priorities": CLASSIC, READ_AS: EARLIER} if data["format"] == _FIRST_FORMAT else {}
     return implied | {id: str(answer) for id, answer in answers.items()}
 
 

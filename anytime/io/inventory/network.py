@@ -44,7 +44,7 @@ def keep_one_technology(cells: Fields, controllers: Fields, talk: Interview) -> 
         kept = [row for row, text in enumerate(column.texts) if folded(text or chosen) == folded(chosen)]
         talk.warnings.append(f"{counted(len(cells.table) - len(kept), 'row')} left out, as not {chosen}")
         before = cells.columns["controller"].keys if "controller" in cells.columns else set()
-        cells.keep(kept)
+        cells.keep(kept, f"not {chosen}")
         others = before and before - cells.columns["controller"].keys
         names = controllers.columns["controller"].texts
         controllers.keep([row for row, name in enumerate(names) if (name or "").casefold() not in others])
@@ -54,7 +54,6 @@ def pick_fields(cells: Fields, controllers: Fields, talk: Interview) -> None:
     for field in ("area", "provider", "release", "model", "status", "lat", "lon", "running_cost"):
         controllers.pick(field)
     _pick_dates(controllers)
-    controllers.pick("margin")
     theirs = controllers.columns.get("area")
     areas = cells.free(titled(cells.table, "area"))
     shared = [c for c in cells.free() if theirs and not c.is_numeric and c.share_in(theirs) >= 0.5]
@@ -115,7 +114,7 @@ def drop_the_gone(fields: Fields, talk: Interview) -> list[str | None]:
     statuses = [meanings.get(text) for text in column.names(talk.log)]
     if gone := [text for text, status in meanings.items() if text and status == "gone"]:
         talk.warnings.append(f"{fields.table.label}: {counted(statuses.count('gone'), 'row')} left out as {some(gone)}")
-    fields.keep([row for row, status in enumerate(statuses) if status != "gone"])
+    fields.keep([row for row, status in enumerate(statuses) if status != "gone"], some(gone or ["gone"]))
     if not len(fields.table):
         talk.log.fault(fields.table.label, "has no row left; check the answers on its statuses")
         raise Unsettled

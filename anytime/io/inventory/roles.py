@@ -15,7 +15,7 @@ from anytime.reading import NONE, Choice
 
 _MOST = 0.5  # Of a column's values, for it to refer to another.
 _FROM_NAMES = "from names"
-ROLES = ("cells", "controllers", "models", "neighbours", "growth rates")
+ROLES = ("cells", "controllers", "models", "neighbours", "growth rates", "budgets", "reach")
 
 
 class Roles:
@@ -178,6 +178,7 @@ class Roles:
                 wording = f"{table.label} has figures that fit nowhere ({titles}). Plan without it?"
                 self._talk.choose(f"without.{undated(table.label)}", wording, ["yes"])
             self._talk.warnings.append(f"{table.label} is not read: {titles}")
+            self._talk.left_out.append(f"{table.label}, which fits nowhere")
 
 
 def _homes(cells: Fields) -> list[Column]:

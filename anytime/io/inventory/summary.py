@@ -3,6 +3,7 @@
 from collections import Counter
 from decimal import Decimal
 
+from anytime.analysis.warnings.figures import has_estimated_neighbours
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.resources import COUNTED
 from anytime.model.level import Level, Priority, weights_of
@@ -47,7 +48,8 @@ def summarize(problem: Problem, talk: Interview) -> None:
     talk.found("on sale", some(models or ["nothing"], 6))
     if problem.neighbours:
         handovers = counted(sum(pair.handovers for pair in problem.neighbours), "handover")
-        talk.found("neighbours", f"{counted(len(problem.neighbours), 'pair')}, with {handovers}")
+        basis = "estimated by distance, not measured" if has_estimated_neighbours(problem) else f"with {handovers}"
+        talk.found("neighbours", f"{counted(len(problem.neighbours), 'pair')}, {basis}")
     talk.found("priorities", "; then ".join(map(_in_words, problem.priorities)) or "none")
 
 

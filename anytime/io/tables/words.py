@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from anytime.io.tables.dates import Span, date_in, numbered_in, plain
 
+DECLINE = (
+    "decline declines declining decrease shrinkage contraction erosion baisse declin decroissance diminution recul "
+    "ruckgang rueckgang abnahme schrumpfung descenso disminucion decrecimiento"
+)
 _WORDS = {
     "controller": "controller controllers bsc bscs gbsc mbsc rnc rncs controleur controleurs controlador steuerung",
     "cell": "cell cells cellule cellules zell zelle zellen celda celdas sector sectors secteur sektor ci cid cgi gcell "
@@ -41,7 +45,7 @@ _WORDS = {
     "price": "price prices cost capex prix cout preis preise kosten precio tarif",
     "running": "opex running maintenance betriebskosten exploitation",
     "lead": "lead leadtime delivery delai livraison lieferzeit plazo",
-    "growth": "growth croissance wachstum crecimiento increase zuwachs hausse",
+    "growth": "growth croissance wachstum crecimiento increase zuwachs hausse " + DECLINE,
     "month": "month months monthly mois mensuel mensuelle monat monate monatlich mom",
     "quarter": "quarter quarters quarterly trimestre trimestres trimestriel trimestrielle quartal quartale qoq",
     "half-year": "semester semestre halbjahr",

@@ -84,3 +84,16 @@ def test_no_model_is_ruled_out_that_could_take_it_in_some_period():
     assert service_warnings(Replay(network, plan())) == [
         "too late for t: due in period 1, it is never served in this plan"
     ]
+
+
+@versions
+def test_a_model_whose_family_begins_its_numbers_again(version):
+    old, new = "V900R018C10", "V100R021C10"
+
+    def warnings(version, **fields):
+        units = [ctr("c", 9, release=old)], [trx("t", 1, "c", release=old)]
+        return problem_warnings(problem(*units, catalog=[model("m", 9, release=new)], format=version, **fields))
+
+    (warning,) = warnings(version)
+    assert all(word in warning for word in ("m:", old, new, '"releases"'))
+    assert warnings("anytime-problem/2", releases={"P": [old, new]}) == []
