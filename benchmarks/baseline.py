@@ -23,12 +23,16 @@ print(throughput(pathlib.Path(sys.argv[1]), float(sys.argv[2]))[1].split()[0])
 """
 
 
-def run(setting: Setting) -> None:
+def checked_out(setting: Setting) -> Path:
     earlier = setting.scratch / "baseline"
-    earlier.mkdir()
+    earlier.mkdir(exist_ok=True)
     archive = subprocess.run(["git", "-C", CHECKOUT, "archive", setting.baseline], check=True, stdout=subprocess.PIPE)
     subprocess.run(["tar", "-x", "-C", earlier], input=archive.stdout, check=True)
-    trees, then = [earlier, CHECKOUT], setting.baseline
+    return earlier
+
+
+def run(setting: Setting) -> None:
+    trees, then = [checked_out(setting), CHECKOUT], setting.baseline
     operators = sorted((setting.data / "operator").glob("*-1.json"))
     paths = [*setting.best_known(), *(path for path in operators if setting.only in path.stem)]
     table(

@@ -13,6 +13,7 @@ from anytime.io.tables.cells import Kind, Refused, value_of
 from anytime.io.tables.dates import date_in
 from anytime.io.tables.grid import Cell, Formatted, Log, Unusable
 from anytime.io.tables.numbers import Marks
+from anytime.io.tables.units import to_title
 from anytime.io.tables.words import Title, understood
 from anytime.phrases import some
 from anytime.reading import Choice
@@ -130,7 +131,7 @@ class Column:
             value = Decimal(str(value_of(cell, kind, self.marks)))
             if value < 0 and kind != "degrees":
                 raise Refused(f"{value} is negative; use 0 or more")
-            return value
+            return value * to_title(cell, self.meaning.multiple) if isinstance(cell, Formatted) else value
 
         return self.read(log, number)
 

@@ -7,11 +7,13 @@ from pathlib import Path
 from anytime.io.disk import read_bytes
 from anytime.io.inventory.tables import header_score
 from anytime.io.sheets import refuse_other_spreadsheet
-from anytime.io.tables import is_workbook
-from anytime.io.tables.delimited import SUFFIXES, csv_files, read_csv
+from anytime.io.tables import is_workbook, without_collecting
+from anytime.io.tables.delimited import SUFFIXES, TooLarge, csv_files, read_csv
 from anytime.io.tables.grid import Log, Row, Sheet
 from anytime.io.tables.workbook import open_workbook
 from anytime.phrases import unreadable
+
+MAX_VALUES = 10_000_000  # Rows times columns, in all the CSV files. A workbook's own limit is lower.
 
 
 def sheets_at(path: str) -> tuple[list[Sheet], list[str]]:
@@ -32,15 +34,21 @@ def files_at(path: str) -> dict[str, bytes]:
     return {file.name: read_bytes(file) for file in files}
 
 
+@without_collecting()
 def sheets_in(files: Mapping[str, bytes], source: str) -> tuple[list[Sheet], list[str]]:
     """The sheets of these files, given by name, and notes on how they were decoded. Raises an InputError."""
-    log = Log(source)
+    log, room = Log(source), MAX_VALUES
     sheets: list[Sheet | None] = []
     for name, content in files.items():
         if is_workbook(content):
-            sheets += [read() for read in open_workbook(content, log).values()]
+            sheets += [read() for read in open_workbook(content, log, with_hidden=False).values()]
         elif Path(name).suffix.lower() in SUFFIXES:
-            sheets.append(read_csv(name, content, log, _fit))
+            try:
+                sheets.append(sheet := read_csv(name, content, log, _fit, room))
+            except TooLarge as size:
+                fix = "remove columns that planning does not need, or import one region at a time"
+                raise log.refusal(f"{size}, and an import takes {MAX_VALUES:,} values in all; {fix}") from None
+            room -= sum(row.width for row in sheet.rows) if sheet else 0
         else:
             refuse_other_spreadsheet(source, content)
             raise log.refusal("is no workbook or CSV file; give a workbook (.xlsx), or CSV files")

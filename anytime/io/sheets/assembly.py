@@ -13,7 +13,7 @@ from anytime.io.sheets.records import Records
 from anytime.io.sheets.rules import pools_in, rules_in
 from anytime.io.sheets.settings import Settings
 from anytime.io.sheets.tracing import heading_of, trace
-from anytime.io.sheets.vital import title_of, with_todays_controller
+from anytime.io.sheets.unknown_columns import title_of, with_todays_controller
 from anytime.io.tables.cells import AS_TEXT
 from anytime.io.tables.grid import HEADER_WITHIN, Log, Sheet
 from anytime.io.validation import read_problem
@@ -54,6 +54,7 @@ def assemble(source: Source, log: Log, custom: Sequence[str]) -> Problem:
     for name, field, target in _REFERENCES:
         if {name, target} <= tables.keys():
             _check_references(tables[name], field, tables[target].records)
+    _match_areas(tables)
     try:
         problem = read_problem(data, log.source, custom)
     except InputError as error:
@@ -93,6 +94,9 @@ def _finish(settings: Settings | None, log: Log) -> None:
         for version in sorted(set(log.newer.values())):
             unread = all_of(what for what, since in log.newer.items() if since == version)
             tell(settings.body.label, f"to have {unread} read, {TO_VERSION[version]}")
+    if len(money := [f"{name} ({label})" for name, label in log.currencies.items() if name]) > 1 and settings:
+        tell = log.fault if settings.version >= 3 else log.note
+        tell("", f"money is in {all_of(money)}, and is added up as it stands; bring it to one currency")
     log.raise_faults()
 
 
@@ -132,6 +136,18 @@ def _by_provider(releases: Read) -> Fields:
         elif provider is not None:
             labels[provider] = record["releases"]
     return labels
+
+
+def _match_areas(tables: dict[str, Read]) -> None:
+    """A header's case does not count, so `link_costs NORTH` is for North, unless another area fits as well."""
+    sites, controllers = (tables[name].records if name in tables else [] for name in ("sites", "controllers"))
+    alike = defaultdict(set)
+    for area in filter(None, {record.get("area") for record in (*sites, *controllers)}):
+        alike[area.casefold()].add(area)
+    for costs in filter(None, (site.get("link_costs") for site in sites)):
+        for key in list(costs):
+            if len(fitting := alike[key.casefold()]) == 1 and fitting.isdisjoint(costs):
+                costs[min(fitting)] = costs.pop(key)
 
 
 def _check_references(referring: Read, field: str, targets: list[Fields]) -> None:

@@ -6,10 +6,13 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from anytime.io.sheets.columns import columns_of
+from anytime.io.sheets.headers import UNIT
 from anytime.io.sheets.layout import LEFT_OUT, Heading, Table
+from anytime.io.sheets.units import Unit, unit_in
 from anytime.io.tables.cells import Kind, Refused, Value, value_of
 from anytime.io.tables.grid import Cell, Log, Row, Sheet
 from anytime.io.tables.numbers import Marks
+from anytime.io.tables.units import currency_of
 from anytime.io.validation.shape import Fields
 from anytime.model.problem import MAX_PERIODS
 from anytime.phrases import show, suggest
@@ -41,12 +44,29 @@ class Body:
         texts = (cell.removesuffix("%").rstrip() for cell in cells if isinstance(cell, str))
         self._marks = Marks(texts, sheet.separator, decimal_mark)
         self._known: dict[tuple[Kind, type, Cell], Value] = {}  # A large sheet repeats a few values very often.
+        self._units = dict(self._converted())
+
+    def _converted(self) -> Iterator[tuple[Heading, Unit]]:
+        for heading, at, kind in self._kinds:
+            title = str(self.header.cells[at])
+            if kind in ("amount", "count") and UNIT.search(title):
+                try:
+                    unit = unit_in(title, self.table.column(heading[0]), self.table)
+                except Refused as refusal:
+                    self.fault(self.header, heading, str(refusal))
+                    continue
+                self._log.currencies.setdefault(unit.currency, self.label)
+                if unit.note:
+                    self._log.note(self.label, unit.note)
+                if unit.factor != 1:
+                    yield heading, unit
 
     def rows(self) -> Iterator[Row]:
         """The rows, except those whose cells may have shifted into other columns."""
         ragged = any(row.width == self.header.width for row in self._rows[:100])  # Or else all lines end with a comma.
         has_lists = any(kind in ("texts", "releases") for _, _, kind in self._kinds)
-        mark = {",": "comma", ";": "semicolon" * has_lists}.get(self._sheet.separator)
+        marks = {",": "comma", ";": "semicolon" * has_lists, "\t": "", "": ""}
+        mark = marks.get(self._sheet.separator, show(self._sheet.separator))
         for row in self._rows:
             if mark and row.width > self.header.width and self._has_slipped(row, ragged and mark == "comma"):
                 message = (
@@ -69,7 +89,11 @@ class Body:
         try:
             if heading[0] in _PERIODS and (period := self._period_named(cell)):
                 return Decimal(period)
+            if heading in self._units:
+                return self._units[heading].convert(Decimal(str(value_of(cell, "amount", self._marks))), cell)
             if key not in self._known:
+                if kind == "count":
+                    self._log.currencies.setdefault(currency_of(cell), self.label)
                 self._known[key] = value_of(cell, kind, self._marks)
             return self._known[key]
         except Refused as refusal:

@@ -3,8 +3,8 @@
 from anytime.io.sheets.headers import UNIT, column_named, misspelt, squeezed
 from anytime.io.sheets.keys import is_own, keyed
 from anytime.io.sheets.layout import TABLES, Column, Heading, Table
-from anytime.io.sheets.slips import KEEP, Slips, is_figure
-from anytime.io.sheets.vital import cells_below, title_of, unread_forecasts
+from anytime.io.sheets.typos import KEEP, Typos, is_figure
+from anytime.io.sheets.unknown_columns import cells_below, title_of, unread_forecasts
 from anytime.io.tables.grid import Log, Row, Sheet, letters
 from anytime.phrases import all_of, show, some, suggest
 
@@ -44,7 +44,7 @@ def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Headin
         log.fault(
             sheet.label, f"nothing is read under {titles}; {_as_forecast(table, field)}", header.number, places[0]
         )
-    absent, slips, hints = [name for name in absent if name not in forecasts], Slips(table, columns), {}
+    absent, slips, hints = [name for name in absent if name not in forecasts], Typos(table, columns), {}
     for position, text in doubtful.items():
         slip, near = slips.find(text, cells_below(sheet, header, position)), misspelt(UNIT.sub("", text), absent)
         if slip and table.version > 1:

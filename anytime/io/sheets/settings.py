@@ -11,7 +11,7 @@ from anytime.io.sheets.body import Body
 from anytime.io.sheets.headers import find_header, header_score, misspelt, squeezed
 from anytime.io.sheets.keys import is_own
 from anytime.io.sheets.layout import FORMATS, SETTING_ROWS, SETTINGS, TO_VERSION, Column
-from anytime.io.sheets.slips import is_figure
+from anytime.io.sheets.typos import is_figure
 from anytime.io.tables.cells import NONE, Kind
 from anytime.io.tables.grid import HEADER_WITHIN, Log, Row, Sheet
 from anytime.io.tables.numbers import Marks

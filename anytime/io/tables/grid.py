@@ -55,6 +55,7 @@ class Log:
         self.source = source
         self.notes: list[str] = []
         self.newer: dict[str, int] = {}  # What was passed over, with the later version that would read it.
+        self.currencies: dict[str, str] = {}  # Those that titles and formats show, each with its first sheet.
         self._found: dict[str, dict[tuple[str, str], list[tuple[int, int]]]] = defaultdict(dict)
 
     @property

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cached_property
 
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][+-]?\d{1,4})?", re.ASCII)
@@ -16,30 +17,34 @@ class Marks:
 
     def __init__(self, texts: Iterable[str], separator: str = "", declared: str | None = None) -> None:
         """Without a `declared` decimal mark, it goes by those of the sheet's numbers that have one meaning."""
-        self._declared = declared
-        self._decimal: set[str] = set()
-        self._thousands: set[str] = set()
-        for text in texts:
-            decimal, thousands = _marks_in(text.translate(_PLAIN)) or ("", "")
-            self._decimal.update(decimal)
-            self._thousands.update(set(thousands) & {".", ","})
-        if separator == "," and not self._decimal:
-            self._decimal = {"."}
+        self._texts, self._separator, self._declared = texts, separator, declared
+
+    @cached_property
+    def _seen(self) -> tuple[set[str], set[str]]:
+        """The decimal marks and the thousands marks. Most sheets have no number that makes it necessary to look."""
+        found = {_marks_in(_plain(text)) or ("", "") for text in self._texts}
+        decimal = {mark for mark, _ in found if mark} or ({"."} if self._separator == "," else set())
+        return decimal, {mark for _, mark in found} & {".", ","}
 
     def meanings(self, text: str) -> list[Decimal]:
         """None if it is no number, and two if it could be either."""
-        text = text.translate(_PLAIN)
+        text = _plain(text)
         if either := _EITHER.fullmatch(text):
             mark = either[1]
             small, large = Decimal(text.replace(mark, ".")), Decimal(text.replace(mark, ""))
             if self._declared:
                 return [small if mark == self._declared else large]
-            if self._decimal == {mark} and mark not in self._thousands:
+            decimal, thousands = self._seen
+            if decimal == {mark} and mark not in thousands:
                 return [small]
-            return [large] if self._thousands == {mark} and mark not in self._decimal else [small, large]
+            return [large] if thousands == {mark} and mark not in decimal else [small, large]
         if (marks := _marks_in(text)) is None:
             return []
         return [Decimal(text.replace(marks[1], "").replace(",", "."))]
+
+
+def _plain(text: str) -> str:
+    return text if text.isascii() else text.translate(_PLAIN)
 
 
 def _marks_in(text: str) -> tuple[str, str] | None:

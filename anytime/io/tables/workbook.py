@@ -20,16 +20,19 @@ from anytime.io.tables.stored.values import Readers
 MAX_UNPACKED_BYTES = 200 * 2**20
 
 
-def open_workbook(content: bytes, log: Log) -> dict[str, Callable[[], Sheet]]:
+def open_workbook(content: bytes, log: Log, with_hidden: bool = True) -> dict[str, Callable[[], Sheet]]:
     """By name, a function that reads each sheet."""
     with _refusing_damage(log):
         readers = _readers(content, log)
 
     def read(name: str) -> Sheet:
         with _refusing_damage(log):
-            return Sheet(f"sheet {name}", readers[name]())
+            return Sheet(f"sheet {name}", readers[name][0]())
 
-    return {name: partial(read, name) for name in readers}
+    passed = [name for name, (_, hidden) in readers.items() if hidden and not with_hidden]
+    for name in passed:
+        log.note(f"sheet {name}", "it is hidden, so it is not read; unhide it if it belongs to the network")
+    return {name: partial(read, name) for name in readers if name not in passed}
 
 
 def _readers(content: bytes, log: Log) -> Readers:
@@ -48,7 +51,7 @@ def _readers(content: bytes, log: Log) -> Readers:
 def _refusing_damage(log: Log) -> Iterator[None]:
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # Damage comes out as nearly any kind of error.
         cause = str(error).partition("\n")[0][:80]

@@ -1,10 +1,12 @@
 """An .ods workbook, as LibreOffice writes them. One part holds all its sheets, and each cell's text as it is shown."""
 
+import re
 from functools import partial
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from anytime.io.tables.grid import Cell, Log, Row, error_cell
+from anytime.io.tables.numbers import Marks
 from anytime.io.tables.quoting import trimmed
 from anytime.io.tables.stored.values import (
     MAX_FILLED_CELLS,
@@ -18,9 +20,12 @@ from anytime.io.tables.stored.values import (
     parsed,
 )
 
-_OFFICE, _TABLE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" for n in ("office", "table", "text"))
+_OFFICE, _TABLE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" for n in ("office", "table", "text", "style")
+)
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+_LINKED = re.compile(r"'.*'#.*", re.DOTALL)  # The name of a stored copy of another workbook's cells.
 _LONGEST_GAP = 1000  # A run of spaces is stored as its length.
 
 
@@ -28,16 +33,20 @@ def readers(archive: ZipFile, log: Log) -> Readers:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise log.refusal(PASSWORD)
     found: Readers = {}
-    sheet, row_tag, table_tag = _Sheet(log, 0), f"{_TABLE}table-row", f"{_TABLE}table"
+    hiding = set()
+    sheet, row_tag, table_tag, style_tag = _Sheet(log, 0), f"{_TABLE}table-row", f"{_TABLE}table", f"{_STYLE}style"
     with archive.open("content.xml") as file:
         for _, element in iterparse(file):
             if element.tag == row_tag:
                 sheet.add(element)
                 element.clear()
             elif element.tag == table_tag:
-                if name := element.get(f"{_TABLE}name"):
-                    found[name] = partial(fill_merged, sheet.rows, sheet.merged, log)
+                if (name := element.get(f"{_TABLE}name")) and not _LINKED.fullmatch(name):
+                    hidden = element.get(f"{_TABLE}style-name") in hiding
+                    found[name] = partial(fill_merged, sheet.rows, sheet.merged, log), hidden
                 sheet = _Sheet(log, sheet.repeats)
+            elif element.tag == style_tag and any(each.get(f"{_TABLE}display") == "false" for each in element):
+                hiding.add(element.get(f"{_STYLE}name"))
     return found
 
 
@@ -82,7 +91,9 @@ def _cell(element: Element) -> Cell | None:
     shown = trimmed("\n".join(map(_text, lines)))
     if "error" in (kind, element.get(f"{_CALC}value-type")):
         return error_cell(shown)
-    if not lines and element.get(f"{_TABLE}formula") and kind in (None, "float") and not float(digits or 0):
+    if not lines and element.get(f"{_TABLE}formula") and kind in (None, "float", "string") and not float(digits or 0):
+        if kind == "string" and (stored := element.get(f"{_OFFICE}string-value")) is not None:
+            return trimmed(stored) or None
         return NO_VALUE
     match kind:
         case "float" if shown in ("TRUE", "FALSE"):
@@ -102,6 +113,12 @@ def _pattern(digits: str, shown: str) -> str:
     """One that would show this number so. A percent sign here is only a word."""
     if not shown or shown.replace(",", ".") == digits.removesuffix(".0"):
         return ""
+    figure = re.search(r"\d[\d.,' ]*(?<=\d)", shown)
+    if figure and (size := abs(float(digits))) >= 500:
+        # Only what is shown tells of a format in thousands or millions.
+        seen = [float(meaning) for meaning in Marks(()).meanings(figure[0])]
+        commas = next((n for n in range(3) for each in seen if abs(size / 1000**n - each) <= 0.5), 0)
+        shown = shown.replace(figure[0], "0" + "," * commas) if commas else shown
     return "0" * len(shown) if shown == digits.zfill(len(shown)) else shown.replace("%", r"\%")
 
 

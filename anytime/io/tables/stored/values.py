@@ -18,11 +18,12 @@ MAX_FILLED_CELLS = 2_000_000  # Of those that are stored as one: merged, or repe
 NO_VALUE = Unusable("is a formula that was never calculated; recalculate the workbook in a spreadsheet, and save it")
 PASSWORD = "has a password; save it without one"
 
-Readers = dict[str, Callable[[], list[Row]]]  # By the name of the sheet.
+Readers = dict[str, tuple[Callable[[], list[Row]], bool]]  # By the name of the sheet, with whether it is hidden.
 Merged = tuple[int, int, int, int]  # Left, top, right and bottom, from 1.
 
 _DATE = Unusable("is a date or a time; format the column as text or as a number, and type the value again")
 _NOT_FINITE = Unusable("is not a finite number; put the real figure")
+_CURRENCY = re.compile(r"\[\$([^]-]*)[^]]*\]")  # With its country, as in [$€-40C].
 _DECORATION = re.compile(r";.*|[_*].|\[[^]]*\]|\\? ")  # What a number format holds besides the look of the digits.
 
 
@@ -55,7 +56,7 @@ def pattern_of(number_format: str) -> str | None:
     """Empty if the format shows a number as it is, and None if it shows a date or a time."""
     if is_date_format(number_format):
         return None
-    pattern = _DECORATION.sub("", number_format)
+    pattern = _DECORATION.sub("", _CURRENCY.sub(r"\1", number_format))
     return "" if pattern.casefold() in ("general", "@") else pattern
 
 

@@ -28,7 +28,10 @@ def readers(content: bytes, log: Log) -> Readers:
         if "encrypted" in str(error):
             raise log.refusal(PASSWORD) from None
         raise
-    return {name: partial(_rows, book, name, log) for name in book.sheet_names()}
+    return {
+        name: (partial(_rows, book, name, log), bool(hidden))
+        for name, hidden in zip(book.sheet_names(), book._sheet_visibility, strict=True)  # No sheet is loaded for it.
+    }
 
 
 def _refuse_loops(file: Any) -> None:

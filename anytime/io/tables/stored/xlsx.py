@@ -17,7 +17,7 @@ from anytime.io.tables.stored.values import NO_VALUE, Readers, date_cell, fill_m
 
 def readers(archive: ZipFile, log: Log) -> Readers:
     book = _Book(archive)
-    return {name: partial(book.rows, path, log) for name, path in book.sheets.items()}
+    return {name: (partial(book.rows, path, log), hidden) for name, (path, hidden) in book.sheets.items()}
 
 
 class _Book:
@@ -31,7 +31,7 @@ class _Book:
         self._space = space = book.tag.removesuffix("workbook")
         self._run, self._piece, self._formula, self._inline = (space + tag for tag in ("r", "t", "f", "is"))
         self.sheets = {
-            sheet.attrib["name"]: paths[link]
+            sheet.attrib["name"]: (paths[link], sheet.get("state", "visible") != "visible")
             for sheet in book.iterfind("{*}sheets/{*}sheet")
             for key, link in sheet.items()
             if key.endswith("}id") and link in paths
@@ -62,16 +62,22 @@ class _Book:
             column = column_index_from_string(place.rstrip("0123456789")) - 1 if place else column + 1
             cell: Cell | None
             if kind == "inlineStr":
-                cell = None if (item := element.find(self._inline)) is None else self._text(item)
+                item = element.find(self._inline)
+                text = cell = None if item is None else self._text(item)
             else:
                 text = element.findtext(value_tag)
                 cell = self._stored(kind, element.get("s", "0"), text) if text else None
-                # Programs that write formulas without calculating them store nothing, or 0.
-                if kind == "n" and element.find(self._formula) is not None:
-                    cell = NO_VALUE if not text or (self._stale and not float(text)) else cell
+            if (not text or self._stale) and element.find(self._formula) is not None and self._is_unset(kind, text):
+                cell = NO_VALUE
             if cell is not None:
                 cells[column] = cell
         return cells
+
+    def _is_unset(self, kind: str, text: str | None) -> bool:
+        """Programs that write formulas without calculating them store nothing, or 0. An empty text may be a result."""
+        if kind == "n":
+            return not text or not float(text)
+        return not text and (self._stale or (text is None and kind != "inlineStr"))
 
     def _value(self, kind: str, style: str, text: str) -> Cell | None:
         match kind:

@@ -1,4 +1,4 @@
-"""Columns of transceivers that have none of our titles, and without which another network would be planned."""
+"""Refuse an unknown column that looks like a forecast or today's controller."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from anytime.io.sheets.headers import column_named, misspelt, squeezed
 from anytime.io.sheets.keys import is_own
 from anytime.io.sheets.layout import Heading, Table
-from anytime.io.sheets.slips import KEEP, are_figures, words_of
+from anytime.io.sheets.typos import KEEP, are_figures, words_of
 from anytime.io.tables.grid import Cell, Formatted, Log, Row, Sheet, Unusable
 from anytime.phrases import show
 

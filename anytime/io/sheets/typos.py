@@ -34,7 +34,7 @@ _OTHER_WORDS = (
 )
 
 
-class Slips:
+class Typos:
     """For one header, which has the columns `present`."""
 
     def __init__(self, table: Table, present: Collection[Heading]) -> None:
