@@ -28,6 +28,9 @@ ORDERED_AS = "ordered as"  # In a delivered controller's `extra`, the id of its 
 # What a problem without `priorities` means. A new criterion is not added here, as that would change stored problems.
 DEFAULT_PRIORITIES = ("locality", "purchase", "upgrade", "safety", "reconnection", "margin")
 
+# The importer puts this among a site's own columns, where it lasts through every format and reaches the work orders.
+ESTIMATED = {"neighbours estimated": "by distance"}
+
 Name = Annotated[str, Meta(min_length=1)]
 Count = Annotated[int, Meta(ge=0)]
 Period = Annotated[int, Meta(ge=1)]

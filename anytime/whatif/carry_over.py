@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from anytime.errors import bad_input
 from anytime.model.arithmetic import own_arithmetic
-from anytime.model.problem import Controller, Forecast, Problem, Record, Site, Transceiver
+from anytime.model.problem import ESTIMATED, Controller, Forecast, Problem, Record, Site, Transceiver
 from anytime.model.rules import order_period
 from anytime.model.versions import in_version, names_taken_by, version_of
 from anytime.phrases import counted, show, some
@@ -146,7 +146,9 @@ class _Carrier:
                 continue
             if was.area != now.area:
                 self._noted["sites that are in another area now"].append(now.id)
-            load, extra = self._load(was.load, now.load, unstated), was.extra | now.extra
+            outdated = ESTIMATED if self._new.neighbours else {}  # The mark goes with the neighbours that it is about.
+            extra = {name: value for name, value in was.extra.items() if name not in outdated} | now.extra
+            load = self._load(was.load, now.load, unstated)
             sites.append(replace(self._with_settings(was, now, now.id), load=load, extra=extra, **_position(was, now)))
         equipped = {t.site for t in self._old.transceivers}
         for site in known.values():

@@ -6,12 +6,9 @@ from decimal import Decimal
 from itertools import pairwise
 
 from anytime.model.capacity import NO_LOAD, limit_in, uses
-from anytime.model.problem import Controller, Problem, Transceiver, period_name
+from anytime.model.problem import ESTIMATED, Controller, Problem, Transceiver, period_name
 from anytime.model.rules import earliest_delivery
 from anytime.phrases import plain_number, show, some
-
-# The importer puts this among a site's own columns, where it lasts through every format and reaches the work orders.
-ESTIMATED = {"neighbours estimated": "by distance"}
 
 
 def has_estimated_neighbours(problem: Problem) -> bool:

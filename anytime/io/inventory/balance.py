@@ -27,7 +27,7 @@ def balance(
         (groups[f"on {cell['controller']}"] if "controller" in cell else new).append(row)
     shown, more = groups, ""
     if len(groups) > _MOST_LINES or talk.was_given("totals"):
-        choices = [Choice("largest", f"the {_MOST_LINES} with the most cells"), "all"]
+        choices = [Choice("largest", f"the {_MOST_LINES} with the most cells"), Choice("all")]
         if talk.choose("totals", "Which controllers' totals are listed?", choices, "largest", sure=True) != "all":
             largest, shown = set(sorted(groups, key=lambda name: -len(groups[name]))[:_MOST_LINES]), defaultdict(list)
             more = f"on {len(groups) - len(largest):,} more"
@@ -36,7 +36,7 @@ def balance(
     if new:
         shown |= {"in service": [row for rows in groups.values() for row in rows], "new": new}
     shown["in all"] = list(range(len(cells)))
-    lines = _lines(fields, fields.table, loads, list(shown.values()))
+    lines = _lines(fields, fields.table, loads, list(shown.values()), [cell["site"] for cell in cells])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     findings = [
         Finding(
@@ -45,12 +45,13 @@ def balance(
         for name, line in zip(shown, lines, strict=True)
     ]
     dropped = [
-        f"{', '.join(_lines(fields, table, loads, [range(len(table))])[0])}: {why}" for why, table in fields.dropped
+        f"{', '.join(_lines(fields, table, loads, [range(len(table))], [])[0])}: {why}" for why, table in fields.dropped
     ]
+    dropped = dropped or [f"no {'cell' if 'cell' in fields.columns else 'site'} of {fields.table.label}"]
     unlimited = [
         f"{each.name}, which no capacity limits" for each in loads.values() if not _is_limited(each, controllers)
     ]
-    return findings + [Finding("left out", text) for text in dropped + unlimited + talk.left_out or ["nothing"]]
+    return findings + [Finding("left out", text) for text in dropped + unlimited + talk.left_out]
 
 
 def _is_limited(resource: Resource, controllers: list[Record]) -> bool:
@@ -58,16 +59,17 @@ def _is_limited(resource: Resource, controllers: list[Record]) -> bool:
 
 
 def _lines(
-    fields: Fields, table: Table, loads: dict[str, Resource], groups: Sequence[Sequence[int]]
+    fields: Fields, table: Table, loads: dict[str, Resource], groups: Sequence[Sequence[int]], sites: list[str]
 ) -> list[list[str]]:
-    """For each group of rows, its cells, its sites and each of its loads."""
+    """For each group of rows, its cells, its sites and each of its loads. Rows left out are given no `sites`."""
     columns = {column.name: column for column in table.columns}
-    sites = columns[(fields.columns.get("site") or fields.columns["cell"]).name].texts
     figures = [(_figures(columns[name]), columns[name], each) for name, each in loads.items() if name in columns]
+    figures = [figure for figure in figures if sites or not figure[1].of_sites]  # The site itself may have stayed.
     lines = []
     for rows in groups:
-        by_site = {(sites[row] or "").casefold(): row for row in rows}.values()
-        lines.append([counted(len(rows), "cell")] * ("cell" in fields.columns) + [counted(len(by_site), "site")])
+        by_site = list({sites[row]: row for row in rows}.values()) if sites else []
+        counts = [counted(len(rows), "cell" if "cell" in fields.columns else "site")]
+        lines.append(counts + [counted(len(by_site), "site")] * bool(sites and "cell" in fields.columns))
         for values, column, resource in figures:
             total = sum((values[row] or 0 for row in (by_site if column.of_sites else rows)), Decimal(0))
             source = "" if resource.today else f" in {column.name}"

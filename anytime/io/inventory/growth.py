@@ -20,7 +20,10 @@ Factors = tuple[float, ...]  # For each period, over the one before.
 _LIKELY = -0.5, 4  # The growth that is worth offering as a reading.
 _PERCENTAGE = re.compile(r"([+-]?\d{1,4}(?:[.,]\d{1,9})?) ?%(.*)")
 # Among the cells, a drop or a loss is one of calls, so these words count only where growth is expected.
-_FALL = re.compile(rf"{'|'.join(DECLINE.split())}|drop|fall|loss|reduc|shrink|churn|down|negativ|perte|verlust|caida")
+_FALL = re.compile(
+    "|".join(DECLINE.split())
+    + r"|reduc|shrink|churn|negativ|verlust|(?<![a-z])(drop|fall|down|loss|perte|caida)(s|es|ing)?(?![a-z])"
+)
 _RISE = re.compile(r"(?<!negative.)(?<!de)(growth|croissance|wachstum|crecimiento)|increase|zuwachs|hausse")
 _EITHER = re.compile(r"chang|trend|evoluti|variaci|variati|delta|anderung|factor|faktor|facteur|uplift")
 
@@ -162,7 +165,8 @@ class Growth:
         label = plain(column.joined_from or (self._label if self._table else ""))
         said = title if _FALL.search(title) or (_RISE.search(title) and not column.joined_from) else label
         falls = bool(_FALL.search(said)) and not _RISE.search(said)
-        unclear = column.meaning.unknown and not (_RISE.search(title) or _EITHER.search(title))
+        is_plain = _RISE.search(title) or _EITHER.search(title)
+        unclear = _FALL.search(said) or (column.meaning.unknown and not is_plain)
         remarks = [c for c in self._table.columns if not c.is_key or c.meaning.unknown] if self._table else []
         marked = {row for c in remarks for row, text in enumerate(c.texts) if _FALL.match(plain(text or ""))}
         rows = [

@@ -3,12 +3,12 @@
 from collections import Counter
 from dataclasses import replace
 
-from anytime.analysis.warnings.figures import ESTIMATED
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.resources import ask_amount
 from anytime.io.validation.shape import Fields as Record
+from anytime.model.problem import ESTIMATED
 from anytime.phrases import counted, some
 from anytime.reading import Choice
 

@@ -114,6 +114,7 @@ class Roles:
             self._talk.found("joined", f"{other.label}, by {key.name} = {own.name}")
             if strangers := [text for text in key.distinct if text.casefold() not in own.keys]:
                 self._talk.warnings.append(f"{other.label}: not among the {field}s, so not read: {some(strangers)}")
+                self._talk.left_out.append(f"{counted(len(strangers), 'row')} of {other.label}, not among the {field}s")
             self.left = [table for table in self.left if table is not other]
             return
 

@@ -7,7 +7,7 @@ from anytime.analysis.warnings.figures import has_estimated_neighbours
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.resources import COUNTED
 from anytime.model.level import Level, Priority, weights_of
-from anytime.model.problem import Forecast, Problem, at, in_service, is_whole, period_name
+from anytime.model.problem import Problem, in_service, is_whole, period_name
 from anytime.phrases import counted, plain_number, some
 
 _AIMS = {
@@ -66,17 +66,16 @@ def _tally(counts: Counter[str]) -> str:
 
 
 def _use(problem: Problem, resource: str, period: int) -> str:
-    def amount(load: Forecast | None) -> Decimal:
-        return at(load.get(resource, Decimal(0)), period) if isinstance(load, dict) else Decimal(0)
-
     cells = [cell for cell in problem.transceivers if in_service(cell, period)]
     sites = {cell.site for cell in cells}
     loads = [cell.load for cell in cells] + [site.load for site in problem.sites if site.id in sites]
+    values = [load[resource] for load in loads if isinstance(load, dict) and resource in load]
+    total = sum((value[period - 1] if isinstance(value, list) else value for value in values), Decimal(0))
     limits = [
         c.capacity.get(resource) for c in problem.controllers if in_service(c, period) and isinstance(c.capacity, dict)
     ]
     room = "no limit" if None in limits else _figure(sum(filter(None, limits), Decimal(0)))
-    return f"{_figure(sum(map(amount, loads), Decimal(0)))} of {room}"
+    return f"{_figure(total)} of {room}"
 
 
 def _figure(number: Decimal) -> str:

@@ -24,6 +24,7 @@ from anytime.reading import NONE, Choice
 _WORD = r"upgrades?|expansions?|extensions?|mises?.a.niveau|ausbau(?:stufen?)?|erweiterung(?:en)?|ampliacion(?:es)?"
 _UPGRADE = re.compile(rf"(?:(?:{_WORD})[ _]*(?:step)?|\bstep)(?:[ _#-]*(\d\d?)(?!\d))?")
 _STEP = re.compile(rf"({_WORD}|step|stage|level|order|etape|stufe|paso)[\s_]*(step|no\.?|nr\.?|number|#|name|id)?")
+_FLAGS = {"yes", "no", "y", "n", "oui", "non", "ja", "nein", "si"}
 _BEFORE = re.compile(r"(?<![a-z])(from|current|today|before|last|old|actuel\w*|avant|von|aktuell\w*)(?![a-z])")
 _ADDED = re.compile(r"(?<![a-z])(add|extra|plus|incre|delta|suppl|ajout|zusatz|adicion)|\+")
 _TOTAL = re.compile(r"(?<![a-z])(max|new|after|total|limit|nouv|apres|neu|nuev)")
@@ -34,8 +35,8 @@ def step_tables(roles: Roles, talk: Interview) -> dict[str, Table]:
     found = {table: parts for table in roles.left if (parts := _steps_in(table, talk))}
     if not (found or talk.was_given("upgrades")) or talk.holds_back("upgrades", "read upgrade steps"):
         return {}
-    choices = [Choice("yes", some(table.label for table in found) if found else ""), *(t.label for t in roles.left)]
-    if talk.choose("upgrades", "Which table has upgrade steps?", [*choices, NONE], "yes", sure=True) == NONE:
+    choices = [Choice("yes", "those that were found"), *(Choice(table.label) for table in roles.left), Choice(NONE)]
+    if talk.choose("upgrades", "Which table has upgrade steps?", choices, "yes", sure=True) == NONE:
         return {}
     tables = {}
     for table, parts in found.items():
@@ -53,11 +54,16 @@ def step_tables(roles: Roles, talk: Interview) -> dict[str, Table]:
 
 def _steps_in(table: Table, talk: Interview) -> dict[int, list[Column]]:
     """The columns of each step, by its number. A table with a row for each step is one such group."""
+    if titled(table, "cell") or titled(table, "site"):
+        return {}
     parts = defaultdict(list)
     for column in table.columns:
         if (found := _UPGRADE.search(title := plain(column.title))) and not _BEFORE.search(title):
             parts[int(found[1] or 0)].append(column)
-    has_steps = table.saying("price") and any(_STEP.fullmatch(plain(column.title)) for column in table.columns)
+    has_steps = table.saying("price") and any(
+        _UPGRADE.match(plain(c.title)) and _STEP.fullmatch(plain(c.title)) and not c.keys <= _FLAGS
+        for c in table.columns
+    )
     is_own = has_steps or re.search(_WORD, plain(table.label)) or talk.names("upgrades", table.label)
     groups = {0: table.columns} if is_own and not any(parts) else parts
     return {n: part for n, part in groups.items() if any(c.meaning.says("release") for c in part) or _limits(part)}
@@ -97,8 +103,10 @@ class Upgrades:
         fields.pick("release", fields.free(fields.table.saying("release")))
         fields.pick("price", fields.free(fields.table.saying("price")))
         pick_limits(fields, self._resources)
-        if not keys:
-            talk.log.fault(label, f'names no controller or model; name them, or answer "upgrades" with "{NONE}"')
+        if not (ids or kinds or vendors):
+            talk.log.fault(
+                label, f'names no controller or model of this network; name them, or answer "upgrades" with "{NONE}"'
+            )
         talk.settle()
         owners = [next(filter(None, texts), "") for texts in zip(*(key.texts for key in keys), strict=True)]
         rows = [row for row in range(len(owners)) if any(c.cells[row] is not None for c in fields.columns.values())]

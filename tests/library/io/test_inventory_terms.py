@@ -57,7 +57,7 @@ def test_steps_from_a_table_in_their_order():
     table = "BSC,Step,From release,To release,Additional TRX,Price (k€)\nB1,2,R10,,8,5\nB1,1,R9,R10,16,20\nB7,1,,,1,1\n"
     reading = read(options=table)
     assert steps(problem_of(reading)) == {"B1": [("R10", {"trx": 32}, 20_000), (None, {"trx": 40}, 5000)]}
-    assert "B7" in found(reading, "left out")[0]
+    assert "B7" in found(reading, "left out")[-1]
 
 
 def test_a_types_steps_go_to_its_controllers_that_lack_them():
@@ -76,6 +76,11 @@ def test_steps_from_columns_and_a_model_like_their_controller():
     problem = problem_of(read(answers | {"price.S like B2": "500"}, bsc=bsc))
     assert steps(problem) == dict.fromkeys(["B2", "S like B2"], [(None, {"trx": 64}, 7), ("R11", None, 9)])  # noqa: RUF024
     assert (problem.controllers[1].capacity["trx"], problem.catalog[0].price) == (32, 500)
+
+
+def test_a_price_list_that_only_mentions_upgrades():
+    problem = problem_of(read(models=beside(MODELS, "Upgrade", "yes")))
+    assert ([model.id for model in problem.catalog], steps(problem)) == (["M"], {})
 
 
 def test_a_step_that_may_be_a_sum_or_an_addition():
@@ -156,6 +161,13 @@ def test_neighbours_by_distance_are_offered_and_stay_marked(tmp_path, name):
     assert any("estimated by distance" in warning for warning in problem_warnings(anytime.load(tmp_path / name)))
 
 
+def test_the_mark_of_an_estimate_lasts_until_measured_neighbours_come():
+    old = problem_of(read(FLAT | {"neighbours by distance": "yes"}, cells=PLACED))
+    measured = {"adj": "Source cell,Target cell,Handovers\nA1,C1,7\n"}
+    later = [anytime.carry_over(old, problem_of(read(cells=PLACED, **files))).problem for files in ({}, measured)]
+    assert [any("estimated" in warning for warning in problem_warnings(each)) for each in later] == [True, False]
+
+
 def first_loads(reading):
     loads = [cell.load["erlang"] for cell in problem_of(reading).transceivers]
     return loads[0][0], loads[2][0]
@@ -182,6 +194,8 @@ def test_a_decline(name, title, rates):
     ("table", "expected"),
     [
         ("Region,Decline per quarter\nWest,10%\nEast,-20%\n", (9, 36)),
+        ("Region,Growth (negative) per quarter\nWest,10%\nEast,20%\n", (9, 24)),
+        ("Region,Downlink per quarter\nWest,10%\nEast,20%\n", (9, 24)),
         ("Region,Attrition per quarter\nWest,10%\nEast,20%\n", (9, 24)),
         ("Region,Direction,Growth per quarter\nWest,decline,10%\nEast,growth,20%\n", (9, 36)),
     ],
@@ -266,9 +280,18 @@ def test_the_findings_end_with_todays_totals():
         ("in service", "3 cells, 2 sites, 60.5 erlang, 12 trx"),
         ("new", "1 cell, 1 site, 1 erlang, 1 trx"),
         ("in all", "4 cells, 3 sites, 61.5 erlang, 13 trx"),
-        ("left out", "1 cell, 1 site, 0.25 erlang, 8 trx: Dismantled"),
+        ("left out", "1 cell, 0.25 erlang, 8 trx: Dismantled"),
         ("left out", "trx, which no capacity limits"),
         ("left out", "notes.csv, which fits nowhere"),
+    ]
+
+
+def test_totals_where_sites_are_numbered_on_each_controller():
+    cells = "Cell,BTS ID,BSC,Erlang,Status\nA1,1,B1,1,Live\nC1,1,B2,2,Live\nD1,2,B2,4,Removed\n"
+    reading = read(cells=cells, bsc="BSC,Max Erlang\nB1,9\nB2,9\n")
+    assert found(reading, "in all") + found(reading, "left out") == [
+        "2 cells, 2 sites, 3 erlang",
+        "1 cell, 4 erlang: Removed",
     ]
 
 
@@ -281,4 +304,4 @@ def test_the_totals_of_many_controllers_are_cut_short_unless_asked_for():
     assert [sum(each.subject.startswith("on B") for each in r.findings) for r in (short, full)] == [30, 100]
     assert found(short, "on B99") == ["2 cells, 2 sites, 4 erlang"]
     assert found(short, "on 70 more")[0].startswith("70 cells, 70 sites, 140 erlang;")
-    assert found(short, "left out") == ["nothing"]
+    assert found(short, "left out") == ["no cell of cells.csv"]
