@@ -104,16 +104,21 @@ class Column:
 
     def read(self, log: Log, convert: Callable[[Cell], T]) -> list[T | None]:
         """None for an empty cell, and for one that is refused."""
-        values: list[T | None] = []
-        convert = lru_cache(maxsize=None, typed=True)(convert)
-        for row, cell in enumerate(self.cells):
+        refusals: dict[Cell, str] = {}
+
+        @lru_cache(maxsize=None, typed=True)
+        def value(cell: Cell | None) -> T | None:
             try:
-                values.append(None if cell is None else convert(cell))
+                return None if cell is None else convert(cell)
             except Refused as refusal:
-                self.fault(
-                    log, row, str(refusal).replace(_OWN_LAYOUTS_FIX, 'answer decimal_mark with "point" or "comma"')
-                )
-                values.append(None)
+                assert cell is not None
+                refusals[cell] = str(refusal).replace(_OWN_LAYOUTS_FIX, 'answer decimal_mark with "point" or "comma"')
+                return None
+
+        values = list(map(value, self.cells))
+        for row, cell in enumerate(self.cells if refusals else ()):
+            if cell is not None and values[row] is None and cell in refusals:
+                self.fault(log, row, refusals[cell])
         return values
 
     def names(self, log: Log, kind: Kind = "text") -> list[str | None]:
@@ -134,6 +139,12 @@ class Column:
             return value * to_title(cell, self.meaning.multiple) if isinstance(cell, Formatted) else value
 
         return self.read(log, number)
+
+    @cached_property
+    def degrees(self) -> list[float | None]:
+        meanings = {text: self.marks.meanings(text.removesuffix("°")) for text in self.distinct}
+        numbers: dict[str | None, float] = {text: float(each[0]) for text, each in meanings.items() if each}
+        return list(map(numbers.get, self.texts))
 
     @cached_property
     def own(self) -> list[str | int | float | None]:

@@ -150,9 +150,7 @@ class Fields:
         for field, limit in (("lat", 90), ("lon", 180)):
             if (column := self.columns.get(field)) is None:
                 return [{}] * len(self.table)
-            meanings = {text: column.marks.meanings(text.removesuffix("°")) for text in column.distinct}
-            degrees = {text: float(m[0]) for text, m in meanings.items() if m and abs(m[0]) <= limit}
-            found.append([degrees.get(text or "") for text in column.texts])
+            found.append([None if value is None or abs(value) > limit else value for value in column.degrees])
             if bad := [row for row, text in enumerate(column.texts) if text and found[-1][row] is None]:
                 label, number = column.spots[bad[0]] or (self.table.label, 0)
                 place = self._talk.log.place(label, [(number, column.indexes.get(label, column.index))], column.name)

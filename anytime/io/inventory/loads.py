@@ -44,10 +44,11 @@ def add_loads(
                 last = [
                     min(value * each[period], 10.0**WHOLE_DIGITS) for value, each in zip(last, factors, strict=True)
                 ]
-                series.append([Decimal(repr(round(value, _PLACES))) for value in last])
+                exact = {value: Decimal(repr(round(value, _PLACES))) for value in set(last)}
+                series.append([exact[value] for value in last])
         for cell, values in zip(cells, zip(*(series or [today]), strict=True), strict=True):
             record = sites[cell["site"]] if resource.loads[0].of_sites else cell
-            record.setdefault("load", {})[resource.name] = values[0] if len(set(values)) == 1 else list(values)
+            record.setdefault("load", {})[resource.name] = values[0] if values.count(values[0]) == len(values) else [*values]
         if resource.today:
             talk.found("column total", f"{resource.today.name} adds up to {_total(resource.today, today, cells)}")
 
@@ -64,14 +65,17 @@ def shortfall(cells: list[Record], sites: dict[str, Record], controllers: list[R
     def serving(records: list[Record], period: int) -> list[Record]:
         return [r for r in records if r.get("first_period", 0) <= period <= r.get("last_period", period)]
 
+    dated = any("first_period" in cell or "last_period" in cell for cell in cells)
     for period, name in enumerate(horizon.names, 1):
-        active, machines = serving(cells, period), serving(controllers, period)
-        loads = [r["load"] for r in (*active, *(sites[id] for id in {c["site"] for c in active})) if "load" in r]
+        machines = serving(controllers, period)
+        if dated or period == 1:
+            active = serving(cells, period)
+            loads = [r["load"] for r in (*active, *(sites[id] for id in {c["site"] for c in active})) if "load" in r]
         for resource in dict.fromkeys(each for controller in controllers for each in controller["capacity"]):
             if all(resource in machine["capacity"] for machine in machines):
                 room = sum(machine["capacity"][resource] for machine in machines)
-                values = (load.get(resource, 0) for load in loads)
-                if (total := sum(v[period - 1] if isinstance(v, list) else v for v in values)) > room:
+                values = [load.get(resource, 0) for load in loads]
+                if (total := sum([v[period - 1] if type(v) is list else v for v in values])) > room:
                     figures = " of ".join(plain_number(Decimal(figure)) for figure in (total, room))
                     return f"the load exceeds all capacity in {name} ({resource}: {figures})"
     return ""

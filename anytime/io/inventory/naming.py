@@ -80,7 +80,8 @@ def _scattered(cells: Fields, sites: list[str | None]) -> list[str] | None:
     first: dict[str, dict[str, float]] = {}
     scattered = {}
     for site, place in zip(sites, cells.positions(), strict=True):
-        if site and place and any(abs(place[axis] - at) > _APART for axis, at in first.setdefault(site, place).items()):
+        other = first.setdefault(site, place) if site and place else place
+        if site and other != place and max(abs(place[axis] - other[axis]) for axis in place) > _APART:
             scattered[site] = None
     return list(scattered) if first else None
 
@@ -101,6 +102,8 @@ def cell_ids(cells: Fields, talk: Interview) -> list[str]:
     if "cell" not in cells.columns or "site" not in cells.columns:
         return cells.ids("cell" if "cell" in cells.columns else "site")
     own, names, sites = cells.columns["cell"], cells.names("cell"), cells.names("site")
+    if own.is_key and not talk.was_given("cell ids") and not talk.given_under("plain name."):
+        return cells.ids("cell")
     homes: dict[str, dict[str, None]] = defaultdict(dict)
     for name, site in zip(names, sites, strict=True):
         if name and site:

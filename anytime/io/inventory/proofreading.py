@@ -1,6 +1,6 @@
 """The mistakes that single cells show. They are looked for early, so that one pass names them all."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 
 from anytime.io.inventory.fields import Fields, titled
 from anytime.io.inventory.horizon import dates_in
@@ -17,17 +17,12 @@ def proofread_sites(cells: Fields, talk: Interview) -> None:
     if (column := cells.columns.get("site")) is None:
         return
     rows = list(zip(cells.names("site"), cells.names("area"), strict=True))
-    votes: dict[str, Counter[str]] = defaultdict(Counter)
-    for (site, area), count in Counter(rows).items():
-        if site and area:
-            votes[site][area] += count
+    usual = {site: area for (site, area), _ in reversed(Counter(rows).most_common()) if area}
     for row, (site, area) in enumerate(rows):
         if column.cells[row] is None:
             column.fault(talk.log, row, "is empty; name the cell's site")
-        elif (
-            site and area and len(votes[site]) > 1 and folded(usual := votes[site].most_common(1)[0][0]) != folded(area)
-        ):
-            message = f"differs from the area in the site's other rows, {show(usual)}; a site has one area"
+        elif site and area and folded(area) != folded(usual[site]):
+            message = f"differs from the area in the site's other rows, {show(usual[site])}; a site has one area"
             cells.columns["area"].fault(talk.log, row, message)
 
 
