@@ -54,8 +54,13 @@ def _over_trx(table: Table, talk: Interview) -> Table:
     about = [c for c in table.saying("trx") if c.meaning.is_known and c.meaning.ideas <= {"trx", "id", "name", "count"}]
     about = [c for c in about if c.distinct and not c.meaning.period and not talk.names("cells.load.trx", c.name)]
     keys = _names(table, talk, *OWNERS) + _times(table)
-    groups = _groups(keys) if about else []
-    indexes = [column for column in about if _is_index(column, groups, talk)]
+    if not about:
+        return table
+    groups = _groups(keys)
+    if talk.is_earlier and len(groups) == len(table):  # Such a table was read then, and the answers say how.
+        return table
+    indexes = [column for column in about if column.meaning.says("id", "name")]
+    indexes += [c for c in about if c not in indexes and _is_index(c, groups, bool(indexes), talk)]
     if not indexes or not _tell_apart(indexes, groups, "TRX", talk):
         return table
 
@@ -80,10 +85,8 @@ def _over_trx(table: Table, talk: Interview) -> Table:
     return merged
 
 
-def _is_index(column: Column, groups: Groups, talk: Interview) -> bool:
+def _is_index(column: Column, groups: Groups, is_second: bool, talk: Interview) -> bool:
     """An index restarts and counts up, and it differs between the rows of one cell."""
-    if column.meaning.says("id", "name"):
-        return True
     rows = len(column.cells)
     numbers = [int(text) for text in column.texts if text and text.isdecimal() and len(text) < 10]
     steps = sum(b == a + 1 for a, b in pairwise(numbers))
@@ -94,7 +97,7 @@ def _is_index(column: Column, groups: Groups, talk: Interview) -> bool:
         return False
     choices = [Choice("index", "it numbers them, and each row is one"), Choice("count", "it says how many there are")]
     wording = f"{column.name} has {some(column.distinct, 5)}. Is it an index of the TRX, or their count?"
-    default = "index" if differs and (counts_up or not column.is_numeric) else None
+    default = "index" if differs and (is_second or counts_up or 0 in numbers or not column.is_numeric) else None
     return talk.choose(f"trx.{column.name}", wording, choices, default, sure=True) == "index"
 
 
@@ -163,7 +166,7 @@ def _tell_apart(columns: Sequence[Column], groups: Groups, noun: str, talk: Inte
 
 def _varies(column: Column, groups: Groups) -> bool:
     cells = column.cells
-    return any(cells[row] != cells[rows[0]] for rows in groups for row in rows)
+    return len(groups) < len(cells) and any(len({cells[row] for row in rows}) > 1 for rows in groups)
 
 
 def _worked_out(column: Column, groups: Groups, work: Callable[[list[Decimal]], Decimal | int]) -> Column:

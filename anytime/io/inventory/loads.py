@@ -35,6 +35,8 @@ def add_loads(
             for record in sites.values() if resource.name == "sites" else cells:
                 record.setdefault("load", {})[resource.name] = Decimal(1)
             continue
+        if resource.today and not resource.forecast:
+            _ask_if_of_sites(resource.today, cells, len(sites), talk)
         today, series = _given(resource, cells, horizon, talk)
         known = len(series)
         if known < len(horizon) and (resource.forecast or resource.name in growing):
@@ -48,9 +50,22 @@ def add_loads(
                 series.append([exact[value] for value in last])
         for cell, values in zip(cells, zip(*(series or [today]), strict=True), strict=True):
             record = sites[cell["site"]] if resource.loads[0].of_sites else cell
-            record.setdefault("load", {})[resource.name] = values[0] if values.count(values[0]) == len(values) else [*values]
+            record.setdefault("load", {})[resource.name] = (
+                values[0] if values.count(values[0]) == len(values) else [*values]
+            )
         if resource.today:
             talk.found("column total", f"{resource.today.name} adds up to {_total(resource.today, today, cells)}")
+
+
+def _ask_if_of_sites(column: Column, cells: list[Record], sites: int, talk: Interview) -> None:
+    """A figure such as "Site TRX" may be repeated in the row of each of its cells."""
+    if column.of_sites or not column.meaning.says("site") or sites == len(cells):
+        return
+    id = f"each.{column.name}"
+    is_repeated = len({(cell["site"], text) for cell, text in zip(cells, column.texts, strict=True)}) == sites
+    if is_repeated and not talk.holds_back(id, f"count {column.name} once for each site"):
+        choices = [Choice("site", "each of its rows repeats it"), Choice("cell", "add up a site's rows")]
+        column.of_sites = talk.choose(id, f"Is {column.name} given for each site, or for each cell?", choices) == "site"
 
 
 def _total(column: Column, values: list[Decimal], cells: list[Record]) -> str:

@@ -42,11 +42,13 @@ def tell_sites_apart(cells: Fields, known: Column, talk: Interview) -> None:
     numbers = {site: int(found[1]) for site in homes if (found := _NUMBER.fullmatch(site))}
     are_numbers = len(numbers) == len(homes)
     answer: str | None = "one"
-    if shared or talk.was_given("same site"):
-        restart = are_numbers and 4 * len(shared) >= len(homes) and min(numbers, key=numbers.__getitem__) in shared
+    deed = f"tell apart the sites in {column.name} that have one name on several controllers"
+    if talk.was_given("same site") or (shared and not talk.holds_back("same site", deed)):
+        are_many = 4 * len(shared) >= len(homes) and (len(shared) > 1 or "cell" not in cells.columns)
+        restart = are_numbers and are_many and min(numbers, key=numbers.__getitem__, default=None) in shared
         choices = [Choice("several", "each controller has its own"), Choice("one", "it is split today")]
         wording = f"{column.name} has {some(shared or ['names'])} on several controllers. Is each one site, or several?"
-        answer = talk.choose("same site", wording, choices, _likely(cells, shared, scattered, restart, talk), True)
+        answer = talk.choose("same site", wording, choices, _likely(cells, shared, scattered, restart), True)
     if answer != "one":  # While it is open too, since sites that are wrongly merged would show false mistakes.
         renamed = set(homes if are_numbers else shared)
         pairs = list(zip(controllers, sites, strict=True))
@@ -61,16 +63,11 @@ def tell_sites_apart(cells: Fields, known: Column, talk: Interview) -> None:
         talk.warnings.append(f"sites whose cells lie far apart, each taken as one all the same: {some(scattered)}")
 
 
-def _likely(
-    cells: Fields, shared: list[str], scattered: list[str] | None, restart: bool, talk: Interview
-) -> str | None:
+def _likely(cells: Fields, shared: list[str], scattered: list[str] | None, restart: bool) -> str | None:
     if scattered is not None and not set(shared) & set(scattered):
         return "one"
     if restart or (scattered is not None and set(shared) <= set(scattered)):
         return "several"
-    # A saved mapping has this answer, and one of an earlier release took every name for one site.
-    if talk.was_given("whole sites"):
-        return "one"
     vendors = set(zip(cells.names("site"), cells.names("provider"), strict=True))
     return "one" if len(vendors) == len(set(zip(*map(cells.names, ("site", "controller")), strict=True))) else None
 
@@ -78,7 +75,7 @@ def _likely(
 def _scattered(cells: Fields, sites: list[str | None]) -> list[str] | None:
     """The sites that have several places. None if no places are given."""
     first: dict[str, dict[str, float]] = {}
-    scattered = {}
+    scattered: dict[str, None] = {}
     for site, place in zip(sites, cells.positions(), strict=True):
         other = first.setdefault(site, place) if site and place else place
         if site and other != place and max(abs(place[axis] - other[axis]) for axis in place) > _APART:

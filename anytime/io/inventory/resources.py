@@ -89,13 +89,15 @@ def find_resources(cells: Fields, controllers: Fields, talk: Interview) -> list[
         if resource := _with_loads(name, capacity, loads.get(name, []), cells, matters):
             resources.append(resource)
     if not resources and not talk.questions:
-        figures = [c for c in cells.free() if c.is_numeric and not c.is_dates and not c.meaning.says(*_NO_AMOUNT)]
+        figures = [
+            c for c in cells.free() if c.is_numeric and not c.is_dates and not c.meaning.says(*_NO_AMOUNT, *COUNTED)
+        ]
         resource = _with_loads(_GENERIC, None, [], cells) if figures or talk.was_given("cells.load.load") else None
         talk.settle()
         name = _GENERIC if resource else "sites"  # With no load at all, a controller still takes only so many sites.
         columns = [column for column in controllers.free() if column.is_numeric]
         capacity = controllers.pick(f"capacity.{name}", columns, sure=False, noun=f"the limit on {name}")
-        resources.append(Resource(name, capacity, resource and resource.today, []))
+        resources.append(Resource(name, capacity, resource.today if resource else None, []))
     if not resources:
         raise Unsettled
     talk.settle()
@@ -153,7 +155,7 @@ def _with_loads(
         forecast, plain = [], forecast
     cells.used.update(column.name for column in forecast)
     otherwise = [Choice(NONE, f"leave {name} out")]
-    noun = f"today's load in {name}" + (f", which {capacity.name} limits" if capacity else "")
+    noun = "today's load" + f" in {name}" * (name != _GENERIC) + (f", which {capacity.name} limits" if capacity else "")
     sure = not any(column.meaning.says("capacity") for column in plain)  # A peak, or the cell's own limit?
     today = cells.pick(
         f"load.{name}",

@@ -57,9 +57,9 @@ class Roles:
         names, sites = _best_names(table, "cell"), _best_names(table, "site")
         bare = [c for c in table.columns if c.meaning.is_known and c.meaning.ideas <= {"id", "name"} and c.is_key]
         names = names or (_names_first(bare) if understood(table.label).says("cell", "trx") else [])
-        if not names and len(sites) == 2 and _groups(*sites) and not self._talk.was_given("cells.cell"):
-            names, sites = sites[1:], sites[:1]
         homes = titled(table, "controller") + elements(table)
+        if not names:
+            names, sites = _stations_as_cells(table, homes) or (names, sites)
         is_flat = bool(sites) and all(len(set(keys_of([c, *homes]))) == len(table) for c in sites)  # A row for each.
         if names or not is_flat or self._talk.was_given("cells.cell"):
             cells.pick("cell", names or None, needed=True, otherwise=[Choice(NONE, "each row is a whole site")])
@@ -136,7 +136,8 @@ class Roles:
         table = self.take("controllers", [t for t in likely if t.saying("capacity", *RESOURCES)] or likely)
         if table is None:
             likely_names = _best_names(cells.table, "controller") or _homes(cells)
-            cells.pick("controller", likely_names or None, needed=True, otherwise=[])
+            sure = not any("subnet" in column.title.casefold() for column in likely_names)  # It may be a region.
+            cells.pick("controller", likely_names or None, needed=True, sure=sure, otherwise=[])
             return None
         controllers, found = Fields("controllers", table, self._talk), links[table]
         found = [(own, key) for own, key in found if key in titled(table, "controller")] or found
@@ -180,6 +181,15 @@ class Roles:
                 self._talk.choose(f"without.{undated(table.label)}", wording, ["yes"])
             self._talk.warnings.append(f"{table.label} is not read: {titles}")
             self._talk.left_out.append(f"{table.label}, which fits nowhere")
+
+
+def _stations_as_cells(table: Table, homes: list[Column]) -> tuple[list[Column], list[Column]] | None:
+    """The names of the cells and of the sites, where a BTS is a cell, as it is to Nokia and ZTE."""
+    stations = [column for column in titled(table, "site") if "bts" in column.title.casefold()]
+    sites = _best_names(Table(table.label, [c for c in table.columns if c not in stations]), "site")
+    if stations and sites and len(set(keys_of([sites[0], *homes]))) < len(set(keys_of([*stations, *homes]))):
+        return _names_first([c for c in stations if c.is_key] or stations), sites
+    return None
 
 
 def _homes(cells: Fields) -> list[Column]:

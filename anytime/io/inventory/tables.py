@@ -272,7 +272,9 @@ def _table(blocks: list[_Block], decimal_mark: str | None) -> Table:
         cells: list[Cell | None] = []
         for n, block in enumerate(blocks):
             at = place.get(n, -1)
-            cells += [None if (cell := row.get(at)) in _BLANKS else cell for _, row in block.rows]
+            cells += [row.get(at) for _, row in block.rows]
+        if not _BLANKS.isdisjoint(cells):
+            cells = [None if cell in _BLANKS else cell for cell in cells]
         indexes = {block.rows[0][0][0]: place.get(n, -1) for n, block in enumerate(blocks)}
         columns.append(Column(name, title, index, cells, spots, marks, indexes=indexes))
     return Table(some((block.label for block in blocks), len(blocks)), columns)

@@ -15,7 +15,7 @@ _WORDS = {
     "controller": "controller controllers bsc bscs gbsc mbsc rnc rncs controleur controleurs controlador steuerung",
     "cell": "cell cells cellule cellules zell zelle zellen celda celdas sector sectors secteur sektor ci cid cgi gcell "
     "ucell wcel utrancell gerancell transceiver",
-    "site": "site sites bts nodeb nodebs wbts bcf rbs station stations standort standorte sitio emplazamiento",
+    "site": "site sites bts nodeb nodebs wbts bcf rbs rsite station stations standort standorte sitio emplazamiento",
     "id": "id code identity identifier identifiant kennung codigo ref key",
     "name": "name nom nombre label userlabel libelle bezeichnung",
     "count": "nb nbr nbre num no nr number count qty quantity anzahl anz total",
@@ -78,6 +78,9 @@ _PHRASES = [
         "(?:end of|out of|fin de) service|off air|last period": "eos",
         "on air|go live|in service|mise en service|first period": "onair",
         "(cell|site|bts|bcf|bsc|rnc|trx) ?(?:index|idx)": r"\1 id",
+        "(?:geran|utran) cell": "cell",
+        "(?:num|no|nb)of(trxs?)": r"nb \1",
+        "(?:active|administrative) (?:status|state)": "status",
         "node bs?": "nodeb",
         "mbit s": "mbps",
         "t(?= €)": "k",
@@ -97,7 +100,7 @@ _MONEY = re.compile(rf"(?P<prefix>[kmt]?)(?P<currency>euros?|dollars|{_CODES.rep
 RESOURCES = ("trx", "erlang", "mbps", "subscribers", "pdch", "bhca", "ports", "carriers", "ce")
 
 # These words, and a counter's code, leave a load what the rest of its title says.
-_HARMLESS = re.compile(r"volume|vol|on|mean|sum|kpi|speech|counter|[a-z]{1,4}\d{3,}[a-z]?")
+_HARMLESS = re.compile(r"volume|vol|on|a|mean|sum|kpi|speech|counter|[a-z]{1,4}\d{3,}[a-z]?")
 _BARE = re.compile(r"\b(period)?(start|end|fin)(time|date)?\b")
 
 _STATUSES = {

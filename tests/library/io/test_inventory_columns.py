@@ -92,6 +92,29 @@ def test_no_date_is_offered_as_the_controller(title, value):
     assert asked(read(LIMITS | {"cells.controller": "Date"}, cells=cells)) == ["cells.controller"]
 
 
+@pytest.mark.parametrize(
+    ("titles", "row"),
+    [
+        ("NodeId,RSITE,GeranCellId,NUMOFTRX", "{bsc},{site},{cell},2"),
+        ("BSC Name,SITE ID,BTS ID,BTS Name,TRX", "{bsc},{number},{n},{cell},2"),
+        ("Managed Element,SITE ID,SITE Name,BTS ID,BTS Name,TRX", "{bsc},{number},{site},{n},{cell},2"),
+        ("GBSC,Site Name,Cell Name,S3655:Number of configured TRXs in a cell", "{bsc},{site},{cell},2"),
+    ],
+)
+def test_the_vendors_words_need_no_question(titles, row):
+    problem = problem_of(read(LIMITS, cells=export(titles, row)))
+    assert (counts(problem), total(problem, "trx")) == ((8, 4, 2), 16)
+    assert (problem.transceivers[0].id, problem.sites[0].id, problem.controllers[0].id) == ("Alder-1", "Alder", "K1")
+
+
+def test_a_sites_figure_in_each_of_its_rows_is_asked_about():
+    cells = export("BSC,Site,Cell,Site TRX", "{bsc},{site},{cell},4")
+    assert asked(read(LIMITS, cells=cells)) == ["each.Site TRX"]
+    problem = problem_of(read(LIMITS | {"each.Site TRX": "site"}, cells=cells))
+    assert ([site.load for site in problem.sites], total(problem, "trx")) == ([{"trx": 4}] * 4, 0)
+    assert total(problem_of(read(LIMITS | {"read as": "0.2.0"}, cells=cells)), "trx") == 32
+
+
 def test_a_date_links_no_table_to_the_cells():
     cells = "Date,Cell,Site,BSC,Erlang\n2026-12-01,A1,A,B1,1\n"
     problem = problem_of(read(cells=cells, bsc="Date,Name,Max Erlang\n2026-12-01,B1,9\n"))

@@ -35,7 +35,7 @@ def test_numbered_sites_without_telling_cells_go_by_their_controllers():
 def test_a_name_on_two_controllers_is_asked_about_unless_places_or_a_mapping_tell():
     cells = NAMED.replace("K2,Cedar,", "K2,Alder,")
     assert asked(read(LIMITS, cells=cells)) == ["same site"]
-    for answers, sites in (({"same site": "one"}, 3), ({"same site": "several"}, 4), ({"whole sites": "yes"}, 3)):
+    for answers, sites in (({"same site": "one"}, 3), ({"same site": "several"}, 4), ({"read as": "0.2.0"}, 3)):
         assert counts(problem_of(read(LIMITS | answers, cells=cells))) == (8, sites, 2)
     placed = "BSC,Site,Cell,TRX,Lat,Lon\nK1,Mill,a,2,48,2\nK2,Mill,b,2,{},2\n"
     assert [counts(problem_of(read(LIMITS, cells=placed.format(lat))))[1] for lat in (48.001, 49)] == [1, 2]

@@ -83,6 +83,13 @@ def test_traffic_on_the_rows_of_trx_is_added_up_unless_it_is_repeated(figures, e
     assert asked(read(LIMITS, cells=cells.format(2, 2, 2))) == ["each.Erlang"]
 
 
+def test_a_report_of_trx_numbers_them_in_several_ways():
+    rows = (export("", f"{{bsc}},{{number}},{{site}},{{n}},{{cell}},{k}{{n}},{k},Activated") for k in (1, 2))
+    titles = "BSC Name,Site Index,Site Name,Cell Index,Cell Name,TRX Index,TRX No.,Active Status"
+    problem = problem_of(read(LIMITS, trx=titles + "".join(rows)))
+    assert (counts(problem), total(problem, "trx"), problem.transceivers[0].id) == ((8, 4, 2), 16, "Alder-1")
+
+
 def test_a_repeated_cell_with_another_count_is_no_row_for_each_trx():
     cells = export("BSC,Site,Cell,TRX", "{bsc},{site},{cell},2") + "\nK1,Alder,Alder-1,4"
     assert [fault.place for fault in read(LIMITS, cells=cells).faults] == ["cells.csv, cell C10 (Cell)"]
