@@ -192,8 +192,8 @@ def _merged(table: Table, groups: Groups, figures: Callable[[Column], Column | N
             # A cell is live if any of its rows is.
             ranks = [(STATUS.get(folded(text)) == "live") if text else -1 for text in column.texts]
             columns.append(column.picked(max(rows, key=ranks.__getitem__) for rows in groups))
-        else:
+        elif not (column.is_dates or column.meaning.says("trx")):
             dropped.append(column.name)
     if dropped:
-        talk.found("not read", f"{table.label}: {some(dropped, 8)}, which differ between a cell's rows")
+        talk.found("not read", f"{table.label}, as a cell's rows differ in them: {some(dropped, 8)}")
     return Table(table.label, columns)

@@ -44,7 +44,7 @@ def tell_sites_apart(cells: Fields, known: Column, talk: Interview) -> None:
     answer: str | None = "one"
     deed = f"tell apart the sites in {column.name} that have one name on several controllers"
     if talk.was_given("same site") or (shared and not talk.holds_back("same site", deed)):
-        are_many = 4 * len(shared) >= len(homes) and (len(shared) > 1 or "cell" not in cells.columns)
+        are_many = 4 * len(shared) >= len(homes) and (len(shared) >= min(len(homes), 2) or "cell" not in cells.columns)
         restart = are_numbers and are_many and min(numbers, key=numbers.__getitem__, default=None) in shared
         choices = [Choice("several", "each controller has its own"), Choice("one", "it is split today")]
         wording = f"{column.name} has {some(shared or ['names'])} on several controllers. Is each one site, or several?"
