@@ -19,7 +19,7 @@ from anytime.io.inventory.growth import Growth
 from anytime.io.inventory.horizon import find_horizon
 from anytime.io.inventory.interview import Interview, Unsettled, one_of
 from anytime.io.inventory.loads import add_loads, shortfall
-from anytime.io.inventory.money import Money
+from anytime.io.inventory.money import Money, ignore_formats
 from anytime.io.inventory.naming import cell_ids, tell_sites_apart
 from anytime.io.inventory.neighbours import estimated_pairs, listed_pairs
 from anytime.io.inventory.pivoting import pivoted
@@ -92,6 +92,7 @@ def _problem_data(
         talk.choose("own layout", wording, ["yes"])
         talk.settle()
     roles = Roles([combined(pivoted(table, talk), talk) for table in tables_in(sheets, talk)], talk)
+    ignore_formats((column for table in roles.left for column in table.columns), talk)
     reach = Reach(roles, talk)
     cell_fields = roles.cells()
     reach.set_aside(cell_fields)

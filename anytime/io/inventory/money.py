@@ -6,11 +6,21 @@ from decimal import Decimal
 
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.interview import Interview
+from anytime.io.tables.grid import Formatted
 from anytime.io.tables.numbers import Marks
-from anytime.io.tables.units import currency_of
+from anytime.io.tables.units import currency_of, to_title
 from anytime.reading import Question
 
 _SIZES = {"ones": 1, "thousands": 1000, "millions": 1_000_000}
+
+
+def ignore_formats(columns: Iterable[Column], talk: Interview) -> None:
+    """For an earlier release's answers, under which a format's currency or thousands did not count."""
+    for column in columns if talk.is_earlier else ():
+        formatted = {cell for cell in column.cells if isinstance(cell, Formatted)}
+        units = {cell for cell in formatted if currency_of(cell) or to_title(cell, column.meaning.multiple) != 1}
+        if units and talk.holds_back("formats", f"read the unit in the format of {column.name}"):
+            column.cells = [c.number if isinstance(c, Formatted) and c in units else c for c in column.cells]
 
 
 class Money:

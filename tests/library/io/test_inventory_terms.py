@@ -270,6 +270,18 @@ def test_released_answers_give_the_problem_that_they_gave():
     assert read(read_mapping(mapping_text(reading.lasting(answers)).encode(), "mapping"), **files).problem == problem
 
 
+def test_released_answers_take_no_unit_from_a_format():
+    if not (cases := SHARED / "cases/import").exists():
+        pytest.skip("there is no ../shared")
+    answers = FLAT | read_mapping(b'format = "anytime-mapping/1"', "mapping")
+    thousands, currencies = (
+        interpret(sheets_at(str(cases / name))[0], answers, today=TODAY, accept_defaults=True)
+        for name in ("thousands-format.xlsx", "two-currencies.xlsx")
+    )
+    assert problem_of(thousands).catalog[0].price == 120_000_000
+    assert (currencies.questions, warns(thousands, "the unit in the format of Price")) == ([], True)
+
+
 def test_the_findings_end_with_todays_totals():
     cells = CELLS + "D1,D,,East,1,1\nE1,E,B2,East,8,0.25\n"
     cells = beside(cells, "Status", "On air", "On air", "On air", "Planned", "Dismantled")
