@@ -300,7 +300,7 @@ def test_the_findings_end_with_todays_totals():
 
 def test_totals_where_sites_are_numbered_on_each_controller():
     cells = "Cell,BTS ID,BSC,Erlang,Status\nA1,1,B1,1,Live\nC1,1,B2,2,Live\nD1,2,B2,4,Removed\n"
-    reading = read(cells=cells, bsc="BSC,Max Erlang\nB1,9\nB2,9\n")
+    reading = read(FLAT | {"same site": "several"}, cells=cells, bsc="BSC,Max Erlang\nB1,9\nB2,9\n")
     assert found(reading, "in all") + found(reading, "left out") == [
         "2 cells, 2 sites, 3 erlang",
         "1 cell, 4 erlang: Removed",
