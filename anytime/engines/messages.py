@@ -42,6 +42,7 @@ class SolverUpdate(Struct, frozen=True):
 
     plan: Plan | None = None
     vector: Vector | None = None
+    standing: tuple[Vector, Vector] | None = None  # With a tolerance: the best plan's vector, and the goals.
     give_way: bool = False
     deadline: float | None = None  # When the time limit runs out, by `time.time`.
     ends_at: float | None = None  # When the process ends though nobody stops it, by `time.monotonic`.

@@ -196,6 +196,7 @@ class Network:
         self.controllers = [self._controller(c) for c in (*problem.controllers, *ordered)]
         self.catalog = [self._model(n, model) for n, model in enumerate(problem.catalog)]
         self.model_index = {model.id: n for n, model in enumerate(problem.catalog)}
+        self._bought: dict[tuple[int, int], IndexedController] = {}
         self.promised = self._promised()  # Every fleet has them after the `controllers`.
         self.transceiver_index = {t.id: n for n, t in enumerate(problem.transceivers)}
         loaded = np.flatnonzero((self.units.of_sites > 0).any(axis=(0, 2)))
@@ -274,6 +275,11 @@ class Network:
         return t if whole_site == NONE else self.whole_sites[whole_site][0]
 
     def bought(self, model: int, area: int) -> IndexedController:
+        if (model, area) not in self._bought:
+            self._bought[model, area] = self._buy(model, area)
+        return replace(self._bought[model, area])  # Engines tell two purchases apart by their identity.
+
+    def _buy(self, model: int, area: int) -> IndexedController:
         ctr, name = self.catalog[model], self.problem.catalog[model].id
         periods = range(ctr.first, ctr.last + 1) if self._bans_orders else ()
         barred = (p for p in periods if self.rules.against_purchase(Purchase("", name, self.areas[area], p)))

@@ -21,8 +21,9 @@ CROWDED_FROM = 0.005  # The absences for each mover at which a level calls for `
 ONE_PROVIDER = 0.7  # The share of regions that keep to one. Providers share no room, but they do share the limits.
 SURVEYS = 4  # How often in a pass the violations are located afresh.
 
-# Tolerances. These are shares of the time limit, but the first, which is of the time that is left.
+# Tolerances. These are shares of the time limit, but the first two, which are of the time that is left.
 STRICT_SHARE = 0.5  # For minimising the levels that have one, before their goals are set.
+STRICT_PROOF = 0.12  # The most for one proof meanwhile.
 STRICT_STALL = 0.08  # That ends sooner after so long without a gain, or as long as the gains took if that is longer.
 STRICT_AGAIN = 0.4  # It begins again after a gain on a level above, if so much time is left.
 

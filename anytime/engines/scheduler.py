@@ -205,6 +205,7 @@ class Scheduler:
         if not due or not self._proving.acquire(blocking=False):
             return False
         name, begun, rest = min(due, key=self._proofs_due.__getitem__), clock.now(), 0.0
+        self.prover.limit(self.tolerances.longest_proof(self._seconds_left()))
         with self._surviving_highs():
             rest = works[name]()
         spent, large = clock.now() - begun, self._regions.size > parameters.LARGE

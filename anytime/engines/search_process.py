@@ -34,13 +34,14 @@ def run(setup: EngineSetup, inbox: Inbox) -> Iterator[EngineReport]:
     seconds = None if adopted.deadline is None else max(adopted.deadline - time.time(), REPORT_INTERVAL)
     search = Search(shared, setup.options.workers or 1, seconds, setup.options.seed)
     scheduler, rng = search.scheduler, Random(setup.options.seed)
+    scheduler.tolerances.patience = (setup.options.stall or math.inf) / 3
     tolerant = bool(network.objective.tolerances)  # The solver's goals may differ, so its vectors do not compare.
     while search.errors.empty():
         proven = scheduler.tolerances.proven()
         while scheduler.tolerances.cheapest:
             yield EngineReport(plan=tidy_plan(network, scheduler.tolerances.cheapest.popleft()), source=shared.source)
         update = inbox.latest
-        search.cores = update.cores or search.cores
+        search.cores, scheduler.tolerances.told = update.cores or search.cores, update.standing
         if (
             update.vector != adopted.vector
             and update.plan

@@ -51,7 +51,7 @@ class _Hardware:
         self._network, self._fleet = network, schedule.fleet
         self.usages = _usages(network, schedule, links)
         self.deliveries = dict(sorted(deliveries_in(network, schedule, links).items()))
-        for c, ctr in enumerate(self._fleet if network.problem.rules or network.baseline else ()):
+        for c, ctr in enumerate(self._fleet if network.problem.rules or network.baseline is not None else ()):
             if c in self.deliveries or (ctr.model == NONE and schedule.upgrades[c]):
                 self.usages.setdefault(c, {})  # A rule or the baseline may want it, though it carries nothing.
         self.upgrades = [list(periods) if c in self.usages else [] for c, periods in enumerate(schedule.upgrades)]

@@ -1,9 +1,10 @@
 """Set the goal of each level with a tolerance: minimise it strictly, and then let the levels below spend the rest.
 
-The solver sets the goals that a plan states, from the plans that it is sent. These follow the same rule, and are never
-looser.
+The solver sets the goals that a plan states, from the plans that it is sent. These follow the same rule, and are kept
+no looser than those that the solver has last `told`.
 """
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -36,6 +37,8 @@ class Tolerances:
         self._released: dict[int, _Released] = {}
         self._since = self._last_gain = clock.now()  # Of the level that is now minimised.
         self._entries: Vector = []
+        self.told: tuple[Vector, Vector] | None = None  # The vector of the solver's best plan, and its goals.
+        self.patience = math.inf  # The most seconds to wait for a gain, where a run that has none for long is ended.
         self.cheapest: deque[Schedule] = deque()
 
     def proven(self) -> Proven:
@@ -58,6 +61,10 @@ class Tolerances:
                     min((n for n, each in self._released.items() if not each.proven), default=len(self._goals))
                 )
 
+    def longest_proof(self, left: float) -> float:
+        """In seconds. No goal is set while a proof is at work."""
+        return min(parameters.STRICT_PROOF * left, self.patience) if self._strict_levels() else math.inf
+
     def _strict_levels(self) -> list[int]:
         return [level for level in sorted(self._objective.tolerances) if level not in self._released]
 
@@ -66,17 +73,18 @@ class Tolerances:
         if (entries := shared.vector[: level + 1]) != self._entries:
             self._entries, self._last_gain = entries, now
         proven, spent = proven_levels(shared.vector, self._prover.bound) > level, now - self._since
-        stalled = now - self._last_gain >= max(parameters.STRICT_STALL * self._horizon, self._last_gain - self._since)
+        wait = max(parameters.STRICT_STALL * self._horizon, self._last_gain - self._since)
+        stalled = now - self._last_gain >= min(wait, self.patience)
         if proven or stalled or spent >= parameters.STRICT_SHARE * (left + spent) / waiting:
             self.cheapest.append(shared.schedule())
             self._released[level], self._since, self._entries = _Released(entries[:level], proven), now, []
-            self._set_goal(level, self._objective.goal_above(level, shared.sums()[level]))
+            self._set_goal(level, self._goal_for(level))
 
     def _follow(self, level: int, left: float) -> None:
         """A gain above voids the least sum. The new plan's has not been minimised, so the goal gets no new margin."""
         above, total = self._shared.vector[:level], self._shared.sums()[level]
         if above == self._released[level].above:
-            if (lower := self._objective.goal_above(level, total)) < self._goals[level]:
+            if (lower := self._goal_for(level)) < self._goals[level]:
                 self.cheapest.append(self._shared.schedule())
                 self._set_goal(level, lower)
         elif left >= parameters.STRICT_AGAIN * self._horizon:
@@ -84,6 +92,11 @@ class Tolerances:
         else:
             self._released[level] = _Released(above, proven=False)
             self._set_goal(level, max(self._goals[level], total))
+
+    def _goal_for(self, level: int) -> int:
+        """The solver may know a cheaper plan: an earlier one, another engine's, or this one once it is tidied."""
+        goal, told = self._objective.goal_above(level, self._shared.sums()[level]), self.told
+        return min(goal, told[1][level]) if told and told[0][:level] == self._shared.vector[:level] else goal
 
     def _tighten(self, first: int) -> None:
         for level in [level for level in self._released if level >= first]:

@@ -15,7 +15,7 @@ class StandingRules:
         self._rules, self._lead_times = problem.rules, {model.id: model.lead_time for model in problem.catalog}
         self.purchases: dict[Purchase, Rule] = {}
         self.upgrades: dict[Upgrade, Rule] = {}
-        # By kind, and by the site that they name. Under None are those that name no sites.
+        # By kind, and by the site that they name; bans by area or controller. Under None are those that name none.
         self._listed: dict[tuple[str, str | None], list[Rule]] = defaultdict(list)
         self._closed: dict[str, list[Rule]] = defaultdict(list)  # By controller, the `never` rules for all sites.
         for rule in problem.rules:
@@ -27,8 +27,9 @@ class StandingRules:
                 for controller in rule.controllers or ():
                     self._closed[controller].append(rule)
             else:
-                for site in [None] if rule.sites is None else rule.sites:
-                    self._listed[rule.rule, site].append(rule)
+                names = {"no_buy": rule.areas, "no_upgrade": rule.controllers}.get(rule.rule, rule.sites)
+                for name in [None] if names is None else names:
+                    self._listed[rule.rule, name].append(rule)
 
     def against_link(self, site: str, controller: str, period: int) -> Rule | None:
         """The first that keeps the site off this controller."""
@@ -56,16 +57,15 @@ class StandingRules:
         )
         if frozen or self.demanding(purchase):
             return frozen
-        bans = self._in_force("no_buy", None, ordered)
-        return next((r for r in bans if _covers(r.models, purchase.model) and _covers(r.areas, purchase.area)), None)
+        bans = self._in_force("no_buy", purchase.area, ordered)
+        return next((rule for rule in bans if _covers(rule.models, purchase.model)), None)
 
     def against_upgrade(self, upgrade: Upgrade) -> Rule | None:
         """As `against_purchase`."""
         frozen = self.against_connecting(None, upgrade.period)
         if frozen or self.demanding(upgrade):
             return frozen
-        bans = self._in_force("no_upgrade", None, upgrade.period)
-        return next((rule for rule in bans if _covers(rule.controllers, upgrade.controller)), None)
+        return next(self._in_force("no_upgrade", upgrade.controller, upgrade.period), None)
 
     def demanding(self, action: Purchase | Upgrade) -> Rule | None:
         return self.upgrades.get(action) if isinstance(action, Upgrade) else self.purchases.get(undated(action))
@@ -75,8 +75,8 @@ class StandingRules:
         number = next(n for n, each in enumerate(self._rules, 1) if each is rule)
         return f"rule {number} ({rule.rule}{f': {_quoted(rule.note)}' if rule.note else ''})"
 
-    def _in_force(self, kind: str, site: str | None, period: int) -> Iterator[Rule]:
-        for key in (None,) if site is None else (site, None):
+    def _in_force(self, kind: str, name: str | None, period: int) -> Iterator[Rule]:
+        for key in (None,) if name is None else (name, None):
             for rule in self._listed.get((kind, key), ()):
                 if holds_in(rule, period):
                     yield rule

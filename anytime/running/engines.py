@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from anytime.engines.messages import NO_PROBLEM, EngineReport, EngineSetup
 from anytime.errors import InvalidPlan
 from anytime.events import Incumbent
+from anytime.model.objective import Objective
 from anytime.model.problem import is_large
 from anytime.options import Options
 from anytime.posix.processes import cores
@@ -89,6 +90,10 @@ class Engines:
         self._search.tell(plan=best.plan, vector=best.vector, deadline=self._deadline)
         self._end_after(0)
         self._search_delay.cancel()
+
+    def tell_goals(self, best: Incumbent, objective: Objective) -> None:
+        if objective.tolerances:
+            self._search.tell(standing=(best.vector, objective.goals))
 
     @property
     def awaits_search(self) -> bool:

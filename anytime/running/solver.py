@@ -190,6 +190,7 @@ class Solver:
         self._engines = Engines(setup, deadline, self._niceness, self._receive, self._warn)
         if best is not None:
             self._engines.share(best)
+            self._engines.tell_goals(best, self._state.objective)
             self._stop_if_done()
             if options.iterations == 0 and self._state.iterations:
                 self.stop("iterations")
@@ -218,10 +219,12 @@ class Solver:
     def _under_own_goals(self, bound: Vector, assumed: Vector, proven: bool) -> Vector:
         """Below a tolerance, a bound holds only for goals that are no higher than those that it assumed.
 
-        Until the goals are `proven`, a later one may yet rise, as it does when the first one falls.
+        A goal may yet rise until the best plan meets the bound above it. So may a second one, until all are `proven`.
         """
-        objective = self._state.objective
-        looser = [n for n in objective.tolerances if objective.goals[n] > assumed[n]]
+        objective, best = self._state.objective, self._state.best.vector if self._state.best else []
+        looser = [
+            n for n in objective.tolerances if objective.goals[n] > assumed[n] or bound[n] or best[:n] != bound[:n]
+        ]
         kept = min([*looser, *sorted(objective.tolerances)[1:] * (not proven), len(bound)])
         return bound[:kept] + [0] * (len(bound) - kept)
 
@@ -252,8 +255,10 @@ class Solver:
             return
         state.elapsed = self._elapsed()
         self._emit(best := state.next_incumbent(best, objective, state.priorities))
-        if best.source == "repair" and self._engines is not None:
-            self._engines.share(best)
+        if self._engines is not None:
+            self._engines.tell_goals(best, objective)
+            if best.source == "repair":
+                self._engines.share(best)
         self._stop_if_done()
         self._timer.cancel()
 

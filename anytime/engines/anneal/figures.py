@@ -120,7 +120,9 @@ class Figures:
     def _add_loads(self) -> None:
         """Where sums or their percentages would not fit 61 bits, loads are rounded up and capacities down."""
         units = self.network.units
-        self._load_units = [total // 2 ** (44 if self.network.measured else 59) + 1 for total in units.everything]
+        excesses = (total >> (44 if self.network.measured else 59) for total in units.everything)
+        # Powers of ten, so that only the figures with most digits are rounded.
+        self._load_units = [10 ** len(str(over)) if over else 1 for over in excesses]
 
         def narrowed(table: Array) -> Array:
             return np.ascontiguousarray(

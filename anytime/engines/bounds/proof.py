@@ -4,6 +4,7 @@ A level is worth bounding once the best plan meets the bounds on all the levels 
 uses no block, no slack and no cap on purchases, and a solve that runs out of time gives only its dual bound.
 """
 
+import math
 from dataclasses import dataclass
 
 from anytime.engines import clock, parameters
@@ -35,6 +36,7 @@ class Proof:
         self._bound = [0] * len(demands.network.levels)
         sizes = map(len, demands.network.controllers_of.values())
         self.has_small_groups = max(sizes, default=0) <= parameters.GROUP_CONTROLLERS
+        self.most_seconds = math.inf  # For one solve.
         self._work: _Work | None = None
         self._division: Division | None = None
 
@@ -112,7 +114,7 @@ class Proof:
         for criteria, held in zip(network.objective.weights, work.held, strict=False):
             model.program.hold(model.count(criteria), held)
         outcome = model.program.minimise(
-            model.count(network.objective.weights[len(work.held)]), count - 1, work.seconds
+            model.count(network.objective.weights[len(work.held)]), count - 1, min(work.seconds, self.most_seconds)
         )
         self._raise(work.held, min(outcome.bound, count))
         if work.glance:

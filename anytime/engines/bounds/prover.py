@@ -27,6 +27,10 @@ class Prover:
     def bound(self) -> Vector:
         return self._proof.bound
 
+    def limit(self, seconds: float) -> None:
+        """For each solve from now on."""
+        self._proof.most_seconds = seconds
+
     def withdraw(self, level: int) -> None:
         """The bounds from this level down, as its goal has changed."""
         self._proof.withdraw(level)
@@ -70,9 +74,8 @@ class Prover:
         level = proven_levels(vector := shared.vector, before)
         if not self._small or self._parts_gaining or level == len(vector) or vector[: level + 1] == self._settled:
             return 0
-        found = solving.bound(
-            self._demands, vector, level, parameters.EXACT_SECONDS * parameters.EXACT_GROWTH ** self._tries[level]
-        )
+        seconds = parameters.EXACT_SECONDS * parameters.EXACT_GROWTH ** min(self._tries[level], 20)
+        found = solving.bound(self._demands, vector, level, min(seconds, self._proof.most_seconds))
         if found is None or found.finished:
             self._settled = vector[: level + 1]
         if found is None:

@@ -55,6 +55,7 @@ class Sketch:
         buys_last = stakes.rank(["purchase"]) > stakes.rank(["locality"])
         dearest = max(stakes.rank([name]) for name in ("purchase", "upgrade", "reconnection"))
         self._keeps_margins = network.ranks("overload") and stakes.rank(["overload"]) > dearest
+        self._home_before_margin = stakes.rank(["locality"]) > stakes.rank(["overload"])
         self._within_margin = False  # While it is set, a margin stands for the capacity.
         self._clusters: list[int] = network.clusters.tolist() if network.ranks("split") else []
         # By cluster, the controller that one of it has come to last.
@@ -278,6 +279,8 @@ class Sketch:
         return self._upgrade(party, controllers, kept=_KEPT_FOR_RELEASES if for_room else 0)
 
     def _upgrade_elsewhere(self, party: Party, _controllers: list[int]) -> int | None:
+        if self._within_margin and self._home_before_margin:
+            return None
         areas = sorted(self._network.sites[party.trx.site].reach or ())
         return self._upgrade(party, [c for area in areas for c in self._nearby(party, area)])
 
@@ -353,6 +356,8 @@ class Sketch:
 
     def _connect_elsewhere(self, party: Party, _controllers: list[int]) -> int | None:
         """Within reach, by the cheapest link. Where all is within reach, the district's roomiest controller."""
+        if self._within_margin and self._home_before_margin:
+            return None
         provider, site = party.trx.provider, self._network.sites[party.trx.site]
         if site.reach is not None:
             areas = sorted(site.reach, key=lambda area: (site.link_costs.get(area, 0), area))
