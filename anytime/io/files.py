@@ -4,9 +4,8 @@ import os
 import runpy
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import redirect_stdout, suppress
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -137,19 +136,21 @@ def save_record(record: msgspec.Struct, path: FilePath) -> None:
 
 
 def record_bytes(record: msgspec.Struct) -> bytes:
-    return f"{_spread_out(msgspec.to_builtins(record, builtin_types=(Decimal,)), '')}\n".encode()
+    return b"".join([*_spread_out(encode(record), b""), b"\n"])
 
 
-def _spread_out(record: dict[str, Any], indent: str) -> str:
+def _spread_out(record: bytes, indent: bytes) -> Iterator[bytes]:
     """A field on each line, and likewise each row of a table."""
-    fields, inner = [], f"{indent} "
-    for name, value in record.items():
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            text = f"[\n{inner} {_lines(value, f'{inner} ')}\n{inner}]"
+    inner = indent + b" "
+    yield b"{"
+    for n, (name, value) in enumerate(msgspec.json.decode(record, type=dict[str, msgspec.Raw]).items()):
+        yield b'%b\n%b"%b": ' % (b"," * bool(n), inner, name.encode())
+        if (start := bytes(memoryview(value)[:2])) == b"[{":
+            rows = map(_line, msgspec.json.decode(value, type=list[msgspec.Raw]))
+            yield from (b"[\n%b " % inner, (b",\n%b " % inner).join(rows), b"\n%b]" % inner)
         else:
-            text = _spread_out(value, inner) if name == "baseline" and value else _line(value)
-        fields.append(f'{inner}"{name}": {text}')
-    return "{\n" + ",\n".join(fields) + f"\n{indent}}}"
+            yield from _spread_out(bytes(value), inner) if (name, start) == ("baseline", b'{"') else [_line(value)]
+    yield b"\n%b}" % indent
 
 
 def read_data(path: FilePath, parse: Callable[[bytes, str], Any] = parse_json) -> Any:
@@ -166,14 +167,8 @@ def _is_frame(value: object) -> bool:
     return hasattr(type(value), "columns")
 
 
-def _line(value: object) -> str:
-    return msgspec.json.format(encode(value), indent=0).decode()
-
-
-def _lines(rows: list[object], indent: str) -> str:
-    """One for each. They are encoded together, which is far quicker, if nothing within a row looks like its end."""
-    pieces = _line(rows)[1:-1].split("}, {")
-    return f"}},\n{indent}{{".join(pieces) if len(pieces) == len(rows) else f",\n{indent}".join(map(_line, rows))
+def _line(value: msgspec.Raw) -> bytes:
+    return msgspec.json.format(value, indent=0)
 
 
 def _defined_in(path: Path) -> list[Criterion]:

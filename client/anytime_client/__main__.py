@@ -33,6 +33,10 @@ def _run() -> int:
     except InputError as error:
         write_stderr(error.lines())
         return BAD_INPUT
+    except MemoryError as error:
+        error.__traceback__ = None  # Its frames hold what filled the memory.
+        write_stderr(["anytime: there is not enough memory; remove unused columns, or take one region at a time"])
+        return BAD_INPUT
     except AnytimeError as error:
         write_stderr(str(error).splitlines())
         return NO_SERVER

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TypeVar
 
-from anytime.io.tables.cells import Kind, Refused, value_of
+from anytime.io.tables.cells import DIGITS_KEPT, Kind, Refused, value_of
 from anytime.io.tables.dates import date_in
 from anytime.io.tables.grid import Cell, Formatted, Log, Unusable
 from anytime.io.tables.numbers import Marks
@@ -149,16 +149,21 @@ class Column:
     @cached_property
     def own(self) -> list[str | int | float | None]:
         """For the work orders, where no rule reads them."""
-        convert = lru_cache(maxsize=None, typed=True)(self._as_own)
-        return [None if cell is None else convert(cell) for cell in self.cells]
+        return [*map(lru_cache(maxsize=None, typed=True)(self._as_own), self.cells)]
 
-    def _as_own(self, cell: Cell) -> str | int | float | None:
+    def _as_own(self, cell: Cell | None) -> str | int | float | None:
+        if cell is None:
+            return None
         with suppress(Refused):
-            if isinstance(value := value_of(cell, "own", self.marks), str | int | float):
+            value = value_of(cell, "own", self.marks)
+            if isinstance(value, str) and len(value) > _LONGEST_CARRIED:
+                return f"{value[:_LONGEST_CARRIED]}..."
+            if isinstance(value, str) or (isinstance(value, int | float) and abs(value) < 10**DIGITS_KEPT):
                 return value
         return shown(cell) or None
 
 
+_LONGEST_CARRIED = 32_000  # A longer text would fit no cell of the work orders.
 _OWN_LAYOUTS_FIX = 'add the setting decimal_mark with "point" or "comma"'
 
 

@@ -167,5 +167,8 @@ class Fields:
         self._talk.found(f"{self.role} from", f"{self.table.label}: {read}")
 
 
-def extras(columns: Sequence[Column], row: int) -> dict[str, str | int | float]:
-    return {column.name: value for column in columns if (value := column.own[row]) is not None}
+def extras(columns: Sequence[Column], rows: int) -> list[dict[str, str | int | float]]:
+    """For each row, what it has in these columns."""
+    names, across = [c.name for c in columns], zip(*(c.own for c in columns), strict=True) if columns else [()] * rows
+    pairs = ((zip(names, row, strict=True), None in row) for row in across)
+    return [{name: value for name, value in each if value is not None} if gaps else dict(each) for each, gaps in pairs]

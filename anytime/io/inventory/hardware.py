@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields, extras, titled
@@ -11,15 +11,16 @@ from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.money import Money
 from anytime.io.inventory.resources import Resource, amounts, ask_amount, capacities_in
 from anytime.io.inventory.tables import Table
-from anytime.io.tables.dates import UNITS, plain
+from anytime.io.tables.dates import plain
 from anytime.io.tables.grid import Formatted
+from anytime.io.tables.units import MONTHS, whole_periods
 from anytime.io.tables.words import RESOURCES
 from anytime.io.validation.shape import Fields as Record
 from anytime.phrases import some
 from anytime.reading import NONE, Choice
 
 _COARSE = 100  # Rounding a smaller amount may change it by more than half a percent.
-_MONTHS = {"day": Decimal(12) / 365, "week": Decimal(12) / 52} | {unit: Decimal(n) for unit, n in UNITS.items()}
+
 _CEILING = re.compile(r"max|limit|target|ceiling|allow|permi|planning|design|cible|plafond|ziel|grenz|zulass|objetivo")
 _FILL = re.compile(r"load|util|usage|fill|occup|charge|last\b|auslastung|carga")
 _ROOM = re.compile(r"head.?room|reserve|spare|umbral|schwell")
@@ -107,8 +108,9 @@ def equip(
     add_terms(fields, records, horizon, money, talk)
     positions = fields.positions()
     own = fields.free() + [fields.columns[field] for field in ("model",) if field in fields.columns]
+    carried = extras(own, len(records))
     for row, record in enumerate(records):
-        record |= positions[row] | {"extra": extras(own, row)}
+        record |= positions[row] | {"extra": carried[row]}
 
 
 def add_limit(id: str, resource: str, records: list[Record], given: Sequence[Decimal | None], talk: Interview) -> None:
@@ -148,7 +150,7 @@ def add_terms(
                 )
                 record["safety_margin"] = 1 - share if share < Decimal("0.5") and not is_ceiling else share
             elif field == "lead_time":
-                record[field] = int(round(value * scale, 6).to_integral_value(ROUND_CEILING))
+                record[field] = whole_periods(value * scale)
             else:
                 record[field] = int((value / scale).to_integral_value(ROUND_HALF_UP))
         if field == "margin":
@@ -165,8 +167,8 @@ def add_terms(
 
 def _scale(fields: Fields, field: str, horizon: Horizon, talk: Interview) -> Decimal:
     """The periods in the unit of time that a column is in."""
-    column, units = fields.columns[field], [*_MONTHS] * bool(horizon.first) + ["period"]
+    column, units = fields.columns[field], [*MONTHS] * bool(horizon.first) + ["period"]
     stated = next((unit for unit in units if column.meaning.says(unit)), None)
     wording = f"Which unit of time is {column.name} in, on {fields.table.label}?"
     unit = talk.choose(f"{fields.role}.unit.{column.name}", wording, units, stated, sure=True)
-    return _MONTHS[unit] / horizon.first.length if unit in _MONTHS and horizon.first else Decimal(1)
+    return MONTHS[unit] / horizon.first.length if unit in MONTHS and horizon.first else Decimal(1)

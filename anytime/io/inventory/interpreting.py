@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import partial
+from itertools import chain
+
+from msgspec.structs import replace
 
 from anytime.analysis.warnings import problem_warnings
 from anytime.errors import InputError
@@ -63,7 +66,7 @@ def interpret(
             data, totals = _problem_data(sheets, today, talk, proofs)
             talk.settle()
             data |= {"format": ProblemV3.__struct_config__.tag, "name": name}
-            problem = with_priorities(read_quickly(encode(data), ()) or read_problem(data, name), talk)
+            problem = with_priorities(_validated(data, name), talk)
             summarize(problem, talk)
             talk.findings += totals
             talk.warnings += problem_warnings(problem)
@@ -81,6 +84,14 @@ def interpret(
         answers=talk.answers,
         problem=None if talk.questions else problem,
     )
+
+
+def _validated(data: Record, name: str) -> Problem:
+    """The cells' own columns are most of a vendor's export, and `Column.own` has made them valid."""
+    carried = [cell.pop("extra") for cell in data["transceivers"]]
+    problem = read_quickly(encode(data), ()) or read_problem(data, name)
+    cells = [replace(cell, extra=extra) for cell, extra in zip(problem.transceivers, carried, strict=True)]
+    return replace(problem, transceivers=cells)
 
 
 def _problem_data(
@@ -152,10 +163,10 @@ def _problem_data(
         ask_prices(models, talk)
     add_clusters(clusters, cell_fields, cells, sites, talk)
     reach.add(cell_fields, cells, sites, controllers)
-    own = cell_fields.free()
+    carried = extras(cell_fields.free(), len(cells))
     for row, (cell, release) in enumerate(zip(cells, cell_fields.names("release"), strict=True)):
-        cell |= {"load": cell.get("load", {}), "extra": extras(own, row)} | ({"release": release} if release else {})
-    kept = dict.fromkeys(name for record in (*sites.values(), *cells, *controllers) for name in record["extra"])
+        cell |= {"load": cell.get("load", {}), "extra": carried[row]} | ({"release": release} if release else {})
+    kept = dict.fromkeys(chain.from_iterable(record["extra"] for record in (*sites.values(), *cells, *controllers)))
     if kept:
         talk.found("only carried along", some(kept, len(kept)))
 

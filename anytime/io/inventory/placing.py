@@ -30,10 +30,11 @@ def place(
     own = [column for column in cell_fields.free() if column.of_sites or column in titled(cell_fields.table, "site")]
     cell_fields.used.update(column.name for column in own)
     positions = cell_fields.positions()
+    carried = extras(own, len(cells))
     for row, cell in enumerate(cells):
         area = cell.pop("area")
         if cell["site"] not in sites:
-            sites[cell["site"]] = {"id": cell["site"], "area": area, "extra": extras(own, row)}
+            sites[cell["site"]] = {"id": cell["site"], "area": area, "extra": carried[row]}
         record = sites[cell["site"]]
         if "lat" not in record:
             record |= positions[row]

@@ -10,7 +10,6 @@ from anytime.io.sheets import refuse_other_spreadsheet
 from anytime.io.tables import is_workbook, without_collecting
 from anytime.io.tables.delimited import SUFFIXES, TooLarge, csv_files, read_csv
 from anytime.io.tables.grid import Log, Row, Sheet
-from anytime.io.tables.workbook import open_workbook
 from anytime.phrases import unreadable
 
 MAX_VALUES = 10_000_000  # Rows times columns, in all the CSV files. A workbook's own limit is lower.
@@ -41,6 +40,8 @@ def sheets_in(files: Mapping[str, bytes], source: str) -> tuple[list[Sheet], lis
     sheets: list[Sheet | None] = []
     for name, content in files.items():
         if is_workbook(content):
+            from anytime.io.tables.workbook import open_workbook  # Its libraries are slow to load.
+
             sheets += [read() for read in open_workbook(content, log, with_hidden=False).values()]
         elif Path(name).suffix.lower() in SUFFIXES:
             try:

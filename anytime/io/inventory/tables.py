@@ -267,14 +267,14 @@ def _table(blocks: list[_Block], decimal_mark: str | None) -> Table:
     firsts = [next(iter(each.items())) for each in places.values()]
     headings = [" ".join(blocks[n].titles.get(index, "").split()) for n, index in firsts]
     repeats, columns = Counter(headings), []
-    for title, (_, index), place in zip(headings, firsts, places.values(), strict=True):
+    rows = []  # Going through them once, and not once for each column, is several times quicker.
+    for n, block in enumerate(blocks):
+        wanted = [place.get(n, -1) for place in places.values()]
+        rows += [[*map(row.get, wanted)] for _, row in block.rows]
+    blanks = values & _BLANKS
+    for title, (_, index), place, down in zip(headings, firsts, places.values(), zip(*rows, strict=True), strict=True):
         name = title if title and repeats[title] == 1 else f"{title} (column {letters(index)})".strip()
-        cells: list[Cell | None] = []
-        for n, block in enumerate(blocks):
-            at = place.get(n, -1)
-            cells += [row.get(at) for _, row in block.rows]
-        if not _BLANKS.isdisjoint(cells):
-            cells = [None if cell in _BLANKS else cell for cell in cells]
+        cells = [None if cell in blanks else cell for cell in down] if blanks and blanks.intersection(down) else [*down]
         indexes = {block.rows[0][0][0]: place.get(n, -1) for n, block in enumerate(blocks)}
         columns.append(Column(name, title, index, cells, spots, marks, indexes=indexes))
     return Table(some((block.label for block in blocks), len(blocks)), columns)

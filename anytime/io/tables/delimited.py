@@ -6,14 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from functools import cache
 from io import BytesIO, TextIOWrapper
-from itertools import islice
+from itertools import compress, islice
 from math import inf
 from pathlib import Path
 from threading import Lock
 
-from anytime.io.tables.grid import HEADER_WITHIN, Log, Row, Sheet
+from anytime.io.tables.grid import HEADER_WITHIN, Cell, Log, Row, Sheet
 from anytime.io.tables.quoting import trimmed
 
 SUFFIXES = (".csv", ".tsv", ".txt")
@@ -73,8 +73,10 @@ def _fields_up_to(size: int) -> Iterator[None]:
 
 def _separator(lines: list[str], fit: Callable[[list[Row]], int]) -> str:
     """Any sign may be it, if it splits a header and most rows below alike. The usual ones win a tie."""
-    signs = Counter(sign for line in lines[:HEADER_WITHIN] for sign in set(_SIGN.findall(line[:2000])))
-    tried = {sign: _first_rows(lines, sign) for sign in (*_USUAL, *(sign for sign, _ in signs.most_common(12)))}
+    signs: Counter[str] = Counter(sign for line in lines[:HEADER_WITHIN] for sign in set(_SIGN.findall(line[:2000])))
+    tried: dict[str, list[Row]] = {
+        sign: _first_rows(lines, sign) for sign in (*_USUAL, *(sign for sign, _ in signs.most_common(12)))
+    }
 
     def is_even(rows: list[Row]) -> bool:
         top = max(range(len(rows)), key=lambda n: fit([rows[n]]), default=0)
@@ -83,7 +85,8 @@ def _separator(lines: list[str], fit: Callable[[list[Row]], int]) -> str:
 
     even = [sign for sign, rows in tried.items() if is_even(rows)]
     others = [sign for sign in even if sign not in _IN_TEXT] or [sign for sign in even if sign != " "] or even
-    return max([*_USUAL, *others], key=lambda sign: fit(tried[sign]))
+    fits = {sign: fit(tried[sign]) for sign in (*_USUAL, *others)}
+    return max(fits, key=fits.__getitem__)
 
 
 def _first_rows(lines: list[str], separator: str) -> list[Row]:
@@ -110,14 +113,14 @@ def _decoded(content: bytes, label: str, log: Log) -> str:
 
 def _rows(lines: list[str], separator: str) -> Iterator[Row]:
     reader, number, begun = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0, 0
-    text_of = lru_cache(maxsize=2**16)(trimmed)  # Equal values then share their memory.
+    text_of: Callable[[str], Cell] = cache(trimmed)  # Equal values then share their memory.
     try:
         for fields in reader:
             if reader.line_num > begun + 1:  # A quote that is never closed would swallow the rows after it.
                 next(csv.reader(lines[begun : reader.line_num], reader.dialect, strict=True))
             number, begun = number + 1, reader.line_num
-            row = Row(number, {column: text for column, text in enumerate(map(text_of, fields)) if text}, len(fields))
-            if row.cells:
-                yield row
+            texts = [*map(text_of, fields)]
+            if cells := dict(compress(enumerate(texts), texts)):
+                yield Row(number, cells, len(fields))
     except csv.Error:
         raise _Unreadable(number + 1, 'a quote (") is opened and not closed; close it, or remove it') from None

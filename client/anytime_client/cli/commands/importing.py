@@ -19,6 +19,7 @@ from anytime.io.inventory.interpreting import interpret
 from anytime.io.inventory.mapping import load_mapping, save_mapping
 from anytime.io.inventory.roles import ROLES
 from anytime.io.inventory.sources import sheets_at
+from anytime.io.tables import without_collecting
 from anytime.model.custom_criteria import Criterion, names_of
 from anytime.model.problem import Problem
 from anytime.phrases import show, suggest
@@ -35,6 +36,7 @@ _WRITTEN = "last written"  # Among the saved answers, the fingerprint by which t
 _OLD_DECIDES = ("on sale", "lead time", "priorities", "whole sites")  # Under --keep, whatever the saved answers say.
 
 
+@without_collecting()
 def run_import(arguments: Namespace) -> int:
     source, output = arguments.source, arguments.output
     mapping = arguments.mapping or _mapping_of(output)
