@@ -108,7 +108,11 @@ class _Carrier:
             current = replace(current, upgrades=current.upgrades if was.upgrades else now.upgrades)
             current = self._with_settings(replace(was, upgrades=[]), current, now.id)
             controllers.append(replace(current, last_period=self._last_period(was, now), **_position(was, now)))
-        return controllers + self._still_to_come([c for c in known.values() if c.id not in seen], "controllers")
+        coming = self._still_to_come([c for c in known.values() if c.id not in seen], "controllers")
+        providers = {c.provider for c in coming}
+        if arrivals := [c.id for c in controllers if c.id not in known and c.provider in providers]:
+            self._noted["perhaps an order under its real name, which counts twice until it is reconciled"] = arrivals
+        return controllers + coming
 
     def _transceivers(self, controllers: Collection[str]) -> list[Transceiver]:
         shift, known, transceivers = self._shift, {t.id: t for t in self._old.transceivers}, []
@@ -162,7 +166,8 @@ class _Carrier:
         """Of those that the network does not list, the ones that were not yet in service. The others are gone."""
         passed, coming = self._shift.passed, []
         for unit in absent:
-            if not unit.first_period or (unit.last_period is not None and unit.last_period <= passed):
+            awaited = unit.first_period or (isinstance(unit, Transceiver) and unit.controller is None)
+            if not awaited or (unit.last_period is not None and unit.last_period <= passed):
                 self._noted[f"{noun} that are gone"].append(unit.id)
                 continue
             late = f"overdue, and now expected in {self._new.period_names[0]}"

@@ -104,7 +104,7 @@ class Orders:
             if len(ids) == 1 and suitors[ids[0]] == 1:
                 self.names[ids[0]] = name
                 self.notes.append(f"{name} is taken for {ids[0]}, the only order of its provider, area and capacity")
-        doubts = {c: ids for c in alike if c not in self.names.values() if (ids := self._candidates(c))}
+        doubts = {c: orders for c in alike if c not in self.names.values() if (orders := self._candidates(c))}
         if doubts:
             wording = "{} is new, and may be {}; say which order it is, if any"
             error = Unmatched("new", [Fault("delivered", wording.format(c, some(ids))) for c, ids in doubts.items()])
@@ -128,7 +128,7 @@ class Orders:
 
     def described(self, id: str) -> str:
         controller, purchase, _ = self.by_id[id]
-        what = purchase.model if purchase else "on order"
+        what = purchase.model if purchase else "a delivery"
         return f"{what} in {controller.area} for {period_name(self._old, controller.first_period)}"
 
     def placed(self) -> Problem:

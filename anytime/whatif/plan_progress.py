@@ -66,7 +66,7 @@ class PlanProgress:
             if seen is None:
                 status, remark = self._still_to_buy(purchase) if purchase else ("gone", "its last period is past")
             else:
-                status, remark = self._due(period, seen.first_period) if seen.first_period else self._done(period)
+                status, remark = self._due(period, seen.first_period) if seen.first_period else self._done(period - 1)
                 facts = ["on order" * bool(seen.first_period), f"as {seen.id}" * (seen.id != id), remark]
                 remark = ", ".join(filter(None, facts))
             action = f"{'buy ' * bool(purchase)}{self._orders.described(id)}"
@@ -95,6 +95,7 @@ class PlanProgress:
             planned[upgrade.controller].append(upgrade.period)
         for id, periods in planned.items():
             seen, previous = self._fleet.get(self._real(id) or id), 0
+            seen = seen if seen and seen.provider == known[id].provider else None
             taken = self.steps[id] = steps_taken(known[id], seen, self._releases.get(seen.provider)) if seen else 0
             for count, period in enumerate(periods, 1):
                 verdict: _Verdict = "gone", "no period is left for it"
@@ -121,7 +122,7 @@ class PlanProgress:
             for change, verdict in zip(changes, self._verdicts(was, seen.get(was.id), changes), strict=True):
                 fates[rules.moves_as(was), change.period, change.controller][verdict].append(was.id)
         for (mover, period, target), verdicts in sorted(fates.items(), key=lambda fate: fate[0][1]):
-            action = f"{f'connect to {target}' if target else 'disconnect'} in {self._then(period)}"
+            action = f"{f'connect to {self._real(target)}' if target else 'disconnect'} in {self._then(period)}"
             for (status, remark), ids in verdicts.items():
                 for id in [mover[0]] if isinstance(mover, tuple) and len(verdicts) == 1 else ids:
                     yield ActionStatus(status, "connection", id, period, action, remark)

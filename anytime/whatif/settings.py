@@ -35,9 +35,12 @@ def _defaults(kind: type[Record]) -> list[tuple[str, object]]:
 
 
 def settings_lost(old: Problem, new: Problem) -> list[str]:
-    """The names of those that `old` has, and that would be gone if `new` took its place."""
+    """The names of those that `old` has, and that would be gone or changed if `new` took its place."""
     ours, theirs = ([[*weights_of(level)] for level in each.priorities] for each in (old, new))
-    lost = dict.fromkeys(name for a, b in _pairs(old, new) for name in settings_of(a) if name not in settings_of(b))
+    lost = {name: None for a, b in _pairs(old, new) for name, was in settings_of(a).items() if getattr(b, name) != was}
+    # Models without a price are made like today's controllers, and so change with the network.
+    if new.catalog and {model.id for model in old.catalog if model.price} <= {model.id for model in new.catalog}:
+        lost.pop("catalog", None)
     return [*lost, *["priorities"] * (ours != theirs)]
 
 

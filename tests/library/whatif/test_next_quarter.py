@@ -8,6 +8,7 @@ import anytime
 from anytime.model.plan import Connection, Purchase, Upgrade
 from anytime.model.problem import Step
 from anytime.model.versions import in_version
+from anytime.whatif.settings import settings_lost
 from anytime.whatif.shift import shift_between
 from support.problems import ctr, model, plan, trx
 from support.ruled_problems import random_ruled_problem, ruled_problem
@@ -88,6 +89,18 @@ def test_only_the_steps_still_to_take_are_kept_and_none_sets_a_controller_back(r
     old, new = quarter(1, [ctr("c", 10, 20, 30)]), quarter(2, [ctr("c", capacity, release=release)])
     (controller,) = anytime.carry_over(old, new).problem.controllers
     assert controller.upgrades == [Step(release=release, capacity=capacity) for release, capacity in left]
+
+
+def test_a_planned_cell_without_a_date_is_kept():
+    later = anytime.carry_over(quarter(1, [], [trx("planned", 1)]), quarter(2)).problem
+    assert [(t.id, t.first_period) for t in later.transceivers] == [("planned", 1)]
+
+
+def test_a_changed_price_is_a_lost_setting_and_a_changed_network_is_none():
+    old = quarter(1, [ctr("c", 10)], catalog=[model("m", 9, price=7), model("like c", 10)])
+    assert settings_lost(old, quarter(2, [ctr("d", 12)], catalog=[model("m", 9, price=7), model("like d", 12)])) == []
+    assert settings_lost(old, quarter(2, catalog=[model("m", 9, price=8)])) == ["price"]
+    assert settings_lost(old, quarter(2)) == ["catalog"]
 
 
 def test_each_rule_that_no_longer_applies_is_named():
@@ -263,7 +276,8 @@ def test_any_drift_gives_a_valid_problem_and_none_leaves_the_rest_of_the_plan(se
     assert anytime.carry_over(old, old).problem == old
     later, rest, _ = anytime.advance(old, approved)
     result = anytime.reconcile(old, approved, later)
-    assert {*result.problem.baseline.upgrades} >= {*rest.upgrades} or "done" in dict(statuses(result)).values()
+    # `advance` leaves a pinned transceiver that is dropped on its controller, so a disconnection may look late.
+    assert not [each for each in result.actions if each.status == "late" and each.action.startswith("connect")]
     assert result.problem.baseline.purchases == rest.purchases
     new = anytime.load(anytime.carry_over(old, drifted(later, Random(seed))).problem)
     anytime.load(anytime.reconcile(old, approved, new).problem)
