@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from anytime.errors import bad_input
 from anytime.model.arithmetic import own_arithmetic
-from anytime.model.problem import ESTIMATED, Controller, Forecast, Problem, Record, Site, Transceiver
+from anytime.model.problem import ESTIMATED, Controller, Forecast, Problem, Record, Site, Transceiver, at
 from anytime.model.rules import order_period
 from anytime.model.versions import in_version, names_taken_by, version_of
 from anytime.phrases import counted, show, some
@@ -59,7 +59,7 @@ class _Carrier:
         transceivers = self._transceivers({c.id for c in controllers})
         staying = {t.id for t in transceivers}
         later = replace(
-            self._with_settings(replace(old, rules=[], baseline=None, **shift.limits(old)), new, ""),
+            self._with_settings(replace(old, rules=[], baseline=None, **self._limits()), new, ""),
             name=old.name or new.name,
             priorities=old.priorities,
             whole_sites=old.whole_sites,
@@ -82,6 +82,18 @@ class _Carrier:
             *notes_on_areas,
         ]
         return CarriedOver(in_needed_version(later, old, max(version_of(old), version_of(later)), "old"), notes)
+
+    def _limits(self) -> dict[str, Any]:
+        """A period that the old horizon lacks has the new problem's figure, or else the old horizon's last."""
+        old, new, limits = self._old, self._new, self._shift.limits(self._old)
+        for name in (name for name in LIMITS if isinstance(limits[name], list)):
+            for period in range(max(old.periods - self._shift.passed, 0) + 1, new.periods + 1):
+                if (own := at(getattr(new, name), period)) is not None:
+                    limits[name][period - 1] = own
+                else:
+                    note = f"{name} repeats the figure of {old.period_names[-1]} in"
+                    self._noted[note].append(new.period_names[period - 1])
+        return limits
 
     def _controllers(self) -> list[Controller]:
         old, catalog = self._old, {model.id: model for model in self._old.catalog}
@@ -200,9 +212,6 @@ class _Carrier:
 
     def _notes_on_figures(self) -> Iterator[str]:
         old, new = self._old, self._new
-        added = new.period_names[max(old.periods - self._shift.passed, 0) :]
-        if added and (lists := [name for name in LIMITS if isinstance(getattr(old, name), list)]):
-            yield f"for {some(added)}, the figure of {old.period_names[-1]} is repeated: {some(lists)}"
         if self._own_resources:
             yield f"not in the network, and so with the old loads, and none on what is new: {some(self._own_resources)}"
         if old.catalog and (fresh := [name for name in new.resources if name not in old.resources]):

@@ -91,6 +91,12 @@ def test_only_the_steps_still_to_take_are_kept_and_none_sets_a_controller_back(r
     assert controller.upgrades == [Step(release=release, capacity=capacity) for release, capacity in left]
 
 
+def test_a_new_period_has_the_new_budget_and_a_known_one_the_old():
+    later, notes = anytime.carry_over(quarter(1, budget=[1, 2, 3, 4]), quarter(3, budget=[9, 9, 9, None]))
+    assert later.budget == [3, 4, 9, 4]
+    assert "budget repeats the figure of Q4 2031 in: Q2 2032" in notes
+
+
 def test_a_planned_cell_without_a_date_is_kept():
     later = anytime.carry_over(quarter(1, [], [trx("planned", 1)]), quarter(2)).problem
     assert [(t.id, t.first_period) for t in later.transceivers] == [("planned", 1)]

@@ -63,7 +63,9 @@ def run_import(arguments: Namespace) -> int:
         reading = _converse(step, answers, mapping)
     else:
         reading = _with_later_questions(step, answers)
-    write_lines(_laid_out([each for each in reading.findings if not (old and each.subject in _OLD_DECIDES)]))
+    hidden = [*_OLD_DECIDES] if old else []
+    hidden += ["neighbours"] if old and old.neighbours and not (reading.problem and reading.problem.neighbours) else []
+    write_lines(_laid_out([finding for finding in reading.findings if finding.subject not in hidden]))
     if reading.problem is None:
         faults = [Fault(flaw.place, flaw.message) for flaw in reading.faults]
         raise InputError(source, faults or [_refusal(question) for question in reading.questions])
