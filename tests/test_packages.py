@@ -18,8 +18,8 @@ from support.programs import PATIENCE, command
 PUBLIC = {
     "anytime": """
         AnytimeError Bound Criterion Event Explanation Finished Improvement Incumbent InputError InvalidPlan Link Plan
-        Problem Progress Queued Run Score Started Warned advance check compare explain export load load_plan
-        save_plan save_problem solve tables
+        Problem Progress Queued Run Score Started Warned advance carry_over check compare explain export load load_plan
+        reconcile save_plan save_problem solve tables
     """,
     "anytime_client": "AsyncClient Client JobSummary Run ServerError",
     "anytime_server": "Limits open_server",

@@ -22,6 +22,7 @@ class Kept:
             self._answers |= {"periods": str(old.periods), "whole sites": "yes" if old.whole_sites else "no"}
             self._answers |= {"on sale": NONE, "neighbours by distance": "no"}
             self._answers |= {"budget": NONE} if old.budget is not None else {}
+            self._answers |= {"lead time": str(old.catalog[0].lead_time)} if old.catalog else {}
 
     def answer(self, question: Question, sure: bool) -> str | None:
         """A forecast's own periods go before the old problem's."""

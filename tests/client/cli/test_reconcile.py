@@ -42,8 +42,10 @@ def test_import_replaces_its_own_result_but_not_one_that_was_edited():
 
 
 def test_import_asks_nothing_that_the_old_problem_says():
-    Path("cells.csv").write_text("BSC,Site,Cell,Erlang\nBSC-W1,Brest,BRE-1,70\nBSC-E1,Rennes,REN-1,80\n")
-    result = command("import", "cells.csv", "-o", "net.json", "--keep", OLD, *FLAGS[1:], input="")
+    Path("dump").mkdir()
+    Path("dump/cells.csv").write_text("BSC,Site,Cell,Erlang\nBSC-W1,Brest,BRE-1,70\nBSC-E1,Rennes,REN-1,80\n")
+    Path("dump/models.csv").write_text("Model,Max Erlang,Price\nA200,80,100\n")
+    result = command("import", "dump", "-o", "net.json", "--keep", OLD, *FLAGS[1:], input="")
     assert result.returncode == 0, result.stderr
     new = anytime.load("net.json")
     assert (new.periods, new.controllers) == (4, anytime.load(OLD).controllers[::2])

@@ -33,7 +33,7 @@ from anytime_client.cli.rewriting import check_replaceable, fingerprint, set_asi
 _Step = Callable[[Answers], Reading]
 _LOOKS_AHEAD = 6
 _WRITTEN = "last written"  # Among the saved answers, the fingerprint by which the next import tells an edited problem.
-_OLD_DECIDES = ("on sale", "lead time", "priorities", "whole sites")  # Under --keep, whatever the saved answers say.
+_OLD_DECIDES = ("on sale", "priorities", "whole sites")  # Under --keep, whatever the saved answers say.
 
 
 @without_collecting()
