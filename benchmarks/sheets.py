@@ -1,4 +1,4 @@
-"""Reading and writing a large network in each form, with JSON as the baseline."""
+"""Importing a national export, and reading and writing a large network in each form."""
 
 import csv
 import os
@@ -19,17 +19,17 @@ from benchmarks.setting import Setting, table
 
 
 def run(setting: Setting) -> None:
-    trees, rows = [checked_out(setting), CHECKOUT], []
+    rows = []
     for cells in (55_000, 165_000, 550_000):
         national_export(path := setting.scratch / "national.csv", cells)
-        rows.append([f"{cells:,}", *(_imported(tree, path) for tree in trees[cells > 165_000 :])])
-    rows[-1].insert(1, "")
+        then = _imported(checked_out(setting), path) if cells == 55_000 else ""  # More could fill the memory.
+        rows.append([f"{cells:,}", then, _imported(CHECKOUT, path)])
     table(["cells to import", setting.baseline, "now"], rows)
     _forms(setting)
 
 
 def national_export(path: Path, cells: int) -> None:
-    """A row for each cell, with three cells a site and 600 a controller, and 30 columns that no rule reads."""
+    """A row for each cell, with three cells a site and 600 a controller, and 30 more columns that no rule reads."""
     chance = random.Random(1)
     titles = ["Region", "BSC", "Site", "Cell", "Vendor", "TRX", "BH Erlang", "Latitude", "Longitude", "Azimuth"]
     with path.open("w", newline="") as file:

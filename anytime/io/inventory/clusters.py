@@ -20,7 +20,7 @@ _UNSET = (None, "0", "65534", "65535")  # The codes that stand for no location a
 
 def location_areas(cells: Fields, talk: Interview) -> list[str]:
     """The names of their columns. These are set aside, so that none is taken for the planning area."""
-    columns = [c for c in cells.free() if c.distinct and _LOCATION_AREA.fullmatch(folded(c.title))]
+    columns = [c for c in cells.free() if _LOCATION_AREA.fullmatch(folded(c.title)) and c.distinct]
     columns = [column for column in columns if not talk.names("cells.area", column.name)]
     if not columns or talk.holds_back("cells.cluster", f"read {columns[0].name} as the sites' clusters"):
         return []

@@ -149,7 +149,8 @@ class Column:
     @cached_property
     def own(self) -> list[str | int | float | None]:
         """For the work orders, where no rule reads them."""
-        return [*map(lru_cache(maxsize=None, typed=True)(self._as_own), self.cells)]
+        typed = bool in set(map(type, self.cells))  # Only a truth value is read otherwise than its equal.
+        return [*map(lru_cache(maxsize=None, typed=typed)(self._as_own), self.cells)]
 
     def _as_own(self, cell: Cell | None) -> str | int | float | None:
         if cell is None:

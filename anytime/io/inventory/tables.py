@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from statistics import median_high
 
 from anytime.io.inventory.columns import Column, Spot, keys_of, shown
@@ -127,7 +128,7 @@ def _blocks(sheet: Sheet, talk: Interview) -> Iterator[_Block]:
         if end < len(rows) and len(body) > 1 and _width(body[-1]) == 1 and body[-1].number > body[-2].number + 1:
             body.pop()  # The next table's title.
         for row in body:
-            if sheet.separator and max(row.cells) >= rows[top].width:
+            if sheet.separator and row.width > rows[top].width and max(row.cells) >= rows[top].width:
                 fix = "put quotes around any value that holds the separator"
                 talk.log.fault(sheet.label, f"has more values than the header has titles; {fix}", row.number)
         if body and _holds_codes(body):
@@ -196,7 +197,7 @@ def _header_at(rows: list[Row], candidates: list[int]) -> int:
 
 def _begins_table(rows: list[Row], n: int, header: Row) -> bool:
     row, before = rows[n], rows[n - 1]
-    if row.number == before.number + 1 and _width(before) > 1:
+    if row.number == before.number + 1 and (len(set(islice(before.cells.values(), 3))) > 1 or _width(before) > 1):
         return False
     worded = all(isinstance(cell, str) and _LETTER.search(cell) for cell in row.cells.values())
     return worded and row.cells != header.cells and header_score(row) >= max(4, _width(row) + 1)

@@ -69,6 +69,13 @@ def test_a_long_field_is_read_and_the_callers_limit_stays():
     assert csv.field_size_limit() == before < len(outline)
 
 
+def test_what_is_only_carried_along_always_fits_a_problem_and_its_orders():
+    cells = [[*CELLS[0], "Outline", "Serial"], [*CELLS[1], "x" * 140_000, "9" * 20], [*CELLS[2], "y", 7]]
+    first, second = anytime.load(imported(folder(INVENTORY | {"Cells": cells})).problem).transceivers
+    assert first.extra == {"Outline": "x" * 32_000 + "...", "Serial": "9" * 20}
+    assert second.extra == {"Outline": "y", "Serial": 7}
+
+
 def test_an_inventory_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(sources, "MAX_VALUES", 17)
     with pytest.raises(anytime.InputError, match=r"Cells\.csv has 3 rows of 4 columns, and an import takes 17 values"):
