@@ -42,7 +42,7 @@ def _after_money(parts: _Parts) -> list[Priority]:
 
 PRESETS = {
     "balanced": Preset(
-        "headroom, then money within 2%, whole clusters, and handovers against moves",
+        "headroom and locality, then money within 2%, whole clusters, and handovers against moves",
         lambda p: ["overload", *p.locality, *p.near_least_money, *p.deviation, *p.safety, *_after_money(p), *p.cover],
     ),
     "cheapest": Preset(
@@ -60,7 +60,7 @@ PRESETS = {
         ],
     ),
     "most-resilient": Preset(
-        "headroom, and room for any failed controller's load, whatever they cost",
+        "headroom, locality, and room for any failed controller's load, whatever they cost",
         lambda p: ["overload", *p.locality, "exposure", *p.safety, *p.near_least_money, *p.deviation, *_after_money(p)],
     ),
 }

@@ -25,7 +25,7 @@ def for_headroom(
                 f"It adds headroom. In {timeline.name(period)}, {controller.provider}'s controllers in "
                 f"{controller.area} carry a load of {amount(load)}, and without it would hold {amount(room)} "
                 "within their safety margins."
-            )
+            ) + timeline.counting_idle(serving, period)
             return
 
 

@@ -162,7 +162,8 @@ def _bought_by_preference(
 ) -> None:
     motives = _motives(timeline, ranking, controller, range(controller.first_period, used[-1] + 1))
     reason.proven += motives
-    reason.proven.append("In every period, the area's other controllers have room for its load, taken together.")
+    idle = timeline.counting_idle(_others(timeline, controller, used[-1]), used[-1])
+    reason.proven.append(f"In every period, the area's other controllers have room for its load, taken together.{idle}")
     for period in used:
         others = _others(timeline, controller, period)
         for t in timeline.members(controller, period):

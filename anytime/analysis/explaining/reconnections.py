@@ -74,7 +74,8 @@ class Reconnections:
                 wait = range(period + 1, needed + 1)
                 if bar := timeline.limits.bar_on_reconnection(wait, move.site.id):
                     reason.proven.append(f"It comes early because {bar} {timeline.during(wait)}.")
-                if emptied := timeline.emptied_onto(move.old, range(period, needed + 1)):
+                relieved = timeline.emptied_onto(move.old, range(period, needed + 1))
+                if emptied := [name for name in relieved if name != move.new.id]:
                     reason.likely.append(
                         f"That serves the switch-off of {some(emptied)}, which {move.old.id} relieves."
                     )

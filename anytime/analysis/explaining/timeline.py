@@ -191,6 +191,11 @@ class Timeline:
     def serving(self, group: Group, period: int) -> list[Controller]:
         return [controller for controller in self.fleet.get(group, []) if in_service(controller, period)]
 
+    def counting_idle(self, controllers: Iterable[Controller], period: int) -> str:
+        """A sentence to follow a total of their room, if the plan does without some of them by then."""
+        idle = [c.id for c in controllers if self.switched_off.get(c.id, period + 1) <= period]
+        return f" That counts {some(idle)}, which the plan switches off." if idle else ""
+
     def roomiest(self, provider: str, period: int) -> list[Controller]:
         """A provider's controllers in service, in any area, from the one with most room."""
         if (provider, period) not in self._roomiest:

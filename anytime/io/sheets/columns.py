@@ -29,7 +29,18 @@ def columns_of(table: Table, sheet: Sheet, header: Row, log: Log) -> tuple[Table
             message = f"column {letters(columns[heading])} is {show(table.title(heading))} too; remove or rename one"
             log.fault(sheet.label, message, header.number, position)
     _report_others(table, sheet, header, columns, log)
+    _report_untitled(table, sheet, header, log)
     return table, columns
+
+
+def _report_untitled(table: Table, sheet: Sheet, header: Row, log: Log) -> None:
+    filled = set().union(*(row.cells for row in sheet.rows if row.number > header.number))
+    untitled = sorted(filled - header.cells.keys())
+    if table.name == "rules":
+        for position in untitled:
+            log.fault(sheet.label, "this column has no title; give it one, or empty it", header.number, position)
+    elif untitled and table.name != "settings":
+        log.note(sheet.label, f"columns without a title are not read: {all_of(map(letters, untitled))}")
 
 
 def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Heading, int], log: Log) -> None:
@@ -50,7 +61,7 @@ def _report_others(table: Table, sheet: Sheet, header: Row, columns: dict[Headin
         if slip and table.version > 1:
             meant, fix = slip
         elif near:
-            meant, fix = near, f'did you mean "{near}"? {_UNLIKE}'
+            meant, fix = near, f'did you mean "{near}"? {KEEP if table.name == "rules" else _UNLIKE}'
         elif table.name == "rules" and cells_below(sheet, header, position):
             # A rule whose sites or periods were passed over would hold for all of them.
             meant, fix = "", f"{suggest(text, [column.name for column in table.columns])}. {KEEP}".replace("?.", "?")

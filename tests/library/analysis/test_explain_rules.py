@@ -180,6 +180,17 @@ CASES = {
         ["It adds headroom", "a load of 9, and without it would hold 8 within their safety margins"],
         ["not needed"],
     ),
+    "a purchase beside a controller that is switched off": (
+        network(
+            [ctr("c", 10, safety_margin=0.4), ctr("d", 10, safety_margin=0.4, running_cost=1)],
+            [trx("a", 4, "c"), trx("b", 5, "d")],
+            catalog=[model("m", 9)],
+            priorities=["overload"],
+        ),
+        plan(("b", 1, "n"), buy=N1),
+        "purchase n",
+        ["safety margins. That counts d, which the plan switches off.", "together. That counts d"],
+    ),
     "a purchase for a failure": (
         network([ctr("c", 9)], [trx("a", 5, "c"), trx("b", 1)], catalog=[model("m", 9)], priorities=["exposure"]),
         plan(("b", 1, "n"), buy=N1),

@@ -124,6 +124,8 @@ def test_new_priorities_in_an_earlier_version_say_what_to_set(text):
         (dict(rules_A2="olny"), "rules, cell A2", '"only"?'),
         (dict(rules_F2="Decembre"), "rules, cell F2", '"December"?'),
         (dict(rules_B1="Which ones", rules_A2="never"), "rules, cell B1", "unknown column"),
+        (dict(rules_B1=None, rules_A2="never"), "rules, cell B1", "no title"),
+        (dict(rules_B1="stes", rules_A2="never"), "rules, cell B1", 'put "extra" before'),
         (dict(rules_B2=7), "rules, cell B2", '"007"'),
         (dict(rules_B2="#REF!"), "rules, cell B2", "error"),
         (dict(rules_J1="sites 2", rules_J2="13"), "rules, cell J2", 'unknown site "13"'),

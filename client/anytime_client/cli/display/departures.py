@@ -49,4 +49,4 @@ def _first_reasons(problem: Problem, plan: Plan, criteria: Sequence[Criterion]) 
         causes = departure.proven[1:] or [text for reason in instead for text in (*reason.proven, *reason.likely)]
         yield f"  {departure.id}: {departure.action}. {(causes or departure.proven)[0]}"
     if len(departures) > _SHOWN:
-        yield f"  ... and those of {len(departures) - _SHOWN:,} more"
+        yield f"  ... and {len(departures) - _SHOWN:,} more, each with one action or several"
