@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from anytime.io.inventory.columns import Column
-from anytime.io.inventory.fields import Fields, titled
+from anytime.io.inventory.fields import Fields, has_neighbours, titled
 from anytime.io.inventory.horizon import Horizon, When, dates_in, periods_of
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.money import Money
@@ -14,20 +14,28 @@ from anytime.io.inventory.resources import ask_amount
 from anytime.io.inventory.roles import Roles
 from anytime.io.inventory.tables import Table
 from anytime.io.tables.dates import UNITS, plain
-from anytime.io.tables.words import RESOURCES
-from anytime.phrases import some
+from anytime.io.tables.words import RESOURCES, understood
+from anytime.phrases import counted, some
 from anytime.reading import NONE, Choice
 
 _BUDGET = re.compile(r"budgets?|presupuestos?|enveloppe|spend(ing)?.?(limit|cap)|capex.?(limit|cap|ceiling|envelope)")
+_SPENT = re.compile(r"spent|actual\b|used|consum|committed|depense|consomme|ausgegeben|verbraucht|gastado")
 
 
 def budget_table(roles: Roles, talk: Interview) -> Table | None:
     """With "price" for "budget" in its titles, so that their units are read as money."""
     tables = [t for t in roles.left if any(_BUDGET.search(plain(s)) for s in (t.label, *(c.title for c in t.columns)))]
     tables = [t for t in tables if not (t.saying(*RESOURCES) and titled(t, "controller") + titled(t, "model"))]
+    tables = [t for t in tables if not (has_neighbours(t) and t.saying("cell"))]  # A handover has a power budget.
+    tables = [t for t in tables if not _is_running(t.label)]
     if (tables and talk.holds_back("budgets", "read budgets")) or not (table := roles.take("budgets", tables)):
         return None
     return Table(table.label, [replace(c, title=_BUDGET.sub(" price ", plain(c.title))) for c in table.columns])
+
+
+def _is_running(text: str | None) -> bool:
+    """A budget for running costs buys nothing."""
+    return understood(text or "").says("running") and "capex" not in plain(text or "")
 
 
 def budgets(table: Table | None, horizon: Horizon, money: Money, talk: Interview) -> list[int | None]:
@@ -37,6 +45,7 @@ def budgets(table: Table | None, horizon: Horizon, money: Money, talk: Interview
     if repeated := [str(when) for when, n in Counter(when for when, _ in entries).items() if n > 1]:
         wording = f"There are several budgets for {some(repeated)}, and a plan has one. Are they to be added up?"
         talk.choose("budget.parts", wording, ["yes"])
+    single = {horizon.period(when) for when, _ in entries if horizon.period(when) == horizon.period(when, at_end=True)}
     for when, amount in entries:
         first, last = horizon.period(when), horizon.period(when, at_end=True)
         if first is None or last is None:
@@ -46,6 +55,9 @@ def budgets(table: Table | None, horizon: Horizon, money: Money, talk: Interview
         planned = range(max(first, 1), min(last, len(horizon)) + 1)
         if not planned:
             talk.left_out.append(f"the budget for {when}, which is outside the periods")
+        elif last > first and not single.isdisjoint(planned):
+            talk.left_out.append(f"the budget for {when}, as its {horizon.unit}s have their own")
+            continue
         elif last > first:
             wording = f"A budget covers several {horizon.unit}s, and nothing carries over. How is it shared?"
             talk.choose("budget.shares", wording, [Choice("evenly", "or else give a row for each period")])
@@ -65,8 +77,14 @@ def budgets(table: Table | None, horizon: Horizon, money: Money, talk: Interview
 def _entries(table: Table, horizon: Horizon, money: Money, talk: Interview) -> list[tuple[When, Decimal]]:
     def amounts(column: Column) -> list[Decimal | None]:
         factor = money.factor("budgets", column)
-        return [value and value * factor for value in column.numbers(talk.log)]
+        return [None if n in running else value and value * factor for n, value in enumerate(column.numbers(talk.log))]
 
+    def doubt(column: Column) -> str:
+        return "may be what is spent already" * bool(_SPENT.search(column.title))
+
+    running = {n for c in table.columns if not c.is_numeric for n, text in enumerate(c.texts) if _is_running(text)}
+    if running:
+        talk.left_out.append(f"{counted(len(running), 'row')} of {table.label}, for running costs")
     usable = [column for column in table.columns if not column.meaning.says("running")]
     if wide := [column for column in usable if column.meaning.period]:
         dated = zip(periods_of(wide, talk), wide, strict=True)
@@ -82,7 +100,7 @@ def _entries(table: Table, horizon: Horizon, money: Money, talk: Interview) -> l
         times = [column for column in fields.table.columns if column.name == part.name]
     period = fields.pick("period", times, needed=True, otherwise=[], noun="the period")
     figures = fields.free(priced or [column for column in usable if column.is_numeric])
-    column = fields.pick("amount", figures, needed=True, otherwise=[], noun="the budget")
+    column = fields.pick("amount", figures, needed=True, otherwise=[], noun="the budget", doubt=doubt)
     talk.settle()
     assert period is not None
     assert column is not None

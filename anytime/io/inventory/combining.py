@@ -53,21 +53,30 @@ def _times(table: Table) -> list[Column]:
 def _over_trx(table: Table, talk: Interview) -> Table:
     about = [c for c in table.saying("trx") if c.meaning.is_known and c.meaning.ideas <= {"trx", "id", "name", "count"}]
     about = [c for c in about if c.distinct and not c.meaning.period and not talk.names("cells.load.trx", c.name)]
-    keys = _names(table, talk, *OWNERS) + _times(table)
     if not about:
         return table
-    groups = _groups(keys)
+    owners, indexes = _names(table, talk, *OWNERS), [column for column in about if column.meaning.says("id", "name")]
+    groups = _groups(owners)
+    # Where each TRX stands once, a date is that of the TRX, such as its last change, and no time of measurement.
+    if (times := _times(table)) and (not indexes or 10 * len(_repeats(indexes, groups)) > len(table)):
+        groups = _groups(owners + times)
     if talk.is_earlier and len(groups) == len(table):  # Such a table was read then, and the answers say how.
         return table
-    indexes = [column for column in about if column.meaning.says("id", "name")]
     indexes += [c for c in about if c not in indexes and _is_index(c, groups, bool(indexes), talk)]
     if not indexes or not _tell_apart(indexes, groups, "TRX", talk):
         return table
+    states = (enumerate(column.texts) for column in table.saying("status"))
+    gone = {row for texts in states for row, text in texts if text and STATUS.get(folded(text)) == "gone"}
+    groups = [[row for row in rows if row not in gone] or rows for rows in groups]  # A whole cell is left out later.
+    if removed := len(table) - sum(map(len, groups)):
+        talk.left_out.append(f"{counted(removed, 'row')} of {table.label}, for TRX that are gone from their cells")
 
     def added_up(column: Column) -> Column | None:
         if resource_of(column.meaning) not in (*RESOURCES, "traffic") or column.meaning.says("trx"):
             return None
-        default = "trx" if _varies(column, groups) else "cell" if len(column.distinct) > 1 else None
+        differ = [len({column.cells[row] for row in rows}) > 1 for rows in groups if len(rows) > 1]
+        is_own = 2 * sum(differ) >= len(differ) and not column.meaning.says(*OWNERS)
+        default = ("trx" if is_own else None) if any(differ) else "cell" if len(column.distinct) > 1 else None
         choices = [Choice("trx", "add up a cell's rows"), Choice("cell", "each of its rows repeats it")]
         wording = f"Is {column.name} given for each TRX, or for the whole cell?"
         if len(groups) == len(table) or talk.choose(f"each.{column.name}", wording, choices, default, True) != "trx":
@@ -76,8 +85,10 @@ def _over_trx(table: Table, talk: Interview) -> Table:
 
     first = indexes[0]
     merged = _merged(table, groups, added_up, talk)
-    merged.columns = [replace(c, title="TRX id") if c.name in {i.name for i in indexes} else c for c in merged.columns]
-    if not any(resource_of(column.meaning) == "trx" and column.is_numeric for column in merged.columns):
+    codes = {c.name for c in table.saying("trx") if c in indexes or c.meaning.says("model", "status", "release")}
+    merged.columns = [replace(c, title="TRX id") if c.name in codes else c for c in merged.columns]
+    stated = [c.meaning for c in merged.columns if resource_of(c.meaning) == "trx" and c.is_numeric]
+    if not any(title.is_known and not title.says("capacity", "controller") for title in stated):
         counts = [sum(first.cells[row] is not None for row in rows) for rows in groups]
         count = first.picked(rows[0] for rows in groups)
         merged.columns.append(replace(count, name=f"rows of {first.name}", title="TRX", cells=[*counts]))
@@ -117,7 +128,7 @@ def _over_time(table: Table, talk: Interview) -> Table:
         if not (resource := resource_of(column.meaning)) or column in times or not _varies(column, groups):
             return None
         if way == "average" and resource not in EQUIPMENT:
-            return _worked_out(column, groups, lambda values: round(sum(values) / Decimal(len(values)), 3))
+            return _worked_out(column, groups, lambda values: round(float(sum(values)) / len(values), 3))
         values = column.numbers(Log(""))
         weights = values
         if way == "busy hour" and resource not in EQUIPMENT:
@@ -169,7 +180,7 @@ def _varies(column: Column, groups: Groups) -> bool:
     return len(groups) < len(cells) and any(len({cells[row] for row in rows}) > 1 for rows in groups)
 
 
-def _worked_out(column: Column, groups: Groups, work: Callable[[list[Decimal]], Decimal | int]) -> Column:
+def _worked_out(column: Column, groups: Groups, work: Callable[[list[Decimal]], Decimal | float]) -> Column:
     """A cell that is refused stands for its group, so that its fault is reported if the column is read."""
     values = column.numbers(Log(""))
     refused = [next((r for r in rows if values[r] is None and column.cells[r] is not None), None) for rows in groups]

@@ -23,7 +23,8 @@ _COARSE = 100  # Rounding a smaller amount may change it by more than half a per
 
 _CEILING = re.compile(r"max|limit|target|ceiling|allow|permi|planning|design|cible|plafond|ziel|grenz|zulass|objetivo")
 _FILL = re.compile(r"load|util|usage|fill|occup|charge|last\b|auslastung|carga")
-_ROOM = re.compile(r"head.?room|reserve|spare|umbral|schwell")
+_SPARE = re.compile(r"head.?room|reserve|spare")
+_ROOM = re.compile(rf"{_SPARE.pattern}|umbral|schwell")
 
 
 def pick_margin(fields: Fields, talk: Interview) -> None:
@@ -35,7 +36,8 @@ def pick_margin(fields: Fields, talk: Interview) -> None:
         fields.pick("margin")
         return
     title = columns[0].meaning
-    is_round = all(share * 100 % 5 == 0 for share in _shares(columns[0]))
+    is_spare = _SPARE.search(plain(columns[0].title))
+    is_round = all(n * 100 % 5 == 0 and (2 * n < 1 if is_spare else n > 0) for n in _shares(columns[0]))
     is_plain = not title.says(*RESOURCES) and all(
         any(p.search(w) for p in (_CEILING, _FILL, _ROOM)) for w in title.unknown
     )

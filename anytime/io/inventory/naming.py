@@ -11,6 +11,7 @@ from anytime.phrases import counted, some
 from anytime.reading import NONE, Choice
 
 _APART = 0.05  # In degrees, which is about 5 km. The cells of one site are nearer.
+_TOGETHER = 0.002  # About 200 m. Between the two, they may be neighbours in a town.
 _NUMBER = re.compile(r"(?:(?:bts|bcf|site|wbts|nodeb|rxotg|tg)[-_ =]?)?(\d{1,9})", re.IGNORECASE)
 
 
@@ -63,24 +64,26 @@ def tell_sites_apart(cells: Fields, known: Column, talk: Interview) -> None:
         talk.warnings.append(f"sites whose cells lie far apart, each taken as one all the same: {some(scattered)}")
 
 
-def _likely(cells: Fields, shared: list[str], scattered: list[str] | None, restart: bool) -> str | None:
-    if scattered is not None and not set(shared) & set(scattered):
+def _likely(cells: Fields, shared: list[str], scattered: list[str], restart: bool) -> str | None:
+    sites = cells.names("site")
+    unplaced = {site for site, place in zip(sites, cells.positions(), strict=True) if not any(place.values())}
+    if unplaced.union(_scattered(cells, sites, _TOGETHER)).isdisjoint(shared):
         return "one"
-    if restart or (scattered is not None and set(shared) <= set(scattered)):
+    if restart or set(shared) <= set(scattered):
         return "several"
     vendors = set(zip(cells.names("site"), cells.names("provider"), strict=True))
     return "one" if len(vendors) == len(set(zip(*map(cells.names, ("site", "controller")), strict=True))) else None
 
 
-def _scattered(cells: Fields, sites: list[str | None]) -> list[str] | None:
-    """The sites that have several places. None if no places are given."""
+def _scattered(cells: Fields, sites: list[str | None], apart: float = _APART) -> list[str]:
+    """The sites that have several places. A position of 0, 0 stands for an unknown one."""
     first: dict[str, dict[str, float]] = {}
     scattered: dict[str, None] = {}
     for site, place in zip(sites, cells.positions(), strict=True):
-        other = first.setdefault(site, place) if site and place else place
-        if site and other != place and max(abs(place[axis] - other[axis]) for axis in place) > _APART:
+        other = first.setdefault(site, place) if site and any(place.values()) else place
+        if site and other != place and max(abs(place[axis] - other[axis]) for axis in place) > apart:
             scattered[site] = None
-    return list(scattered) if first else None
+    return list(scattered)
 
 
 def _stems(

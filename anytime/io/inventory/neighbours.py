@@ -1,5 +1,6 @@
 """The pairs of cells that hand over to each other: as a table lists them, or as their sites' distances suggest."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from anytime.io.inventory.columns import Column
 from anytime.io.inventory.fields import Fields
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.resources import ask_amount
+from anytime.io.tables.dates import plain
 from anytime.io.validation.shape import Fields as Record
 from anytime.model.problem import ESTIMATED
 from anytime.phrases import counted, some
@@ -14,12 +16,14 @@ from anytime.reading import Choice
 
 _NEAREST, _RANGE_KM = 6, 35  # The sites around one in a hexagonal grid, and the range of a GSM cell.
 _BY_DISTANCE = "neighbours by distance"
+_FAILED = re.compile("fail|drop|unsucc|echec|fehl|fall[oi]")
 
 
 def listed_pairs(fields: Fields, by: Column, cell_fields: Fields, cells: list[Record], talk: Interview) -> list[Record]:
     figures = [c for c in fields.free() if c.is_numeric or (c.meaning.ideas == {"handover"} and not talk.is_earlier)]
     likely = [column for column in figures if column.meaning.says("handover") and not column.meaning.says("share")]
-    counts = fields.pick("handovers", [c for c in likely if c.is_numeric] or likely or figures, sure=bool(likely))
+    sure = not all(_FAILED.search(plain(column.title)) for column in likely)
+    counts = fields.pick("handovers", [c for c in likely if c.is_numeric] or likely or figures, sure=sure)
     talk.settle()
     by = next(column for column in cell_fields.table.columns if column.name == by.name)
     ids = {(text or "").casefold(): cell["id"] for text, cell in zip(by.texts, cells, strict=True)}

@@ -78,15 +78,21 @@ def _pick_dates(fields: Fields) -> None:
     """A report's rows begin and end too, but a measurement's end is soon after its start."""
 
     def is_bare(column: Column) -> bool:
-        return column.is_dates and not is_about_service(column.title) and None not in column.cells
+        return column.is_dates and not is_about_service(column.title)
+
+    def is_full(column: Column) -> bool:
+        """A few cells may have had no measurement."""
+        return is_bare(column) and 5 * column.cells.count(None) <= len(column.cells)
 
     def is_measured(column: Column) -> bool:
-        is_timed = "time" in column.title.casefold()
-        others = (other for other in fields.table.columns if other is not column and is_bare(other))
-        return is_bare(column) and (is_timed or any(_are_close(column, other) for other in others))
+        others = (other for other in fields.table.columns if other is not column and is_full(other))
+        return is_full(column) and (
+            "time" in column.title.casefold() or any(_are_close(column, other) for other in others)
+        )
 
     def doubt(column: Column) -> str:
-        return "has a date in every row, as a measurement has" * (column.meaning.says("end") and is_bare(column))
+        is_timed = is_bare(column) and "time" in column.title.casefold()
+        return "may be the end of a measurement" * (column.meaning.says("end") and (is_timed or is_full(column)))
 
     for field in ("start", "end"):
         columns = [c for c in fields.free(titled(fields.table, field, loosely=True)) if not is_measured(c)]
@@ -95,8 +101,8 @@ def _pick_dates(fields: Fields) -> None:
 
 
 def _are_close(a: Column, b: Column) -> bool:
-    """Within a month of each other, in every row."""
-    for x, y in {(date_in(x or ""), date_in(y or "")) for x, y in set(zip(a.texts, b.texts, strict=True))}:
+    """Within a month of each other, in every row that has either."""
+    for x, y in {(date_in(x or ""), date_in(y or "")) for x, y in set(zip(a.texts, b.texts, strict=True)) if x or y}:
         if not (x and y and any(abs(m - n) <= 31 for m in x.ordinals for n in y.ordinals)):
             return False
     return True

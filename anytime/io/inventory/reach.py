@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 
 from anytime.io.inventory.columns import Column
-from anytime.io.inventory.fields import Fields
+from anytime.io.inventory.fields import Fields, has_neighbours
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.roles import Roles
 from anytime.io.tables.dates import plain
@@ -17,6 +17,9 @@ _REACH = re.compile(
     r"reach|portee|joignable|erreichbar|alcan[cz]|(may|can).?(use|home|connect)|(zone|region)e?s?.(autoris|permit)"
     r"|(allowed|permitted|eligible|possible|candidate|alternat\w+|neighbou?ring|adjacent).?(area|region|zone|bsc|rnc|con)"
 )
+_DENIED = re.compile(
+    r"(un|in|dis|(?<![a-z])(not|non|nicht).?)(reach|joign|erreich|alcan|allow|permit|eligible|possible)"
+)
 
 
 class Reach:
@@ -24,7 +27,8 @@ class Reach:
 
     def __init__(self, roles: Roles, talk: Interview) -> None:
         narrow = [table for table in roles.left if 1 < len(table.columns) < 4]
-        tables = [t for t in narrow if _REACH.search(plain(t.label)) or _titled(t.columns)]
+        narrow = [table for table in narrow if not (has_neighbours(table) and table.saying("cell"))]
+        tables = [t for t in narrow if _says_reach(t.label) or _titled(t.columns)]
         self._table = None if tables and talk.holds_back("reach", "read reach") else roles.take("reach", tables)
         self._titles: list[str] = []
         self._talk = talk
@@ -82,7 +86,11 @@ class Reach:
 
 
 def _titled(columns: list[Column]) -> list[Column]:
-    return [column for column in columns if _REACH.search(plain(column.title))]
+    return [column for column in columns if _says_reach(column.title)]
+
+
+def _says_reach(title: str) -> bool:
+    return bool(_REACH.search(plain(title))) and not _DENIED.search(plain(title))
 
 
 def _items(text: str, known: dict[str, str]) -> list[str]:

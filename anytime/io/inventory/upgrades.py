@@ -26,6 +26,7 @@ _UPGRADE = re.compile(rf"(?:(?:{_WORD})[ _]*(?:step)?|\bstep)(?:[ _#-]*(\d\d?)(?
 _STEP = re.compile(rf"({_WORD}|step|stage|level|order|etape|stufe|paso)[\s_]*(step|no\.?|nr\.?|number|#|name|id)?")
 _FLAGS = {"yes", "no", "y", "n", "oui", "non", "ja", "nein", "si"}
 _BEFORE = re.compile(r"(?<![a-z])(from|current|today|before|last|old|actuel\w*|avant|von|aktuell\w*)(?![a-z])")
+_AS_IT_IS = re.compile(rf"(without|incl\w*|excl\w*|sans|hors|ohne|inkl\w*)[\W_]*({_WORD})")
 _ADDED = re.compile(r"(?<![a-z])(add|extra|plus|incre|delta|suppl|ajout|zusatz|adicion)|\+")
 _TOTAL = re.compile(r"(?<![a-z])(max|new|after|total|limit|nouv|apres|neu|nuev)")
 
@@ -36,7 +37,12 @@ def step_tables(roles: Roles, talk: Interview) -> dict[str, Table]:
     if not (found or talk.was_given("upgrades")) or talk.holds_back("upgrades", "read upgrade steps"):
         return {}
     choices = [Choice("yes", "those that were found"), *(Choice(table.label) for table in roles.left), Choice(NONE)]
-    if talk.choose("upgrades", "Which table has upgrade steps?", choices, "yes", sure=True) == NONE:
+    # Today's controllers may be listed in a file that is named after the project, such as "expansion study".
+    whole = [table for table, parts in found.items() if parts.get(0) == table.columns and not table.saying("price")]
+    are_others = any(table.saying("capacity") for table in roles.left if table not in whole)
+    default = None if whole and not are_others else "yes"
+    if talk.choose("upgrades", "Which table has upgrade steps?", choices, default, sure=True) in (NONE, None):
+        talk.settle()
         return {}
     tables = {}
     for table, parts in found.items():
@@ -58,7 +64,8 @@ def _steps_in(table: Table, talk: Interview) -> dict[int, list[Column]]:
         return {}
     parts = defaultdict(list)
     for column in table.columns:
-        if (found := _UPGRADE.search(title := plain(column.title))) and not _BEFORE.search(title):
+        title = plain(column.title)
+        if (found := _UPGRADE.search(title)) and not (_BEFORE.search(title) or _AS_IT_IS.search(title)):
             parts[int(found[1] or 0)].append(column)
     has_steps = table.saying("price") and any(
         _UPGRADE.match(plain(c.title)) and _STEP.fullmatch(plain(c.title)) and not c.keys <= _FLAGS
