@@ -20,6 +20,7 @@ from anytime.reading import Choice
 Groups = list[list[int]]  # The rows that become one.
 
 _MOST_TRX = 100  # No cell or site has as many, so a count has fewer different values.
+_LIST = re.compile(r"\d+( ?[&;|] ?\d+)+|\d\d?(, ?\d\d?)+")
 _HOURS = [
     Choice("peak", "each cell's highest"),
     Choice("busy hour", "that of the time at which its controller carries the most"),
@@ -89,11 +90,16 @@ def _over_trx(table: Table, talk: Interview) -> Table:
     merged.columns = [replace(c, title="TRX id") if c.name in codes else c for c in merged.columns]
     stated = [c.meaning for c in merged.columns if resource_of(c.meaning) == "trx" and c.is_numeric]
     if not any(title.is_known and not title.says("capacity", "controller") for title in stated):
-        counts = [sum(first.cells[row] is not None for row in rows) for rows in groups]
+        counts = [sum(_listed(first.texts[row]) for row in rows) for rows in groups]
         count = first.picked(rows[0] for rows in groups)
         merged.columns.append(replace(count, name=f"rows of {first.name}", title="TRX", cells=[*counts]))
     talk.found("rows", f"{table.label}: each of its {counted(len(table), 'row')} is one TRX, by {first.name}")
     return merged
+
+
+def _listed(text: str | None) -> int:
+    """How many TRX an id names: one, unless it is a list such as 0&1&2."""
+    return len(re.findall(r"\d+", text)) if text and _LIST.fullmatch(text) else int(text is not None)
 
 
 def _is_index(column: Column, groups: Groups, is_second: bool, talk: Interview) -> bool:
@@ -108,7 +114,8 @@ def _is_index(column: Column, groups: Groups, is_second: bool, talk: Interview) 
         return False
     choices = [Choice("index", "it numbers them, and each row is one"), Choice("count", "it says how many there are")]
     wording = f"{column.name} has {some(column.distinct, 5)}. Is it an index of the TRX, or their count?"
-    default = "index" if differs and (is_second or counts_up or 0 in numbers or not column.is_numeric) else None
+    restarts = 2 * numbers.count(0) >= len(groups)  # An odd 0 is a cell that has none.
+    default = "index" if differs and (is_second or counts_up or restarts or not column.is_numeric) else None
     return talk.choose(f"trx.{column.name}", wording, choices, default, sure=True) == "index"
 
 

@@ -123,3 +123,14 @@ def test_a_limit_without_expansion_is_todays():
 def test_a_measured_share_that_happens_to_be_round_is_asked_about(title, shares):
     bsc = f"BSC,Max Erlang,{title}\nB1,100,{shares[0]}\nB2,100,{shares[1]}\n"
     assert asked(read(cells=CELLS, bsc=bsc)) == ["controllers.margin"]
+
+
+@pytest.mark.parametrize("mark", ["&", ";", ", "])
+def test_a_list_of_trx_in_one_row_counts_each(mark):
+    cells = f'BSC,Site,Cell,TRX ID\nK,S,A,"{mark.join("012")}"\nK,S,B,"{mark.join("34")}"\nK,S,C,5\n'
+    assert total(problem_of(read(LIMITS, cells=cells)), "trx") == 6
+
+
+def test_one_band_without_trx_does_not_make_a_count_an_index():
+    rows = "K,S,1,900,2\nK,S,1,1800,0\nK,S,2,900,2\nK,S,2,1800,5\nK,T,1,900,2\nK,T,1,1800,4\n"
+    assert asked(read(LIMITS, cells=f"BSC,Site,Sector,Band,TRX\n{rows}")) == ["trx.TRX"]
