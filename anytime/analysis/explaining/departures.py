@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from anytime.analysis.explaining.explanation import Explanation, SiteMove
+from anytime.analysis.explaining.motives import within_margin
 from anytime.analysis.explaining.timeline import Timeline
+from anytime.model.capacity import fits
 from anytime.model.plan import Purchase, Upgrade
 from anytime.model.problem import Transceiver, in_service
 from anytime.model.signability import Action, deviations
@@ -33,6 +35,8 @@ def _explain(timeline: Timeline, subject: str | tuple[str, str], actions: list[A
     hardware = (action for action in added if isinstance(action, Purchase | Upgrade))
     if demands := [*filter(None, map(timeline.standing.demanding, hardware))]:
         causes.append(f"{timeline.rulings.opening(demands, 'demand')} it.")
+    if not causes and not added and all(isinstance(action, Purchase | Upgrade) for action in left_out):
+        causes.append("Every connection of this plan is valid without it.")
     period, proven = _period(actions[0]), [summary, *dict.fromkeys(causes)]
     if isinstance(subject, str):
         return Explanation(kind="departure", id=subject, period=period, action=text, proven=proven)
@@ -78,6 +82,10 @@ def _against_connection(timeline: Timeline, movers: list[Transceiver], period: i
         yield f"It cannot be on {name} in {when}: {causes[0]}."
     elif not timeline.has_room(host, party, period):
         yield f"As planned, {name} has no room for it in {when}."
+    elif not fits(
+        timeline.load_with(host, party, period), within_margin(timeline.version(host, period).capacity, host)
+    ):
+        yield f"As planned, {name} would be over its safety margin with it in {when}."
 
 
 def _movers(timeline: Timeline, subject: str | tuple[str, str]) -> list[Transceiver]:

@@ -12,6 +12,7 @@ from anytime.io.inventory.fields import OWNERS, elements, has_neighbours, titled
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.resources import EQUIPMENT, resource_of
 from anytime.io.inventory.tables import Table
+from anytime.io.tables.dates import date_in
 from anytime.io.tables.grid import Log
 from anytime.io.tables.words import RESOURCES, STATUS, folded, is_about_service
 from anytime.phrases import counted, some
@@ -130,6 +131,8 @@ def _over_time(table: Table, talk: Interview) -> Table:
     )
     way = talk.choose("hours", wording, _HOURS)
     controllers = _names(table, talk, "controller")
+    if controllers and not talk.is_earlier:
+        groups = _with_moves(groups, _names(table, talk, "cell") or _names(table, talk, "site"), times, talk)
 
     def over_time(column: Column) -> Column | None:
         if not (resource := resource_of(column.meaning)) or column in times or not _varies(column, groups):
@@ -153,6 +156,35 @@ def _over_time(table: Table, talk: Interview) -> Table:
     if way:
         talk.found("rows", f"{table.label}: {len(table):,} over time become {len(groups):,}, by the {way}")
     return _merged(table, groups, over_time, talk)
+
+
+def _with_moves(groups: Groups, names: Sequence[Column], times: Sequence[Column], talk: Interview) -> Groups:
+    """Namesakes on two controllers are one that moved, if they share at most the moment of the move.
+
+    Its latest rows come first, so that it is on the controller that it moved to.
+    """
+    keys, moments, namesakes = keys_of(names), keys_of(times), defaultdict(list)
+    for rows in groups:
+        namesakes[keys[rows[0]]].append(rows)
+    joined, moved = [], []
+    for key, parts in namesakes.items():
+        own = [{moments[row] for row in rows} for rows in parts]
+        if len(parts) == 2 and len(own[0] & own[1]) <= 1 and own[0] - own[1] and own[1] - own[0]:
+            joined.append(sorted(parts[0] + parts[1], key=lambda row: _in_order(moments[row]), reverse=True))
+            moved.append(key[0] or "")
+        else:
+            joined += parts
+    if moved:
+        talk.warnings.append(f"{some(moved)} changed controller during the measurement; the rows on both count")
+    return joined
+
+
+def _in_order(moment: Sequence[str | None]) -> list[int]:
+    text = " ".join(filter(None, moment)).casefold()
+    day, rest = (dated.ordinals[:1], dated.rest) if (dated := date_in(text)) else ([], text)
+    if clock := re.search(r"(\d\d?):(\d\d)[\d:]* ?([ap]m)?", text):
+        return [*day, int(clock[1]) % 12 + 12 * (clock[3] == "pm") if clock[3] else int(clock[1]), int(clock[2])]
+    return [*day, *map(int, re.findall(r"[0-9]{1,9}", rest))]
 
 
 def _groups(keys: Sequence[Column]) -> Groups:

@@ -69,9 +69,10 @@ def _ask_if_of_sites(column: Column, cells: list[Record], sites: int, talk: Inte
 
 
 def _total(column: Column, values: list[Decimal], cells: list[Record]) -> str:
-    """In the column's own unit."""
+    """In the column's own unit, without what was filled in."""
     rows = {cell["site"] if column.of_sites else row: row for row, cell in enumerate(cells)}
-    return f"{sum(values[row] for row in rows.values()) / column.meaning.scale:,f}"
+    given = (values[row] for row in rows.values() if column.cells[row] is not None)
+    return f"{sum(given, Decimal(0)) / column.meaning.scale:,f}"
 
 
 def shortfall(cells: list[Record], sites: dict[str, Record], controllers: list[Record], horizon: Horizon) -> str:

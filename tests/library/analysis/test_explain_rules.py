@@ -271,6 +271,26 @@ CASES = {
         "departure b",
         ["connect to d in period 2, and do not connect to d in period 1", f"{cited('freeze')} forbids connecting it"],
     ),
+    "a departure for headroom": (
+        network(
+            [ctr("c", 10, safety_margin=0.8), ctr("d", 10)],
+            [trx("a", 5, "c"), trx("b", 4)],
+            baseline={"connections": [{"transceiver": "b", "period": 1, "controller": "c"}]},
+        ),
+        plan(("b", 1, "d")),
+        "departure b",
+        ["As planned, c would be over its safety margin with it in period 1."],
+    ),
+    "a departure from an upgrade that is not needed": (
+        network(
+            [ctr("c", 10, upgrades=[{"release": 1, "capacity": 20}])],
+            [trx("a", 5, "c")],
+            baseline={"upgrades": [{"controller": "c", "period": 1}]},
+        ),
+        plan(),
+        "departure c",
+        ["Every connection of this plan is valid without it."],
+    ),
 }
 
 

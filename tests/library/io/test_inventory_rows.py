@@ -54,6 +54,17 @@ def test_mistakes_in_any_hour_are_named(way):
     assert [fault.place for fault in faults] == ["cells.csv, cell E19 (Erlang)", "cells.csv, cell A26 (Start Time)"]
 
 
+@pytest.mark.parametrize("apart", [False, True])
+def test_a_cell_that_moves_while_it_is_measured_keeps_its_rows_on_both_controllers(apart):
+    moving = [(9, "B2", 8), (10, "B2", 40), (11, "B1", 5), (12, "B1", 6)]
+    rows = [f"20.12.2026 {h}:00,{c},A,A1,{n}\n20.12.2026 {h}:00,B2,C,C1,3\n" for h, c, n in moving]
+    kpi = "Start Time,BSC,Site,Cell,Erlang\n" + "".join(rows)
+    files = {"cells": "BSC,Site,Cell\nB1,A,A1\nB2,C,C1\n", "kpi": kpi} if apart else {"cells": kpi}
+    problem = problem_of(read(LIMITS | {"hours": "peak"} | ({"cells": "cells.csv"} if apart else {}), **files))
+    assert loads(problem) == {"A1": 40, "C1": 3}
+    assert [t.controller for t in problem.transceivers] == ["B1", "B2"]
+
+
 def test_hours_on_a_table_of_their_own_are_joined():
     kpi = "Time,Cell,Erlang\n" + "".join(f"{h}:00,{c},{n}\n" for h, n in HOURS.items() for c in ("A1", "C1"))
     reading = read(LIMITS | {"hours": "peak"}, cells="BSC,Site,Cell\nB1,A,A1\nB2,C,C1\n", kpi=kpi)
