@@ -15,6 +15,7 @@ from anytime.model.problem import Controller, Problem, Transceiver, in_service, 
 from anytime.model.replay import Replay
 from anytime.model.routes import Route, connections_of, routes_of
 from anytime.model.rules import order_period
+from anytime.model.standing_rules import StandingRules
 from anytime.model.versions import in_version
 from anytime.phrases import show, some
 from anytime.whatif.later_rules import later_baseline, later_rules, notes_on_goals, without_lost_areas
@@ -56,7 +57,8 @@ def advance(problem: Problem, plan: Plan) -> Advanced:
     )
     sites = [replace(site, load=shift.values(site.load)) for site in problem.sites]
     later, notes_on_areas = without_lost_areas(replace(later, sites=sites))
-    steps = Counter(upgrade.controller for upgrade in plan.upgrades if upgrade.period == 1)
+    demanded = StandingRules(problem).upgrades  # The plan takes any other step besides those of the later rules.
+    steps = Counter(upgrade.controller for upgrade in plan.upgrades if upgrade.period == 1 and upgrade in demanded)
     rules, notes_on_rules = later_rules(problem, later, shift, steps)
     later = replace(later, rules=rules, baseline=later_baseline(problem.baseline, later, shift))
     notes = [*_notes_on_dropped(replay), *notes, *notes_on_rules, *notes_on_goals(problem), *notes_on_areas]

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
+from anytime.analysis.warnings.figures import has_estimated_neighbours
 from anytime.errors import bad_input
 from anytime.model.arithmetic import own_arithmetic
-from anytime.model.problem import ESTIMATED, Controller, Forecast, Problem, Record, Site, Transceiver, at
+from anytime.model.problem import ESTIMATED, Controller, Forecast, Problem, Record, Site, Transceiver, at, period_name
 from anytime.model.rules import order_period
 from anytime.model.versions import in_version, names_taken_by, version_of
 from anytime.phrases import counted, show, some
@@ -52,6 +53,11 @@ class _Carrier:
         self._own_resources = [name for name in old.resources if name not in new.resources]
         self._steps: dict[str, int] = {}
         self._noted: dict[str, list[str]] = defaultdict(list)  # The ids that each note is about.
+        self._keeps_measured = has_estimated_neighbours(new) and _has_measured_neighbours(old, new)
+        if self._keeps_measured:
+            self._new = _without_neighbours(new)
+        elif new.neighbours:
+            self._old = _without_neighbours(old)
 
     def carried_over(self) -> CarriedOver:
         old, new, shift = self._old, self._new, self._shift
@@ -113,6 +119,9 @@ class _Carrier:
             if was.provider != now.provider:
                 self._noted["of another provider now, and so without their upgrade steps"].append(now.id)
                 was = replace(was, release=None, upgrades=[])
+            if not now.first_period and was.first_period > self._shift.passed + 1:
+                note = "on order for later, but listed with no date, and so in service from now on"
+                self._noted[note].append(f"{now.id} (due in {period_name(old, was.first_period)})")
             if taken := steps_taken(was, now, listed):
                 self._steps[now.id] = taken
                 self._noted["upgraded since"].append(f"{now.id} ({counted(taken, 'step')})")
@@ -135,6 +144,9 @@ class _Carrier:
                 continue
             if was.pinned and was.controller not in (None, now.controller):
                 self._noted["pinned, but no longer on the same controller"].append(now.id)
+            if was.first_period and not now.first_period and now.controller is None:
+                first = max(was.first_period - shift.passed, 1)
+                now = replace(now, first_period=min(first, now.last_period or first))
             needs = shift.values(was.release) if now.release is None and was.provider == now.provider else now.release
             transceivers.append(
                 replace(
@@ -162,9 +174,7 @@ class _Carrier:
                 continue
             if was.area != now.area:
                 self._noted["sites that are in another area now"].append(now.id)
-            outdated = ESTIMATED if self._new.neighbours else {}  # The mark goes with the neighbours that it is about.
-            extra = {name: value for name, value in was.extra.items() if name not in outdated} | now.extra
-            load = self._load(was.load, now.load, unstated)
+            load, extra = self._load(was.load, now.load, unstated), was.extra | now.extra
             sites.append(replace(self._with_settings(was, now, now.id), load=load, extra=extra, **_position(was, now)))
         equipped = {t.site for t in self._old.transceivers}
         for site in known.values():
@@ -212,12 +222,27 @@ class _Carrier:
 
     def _notes_on_figures(self) -> Iterator[str]:
         old, new = self._old, self._new
+        if self._keeps_measured:
+            yield "the measured neighbours are kept, in place of those estimated by distance"
         if self._own_resources:
             yield f"not in the network, and so with the old loads, and none on what is new: {some(self._own_resources)}"
         if old.catalog and (fresh := [name for name in new.resources if name not in old.resources]):
             yield f"new resources, on which the catalog's models have no limit: {some(fresh)}"
         if self._shift.passed:
             yield from notes_on_goals(old)
+        else:
+            yield f"no period has passed: both problems begin with {new.period_names[0]}"
+
+
+def _has_measured_neighbours(old: Problem, new: Problem) -> bool:
+    listed = {t.id for t in new.transceivers}
+    return not has_estimated_neighbours(old) and any(row.a in listed and row.b in listed for row in old.neighbours)
+
+
+def _without_neighbours(problem: Problem) -> Problem:
+    """The mark of an estimate goes with the neighbours that it is about."""
+    sites = [replace(s, extra={k: v for k, v in s.extra.items() if k not in ESTIMATED}) for s in problem.sites]
+    return replace(problem, sites=sites, neighbours=[])
 
 
 def _position(was: Site | Controller, now: Site | Controller) -> dict[str, Any]:

@@ -19,7 +19,8 @@ def later_rules(
 ) -> tuple[list[Rule], list[str]]:
     """The rules of `problem` for the `later` one, and notes on those that lapse or lose a name.
 
-    `steps` counts the upgrades that each controller has had in between.
+    `steps` counts the upgrades that each controller has had in between. They meet its earliest `upgrade` rules,
+    even those that are not yet due, which would otherwise demand a further step.
     """
     cite = StandingRules(problem).cite
     notes = dict(_ended_demands(problem, later, shift, steps))  # Here and below, by the old rule's index.
@@ -66,13 +67,17 @@ def _ended_demands(
 ) -> Iterator[tuple[int, str]]:
     """The `buy` and `upgrade` rules that are carried out, or can no longer be, each with its note."""
     fleet, catalog, areas = {c.id: c for c in later.controllers}, {m.id: m for m in later.catalog}, set(areas_of(later))
-    past, ahead = Counter[str](), Counter[str]()
+    met, ahead = Counter[str](), Counter[str]()
     demands = [(rule.rule, rule.period, n) for n, rule in enumerate(problem.rules) if rule.period is not None]
     for kind, period, n in sorted(demands):
         rule = problem.rules[n]
         name = rule.id or rule.controller or ""
         if kind == "buy" and name in fleet:
             yield n, f"is carried out: {name} is ordered, and now among the controllers"
+        elif kind == "upgrade" and met[name] < steps.get(name, 0):
+            met[name] += 1
+            early = f", ahead of {period_name(problem, period)}" * (period > shift.passed)
+            yield n, f"is carried out: {name} is upgraded{early}"
         elif period > shift.last:
             yield n, _beyond(problem, period)
         elif kind == "buy" and rule.area in areas:
@@ -80,9 +85,7 @@ def _ended_demands(
         elif kind == "buy":
             yield n, f"lapses: the network no longer has {rule.area}"
         elif period <= shift.passed:
-            past[name] += 1
-            undone = f"lapses: {period_name(problem, period)} is past, though {name} does not show the step"
-            yield n, f"is carried out: {name} is upgraded" if past[name] <= steps.get(name, 0) else undone
+            yield n, f"lapses: {period_name(problem, period)} is past, though {name} does not show the step"
         elif name not in fleet:
             yield n, f"lapses: the network no longer has {name}"
         elif not upgradable_in(fleet[name], period - shift.passed):

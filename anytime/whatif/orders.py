@@ -86,6 +86,9 @@ class Orders:
             if id not in bought:
                 fix = suggest(id, bought, "give a purchase's id")
                 faults.append(Fault("unordered", f"the plan buys no {show(id)}; {fix}"))
+            elif id in self._listed and self._listed[id].first_period and any(r.id == id for r in self._old.rules):
+                fix = "give the rule a later period in a copy of the old problem, and import again, keeping that copy"
+                faults.append(Fault("unordered", f"{id} is on order, as its buy rule was due; if it is not, {fix}"))
             elif id in self._listed or id in self.names:
                 faults.append(
                     Fault("unordered", f"{id} is among the controllers; if it is not ordered, remove it there")

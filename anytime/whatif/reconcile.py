@@ -66,8 +66,9 @@ def reconcile(
 
 
 def _upgraded_early(new: Problem, actions: list[ActionStatus], names: Mapping[str, str], passed: int) -> list[Rule]:
-    """The rules whose step has been taken before its period. They would now demand the next step."""
-    done = {(names.get(a.id, a.id), a.period - passed) for a in actions if (a.kind, a.status) == ("upgrade", "done")}
+    """The rules that an order has met early under its real name. `later_rules` ends all others, but lacks the name."""
+    steps = (a for a in actions if (a.kind, a.status) == ("upgrade", "done"))
+    done = {(names[step.id], step.period - passed) for step in steps if step.id in names}
     return [rule for rule in new.rules if rule.rule == "upgrade" and (rule.controller, rule.period) in done]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec.structs import fields
 
-from anytime.model.level import weights_of
+from anytime.model.level import worded
 from anytime.model.problem import Controller, Model, Problem, Record, Site, Transceiver
 from anytime.whatif.shift import LIMITS
 
@@ -36,12 +36,23 @@ def _defaults(kind: type[Record]) -> list[tuple[str, object]]:
 
 def settings_lost(old: Problem, new: Problem) -> list[str]:
     """The names of those that `old` has, and that would be gone or changed if `new` took its place."""
-    ours, theirs = ([[*weights_of(level)] for level in each.priorities] for each in (old, new))
+    ours, theirs = ([*map(worded, each.priorities)] for each in (old, new))
     lost = {name: None for a, b in _pairs(old, new) for name, was in settings_of(a).items() if getattr(b, name) != was}
     # Models without a price are made like today's controllers, and so change with the network.
     if new.catalog and {model.id for model in old.catalog if model.price} <= {model.id for model in new.catalog}:
         lost.pop("catalog", None)
-    return [*lost, *["priorities"] * (ours != theirs)]
+    changed = {"whole_sites": old.whole_sites != new.whole_sites, "priorities": ours != theirs}
+    return [*lost, *_dates_lost(old, new), *(name for name in changed if changed[name])]
+
+
+def _dates_lost(old: Problem, new: Problem) -> Iterator[str]:
+    """Only where the export has no such dates at all. Otherwise they may have come from an earlier export."""
+    for table in ("controllers", "transceivers"):
+        before, now = getattr(old, table), {unit.id: unit for unit in getattr(new, table)}
+        if not any(unit.first_period for unit in now.values()):
+            yield from (f"the planned {unit.id}" for unit in before if unit.first_period and unit.id not in now)
+        if not any(unit.last_period for unit in now.values()):
+            yield from (f"last_period of {unit.id}" for unit in before if unit.last_period and unit.id in now)
 
 
 def _pairs(old: Problem, new: Problem) -> Iterator[tuple[Record, Record]]:

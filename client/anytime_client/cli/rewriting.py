@@ -28,14 +28,33 @@ def rewrite(path: str, before: Problem, after: Problem) -> list[str]:
     if after == before:
         return []
     notes = []
-    if names_sheets(path):
-        with TemporaryDirectory() as scratch:
-            save_problem(before, plain := os.path.join(scratch, "plain/" if names_folder(path) else "plain.xlsx"))
-            if _content(plain) != _content(path):
-                lost = "formulas, formats, and the columns and sheets that are not read"
-                notes.append(f"{path} is written anew; the original, with any {lost}, is now {set_aside(path)}")
+    if names_sheets(path) and not _holds_just(path, before):
+        lost = "formulas, formats, and the columns and sheets that are not read"
+        notes.append(f"{path} is written anew; the original, with any {lost}, is now {set_aside(path)}")
     save_problem(after, path)
     return notes
+
+
+def write_over(path: str, problem: Problem) -> list[str]:
+    """Save `problem`. Anything else that is there is copied first, and a note says where."""
+    notes = [_note_on_copy(path)] if _holds_anything(path) and not _holds_just(path, problem) else []
+    save_problem(problem, path)
+    return notes
+
+
+def _note_on_copy(path: str) -> str:
+    return f"{path} may have held work done by hand; what it held is now in {set_aside(path)}"
+
+
+def _holds_anything(path: str) -> bool:
+    return bool(_content(path) if os.path.isdir(path) else os.path.isfile(path) and os.path.getsize(path))
+
+
+def _holds_just(path: str, problem: Problem) -> bool:
+    """Whether it is just as we would write `problem`."""
+    with TemporaryDirectory() as scratch:
+        save_problem(problem, plain := os.path.join(scratch, "plain/" if names_folder(path) else Path(path).name))
+        return _content(plain) == _content(path)
 
 
 def set_aside(path: str) -> str:
@@ -70,13 +89,16 @@ def fingerprint(path: str, kept: bool) -> str:
 
 def check_replaceable(
     path: str, problem: Problem, custom: Sequence[str], *, written: str, kept: bool, asking: bool
-) -> None:
-    """Refuse, or ask, if an import would lose hand-made settings. `written` is the last import's fingerprint."""
-    if not os.path.exists(path) or not (_content(path) if os.path.isdir(path) else os.path.getsize(path)):
-        return
+) -> list[str]:
+    """Refuse, or ask, if an import would lose hand-made settings. `written` is the last import's fingerprint.
+
+    Where nothing tells an edit from a change in the export, the file is copied, and a note says where.
+    """
+    if not _holds_anything(path):
+        return []
     now = fingerprint(path, kept=False)
     if written in (now, fingerprint(path, kept)):
-        return
+        return []
     edited = written.rpartition(":")[0] == now.rpartition(":")[0] and not written.startswith(now)
     try:
         existing, unread = load_with_notes(path, custom)
@@ -87,10 +109,13 @@ def check_replaceable(
             found = f"has settings that this import would lose ({some(lost, 8)})"
         elif unread or (edited and (existing != problem or names_sheets(path))):
             found = "has been edited since it was imported"
+        elif existing != problem or (names_sheets(path) and not _holds_just(path, existing)):
+            return [_note_on_copy(path)]
         else:
-            return
+            return []
     choices = [Choice("no", "leave it as it is"), Choice("yes", "replace it")]
     question = Question(id="overwrite", wording=f"{path} {found}. Overwrite it?", choices=choices, default="no")
     if not asking or (ask(question) or "").casefold() not in ("y", "yes"):
         fix = "choose another --output, and give this one to --keep for its settings; or replace it with --overwrite"
         raise bad_input(path, f"{found}; {fix}")
+    return []

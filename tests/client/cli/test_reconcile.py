@@ -7,6 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 import anytime
+from anytime.io.inventory.mapping import load_mapping
 from support.problems import ROOT, plan
 from support.programs import Terminal, command
 
@@ -92,3 +93,48 @@ def test_a_doubtful_delivery_is_asked_about_or_answered_by_a_flag():
         terminal.wait_for("To plan on from it")
     assert anytime.load("new.json") == anytime.load("flagged.json")
     assert anytime.load("new.json").controllers[-1].extra == {"ordered as": "new-1"}
+
+
+def test_import_copies_a_file_that_no_fingerprint_vouches_for():
+    again = ("import", QUARTERS / "q2", "-o", "net.json", *FLAGS)
+    command(*again)
+    Path("net.mapping.toml").unlink()
+    imported = anytime.load("net.json")
+    fleet = [replace(c, capacity={"erlang": 250}) for c in imported.controllers]
+    anytime.save_problem(edited := replace(imported, controllers=fleet), "net.json")
+    assert "is now in net.before.json" in command(*again).stdout
+    assert (anytime.load("net.json"), anytime.load("net.before.json")) == (imported, edited)
+
+
+def test_the_old_problems_start_does_not_hold_the_horizon_back():
+    again = ("import", QUARTERS / "q2", "-o", "next.json", "--keep", "now.json")
+    shutil.copy(OLD, "now.json")
+    command(*again, *FLAGS)
+    Path("next.json").replace("now.json")
+    shutil.copytree(QUARTERS / "q2", "dump")
+    titles = "Region,BSC,Site,Cell,BH Erlang,Erlang Q3 2031,Erlang Q4 2031"
+    Path("dump/cells.csv").write_text(f"{titles}\nWest,BSC-W1,Brest,BRE-1,6,7,8\n")
+    result = command("import", "dump", *again[2:], "--yes")
+    assert result.returncode == 0, result.stderr
+    assert anytime.load("next.json").period_names[0] == "Q3 2031"
+    assert "no period has passed: both problems begin with Q2 2031" in command(*again, *FLAGS).stdout
+
+
+@pytest.mark.parametrize("typed", [False, True])
+def test_an_answer_that_the_old_problem_makes_needless_is_saved(typed):
+    Path("cells.csv").write_text("BSC,Site,Cell,Erlang\nBSC-W1,Brest,BRE-1,70\n")
+    answer = ("--answer", "capacity.erlang=100")
+    command("import", "cells.csv", "-o", "a.json", *FLAGS, *answer)
+    result = command("import", "cells.csv", "-o", "b.json", "--keep", "a.json", *FLAGS, *answer * typed)
+    assert (result.returncode, "not needed" in result.stdout) == (0, False)
+    assert load_mapping("b.mapping.toml")["capacity.erlang"] == "100"
+
+
+def test_reconcile_copies_what_its_output_would_replace():
+    approve()
+    anytime.save_problem(later(), "new.json")
+    shutil.copy(OLD, "mine.json")
+    words = ("reconcile", OLD, "plan.json", "new.json", "-o", "mine.json")
+    assert "is now in mine.before.json" in command(*words).stdout
+    assert command(*words).returncode == 0
+    assert [file.read_bytes() for file in Path().glob("mine.before*")] == [OLD.read_bytes()]

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 import anytime
 from anytime.model.plan import Connection, Purchase, Upgrade
-from anytime.model.problem import Step
+from anytime.model.problem import ESTIMATED, Step
 from anytime.model.versions import in_version
 from anytime.whatif.settings import settings_lost
 from anytime.whatif.shift import shift_between
@@ -287,3 +287,53 @@ def test_any_drift_gives_a_valid_problem_and_none_leaves_the_rest_of_the_plan(se
     assert result.problem.baseline.purchases == rest.purchases
     new = anytime.load(anytime.carry_over(old, drifted(later, Random(seed))).problem)
     anytime.load(anytime.reconcile(old, approved, new).problem)
+
+
+def test_dates_goals_and_whole_sites_are_lost_settings_unless_the_export_has_dates():
+    fleet, cells = [ctr("c", 9, last_period=2), ctr("due", 9, first_period=2)], [trx("t", 1, first_period=3)]
+    old = replace(quarter(1, fleet, cells, priorities=[{"count": "cost", "goal": 3}]), whole_sites=True)
+    lost = settings_lost(old, quarter(1, [ctr("c", 9)], priorities=["cost"]))
+    assert lost == ["the planned due", "last_period of c", "the planned t", "whole_sites", "priorities"]
+    assert settings_lost(old, replace(old, transceivers=[replace(old.transceivers[0], id="u")])) == []
+
+
+def test_an_estimate_replaces_only_estimated_neighbours():
+    def network(first, handovers, extra):
+        sites, pairs = [{"id": "safe", "area": "A", "extra": extra}], [{"a": "t", "b": "u", "handovers": handovers}]
+        return quarter(first, [], [trx(name, 1, first_period=1) for name in "tu"], sites=sites, neighbours=pairs)
+
+    for was, now, handovers in [({}, ESTIMATED, 50), (ESTIMATED, ESTIMATED, 1), (ESTIMATED, {}, 1), ({}, {}, 1)]:
+        later = anytime.carry_over(network(1, 50, was), network(2, 1, now)).problem
+        assert (later.neighbours[0].handovers, later.sites[0].extra) == (handovers, was and now)
+
+
+def test_a_listed_cell_keeps_its_date_until_it_is_connected_and_an_early_controller_is_noted():
+    cells = [trx(name, 1, first_period=first) for name, first in [("later", 3), ("overdue", 1), ("live", 3)]]
+    new = quarter(2, [ctr("c", 9)], [trx("later", 1), trx("overdue", 1), trx("live", 1, "c")])
+    later, notes = anytime.carry_over(quarter(1, [ctr("c", 9, first_period=4)], cells), new)
+    assert [t.first_period for t in later.transceivers] == [2, 1, 0]
+    assert notes == ["on order for later, but listed with no date, and so in service from now on: c (due in Q4 2031)"]
+
+
+def test_an_upgrade_rule_that_was_met_early_demands_no_further_step():
+    rules = [{"rule": "upgrade", "controller": "c", "period": period} for period in (3, 4)]
+    old = quarter(1, [ctr("c", 10, 20, 30, 40)], rules=rules)
+    later, notes = anytime.carry_over(old, quarter(2, [ctr("c", 20, release=2)]))
+    assert [rule.period for rule in later.rules] == [3]
+    assert "rule 1 (upgrade) is carried out: c is upgraded, ahead of Q3 2031" in notes
+    advanced = anytime.advance(old, plan(upgrade=[("c", 1), ("c", 3), ("c", 4)])).problem
+    assert [rule.period for rule in advanced.rules] == [2, 3]
+
+
+def test_an_unplaced_order_of_a_rule_is_put_off_as_the_refusal_says():
+    def unordered(period):
+        kept = replace(old, rules=[replace(old.rules[0], period=period)])
+        new = anytime.carry_over(kept, quarter(2)).problem
+        return anytime.reconcile(old, plan(buy=[("signed", "m", "A", 2)]), new, unordered=["signed"]).problem
+
+    old = quarter(1, catalog=CATALOG, rules=[{"rule": "buy", "id": "signed", "model": "m", "area": "A", "period": 2}])
+    with pytest.raises(anytime.InputError, match="give the rule a later period in a copy"):
+        unordered(2)
+    later = anytime.load(unordered(3))
+    assert (later.controllers, later.rules[0].period) == ([], 2)
+    assert later.baseline.purchases == [Purchase("signed", "m", "A", 2, 1)]

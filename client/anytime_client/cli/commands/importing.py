@@ -47,7 +47,8 @@ def run_import(arguments: Namespace) -> int:
     saved_in = mapping if old is None or os.path.exists(mapping) else _mapping_of(arguments.keep)
     saved = load_mapping(saved_in) if os.path.exists(saved_in) else {}
     written = saved.pop(_WRITTEN, "")
-    if old and (arguments.mapping or saved_in != mapping or _is_same(output, arguments.keep)):
+    stale = old and saved.get("start") in old.period_names[:1]
+    if old and (stale or arguments.mapping or saved_in != mapping or _is_same(output, arguments.keep)):
         saved.pop("start", None)  # That was the old problem's first period.
     overruled = {id: saved.pop(id) for id in _OLD_DECIDES if old and id in saved}
     flags = dict(arguments.answer) | {id: str(v) for id in ("periods", "growth") if (v := getattr(arguments, id))}
@@ -69,13 +70,16 @@ def run_import(arguments: Namespace) -> int:
     if reading.problem is None:
         faults = [Fault(flaw.place, flaw.message) for flaw in reading.faults]
         raise InputError(source, faults or [_refusal(question) for question in reading.questions])
-    for id in flags.keys() - reading.answers.keys():
+    # What the old problem says leaves these unasked, but a later export may need them.
+    limits = [f"capacity.{name}" for name in reading.problem.resources]
+    spare = {id: answer for id, answer in answers.items() if old and (id in limits or answer == saved.get(id))}
+    for id in flags.keys() - reading.answers.keys() - spare.keys():
         if id != "growth":
             raise bad_input("anytime", f"nothing asks {show(id)}; {suggest(id, reading.answers)}", place="--answer")
     unused = [
         f"the answer to {show(id)}{f' in {saved_in}' * (id not in flags)} was not needed"
         for id in answers
-        if id not in reading.answers
+        if id not in reading.answers and id not in spare
     ]
     problem, warnings, kept_in = reading.problem, reading.warnings, arguments.keep
     if old:
@@ -87,9 +91,11 @@ def run_import(arguments: Namespace) -> int:
         kept_in = set_aside(kept_in)
         write_lines([f"note: the old problem is now {kept_in}"])
     elif not arguments.overwrite:
-        check_replaceable(output, problem, names_of(criteria), written=written, kept=bool(old), asking=asking)
+        notes = check_replaceable(output, problem, names_of(criteria), written=written, kept=bool(old), asking=asking)
+        write_lines(f"note: {note}" for note in notes)
     save_problem(problem, output)
-    save_mapping(reading.lasting(answers) | overruled | {_WRITTEN: fingerprint(output, kept=bool(old))}, mapping)
+    lasting = reading.lasting(answers) | {id: spare[id] for id in spare if id not in reading.answers} | overruled
+    save_mapping(lasting | {_WRITTEN: fingerprint(output, kept=bool(old))}, mapping)
     purpose, words = "For work orders", ["solve", output, "--output", "orders.xlsx"]
     if old:
         purpose, words = "To keep to an approved PLAN", ["reconcile", kept_in, "PLAN", output]

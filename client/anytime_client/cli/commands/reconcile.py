@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from anytime.errors import Fault, InputError, InvalidPlan, bad_input
-from anytime.io.files import load, load_plan, load_with_notes, save_problem
+from anytime.io.files import load, load_plan, load_with_notes
 from anytime.model.custom_criteria import names_of
 from anytime.model.plan import Plan
 from anytime.model.problem import Problem
@@ -19,7 +19,7 @@ from anytime_client.cli.display.asking import ask, can_ask
 from anytime_client.cli.display.streams import write_lines, write_stderr
 from anytime_client.cli.inputs import read_inputs
 from anytime_client.cli.outputs import check_problem_output
-from anytime_client.cli.rewriting import rewrite
+from anytime_client.cli.rewriting import rewrite, write_over
 
 _HEADINGS = {"done": "Done", "late": "Late", "gone": "Gone", "ahead": "Still ahead"}
 _MOST_AHEAD = 10  # Lines. They are all in the baseline.
@@ -49,7 +49,7 @@ def run_reconcile(arguments: Namespace) -> int:
     if os.path.realpath(output) == os.path.realpath(arguments.new):
         notes += rewrite(arguments.new, new, problem)
     else:
-        save_problem(problem, output)
+        notes += write_over(output, problem)
     criteria = [word for path in arguments.criteria for word in ("--criteria", str(path))]
     write_lines(
         [
