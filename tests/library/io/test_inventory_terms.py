@@ -11,6 +11,7 @@ from anytime.io.files import save_problem
 from anytime.io.inventory.interpreting import interpret
 from anytime.io.inventory.mapping import mapping_text, read_mapping
 from anytime.io.inventory.sources import sheets_at, sheets_in
+from support.inventories import asked, problem_of
 from support.problems import SHARED
 
 TODAY = date(2026, 12, 10)
@@ -24,16 +25,6 @@ def read(answers=FLAT, **files):
     files = {"cells": CELLS, "bsc": BSCS} | files
     sheets, _ = sheets_in({f"{name}.csv": text.encode() for name, text in files.items()}, "net")
     return interpret(sheets, answers, today=TODAY, accept_defaults=True)
-
-
-def problem_of(reading):
-    assert (reading.questions, reading.faults) == ([], [])
-    return reading.problem
-
-
-def asked(reading):
-    assert (reading.problem, reading.faults) == (None, [])
-    return [question.id for question in reading.questions]
 
 
 def found(reading, subject):
