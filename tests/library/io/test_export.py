@@ -273,19 +273,25 @@ def test_a_load_reads_as_on_its_own_side_of_each_limit(load, margin, shown, left
     assert (percent(share, margin), headroom(share, margin)) == (shown, left)
 
 
-@pytest.mark.parametrize("name", ["a.csv", "a.xlsx", "a.html", None])
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx", "a.html"])
 def test_every_export_warns_of_transceivers_without_service(name):
     network = problem([ctr("c", 10)], [trx("a", 6, "c"), trx("b", 6, "c"), trx("n", 6)])
     actions = plan(("a", 1, None))
     message = "this plan cuts off 1 transceiver (a) and serves 1 new transceiver (n) late or never"
     with pytest.warns(UserWarning, match="this plan") as caught:
-        anytime.export(network, actions, name) if name else anytime.tables(network, actions)
+        anytime.export(network, actions, name)
     assert [(str(each.message).split(";")[0], each.filename) for each in caught] == [(message, __file__)]
     if name == "a.csv":
         save_problem(network, "net.json")
         anytime.save_plan(actions, "plan.json")
         result = command("export", "net.json", "plan.json", "--output", name)
         assert (result.returncode, result.stderr) == (0, f"warning: {message}; `anytime explain` says why\n")
+
+
+@pytest.mark.filterwarnings("error")
+def test_tables_show_a_transceiver_without_service_and_do_not_warn():
+    network = problem([ctr("c", 10)], [trx("a", 6, "c"), trx("b", 6, "c")])
+    assert anytime.tables(network, plan(("a", 1, None))).assignments["controller"] == [None, "c"]
 
 
 def test_a_bound_from_another_problem_or_an_invalid_plan_is_refused():
