@@ -265,6 +265,10 @@ def is_whole(problem: Problem, site: Site) -> bool:
     return problem.whole_sites if site.whole is None else site.whole
 
 
+def has_estimated_neighbours(problem: Problem) -> bool:
+    return bool(problem.neighbours) and any(ESTIMATED.items() <= site.extra.items() for site in problem.sites)
+
+
 def period_name(problem: Problem, period: int) -> str:
     """Its name, or else "period 3"."""
     return problem.period_names[period - 1] if 1 <= period <= len(problem.period_names) else f"period {period}"

@@ -6,10 +6,20 @@ from typing import Any, NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
-from anytime.analysis.warnings.figures import has_estimated_neighbours
 from anytime.errors import bad_input
 from anytime.model.arithmetic import own_arithmetic
-from anytime.model.problem import ESTIMATED, Controller, Forecast, Problem, Record, Site, Transceiver, at, period_name
+from anytime.model.problem import (
+    ESTIMATED,
+    Controller,
+    Forecast,
+    Problem,
+    Record,
+    Site,
+    Transceiver,
+    at,
+    has_estimated_neighbours,
+    period_name,
+)
 from anytime.model.rules import order_period
 from anytime.model.versions import in_version, names_taken_by, version_of
 from anytime.phrases import counted, show, some

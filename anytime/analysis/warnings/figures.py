@@ -6,13 +6,9 @@ from decimal import Decimal
 from itertools import pairwise
 
 from anytime.model.capacity import NO_LOAD, limit_in, uses
-from anytime.model.problem import ESTIMATED, Controller, Problem, Transceiver, period_name
+from anytime.model.problem import ESTIMATED, Controller, Problem, Transceiver, has_estimated_neighbours, period_name
 from anytime.model.rules import earliest_delivery
 from anytime.phrases import plain_number, show, some
-
-
-def has_estimated_neighbours(problem: Problem) -> bool:
-    return bool(problem.neighbours) and any(ESTIMATED.items() <= site.extra.items() for site in problem.sites)
 
 
 def doubtful_figures(problem: Problem) -> Iterator[str]:

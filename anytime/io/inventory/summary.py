@@ -3,11 +3,10 @@
 from collections import Counter
 from decimal import Decimal
 
-from anytime.analysis.warnings.figures import has_estimated_neighbours
 from anytime.io.inventory.interview import Interview
 from anytime.io.inventory.resources import COUNTED
 from anytime.model.level import Level, Priority, weights_of
-from anytime.model.problem import Problem, in_service, is_whole, period_name
+from anytime.model.problem import Problem, has_estimated_neighbours, in_service, is_whole, period_name
 from anytime.phrases import counted, plain_number, some
 
 _AIMS = {
