@@ -171,9 +171,9 @@ class Network:
         self.max_upgrades = self._limits(problem.max_upgrades, UNLIMITED)
         self.budgets, self.reconnection_price = self._limits(problem.budget, NO_BUDGET), problem.reconnection_price
         for purchase, model in demanded:
-            self.budgets[purchase.period - model.lead_time] -= model.price * (
-                self.budgets[purchase.period - model.lead_time] < NO_BUDGET
-            )
+            order = purchase.period - model.lead_time
+            if self.budgets[order] < NO_BUDGET:
+                self.budgets[order] -= model.price
         self.limits = self.max_reconnections, self.max_upgrades, self.budgets
         self.areas = areas_of(problem)
         self.area_index = {name: n for n, name in enumerate(self.areas)}

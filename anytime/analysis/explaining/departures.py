@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from anytime.analysis.explaining.explanation import Explanation, SiteMove
-from anytime.analysis.explaining.motives import within_margin
 from anytime.analysis.explaining.timeline import Timeline
-from anytime.model.capacity import fits
+from anytime.model.capacity import over_margin
 from anytime.model.plan import Purchase, Upgrade
 from anytime.model.problem import Transceiver, in_service
 from anytime.model.signability import Action, deviations
@@ -82,8 +81,8 @@ def _against_connection(timeline: Timeline, movers: list[Transceiver], period: i
         yield f"It cannot be on {name} in {when}: {causes[0]}."
     elif not timeline.has_room(host, party, period):
         yield f"As planned, {name} has no room for it in {when}."
-    elif not fits(
-        timeline.load_with(host, party, period), within_margin(timeline.version(host, period).capacity, host)
+    elif over_margin(
+        timeline.load_with(host, party, period), timeline.version(host, period).capacity, host.safety_margin
     ):
         yield f"As planned, {name} would be over its safety margin with it in {when}."
 

@@ -17,7 +17,7 @@ def for_headroom(
     for period in periods if ranking.ranks("overload") else ():
         serving = timeline.serving((controller.area, controller.provider), period)
         versions = ((c, instead if c is controller else timeline.version(c, period)) for c in serving)
-        room = total_capacity(within_margin(version.capacity, c) for c, version in versions if version)
+        room = total_capacity(_within_margin(version.capacity, c) for c, version in versions if version)
         load = timeline.rules.load_from([t for c in serving for t in timeline.members(c, period)], period)
         if timeline.members(controller, period) and not fits(load, room):
             load, room = run_out(load, room)
@@ -29,7 +29,7 @@ def for_headroom(
             return
 
 
-def within_margin(capacity: Capacity, controller: Controller) -> Capacity:
+def _within_margin(capacity: Capacity, controller: Controller) -> Capacity:
     if isinstance(capacity, dict):
         return {resource: scaled(most, controller.safety_margin) for resource, most in capacity.items()}
     return scaled(capacity, controller.safety_margin)
